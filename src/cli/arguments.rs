@@ -1,0 +1,163 @@
+//! The commands and their options. The comments here are the text of `--help`.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, RangedU64ValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use super::legacy;
+use crate::machine::mace::MAX_MEMORY_WORDS;
+use crate::{BuildOptions, Dialect, Engine, Kind, Stage, Target};
+
+/// Compile, assemble and run programs for the teaching machines of compiler courses
+#[derive(Parser)]
+#[command(name = "lancet", version, after_help = legacy::help())]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a program, compiling or assembling it first
+    Run(RunArguments),
+    /// Make assembly from source, or an object file from assembly; or show any stage on the way
+    Build(BuildArguments),
+    /// Report the errors and warnings in files
+    Check(CheckArguments),
+    /// Print an object file as assembly
+    Disasm(DisasmArguments),
+    /// Put the drop-in commands into a folder, under the original tools' names
+    Shims(ShimsArguments),
+    /// Print the script that completes commands in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// The options of every command that builds a program.
+#[derive(Args)]
+#[command(next_help_heading = "Build options")]
+pub struct BuildFlags {
+    /// The machine to compile for [default: that of the language's course]
+    #[arg(long, value_name = "MACHINE")]
+    pub target: Option<Target>,
+    /// The level of optimisation
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 0, value_parser = clap::value_parser!(u8).range(0..=0))]
+    pub level: u8,
+    /// Accept exactly one version of LanCE [default: accept more than either]
+    #[arg(long = "std", value_name = "VERSION")]
+    pub dialect: Option<Dialect>,
+    /// What the file is, where its name and content should not decide
+    #[arg(long = "as", value_name = "KIND")]
+    pub kind: Option<Kind>,
+    /// Give the machine this many words of memory, if that is more than the original has
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_MEMORY_WORDS as u64))]
+    pub memory: Option<usize>,
+    /// Have the compiler check its own work
+    #[arg(long)]
+    pub verify: bool,
+}
+
+impl BuildFlags {
+    pub fn options(&self) -> BuildOptions {
+        let defaults = BuildOptions::default();
+        BuildOptions {
+            kind: self.kind,
+            target: self.target,
+            dialect: self.dialect.unwrap_or_default(),
+            memory: self.memory,
+            verify: self.verify || defaults.verify,
+            ..defaults
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    /// Source, assembly or an object file; `-` is standard input
+    pub file: PathBuf,
+    /// How to execute instructions; this changes nothing but the speed
+    #[arg(long, default_value = "auto")]
+    pub engine: Engine,
+    /// Stop with status 4 after this many instructions
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// Afterwards, print the program's size and the instructions executed on stderr
+    #[arg(long)]
+    pub stats: bool,
+    /// Print each instruction on stderr, with the values that it reads and writes
+    #[arg(long)]
+    pub trace: bool,
+    /// Write the result and the diagnostics to a file, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub flags: BuildFlags,
+}
+
+#[derive(Args)]
+pub struct BuildArguments {
+    /// Source or assembly; `-` is standard input
+    pub file: PathBuf,
+    /// Where to write [default: stdout for text, and FILE's name with `.o` for an object]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// What to make; `cfg` is drawn as SVG if OUT ends in `.svg`
+    #[arg(long, value_name = "STAGE")]
+    pub emit: Option<Product>,
+    #[command(flatten)]
+    pub flags: BuildFlags,
+}
+
+#[derive(Args)]
+pub struct CheckArguments {
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub flags: BuildFlags,
+}
+
+#[derive(Args)]
+pub struct DisasmArguments {
+    /// An object file, or anything that can be built into one
+    pub file: PathBuf,
+    /// Where to write [default: stdout]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub flags: BuildFlags,
+}
+
+#[derive(Args)]
+pub struct ShimsArguments {
+    /// The folder, which is made if need be
+    #[arg(value_name = "DIR")]
+    pub folder: PathBuf,
+}
+
+/// What `build` makes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Product {
+    Listing(Stage),
+    Object,
+}
+
+impl ValueEnum for Product {
+    fn value_variants<'a>() -> &'a [Self] {
+        static ALL: std::sync::LazyLock<Vec<Product>> = std::sync::LazyLock::new(|| {
+            Stage::value_variants().iter().copied().map(Product::Listing).chain([Product::Object]).collect()
+        });
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        match self {
+            Self::Listing(stage) => stage.to_possible_value(),
+            Self::Object => Some(PossibleValue::new("obj").help("An object file")),
+        }
+    }
+}
+
+/// The word that the command line has for a value.
+pub fn word_for(value: &impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}

@@ -1,0 +1,66 @@
+//! The command line: a thin shell around the library, and the only code here that touches files and terminals.
+
+mod arguments;
+mod build;
+mod files;
+mod legacy;
+mod report;
+mod run;
+mod shims;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use self::arguments::{Arguments, Command};
+
+/// The exit statuses of Lancet's own commands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Success = 0,
+    Rejected = 1,
+    Usage = 2,
+    Fault = 3,
+    Limit = 4,
+}
+
+/// A problem with the command or its files, as opposed to one with the user's program.
+#[derive(Debug)]
+enum Trouble {
+    Message(String),
+    /// Whoever was reading the output has seen enough, as `head` does. That needs no message.
+    ClosedPipe,
+}
+
+impl Trouble {
+    fn tell(self) {
+        if let Self::Message(message) = self {
+            terminal::error(&message);
+        }
+    }
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    // The drop-in commands take their arguments as the originals did, not as clap would.
+    let words: Vec<_> = std::env::args_os().collect();
+    if let Some(command) = words.get(1).and_then(|name| legacy::named(name.to_str()?)) {
+        return ExitCode::from((command.main)(&words[2..]));
+    }
+    let result = match Arguments::parse_from(words).command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Build(arguments) => build::build(&arguments),
+        Command::Check(arguments) => Ok(build::check(&arguments)),
+        Command::Disasm(arguments) => build::disassemble(&arguments),
+        Command::Shims(arguments) => shims::install(&arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            let mut command = Arguments::command()
+                .subcommands(legacy::COMMANDS.iter().map(|legacy| clap::Command::new(legacy.name).about(legacy.about)));
+            clap_complete::generate(shell, &mut command, "lancet", &mut script);
+            files::print(&script).map(|()| Exit::Success)
+        }
+    };
+    ExitCode::from(result.map_err(Trouble::tell).unwrap_or(Exit::Usage) as u8)
+}

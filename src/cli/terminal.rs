@@ -1,0 +1,47 @@
+//! What Lancet itself says to the user. All of it goes to stderr, in colour where that is a terminal.
+
+use std::io::{self, IsTerminal, Read, Write};
+
+use anstream::{AutoStream, ColorChoice};
+use clap::builder::styling::AnsiColor;
+
+use crate::source::printable;
+use crate::{Diagnostic, Source};
+
+pub fn show<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>, source: &Source) {
+    for diagnostic in diagnostics {
+        let is_plain = AutoStream::choice(&io::stderr()) == ColorChoice::Never;
+        let text = if is_plain { diagnostic.render(source) } else { diagnostic.render_in_colour(source) };
+        say(&format!("{text}\n"));
+    }
+}
+
+pub fn error(message: &str) {
+    let style = AnsiColor::BrightRed.on_default().bold();
+    say(&format!("{style}error{style:#}: {}", printable(message)));
+}
+
+/// Prints a line. If even stderr is closed, there is nobody left to tell.
+pub fn say(text: &str) {
+    let _ = anstream::stderr().write_all(format!("{text}\n").as_bytes());
+}
+
+/// Standard input, which prompts on stderr whenever it has to wait for a person to type.
+pub struct PromptingInput {
+    is_typed: bool,
+}
+
+impl PromptingInput {
+    pub fn new() -> Self {
+        Self { is_typed: io::stdin().is_terminal() }
+    }
+}
+
+impl Read for PromptingInput {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.is_typed {
+            let _ = io::stderr().write_all(b"input> ");
+        }
+        io::stdin().read(buffer)
+    }
+}

@@ -1,0 +1,214 @@
+//! Machine instructions in a form that is the same for every machine, so that one allocator and one printer serve all.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use crate::ir::analysis::{Access, FlowGraph};
+use crate::ir::index::index_type;
+use crate::ir::{Array, BlockId, Program, Register, Symbol};
+use crate::machine::mace;
+use crate::source::Span;
+
+index_type! {
+    /// One of the unlimited registers that instruction selection uses.
+    pub VirtualRegister
+}
+
+index_type! {
+    /// A register of the machine, by the machine's own number for it.
+    pub MachineRegister
+}
+
+/// The code of a program. Its blocks are those of the IR, in the same order.
+#[derive(Clone, Debug, Default)]
+pub struct Code {
+    pub instructions: Vec<Instruction>,
+    pub blocks: Vec<Block>,
+    /// For each virtual register, the IR register that it stands for, unless selection made it up.
+    pub origins: Vec<Option<Register>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub instructions: Range<usize>,
+    pub successors: SmallVec<[BlockId; 2]>,
+}
+
+impl Code {
+    pub fn block_ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
+        (0..self.blocks.len()).map(BlockId::new)
+    }
+
+    pub fn virtual_registers(&self) -> impl Iterator<Item = VirtualRegister> + use<> {
+        (0..self.origins.len()).map(VirtualRegister::new)
+    }
+
+    pub fn instructions_of(&self, block: BlockId) -> &[Instruction] {
+        &self.instructions[self.blocks[block].instructions.clone()]
+    }
+
+    /// The variable that a virtual register stands for, unless it is a temporary.
+    pub fn symbol<'a>(&self, register: VirtualRegister, program: &'a Program) -> Option<&'a Symbol> {
+        program.symbols.of_register(self.origins[register]?)
+    }
+
+    /// What a virtual register holds when the program starts.
+    pub fn initial_value(&self, register: VirtualRegister, program: &Program) -> i32 {
+        self.origins[register].map_or(0, |origin| program.symbols.initial_value(origin))
+    }
+
+    /// Makes a block of the instructions that were added since the last block.
+    pub fn end_block(&mut self, successors: SmallVec<[BlockId; 2]>) {
+        self.blocks.push(Block { instructions: self.open_block_start()..self.instructions.len(), successors });
+    }
+
+    pub fn open_block_start(&self) -> usize {
+        self.blocks.last().map_or(0, |block| block.instructions.end)
+    }
+}
+
+impl FlowGraph for Code {
+    fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
+    fn successors(&self, block: BlockId) -> SmallVec<[BlockId; 2]> {
+        self.blocks[block].successors.clone()
+    }
+
+    fn for_each_access(&self, block: BlockId, mut visit: impl FnMut(Access, usize)) {
+        for instruction in self.instructions_of(block) {
+            instruction.reads().for_each(|register| visit(Access::Read, register.index()));
+            instruction.writes().into_iter().for_each(|register| visit(Access::Write, register.index()));
+        }
+    }
+}
+
+/// An instruction reads all its operands before it writes, and writes at most one register.
+#[derive(Clone, Copy, Debug)]
+pub struct Instruction {
+    pub opcode: Opcode,
+    pub operands: [Operand; 3],
+    pub role: Role,
+    pub span: Span,
+}
+
+impl Instruction {
+    pub fn reads(&self) -> impl Iterator<Item = VirtualRegister> {
+        self.operands.iter().filter_map(|operand| operand.read()?.as_virtual())
+    }
+
+    pub fn writes(&self) -> Option<VirtualRegister> {
+        self.operands.iter().find_map(|operand| operand.written()?.as_virtual())
+    }
+
+    /// The spill slot that it loads or stores.
+    pub fn slot(&self) -> Option<VirtualRegister> {
+        self.operands.iter().find_map(|operand| match *operand {
+            Operand::Slot(slot) => Some(slot),
+            _ => None,
+        })
+    }
+
+    /// The block that it may jump to.
+    pub fn target(&self) -> Option<BlockId> {
+        self.operands.iter().find_map(|operand| match *operand {
+            Operand::Block(block) => Some(block),
+            _ => None,
+        })
+    }
+}
+
+/// An opcode from the instruction table of one of the machines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Opcode {
+    Mace(mace::Opcode),
+}
+
+impl Opcode {
+    pub fn mnemonic(self) -> &'static str {
+        match self {
+            Self::Mace(opcode) => opcode.mnemonic(),
+        }
+    }
+}
+
+impl From<mace::Opcode> for Opcode {
+    fn from(opcode: mace::Opcode) -> Self {
+        Self::Mace(opcode)
+    }
+}
+
+/// Why an instruction is there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Ordinary,
+    /// It copies one register to another, and nothing depends on any other effect of it.
+    Move,
+    /// A move whose two sides were allocated the same place. It is not printed.
+    Elided,
+    /// It gives a register the value that it has when the program starts.
+    Initialise,
+    /// It loads a register from a spill slot.
+    Reload,
+    /// It stores a register in a spill slot.
+    Spill,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operand {
+    Absent,
+    Read(Reg),
+    Write(Reg),
+    /// The memory at the register's value plus an offset.
+    Through(Reg, i32),
+    /// A constant, with whatever mark the machine puts before one.
+    Immediate(i32),
+    /// A bare number.
+    Number(i32),
+    Block(BlockId),
+    /// The address of an array.
+    Array(Array),
+    /// The address of the word that holds a spilled register.
+    Slot(VirtualRegister),
+}
+
+impl Operand {
+    pub fn read(self) -> Option<Reg> {
+        match self {
+            Self::Read(register) | Self::Through(register, _) => Some(register),
+            _ => None,
+        }
+    }
+
+    pub fn written(self) -> Option<Reg> {
+        match self {
+            Self::Write(register) => Some(register),
+            _ => None,
+        }
+    }
+
+    pub fn register_mut(&mut self) -> Option<&mut Reg> {
+        match self {
+            Self::Read(register) | Self::Write(register) | Self::Through(register, _) => Some(register),
+            _ => None,
+        }
+    }
+}
+
+/// A register of either kind. Before allocation, the only machine registers are those that it never hands out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reg {
+    Virtual(VirtualRegister),
+    Machine(MachineRegister),
+}
+
+impl Reg {
+    pub fn as_virtual(self) -> Option<VirtualRegister> {
+        match self {
+            Self::Virtual(register) => Some(register),
+            Self::Machine(_) => None,
+        }
+    }
+}

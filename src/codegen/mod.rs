@@ -1,0 +1,40 @@
+//! The back end: from IR to assembly text, in the same steps for every machine.
+//!
+//! 1. `expand` rewrites the operators that the machine lacks in terms of those that it has.
+//! 2. `select` picks machine instructions, over unlimited virtual registers. Only this step is written for each machine.
+//! 3. `allocate` gives each virtual register a machine register or a slot in memory, and checks the result.
+//! 4. `assembly` prints the code.
+
+pub mod allocate;
+pub mod assembly;
+mod code;
+pub mod dumps;
+pub mod expand;
+pub mod graph;
+pub mod select;
+
+use std::fmt;
+
+/// A machine that Lancet can compile for and run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Target {
+    /// MACE, the machine of ACSE 1
+    Mace,
+}
+
+impl Target {
+    pub(crate) fn backend(self) -> &'static dyn select::Backend {
+        match self {
+            Self::Mace => &select::mace::MaceBackend,
+        }
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Mace => "MACE",
+        })
+    }
+}

@@ -1,0 +1,216 @@
+//! Instruction selection for MACE. For simple programs it gives the code in the ACSE manual.
+
+use super::{Backend, Selection};
+use crate::codegen::assembly::{Datum, Syntax};
+use crate::codegen::code::Operand::{Block, Immediate, Number, Read, Slot, Through, Write};
+use crate::codegen::code::{self, MachineRegister, Operand, Reg, Role, VirtualRegister};
+use crate::ir::Operand::{Constant, Register};
+use crate::ir::{self, Action, Array, BlockId, Comparison, Operator};
+use crate::machine::mace::Form;
+use crate::machine::mace::Opcode::{self, *};
+
+const ZERO: Reg = Reg::Machine(MachineRegister::new(0));
+
+pub struct MaceBackend;
+
+impl Backend for MaceBackend {
+    fn has(&self, operator: Operator) -> bool {
+        opcode_for(operator).is_some()
+    }
+
+    fn action(&self, out: &mut Selection, action: Action) {
+        match action {
+            Action::Copy { to, from: Constant(value) } => {
+                let to = out.register(to);
+                self.load_constant(out, to, value);
+            }
+            Action::Copy { to, from: Register(from) } => {
+                let (from, to) = (out.register(from), out.register(to));
+                out.emit_move(Addi, [Write(to), Read(from), Immediate(0)]);
+            }
+            Action::Binary { to, operator, left, right } => self.binary(out, to, operator, left, right),
+            Action::Load { to, array, index } => {
+                let (element, to) = (self.element(out, array, index), out.register(to));
+                out.emit(Add, [Write(to), Read(ZERO), element]);
+            }
+            Action::Store { array, index, value } => {
+                let (element, value) = (self.element(out, array, index), self.in_register(out, value));
+                out.emit(Add, [element, Read(ZERO), Read(value)]);
+            }
+            Action::Read { to } => {
+                let to = out.register(to);
+                out.emit(Opcode::Read, [Write(to), Number(0)]);
+            }
+            Action::Write { value } => {
+                let value = self.in_register(out, value);
+                out.emit(Opcode::Write, [Read(value), Number(0)]);
+            }
+        }
+    }
+
+    fn branch(
+        &self,
+        out: &mut Selection,
+        comparison: Comparison,
+        left: ir::Operand,
+        right: ir::Operand,
+        target: BlockId,
+    ) {
+        let opcode = match (left, right) {
+            (Constant(_), Register(_)) => return self.branch(out, comparison.mirrored(), right, left, target),
+            (Register(tested), Constant(0)) => {
+                let tested = out.register(tested);
+                branch_on_flags_already_set(out, comparison, tested)
+            }
+            _ => None,
+        };
+        if opcode.is_none() {
+            self.operate(out, Sub, None, left, right);
+        }
+        out.emit(opcode.unwrap_or(Opcode::branch_if(comparison)), [Block(target)]);
+    }
+
+    fn jump(&self, out: &mut Selection, target: BlockId) {
+        out.emit(Bt, [Block(target)]);
+    }
+
+    fn halt(&self, out: &mut Selection) {
+        out.emit(Halt, []);
+    }
+
+    /// An immediate has 16 bits and is sign-extended, so the high half must allow for a low half that is negative.
+    fn load_constant(&self, out: &mut Selection, to: Reg, value: i32) {
+        let low = i32::from(value as i16);
+        if value == low {
+            return out.emit(Addi, [Write(to), Read(ZERO), Immediate(value)]);
+        }
+        out.emit(Addi, [Write(to), Read(ZERO), Immediate(value.wrapping_sub(low) >> 16)]);
+        out.emit(Shli, [Write(to), Read(to), Immediate(16)]);
+        if low != 0 {
+            out.emit(Addi, [Write(to), Read(to), Immediate(low)]);
+        }
+    }
+
+    fn registers(&self) -> Vec<MachineRegister> {
+        (1..32).map(MachineRegister::new).collect()
+    }
+
+    // LOAD and STORE keep the flags, so they may come between a subtraction and the branch on it.
+    fn reload(&self, out: &mut Selection, to: Reg, slot: VirtualRegister) {
+        out.emit(Load, [Write(to), Slot(slot)]);
+    }
+
+    fn spill(&self, out: &mut Selection, from: Reg, slot: VirtualRegister) {
+        out.emit(Store, [Read(from), Slot(slot)]);
+    }
+
+    fn syntax(&self) -> &Syntax {
+        &Syntax {
+            separator: ' ',
+            immediate_mark: "#",
+            comment: ("/* ", " */"),
+            virtual_register: "R",
+            machine_register: |register| format!("R{}", register.index()),
+            data_section: ".data",
+            datum: |datum| match datum {
+                Datum::Word(value) => format!(".WORD {value}"),
+                Datum::Zeros(words) => format!(".SPACE {words}"),
+            },
+            text_section: &[".text"],
+        }
+    }
+}
+
+impl MaceBackend {
+    fn binary(&self, out: &mut Selection, to: ir::Register, operator: Operator, left: ir::Operand, right: ir::Operand) {
+        if let (Constant(_), Register(_), Some(mirrored)) = (left, right, operator.mirrored()) {
+            return self.binary(out, to, mirrored, right, left);
+        }
+        let opcode = opcode_for(operator).expect("the other operators have been expanded");
+        self.operate(out, opcode, Some(to), left, right);
+        if let Operator::Compare(comparison) = operator {
+            let to = out.register(to);
+            out.emit(Opcode::set_if(comparison), [Write(to), Number(0)]);
+        }
+    }
+
+    /// Emits a ternary instruction, or its twin if the right operand fits in an immediate. Without `to`, only the flags
+    /// are kept.
+    fn operate(
+        &self,
+        out: &mut Selection,
+        opcode: Opcode,
+        to: Option<ir::Register>,
+        left: ir::Operand,
+        right: ir::Operand,
+    ) {
+        let left = self.in_register(out, left);
+        let (opcode, right) = match (right, opcode.twin()) {
+            (Constant(value), Some(twin)) if i16::try_from(value).is_ok() => (twin, Immediate(value)),
+            _ => (opcode, Read(self.in_register(out, right))),
+        };
+        let to = to.map_or(ZERO, |to| out.register(to));
+        out.emit(opcode, [Write(to), Read(left), right]);
+    }
+
+    fn element(&self, out: &mut Selection, array: Array, index: ir::Operand) -> Operand {
+        let address = out.temporary();
+        out.emit(Mova, [Write(address), Operand::Array(array)]);
+        match index {
+            Constant(0) => {}
+            Constant(value) if i16::try_from(value).is_ok() => {
+                out.emit(Addi, [Write(address), Read(address), Immediate(value)])
+            }
+            _ => {
+                let index = self.in_register(out, index);
+                out.emit(Add, [Write(address), Read(address), Read(index)]);
+            }
+        }
+        Through(address, 0)
+    }
+
+    fn in_register(&self, out: &mut Selection, operand: ir::Operand) -> Reg {
+        match operand {
+            Register(register) => out.register(register),
+            Constant(0) => ZERO,
+            Constant(value) => {
+                let register = out.temporary();
+                self.load_constant(out, register, value);
+                register
+            }
+        }
+    }
+}
+
+/// The branch that compares `tested` with 0, if the instruction that just computed it left flags that tell.
+fn branch_on_flags_already_set(out: &Selection, comparison: Comparison, tested: Reg) -> Option<Opcode> {
+    let last = out.block_so_far().last().filter(|last| last.operands[0] == Write(tested) && last.role != Role::Move)?;
+    let code::Opcode::Mace(opcode) = last.opcode;
+    let sets_flags =
+        matches!(opcode.form(), Form::Ternary | Form::Binary) || matches!(opcode, Seq | Sge | Sgt | Sle | Slt | Sne);
+    let may_overflow = matches!(opcode, Add | Addi | Sub | Subi | Mul | Muli | Div | Divi);
+    match comparison {
+        _ if !sets_flags => None,
+        Comparison::Less => Some(Bmi),
+        Comparison::GreaterOrEqual => Some(Bpl),
+        Comparison::Greater | Comparison::LessOrEqual if may_overflow => None,
+        _ => Some(Opcode::branch_if(comparison)),
+    }
+}
+
+fn opcode_for(operator: Operator) -> Option<Opcode> {
+    Some(match operator {
+        Operator::Add => Add,
+        Operator::Subtract | Operator::Compare(_) => Sub,
+        Operator::Multiply => Mul,
+        Operator::Divide => Div,
+        Operator::And => Andb,
+        Operator::Or => Orb,
+        Operator::Xor => Eorb,
+        Operator::ShiftLeft => Shl,
+        Operator::ShiftRight => Shr,
+        Operator::LogicalAnd => Andl,
+        Operator::LogicalOr => Orl,
+        _ => return None,
+    })
+}

@@ -1,0 +1,305 @@
+//! Turns a region into one Cranelift function, by following every path from each join to the next.
+//!
+//! A [`Path`] holds what is known at the end of the code written so far. A branch copies it; a join starts afresh.
+//! This file deals with control flow and the budget, `instruction` with micro-ops, and `slots` with the machine's state.
+
+mod instruction;
+mod slots;
+
+use std::collections::BTreeMap;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, MemFlagsData, SigRef, Value};
+use cranelift_frontend::{FunctionBuilder, Switch};
+use rustc_hash::FxHashMap;
+
+use self::slots::Held;
+use super::emit::{Emitted, Emitter};
+use super::expression::{Expression, Expressions, Id};
+use super::memory::{Layout, MemoryFacts};
+use super::native::{self, Ending};
+use super::plan::Plan;
+use super::region::{Node, Region};
+use crate::machine::Comparison;
+use crate::machine::micro::{Flow, Order, Slot};
+
+#[derive(Clone)]
+struct Path {
+    slots: BTreeMap<Slot, Held>,
+    memory: MemoryFacts,
+    /// Expressions whose value a branch or a check has settled.
+    known: FxHashMap<Id, Id>,
+    emitted: Emitted,
+    /// The steps that may still be taken, less the length of the region, before `uncharged` is subtracted.
+    budget: Value,
+    uncharged: i64,
+}
+
+impl Path {
+    fn new(budget: Value, uncharged: i64) -> Self {
+        Self {
+            slots: BTreeMap::new(),
+            memory: MemoryFacts::default(),
+            known: FxHashMap::default(),
+            emitted: Emitted::default(),
+            budget,
+            uncharged,
+        }
+    }
+}
+
+/// A path that is yet to be followed, from `block`, along an edge to the instruction at `pc`.
+struct Fork {
+    block: Block,
+    path: Path,
+    pc: u32,
+    is_backward: bool,
+}
+
+/// A join that some path has reached.
+#[derive(Clone, Copy)]
+struct Join {
+    block: Block,
+    /// The steps that every path leaves uncharged here. The first to arrive sets it, and so need not charge any.
+    uncharged: i64,
+}
+
+struct Translator<'a, 'f> {
+    builder: &'a mut FunctionBuilder<'f>,
+    region: &'a Region,
+    layout: &'a Layout,
+    plan: Plan,
+    expressions: Expressions,
+    context: Value,
+    slots: Value,
+    memory: Value,
+    step_signature: SigRef,
+    /// Takes the budget, the pc and the [`Ending`], and returns.
+    epilogue: Block,
+    joins: FxHashMap<Node, Join>,
+    unfollowed_joins: BTreeMap<Node, Join>,
+    forks: Vec<Fork>,
+}
+
+/// Fills in a function of the type [`native::Entry`].
+pub fn translate(builder: &mut FunctionBuilder<'_>, region: &Region, layout: &Layout, step_signature: SigRef) {
+    let (start, epilogue) = (builder.create_block(), builder.create_block());
+    builder.append_block_params_for_function_params(start);
+    let [context, slots, memory, budget] =
+        builder.block_params(start).try_into().expect("an entry has four parameters");
+    let results = [I64, I32, I32].map(|ty| builder.append_block_param(epilogue, ty));
+    let mut translator = Translator {
+        builder,
+        region,
+        layout,
+        plan: Plan::new(region, layout),
+        expressions: Expressions::default(),
+        context,
+        slots,
+        memory,
+        step_signature,
+        epilogue,
+        joins: FxHashMap::default(),
+        unfollowed_joins: BTreeMap::new(),
+        forks: vec![Fork { block: start, path: Path::new(budget, 0), pc: region.entry, is_backward: false }],
+    };
+    translator.follow_everything();
+
+    builder.switch_to_block(epilogue);
+    builder.set_cold_block(epilogue);
+    for (result, offset) in results.into_iter().zip(native::RESULT_OFFSETS) {
+        builder.ins().store(MemFlagsData::trusted(), result, context, offset);
+    }
+    builder.ins().return_(&[]);
+    builder.seal_all_blocks();
+}
+
+impl<'f> Translator<'_, 'f> {
+    fn follow_everything(&mut self) {
+        loop {
+            if let Some(Fork { block, mut path, pc, is_backward }) = self.forks.pop() {
+                self.builder.switch_to_block(block);
+                if let Some(node) = self.take_edge(&mut path, pc, is_backward) {
+                    self.follow(path, node);
+                }
+            } else if let Some((node, join)) = self.unfollowed_joins.pop_first() {
+                self.start_at_join(node, join);
+            } else {
+                return;
+            }
+        }
+    }
+
+    /// Translates instructions until the path ends or forks.
+    fn follow(&mut self, mut path: Path, mut node: Node) -> Option<()> {
+        loop {
+            let lifted = &self.region.instructions[node];
+            let results = self.translate_instruction(&mut path, node)?;
+            let next = match lifted.flow {
+                Flow::Goto(next) => next,
+                Flow::Delegate(next) => {
+                    self.call_step(&mut path, lifted.pc, next);
+                    next
+                }
+                Flow::Branch { condition, taken, otherwise } => {
+                    let condition = self.operand(condition, &results);
+                    match self.expressions.as_constant(condition) {
+                        Some(0) => otherwise,
+                        Some(_) => taken,
+                        None => return self.fork(path, condition, lifted.pc, [taken, otherwise]),
+                    }
+                }
+                Flow::Computed(target) => {
+                    let target = self.operand(target, &results);
+                    let target = self.emitter(&mut path).integer(target);
+                    self.jump_to_join(&mut path, self.region.dispatch(), Some(target));
+                    return None;
+                }
+                Flow::Interpret => unreachable!("such an instruction ends its path"),
+            };
+            node = self.take_edge(&mut path, next, next <= lifted.pc)?;
+        }
+    }
+
+    fn fork(&mut self, mut path: Path, condition: Id, from: u32, targets: [u32; 2]) -> Option<()> {
+        let blocks = [self.builder.create_block(), self.builder.create_block()];
+        let test = self.emitter(&mut path).condition(condition);
+        self.builder.ins().brif(test, blocks[0], &[], blocks[1], &[]);
+        let outcomes = [condition, self.expressions.not(condition)];
+        for ((block, pc), outcome) in blocks.into_iter().zip(targets).zip(outcomes) {
+            let mut path = path.clone();
+            self.assume(&mut path, outcome);
+            self.forks.push(Fork { block, path, pc, is_backward: pc <= from });
+        }
+        None
+    }
+
+    /// Records that a condition is not 0.
+    fn assume(&mut self, path: &mut Path, condition: Id) {
+        path.known.insert(self.expressions.not(condition), self.expressions.constant(0));
+        if self.expressions.is_boolean(condition) {
+            path.known.insert(condition, self.expressions.constant(1));
+        }
+        if let Expression::Compare(Comparison::Equal, Order::Signed, value, constant) = self.expressions.get(condition)
+            && self.expressions.as_constant(constant).is_some()
+        {
+            path.known.insert(value, constant);
+        }
+    }
+
+    /// Moves on to `pc`. Gives its node if the path goes on there, rather than leaving the region or joining others.
+    fn take_edge(&mut self, path: &mut Path, pc: u32, is_backward: bool) -> Option<Node> {
+        let target = self.expressions.constant(pc as i32);
+        let Some(node) = self.region.node_at(pc) else {
+            self.leave(path, target, Ending::Left);
+            return None;
+        };
+        if is_backward {
+            self.check_budget(path, target);
+        }
+        if self.plan.joins.contains_key(&node) {
+            self.jump_to_join(path, node, None);
+            return None;
+        }
+        Some(node)
+    }
+
+    /// Addresses only rise between one check and the next, so that stretch is no longer than the region. The budget is
+    /// lowered by that length on entry, and it is enough to test its sign.
+    fn check_budget(&mut self, path: &mut Path, pc: Id) {
+        self.charge(path, 0);
+        let zero = self.builder.ins().iconst(I64, 0);
+        let is_enough = self.builder.ins().icmp(IntCC::SignedGreaterThanOrEqual, path.budget, zero);
+        self.leave_unless(path, is_enough, pc, Ending::Left);
+    }
+
+    /// Subtracts all but `uncharged` of the path's steps from its budget.
+    fn charge(&mut self, path: &mut Path, uncharged: i64) {
+        if path.uncharged != uncharged {
+            let change = self.builder.ins().iconst(I64, uncharged - path.uncharged);
+            (path.budget, path.uncharged) = (self.builder.ins().iadd(path.budget, change), uncharged);
+        }
+    }
+
+    fn jump_to_join(&mut self, path: &mut Path, node: Node, computed_target: Option<Value>) {
+        let join = *self.joins.entry(node).or_insert_with(|| {
+            // The head of a loop suits the path that comes round again, which has just charged everything.
+            let uncharged = self.plan.steps_since_budget_check(node).unwrap_or(path.uncharged);
+            let join = Join { block: self.builder.create_block(), uncharged };
+            self.unfollowed_joins.insert(node, join);
+            join
+        });
+        self.charge(path, join.uncharged);
+        let mut arguments = vec![path.budget];
+        arguments.extend(self.hand_over_slots(path, node));
+        arguments.extend(computed_target);
+        self.builder.ins().jump(join.block, &Vec::from_iter(arguments.into_iter().map(BlockArg::Value)));
+    }
+
+    fn start_at_join(&mut self, node: Node, join: Join) {
+        let mut path = Path::new(self.builder.append_block_param(join.block, I64), join.uncharged);
+        self.take_over_slots(&mut path, node, join.block);
+        let computed_target =
+            (node == self.region.dispatch()).then(|| self.builder.append_block_param(join.block, I32));
+        self.builder.switch_to_block(join.block);
+        match computed_target {
+            Some(target) => self.dispatch(path, target),
+            None => drop(self.follow(path, node)),
+        }
+    }
+
+    fn dispatch(&mut self, mut path: Path, target: Value) {
+        let pc = self.expressions.opaque(target);
+        self.check_budget(&mut path, pc);
+        let mut switch = Switch::new();
+        for &landing in &self.region.landings {
+            let (block, pc) = (self.builder.create_block(), self.region.instructions[landing].pc);
+            switch.set_entry(pc.into(), block);
+            self.forks.push(Fork { block, path: path.clone(), pc, is_backward: false });
+        }
+        let elsewhere = self.builder.create_block();
+        switch.emit(self.builder, target, elsewhere);
+        self.builder.switch_to_block(elsewhere);
+        self.leave(&mut path, pc, Ending::Left);
+    }
+
+    /// Has the machine's own `step` run an instruction, after which nothing that the path knew can be trusted.
+    fn call_step(&mut self, path: &mut Path, pc: u32, next: u32) {
+        self.write_back_all(path);
+        *path = Path::new(path.budget, path.uncharged);
+        let callee = self.builder.ins().iconst(I64, native::step_address());
+        let addresses = [pc, next].map(|address| self.builder.ins().iconst(I32, i64::from(address)));
+        let call =
+            self.builder.ins().call_indirect(self.step_signature, callee, &[self.context, addresses[0], addresses[1]]);
+        let (went_on, unused_pc) = (self.builder.inst_results(call)[0], self.expressions.constant(0));
+        self.leave_unless(path, went_on, unused_pc, Ending::AfterStep);
+    }
+
+    /// Branches to a way out if `test` is 0. Gives the block of that way out, which a later test may share.
+    fn leave_unless(&mut self, path: &Path, test: Value, pc: Id, ending: Ending) -> Block {
+        let (onward, way_out) = (self.builder.create_block(), self.builder.create_block());
+        self.builder.ins().brif(test, onward, &[], way_out, &[]);
+        self.builder.switch_to_block(way_out);
+        self.leave(&mut path.clone(), pc, ending);
+        self.builder.switch_to_block(onward);
+        way_out
+    }
+
+    /// Ends the current block by bringing the machine up to date and returning.
+    fn leave(&mut self, path: &mut Path, pc: Id, ending: Ending) {
+        self.write_back_all(path);
+        self.charge(path, 0);
+        let results = [path.budget, self.emitter(path).integer(pc), self.builder.ins().iconst(I32, ending as i64)];
+        self.builder.ins().jump(self.epilogue, &results.map(BlockArg::Value));
+        if let Some(block) =
+            self.builder.current_block().filter(|&block| Some(block) != self.builder.func.layout.entry_block())
+        {
+            self.builder.set_cold_block(block);
+        }
+    }
+
+    fn emitter<'a>(&'a mut self, path: &'a mut Path) -> Emitter<'a, 'f> {
+        Emitter { builder: self.builder, expressions: &self.expressions, emitted: &mut path.emitted }
+    }
+}

@@ -1,0 +1,263 @@
+//! The kit with which a front end makes IR: this file has values and statements, `names` has the symbol table, and
+//! `control` has labels, branches and loops.
+
+mod control;
+mod names;
+
+pub use control::{Count, Label};
+use rustc_hash::FxHashSet;
+
+use super::{Action, Array, BlockId, Comparison, Instruction, Operand, Operator, Program, Register, Terminator};
+use crate::source::{Diagnostic, Diagnostics, Span, hints};
+
+/// Makes a [`Program`], one instruction after another.
+///
+/// Wherever a value is wanted, a [`Register`], an `i32` or an [`Operand`] will do. No method fails: a mistake in the
+/// user's program is recorded and building goes on, so that one run can report many.
+#[derive(Debug)]
+pub struct Builder {
+    program: Program,
+    diagnostics: Diagnostics,
+    /// The place in the source that new instructions come from.
+    span: Span,
+    /// Whether the last block can take more instructions.
+    is_open: bool,
+    /// The block of each label that has been placed. Until `finish`, terminators hold labels in place of blocks.
+    labels: Vec<Option<BlockId>>,
+    /// Names about which nothing more is reported.
+    excused: FxHashSet<String>,
+    array_words: u64,
+    /// Counts assignments, and holds the count at each register's latest one.
+    clock: u32,
+    assigned_at: Vec<u32>,
+    /// How many values are held. A block that looks empty may yet get a copy of one.
+    holding: usize,
+}
+
+/// A value that was set aside by [`Builder::hold`].
+#[derive(Debug)]
+#[must_use = "pass it to `Builder::release`"]
+pub struct Held {
+    value: Operand,
+    clock: u32,
+    block: BlockId,
+    position: usize,
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Builder {
+    /// A builder with an empty program.
+    pub fn new() -> Self {
+        let mut builder = Self {
+            program: Program::default(),
+            diagnostics: Diagnostics::default(),
+            span: Span::default(),
+            is_open: false,
+            labels: Vec::new(),
+            excused: FxHashSet::default(),
+            array_words: 0,
+            clock: 0,
+            assigned_at: Vec::new(),
+            holding: 0,
+        };
+        builder.open_block();
+        builder
+    }
+
+    /// A builder that writes the code of `program` anew, with the same symbols and registers.
+    pub(crate) fn rewriting(program: &Program) -> Self {
+        let mut builder = Self::new();
+        builder.program.symbols = program.symbols.clone();
+        builder.program.register_count = program.register_count;
+        builder.assigned_at = vec![0; program.register_count];
+        builder
+    }
+
+    /// Says which part of the source the instructions that follow come from. Faults and the debugger point there.
+    pub fn at(&mut self, span: Span) {
+        self.span = span;
+    }
+
+    /// Records an error in the user's program.
+    pub fn error(&mut self, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::error(span, message));
+    }
+
+    /// Records any diagnostic.
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.report(diagnostic);
+    }
+
+    /// A new register that holds `value` for now. It keeps whatever it is assigned across any other code.
+    pub fn temporary(&mut self, value: impl Into<Operand>) -> Register {
+        let register = self.new_register();
+        self.assign(register, value);
+        register
+    }
+
+    /// `to = value`
+    pub fn assign(&mut self, to: Register, value: impl Into<Operand>) {
+        self.emit(Action::Copy { to, from: value.into() });
+    }
+
+    /// `left operator right`, in a new register. Constants are folded, and then no code is made.
+    pub fn binary(&mut self, operator: Operator, left: impl Into<Operand>, right: impl Into<Operand>) -> Operand {
+        let (left, right) = (left.into(), right.into());
+        match (operator, right) {
+            (Operator::Divide | Operator::Remainder, Operand::Constant(0)) => self.report(
+                Diagnostic::warning(self.span, "division by zero").with_note("the program will fault if it gets here"),
+            ),
+            (Operator::ShiftLeft | Operator::ShiftRight, Operand::Constant(..0)) => {
+                self.report(Diagnostic::warning(self.span, "a shift by a negative amount leaves the value as it is"));
+            }
+            _ => {}
+        }
+        if let Some(value) =
+            left.as_constant().zip(right.as_constant()).and_then(|(left, right)| operator.apply(left, right))
+        {
+            return value.into();
+        }
+        let to = self.new_register();
+        self.emit(Action::Binary { to, operator, left, right });
+        to.into()
+    }
+
+    /// 1 if the comparison holds, else 0.
+    pub fn compare(&mut self, comparison: Comparison, left: impl Into<Operand>, right: impl Into<Operand>) -> Operand {
+        self.binary(Operator::Compare(comparison), left, right)
+    }
+
+    /// `to = to operator right`
+    pub fn update(&mut self, to: Register, operator: Operator, right: impl Into<Operand>) {
+        self.emit(Action::Binary { to, operator, left: to.into(), right: right.into() });
+    }
+
+    /// `array[index]`, in a new register.
+    pub fn load(&mut self, array: Array, index: impl Into<Operand>) -> Operand {
+        let (to, index) = (self.new_register(), self.checked_index(array, index.into()));
+        self.emit(Action::Load { to, array, index });
+        to.into()
+    }
+
+    /// `array[index] = value`
+    pub fn store(&mut self, array: Array, index: impl Into<Operand>, value: impl Into<Operand>) {
+        let index = self.checked_index(array, index.into());
+        self.emit(Action::Store { array, index, value: value.into() });
+    }
+
+    /// Reads a number from the input into a register.
+    pub fn read(&mut self, to: Register) {
+        self.emit(Action::Read { to });
+    }
+
+    /// Prints a number and a line end.
+    pub fn write(&mut self, value: impl Into<Operand>) {
+        self.emit(Action::Write { value: value.into() });
+    }
+
+    /// Sets a value aside while code is built that might assign to it, as the right side of `a + a++` does.
+    ///
+    /// Values must be released in the reverse order of holding.
+    pub fn hold(&mut self, value: Operand) -> Held {
+        self.holding += 1;
+        let block = self.current_block();
+        Held { value, clock: self.clock, block, position: self.program.blocks[block].instructions.len() }
+    }
+
+    /// The value as it was when it was held. A copy is made there only if its register has been assigned since.
+    pub fn release(&mut self, held: Held) -> Operand {
+        self.holding -= 1;
+        if held.value.as_register().is_none_or(|register| self.assigned_at[register] <= held.clock) {
+            return held.value;
+        }
+        let to = self.new_register();
+        let copy = Instruction { action: Action::Copy { to, from: held.value }, span: self.span };
+        self.program.blocks[held.block].instructions.insert(held.position, copy);
+        to.into()
+    }
+
+    /// Ends the program, and gives it with all that was reported. It must not be used if there is an error among that.
+    pub fn finish(mut self) -> (Program, Vec<Diagnostic>) {
+        if self.is_open {
+            self.terminate(Terminator::Halt);
+        }
+        self.resolve_labels();
+        (self.program, self.diagnostics.into_sorted())
+    }
+
+    pub(crate) fn emit(&mut self, action: Action) {
+        if let Some(register) = action.result() {
+            self.clock += 1;
+            self.assigned_at[register] = self.clock;
+        }
+        let block = self.current_block();
+        self.program.blocks[block].instructions.push(Instruction { action, span: self.span });
+    }
+
+    pub(crate) fn new_register(&mut self) -> Register {
+        self.assigned_at.push(0);
+        self.program.new_register()
+    }
+
+    fn checked_index(&mut self, array: Array, index: Operand) -> Operand {
+        let (size, symbol) = (self.array_size(array), self.program.symbols.of_array(array));
+        if let Some(index) = index.as_constant().filter(|index| !(0..size).contains(index))
+            && !self.excused.contains(&symbol.name)
+        {
+            let message = format!(
+                "index {index} is outside {}, whose elements are 0 to {}",
+                hints::quoted(&symbol.name),
+                size - 1
+            );
+            self.report(Diagnostic::warning(self.span, message).with_related(symbol.span, "declared here"));
+        }
+        index
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_held_variable_keeps_its_value_across_an_assignment() {
+        let mut builder = Builder::new();
+        let variable = builder.temporary(5);
+        let held = builder.hold(variable.into());
+        builder.update(variable, Operator::Add, 1);
+        let before = builder.release(held);
+        builder.write(before);
+        builder.write(variable);
+        let mut output = Vec::new();
+        builder.finish().0.evaluate(&mut std::io::empty(), &mut output, 100).unwrap();
+        assert_eq!(output, b"5\n6\n");
+    }
+
+    #[test]
+    fn holding_costs_nothing_when_nothing_is_assigned() {
+        let mut builder = Builder::new();
+        let variable = builder.temporary(5);
+        let held = builder.hold(variable.into());
+        builder.write(1);
+        assert_eq!(builder.release(held), variable.into());
+    }
+
+    #[test]
+    fn misused_labels_are_reported() {
+        let mut builder = Builder::new();
+        let (forgotten, repeated) = (builder.new_label(), builder.new_label());
+        builder.place(repeated);
+        builder.place(repeated);
+        builder.jump(forgotten);
+        let messages: Vec<_> = builder.finish().1.iter().map(|error| error.message().to_owned()).collect();
+        assert_eq!(
+            messages,
+            ["the compiler placed a label twice", "the compiler jumps to a label that it never placed"]
+        );
+    }
+}

@@ -1,0 +1,101 @@
+//! Runs IR directly. This is the definition of the IR, and the oracle against which every back end is tested.
+
+use std::io::{self, Read, Write};
+
+use super::{Action, Array, BlockId, Operand, Program, Register, Terminator};
+use crate::machine::{Console, Fault, FaultKind, Stop};
+
+/// How an evaluation ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Evaluation {
+    /// The program stopped normally.
+    Halted,
+    /// The program faulted. Unlike a machine, the evaluator faults at every index outside its array.
+    Faulted(Fault),
+    /// The steps ran out.
+    LimitReached,
+}
+
+impl Program {
+    /// Runs the program without compiling it, for at most about `max_steps` instructions.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `input` or `output` does.
+    pub fn evaluate(&self, input: &mut dyn Read, output: &mut dyn Write, max_steps: u64) -> io::Result<Evaluation> {
+        let mut console = Console::new(input, output);
+        let result = Evaluator::new(self).run(&mut console, max_steps);
+        console.flush()?;
+        match result {
+            Ok(()) => Ok(Evaluation::LimitReached),
+            Err(Stop::Halt(_)) => Ok(Evaluation::Halted),
+            Err(Stop::Fault(fault)) => Ok(Evaluation::Faulted(*fault)),
+            Err(Stop::Io(error)) => Err(error),
+        }
+    }
+}
+
+struct Evaluator<'a> {
+    program: &'a Program,
+    registers: Vec<i32>,
+    arrays: Vec<Vec<i32>>,
+}
+
+impl<'a> Evaluator<'a> {
+    fn new(program: &'a Program) -> Self {
+        let symbols = &program.symbols;
+        let registers = (0..program.register_count).map(|index| symbols.initial_value(Register::new(index)));
+        let arrays = (0..symbols.array_count()).map(|index| vec![0; symbols.array_size(Array::new(index)) as usize]);
+        Self { program, registers: registers.collect(), arrays: arrays.collect() }
+    }
+
+    fn run(&mut self, console: &mut Console<'_>, mut budget: u64) -> Result<(), Stop> {
+        let mut block = &self.program.blocks[BlockId::new(0)];
+        while let Some(left) = budget.checked_sub(block.instructions.len() as u64 + 1) {
+            budget = left;
+            for instruction in &block.instructions {
+                self.perform(instruction.action, console)?;
+            }
+            block = &self.program.blocks[match block.terminator {
+                Terminator::Jump(target) => target,
+                Terminator::Branch { comparison, left, right, then, otherwise } => {
+                    if comparison.holds(self.value(left), self.value(right)) { then } else { otherwise }
+                }
+                Terminator::Halt => return Err(Stop::Halt(0)),
+            }];
+        }
+        Ok(())
+    }
+
+    fn perform(&mut self, action: Action, console: &mut Console<'_>) -> Result<(), Stop> {
+        match action {
+            Action::Copy { to, from } => self.registers[to] = self.value(from),
+            Action::Binary { to, operator, left, right } => {
+                self.registers[to] =
+                    operator.apply(self.value(left), self.value(right)).ok_or_else(Fault::division_by_zero)?;
+            }
+            Action::Load { to, array, index } => self.registers[to] = *self.element(array, index)?,
+            Action::Store { array, index, value } => *self.element(array, index)? = self.value(value),
+            Action::Read { to } => self.registers[to] = console.read_word()?,
+            Action::Write { value } => {
+                console.write_integer(self.value(value))?;
+                console.write(b"\n")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn value(&self, operand: Operand) -> i32 {
+        match operand {
+            Operand::Register(register) => self.registers[register],
+            Operand::Constant(value) => value,
+        }
+    }
+
+    fn element(&mut self, array: Array, index: Operand) -> Result<&mut i32, Fault> {
+        let (index, name) = (self.value(index), &self.program.symbols.of_array(array).name);
+        let outside = || Fault::new(FaultKind::BadAddress, format!("index {index} is outside `{name}`"));
+        self.arrays[array].get_mut(index as u32 as usize).ok_or_else(outside)
+    }
+}

@@ -1,0 +1,86 @@
+//! The binary operators of the IR and their exact meaning, which the evaluator and constant folding share.
+
+use super::Comparison;
+
+/// An operation on two 32-bit two's complement integers. Arithmetic wraps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Operator {
+    /// The sum.
+    Add,
+    /// The left less the right.
+    Subtract,
+    /// The low 32 bits of the product.
+    Multiply,
+    /// Rounds toward zero. A zero divisor is a fault, and the minimum over -1 is the minimum.
+    Divide,
+    /// What [`Self::Divide`] leaves, with the sign of the left. A zero divisor is a fault.
+    Remainder,
+    /// And, bit by bit.
+    And,
+    /// Or, bit by bit.
+    Or,
+    /// Exclusive or, bit by bit.
+    Xor,
+    /// An amount below 0 acts as 0, and one above 31 gives 0.
+    ShiftLeft,
+    /// Copies the sign. An amount below 0 acts as 0, and one above 31 as 31.
+    ShiftRight,
+    /// 1 if neither is 0, else 0.
+    LogicalAnd,
+    /// 0 if both are 0, else 1.
+    LogicalOr,
+    /// 1 if the comparison holds, else 0.
+    Compare(Comparison),
+}
+
+impl Operator {
+    /// The result, or `None` for a division by zero.
+    pub(crate) fn apply(self, left: i32, right: i32) -> Option<i32> {
+        Some(match self {
+            Self::Add => left.wrapping_add(right),
+            Self::Subtract => left.wrapping_sub(right),
+            Self::Multiply => left.wrapping_mul(right),
+            Self::Divide | Self::Remainder if right == 0 => return None,
+            Self::Divide => left.wrapping_div(right),
+            Self::Remainder => left.wrapping_rem(right),
+            Self::And => left & right,
+            Self::Or => left | right,
+            Self::Xor => left ^ right,
+            Self::ShiftLeft => left.unbounded_shl(right.max(0) as u32),
+            Self::ShiftRight => left >> right.clamp(0, 31),
+            Self::LogicalAnd => (left != 0 && right != 0).into(),
+            Self::LogicalOr => (left != 0 || right != 0).into(),
+            Self::Compare(comparison) => comparison.holds(left, right).into(),
+        })
+    }
+
+    /// The operator that gives the same result with the operands swapped, if there is one.
+    pub(crate) fn mirrored(self) -> Option<Self> {
+        match self {
+            Self::Add | Self::Multiply | Self::And | Self::Or | Self::Xor | Self::LogicalAnd | Self::LogicalOr => {
+                Some(self)
+            }
+            Self::Compare(comparison) => Some(Self::Compare(comparison.mirrored())),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn symbol(self) -> &'static str {
+        match self {
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Remainder => "%",
+            Self::And => "&",
+            Self::Or => "|",
+            Self::Xor => "^",
+            Self::ShiftLeft => "<<",
+            Self::ShiftRight => ">>",
+            Self::LogicalAnd => "&&",
+            Self::LogicalOr => "||",
+            Self::Compare(comparison) => comparison.symbol(),
+        }
+    }
+}

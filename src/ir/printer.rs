@@ -1,0 +1,84 @@
+//! Prints IR for people to read. Variables appear under their names, and temporaries as `%7`.
+
+use std::fmt;
+
+use super::{Action, Array, BlockId, Operand, Program, SymbolKind, Terminator};
+use crate::source::Listing;
+
+impl fmt::Display for BlockId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "L{}", self.index())
+    }
+}
+
+impl fmt::Display for Program {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        print(self).fmt(formatter)
+    }
+}
+
+pub fn print(program: &Program) -> Listing {
+    let mut listing = Listing::default();
+    for symbol in program.symbols.iter() {
+        match symbol.kind {
+            SymbolKind::Variable { initial, .. } => {
+                listing.line(symbol.span, format_args!("variable {} = {initial}", symbol.name))
+            }
+            SymbolKind::Array { size, .. } => listing.line(symbol.span, format_args!("array {}[{size}]", symbol.name)),
+        }
+    }
+    let names = Names(program);
+    for id in program.block_ids() {
+        let block = &program.blocks[id];
+        listing.line(None, format_args!("{id}:"));
+        for instruction in &block.instructions {
+            listing.line(instruction.span, format_args!("    {}", names.action(instruction.action)));
+        }
+        listing.line(block.terminator_span, format_args!("    {}", names.terminator(block.terminator)));
+    }
+    listing
+}
+
+struct Names<'a>(&'a Program);
+
+impl Names<'_> {
+    fn action(&self, action: Action) -> String {
+        match action {
+            Action::Copy { to, from } => format!("{} = {}", self.operand(to), self.operand(from)),
+            Action::Binary { to, operator, left, right } => {
+                format!("{} = {} {} {}", self.operand(to), self.operand(left), operator.symbol(), self.operand(right))
+            }
+            Action::Load { to, array, index } => format!("{} = {}", self.operand(to), self.element(array, index)),
+            Action::Store { array, index, value } => {
+                format!("{} = {}", self.element(array, index), self.operand(value))
+            }
+            Action::Read { to } => format!("read {}", self.operand(to)),
+            Action::Write { value } => format!("write {}", self.operand(value)),
+        }
+    }
+
+    fn terminator(&self, terminator: Terminator) -> String {
+        match terminator {
+            Terminator::Jump(target) => format!("goto {target}"),
+            Terminator::Branch { comparison, left, right, then, otherwise } => {
+                let (left, right) = (self.operand(left), self.operand(right));
+                format!("if {left} {} {right} goto {then} else {otherwise}", comparison.symbol())
+            }
+            Terminator::Halt => "halt".to_owned(),
+        }
+    }
+
+    fn element(&self, array: Array, index: Operand) -> String {
+        format!("{}[{}]", self.0.symbols.of_array(array).name, self.operand(index))
+    }
+
+    fn operand(&self, operand: impl Into<Operand>) -> String {
+        match operand.into() {
+            Operand::Constant(value) => value.to_string(),
+            Operand::Register(register) => match self.0.symbols.of_register(register) {
+                Some(symbol) => symbol.name.clone(),
+                None => format!("%{}", register.index()),
+            },
+        }
+    }
+}

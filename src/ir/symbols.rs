@@ -1,0 +1,84 @@
+//! The symbol table: the variables and arrays that a program names.
+
+use rustc_hash::FxHashMap;
+
+use super::{Array, Register};
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub struct Symbol {
+    pub name: String,
+    /// Where it is declared.
+    pub span: Span,
+    pub kind: SymbolKind,
+    pub is_used: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum SymbolKind {
+    Variable { register: Register, initial: i32 },
+    Array { array: Array, size: u32 },
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Symbols {
+    /// In order of declaration.
+    all: Vec<Symbol>,
+    by_name: FxHashMap<String, usize>,
+    by_register: FxHashMap<Register, usize>,
+    by_array: Vec<usize>,
+}
+
+impl Symbols {
+    pub fn add(&mut self, name: &str, span: Span, kind: SymbolKind) {
+        match kind {
+            SymbolKind::Variable { register, .. } => drop(self.by_register.insert(register, self.all.len())),
+            SymbolKind::Array { .. } => self.by_array.push(self.all.len()),
+        }
+        self.by_name.entry(name.to_owned()).or_insert(self.all.len());
+        self.all.push(Symbol { name: name.to_owned(), span, kind, is_used: false });
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Symbol> {
+        self.all.iter()
+    }
+
+    pub fn named(&self, name: &str) -> Option<&Symbol> {
+        self.by_name.get(name).map(|&index| &self.all[index])
+    }
+
+    /// Looks a name up on behalf of the program, which thereby uses it.
+    pub fn mark_used(&mut self, name: &str) -> Option<&Symbol> {
+        let symbol = &mut self.all[*self.by_name.get(name)?];
+        symbol.is_used = true;
+        Some(symbol)
+    }
+
+    /// The variable that a register holds, unless it is a temporary.
+    pub fn of_register(&self, register: Register) -> Option<&Symbol> {
+        self.by_register.get(&register).map(|&index| &self.all[index])
+    }
+
+    pub fn of_array(&self, array: Array) -> &Symbol {
+        &self.all[self.by_array[array]]
+    }
+
+    pub fn array_count(&self) -> usize {
+        self.by_array.len()
+    }
+
+    pub fn array_size(&self, array: Array) -> u32 {
+        match self.of_array(array).kind {
+            SymbolKind::Array { size, .. } => size,
+            SymbolKind::Variable { .. } => unreachable!("only arrays are listed by array"),
+        }
+    }
+
+    /// What a register holds when the program starts.
+    pub fn initial_value(&self, register: Register) -> i32 {
+        match self.of_register(register) {
+            Some(Symbol { kind: SymbolKind::Variable { initial, .. }, .. }) => *initial,
+            _ => 0,
+        }
+    }
+}

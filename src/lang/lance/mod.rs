@@ -1,0 +1,36 @@
+//! LanCE, the language of ACSE. One grammar reads every dialect; `check` then refuses what the chosen one lacks.
+//!
+//! To add a construct, give it a token in `tokens`, a node in `tree`, a rule in `grammar.lalrpop` and an arm in `lower`.
+
+mod check;
+mod lower;
+mod tokens;
+mod tree;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unused_qualifications)]
+    grammar,
+    "/lang/lance/grammar.rs"
+);
+
+pub use check::Dialect;
+pub use lower::lower;
+pub use tokens::Token;
+
+use self::check::Checker;
+use super::recovery::{self, Recovered};
+use crate::source::{Diagnostics, Source};
+
+pub type Tree = Recovered<tree::Block>;
+
+/// Gives `None` if the syntax errors left no tree worth looking at.
+pub fn parse(source: &Source, dialect: Dialect, diagnostics: &mut Diagnostics) -> Option<Tree> {
+    let Recovered { tree: (program, findings), doubtful } = recovery::parse(source, diagnostics, |tokens| {
+        let mut checker = Checker::new(source, dialect);
+        let program = grammar::ProgramParser::new().parse(&mut checker, tokens)?;
+        Ok((program, checker.finish()))
+    })?;
+    let is_sound = |span: crate::source::Span| doubtful.iter().all(|doubt| doubt.start() != span.start());
+    diagnostics.extend(findings.into_iter().filter(|finding| is_sound(finding.span())));
+    Some(Recovered { tree: program, doubtful })
+}

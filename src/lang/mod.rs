@@ -1,0 +1,30 @@
+//! The source languages. Each has a folder with the same files: `tokens`, `grammar`, `tree`, `check` and `lower`.
+//!
+//! The files beside this one hold what they share: scanning, recovery from syntax errors, and printing a tree.
+
+pub mod lance;
+mod nesting;
+pub mod outline;
+mod recovery;
+pub mod scanner;
+
+pub use nesting::with_room_to_nest;
+use serde::Serialize;
+
+use crate::source::Span;
+
+/// A piece of a syntax tree and the text that it was read from.
+#[derive(Clone, Debug, Serialize)]
+pub struct Node<T> {
+    #[serde(rename = "@span", serialize_with = "outline::serialize_span")]
+    pub span: Span,
+    #[serde(rename = "@kind")]
+    pub kind: T,
+}
+
+/// A name, by where it is written.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Name {
+    #[serde(rename = "@text", serialize_with = "outline::serialize_span")]
+    pub span: Span,
+}

@@ -1,0 +1,47 @@
+//! Compilers, assemblers and fast simulators for the teaching machines of compiler courses.
+//!
+//! [`build`] turns a file into a [`Program`], or into [`Diagnostic`]s that say what is wrong with it:
+//!
+//! ```
+//! use lancet::{BuildOptions, RunOptions, Status};
+//!
+//! let build = lancet::build("double.src", "int a; read(a); write(2 * a);", &BuildOptions::default());
+//! let program = build.program().expect("the source is right");
+//!
+//! let mut output = Vec::new();
+//! let outcome = program.run(&RunOptions::default(), &mut "21".as_bytes(), &mut output)?;
+//! assert_eq!(outcome.status, Status::Halted(0));
+//! assert_eq!(output, b"42\n");
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! To compile a language of your own, make IR with [`ir::Builder`] and pass it to [`build_ir`].
+//! `ARCHITECTURE.md` is the map of the source.
+
+// Each module uses only those before it. `tests/layers.rs` holds them to that.
+mod source;
+
+mod machine;
+
+mod engine;
+
+pub mod ir;
+
+mod lang;
+
+mod codegen;
+
+mod pipeline;
+
+mod debug;
+
+mod cli;
+
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use codegen::Target;
+pub use engine::Engine;
+pub use lang::lance::Dialect;
+pub use machine::{Fault, FaultKind};
+pub use pipeline::{Build, BuildOptions, Failure, Kind, Outcome, Program, RunOptions, Stage, Status, build, build_ir};
+pub use source::{Diagnostic, Listing, Position, Severity, Source, Span};

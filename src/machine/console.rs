@@ -1,0 +1,157 @@
+//! A running program's input and output.
+
+use std::io::{self, Read, Write};
+
+use super::input::Input;
+use super::{Fault, FaultKind, Stop};
+use crate::source::hints;
+
+/// Output is handed on in pieces of about this size, since a system call for each number would be slow.
+const OUTPUT_PIECE_BYTES: usize = 32 << 10;
+
+/// Buffered streams that flush the output whenever they must wait for input.
+pub struct Console<'a> {
+    input: Input<'a>,
+    output: &'a mut dyn Write,
+    unwritten: Vec<u8>,
+    prompt: &'static str,
+}
+
+impl<'a> Console<'a> {
+    pub fn new(input: &'a mut dyn Read, output: &'a mut dyn Write) -> Self {
+        Self { input: Input::new(input), output, unwritten: Vec::new(), prompt: "" }
+    }
+
+    /// Prints `prompt` among the output before each value is read, as some of the original tools do.
+    pub fn with_prompt(self, prompt: &'static str) -> Self {
+        Self { prompt, ..self }
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.unwritten.extend_from_slice(bytes);
+        if self.unwritten.len() >= OUTPUT_PIECE_BYTES { self.flush() } else { Ok(()) }
+    }
+
+    pub fn write_integer(&mut self, value: i32) -> io::Result<()> {
+        self.write(itoa::Buffer::new().format(value).as_bytes())
+    }
+
+    pub fn has_unwritten_output(&self) -> bool {
+        !self.unwritten.is_empty()
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        if !self.has_unwritten_output() {
+            return Ok(());
+        }
+        let result = self.output.write_all(&self.unwritten).and_then(|()| self.output.flush());
+        self.unwritten.clear();
+        result
+    }
+
+    /// Reads a decimal integer from -2^31 to 2^32 - 1 and wraps it to 32 bits. Anything else is a fault.
+    pub fn read_word(&mut self) -> Result<i32, Stop> {
+        match self.read_integer()? {
+            Some(value @ -0x8000_0000..=0xffff_ffff) => Ok(value as i32),
+            Some(_) => Err(Fault::new(FaultKind::BadInput, "invalid input: the number does not fit in 32 bits").into()),
+            None => Err(self.missing_value("an integer").into()),
+        }
+    }
+
+    /// Skips white space, then reads a sign and digits as C's `%d` does. The value saturates at 64 bits.
+    pub fn read_integer(&mut self) -> io::Result<Option<i64>> {
+        self.begin_value()?;
+        self.skip_white_space()?;
+        let negative = self.take_if(|byte| byte == b'-' || byte == b'+')? == Some(b'-');
+        let mut value: Option<i64> = None;
+        while let Some(digit) = self.take_if(|byte| byte.is_ascii_digit())? {
+            let digit = i64::from(digit - b'0');
+            value = Some(value.unwrap_or(0).saturating_mul(10).saturating_add(if negative { -digit } else { digit }));
+        }
+        Ok(value)
+    }
+
+    /// The fault for a read that did not find `wanted`, quoting what it found instead.
+    pub fn missing_value(&self, wanted: &str) -> Fault {
+        let rest = String::from_utf8_lossy(self.input.buffered());
+        let Some(first) = rest.chars().next() else {
+            return Fault::new(FaultKind::BadInput, format!("end of input: the program wants {wanted}"))
+                .with_help("the program reads more values than it was given");
+        };
+        let found = match (hints::lookalike(first), rest.split(char::is_whitespace).next()) {
+            (Some((name, _)), _) => format!("a {name} (U+{:04X})", u32::from(first)),
+            (None, Some(word)) if !word.is_empty() => hints::quoted(word),
+            (None, _) => "white space".to_owned(),
+        };
+        Fault::new(FaultKind::BadInput, format!("invalid input: expected {wanted}, found {found}"))
+    }
+
+    /// Prompts, and looks for a byte-order mark if nothing has been read yet.
+    fn begin_value(&mut self) -> io::Result<()> {
+        self.write(self.prompt.as_bytes())?;
+        if self.input.is_at_start() {
+            self.flush()?;
+            self.input.detect_encoding()?;
+        }
+        Ok(())
+    }
+
+    fn skip_white_space(&mut self) -> io::Result<()> {
+        while self.take_if(|byte| matches!(byte, b' ' | b'\t'..=b'\r'))?.is_some() {}
+        Ok(())
+    }
+
+    /// Takes the next byte of input if there is one and it is `wanted`.
+    fn take_if(&mut self, wanted: impl Fn(u8) -> bool) -> io::Result<Option<u8>> {
+        if self.input.buffered().is_empty() {
+            self.flush()?;
+            self.input.fill(1)?;
+        }
+        let byte = self.input.buffered().first().copied().filter(|&byte| wanted(byte));
+        self.input.consume(usize::from(byte.is_some()));
+        Ok(byte)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The words in `input`, and the message for the read that fails after them.
+    fn read_all(mut input: impl Read) -> (Vec<i32>, String) {
+        let mut output = io::sink();
+        let mut console = Console::new(&mut input, &mut output);
+        let mut words = Vec::new();
+        loop {
+            match console.read_word() {
+                Ok(word) => words.push(word),
+                Err(Stop::Fault(fault)) => return (words, fault.message().to_owned()),
+                Err(other) => panic!("{other:?}"),
+            }
+        }
+    }
+
+    #[test]
+    fn numbers_end_at_the_first_other_byte() {
+        let (words, message) = read_all(&b" 12-3\r\n+010 4294967295 7.5"[..]);
+        assert_eq!(words, [12, -3, 10, -1, 7]);
+        assert_eq!(message, "invalid input: expected an integer, found `.5`");
+    }
+
+    #[test]
+    fn a_number_beyond_32_bits_is_a_fault() {
+        for input in ["4294967296", "-2147483649", "99999999999999999999999"] {
+            assert_eq!(read_all(input.as_bytes()).1, "invalid input: the number does not fit in 32 bits");
+        }
+    }
+
+    #[test]
+    fn marks_and_utf16_are_understood_however_the_bytes_arrive() {
+        let utf16: Vec<u8> = "\u{feff}12\r\n34".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        for input in ["\u{feff}12\r\n34".as_bytes(), &utf16, &utf16[2..]] {
+            for split in 0..input.len() {
+                assert_eq!(read_all(input[..split].chain(&input[split..])).0, [12, 34], "{input:?} at {split}");
+            }
+        }
+    }
+}

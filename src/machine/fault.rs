@@ -1,0 +1,97 @@
+//! The ways in which a program stops.
+
+use std::{fmt, io};
+
+/// Why an instruction did not lead on to another.
+#[derive(Debug)]
+pub enum Stop {
+    /// The program ended normally, with this exit code.
+    Halt(i32),
+    Fault(Box<Fault>),
+    /// The host could not deliver the program's input or output.
+    Io(io::Error),
+}
+
+impl Stop {
+    /// How much the instruction that stopped adds to the count: a halt is executed, and a fault is not.
+    pub fn steps(&self) -> u64 {
+        u64::from(matches!(self, Self::Halt(_)))
+    }
+}
+
+impl From<Fault> for Stop {
+    #[cold]
+    fn from(fault: Fault) -> Self {
+        Self::Fault(Box::new(fault))
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+/// Something that a program asked for and its machine cannot do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    kind: FaultKind,
+    message: String,
+    pub(crate) help: Option<String>,
+}
+
+impl Fault {
+    pub(crate) fn new(kind: FaultKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), help: None }
+    }
+
+    #[cold]
+    pub(crate) fn division_by_zero() -> Self {
+        Self::new(FaultKind::DivisionByZero, "division by zero")
+    }
+
+    pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// The class of the fault.
+    pub fn kind(&self) -> FaultKind {
+        self.kind
+    }
+
+    /// The cause, in one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+}
+
+/// The classes of fault. They print as the names that `--report` gives them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// A divisor was zero.
+    DivisionByZero,
+    /// An access to memory that does not exist.
+    BadAddress,
+    /// Control left the program.
+    BadPc,
+    /// A word that is no instruction was executed.
+    BadInstruction,
+    /// A read found no value of the right form.
+    BadInput,
+    /// The program does not fit in the machine.
+    TooLarge,
+}
+
+impl fmt::Display for FaultKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::DivisionByZero => "division-by-zero",
+            Self::BadAddress => "bad-address",
+            Self::BadPc => "bad-pc",
+            Self::BadInstruction => "bad-instruction",
+            Self::BadInput => "bad-input",
+            Self::TooLarge => "too-large",
+        })
+    }
+}

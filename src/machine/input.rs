@@ -1,0 +1,83 @@
+//! The bytes of a program's input, which may arrive a few at a time and in UTF-16.
+
+use std::io::{self, Read};
+
+use encoding_rs::Decoder;
+
+use crate::source::utf16_encoding;
+
+pub struct Input<'a> {
+    reader: &'a mut dyn Read,
+    buffer: Vec<u8>,
+    /// How much of `buffer` the program has read.
+    consumed: usize,
+    at_start: bool,
+    ended: bool,
+    utf16: Option<Decoder>,
+}
+
+impl<'a> Input<'a> {
+    pub fn new(reader: &'a mut dyn Read) -> Self {
+        Self { reader, buffer: Vec::new(), consumed: 0, at_start: true, ended: false, utf16: None }
+    }
+
+    pub fn is_at_start(&self) -> bool {
+        self.at_start
+    }
+
+    /// The bytes that can be read without waiting.
+    pub fn buffered(&self) -> &[u8] {
+        &self.buffer[self.consumed..]
+    }
+
+    pub fn consume(&mut self, count: usize) {
+        self.consumed += count;
+        self.at_start = false;
+    }
+
+    /// Waits until `count` bytes are buffered or the input ends.
+    pub fn fill(&mut self, count: usize) -> io::Result<()> {
+        let mut piece = [0; 8192];
+        while self.buffered().len() < count && !self.ended {
+            self.buffer.drain(..self.consumed);
+            self.consumed = 0;
+            match self.reader.read(&mut piece) {
+                Ok(length) => {
+                    self.ended = length == 0;
+                    self.append(&piece[..length]);
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops a byte-order mark, and decodes the rest if it is UTF-16.
+    ///
+    /// A value takes at least one byte and something must end it, so waiting for two never holds up a person who types.
+    pub fn detect_encoding(&mut self) -> io::Result<()> {
+        const MARK: &[u8] = "\u{feff}".as_bytes();
+        self.at_start = false;
+        self.fill(2)?;
+        if let Some(encoding) = utf16_encoding(self.buffered()) {
+            self.utf16 = Some(encoding.new_decoder_with_bom_removal());
+            let raw = self.buffer.split_off(self.consumed);
+            self.append(&raw);
+        } else if self.buffered().starts_with(&MARK[..2]) {
+            self.fill(MARK.len())?;
+            self.consume(if self.buffered().starts_with(MARK) { MARK.len() } else { 0 });
+        }
+        Ok(())
+    }
+
+    fn append(&mut self, raw: &[u8]) {
+        let Some(decoder) = &mut self.utf16 else {
+            return self.buffer.extend_from_slice(raw);
+        };
+        // Two bytes of UTF-16 make at most three of UTF-8, and the decoder may hold back half a character.
+        let mut text = String::with_capacity(2 * raw.len() + 8);
+        let _ = decoder.decode_to_string(raw, &mut text, self.ended);
+        self.buffer.extend_from_slice(text.as_bytes());
+    }
+}

@@ -1,0 +1,132 @@
+//! MACE, the machine of ACSE 1: 32 registers, four flags, and one memory of words for code and data.
+
+mod alu;
+mod assembler;
+mod instructions;
+#[cfg(feature = "jit")]
+mod lift;
+pub mod object;
+mod parser;
+pub mod printer;
+mod step;
+mod tokens;
+
+pub use assembler::assemble;
+pub use instructions::{Form, Instruction, Opcode};
+
+use self::alu::Flags;
+use super::{Accesses, Console, Fault, FaultKind, Machine, Place, Stop};
+
+/// The words of memory that the original simulator has.
+pub const DEFAULT_MEMORY_WORDS: usize = 4096;
+/// As many words as a signed 20-bit address can reach.
+pub const MAX_MEMORY_WORDS: usize = 1 << 19;
+
+const REGISTER_COUNT: usize = 32;
+
+/// The state of the machine.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mace {
+    /// R0 to R31, then the flags N, Z, V and C, each 0 or 1. They are boxed so that the optimiser can tell that writing
+    /// one leaves the fields below alone, which makes the interpreter markedly faster.
+    slots: Box<[i32; REGISTER_COUNT + 4]>,
+    memory: Vec<i32>,
+    /// Only the words that were loaded may be executed.
+    image_words: u32,
+    pc: u32,
+}
+
+impl Mace {
+    /// Copies the words of a program to address 0 of a fresh machine.
+    pub fn load(image: &[u32], memory_words: usize) -> Result<Self, Fault> {
+        // The original counts the header of the object file against its memory.
+        let needed = image.len() + object::HEADER_WORDS;
+        if needed > memory_words {
+            let room = memory_words.saturating_sub(object::HEADER_WORDS);
+            let message = format!("program too large: it has {} words, and MACE has room for {room}", image.len());
+            let help = if needed <= MAX_MEMORY_WORDS {
+                format!("`lancet run --memory {}` gives the machine enough", needed.next_power_of_two())
+            } else {
+                format!("even `--memory` cannot give MACE more than {MAX_MEMORY_WORDS} words")
+            };
+            return Err(Fault::new(FaultKind::TooLarge, message).with_help(help));
+        }
+        let mut memory = vec![0; memory_words];
+        memory[..image.len()].copy_from_slice(bytemuck::cast_slice(image));
+        Ok(Self { slots: Box::new([0; _]), memory, image_words: image.len() as u32, pc: 0 })
+    }
+
+    #[inline]
+    fn fetch(&self, address: u32) -> Option<Instruction> {
+        self.memory[..self.image_words as usize].get(address as usize).map(|&word| Instruction(word as u32))
+    }
+
+    #[inline]
+    fn register(&self, number: u8) -> i32 {
+        self.slots[usize::from(number)]
+    }
+
+    #[inline]
+    fn set_register(&mut self, number: u8, value: i32) {
+        self.slots[usize::from(number)] = value;
+        self.slots[0] = 0;
+    }
+
+    #[inline]
+    fn flags(&self) -> Flags {
+        let [.., negative, zero, overflow, carry] = *self.slots;
+        Flags { negative: negative != 0, zero: zero != 0, overflow: overflow != 0, carry: carry != 0 }
+    }
+
+    #[inline]
+    fn set_flags(&mut self, flags: Flags) {
+        let [.., negative, zero, overflow, carry] = &mut *self.slots;
+        (*negative, *zero) = (flags.negative.into(), flags.zero.into());
+        (*overflow, *carry) = (flags.overflow.into(), flags.carry.into());
+    }
+}
+
+impl Machine for Mace {
+    #[inline]
+    fn pc(&self) -> u32 {
+        self.pc
+    }
+
+    fn set_pc(&mut self, pc: u32) {
+        self.pc = pc;
+    }
+
+    #[inline(always)]
+    fn execute(&mut self, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
+        self.fetch_and_execute(pc, console)
+    }
+
+    fn instruction_text(&self, address: u32) -> Option<String> {
+        self.fetch(address).map(|instruction| instruction.to_string())
+    }
+
+    fn accesses(&self) -> Accesses {
+        self.fetch(self.pc).map(|instruction| self.accesses_of(instruction)).unwrap_or_default()
+    }
+
+    fn place_name(&self, place: Place) -> String {
+        match place {
+            Place::Register(number) => format!("R{number}"),
+            Place::Flags => "flags".to_owned(),
+            Place::Memory(address) => format!("[{address}]"),
+        }
+    }
+
+    fn place_text(&self, place: Place) -> Option<String> {
+        match place {
+            Place::Register(number) => self.slots[..REGISTER_COUNT].get(number as usize).map(i32::to_string),
+            Place::Flags => Some(self.flags().to_string()),
+            Place::Memory(address) => self.memory.get(address as usize).map(i32::to_string),
+        }
+    }
+
+    #[cfg(feature = "jit")]
+    fn as_liftable(&mut self) -> &mut dyn super::micro::Liftable {
+        self
+    }
+}

@@ -1,0 +1,72 @@
+//! The tokens of MACE assembly. Line ends are white space like any other.
+
+use logos::{Lexer, Logos};
+
+use super::Opcode;
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"[ \t\n\x0b\x0c]+")]
+pub enum Token {
+    #[token(".data")]
+    #[token(".DATA")]
+    Data,
+    #[token(".text")]
+    #[token(".TEXT")]
+    Text,
+    #[token(".word")]
+    #[token(".WORD")]
+    Word,
+    #[token(".space")]
+    #[token(".SPACE")]
+    Space,
+    #[regex("[Rr][0-9]+", priority = 5)]
+    Register,
+    /// A mnemonic or a label.
+    #[regex("[A-Za-z_][A-Za-z0-9_]*")]
+    Name,
+    #[regex("-?(0x[0-9A-Fa-f]+|[0-9]+)")]
+    Number,
+    #[token("#")]
+    Hash,
+    #[token(":")]
+    Colon,
+    #[token("(")]
+    Open,
+    #[token(")")]
+    Close,
+    #[token("/*", skip_comment)]
+    Comment,
+    /// A character that starts no token.
+    Stray,
+    End,
+}
+
+/// As in the original, a comment that is never closed runs to the end of the file.
+fn skip_comment(lexer: &mut Lexer<'_, Token>) -> logos::Skip {
+    let rest = lexer.remainder();
+    lexer.bump(rest.find("*/").map_or(rest.len(), |at| at + 2));
+    logos::Skip
+}
+
+/// The opcode that a name stands for. A mnemonic is all capitals or all lower case; `Add` is a label.
+pub fn mnemonic(name: &str) -> Option<Opcode> {
+    if name.bytes().all(|byte| byte.is_ascii_lowercase()) {
+        Opcode::from_mnemonic(&name.to_ascii_uppercase())
+    } else {
+        Opcode::from_mnemonic(name)
+    }
+}
+
+/// The value of a number token, saturating far outside 32 bits. A leading 0 means octal, where 8 and 9 give `None`.
+pub fn number_value(text: &str) -> Option<i64> {
+    let digits = text.trim_start_matches('-');
+    let (radix, digits) = match digits.strip_prefix("0x") {
+        Some(hexadecimal) => (16, hexadecimal),
+        None if digits.starts_with('0') => (8, digits),
+        None => (10, digits),
+    };
+    let magnitude = digits.chars().try_fold(0_i64, |value, digit| {
+        Some(value.saturating_mul(radix.into()).saturating_add(digit.to_digit(radix)?.into()))
+    })?;
+    Some(if text.starts_with('-') { -magnitude } else { magnitude })
+}

@@ -1,0 +1,168 @@
+//! Micro-ops: the few operations on 32-bit values in which every machine describes its instructions to the JIT.
+//!
+//! An instruction is all or nothing. Its reads see the state before it, its writes happen together at its end, and
+//! if a [`MicroOp::Require`] fails, a division would fault or an address is out of range, nothing happens and the
+//! machine's `step` runs the instruction instead. So a lifter describes the usual case and never reports a fault.
+
+use std::ops::Range;
+
+use super::{Comparison, Machine};
+
+/// A machine that the JIT can compile.
+pub trait Liftable: Machine {
+    /// Describes the instruction at `pc`, which need not be a valid address.
+    fn lift(&self, pc: u32, ops: &mut Lifter) -> Flow;
+
+    /// The state that micro-ops read and write.
+    fn storage(&mut self) -> Storage<'_>;
+}
+
+/// A machine's state as plain arrays.
+pub struct Storage<'a> {
+    /// Registers, flags, and whatever else has a fixed place.
+    pub slots: &'a mut [i32],
+    /// Slots that are costly to compute and seldom read, so that compiled code should put off computing them.
+    pub flag_slots: Range<u32>,
+    pub memory: &'a mut [u8],
+    /// How many bytes of `memory` one address stands for.
+    pub address_unit: u32,
+}
+
+/// An index into [`Storage::slots`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Slot(pub u32);
+
+/// An input of a micro-op.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Value {
+    Constant(i32),
+    /// The result of an earlier micro-op of the same instruction.
+    Result(usize),
+}
+
+impl From<i32> for Value {
+    fn from(constant: i32) -> Self {
+        Self::Constant(constant)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum MicroOp {
+    Get(Slot),
+    Set(Slot, Value),
+    Binary(BinaryOp, Value, Value),
+    /// 1 if the comparison holds, else 0.
+    Compare(Comparison, Order, Value, Value),
+    /// The second value if the first is not 0, else the third.
+    Select(Value, Value, Value),
+    /// The word at an address.
+    Load(Value),
+    /// Writes the second value at the address that the first gives.
+    Store(Value, Value),
+    /// Leaves the instruction to `step` if the value is 0.
+    Require(Value),
+}
+
+/// Arithmetic wraps, and shifts and rotations use the low five bits of their amount.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BinaryOp {
+    Add,
+    Subtract,
+    Multiply,
+    /// The upper half of the signed 64-bit product.
+    MultiplyHigh,
+    /// Rounds toward zero. A zero divisor and the minimum over -1 are left to `step`.
+    Divide,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    /// Copies the sign.
+    ShiftRight,
+    ShiftRightUnsigned,
+    RotateLeft,
+    RotateRight,
+}
+
+/// How a comparison reads the bits of its operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Order {
+    Signed,
+    Unsigned,
+}
+
+/// Where control goes after an instruction.
+#[derive(Clone, Copy, Debug)]
+pub enum Flow {
+    /// To a fixed address, which is usually that of the next instruction.
+    Goto(u32),
+    Branch {
+        condition: Value,
+        taken: u32,
+        otherwise: u32,
+    },
+    /// To a computed address. See [`Lifter::landing`].
+    Computed(Value),
+    /// Compiled code calls `step` and carries on at this address. For input and output; it must not write to code.
+    Delegate(u32),
+    /// Compiled code ends here, and `step` runs the instruction.
+    Interpret,
+}
+
+/// Collects the micro-ops of one instruction.
+#[derive(Debug, Default)]
+pub struct Lifter {
+    pub ops: Vec<MicroOp>,
+    /// An address that a computed jump is likely to reach later, such as the one after a call.
+    pub landing: Option<u32>,
+    /// The addresses that the instruction came from, if a store could change it.
+    pub fetched_from: Option<Range<u32>>,
+}
+
+impl Lifter {
+    pub fn get(&mut self, slot: Slot) -> Value {
+        self.push(MicroOp::Get(slot))
+    }
+
+    pub fn set(&mut self, slot: Slot, value: impl Into<Value>) {
+        self.push(MicroOp::Set(slot, value.into()));
+    }
+
+    pub fn binary(&mut self, op: BinaryOp, left: impl Into<Value>, right: impl Into<Value>) -> Value {
+        self.push(MicroOp::Binary(op, left.into(), right.into()))
+    }
+
+    pub fn compare(&mut self, comparison: Comparison, left: impl Into<Value>, right: impl Into<Value>) -> Value {
+        self.push(MicroOp::Compare(comparison, Order::Signed, left.into(), right.into()))
+    }
+
+    /// 1 if `left` is less than `right` as unsigned numbers.
+    pub fn below(&mut self, left: impl Into<Value>, right: impl Into<Value>) -> Value {
+        self.push(MicroOp::Compare(Comparison::Less, Order::Unsigned, left.into(), right.into()))
+    }
+
+    pub fn is_zero(&mut self, value: Value) -> Value {
+        self.compare(Comparison::Equal, value, 0)
+    }
+
+    pub fn select(&mut self, condition: Value, then: impl Into<Value>, otherwise: impl Into<Value>) -> Value {
+        self.push(MicroOp::Select(condition, then.into(), otherwise.into()))
+    }
+
+    pub fn load(&mut self, address: impl Into<Value>) -> Value {
+        self.push(MicroOp::Load(address.into()))
+    }
+
+    pub fn store(&mut self, address: impl Into<Value>, value: impl Into<Value>) {
+        self.push(MicroOp::Store(address.into(), value.into()));
+    }
+
+    pub fn require(&mut self, condition: Value) {
+        self.push(MicroOp::Require(condition));
+    }
+
+    fn push(&mut self, op: MicroOp) -> Value {
+        self.ops.push(op);
+        Value::Result(self.ops.len() - 1)
+    }
+}

@@ -1,0 +1,130 @@
+//! The teaching machines, and what they have in common.
+//!
+//! Each machine has a folder with the same files: `instructions` describes the instruction set once, `assembler`
+//! and `printer` convert it from and to text, `step` is the readable definition of what an instruction does, and
+//! `lift` says the same in micro-ops for the JIT. Everything that runs a program goes through [`Machine`].
+
+mod comparison;
+mod console;
+mod fault;
+mod input;
+mod labels;
+mod lines;
+pub mod mace;
+#[cfg(feature = "jit")]
+pub mod micro;
+mod table;
+
+pub use comparison::Comparison;
+pub use console::Console;
+pub use fault::{Fault, FaultKind, Stop};
+pub use lines::LineTable;
+
+/// The most memory that any machine may be given.
+pub const MAX_MEMORY_BYTES: usize = 256 << 20;
+
+/// A machine with a program loaded into it.
+pub trait Machine: Send + Sync {
+    /// The address of the instruction that runs next.
+    fn pc(&self) -> u32;
+
+    fn set_pc(&mut self, pc: u32);
+
+    /// Runs the instruction at `pc`, and gives the address of the one that follows it. An instruction that faults leaves
+    /// the machine as it was. The machine's own pc is neither used nor changed, so that a loop can keep it in a register.
+    fn execute(&mut self, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop>;
+
+    /// Runs the next instruction.
+    fn step(&mut self, console: &mut Console<'_>) -> Result<(), Stop> {
+        self.interpret(console, &mut 1, Pause::Never)
+    }
+
+    /// The instruction at an address as assembly, if there is one.
+    fn instruction_text(&self, address: u32) -> Option<String>;
+
+    /// The places that the next instruction reads and writes.
+    fn accesses(&self) -> Accesses;
+
+    /// The name of a place as the machine's manual writes it.
+    fn place_name(&self, place: Place) -> String;
+
+    /// What a place holds, or `None` if there is no such place.
+    fn place_text(&self, place: Place) -> Option<String>;
+
+    /// An address as the machine's manual writes it.
+    fn address_text(&self, address: u32) -> String {
+        address.to_string()
+    }
+
+    /// The machine as the JIT sees it.
+    #[cfg(feature = "jit")]
+    fn as_liftable(&mut self) -> &mut dyn micro::Liftable;
+
+    /// The interpreter: takes steps until the program stops, `budget` reaches 0, or `pause` says so.
+    ///
+    /// No machine overrides this. It is a method so that each gets a copy of the loop with its own `execute` inlined.
+    fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop> {
+        match pause {
+            Pause::Never => take_steps(self, console, budget, |_, _| false),
+            Pause::AtLoopHead => take_steps(self, console, budget, |from, to| to <= from),
+        }
+    }
+}
+
+#[inline(always)]
+fn take_steps<M: Machine + ?Sized>(
+    machine: &mut M,
+    console: &mut Console<'_>,
+    budget: &mut u64,
+    should_pause: impl Fn(u32, u32) -> bool,
+) -> Result<(), Stop> {
+    let (mut pc, mut left) = (machine.pc(), *budget);
+    while left > 0 {
+        let from = pc;
+        match machine.execute(pc, console) {
+            Ok(next) => (pc, left) = (next, left - 1),
+            Err(stop) => {
+                machine.set_pc(pc);
+                *budget = left - stop.steps();
+                return Err(stop);
+            }
+        }
+        if should_pause(from, pc) {
+            break;
+        }
+    }
+    machine.set_pc(pc);
+    *budget = left;
+    Ok(())
+}
+
+/// When the interpreter hands control back before its budget is spent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pause {
+    Never,
+    /// After a jump backwards, where compiled code may take over.
+    AtLoopHead,
+}
+
+/// Something that holds a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    Register(u32),
+    Flags,
+    Memory(u32),
+}
+
+/// The places that one instruction uses.
+#[derive(Clone, Debug, Default)]
+pub struct Accesses {
+    pub reads: Vec<Place>,
+    pub writes: Vec<Place>,
+}
+
+/// "R1 = 5, R2 = 0": each of the places that exists, once.
+pub fn describe_places(machine: &dyn Machine, places: &[Place]) -> String {
+    let distinct = places.iter().enumerate().filter(|&(index, place)| !places[..index].contains(place));
+    let described = distinct
+        .filter_map(|(_, &place)| Some(format!("{} = {}", machine.place_name(place), machine.place_text(place)?)));
+    described.collect::<Vec<_>>().join(", ")
+}

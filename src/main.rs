@@ -1,0 +1,5 @@
+//! The `lancet` command.
+
+fn main() -> std::process::ExitCode {
+    lancet::command_line()
+}

@@ -1,0 +1,101 @@
+//! What a build can be asked for.
+
+use super::Kind;
+use crate::codegen::Target;
+use crate::lang::lance::Dialect;
+
+/// A stage of compilation that has a printed form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Stage {
+    /// The tokens, with their places
+    Tokens,
+    /// The syntax tree
+    Ast,
+    /// The symbol table
+    Symbols,
+    /// The intermediate representation
+    Ir,
+    /// Assembly over unlimited registers
+    Vasm,
+    /// The control-flow graph, as Graphviz text
+    Cfg,
+    /// The registers that are live at each instruction
+    Liveness,
+    /// The live intervals, and the place that each got
+    Regalloc,
+    /// Assembly
+    Asm,
+}
+
+/// The settings of [`build`](super::build). The defaults are those of the command line.
+#[derive(Clone, Debug)]
+pub struct BuildOptions {
+    pub(crate) kind: Option<Kind>,
+    pub(crate) target: Option<Target>,
+    pub(crate) dialect: Dialect,
+    pub(crate) memory: Option<usize>,
+    pub(crate) shown: Vec<Stage>,
+    pub(crate) last: Option<Stage>,
+    pub(crate) verify: bool,
+}
+
+impl Default for BuildOptions {
+    fn default() -> Self {
+        let verify = cfg!(debug_assertions);
+        Self {
+            kind: None,
+            target: None,
+            dialect: Dialect::default(),
+            memory: None,
+            shown: Vec::new(),
+            last: None,
+            verify,
+        }
+    }
+}
+
+impl BuildOptions {
+    /// Says what the file is, where its name and content should not decide.
+    #[must_use]
+    pub fn kind(self, kind: Kind) -> Self {
+        Self { kind: Some(kind), ..self }
+    }
+
+    /// Compiles for this machine, not for the language's own.
+    #[must_use]
+    pub fn target(self, target: Target) -> Self {
+        Self { target: Some(target), ..self }
+    }
+
+    /// Chooses a version of LanCE.
+    #[must_use]
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        Self { dialect, ..self }
+    }
+
+    /// Gives the machine more memory than the original has, up to 524,288 words. A smaller size changes nothing.
+    #[must_use]
+    pub fn memory(self, size: usize) -> Self {
+        Self { memory: Some(size), ..self }
+    }
+
+    /// Keeps the printed form of a stage, for [`Build::listing`](super::Build::listing).
+    #[must_use]
+    pub fn show(mut self, stage: Stage) -> Self {
+        self.shown.push(stage);
+        self
+    }
+
+    /// Shows a stage, and goes no further.
+    #[must_use]
+    pub fn stop_after(self, stage: Stage) -> Self {
+        Self { last: Some(stage), ..self.show(stage) }
+    }
+
+    /// Has the compiler check its own work with independent code. This is the default in an unoptimised build of Lancet.
+    #[must_use]
+    pub fn verify(self, verify: bool) -> Self {
+        Self { verify, ..self }
+    }
+}

@@ -1,0 +1,137 @@
+//! Running a program to its end, and saying how it ended.
+
+use std::io::{self, Read, Write};
+
+use super::Program;
+use crate::engine::{Engine, Executor};
+use crate::machine::{Console, Fault, Machine, Stop, describe_places};
+use crate::source::{Diagnostic, Span};
+
+/// The settings of [`Program::run`].
+#[derive(Clone, Debug, Default)]
+pub struct RunOptions {
+    pub(crate) engine: Engine,
+    pub(crate) max_steps: Option<u64>,
+}
+
+impl RunOptions {
+    /// Chooses how instructions are executed, which changes nothing but the speed.
+    #[must_use]
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Stops the program after so many instructions. Without this there is no limit.
+    #[must_use]
+    pub fn max_steps(self, steps: u64) -> Self {
+        Self { max_steps: Some(steps), ..self }
+    }
+}
+
+/// How a run went.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How it ended.
+    pub status: Status,
+    /// The instructions that were executed. A final halt is among them, and one that faulted is not.
+    pub executed: u64,
+}
+
+/// How a run ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The program stopped normally, with this exit code. On most machines that is always 0.
+    Halted(i32),
+    /// The program did something that its machine cannot do.
+    Faulted(Fault, Failure),
+    /// The program was still running after the most steps that were allowed.
+    LimitReached(Failure),
+}
+
+/// Where and how a run failed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Failure {
+    diagnostic: Diagnostic,
+    span: Option<Span>,
+}
+
+impl Failure {
+    /// The place in the source. An object file has none, and nor has a program that could not be loaded.
+    pub fn span(&self) -> Option<Span> {
+        self.span
+    }
+
+    /// The cause, the instruction and the values involved, to be rendered with the program's source.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.diagnostic
+    }
+}
+
+impl Program {
+    /// Runs the program from its start. All its output has been written when this returns.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `input` or `output` does. What the program itself gets wrong is in the [`Outcome`].
+    pub fn run(&self, options: &RunOptions, input: &mut dyn Read, output: &mut dyn Write) -> io::Result<Outcome> {
+        self.run_on(options, &mut Console::new(input, output))
+    }
+
+    pub(crate) fn run_on(&self, options: &RunOptions, console: &mut Console<'_>) -> io::Result<Outcome> {
+        self.drive(options, console, |machine, console, budget| {
+            Executor::new(options.engine).run(machine, console, budget)
+        })
+    }
+
+    /// Loads the program and has `driver` run it, as [`Executor::run`] would.
+    pub(crate) fn drive(
+        &self,
+        options: &RunOptions,
+        console: &mut Console<'_>,
+        driver: impl FnOnce(&mut dyn Machine, &mut Console<'_>, &mut u64) -> Result<(), Stop>,
+    ) -> io::Result<Outcome> {
+        let mut machine = match self.load() {
+            Ok(machine) => machine,
+            Err(fault) => {
+                let diagnostic = Diagnostic::about_file(fault.message()).with_optional_help(fault.help.clone());
+                return Ok(Outcome { status: Status::Faulted(fault, Failure { diagnostic, span: None }), executed: 0 });
+            }
+        };
+        let allowed = options.max_steps.unwrap_or(u64::MAX);
+        let mut budget = allowed;
+        let result = driver(&mut *machine, console, &mut budget);
+        console.flush()?;
+        let executed = allowed - budget;
+        let status = match result {
+            Err(Stop::Io(error)) => return Err(error),
+            Err(Stop::Halt(code)) => Status::Halted(code),
+            Err(Stop::Fault(fault)) => {
+                let failure = self.failure(&*machine, fault.message(), fault.help.as_deref());
+                Status::Faulted(*fault, failure)
+            }
+            Ok(()) => {
+                let message = format!("the program was still running after its limit of {allowed} steps");
+                Status::LimitReached(self.failure(&*machine, &message, None))
+            }
+        };
+        Ok(Outcome { status, executed })
+    }
+
+    /// Describes the instruction at which a machine stands.
+    fn failure(&self, machine: &dyn Machine, message: &str, help: Option<&str>) -> Failure {
+        let span = self.lines.blame(machine.pc());
+        let mut diagnostic =
+            span.map_or_else(|| Diagnostic::about_file(message), |span| Diagnostic::error(span, message));
+        if let Some(instruction) = machine.instruction_text(machine.pc()) {
+            let values = describe_places(machine, &machine.accesses().reads);
+            let with = if values.is_empty() { "" } else { ", with " };
+            let subject = if self.is_compiled { "its instruction" } else { "the instruction" };
+            let address = machine.address_text(machine.pc());
+            diagnostic =
+                diagnostic.with_note(format!("{subject} at address {address} is `{instruction}`{with}{values}"));
+        }
+        Failure { diagnostic: diagnostic.with_optional_help(help), span }
+    }
+}

@@ -1,0 +1,203 @@
+//! Errors and warnings as data, and the list in which a stage collects them.
+
+use std::fmt;
+
+use super::Span;
+
+/// Whether a diagnostic stops the build.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The program is refused.
+    Error,
+    /// The program is accepted, but probably does not do what its author meant.
+    Warning,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        })
+    }
+}
+
+/// A message about one place in a source file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    severity: Severity,
+    span: Span,
+    message: String,
+    pub(super) related: Vec<(Span, String)>,
+    pub(super) notes: Vec<String>,
+    pub(super) help: Option<Box<str>>,
+    /// It has no place of its own, so no excerpt is shown.
+    pub(super) is_about_file: bool,
+    is_found_at_layout: bool,
+}
+
+impl Diagnostic {
+    /// An error whose caret points at `span`.
+    pub fn error(span: Span, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            span,
+            message: message.into(),
+            related: Vec::new(),
+            notes: Vec::new(),
+            help: None,
+            is_about_file: false,
+            is_found_at_layout: false,
+        }
+    }
+
+    /// An error in a file as a whole.
+    pub(crate) fn about_file(message: impl Into<String>) -> Self {
+        Self { is_about_file: true, ..Self::error(Span::default(), message) }
+    }
+
+    /// A warning whose caret points at `span`.
+    pub fn warning(span: Span, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(span, message) }
+    }
+
+    /// Adds advice on how to mend the program.
+    #[must_use]
+    pub fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into().into());
+        self
+    }
+
+    /// Adds a fact that explains the message.
+    #[must_use]
+    pub fn with_note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    /// Points at a second place, such as an earlier declaration.
+    #[must_use]
+    pub fn with_related(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.related.push((span, label.into()));
+        self
+    }
+
+    /// Adds the advice, if there is any.
+    pub(crate) fn with_optional_help(self, help: Option<impl Into<String>>) -> Self {
+        match help {
+            Some(help) => self.with_help(help),
+            None => self,
+        }
+    }
+
+    /// The same message about generated assembly, told at the place in the source that the assembly was made from.
+    pub(crate) fn moved_to(self, span: Span) -> Self {
+        Self { span, related: Vec::new(), ..self }
+    }
+
+    /// Marks an error that ACSE's assembler finds only after parsing, and for which it has a status of its own.
+    pub(crate) fn found_at_layout(self) -> Self {
+        Self { is_found_at_layout: true, ..self }
+    }
+
+    pub(crate) fn is_found_at_layout(&self) -> bool {
+        self.is_found_at_layout
+    }
+
+    /// Whether this is an error or a warning.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// The place that the caret points at.
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    /// The cause, in one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Advice on how to mend the program.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}: {}", self.severity, self.message)
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+/// The diagnostics of one build. It keeps the earliest of each severity, so that a hopeless file costs little.
+#[derive(Debug, Default)]
+pub struct Diagnostics {
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Diagnostics {
+    const MOST_SHOWN: usize = 100;
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        let list = match diagnostic.severity {
+            Severity::Error => &mut self.errors,
+            Severity::Warning => &mut self.warnings,
+        };
+        let place = list.partition_point(|other| other.span.start() <= diagnostic.span.start());
+        // One more than is shown is kept, to tell whether any were left out.
+        if place <= Self::MOST_SHOWN && !list[..place].ends_with(std::slice::from_ref(&diagnostic)) {
+            list.insert(place, diagnostic);
+            list.truncate(Self::MOST_SHOWN + 1);
+        }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// Whether more errors are known than will be shown, so that effort on further ones is wasted.
+    pub fn is_full(&self) -> bool {
+        self.errors.len() > Self::MOST_SHOWN
+    }
+
+    /// Everything reported, in source order.
+    pub fn into_sorted(self) -> Vec<Diagnostic> {
+        let mut all = Vec::new();
+        for mut list in [self.errors, self.warnings] {
+            if list.len() > Self::MOST_SHOWN {
+                list.pop();
+                let last = &mut list[Self::MOST_SHOWN - 1];
+                last.notes.push(format!("only the first {} {}s are shown", Self::MOST_SHOWN, last.severity));
+            }
+            all.append(&mut list);
+        }
+        all.sort_by_key(|diagnostic| diagnostic.span.start());
+        all
+    }
+}
+
+impl Extend<Diagnostic> for Diagnostics {
+    fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
+        diagnostics.into_iter().for_each(|diagnostic| self.report(diagnostic));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_earliest_errors_are_kept_whatever_the_order_of_reporting() {
+        let mut diagnostics = Diagnostics::default();
+        diagnostics.extend((0..500).rev().map(|at| Diagnostic::error(Span::from(at..at + 1), "wrong")));
+        let sorted = diagnostics.into_sorted();
+        assert!(sorted.iter().map(|error| error.span().start()).eq(0..100));
+        assert_eq!(sorted[99].notes, ["only the first 100 errors are shown"]);
+    }
+}

@@ -1,0 +1,107 @@
+//! Wording that every language shares: "did you mean", stray characters, quotations and plurals.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+use super::{Diagnostic, Span};
+
+/// The candidate that `word` is most likely a slip for. Of equally close ones, the first wins.
+pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_COMPARED: usize = 64;
+    if word.len() > LONGEST_COMPARED {
+        return None;
+    }
+    // Any two one-letter names are a single edit apart, which is no evidence of a slip.
+    let allowed = if word.len() == 1 { 0 } else { (word.len() / 3).max(1) };
+    let word = word.to_lowercase();
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.len().abs_diff(word.len()) <= allowed)
+        .map(|candidate| (strsim::osa_distance(&word, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
+}
+
+pub fn did_you_mean<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    closest(word, candidates).map(|candidate| format!("did you mean `{candidate}`?"))
+}
+
+/// The error for a character that starts no token.
+pub fn stray_character(character: char, offset: usize) -> Diagnostic {
+    let span = Span::from(offset..offset + character.len_utf8());
+    let code = format!("U+{:04X}", u32::from(character));
+    let Some((name, plain)) = lookalike(character) else {
+        let shown = if character.is_control() { code } else { format!("`{character}`") };
+        return Diagnostic::error(span, format!("unexpected character {shown}"));
+    };
+    let advice = match plain {
+        "" => "delete it".to_owned(),
+        " " => "replace it with an ordinary space".to_owned(),
+        _ => format!("replace it with `{plain}`"),
+    };
+    Diagnostic::error(span, format!("unexpected {name} ({code}); {advice}"))
+        .with_note("text pasted from slides or a word processor often has such characters")
+}
+
+/// The name of a character that typesetting puts in place of ASCII, and the ASCII that was meant.
+pub fn lookalike(character: char) -> Option<(&'static str, &'static str)> {
+    Some(match character {
+        '‘' | '’' | '‚' | '′' | '´' => ("curly quote", "'"),
+        '“' | '”' | '„' | '″' => ("curly double quote", "\""),
+        '–' | '—' | '‒' | '―' => ("long dash", "-"),
+        '−' | '‐' | '‑' => ("typeset minus sign", "-"),
+        '\u{a0}' | '\u{202f}' | '\u{2007}' => ("no-break space", " "),
+        '\u{2000}'..='\u{200a}' | '\u{3000}' => ("typeset space", " "),
+        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => ("invisible character", ""),
+        '×' | '∗' => ("multiplication sign", "*"),
+        '÷' => ("division sign", "/"),
+        '≤' => ("less-or-equal sign", "<="),
+        '≥' => ("greater-or-equal sign", ">="),
+        '；' | '\u{37e}' => ("lookalike of a semicolon", ";"),
+        'ﬁ' => ("ligature", "fi"),
+        'ﬂ' => ("ligature", "fl"),
+        _ => return None,
+    })
+}
+
+/// A piece of the user's text in backquotes, shortened if it would swamp the message.
+pub fn quoted(text: &str) -> String {
+    format!("`{}`", shortened(text, 40))
+}
+
+pub fn shortened(text: &str, most_bytes: usize) -> Cow<'_, str> {
+    if text.len() <= most_bytes {
+        text.into()
+    } else {
+        format!("{}...", &text[..text.floor_char_boundary(most_bytes)]).into()
+    }
+}
+
+/// "1 word", "2 words".
+pub fn counted(count: impl Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// "a", "a or b", "a, b or c".
+pub fn one_of(choices: &[impl AsRef<str>]) -> String {
+    let choices: Vec<&str> = choices.iter().map(AsRef::as_ref).collect();
+    match choices.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
+        _ => choices.concat(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_likely_slips_get_a_suggestion() {
+        assert_eq!(closest("vlaue", ["fact", "value"]), Some("value"));
+        assert_eq!(closest("N", ["m", "n"]), Some("n"));
+        assert_eq!(closest("x", ["y"]), None);
+        assert_eq!(closest("total", ["value"]), None);
+    }
+}

@@ -1,0 +1,61 @@
+//! Text that Lancet prints about a program, with each line linked to the source that it came from.
+
+use std::fmt::{self, Display, Write};
+
+use super::{Source, Span};
+
+/// The printed form of one stage, such as the IR or the assembly.
+#[derive(Clone, Debug, Default)]
+pub struct Listing {
+    text: String,
+    origins: Vec<Option<Span>>,
+}
+
+impl Listing {
+    /// All the lines, each ending in LF.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The place in the source that a line, counted from 1, was made from.
+    pub fn origin(&self, line: usize) -> Option<Span> {
+        *self.origins.get(line.checked_sub(1)?)?
+    }
+
+    /// Adds a line, which must not hold a line end of its own.
+    pub(crate) fn line(&mut self, origin: impl Into<Option<Span>>, content: impl Display) {
+        self.line_with(origin, |text| write!(text, "{content}").expect("writing to a string cannot fail"));
+    }
+
+    /// Adds the line that `write` appends to the text. This is quicker than formatting, which matters for assembly.
+    pub(crate) fn line_with(&mut self, origin: impl Into<Option<Span>>, write: impl FnOnce(&mut String)) {
+        write(&mut self.text);
+        self.text.push('\n');
+        self.origins.push(origin.into());
+    }
+
+    /// A line for each row, with the columns lined up.
+    pub(crate) fn table<const COLUMNS: usize>(rows: &[(Option<Span>, [String; COLUMNS])]) -> Self {
+        // One very long cell must not pad every other row.
+        const WIDEST: usize = 40;
+        let width = |column: usize| rows.iter().map(|(_, cells)| cells[column].chars().count().min(WIDEST)).max();
+        let widths: [usize; COLUMNS] = std::array::from_fn(|column| width(column).unwrap_or(0));
+        let mut listing = Self::default();
+        for (origin, cells) in rows {
+            let padded: Vec<_> = cells.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+            listing.line(*origin, padded.join("  ").trim_end());
+        }
+        listing
+    }
+
+    /// The listing as a file in its own right, for an assembler to read.
+    pub(crate) fn to_source(&self, made_from: &Source) -> Source {
+        Source::from_text(format!("assembly of {}", made_from.name()), self.text.clone(), made_from.encoding())
+    }
+}
+
+impl Display for Listing {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.text)
+    }
+}

@@ -1,0 +1,65 @@
+//! Runs the programs in `tests/cases/` and `examples/` in every way that they can be run.
+//!
+//! `NAME.in` is the input of `NAME.EXT` and `NAME.out` its output; `NAME.2.in` and `NAME.2.out` are a second run.
+//! `NAME.fault` says that it then faults. `NAME.reject` says that it is refused, and holds the line of the first error.
+
+mod common;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use common::{ENGINES, files_in, rendered, run};
+use lancet::{BuildOptions, Dialect, Severity, Status};
+
+fn programs(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let found: Vec<_> =
+        files_in(folder).into_iter().filter(|path| path.extension().is_some_and(|own| own == extension)).collect();
+    assert!(!found.is_empty(), "{folder} has no .{extension} file");
+    found
+}
+
+fn check(path: &Path, options: &BuildOptions) {
+    let (name, beside) = (path.to_str().unwrap(), |extension: &str| fs::read(path.with_extension(extension)).ok());
+    let build = lancet::build(name, fs::read(path).unwrap(), options);
+    if let Some(line) = beside("reject") {
+        let first = build.diagnostics().iter().find(|diagnostic| diagnostic.severity() == Severity::Error);
+        let found = build.source().position(first.unwrap_or_else(|| panic!("{name} is accepted")).span()).line;
+        assert!(["", &found.to_string()].contains(&String::from_utf8(line).unwrap().trim()), "{}", rendered(&build));
+        return;
+    }
+    let program = build.program().unwrap_or_else(|| panic!("{options:?}\n{}", rendered(&build)));
+    assert!(beside("out").is_some(), "{name} has no expected output");
+    for prefix in ["", "2.", "3.", "4."] {
+        let Some(expected) = beside(&format!("{prefix}out")) else { continue };
+        let [interpreted, compiled] =
+            ENGINES.map(|engine| run(program, engine, beside(&format!("{prefix}in")).unwrap_or_default()));
+        assert_eq!(interpreted.0, String::from_utf8_lossy(&expected), "{name} {prefix} {options:?}");
+        let must_fault = beside(&format!("{prefix}fault")).is_some();
+        assert_eq!(
+            matches!(interpreted.1.status, Status::Faulted(..)),
+            must_fault,
+            "{name} {options:?} {:?}",
+            interpreted.1
+        );
+        assert_eq!(compiled, interpreted, "{name} {options:?}");
+    }
+}
+
+#[test]
+fn lance_1() {
+    for path in programs("tests/cases/lance", "src") {
+        check(&path, &BuildOptions::default().dialect(Dialect::Acse1));
+    }
+}
+
+#[test]
+fn mace() {
+    programs("tests/cases/mace", "asm").iter().for_each(|path| check(path, &BuildOptions::default()));
+}
+
+#[test]
+fn examples() {
+    for extension in ["src", "asm"] {
+        programs("examples", extension).iter().for_each(|path| check(path, &BuildOptions::default()));
+    }
+}

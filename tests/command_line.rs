@@ -1,0 +1,169 @@
+//! The commands, as a script would use them: statuses, streams and files.
+
+mod common;
+
+use std::fs;
+
+use assert_cmd::Command;
+use serde_json::json;
+use tempfile::TempDir;
+
+const FACTORIAL: &str = include_str!("../examples/factorial.src");
+
+struct Folder(TempDir);
+
+#[derive(Debug)]
+struct Done {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+impl Folder {
+    fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, text)| fs::write(folder.0.path().join(name), text).unwrap());
+        folder
+    }
+
+    fn lancet(&self, words: &str, input: &str) -> Done {
+        self.finish(assert_cmd::cargo_bin_cmd!("lancet").args(words.split_whitespace()), input)
+    }
+
+    fn finish(&self, command: &mut Command, input: &str) -> Done {
+        let output = command.current_dir(&self.0).write_stdin(input).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Done { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+
+    fn read(&self, name: &str) -> String {
+        String::from_utf8_lossy(&fs::read(self.0.path().join(name)).unwrap()).into_owned()
+    }
+
+    fn report(&self, words: &str, input: &str) -> (i32, serde_json::Value) {
+        let status = self.lancet(&format!("run --report report.json {words}"), input).status;
+        (status, serde_json::from_str(&self.read("report.json")).unwrap())
+    }
+}
+
+#[test]
+fn stdout_carries_only_what_the_program_prints() {
+    let done = Folder::with(&[("f.src", FACTORIAL)]).lancet("run f.src --stats", "5");
+    assert_eq!((done.status, &*done.stdout), (0, "120\n"));
+    assert!(done.stderr.contains("instructions executed"), "{done:?}");
+}
+
+#[test]
+fn each_ending_has_its_status_and_report() {
+    let folder = Folder::with(&[("a.src", "int a;\nread(a);\nwhile (6 / a > 3) ;"), ("bad.src", "\n  write(b);")]);
+    let (status, report) = folder.report("a.src", "2");
+    assert_eq!(
+        (status, &report["status"], &report["executed"], &report["fault"]),
+        (0, &json!("halted"), &json!(7), &json!(null))
+    );
+    let (status, report) = folder.report("a.src", "0");
+    assert_eq!(
+        (status, &report["fault"]),
+        (3, &json!({"kind": "division-by-zero", "line": 3, "message": "division by zero"}))
+    );
+    let (status, report) = folder.report("a.src --max-steps 50", "1");
+    assert_eq!((status, &report["status"], &report["executed"]), (4, &json!("limit"), &json!(50)));
+    let (status, report) = folder.report("bad.src", "");
+    let error = &report["diagnostics"][0];
+    assert_eq!(
+        (status, &report["status"], &error["line"], &error["column"]),
+        (1, &json!("rejected"), &json!(2), &json!(9))
+    );
+    assert_eq!(folder.lancet("run missing.src", "").status, 2);
+    assert_eq!(folder.lancet("run .", "").stderr, "error: cannot read .: it is a folder\n");
+    assert_eq!(folder.lancet("check a.src bad.src", "").status, 1);
+}
+
+#[test]
+fn build_makes_the_next_thing_each_time() {
+    let folder = Folder::with(&[("f.src", FACTORIAL)]);
+    assert_eq!(folder.lancet("build f.src -o f.asm", "").status, 0);
+    assert_eq!(folder.lancet("build f.src", "").stdout, folder.read("f.asm"));
+    assert_eq!(folder.lancet("build f.asm", "").status, 0);
+    assert_eq!(folder.lancet("run f.o", "6").stdout, "720\n");
+    assert_eq!(folder.lancet("build f.src --emit cfg -o f.svg", "").status, 0);
+    assert!(folder.read("f.svg").contains("<svg"));
+    assert_eq!(folder.lancet("build f.asm --emit ast", "").status, 2);
+}
+
+#[test]
+fn a_build_never_destroys_a_file() {
+    let folder = Folder::with(&[("bad.src", "write(;"), ("f.src", FACTORIAL), ("kept.asm", "old")]);
+    assert_eq!(folder.lancet("build bad.src -o kept.asm", "").status, 1);
+    assert_eq!(folder.lancet("build f.src -o ./f.src", "").status, 2);
+    assert_eq!((&*folder.read("kept.asm"), &*folder.read("f.src")), ("old", FACTORIAL));
+}
+
+#[test]
+fn a_file_with_no_telling_name_is_known_by_its_content() {
+    let folder = Folder::with(&[]);
+    assert_eq!(folder.lancet("run -", "write(6 * 7);").stdout, "42\n");
+    assert_eq!(folder.lancet("run -", "addi r1 r0 #4\nwrite r1 0\nhalt").stdout, "4\n");
+    assert_eq!(folder.lancet("run - --as mace", "write(6 * 7);").status, 1);
+}
+
+#[test]
+fn trace() {
+    let folder = Folder::with(&[("a.src", "int v[2], i = 1;\nv[i] = 5;\nif (v[1] > 2) write(7);")]);
+    insta::assert_snapshot!(folder.lancet("run a.src --trace", "").stderr);
+}
+
+#[test]
+fn completions_know_the_commands() {
+    let script = Folder::with(&[]).lancet("completions bash", "").stdout;
+    assert!(script.contains("--max-steps") && script.contains("acse"));
+}
+
+#[test]
+fn acse_1_commands_keep_their_file_names_prompts_and_statuses() {
+    let undefined = ".text BT nowhere";
+    let folder = Folder::with(&[
+        ("f.src", FACTORIAL),
+        ("undefined.asm", undefined),
+        ("big.asm", ".data .space 4091 .text HALT"),
+    ]);
+    let status = |words: &str, input: &str| folder.lancet(words, input).status;
+    assert_eq!((status("acse f.src", ""), status("asm output.asm", "")), (0, 0));
+    assert_eq!(folder.lancet("mace output.o", "4").stdout, "int value? >24\n");
+    assert_eq!([status("acse", "write(1 % 2);"), status("acse missing.src", "")], [255, 255]);
+    assert_eq!([status("asm", "ADD"), status("asm undefined.asm", ""), status("asm missing.asm", "")], [1, 2, 255]);
+    assert_eq!((status("asm big.asm big.o", ""), status("asm - halt.o", "HALT")), (0, 0));
+    let runs = [
+        "mace",
+        "mace missing.o",
+        "mace output.o",
+        "mace big.o",
+        "mace f.src",
+        "mace break x halt.o",
+        "mace break 1 halt.o",
+    ];
+    assert_eq!(runs.map(|words| status(words, "")), [1, 2, 3, 5, 6, 7, 8]);
+    assert_eq!(status("mace break 2 halt.o", ""), 0);
+}
+
+#[cfg(unix)]
+#[test]
+fn shims_stand_in_for_the_originals_but_never_replace_them() {
+    let folder = Folder::with(&[("f.src", FACTORIAL), ("mace", "the original")]);
+    assert_eq!(folder.lancet("shims .", "").status, 2);
+    assert_eq!(folder.read("mace"), "the original");
+    assert_eq!((folder.lancet("shims bin", "").status, folder.lancet("shims bin", "").status), (0, 0));
+    let script = "bin/acse f.src 'my f.asm' >/dev/null && bin/asm 'my f.asm' && bin/mace output.o";
+    assert_eq!(folder.finish(Command::new("sh").args(["-c", script]), "3").stdout, "int value? >6\n");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_closed_pipe_and_a_full_disk_end_cleanly() {
+    let folder = Folder::with(&[("a.src", "while (1) write(1);")]);
+    let shell = |script: &str| folder.finish(Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_lancet")]), "");
+    let piped = shell(r#""$0" run a.src | head -n 1"#);
+    assert_eq!((&*piped.stdout, &*piped.stderr), ("1\n", ""));
+    let full = shell(r#""$0" run a.src >/dev/full"#);
+    assert!(full.status == 2 && full.stderr.contains("No space left"), "{full:?}");
+}
