@@ -52,7 +52,7 @@ fn syntax_errors() {
             "int a;\nif (a = 1) write(a) else write(0x10);",
             "int a;\nif (a) {\n  while (a) {\n    a = a * ;\n",
             "int a;\na = 5 – 1;\u{a0}write(“a”);\na = $;",
-            "int a;\nread(a);\nint write;\n{ return 0; }",
+            "int a;\nread(a);\nint late, write;\na += 2;\nreturn 0;",
             "write(1); /* never\nclosed",
         ]
     ));

@@ -1,7 +1,7 @@
 //! Rewrites each operator that a machine lacks in terms of others. Every such recipe is here, once, for all machines.
 
 use super::select::Backend;
-use crate::ir::{Action, Builder, Label, Operand, Operator, Program, Terminator};
+use crate::ir::{Action, BlockId, Builder, Label, Operand, Operator, Program, Terminator};
 
 pub fn expand(program: Program, backend: &dyn Backend) -> Program {
     let is_lacking = |action: Action| matches!(action, Action::Binary { operator, .. } if !backend.has(operator));
@@ -12,13 +12,16 @@ pub fn expand(program: Program, backend: &dyn Backend) -> Program {
     let labels: Vec<Label> = program.blocks.iter().map(|_| expansion.builder.new_label()).collect();
     for id in program.block_ids() {
         let block = &program.blocks[id];
-        expansion.builder.place(labels[id]);
+        let next = BlockId::new(id.index() + 1);
+        if id.index() > 0 {
+            expansion.builder.place(labels[id]);
+        }
         for instruction in &block.instructions {
             expansion.builder.at(instruction.span);
             match instruction.action {
                 Action::Binary { to, operator, left, right } if !backend.has(operator) => {
                     let value = expansion.apply(operator, left, right);
-                    expansion.builder.assign(to, value);
+                    expansion.builder.deliver(to, value);
                 }
                 action => expansion.builder.emit(action),
             }
@@ -29,7 +32,9 @@ pub fn expand(program: Program, backend: &dyn Backend) -> Program {
             Terminator::Jump(target) => builder.jump(labels[target]),
             Terminator::Branch { comparison, left, right, then, otherwise } => {
                 builder.jump_if(comparison, left, right, labels[then]);
-                builder.jump(labels[otherwise]);
+                if otherwise != next {
+                    builder.jump(labels[otherwise]);
+                }
             }
             Terminator::Halt => builder.halt(),
         }

@@ -24,7 +24,11 @@ pub fn trace(
         if let Some(instruction) = instruction {
             let line = program.lines().span_at(pc).map(|span| format!("line {}", program.source().line_number(span)));
             let written = if result.is_ok() { describe_places(machine, &accesses.writes) } else { String::new() };
-            let arrow = if written.is_empty() { "" } else { " -> " };
+            let arrow = match (read.is_empty(), written.is_empty()) {
+                (_, true) => "",
+                (true, false) => "-> ",
+                (false, false) => " -> ",
+            };
             let (address, line) = (machine.address_text(pc), line.unwrap_or_default());
             let row = format!("{address:>5}  {line:9} {instruction:22} {read}{arrow}{written}");
             writeln!(log, "{}", printable(row.trim_end()))?;

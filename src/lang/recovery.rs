@@ -13,7 +13,7 @@ use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
 
 /// How far past an error a repair is tried.
 const LOOKAHEAD: usize = 20;
-/// A repair is believed if this many more tokens can be read. Errors closer together than that are taken for one.
+/// A repair is believed if this many more tokens can be read.
 const CONVINCING_PROGRESS: usize = 3;
 /// Each trial parses from the start, so the total is capped to keep a large, broken file quick.
 const TOKEN_BUDGET: usize = 4_000_000;
@@ -56,15 +56,14 @@ pub fn parse<T: Vocabulary, Tree>(
             Attempt::Stuck(stuck) => stuck,
         };
         let repair = recovery.best_repair(&stuck);
-        let follows_mistake =
-            recovery.tokens.get(stuck.index).map_or(diagnostics.has_errors(), |next| next.follows_mistake);
-        if stuck.index >= quiet_until && !follows_mistake {
+        if stuck.index >= quiet_until && !recovery.follows_mistake(stuck.index, diagnostics) {
             diagnostics.report(recovery.explain(&stuck, repair.as_ref()));
         }
-        let skip = (stuck.index < recovery.tokens.len())
-            .then(|| Repair { remove: stuck.index..stuck.index + 1, insert: None });
+        // With no convincing repair, tokens are dropped one by one, and the errors on the way are all one mistake.
+        let at_end = stuck.index == recovery.tokens.len();
+        quiet_until = if repair.is_none() || at_end { stuck.index + CONVINCING_PROGRESS } else { 0 };
+        let skip = (!at_end).then(|| Repair { remove: stuck.index..stuck.index + 1, insert: None });
         recovery.apply(repair.or(skip).filter(|_| is_complete && recovery.budget > 0 && !diagnostics.is_full())?);
-        quiet_until = stuck.index + CONVINCING_PROGRESS;
         attempt = recovery.attempt(recovery.tokens.clone().into_iter());
     }
 }
@@ -124,13 +123,16 @@ impl<T: Vocabulary, Tree, P: Fn(Feed<'_, T>) -> ParseResult<Tree, T>> Recovery<'
         let misspelt =
             (at.saturating_sub(1)..=at).filter_map(|index| Some(put(index..index + 1, self.keyword_like(index)?)));
         let mut repairs: Vec<Repair> = misspelt.collect();
+        if self.source.slice(self.span_of(at)) == "=" && stuck.expected.iter().any(|terminal| terminal == "==") {
+            repairs.push(put(at..at + 1, "=="));
+        }
         repairs.extend(stuck.expected.iter().map(|terminal| put(at..at, terminal)));
         if at < self.tokens.len() {
             repairs.push(Repair { remove: at..at + 1, insert: None });
             repairs.extend(stuck.expected.iter().map(|terminal| put(at..at + 1, terminal)));
         }
         let horizon = (at + LOOKAHEAD).min(self.tokens.len());
-        let mut best = (at + CONVINCING_PROGRESS - 1, None);
+        let mut best = ((at + CONVINCING_PROGRESS).min(self.tokens.len().max(at + 1)) - 1, None);
         for repair in repairs {
             let reach = if self.budget > 0 && best.0 < usize::MAX { self.reach(&repair, horizon) } else { 0 };
             if reach > best.0 {
@@ -160,7 +162,7 @@ impl<T: Vocabulary, Tree, P: Fn(Feed<'_, T>) -> ParseResult<Tree, T>> Recovery<'
         let terminal = repair.insert.as_deref()?;
         let token = T::spelled(if terminal == "Number" { "1" } else { terminal })?;
         let place = self.span_of(repair.remove.start).start();
-        Some(Lexeme { token, span: Span::from(place..place), follows_mistake: false })
+        Some(Lexeme { token, span: Span::from(place..place) })
     }
 
     fn apply(&mut self, repair: Repair) {
@@ -181,7 +183,7 @@ impl<T: Vocabulary, Tree, P: Fn(Feed<'_, T>) -> ParseResult<Tree, T>> Recovery<'
             if stuck.index < self.tokens.len() { hints::quoted(found) } else { "the end of the file".to_owned() };
         let error = |expected: String| Diagnostic::error(span, format!("expected {expected}, found {found_text}"));
         let general = error(summary::<T>(&stuck.expected));
-        if let Some(advice) = T::advice(before, found) {
+        if let Some(advice) = T::advice([before, found, self.source.slice(self.span_of(stuck.index + 1))]) {
             return general.with_help(advice);
         }
         match (repair, previous) {
@@ -197,11 +199,23 @@ impl<T: Vocabulary, Tree, P: Fn(Feed<'_, T>) -> ParseResult<Tree, T>> Recovery<'
             {
                 error(describe(closer)).with_related(previous.after(), format!("`{closer}` may be missing here"))
             }
-            _ if T::KEYWORDS.contains(&found) && stuck.expected == ["Name"] => {
+            (Some(Repair { remove, insert: Some(terminal) }), _)
+                if (found, terminal.as_str()) == ("=", "==") && !remove.is_empty() =>
+            {
+                general.with_help("to compare two values, write `==`")
+            }
+            _ if T::KEYWORDS.contains(&found) && summary::<T>(&stuck.expected) == "a name" => {
                 general.with_help(format!("`{found}` is a keyword, so it cannot be a name"))
             }
             _ => general,
         }
+    }
+
+    /// Whether the scanner has already reported the text just before a token, or before the end.
+    fn follows_mistake(&self, index: usize, diagnostics: &Diagnostics) -> bool {
+        let gap_start = index.checked_sub(1).map_or(0, |previous| self.span_of(previous).end());
+        let gap_end = self.span_of(index).start() + usize::from(index == self.tokens.len());
+        diagnostics.has_error_within(gap_start..gap_end)
     }
 
     /// The keyword that a token is a misspelling of.
@@ -217,7 +231,14 @@ impl<T: Vocabulary, Tree, P: Fn(Feed<'_, T>) -> ParseResult<Tree, T>> Recovery<'
 
 fn summary<T: Vocabulary>(expected: &[String]) -> String {
     let group = T::SUMMARIES.iter().find(|(marker, _)| expected.iter().any(|terminal| terminal == marker));
-    let listed = expected.iter().filter(|terminal| group.is_none() || CLOSERS[1..5].contains(&terminal.as_str()));
+    // A keyword that is allowed where a name is, and starts no group, is just one more name.
+    let is_name = |terminal: &str| T::KEYWORDS.contains(&terminal) && expected.iter().any(|other| other == "Name");
+    let is_listed = |terminal: &str| match group {
+        Some(&(_, "a statement")) => terminal == "}" || terminal == "end",
+        Some(_) => CLOSERS.contains(&terminal),
+        None => !is_name(terminal),
+    };
+    let listed = expected.iter().filter(|terminal| is_listed(terminal));
     let mut choices: Vec<String> = group.iter().map(|(_, text)| (*text).to_owned()).collect();
     choices.extend(listed.map(|terminal| describe(terminal)));
     if choices.is_empty() { "the end of the file".to_owned() } else { hints::one_of(&choices) }

@@ -15,8 +15,8 @@ pub trait Vocabulary: for<'s> Logos<'s, Source = str, Extras = (), Error = ()> +
     /// The error for a token that stands for a mistake, such as a comment that is never closed.
     fn mistake(self, span: Span) -> Option<Diagnostic>;
 
-    /// Advice for a syntax error between two tokens, from knowing what people tend to write.
-    fn advice(previous: &str, found: &str) -> Option<&'static str>;
+    /// Advice for a syntax error at the middle one of three tokens, from knowing what people tend to write.
+    fn advice(around: [&str; 3]) -> Option<&'static str>;
 
     /// The token's name in `--emit tokens`.
     fn name(self) -> String {
@@ -34,8 +34,6 @@ pub trait Vocabulary: for<'s> Logos<'s, Source = str, Extras = (), Error = ()> +
 pub struct Lexeme<T> {
     pub token: T,
     pub span: Span,
-    /// Whether text just before it was refused, in which case a syntax error here is no news.
-    pub follows_mistake: bool,
 }
 
 /// The tokens of a source, made as they are asked for. Text that is no token is reported and left out.
@@ -45,21 +43,19 @@ pub fn scan<'a, T: Vocabulary>(
 ) -> impl Iterator<Item = Lexeme<T>> {
     let mut lexer = T::lexer(source.text());
     std::iter::from_fn(move || {
-        let mut follows_mistake = false;
         while !diagnostics.is_full() {
             let (result, span) = (lexer.next()?, Span::from(lexer.span()));
             match result.map(|token| (token, token.mistake(span))) {
-                Ok((token, None)) => return Some(Lexeme { token, span, follows_mistake }),
+                Ok((token, None)) => return Some(Lexeme { token, span }),
                 Ok((_, Some(error))) => diagnostics.report(error),
                 Err(()) => {
                     let character = source.text()[span.start()..].chars().next()?;
                     diagnostics.report(hints::stray_character(character, span.start()));
                     if let Some(token) = hints::lookalike(character).and_then(|(_, plain)| T::spelled(plain)) {
-                        return Some(Lexeme { token, span, follows_mistake });
+                        return Some(Lexeme { token, span });
                     }
                 }
             }
-            follows_mistake = true;
         }
         None
     })
@@ -69,7 +65,7 @@ pub fn scan<'a, T: Vocabulary>(
 pub fn print_tokens<T: Vocabulary>(source: &Source, diagnostics: &mut Diagnostics) -> Listing {
     let mut listing = Listing::default();
     let (mut line, mut column, mut counted_to) = (1, 1, 0);
-    for Lexeme { token, span, .. } in scan::<T>(source, diagnostics) {
+    for Lexeme { token, span } in scan::<T>(source, diagnostics) {
         for character in source.text()[counted_to..span.start()].chars() {
             (line, column) = if character == '\n' { (line + 1, 1) } else { (line, column + 1) };
         }

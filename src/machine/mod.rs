@@ -30,9 +30,9 @@ pub trait Machine: Send + Sync {
 
     fn set_pc(&mut self, pc: u32);
 
-    /// Runs the instruction at `pc`, and gives the address of the one that follows it. An instruction that faults leaves
-    /// the machine as it was. The machine's own pc is neither used nor changed, so that a loop can keep it in a register.
-    fn execute(&mut self, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop>;
+    /// The interpreter: takes steps until the program stops, `budget` reaches 0, or `pause` says so. An instruction that
+    /// faults leaves the machine as it was. Every machine does this by giving its definition to [`take_steps`].
+    fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop>;
 
     /// Runs the next instruction.
     fn step(&mut self, console: &mut Console<'_>) -> Result<(), Stop> {
@@ -59,42 +59,45 @@ pub trait Machine: Send + Sync {
     /// The machine as the JIT sees it.
     #[cfg(feature = "jit")]
     fn as_liftable(&mut self) -> &mut dyn micro::Liftable;
+}
 
-    /// The interpreter: takes steps until the program stops, `budget` reaches 0, or `pause` says so.
-    ///
-    /// No machine overrides this. It is a method so that each gets a copy of the loop with its own `execute` inlined.
-    fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop> {
-        match pause {
-            Pause::Never => take_steps(self, console, budget, |_, _| false),
-            Pause::AtLoopHead => take_steps(self, console, budget, |from, to| to <= from),
-        }
+/// The loop of every interpreter. `step` runs the instruction at an address, and gives the address of the next.
+#[inline(always)]
+fn take_steps(
+    pc: &mut u32,
+    budget: &mut u64,
+    pause: Pause,
+    step: impl FnMut(u32) -> Result<u32, Stop>,
+) -> Result<(), Stop> {
+    match pause {
+        Pause::Never => take_steps_until(pc, budget, step, |_, _| false),
+        Pause::AtLoopHead => take_steps_until(pc, budget, step, |from, to| to <= from),
     }
 }
 
+/// The pc and the budget are copied in and out, so that they can stay in host registers.
 #[inline(always)]
-fn take_steps<M: Machine + ?Sized>(
-    machine: &mut M,
-    console: &mut Console<'_>,
+fn take_steps_until(
+    pc: &mut u32,
     budget: &mut u64,
+    mut step: impl FnMut(u32) -> Result<u32, Stop>,
     should_pause: impl Fn(u32, u32) -> bool,
 ) -> Result<(), Stop> {
-    let (mut pc, mut left) = (machine.pc(), *budget);
+    let (mut here, mut left) = (*pc, *budget);
     while left > 0 {
-        let from = pc;
-        match machine.execute(pc, console) {
-            Ok(next) => (pc, left) = (next, left - 1),
+        let next = match step(here) {
+            Ok(next) => next,
             Err(stop) => {
-                machine.set_pc(pc);
-                *budget = left - stop.steps();
+                (*pc, *budget) = (here, left - stop.steps());
                 return Err(stop);
             }
-        }
-        if should_pause(from, pc) {
+        };
+        left -= 1;
+        if should_pause(std::mem::replace(&mut here, next), next) {
             break;
         }
     }
-    machine.set_pc(pc);
-    *budget = left;
+    (*pc, *budget) = (here, left);
     Ok(())
 }
 

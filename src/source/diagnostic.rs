@@ -161,6 +161,10 @@ impl Diagnostics {
         !self.errors.is_empty()
     }
 
+    pub fn has_error_within(&self, offsets: std::ops::Range<usize>) -> bool {
+        self.errors.iter().any(|error| offsets.contains(&error.span.start()))
+    }
+
     /// Whether more errors are known than will be shown, so that effort on further ones is wasted.
     pub fn is_full(&self) -> bool {
         self.errors.len() > Self::MOST_SHOWN

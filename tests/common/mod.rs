@@ -55,7 +55,11 @@ pub fn transcript(name: &str, options: &BuildOptions, texts: &[&str]) -> String 
     let mut all = String::new();
     for text in texts {
         let build = lancet::build(name, text, options);
-        all += &format!("======== {}\n{}", text.trim().replace('\n', " | "), rendered(&build));
+        all += &format!(
+            "======== {}\n{}",
+            text.trim().replace('\n', " | ").replace(char::is_control, "?"),
+            rendered(&build)
+        );
         if let Some(program) = build.program() {
             let (output, outcome) = run(program, Engine::Auto, "7 x");
             all += &output;

@@ -199,6 +199,19 @@ impl Builder {
         self.program.blocks[block].instructions.push(Instruction { action, span: self.span });
     }
 
+    /// Like [`Self::assign`], for a value that nothing else will use: if it was just computed, it goes straight to `to`.
+    pub(crate) fn deliver(&mut self, to: Register, value: Operand) {
+        let (block, newest) = (self.current_block(), Register::new(self.program.register_count - 1));
+        match self.program.blocks[block].instructions.last_mut() {
+            Some(Instruction { action: Action::Binary { to: result, .. }, .. })
+                if value == newest.into() && *result == newest =>
+            {
+                *result = to;
+            }
+            _ => self.assign(to, value),
+        }
+    }
+
     pub(crate) fn new_register(&mut self) -> Register {
         self.assigned_at.push(0);
         self.program.new_register()

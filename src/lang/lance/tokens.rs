@@ -77,13 +77,13 @@ impl Vocabulary for Token {
         })
     }
 
-    fn advice(previous: &str, found: &str) -> Option<&'static str> {
-        Some(match (previous, found) {
-            ("+", "+" | "=") => "LanCE has no `++` or `+=`; write `a = a + 1`",
-            ("-", ";") => "LanCE has no `--`; write `a = a - 1`",
-            ("0", hexadecimal) if hexadecimal.starts_with(['x', 'X']) => "numbers are written in decimal only",
-            ("return", _) => "`return` takes no value, and ends with `;`",
-            (";" | "{" | "}", "{") => "braces can only enclose the body of `if`, `else` or a loop",
+    fn advice(around: [&str; 3]) -> Option<&'static str> {
+        Some(match around {
+            [_, "+" | "-", "+" | "-"] | ["+", "+", _] => "LanCE has no `++` or `--`; write `a = a + 1`",
+            [_, "+" | "-" | "*" | "/", "="] => "LanCE has no operators such as `+=`; write `a = a + b`",
+            ["0", hexadecimal, _] if hexadecimal.starts_with(['x', 'X']) => "numbers are written in decimal only",
+            ["return", ..] => "`return` takes no value, and ends with `;`",
+            [";" | "{" | "}", "{", _] => "braces can only enclose the body of `if`, `else` or a loop",
             _ => return None,
         })
     }

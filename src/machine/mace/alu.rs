@@ -5,47 +5,58 @@ use std::fmt;
 use super::Opcode;
 use crate::machine::{Fault, FaultKind};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// N and Z are kept as words that have them, since most results are never tested.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(32))] // Too large for host registers, or the optimiser would pack the fields into one and out again.
 pub struct Flags {
-    pub negative: bool,
-    pub zero: bool,
-    pub overflow: bool,
+    negative_if_negative: i32,
+    zero_if_zero: i32,
+    overflow: bool,
     pub carry: bool,
 }
 
 impl Flags {
+    /// From N, Z, V and C, in that order.
+    pub fn new([negative, zero, overflow, carry]: [bool; 4]) -> Self {
+        Self { negative_if_negative: -i32::from(negative), zero_if_zero: (!zero).into(), overflow, carry }
+    }
+
+    pub fn each(self) -> [bool; 4] {
+        [self.negative_if_negative < 0, self.zero_if_zero == 0, self.overflow, self.carry]
+    }
+
     /// The flags from the low four bits of a word: N is 8, Z is 4, V is 2 and C is 1.
     pub fn from_word(word: i32) -> Self {
-        Self { negative: word & 8 != 0, zero: word & 4 != 0, overflow: word & 2 != 0, carry: word & 1 != 0 }
+        Self::new([8, 4, 2, 1].map(|bit| word & bit != 0))
     }
 
     pub fn to_word(self) -> i32 {
-        [self.negative, self.zero, self.overflow, self.carry]
-            .into_iter()
-            .fold(0, |word, flag| word << 1 | i32::from(flag))
+        self.each().into_iter().fold(0, |word, flag| word << 1 | i32::from(flag))
     }
 
     /// Whether a branch is taken, or whether one of `SEQ` to `SNE` gives 1.
     #[inline(always)]
     pub fn satisfy(self, opcode: Opcode) -> bool {
         use Opcode::*;
-        let less = self.negative != self.overflow;
+        let (negative, zero, overflow, carry) =
+            (self.negative_if_negative < 0, self.zero_if_zero == 0, self.overflow, self.carry);
+        let less = negative != overflow;
         match opcode {
             Bt => true,
-            Bhi => !self.carry && !self.zero,
-            Bls => self.carry || self.zero,
-            Bcc => !self.carry,
-            Bcs => self.carry,
-            Bne | Sne => !self.zero,
-            Beq | Seq => self.zero,
-            Bvc => !self.overflow,
-            Bvs => self.overflow,
-            Bpl => !self.negative,
-            Bmi => self.negative,
+            Bhi => !carry && !zero,
+            Bls => carry || zero,
+            Bcc => !carry,
+            Bcs => carry,
+            Bne | Sne => !zero,
+            Beq | Seq => zero,
+            Bvc => !overflow,
+            Bvs => overflow,
+            Bpl => !negative,
+            Bmi => negative,
             Bge | Sge => !less,
             Blt | Slt => less,
-            Bgt | Sgt => !less && !self.zero,
-            Ble | Sle => less || self.zero,
+            Bgt | Sgt => !less && !zero,
+            Ble | Sle => less || zero,
             _ => false,
         }
     }
@@ -53,14 +64,14 @@ impl Flags {
 
 impl fmt::Display for Flags {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let letters = [(self.negative, 'N'), (self.zero, 'Z'), (self.overflow, 'V'), (self.carry, 'C')];
-        letters.iter().try_for_each(|&(set, letter)| write!(formatter, "{}", if set { letter } else { '-' }))
+        let mut letters = self.each().into_iter().zip("NZVC".chars());
+        letters.try_for_each(|(is_set, letter)| write!(formatter, "{}", if is_set { letter } else { '-' }))
     }
 }
 
 /// A result with the two flags that do not follow from it.
 #[derive(Clone, Copy)]
-#[repr(align(16))] // Too large for one host register, so that its fields are not packed into one and out again.
+#[repr(align(32))] // For the same reason as in `Flags`.
 pub struct Computed {
     pub value: i32,
     overflow: bool,
@@ -75,7 +86,7 @@ impl Computed {
 
     #[inline]
     pub fn flags(self) -> Flags {
-        Flags { negative: self.value < 0, zero: self.value == 0, overflow: self.overflow, carry: self.carry }
+        Flags { negative_if_negative: self.value, zero_if_zero: self.value, overflow: self.overflow, carry: self.carry }
     }
 
     #[inline]

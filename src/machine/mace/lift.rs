@@ -38,7 +38,7 @@ impl Liftable for Mace {
 
     fn storage(&mut self) -> Storage<'_> {
         Storage {
-            slots: &mut *self.slots,
+            slots: &mut self.slots,
             flag_slots: NEGATIVE.0..CARRY_FLAG.0 + 1,
             memory: bytemuck::cast_slice_mut(&mut self.memory),
             address_unit: 4,

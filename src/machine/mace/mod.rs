@@ -1,5 +1,6 @@
 //! MACE, the machine of ACSE 1: 32 registers, four flags, and one memory of words for code and data.
 
+mod accesses;
 mod alu;
 mod assembler;
 mod instructions;
@@ -15,7 +16,8 @@ pub use assembler::assemble;
 pub use instructions::{Form, Instruction, Opcode};
 
 use self::alu::Flags;
-use super::{Accesses, Console, Fault, FaultKind, Machine, Place, Stop};
+use self::step::Processor;
+use super::{Accesses, Console, Fault, FaultKind, Machine, Pause, Place, Stop, take_steps};
 
 /// The words of memory that the original simulator has.
 pub const DEFAULT_MEMORY_WORDS: usize = 4096;
@@ -27,9 +29,8 @@ const REGISTER_COUNT: usize = 32;
 /// The state of the machine.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mace {
-    /// R0 to R31, then the flags N, Z, V and C, each 0 or 1. They are boxed so that the optimiser can tell that writing
-    /// one leaves the fields below alone, which makes the interpreter markedly faster.
-    slots: Box<[i32; REGISTER_COUNT + 4]>,
+    /// R0 to R31, then the flags N, Z, V and C, each 0 or 1.
+    slots: [i32; REGISTER_COUNT + 4],
     memory: Vec<i32>,
     /// Only the words that were loaded may be executed.
     image_words: u32,
@@ -53,41 +54,23 @@ impl Mace {
         }
         let mut memory = vec![0; memory_words];
         memory[..image.len()].copy_from_slice(bytemuck::cast_slice(image));
-        Ok(Self { slots: Box::new([0; _]), memory, image_words: image.len() as u32, pc: 0 })
+        Ok(Self { slots: [0; _], memory, image_words: image.len() as u32, pc: 0 })
     }
 
-    #[inline]
     fn fetch(&self, address: u32) -> Option<Instruction> {
         self.memory[..self.image_words as usize].get(address as usize).map(|&word| Instruction(word as u32))
     }
 
-    #[inline]
     fn register(&self, number: u8) -> i32 {
         self.slots[usize::from(number)]
     }
 
-    #[inline]
-    fn set_register(&mut self, number: u8, value: i32) {
-        self.slots[usize::from(number)] = value;
-        self.slots[0] = 0;
-    }
-
-    #[inline]
     fn flags(&self) -> Flags {
-        let [.., negative, zero, overflow, carry] = *self.slots;
-        Flags { negative: negative != 0, zero: zero != 0, overflow: overflow != 0, carry: carry != 0 }
-    }
-
-    #[inline]
-    fn set_flags(&mut self, flags: Flags) {
-        let [.., negative, zero, overflow, carry] = &mut *self.slots;
-        (*negative, *zero) = (flags.negative.into(), flags.zero.into());
-        (*overflow, *carry) = (flags.overflow.into(), flags.carry.into());
+        Flags::new(std::array::from_fn(|flag| self.slots[REGISTER_COUNT + flag] != 0))
     }
 }
 
 impl Machine for Mace {
-    #[inline]
     fn pc(&self) -> u32 {
         self.pc
     }
@@ -96,9 +79,23 @@ impl Machine for Mace {
         self.pc = pc;
     }
 
-    #[inline(always)]
-    fn execute(&mut self, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
-        self.fetch_and_execute(pc, console)
+    fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop> {
+        let mut processor = Processor {
+            flags: self.flags(),
+            registers: &mut self.slots[..REGISTER_COUNT],
+            memory: &mut self.memory,
+            image_words: self.image_words,
+        };
+        let result = take_steps(
+            &mut self.pc,
+            budget,
+            pause,
+            #[inline(always)]
+            |pc| processor.step(pc, console),
+        );
+        let flags = processor.flags.each().map(i32::from);
+        self.slots[REGISTER_COUNT..].copy_from_slice(&flags);
+        result
     }
 
     fn instruction_text(&self, address: u32) -> Option<String> {

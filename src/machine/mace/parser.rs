@@ -282,7 +282,7 @@ impl<'a> Parser<'a, '_> {
             Form::Ternary => ("a constant", matches!(self.token, Token::Hash | Token::Number)),
             _ => ("a register", matches!(self.token, Token::Register | Token::Open)),
         };
-        match opcode.twin().filter(|_| fits_twin) {
+        match opcode.twin().filter(|_| fits_twin && error.span() == self.span) {
             Some(twin) => error.with_help(format!("for {twin_kind}, write `{}`", twin.syntax())),
             None => error,
         }

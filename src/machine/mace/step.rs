@@ -2,24 +2,34 @@
 
 use super::alu::{self, Computed, Flags};
 use super::instructions::option::{CARRY, INDIRECT_B, INDIRECT_D, UNSIGNED};
-use super::{Form, Instruction, Mace, Opcode};
-use crate::machine::{Accesses, Console, Fault, FaultKind, Place, Stop};
+use super::{Form, Instruction, Opcode};
+use crate::machine::{Console, Fault, FaultKind, Stop};
 
-impl Mace {
+/// The state that instructions work on. It is borrowed from the machine for many steps at a time, which lets the
+/// optimiser keep it in host registers.
+pub struct Processor<'a> {
+    pub registers: &'a mut [i32],
+    pub flags: Flags,
+    pub memory: &'a mut [i32],
+    pub image_words: u32,
+}
+
+impl Processor<'_> {
     #[inline(always)]
-    pub(super) fn fetch_and_execute(&mut self, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
-        let Some(instruction) = self.fetch(pc) else {
+    pub fn step(&mut self, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
+        let Some(&word) = self.memory[..self.image_words as usize].get(pc as usize) else {
             return Err(ran_off_the_end(self.image_words));
         };
+        let instruction = Instruction(word as u32);
         Opcode::specialise(
             instruction.opcode_number(),
             #[cfg_attr(not(debug_assertions), inline(always))]
-            |opcode| self.execute_as(opcode, instruction, pc, console),
+            |opcode| self.execute(opcode, instruction, pc, console),
         )
     }
 
     #[inline(always)]
-    fn execute_as(
+    fn execute(
         &mut self,
         opcode: Opcode,
         instruction: Instruction,
@@ -33,7 +43,7 @@ impl Mace {
                 self.set_result(instruction.d(), computed.map_err(Stop::Fault)?);
             }
             Form::Unary | Form::Bare => return self.execute_unary(opcode, instruction, pc + 1, console),
-            Form::Branch if self.flags().satisfy(opcode) => return self.jump_target(pc as i32 + instruction.address()),
+            Form::Branch if self.flags.satisfy(opcode) => return self.jump_target(pc as i32 + instruction.address()),
             Form::Branch => {}
         }
         Ok(pc + 1)
@@ -43,22 +53,29 @@ impl Mace {
     fn execute_ternary(&mut self, opcode: Opcode, instruction: Instruction) -> Result<(), Stop> {
         let a = self.register(instruction.a());
         let mut b = self.register(instruction.b());
+        // The usual case has a path of its own, for speed.
+        if !instruction.has(CARRY | UNSIGNED | INDIRECT_B | INDIRECT_D) {
+            self.set_result(instruction.d(), alu::compute(opcode, a, b).map_err(Stop::Fault)?);
+            return Ok(());
+        }
         if instruction.has(INDIRECT_B) {
             b = *self.word_at(b)?;
         }
-        if instruction.has(CARRY | UNSIGNED) {
-            let carry_in = instruction.has(CARRY) && self.flags().carry;
-            let computed = alu::compute_with_options(opcode, a, b, instruction.has(UNSIGNED), carry_in);
-            return self.set_ternary_result(instruction, computed.map_err(Stop::Fault)?);
-        }
-        self.set_ternary_result(instruction, alu::compute(opcode, a, b).map_err(Stop::Fault)?)
-    }
-
-    #[inline(always)]
-    fn set_ternary_result(&mut self, instruction: Instruction, computed: Computed) -> Result<(), Stop> {
+        let computed = if instruction.has(CARRY | UNSIGNED) {
+            alu::compute_with_options(
+                opcode,
+                a,
+                b,
+                instruction.has(UNSIGNED),
+                instruction.has(CARRY) && self.flags.carry,
+            )
+        } else {
+            alu::compute(opcode, a, b)
+        };
+        let computed = computed.map_err(Stop::Fault)?;
         if instruction.has(INDIRECT_D) {
             *self.word_at(self.register(instruction.d()))? = computed.value;
-            self.set_flags(computed.flags());
+            self.flags = computed.flags();
         } else {
             self.set_result(instruction.d(), computed);
         }
@@ -96,7 +113,7 @@ impl Mace {
                 return Ok(target);
             }
             Seq | Sge | Sgt | Sle | Slt | Sne => {
-                self.set_result(d, Computed::plain(self.flags().satisfy(opcode)));
+                self.set_result(d, Computed::plain(self.flags.satisfy(opcode)));
             }
             Read => self.set_register(d, console.read_word()?),
             Write => {
@@ -104,8 +121,8 @@ impl Mace {
                 console.write(b"\n")?;
             }
             Xpsw => {
-                let old = self.flags();
-                self.set_flags(Flags::from_word(self.register(d)));
+                let old = self.flags;
+                self.flags = Flags::from_word(self.register(d));
                 self.set_register(d, old.to_word());
             }
             _ => {}
@@ -114,9 +131,20 @@ impl Mace {
     }
 
     #[inline(always)]
+    fn register(&self, number: u8) -> i32 {
+        self.registers[usize::from(number)]
+    }
+
+    #[inline(always)]
+    fn set_register(&mut self, number: u8, value: i32) {
+        self.registers[usize::from(number)] = value;
+        self.registers[0] = 0;
+    }
+
+    #[inline(always)]
     fn set_result(&mut self, d: u8, computed: Computed) {
         self.set_register(d, computed.value);
-        self.set_flags(computed.flags());
+        self.flags = computed.flags();
     }
 
     #[inline(always)]
@@ -133,38 +161,6 @@ impl Mace {
         } else {
             Err(outside_program(address, self.image_words))
         }
-    }
-
-    pub(super) fn accesses_of(&self, instruction: Instruction) -> Accesses {
-        use Opcode::*;
-        let [d, a, b] =
-            [instruction.d(), instruction.a(), instruction.b()].map(|number| Place::Register(number.into()));
-        let word_at = |address: i32| Place::Memory(address as u32);
-        let (d_value, opcode) = (self.register(instruction.d()), instruction.opcode());
-        let (mut reads, mut writes) = match (opcode.form(), opcode) {
-            (Form::Ternary, _) => {
-                let mut reads = if opcode == Neg { vec![b] } else { vec![a, b] };
-                reads.extend(instruction.has(INDIRECT_B).then(|| word_at(self.register(instruction.b()))));
-                reads.extend(instruction.has(INDIRECT_D).then_some(d));
-                reads.extend(instruction.has(CARRY).then_some(Place::Flags));
-                (reads, vec![if instruction.has(INDIRECT_D) { word_at(d_value) } else { d }, Place::Flags])
-            }
-            (Form::Binary, _) => (vec![a], vec![d, Place::Flags]),
-            (Form::Bare, _) | (_, Bt | Bf) => (vec![], vec![]),
-            (Form::Branch, _) => (vec![Place::Flags], vec![]),
-            (_, Mova | Read) => (vec![], vec![d]),
-            (_, Load) => (vec![word_at(instruction.address())], vec![d]),
-            (_, Store) => (vec![d], vec![word_at(instruction.address())]),
-            (_, Jsr) => (vec![d], vec![d, word_at(d_value.wrapping_sub(1))]),
-            (_, Ret) => (vec![d, word_at(d_value)], vec![d]),
-            (_, Write) => (vec![d], vec![]),
-            (_, Xpsw) => (vec![d, Place::Flags], vec![d, Place::Flags]),
-            (Form::Unary, _) => (vec![Place::Flags], vec![d, Place::Flags]),
-        };
-        for places in [&mut reads, &mut writes] {
-            places.retain(|&place| place != Place::Register(0));
-        }
-        Accesses { reads, writes }
     }
 }
 
