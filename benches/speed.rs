@@ -11,8 +11,12 @@ use std::{env, fs};
 const LANCET: &str = env!("CARGO_BIN_EXE_lancet");
 
 /// A name, the extension of the workloads, and the options of `lancet run`.
-const RUNS: &[(&str, &str, &[&str])] =
-    &[("run mace -O0", "src", &[]), ("interpret mace -O0", "src", &["--engine", "interp"])];
+const RUNS: &[(&str, &str, &[&str])] = &[
+    ("run mace -O0", "src", &[]),
+    ("interpret mace -O0", "src", &["--engine", "interp"]),
+    ("run jouette", "ass", &[]),
+    ("run umachine", "uc", &[]),
+];
 
 fn main() {
     let filter = env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();

@@ -9,7 +9,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use common::{ENGINES, files_in, rendered, run};
-use lancet::{BuildOptions, Dialect, Severity, Status};
+use lancet::{BuildOptions, Dialect, Severity, Status, Target};
 
 fn programs(folder: &str, extension: &str) -> Vec<PathBuf> {
     let found: Vec<_> =
@@ -28,6 +28,9 @@ fn check(path: &Path, options: &BuildOptions) {
         return;
     }
     let program = build.program().unwrap_or_else(|| panic!("{options:?}\n{}", rendered(&build)));
+    if beside("args").is_some() {
+        return check_assmule(path);
+    }
     assert!(beside("out").is_some(), "{name} has no expected output");
     for prefix in ["", "2.", "3.", "4."] {
         let Some(expected) = beside(&format!("{prefix}out")) else { continue };
@@ -45,11 +48,38 @@ fn check(path: &Path, options: &BuildOptions) {
     }
 }
 
+/// `NAME.args` holds options of `assmule`, and `NAME.full` all that the original printed with those and `-m`.
+fn check_assmule(path: &Path) {
+    let beside = |extension: &str| fs::read_to_string(path.with_extension(extension)).unwrap_or_default();
+    let mut command = assert_cmd::cargo_bin_cmd!("lancet");
+    command.args(["assmule", "-m"]).args(beside("args").split_whitespace()).arg(path).write_stdin(beside("in"));
+    command.assert().stdout(beside("full"));
+}
+
 #[test]
 fn lance_1() {
     for path in programs("tests/cases/lance", "src") {
-        check(&path, &BuildOptions::default().dialect(Dialect::Acse1));
+        check_on_every_target(&path, &BuildOptions::default().dialect(Dialect::Acse1));
     }
+}
+
+fn check_on_every_target(path: &Path, options: &BuildOptions) {
+    for target in [Target::Mace, Target::Jouette, Target::UMachine] {
+        // A read that fails is no fault on Jouette.
+        if target != Target::Jouette || !path.ends_with("strict-fault-end-of-input.src") {
+            check(path, &options.clone().target(target).memory(65_536));
+        }
+    }
+}
+
+#[test]
+fn jouette() {
+    programs("tests/cases/jouette", "ass").iter().for_each(|path| check(path, &BuildOptions::default()));
+}
+
+#[test]
+fn ucode() {
+    programs("tests/cases/ucode", "uc").iter().for_each(|path| check(path, &BuildOptions::default()));
 }
 
 #[test]
@@ -59,7 +89,8 @@ fn mace() {
 
 #[test]
 fn examples() {
-    for extension in ["src", "asm"] {
+    programs("examples", "src").iter().for_each(|path| check_on_every_target(path, &BuildOptions::default()));
+    for extension in ["asm", "ass", "uc"] {
         programs("examples", extension).iter().for_each(|path| check(path, &BuildOptions::default()));
     }
 }

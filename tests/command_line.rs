@@ -104,6 +104,9 @@ fn a_file_with_no_telling_name_is_known_by_its_content() {
     let folder = Folder::with(&[]);
     assert_eq!(folder.lancet("run -", "write(6 * 7);").stdout, "42\n");
     assert_eq!(folder.lancet("run -", "addi r1 r0 #4\nwrite r1 0\nhalt").stdout, "4\n");
+    assert_eq!(folder.lancet("run -", "PUSH #4\nWRTLNS\nHLT").stdout, "4\n");
+    assert_eq!(folder.lancet("run -", "ADDI R1,R0,4\nWR R1\nHALT").stdout, "4");
+    assert!(folder.lancet("run -", "L1\nPUSH 4\nADD SP #1 SP\nHLT").stderr.contains("a constant is written `#4`"));
     assert_eq!(folder.lancet("run - --as mace", "write(6 * 7);").status, 1);
 }
 
@@ -144,6 +147,32 @@ fn acse_1_commands_keep_their_file_names_prompts_and_statuses() {
     ];
     assert_eq!(runs.map(|words| status(words, "")), [1, 2, 3, 5, 6, 7, 8]);
     assert_eq!(status("mace break 2 halt.o", ""), 0);
+}
+
+#[test]
+fn assmule_prints_its_banner_and_statistics() {
+    let folder = Folder::with(&[("a.ass", "RD R1\nWR R1\nHALT"), ("bad.ass", "WR 1"), ("open.ass", "WR R1")]);
+    let stdout = folder.lancet("assmule a.ass", "5").stdout;
+    let expected = "---FILE ASSEMBLY BEGINS\n---FILE ASSEMBLY ENDS\n---FILE EXECUTION BEGINS\n5\n---FILE EXECUTION ENDS\n\
+                    STATISTICS:\n  3 instructions generated\n  1 registers used\n  3 instructions executed\n";
+    assert_eq!(stdout.split_once('\n').unwrap().1, expected);
+    assert_eq!(folder.lancet("assmule -m open.ass", "").stdout, "0\n");
+    let runs = ["assmule bad.ass", "assmule", "assmule -x a.ass", "assmule missing.ass", "assmule open.ass"];
+    assert_eq!(runs.map(|words| folder.lancet(words, "").status), [1, 2, 2, 2, 3]);
+}
+
+#[test]
+fn execute_prints_its_banners_and_obeys_its_configuration() {
+    let files =
+        [("a.il", "RD D0\nWRT D0\nHLT"), ("bad.il", "PUSH"), ("vm.config", "# prompts\nREAD_ANNOTATION 1\nCOLOUR 2")];
+    let plain = Folder::with(&files[..2]).lancet("execute a.il", "5").stdout;
+    assert!(plain.starts_with("No vm.config file included.") && plain.contains("-\n5-"), "{plain}");
+    assert!(plain.lines().skip(1).all(|line| line.trim_start_matches('5').len() == 31) && plain.lines().count() == 7);
+    let folder = Folder::with(&files);
+    let prompted = folder.lancet("execute a.il", "5").stdout;
+    assert!(prompted.starts_with("Invalid key\n") && prompted.contains("\n? 5-"), "{prompted}");
+    let runs = ["execute", "execute bad.il", "execute a.il", "execute missing.il"];
+    assert_eq!(runs.map(|words| folder.lancet(words, "").status), [1, 1, 1, 2]);
 }
 
 #[cfg(unix)]

@@ -49,7 +49,7 @@ pub struct BuildFlags {
     /// What the file is, where its name and content should not decide
     #[arg(long = "as", value_name = "KIND")]
     pub kind: Option<Kind>,
-    /// Give the machine this many words of memory, if that is more than the original has
+    /// Raise MACE's words, or the uMachine's cells, code slots and labels, to this many
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_MEMORY_WORDS as u64))]
     pub memory: Option<usize>,
     /// Have the compiler check its own work

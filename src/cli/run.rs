@@ -39,6 +39,7 @@ fn execute(program: &Program, arguments: &RunArguments) -> Result<Outcome, Troub
         program.run_on(&options, console)
     };
     let outcome = result.map_err(|error| stream_trouble(&error))?;
+    terminal::show(&outcome.warnings, program.source());
     if let Status::Faulted(_, failure) | Status::LimitReached(failure) = &outcome.status {
         terminal::show([failure.diagnostic()], program.source());
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::code::{Code, Instruction, MachineRegister, Operand, Reg, Role, VirtualRegister};
-use crate::ir::{BlockId, Program, SymbolKind};
+use crate::ir::{BlockId, Program, Symbol, SymbolKind};
 use crate::source::{Listing, Source, Span, hints};
 
 /// The width of the column that labels stand in.
@@ -13,107 +13,134 @@ const QUOTED_BYTES: usize = 100;
 
 /// How one machine's assembly language differs from the others'.
 pub struct Syntax {
-    pub separator: char,
+    pub separator: &'static str,
     pub immediate_mark: &'static str,
+    /// The number that spells a value.
+    pub number: fn(i32) -> i64,
     /// What opens and what closes a comment.
     pub comment: (&'static str, &'static str),
     /// What stands before the number of a virtual register.
     pub virtual_register: &'static str,
     pub machine_register: fn(MachineRegister) -> String,
-    pub data_section: &'static str,
-    pub datum: fn(Datum) -> String,
-    pub text_section: &'static [&'static str],
+    /// What stands before a variable's name to make its label.
+    pub name_prefix: &'static str,
+    pub shows_zero_offset: bool,
+    /// If so, each label has a line to itself, and the numbers are used sparingly.
+    pub labels_take_slots: bool,
+    pub before_code: fn(&Printer<'_>, &mut Listing),
+    pub after_code: fn(&Printer<'_>, &mut Listing),
 }
 
-#[derive(Clone, Copy)]
-pub enum Datum {
-    Word(i32),
-    /// So many words of 0.
-    Zeros(u32),
+impl Syntax {
+    /// What a machine has where it says nothing else.
+    pub const PLAIN: Self = Self {
+        separator: " ",
+        immediate_mark: "",
+        number: |value| value as i64,
+        comment: ("# ", ""),
+        virtual_register: "V",
+        machine_register: |register| register.index().to_string(),
+        name_prefix: "_",
+        shows_zero_offset: true,
+        labels_take_slots: false,
+        before_code: |_, _| {},
+        after_code: |_, _| {},
+    };
 }
 
 pub struct Printer<'a> {
     pub code: &'a Code,
-    program: &'a Program,
+    pub program: &'a Program,
     syntax: &'a Syntax,
-    /// An empty block has nothing to put a label on, so it borrows that of the block that it falls into.
-    labels: Vec<BlockId>,
+    /// For each block, the one whose label it uses. An empty block has nothing to put a label on, so it borrows that of
+    /// the block that it falls into.
+    owners: Vec<BlockId>,
+    /// The number of each label that is jumped to.
+    labels: Vec<Option<u32>>,
     /// The names of the first machine registers, which are nearly all that is printed.
     register_names: [String; 32],
 }
 
 impl<'a> Printer<'a> {
     pub fn new(code: &'a Code, program: &'a Program, syntax: &'a Syntax) -> Self {
-        let mut labels: Vec<BlockId> = code.block_ids().collect();
+        let mut owners: Vec<BlockId> = code.block_ids().collect();
         for block in code.block_ids().rev().skip(1) {
             if code.instructions_of(block).iter().all(|instruction| instruction.role == Role::Elided) {
-                labels[block] = labels[block.index() + 1];
+                owners[block] = owners[block.index() + 1];
             }
         }
-        let register_names = std::array::from_fn(|number| (syntax.machine_register)(MachineRegister::new(number)));
-        Self { code, program, syntax, labels, register_names }
-    }
-
-    /// Assembly over virtual registers. As in ACSE, each variable has a word that shows its initial value.
-    pub fn virtual_assembly(&self, source: &Source) -> Listing {
-        let variables =
-            self.code.virtual_registers().filter(|&register| self.code.symbol(register, self.program).is_some());
-        self.listing(variables.collect(), source)
-    }
-
-    /// Assembly of allocated code. Only spilled registers have words.
-    pub fn assembly(&self, source: &Source) -> Listing {
-        let slots = self.code.instructions.iter().filter_map(Instruction::slot);
-        self.listing(slots.collect(), source)
-    }
-
-    fn listing(&self, slots: BTreeSet<VirtualRegister>, source: &Source) -> Listing {
-        let mut listing = Listing::default();
-        self.data(&mut listing, &slots);
-        self.syntax.text_section.iter().for_each(|line| listing.line(None, format_args!("{MARGIN}{line}")));
-
-        let mut is_target = vec![false; self.code.blocks.len()];
-        for target in self.code.instructions.iter().filter_map(Instruction::target) {
-            is_target[self.labels[target]] = true;
+        let mut labels = vec![None; code.blocks.len()];
+        for target in code.instructions.iter().filter_map(Instruction::target) {
+            labels[owners[target]] = Some(owners[target].index() as u32);
         }
-        let mut quoted_line = None;
+        if syntax.labels_take_slots {
+            labels.iter_mut().flatten().zip(0..).for_each(|(label, number)| *label = number);
+        }
+        let register_names = std::array::from_fn(|number| (syntax.machine_register)(MachineRegister::new(number)));
+        Self { code, program, syntax, owners, labels, register_names }
+    }
+
+    pub fn printed_instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.code.instructions.iter().filter(|instruction| instruction.role != Role::Elided)
+    }
+
+    pub fn label_count(&self) -> usize {
+        self.labels.iter().flatten().count()
+    }
+
+    pub fn assembly(&self, source: &Source) -> Listing {
+        let (mut listing, mut quoted_line) = (Listing::default(), None);
+        (self.syntax.before_code)(self, &mut listing);
         for block in self.code.block_ids() {
+            let mut label = self.labels[block];
+            if let Some(number) = label.take_if(|_| self.syntax.labels_take_slots) {
+                listing.line(None, format_args!("L{number}:"));
+            }
             for instruction in
                 self.code.instructions_of(block).iter().filter(|instruction| instruction.role != Role::Elided)
             {
                 self.quote_source(&mut listing, source, instruction.span, &mut quoted_line);
                 listing.line_with(instruction.span, |text| {
-                    if std::mem::take(&mut is_target[block]) {
-                        let start = text.len();
-                        push_numbered(text, "L", block.index());
-                        text.push(':');
-                        text.push_str(&MARGIN[(text.len() - start).min(MARGIN.len() - 1)..]);
-                    } else {
-                        text.push_str(MARGIN);
-                    }
+                    write_margin(text, label.take());
                     self.write_instruction(text, instruction);
                 });
             }
         }
+        (self.syntax.after_code)(self, &mut listing);
         listing
     }
 
-    fn data(&self, listing: &mut Listing, slots: &BTreeSet<VirtualRegister>) {
-        let words = slots.iter().map(|&slot| {
+    /// A data section with a label for each array and each spill slot. Before allocation, each variable has a word
+    /// instead, which shows its initial value as in ACSE.
+    pub fn labelled_data(&self, listing: &mut Listing, word: &str, zeros: fn(u32) -> String) {
+        let slots: BTreeSet<VirtualRegister> = match self.code.is_allocated {
+            true => self.code.instructions.iter().filter_map(Instruction::slot).collect(),
+            false => self
+                .code
+                .virtual_registers()
+                .filter(|&register| self.code.symbol(register, self.program).is_some())
+                .collect(),
+        };
+        let words = slots.into_iter().map(|slot| {
             let span = self.code.symbol(slot, self.program).map(|symbol| symbol.span);
-            (span, Operand::Slot(slot), Datum::Word(self.code.initial_value(slot, self.program)))
+            (span, Operand::Slot(slot), format!("{word} {}", self.code.initial_value(slot, self.program)))
         });
         let arrays = self.program.symbols.iter().filter_map(|symbol| match symbol.kind {
-            SymbolKind::Array { array, size } => Some((Some(symbol.span), Operand::Array(array), Datum::Zeros(size))),
+            SymbolKind::Array { array, size } => Some((Some(symbol.span), Operand::Array(array), zeros(size))),
             SymbolKind::Variable { .. } => None,
         });
         for (index, (span, name, datum)) in words.chain(arrays).enumerate() {
             if index == 0 {
-                listing.line(None, format_args!("{MARGIN}{}", self.syntax.data_section));
+                listing.line(None, format_args!("{MARGIN}.data"));
             }
-            let label = self.operand_text(name) + ":";
-            listing.line(span, format_args!("{label:width$} {}", (self.syntax.datum)(datum), width = MARGIN.len() - 1));
+            listing
+                .line(span, format_args!("{:width$} {datum}", self.operand_text(name) + ":", width = MARGIN.len() - 1));
         }
+    }
+
+    /// A name that is short enough for a comment.
+    pub fn quoted_name(&self, symbol: &Symbol) -> String {
+        hints::shortened(&symbol.name, QUOTED_BYTES).into_owned()
     }
 
     /// Adds the source line of `span` as a comment, unless it is the one that was quoted last.
@@ -152,7 +179,7 @@ impl<'a> Printer<'a> {
         text.push_str(instruction.opcode.mnemonic());
         for (index, &operand) in instruction.operands.iter().enumerate() {
             if !matches!(operand, Operand::Absent) {
-                text.push(if index == 0 { ' ' } else { self.syntax.separator });
+                text.push_str(if index == 0 { " " } else { self.syntax.separator });
                 self.write_operand(text, operand);
             }
         }
@@ -163,17 +190,20 @@ impl<'a> Printer<'a> {
         match operand {
             Operand::Absent => {}
             Operand::Read(register) | Operand::Write(register) => self.write_register(text, register),
-            Operand::Through(register, _) => {
+            Operand::Through(register, offset) => {
+                if offset != 0 || self.syntax.shows_zero_offset {
+                    push_numbered(text, "", offset);
+                }
                 text.push('(');
                 self.write_register(text, register);
                 text.push(')');
             }
             Operand::Immediate(value) => push_numbered(text, self.syntax.immediate_mark, value),
-            Operand::Number(value) => text.push_str(itoa::Buffer::new().format(value)),
-            Operand::Block(block) => push_numbered(text, "L", self.labels[block].index()),
-            Operand::Array(array) => text.extend(["_", &self.program.symbols.of_array(array).name]),
+            Operand::Number(value) => push_numbered(text, "", (self.syntax.number)(value)),
+            Operand::Block(block) => push_numbered(text, "L", self.labels[self.owners[block]].unwrap_or_default()),
+            Operand::Array(array) => text.extend([self.syntax.name_prefix, &self.program.symbols.of_array(array).name]),
             Operand::Slot(slot) => match self.code.symbol(slot, self.program) {
-                Some(symbol) => text.extend(["_", &symbol.name]),
+                Some(symbol) => text.extend([self.syntax.name_prefix, &symbol.name]),
                 None => push_numbered(text, "spill", slot.index() + 1),
             },
         }
@@ -195,4 +225,16 @@ impl<'a> Printer<'a> {
 fn push_numbered(text: &mut String, prefix: &str, number: impl itoa::Integer) {
     text.push_str(prefix);
     text.push_str(itoa::Buffer::new().format(number));
+}
+
+/// Appends the margin, with a label in it if there is one.
+#[inline(always)]
+fn write_margin(text: &mut String, label: Option<u32>) {
+    let Some(number) = label else {
+        return text.push_str(MARGIN);
+    };
+    let start = text.len();
+    push_numbered(text, "L", number);
+    text.push(':');
+    text.push_str(&MARGIN[(text.len() - start).min(MARGIN.len() - 1)..]);
 }

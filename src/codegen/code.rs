@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use crate::ir::analysis::{Access, FlowGraph};
 use crate::ir::index::index_type;
 use crate::ir::{Array, BlockId, Program, Register, Symbol};
-use crate::machine::mace;
+use crate::machine;
 use crate::source::Span;
 
 index_type! {
@@ -27,6 +27,7 @@ pub struct Code {
     pub blocks: Vec<Block>,
     /// For each virtual register, the IR register that it stands for, unless selection made it up.
     pub origins: Vec<Option<Register>>,
+    pub is_allocated: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -120,25 +121,31 @@ impl Instruction {
     }
 }
 
-/// An opcode from the instruction table of one of the machines.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Opcode {
-    Mace(mace::Opcode),
-}
-
-impl Opcode {
-    pub fn mnemonic(self) -> &'static str {
-        match self {
-            Self::Mace(opcode) => opcode.mnemonic(),
+/// Declares an opcode that is from the instruction table of any of the machines.
+macro_rules! opcode_of_any {
+    ($($variant:ident: $machine:ident),*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Opcode {
+            $($variant(machine::$machine::Opcode),)*
         }
-    }
+
+        impl Opcode {
+            pub fn mnemonic(self) -> &'static str {
+                match self {
+                    $(Self::$variant(opcode) => opcode.mnemonic(),)*
+                }
+            }
+        }
+
+        $(impl From<machine::$machine::Opcode> for Opcode {
+            fn from(opcode: machine::$machine::Opcode) -> Self {
+                Self::$variant(opcode)
+            }
+        })*
+    };
 }
 
-impl From<mace::Opcode> for Opcode {
-    fn from(opcode: mace::Opcode) -> Self {
-        Self::Mace(opcode)
-    }
-}
+opcode_of_any!(Mace: mace, Jouette: jouette, UMachine: umachine);
 
 /// Why an instruction is there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -19,11 +19,7 @@ pub fn symbols(program: &Program, printer: &Printer<'_>, source: &Source) -> Lis
             SymbolKind::Variable { initial, .. } => {
                 ("int".to_owned(), initial.to_string(), registers.next().map(|register| name(printer, register)))
             }
-            SymbolKind::Array { array, size } => (
-                format!("int[{size}]"),
-                "all 0".to_owned(),
-                Some(format!("memory at {}", printer.operand_text(Operand::Array(array)))),
-            ),
+            SymbolKind::Array { size, .. } => (format!("int[{size}]"), "all 0".to_owned(), Some("memory".to_owned())),
         };
         let line = source.line_number(symbol.span).to_string();
         rows.push((Some(symbol.span), [symbol.name.clone(), line, type_name, initial, place.unwrap_or_default()]));

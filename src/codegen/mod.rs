@@ -21,12 +21,19 @@ use std::fmt;
 pub enum Target {
     /// MACE, the machine of ACSE 1
     Mace,
+    /// Jouette, the machine of Bristol's course
+    Jouette,
+    /// The uMachine of Montana State's course
+    #[value(name = "umachine")]
+    UMachine,
 }
 
 impl Target {
     pub(crate) fn backend(self) -> &'static dyn select::Backend {
         match self {
             Self::Mace => &select::mace::MaceBackend,
+            Self::Jouette => &select::jouette::JouetteBackend,
+            Self::UMachine => &select::umachine::UMachineBackend,
         }
     }
 }
@@ -35,6 +42,8 @@ impl fmt::Display for Target {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
             Self::Mace => "MACE",
+            Self::Jouette => "Jouette",
+            Self::UMachine => "the uMachine",
         })
     }
 }

@@ -5,8 +5,11 @@ use std::fmt::Debug;
 use fastrand::Rng;
 
 use super::{Engine, Executor};
+use crate::machine::jouette::{self, Jouette};
 use crate::machine::mace::{self, Form, Mace};
+use crate::machine::umachine::{self, UMachine};
 use crate::machine::{Console, Machine};
+use crate::source::{Diagnostics, Source};
 
 /// Runs `cases` programs from seeds 0 upwards. `LANCET_CASES` asks for a longer search.
 fn engines_agree<M: Machine + Clone + PartialEq + Debug>(cases: u64, generate: impl Fn(&mut Rng) -> M) {
@@ -95,4 +98,113 @@ fn random_mace_word(random: &mut Rng, address: i32, length: i32, memory_words: i
         _ => mace::Instruction::unary(opcode, d, random.i32(0..memory_words)),
     };
     instruction.0
+}
+
+/// The bits of reals that hosts are likeliest to treat differently.
+fn boundary_real(random: &mut Rng) -> f32 {
+    const EDGES: [f32; 10] =
+        [0.0, -0.0, 1.0, -1.5, 3e38, 1e-45, 2_147_483_648.0, -2_147_483_648.0, f32::INFINITY, f32::NAN];
+    if random.bool() { EDGES[random.usize(..EDGES.len())] } else { random.f32() * 100.0 - 50.0 }
+}
+
+#[test]
+fn jouette_engines_agree_on_random_programs() {
+    use jouette::Opcode::*;
+    engines_agree(100, |random| {
+        const POINTER: i32 = 6;
+        let length = random.i32(8..40);
+        let instruction = |number: i32| {
+            let opcode = match jouette::Opcode::ALL[random.usize(..jouette::Opcode::ALL.len())] {
+                _ if number < 3 => Movir,
+                _ if number == length - 1 => Jmp,
+                Halt | Jump | Div if random.u8(..4) > 0 => Addi,
+                opcode => opcode,
+            };
+            let mut operands = [0; 3];
+            for (operand, kind) in operands.iter_mut().zip(opcode.form()) {
+                *operand = match kind {
+                    jouette::Kind::Integer => boundary_value(random),
+                    jouette::Kind::Real if random.u8(..4) == 0 => random.i32(..) | 0x7f80_0000,
+                    jouette::Kind::Real => boundary_real(random).to_bits() as i32,
+                    jouette::Kind::Label => random.i32(0..length),
+                    _ => random.i32(0..POINTER),
+                };
+            }
+            match opcode {
+                _ if random.u8(..40) == 0 => {}
+                Load | Store => operands = [operands[0], POINTER, 4 * random.i32(0..8)],
+                Addi if random.u8(..4) == 0 => operands = [POINTER, POINTER, 4 * random.i32(-1..2)],
+                Iaddr | Jump => operands[0] = POINTER + 1,
+                Wrs => operands[0] = random.i32(0..30),
+                _ => {}
+            }
+            jouette::Instruction { opcode, operands }
+        };
+        let code = (0..length).map(instruction).collect();
+        let registers = (0..8).map(|number| format!("R{number}")).collect();
+        Jouette::load(jouette::Image { code, data: vec![0; 402], registers, labels: Vec::new() }.into())
+    });
+}
+
+#[test]
+fn umachine_engines_agree_on_random_programs() {
+    engines_agree(150, |random| {
+        // D0 is a base; D1, D2 and the first cells hold integers; D3 and D4 hold floats.
+        let mut text = String::from("MOV SP D0\nMOV #7 D1\nMOV #-3 D2\nMOV #1.5 D3\nMOV #-0.25 D4\n");
+        text.extend((0..6).map(|cell| format!("PUSH #{cell}\n")));
+        for label in 0..4 {
+            text += &format!("L{label}:\n");
+            text.extend((0..random.usize(1..5)).map(|_| random_ucode(random, 0..4)));
+        }
+        text += &format!("BR L0\nL4:\n{}RET\n", random_ucode(random, 5..5));
+        let mut diagnostics = Diagnostics::default();
+        let (image, _) = umachine::assemble(&Source::new("random.uc", &text).unwrap(), 1024, &mut diagnostics);
+        assert!(!diagnostics.has_errors(), "{text}");
+        UMachine::load(image.into(), 24)
+    });
+}
+
+/// One instruction, with the pushes and pops that nearly always keep the stack level and the types right.
+fn random_ucode(random: &mut Rng, labels: std::ops::Range<u8>) -> String {
+    use umachine::{Number, Operation, Role, Side};
+    let opcode = umachine::Opcode::ALL[random.usize(..umachine::Opcode::ALL.len())];
+    let (form, is_wild) = (opcode.form(), random.u8(..40) == 0);
+    let operation = form.operation;
+    if !is_wild
+        && (matches!(operation, Operation::Halt | Operation::Return | Operation::ReadLine)
+            || labels.is_empty() && operation.has_label())
+    {
+        return String::new();
+    }
+    let any_type = if random.bool() { Number::Integer } else { Number::Float };
+    let input_type = operation.input_type().unwrap_or(any_type);
+    let result_type = match operation {
+        Operation::Cast(number) | Operation::Read(number) => number,
+        Operation::Compare(..) | Operation::And | Operation::Or => Number::Integer,
+        _ => input_type,
+    };
+    let mut operand = |role: Role, number: Number| match (role, number, random.u8(..4)) {
+        (Role::Label, ..) if operation == Operation::Call => "L4".to_owned(),
+        (Role::Label, ..) => format!("L{}", random.u8(..4 + 2 * u8::from(is_wild))),
+        _ if is_wild => ["SP", "D5", "-1(SP)", "@0(SP)", "20(D1)", "D3"][random.usize(..6)].to_owned(),
+        (Role::Source, Number::Integer, 0) => format!("#{}", boundary_value(random)),
+        (Role::Source, Number::Float, 0) => {
+            ["#0.0", "#-0.0", "#1.0e38", "#9.9e99", "#2.5", "#3.0e9"][random.usize(..6)].to_owned()
+        }
+        (Role::Source, Number::Integer, 1) => "@1(D0)".to_owned(),
+        (_, Number::Integer, 2) => format!("{}(D0)", random.u8(2..6)),
+        (_, Number::Integer, _) => format!("D{}", random.u8(1..3)),
+        (_, Number::Float, _) => format!("D{}", random.u8(3..5)),
+    };
+    let pushed = if form.from == Side::Stack { operation.input_count() } else { 0 };
+    let mut text: String = (0..pushed).map(|_| format!("PUSH {}\n", operand(Role::Source, input_type))).collect();
+    text += opcode.mnemonic();
+    text.extend(
+        form.roles()
+            .map(|role| format!(" {}", operand(role, if role == Role::Source { input_type } else { result_type }))),
+    );
+    if form.to == Side::Stack && operation.has_result() && operation != Operation::Call {
+        text += &format!("\nPOP {}", operand(Role::Destination, result_type));
+    }
+    text + "\n"
 }

@@ -1,6 +1,6 @@
 //! The binary operators of the IR and their exact meaning, which the evaluator and constant folding share.
 
-use super::Comparison;
+use super::{Comparison, Operand};
 
 /// An operation on two 32-bit two's complement integers. Arithmetic wraps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +16,8 @@ pub enum Operator {
     Divide,
     /// What [`Self::Divide`] leaves, with the sign of the left. A zero divisor is a fault.
     Remainder,
+    /// [`Self::Divide`], where the minimum over -1 is known not to occur. Some machines fault on that.
+    DivideWithoutOverflow,
     /// And, bit by bit.
     And,
     /// Or, bit by bit.
@@ -41,8 +43,8 @@ impl Operator {
             Self::Add => left.wrapping_add(right),
             Self::Subtract => left.wrapping_sub(right),
             Self::Multiply => left.wrapping_mul(right),
-            Self::Divide | Self::Remainder if right == 0 => return None,
-            Self::Divide => left.wrapping_div(right),
+            Self::Divide | Self::DivideWithoutOverflow | Self::Remainder if right == 0 => return None,
+            Self::Divide | Self::DivideWithoutOverflow => left.wrapping_div(right),
             Self::Remainder => left.wrapping_rem(right),
             Self::And => left & right,
             Self::Or => left | right,
@@ -66,12 +68,20 @@ impl Operator {
         }
     }
 
+    /// The same operation with a constant operand on the right, where instructions take one, if that can be done.
+    pub(crate) fn with_constant_on_the_right(self, left: Operand, right: Operand) -> (Self, Operand, Operand) {
+        match (left, right, self.mirrored()) {
+            (Operand::Constant(_), Operand::Register(_), Some(mirrored)) => (mirrored, right, left),
+            _ => (self, left, right),
+        }
+    }
+
     pub(crate) fn symbol(self) -> &'static str {
         match self {
             Self::Add => "+",
             Self::Subtract => "-",
             Self::Multiply => "*",
-            Self::Divide => "/",
+            Self::Divide | Self::DivideWithoutOverflow => "/",
             Self::Remainder => "%",
             Self::And => "&",
             Self::Or => "|",

@@ -27,13 +27,18 @@ pub struct Symbols {
     by_name: FxHashMap<String, usize>,
     by_register: FxHashMap<Register, usize>,
     by_array: Vec<usize>,
+    /// With the arrays end to end, the word at which each ends.
+    array_ends: Vec<i32>,
 }
 
 impl Symbols {
     pub fn add(&mut self, name: &str, span: Span, kind: SymbolKind) {
         match kind {
             SymbolKind::Variable { register, .. } => drop(self.by_register.insert(register, self.all.len())),
-            SymbolKind::Array { .. } => self.by_array.push(self.all.len()),
+            SymbolKind::Array { size, .. } => {
+                self.by_array.push(self.all.len());
+                self.array_ends.push(self.array_words() + size as i32);
+            }
         }
         self.by_name.entry(name.to_owned()).or_insert(self.all.len());
         self.all.push(Symbol { name: name.to_owned(), span, kind, is_used: false });
@@ -68,10 +73,17 @@ impl Symbols {
     }
 
     pub fn array_size(&self, array: Array) -> u32 {
-        match self.of_array(array).kind {
-            SymbolKind::Array { size, .. } => size,
-            SymbolKind::Variable { .. } => unreachable!("only arrays are listed by array"),
-        }
+        (self.array_ends[array] - self.array_start(array)) as u32
+    }
+
+    /// With the arrays end to end, the word at which one starts.
+    pub fn array_start(&self, array: Array) -> i32 {
+        array.index().checked_sub(1).map_or(0, |previous| self.array_ends[previous])
+    }
+
+    /// The elements of all the arrays together.
+    pub fn array_words(&self) -> i32 {
+        self.array_ends.last().copied().unwrap_or(0)
     }
 
     /// What a register holds when the program starts.

@@ -53,6 +53,7 @@ impl Comparison {
     }
 
     /// The comparison of integers that holds when either does, unless that is always.
+    #[cfg_attr(not(feature = "jit"), allow(dead_code))]
     pub(crate) fn or(self, other: Self) -> Option<Self> {
         Self::ALL.get((self as usize | other as usize) - 1).copied()
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 
 use super::input::Input;
-use super::{Fault, FaultKind, Stop};
+use super::{Fault, FaultKind, Stop, real};
 use crate::source::hints;
 
 /// Output is handed on in pieces of about this size, since a system call for each number would be slow.
@@ -15,11 +15,13 @@ pub struct Console<'a> {
     output: &'a mut dyn Write,
     unwritten: Vec<u8>,
     prompt: &'static str,
+    /// The first read that failed on a machine which goes on regardless.
+    pub ignored_failure: Option<(u32, Fault)>,
 }
 
 impl<'a> Console<'a> {
     pub fn new(input: &'a mut dyn Read, output: &'a mut dyn Write) -> Self {
-        Self { input: Input::new(input), output, unwritten: Vec::new(), prompt: "" }
+        Self { input: Input::new(input), output, unwritten: Vec::new(), prompt: "", ignored_failure: None }
     }
 
     /// Prints `prompt` among the output before each value is read, as some of the original tools do.
@@ -34,6 +36,10 @@ impl<'a> Console<'a> {
 
     pub fn write_integer(&mut self, value: i32) -> io::Result<()> {
         self.write(itoa::Buffer::new().format(value).as_bytes())
+    }
+
+    pub fn write_real(&mut self, value: f32) -> io::Result<()> {
+        self.write(real::to_text(value).as_bytes())
     }
 
     pub fn has_unwritten_output(&self) -> bool {
@@ -71,6 +77,31 @@ impl<'a> Console<'a> {
         Ok(value)
     }
 
+    /// Skips white space, then reads the longest start of a real number as C's `%f` does.
+    pub fn read_real(&mut self) -> io::Result<Option<f32>> {
+        self.begin_value()?;
+        self.skip_white_space()?;
+        let mut scanner = real::Scanner::default();
+        while self.take_if(|byte| scanner.accept(byte))?.is_some() {}
+        Ok(scanner.value())
+    }
+
+    /// Reads up to the next line end, and at most `longest` bytes. A line end that an earlier read left is dropped first.
+    pub fn read_line(&mut self, longest: usize) -> io::Result<Vec<u8>> {
+        let follows_a_read = !self.input.is_at_start();
+        self.begin_value()?;
+        if follows_a_read {
+            self.take_if(|byte| byte == b'\n')?;
+        }
+        let mut line = Vec::new();
+        while line.len() < longest
+            && let Some(byte) = self.take_if(|byte| byte != b'\n')?
+        {
+            line.push(byte);
+        }
+        Ok(line)
+    }
+
     /// The fault for a read that did not find `wanted`, quoting what it found instead.
     pub fn missing_value(&self, wanted: &str) -> Fault {
         let rest = String::from_utf8_lossy(self.input.buffered());
@@ -102,7 +133,7 @@ impl<'a> Console<'a> {
     }
 
     /// Takes the next byte of input if there is one and it is `wanted`.
-    fn take_if(&mut self, wanted: impl Fn(u8) -> bool) -> io::Result<Option<u8>> {
+    fn take_if(&mut self, wanted: impl FnOnce(u8) -> bool) -> io::Result<Option<u8>> {
         if self.input.buffered().is_empty() {
             self.flush()?;
             self.input.fill(1)?;

@@ -50,6 +50,15 @@ impl Fault {
         Self::new(FaultKind::DivisionByZero, "division by zero")
     }
 
+    /// Why a division has no result, on a machine that refuses the minimum over -1.
+    #[cold]
+    pub(crate) fn failed_division(divisor: i32) -> Self {
+        match divisor {
+            0 => Self::division_by_zero(),
+            _ => Self::new(FaultKind::DivisionOverflow, "division overflow: -2147483648 / -1 does not fit in 32 bits"),
+        }
+    }
+
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
     }
@@ -71,6 +80,8 @@ impl Fault {
 pub enum FaultKind {
     /// A divisor was zero.
     DivisionByZero,
+    /// The minimum integer was divided by -1, on a machine that cannot do that.
+    DivisionOverflow,
     /// An access to memory that does not exist.
     BadAddress,
     /// Control left the program.
@@ -79,6 +90,14 @@ pub enum FaultKind {
     BadInstruction,
     /// A read found no value of the right form.
     BadInput,
+    /// An operand had the wrong type.
+    TypeError,
+    /// A push found no room on the stack.
+    StackOverflow,
+    /// A pop found nothing on the stack.
+    StackUnderflow,
+    /// An instruction that names a label which does not exist was executed.
+    UndefinedLabel,
     /// The program does not fit in the machine.
     TooLarge,
 }
@@ -91,6 +110,11 @@ impl fmt::Display for FaultKind {
             Self::BadPc => "bad-pc",
             Self::BadInstruction => "bad-instruction",
             Self::BadInput => "bad-input",
+            Self::DivisionOverflow => "division-overflow",
+            Self::TypeError => "type-error",
+            Self::StackOverflow => "stack-overflow",
+            Self::StackUnderflow => "stack-underflow",
+            Self::UndefinedLabel => "undefined-label",
             Self::TooLarge => "too-large",
         })
     }

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::real::RealOp;
 use super::{Comparison, Machine};
 
 /// A machine that the JIT can compile.
@@ -50,20 +51,40 @@ impl From<i32> for Value {
 pub enum MicroOp {
     Get(Slot),
     Set(Slot, Value),
+    Convert(Conversion, Value),
     Binary(BinaryOp, Value, Value),
     /// 1 if the comparison holds, else 0.
     Compare(Comparison, Order, Value, Value),
     /// The second value if the first is not 0, else the third.
     Select(Value, Value, Value),
-    /// The word at an address.
-    Load(Value),
+    /// Reads from an address.
+    Load(Value, Field),
     /// Writes the second value at the address that the first gives.
-    Store(Value, Value),
+    Store(Value, Field, Value),
     /// Leaves the instruction to `step` if the value is 0.
     Require(Value),
 }
 
-/// Arithmetic wraps, and shifts and rotations use the low five bits of their amount.
+/// The bytes of memory that an access touches, counted from the first that its address stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Field {
+    pub start: u8,
+    /// 1, 2 or 4. A narrow load fills the upper bits with zeros.
+    pub length: u8,
+}
+
+impl Field {
+    pub const WORD: Self = Self { start: 0, length: 4 };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Conversion {
+    IntegerToReal,
+    /// Rounds toward zero, and saturates.
+    RealToInteger,
+}
+
+/// Integer arithmetic wraps, and shifts and rotations use the low five bits of their amount.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BinaryOp {
     Add,
@@ -73,6 +94,8 @@ pub enum BinaryOp {
     MultiplyHigh,
     /// Rounds toward zero. A zero divisor and the minimum over -1 are left to `step`.
     Divide,
+    /// What [`Self::Divide`] leaves, and with the same exceptions.
+    Remainder,
     And,
     Or,
     Xor,
@@ -82,6 +105,8 @@ pub enum BinaryOp {
     ShiftRightUnsigned,
     RotateLeft,
     RotateRight,
+    /// On the bits of binary32 numbers. A result that is NaN is left to `step`, since hosts differ in its bits.
+    Real(RealOp),
 }
 
 /// How a comparison reads the bits of its operands.
@@ -89,6 +114,8 @@ pub enum BinaryOp {
 pub enum Order {
     Signed,
     Unsigned,
+    /// As binary32 numbers. With a NaN, only `!=` holds.
+    Real,
 }
 
 /// Where control goes after an instruction.
@@ -149,12 +176,28 @@ impl Lifter {
         self.push(MicroOp::Select(condition, then.into(), otherwise.into()))
     }
 
-    pub fn load(&mut self, address: impl Into<Value>) -> Value {
-        self.push(MicroOp::Load(address.into()))
+    pub fn compare_reals(&mut self, comparison: Comparison, left: Value, right: impl Into<Value>) -> Value {
+        self.push(MicroOp::Compare(comparison, Order::Real, left, right.into()))
     }
 
-    pub fn store(&mut self, address: impl Into<Value>, value: impl Into<Value>) {
-        self.push(MicroOp::Store(address.into(), value.into()));
+    pub fn integer_to_real(&mut self, value: Value) -> Value {
+        self.push(MicroOp::Convert(Conversion::IntegerToReal, value))
+    }
+
+    /// A NaN, or a value whose size is 2^31 or more, is left to `step`.
+    pub fn real_to_integer(&mut self, value: Value) -> Value {
+        let magnitude = self.binary(BinaryOp::And, value, i32::MAX);
+        let fits = self.below(magnitude, 2_147_483_648_f32.to_bits() as i32);
+        self.require(fits);
+        self.push(MicroOp::Convert(Conversion::RealToInteger, value))
+    }
+
+    pub fn load(&mut self, address: impl Into<Value>, field: Field) -> Value {
+        self.push(MicroOp::Load(address.into(), field))
+    }
+
+    pub fn store(&mut self, address: impl Into<Value>, field: Field, value: impl Into<Value>) {
+        self.push(MicroOp::Store(address.into(), field, value.into()));
     }
 
     pub fn require(&mut self, condition: Value) {

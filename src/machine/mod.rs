@@ -8,12 +8,15 @@ mod comparison;
 mod console;
 mod fault;
 mod input;
+pub mod jouette;
 mod labels;
 mod lines;
 pub mod mace;
 #[cfg(feature = "jit")]
 pub mod micro;
+pub mod real;
 mod table;
+pub mod umachine;
 
 pub use comparison::Comparison;
 pub use console::Console;
@@ -28,6 +31,7 @@ pub trait Machine: Send + Sync {
     /// The address of the instruction that runs next.
     fn pc(&self) -> u32;
 
+    #[cfg_attr(not(feature = "jit"), allow(dead_code))]
     fn set_pc(&mut self, pc: u32);
 
     /// The interpreter: takes steps until the program stops, `budget` reaches 0, or `pause` says so. An instruction that
@@ -54,6 +58,11 @@ pub trait Machine: Send + Sync {
     /// An address as the machine's manual writes it.
     fn address_text(&self, address: u32) -> String {
         address.to_string()
+    }
+
+    /// The addresses of the calls that are in progress, outermost first, where the machine can tell.
+    fn calls(&self) -> Vec<u32> {
+        Vec::new()
     }
 
     /// The machine as the JIT sees it.
@@ -106,6 +115,7 @@ fn take_steps_until(
 pub enum Pause {
     Never,
     /// After a jump backwards, where compiled code may take over.
+    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
     AtLoopHead,
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::machine::mace;
+use crate::machine::{jouette, mace, umachine};
 use crate::source::Source;
 
 /// What a file holds.
@@ -13,12 +13,17 @@ pub enum Kind {
     Lance,
     /// MACE assembly
     Mace,
+    /// Jouette assembly
+    Jouette,
+    /// uCode, the assembly language of the uMachine
+    Ucode,
     /// A MACE object file
     MaceObject,
 }
 
 /// The lines that are looked at. Comments may fill the first hundreds.
 const SAMPLED_LINES: usize = 2000;
+const SAMPLED_BYTES: usize = 200;
 
 impl Kind {
     pub(crate) fn is_object(self) -> bool {
@@ -42,32 +47,70 @@ impl Kind {
             Path::new(source.name()).extension().map(|extension| extension.to_string_lossy().to_lowercase());
         let candidates: &[Self] = match extension.as_deref() {
             Some("src") => return Self::Lance,
-            Some("asm") => &[Self::Mace],
-            _ => &[Self::Lance, Self::Mace],
+            Some("ass") => return Self::Jouette,
+            Some("uc" | "il" | "um") => return Self::Ucode,
+            Some("asm") => &[Self::Mace, Self::Ucode, Self::Jouette],
+            _ => &[Self::Lance, Self::Mace, Self::Ucode, Self::Jouette],
         };
-        let score = |kind: &Self| {
-            source.text().lines().take(SAMPLED_LINES).filter(|line| kind.is_suggested_by(line.trim())).count()
-        };
+        let lines: Vec<Line<'_>> = source.text().lines().take(SAMPLED_LINES).map(Line::new).collect();
+        let score = |kind: &Self| lines.iter().filter(|line| line.suggests(*kind)).count();
         // Of equal scores `max_by_key` takes the last, and the first should win.
         candidates.iter().rev().copied().max_by_key(score).unwrap_or(Self::Mace)
     }
+}
 
-    fn is_suggested_by(self, line: &str) -> bool {
-        match self {
-            Self::Lance => {
-                let starts_with =
-                    |word: &str| line.strip_prefix(word).is_some_and(|rest| rest.trim_start().starts_with('('));
-                line.starts_with("int ")
-                    || (line.contains('=') && line.ends_with(';'))
-                    || ["read", "write", "if", "while"].into_iter().any(starts_with)
+/// A line, roughly taken apart as one of assembly.
+struct Line<'a> {
+    text: &'a str,
+    /// In capitals, and after any label.
+    first_word: String,
+    operands: Vec<&'a str>,
+    has_comma: bool,
+}
+
+impl<'a> Line<'a> {
+    fn new(line: &'a str) -> Self {
+        let text = line[..line.floor_char_boundary(SAMPLED_BYTES)].trim();
+        let code = text.split([';', '"', '/']).next().unwrap_or_default();
+        let code = code.split_once(':').map_or(code, |(_, after_label)| after_label);
+        let mut words = code.split([' ', '\t', ',']).filter(|word| !word.is_empty());
+        let first_word = words.next().unwrap_or_default().to_uppercase();
+        Self { text, first_word, operands: words.collect(), has_comma: code.contains(',') }
+    }
+
+    fn suggests(&self, kind: Kind) -> bool {
+        let (word, count) = (&*self.first_word, self.operands.len());
+        let is_r_register = |word: &&str| {
+            word.trim_matches(['(', ')']).strip_prefix(['R', 'r']).is_some_and(|digits| digits.parse::<u32>().is_ok())
+        };
+        let has_r_register = self.operands.iter().any(is_r_register);
+        match kind {
+            Kind::Lance => {
+                let is_call_of =
+                    |name: &str| self.text.strip_prefix(name).is_some_and(|rest| rest.trim_start().starts_with('('));
+                self.text.starts_with("int ")
+                    || (self.text.contains('=') && self.text.ends_with(';'))
+                    || ["read", "write", "if", "while"].into_iter().any(is_call_of)
             }
-            Self::Mace => {
-                let mut words = line.split_once(':').map_or(line, |(_, after_label)| after_label).split_whitespace();
-                let first = words.next().unwrap_or_default().to_uppercase();
-                matches!(&*first, ".DATA" | ".TEXT" | ".WORD" | ".SPACE")
-                    || (mace::Opcode::from_mnemonic(&first).is_some() && words.all(|word| !word.ends_with(';')))
+            Kind::Mace => {
+                matches!(word, ".DATA" | ".TEXT" | ".WORD" | ".SPACE")
+                    || (mace::Opcode::from_mnemonic(word).is_some()
+                        && !self.has_comma
+                        && (has_r_register || count < 2)
+                        && !self.text.ends_with(';'))
             }
-            Self::MaceObject => false,
+            Kind::Jouette => {
+                let fits =
+                    |opcode: jouette::Opcode| has_r_register == opcode.form().iter().any(|kind| kind.is_register());
+                word == "DATA"
+                    || (jouette::Opcode::from_mnemonic(word).is_some_and(fits) && (count < 2 || self.has_comma))
+            }
+            Kind::Ucode => {
+                // `BEQ L1` is MACE's; uCode's has three operands.
+                let fits = |opcode: umachine::Opcode| opcode.form().roles().count() <= count + 1;
+                umachine::Opcode::from_mnemonic(word).is_some_and(fits) && !has_r_register && !self.has_comma
+            }
+            Kind::MaceObject => false,
         }
     }
 }

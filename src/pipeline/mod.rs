@@ -106,6 +106,8 @@ impl<'a> Pipeline<'a> {
                 self.compile(program, self.options.target.unwrap_or(Target::Mace))
             }
             Kind::Mace => self.assemble(Target::Mace, None),
+            Kind::Jouette => self.assemble(Target::Jouette, None),
+            Kind::Ucode => self.assemble(Target::UMachine, None),
             Kind::MaceObject => {
                 let image = mace::object::read(bytes).map_err(|error| self.diagnostics.report(error)).ok()?;
                 Some(self.program(Image::Mace(image), LineTable::default(), None))
@@ -133,12 +135,12 @@ impl<'a> Pipeline<'a> {
         let code = select::select(&program, backend);
         let printer = Printer::new(&code, &program, backend.syntax());
         self.show(Stage::Symbols, |_| dumps::symbols(&program, &printer, &source))?;
-        self.show(Stage::Vasm, |_| printer.virtual_assembly(&source))?;
+        self.show(Stage::Vasm, |_| printer.assembly(&source))?;
         self.show(Stage::Cfg, |_| graph::graphviz(&printer))?;
 
         let liveness = Liveness::of(&code);
         self.show(Stage::Liveness, |_| dumps::liveness(&liveness, &printer))?;
-        let allocation = allocate::allocate(&code, &liveness, backend);
+        let allocation = allocate::allocate(&code, &liveness, &program, backend);
         self.show(Stage::Regalloc, |_| {
             dumps::allocation(&allocate::intervals(&code, &liveness), &allocation, &program, &printer)
         })?;
@@ -149,7 +151,10 @@ impl<'a> Pipeline<'a> {
         }
         drop((liveness, allocation));
 
-        let assembly = Arc::new(Printer::new(&rewritten.code, &program, backend.syntax()).assembly(&source));
+        let printer = Printer::new(&rewritten.code, &program, backend.syntax());
+        self.diagnostics.extend(backend.shortage(&printer, self.options.memory));
+        self.stop_at_errors()?;
+        let assembly = Arc::new(printer.assembly(&source));
         self.show(Stage::Asm, |_| Arc::clone(&assembly))?;
         self.assemble(target, Some(assembly))
     }
@@ -159,12 +164,7 @@ impl<'a> Pipeline<'a> {
         let mut findings = Diagnostics::default();
         let generated_text = generated.as_ref().map(|listing| listing.to_source(&self.source));
         let text = generated_text.as_ref().unwrap_or(&self.source);
-        let (image, mut lines) = match target {
-            Target::Mace => {
-                let (words, lines) = mace::assemble(text, &mut findings);
-                (Image::Mace(words), lines)
-            }
-        };
+        let (image, mut lines) = Image::assemble(target, text, self.options.memory, &mut findings);
         let origin =
             |span: Span| generated.as_ref().map_or(Some(span), |listing| listing.origin(text.line_number(span)));
         lines.translate(origin);

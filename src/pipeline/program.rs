@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use crate::codegen::Target;
+use crate::machine::jouette::{self, Jouette};
 use crate::machine::mace::{self, Mace};
+use crate::machine::umachine::{self, UMachine};
 use crate::machine::{Fault, LineTable, Machine};
-use crate::source::{Listing, Source, hints};
+use crate::source::{Diagnostics, Listing, Source, hints};
 
 /// A program that has been built. It can be run any number of times.
 #[derive(Clone, Debug)]
@@ -22,6 +24,37 @@ pub struct Program {
 #[derive(Clone, Debug)]
 pub enum Image {
     Mace(Vec<u32>),
+    Jouette(Arc<jouette::Image>),
+    UMachine(Arc<umachine::Image>),
+}
+
+impl Image {
+    pub(super) fn assemble(
+        target: Target,
+        text: &Source,
+        memory: Option<usize>,
+        diagnostics: &mut Diagnostics,
+    ) -> (Self, LineTable) {
+        match target {
+            Target::Mace => {
+                let (words, lines) = mace::assemble(text, diagnostics);
+                (Self::Mace(words), lines)
+            }
+            Target::Jouette => {
+                let (image, lines) = jouette::assemble(text, diagnostics);
+                (Self::Jouette(image.into()), lines)
+            }
+            Target::UMachine => {
+                let (image, lines) = umachine::assemble(text, raised(umachine::DEFAULT_SIZE, memory), diagnostics);
+                (Self::UMachine(image.into()), lines)
+            }
+        }
+    }
+}
+
+/// A size of the original machine, after `--memory`.
+fn raised(original: usize, memory: Option<usize>) -> usize {
+    memory.unwrap_or(0).clamp(original, mace::MAX_MEMORY_WORDS)
 }
 
 impl Program {
@@ -29,13 +62,17 @@ impl Program {
     pub fn target(&self) -> Target {
         match self.image {
             Image::Mace(_) => Target::Mace,
+            Image::Jouette(_) => Target::Jouette,
+            Image::UMachine(_) => Target::UMachine,
         }
     }
 
-    /// How large it is: for MACE, the words of code and data.
+    /// How large it is: MACE's words of code and data, Jouette's instructions, or the uMachine's code slots.
     pub fn size(&self) -> usize {
         match &self.image {
             Image::Mace(words) => words.len(),
+            Image::Jouette(image) => image.code.len(),
+            Image::UMachine(image) => image.slots,
         }
     }
 
@@ -43,13 +80,22 @@ impl Program {
     pub fn object(&self) -> Option<Vec<u8>> {
         match &self.image {
             Image::Mace(words) => Some(mace::object::write(words)),
+            Image::Jouette(_) | Image::UMachine(_) => None,
         }
     }
 
     /// What `--stats` says of the program itself.
     pub(crate) fn statistics(&self) -> Vec<String> {
+        let size = |noun: &str, rest: &str| format!("{} {rest}", hints::counted(self.size(), noun));
         match &self.image {
-            Image::Mace(words) => vec![format!("{} of code and data", hints::counted(words.len(), "word"))],
+            Image::Mace(_) => vec![size("word", "of code and data")],
+            Image::Jouette(image) => {
+                vec![
+                    size("instruction", "generated"),
+                    format!("{} used", hints::counted(image.registers.len(), "register")),
+                ]
+            }
+            Image::UMachine(_) => vec![size("code slot", "used")],
         }
     }
 
@@ -58,11 +104,16 @@ impl Program {
         match &self.image {
             Image::Mace(words) => mace::printer::disassemble(words)
                 .ok_or_else(|| "it does not start with a word that assembly language can express as code".to_owned()),
+            Image::Jouette(_) | Image::UMachine(_) => Err(format!("{} has no object files", self.target())),
         }
     }
 
     pub(crate) fn source(&self) -> &Source {
         &self.source
+    }
+
+    pub(crate) fn image(&self) -> &Image {
+        &self.image
     }
 
     pub(crate) fn lines(&self) -> &LineTable {
@@ -71,9 +122,12 @@ impl Program {
 
     /// A machine that is about to run the program.
     pub(crate) fn load(&self) -> Result<Box<dyn Machine>, Fault> {
-        let memory = |original: usize| self.memory.unwrap_or(0).clamp(original, mace::MAX_MEMORY_WORDS);
-        match &self.image {
-            Image::Mace(words) => Ok(Box::new(Mace::load(words, memory(mace::DEFAULT_MEMORY_WORDS))?)),
-        }
+        Ok(match &self.image {
+            Image::Mace(words) => Box::new(Mace::load(words, raised(mace::DEFAULT_MEMORY_WORDS, self.memory))?),
+            Image::Jouette(image) => Box::new(Jouette::load(Arc::clone(image))),
+            Image::UMachine(image) => {
+                Box::new(UMachine::load(Arc::clone(image), raised(umachine::DEFAULT_SIZE, self.memory)))
+            }
+        })
     }
 }

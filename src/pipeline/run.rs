@@ -4,8 +4,8 @@ use std::io::{self, Read, Write};
 
 use super::Program;
 use crate::engine::{Engine, Executor};
-use crate::machine::{Console, Fault, Machine, Stop, describe_places};
-use crate::source::{Diagnostic, Span};
+use crate::machine::{Console, Fault, FaultKind, Machine, Stop, describe_places};
+use crate::source::{Diagnostic, Span, hints};
 
 /// The settings of [`Program::run`].
 #[derive(Clone, Debug, Default)]
@@ -36,6 +36,8 @@ pub struct Outcome {
     pub status: Status,
     /// The instructions that were executed. A final halt is among them, and one that faulted is not.
     pub executed: u64,
+    /// What went wrong without stopping the program.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// How a run ended.
@@ -96,27 +98,66 @@ impl Program {
             Ok(machine) => machine,
             Err(fault) => {
                 let diagnostic = Diagnostic::about_file(fault.message()).with_optional_help(fault.help.clone());
-                return Ok(Outcome { status: Status::Faulted(fault, Failure { diagnostic, span: None }), executed: 0 });
+                return Ok(Outcome {
+                    status: Status::Faulted(fault, Failure { diagnostic, span: None }),
+                    executed: 0,
+                    warnings: Vec::new(),
+                });
             }
         };
         let allowed = options.max_steps.unwrap_or(u64::MAX);
         let mut budget = allowed;
         let result = driver(&mut *machine, console, &mut budget);
+        self.conclude(&*machine, console, result, allowed - budget)
+    }
+
+    /// Flushes the output of a run that has ended with `result`, and says how it ended.
+    pub(crate) fn conclude(
+        &self,
+        machine: &dyn Machine,
+        console: &mut Console<'_>,
+        result: Result<(), Stop>,
+        executed: u64,
+    ) -> io::Result<Outcome> {
         console.flush()?;
-        let executed = allowed - budget;
         let status = match result {
             Err(Stop::Io(error)) => return Err(error),
             Err(Stop::Halt(code)) => Status::Halted(code),
             Err(Stop::Fault(fault)) => {
-                let failure = self.failure(&*machine, fault.message(), fault.help.as_deref());
+                let mut failure = self.failure(machine, fault.message(), fault.help.as_deref());
+                if fault.kind() == FaultKind::StackOverflow {
+                    failure.diagnostic = failure.diagnostic.with_note(self.describe_calls(machine));
+                }
                 Status::Faulted(*fault, failure)
             }
             Ok(()) => {
-                let message = format!("the program was still running after its limit of {allowed} steps");
-                Status::LimitReached(self.failure(&*machine, &message, None))
+                let message = format!("the program was still running after its limit of {executed} steps");
+                Status::LimitReached(self.failure(machine, &message, None))
             }
         };
-        Ok(Outcome { status, executed })
+        let warnings = console.ignored_failure.iter().map(|(pc, fault)| {
+            let warning = Diagnostic::warning(self.lines.blame(*pc).unwrap_or_default(), fault.message());
+            warning.with_note("on this machine the read leaves its register as it was, and the program goes on")
+        });
+        Ok(Outcome { status, executed, warnings: warnings.collect() })
+    }
+
+    /// "line 40, then line 12 (203 times)": the calls in progress, with a long list cut short in the middle.
+    fn describe_calls(&self, machine: &dyn Machine) -> String {
+        const SHOWN_AT_EACH_END: usize = 5;
+        let line = |address: u32| self.lines.span_at(address).map_or(0, |span| self.source.line_number(span));
+        let lines: Vec<usize> = machine.calls().into_iter().map(line).collect();
+        let describe = |run: &[usize]| {
+            format!("line {}{}", run[0], if run.len() > 1 { format!(" ({} times)", run.len()) } else { String::new() })
+        };
+        let mut runs: Vec<String> = lines.chunk_by(|first, second| first == second).map(describe).collect();
+        if runs.len() > 2 * SHOWN_AT_EACH_END {
+            runs.splice(SHOWN_AT_EACH_END..runs.len() - SHOWN_AT_EACH_END, ["...".to_owned()]);
+        }
+        match lines.len() {
+            0 => "no call is in progress".to_owned(),
+            count => format!("{} in progress, from {}", hints::counted(count, "call"), runs.join(", then ")),
+        }
     }
 
     /// Describes the instruction at which a machine stands.

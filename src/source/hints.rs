@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use super::{Diagnostic, Span};
+use super::{Diagnostic, Source, Span};
 
 /// The candidate that `word` is most likely a slip for. Of equally close ones, the first wins.
 pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -42,6 +42,12 @@ pub fn stray_character(character: char, offset: usize) -> Diagnostic {
     };
     Diagnostic::error(span, format!("unexpected {name} ({code}); {advice}"))
         .with_note("text pasted from slides or a word processor often has such characters")
+}
+
+/// The error for the first character of a word of the source that is not visible ASCII, if there is one.
+pub fn stray_character_in(word: &str, source: &Source) -> Option<Diagnostic> {
+    let (offset, character) = word.char_indices().find(|(_, character)| !character.is_ascii_graphic())?;
+    Some(stray_character(character, source.span_of(word).start() + offset))
 }
 
 /// The name of a character that typesetting puts in place of ASCII, and the ASCII that was meant.

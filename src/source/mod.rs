@@ -75,6 +75,13 @@ impl Source {
         self.text.get(span.range()).unwrap_or_default()
     }
 
+    /// The span of a piece that was sliced from this text.
+    pub(crate) fn span_of(&self, piece: &str) -> Span {
+        let start = piece.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr());
+        debug_assert!(start <= self.text.len(), "the piece is of another text");
+        Span::from(start..start + piece.len())
+    }
+
     /// The line on which a span starts, counted from 1.
     pub(crate) fn line_number(&self, span: Span) -> usize {
         self.line_starts().partition_point(|&start| start <= span.start)

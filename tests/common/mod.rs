@@ -63,6 +63,7 @@ pub fn transcript(name: &str, options: &BuildOptions, texts: &[&str]) -> String 
         if let Some(program) = build.program() {
             let (output, outcome) = run(program, Engine::Auto, "7 x");
             all += &output;
+            all.extend(outcome.warnings.iter().map(|warning| warning.render(build.source()) + "\n"));
             if let Status::Faulted(fault, failure) = outcome.status {
                 all += &format!("[{}] {}\n", fault.kind(), failure.diagnostic().render(build.source()));
             }

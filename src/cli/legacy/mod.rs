@@ -1,6 +1,8 @@
 //! The drop-in commands. Each keeps the arguments, file names, output and statuses of the tool that it replaces.
 
 mod acse;
+mod assmule;
+mod execute;
 
 use std::ffi::OsString;
 use std::io;
@@ -21,6 +23,8 @@ pub const COMMANDS: &[Command] = &[
     Command { name: "acse", about: "ACSE 1's compiler: acse [SOURCE [OUTPUT]]", main: acse::compiler },
     Command { name: "asm", about: "ACSE 1's assembler: asm [SOURCE [OBJECT]]", main: acse::assembler },
     Command { name: "mace", about: "ACSE 1's simulator: mace [break N] OBJECT", main: acse::simulator },
+    Command { name: "assmule", about: "Bristol's Jouette emulator: assmule [-options] FILE", main: assmule::main },
+    Command { name: "execute", about: "Montana State's uMachine: execute FILE", main: execute::main },
 ];
 
 pub fn named(name: &str) -> Option<&'static Command> {
@@ -38,10 +42,15 @@ fn run(program: &Program, options: &RunOptions, prompt: &'static str) -> Result<
     let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
     let console = &mut Console::new(&mut input, &mut output).with_prompt(prompt);
     let outcome = program.run_on(options, console).map_err(|error| stream_trouble(&error))?;
+    explain(&outcome, program);
+    Ok(outcome)
+}
+
+fn explain(outcome: &Outcome, program: &Program) {
+    terminal::show(&outcome.warnings, program.source());
     if let Status::Faulted(_, failure) = &outcome.status {
         terminal::show([failure.diagnostic()], program.source());
     }
-    Ok(outcome)
 }
 
 /// Turns a result into an exit status, telling the user of any trouble.

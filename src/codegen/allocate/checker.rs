@@ -131,7 +131,7 @@ mod tests {
         let (program, backend) = (builder.finish().0, Target::Mace.backend());
         let code = select(&program, backend);
         let liveness = Liveness::of(&code);
-        let mut allocation = allocate(&code, &liveness, backend);
+        let mut allocation = allocate(&code, &liveness, &program, backend);
         spoil(&mut allocation);
         let mut rewritten = rewrite(code.clone(), &allocation, &liveness, &program, backend);
         spoil_code(&mut rewritten.code);

@@ -11,6 +11,7 @@ pub use rewrite::{Rewritten, rewrite};
 
 use super::code::{Code, MachineRegister, VirtualRegister};
 use super::select::Backend;
+use crate::ir::Program;
 use crate::ir::analysis::Liveness;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,9 +28,9 @@ pub struct Allocation {
     pub scratch: Vec<MachineRegister>,
 }
 
-pub fn allocate(code: &Code, liveness: &Liveness, backend: &dyn Backend) -> Allocation {
+pub fn allocate(code: &Code, liveness: &Liveness, program: &Program, backend: &dyn Backend) -> Allocation {
     let intervals = intervals(code, liveness);
-    let mut registers = backend.registers();
+    let mut registers = backend.registers(program, intervals.len());
     let locations = linear_scan::assign(&intervals, &registers, code.origins.len());
     if !locations.iter().any(|location| matches!(location, Some(Location::Slot(_)))) {
         return Allocation { locations, scratch: Vec::new() };

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::{Allocation, Location};
-use crate::codegen::code::{Code, Instruction, MachineRegister, Reg, Role, VirtualRegister};
+use crate::codegen::code::{Code, Instruction, MachineRegister, Operand, Reg, Role, VirtualRegister};
 use crate::codegen::select::{Backend, Selection};
 use crate::ir::analysis::Liveness;
 use crate::ir::{BlockId, Program};
@@ -33,7 +33,7 @@ pub fn rewrite(
         }
     }
     // Used as a queue, the one buffer holds the old code and the new, which halves the memory that a large program takes.
-    let Code { instructions, mut blocks, origins } = code;
+    let Code { instructions, mut blocks, origins, .. } = code;
     let (mut queue, mut written) = (VecDeque::from(instructions), 0);
     for block in &mut blocks {
         for instruction in queue.drain(..block.instructions.len()) {
@@ -44,11 +44,11 @@ pub fn rewrite(
         queue.extend(&out.code.instructions);
         out.code.instructions.clear();
     }
-    Rewritten { code: Code { instructions: queue.into(), blocks, origins }, initialised }
+    Rewritten { code: Code { instructions: queue.into(), blocks, origins, is_allocated: true }, initialised }
 }
 
 fn rewrite_instruction(
-    out: &mut Selection,
+    out: &mut Selection<'_>,
     mut instruction: Instruction,
     allocation: &Allocation,
     backend: &dyn Backend,
@@ -72,7 +72,7 @@ fn rewrite_instruction(
             Location::Slot(slot) => {
                 let scratch = *unused_scratch.next().expect("there is a scratch register for each operand");
                 out.role = Role::Reload;
-                backend.reload(out, Reg::Machine(scratch), slot);
+                backend.transfer(out, Operand::Write(Reg::Machine(scratch)), slot);
                 scratch
             }
         });
@@ -80,6 +80,6 @@ fn rewrite_instruction(
     out.code.instructions.push(instruction);
     if let Some((scratch, slot)) = spilled_result {
         out.role = Role::Spill;
-        backend.spill(out, Reg::Machine(scratch), slot);
+        backend.transfer(out, Operand::Read(Reg::Machine(scratch)), slot);
     }
 }

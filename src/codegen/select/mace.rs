@@ -1,7 +1,7 @@
 //! Instruction selection for MACE. For simple programs it gives the code in the ACSE manual.
 
 use super::{Backend, Selection};
-use crate::codegen::assembly::{Datum, Syntax};
+use crate::codegen::assembly::Syntax;
 use crate::codegen::code::Operand::{Block, Immediate, Number, Read, Slot, Through, Write};
 use crate::codegen::code::{self, MachineRegister, Operand, Reg, Role, VirtualRegister};
 use crate::ir::Operand::{Constant, Register};
@@ -18,7 +18,7 @@ impl Backend for MaceBackend {
         opcode_for(operator).is_some()
     }
 
-    fn action(&self, out: &mut Selection, action: Action) {
+    fn action(&self, out: &mut Selection<'_>, action: Action) {
         match action {
             Action::Copy { to, from: Constant(value) } => {
                 let to = out.register(to);
@@ -50,7 +50,7 @@ impl Backend for MaceBackend {
 
     fn branch(
         &self,
-        out: &mut Selection,
+        out: &mut Selection<'_>,
         comparison: Comparison,
         left: ir::Operand,
         right: ir::Operand,
@@ -70,16 +70,16 @@ impl Backend for MaceBackend {
         out.emit(opcode.unwrap_or(Opcode::branch_if(comparison)), [Block(target)]);
     }
 
-    fn jump(&self, out: &mut Selection, target: BlockId) {
+    fn jump(&self, out: &mut Selection<'_>, target: BlockId) {
         out.emit(Bt, [Block(target)]);
     }
 
-    fn halt(&self, out: &mut Selection) {
+    fn halt(&self, out: &mut Selection<'_>) {
         out.emit(Halt, []);
     }
 
     /// An immediate has 16 bits and is sign-extended, so the high half must allow for a low half that is negative.
-    fn load_constant(&self, out: &mut Selection, to: Reg, value: i32) {
+    fn load_constant(&self, out: &mut Selection<'_>, to: Reg, value: i32) {
         let low = i32::from(value as i16);
         if value == low {
             return out.emit(Addi, [Write(to), Read(ZERO), Immediate(value)]);
@@ -91,41 +91,45 @@ impl Backend for MaceBackend {
         }
     }
 
-    fn registers(&self) -> Vec<MachineRegister> {
+    fn zero_register(&self) -> Option<Reg> {
+        Some(ZERO)
+    }
+
+    fn registers(&self, _: &ir::Program, _: usize) -> Vec<MachineRegister> {
         (1..32).map(MachineRegister::new).collect()
     }
 
-    // LOAD and STORE keep the flags, so they may come between a subtraction and the branch on it.
-    fn reload(&self, out: &mut Selection, to: Reg, slot: VirtualRegister) {
-        out.emit(Load, [Write(to), Slot(slot)]);
-    }
-
-    fn spill(&self, out: &mut Selection, from: Reg, slot: VirtualRegister) {
-        out.emit(Store, [Read(from), Slot(slot)]);
+    /// LOAD and STORE keep the flags, so they may come between a subtraction and the branch on it.
+    fn transfer(&self, out: &mut Selection<'_>, register: Operand, slot: VirtualRegister) {
+        out.emit(if register.written().is_some() { Load } else { Store }, [register, Slot(slot)]);
     }
 
     fn syntax(&self) -> &Syntax {
         &Syntax {
-            separator: ' ',
             immediate_mark: "#",
             comment: ("/* ", " */"),
             virtual_register: "R",
             machine_register: |register| format!("R{}", register.index()),
-            data_section: ".data",
-            datum: |datum| match datum {
-                Datum::Word(value) => format!(".WORD {value}"),
-                Datum::Zeros(words) => format!(".SPACE {words}"),
+            shows_zero_offset: false,
+            before_code: |printer, listing| {
+                printer.labelled_data(listing, ".WORD", |words| format!(".SPACE {words}"));
+                listing.line(None, "        .text");
             },
-            text_section: &[".text"],
+            ..Syntax::PLAIN
         }
     }
 }
 
 impl MaceBackend {
-    fn binary(&self, out: &mut Selection, to: ir::Register, operator: Operator, left: ir::Operand, right: ir::Operand) {
-        if let (Constant(_), Register(_), Some(mirrored)) = (left, right, operator.mirrored()) {
-            return self.binary(out, to, mirrored, right, left);
-        }
+    fn binary(
+        &self,
+        out: &mut Selection<'_>,
+        to: ir::Register,
+        operator: Operator,
+        left: ir::Operand,
+        right: ir::Operand,
+    ) {
+        let (operator, left, right) = operator.with_constant_on_the_right(left, right);
         let opcode = opcode_for(operator).expect("the other operators have been expanded");
         self.operate(out, opcode, Some(to), left, right);
         if let Operator::Compare(comparison) = operator {
@@ -138,7 +142,7 @@ impl MaceBackend {
     /// are kept.
     fn operate(
         &self,
-        out: &mut Selection,
+        out: &mut Selection<'_>,
         opcode: Opcode,
         to: Option<ir::Register>,
         left: ir::Operand,
@@ -153,7 +157,7 @@ impl MaceBackend {
         out.emit(opcode, [Write(to), Read(left), right]);
     }
 
-    fn element(&self, out: &mut Selection, array: Array, index: ir::Operand) -> Operand {
+    fn element(&self, out: &mut Selection<'_>, array: Array, index: ir::Operand) -> Operand {
         let address = out.temporary();
         out.emit(Mova, [Write(address), Operand::Array(array)]);
         match index {
@@ -168,24 +172,12 @@ impl MaceBackend {
         }
         Through(address, 0)
     }
-
-    fn in_register(&self, out: &mut Selection, operand: ir::Operand) -> Reg {
-        match operand {
-            Register(register) => out.register(register),
-            Constant(0) => ZERO,
-            Constant(value) => {
-                let register = out.temporary();
-                self.load_constant(out, register, value);
-                register
-            }
-        }
-    }
 }
 
 /// The branch that compares `tested` with 0, if the instruction that just computed it left flags that tell.
-fn branch_on_flags_already_set(out: &Selection, comparison: Comparison, tested: Reg) -> Option<Opcode> {
+fn branch_on_flags_already_set(out: &Selection<'_>, comparison: Comparison, tested: Reg) -> Option<Opcode> {
     let last = out.block_so_far().last().filter(|last| last.operands[0] == Write(tested) && last.role != Role::Move)?;
-    let code::Opcode::Mace(opcode) = last.opcode;
+    let code::Opcode::Mace(opcode) = last.opcode else { return None };
     let sets_flags =
         matches!(opcode.form(), Form::Ternary | Form::Binary) || matches!(opcode, Seq | Sge | Sgt | Sle | Slt | Sne);
     let may_overflow = matches!(opcode, Add | Addi | Sub | Subi | Mul | Muli | Div | Divi);

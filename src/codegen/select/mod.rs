@@ -1,44 +1,77 @@
 //! Instruction selection. This file walks the IR and lays out its branches; each machine's file picks the instructions.
 
+pub mod jouette;
 pub mod mace;
+pub mod umachine;
 
-use super::assembly::Syntax;
+use super::assembly::{Printer, Syntax};
 use super::code::{Code, Instruction, MachineRegister, Opcode, Operand, Reg, Role, VirtualRegister};
-use crate::ir::{self, Action, BlockId, Comparison, Operator, Program, SymbolKind, Terminator};
-use crate::source::Span;
+use crate::ir::{self, Action, Array, BlockId, Comparison, Operator, Program, SymbolKind, Terminator};
+use crate::source::{Diagnostic, Span};
 
 /// All that the back end needs to know about one machine.
 pub trait Backend: Sync {
     /// Whether [`Self::action`] can select the operator. `expand` rewrites the others first.
     fn has(&self, operator: Operator) -> bool;
 
-    fn action(&self, out: &mut Selection, action: Action);
+    /// Whether [`Self::branch`] can select a comparison with this right operand, and its negation too.
+    fn has_branch(&self, _comparison: Comparison, _right: ir::Operand) -> bool {
+        true
+    }
+
+    /// If not, `expand` adds code that clears the arrays.
+    fn memory_starts_at_zero(&self) -> bool {
+        true
+    }
+
+    fn action(&self, out: &mut Selection<'_>, action: Action);
 
     /// Goes to `target` if the comparison holds, and otherwise falls through.
     fn branch(
         &self,
-        out: &mut Selection,
+        out: &mut Selection<'_>,
         comparison: Comparison,
         left: ir::Operand,
         right: ir::Operand,
         target: BlockId,
     );
 
-    fn jump(&self, out: &mut Selection, target: BlockId);
+    fn jump(&self, out: &mut Selection<'_>, target: BlockId);
 
-    fn halt(&self, out: &mut Selection);
+    fn halt(&self, out: &mut Selection<'_>);
 
     /// Puts any 32-bit value in a register, without using another.
-    fn load_constant(&self, out: &mut Selection, to: Reg, value: i32);
+    fn load_constant(&self, out: &mut Selection<'_>, to: Reg, value: i32);
 
-    /// The registers that allocation may hand out, best first.
-    fn registers(&self) -> Vec<MachineRegister>;
+    /// A register that always holds 0.
+    fn zero_register(&self) -> Option<Reg> {
+        None
+    }
 
-    /// One instruction, which has no other effect that the code around it could notice.
-    fn reload(&self, out: &mut Selection, to: Reg, slot: VirtualRegister);
+    fn in_register(&self, out: &mut Selection<'_>, operand: ir::Operand) -> Reg {
+        match (operand, self.zero_register()) {
+            (ir::Operand::Register(register), _) => out.register(register),
+            (ir::Operand::Constant(0), Some(zero)) => zero,
+            (ir::Operand::Constant(value), _) => {
+                let register = out.temporary();
+                self.load_constant(out, register, value);
+                register
+            }
+        }
+    }
 
-    /// One instruction, like [`Self::reload`].
-    fn spill(&self, out: &mut Selection, from: Reg, slot: VirtualRegister);
+    /// The registers that allocation may hand out, best first. A machine with no limit gives as many as are `wanted`.
+    fn registers(&self, program: &Program, wanted: usize) -> Vec<MachineRegister>;
+
+    /// Loads a register from a spill slot, or stores it there, with no other effect that the code around could notice.
+    fn transfer(&self, _out: &mut Selection<'_>, _register: Operand, _slot: VirtualRegister) {
+        unreachable!("a machine with as many registers as are wanted never spills");
+    }
+
+    /// The error for code that the machine has no room for, given what `--memory` says.
+    fn shortage(&self, _printer: &Printer<'_>, _memory: Option<usize>) -> Option<Diagnostic> {
+        None
+    }
 
     fn syntax(&self) -> &Syntax;
 }
@@ -66,7 +99,7 @@ pub fn select(program: &Program, backend: &dyn Backend) -> Code {
 }
 
 /// No jump is needed to reach `next`, the block that is laid out after this one.
-fn leave_block(out: &mut Selection, backend: &dyn Backend, terminator: Terminator, next: BlockId) {
+fn leave_block(out: &mut Selection<'_>, backend: &dyn Backend, terminator: Terminator, next: BlockId) {
     match terminator {
         Terminator::Halt => backend.halt(out),
         Terminator::Jump(target) if target == next => {}
@@ -82,7 +115,8 @@ fn leave_block(out: &mut Selection, backend: &dyn Backend, terminator: Terminato
 }
 
 /// The code being made, which a [`Backend`] adds to.
-pub struct Selection {
+pub struct Selection<'a> {
+    program: &'a Program,
     pub code: Code,
     /// What new instructions get.
     pub span: Span,
@@ -90,10 +124,10 @@ pub struct Selection {
     virtual_registers: Vec<Option<VirtualRegister>>,
 }
 
-impl Selection {
-    pub fn new(program: &Program) -> Self {
+impl<'a> Selection<'a> {
+    pub fn new(program: &'a Program) -> Self {
         let virtual_registers = vec![None; program.register_count];
-        Self { code: Code::default(), span: Span::default(), role: Role::Ordinary, virtual_registers }
+        Self { program, code: Code::default(), span: Span::default(), role: Role::Ordinary, virtual_registers }
     }
 
     /// The virtual register that stands for an IR register.
@@ -119,6 +153,14 @@ impl Selection {
         let role = std::mem::replace(&mut self.role, Role::Move);
         self.emit(opcode, operands);
         self.role = role;
+    }
+
+    pub fn array_start(&self, array: Array) -> i32 {
+        self.program.symbols.array_start(array)
+    }
+
+    pub fn array_words(&self) -> i32 {
+        self.program.symbols.array_words()
     }
 
     /// What has been selected for the current block.

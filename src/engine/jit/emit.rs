@@ -1,14 +1,15 @@
 //! Writes the Cranelift instructions that compute an expression.
 
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F32, I32, I64};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
 use cranelift_frontend::FunctionBuilder;
 use rustc_hash::FxHashMap;
 
 use super::expression::{Expression, Expressions, Id};
 use crate::machine::Comparison;
-use crate::machine::micro::{BinaryOp, Order};
+use crate::machine::micro::{BinaryOp, Conversion, Order};
+use crate::machine::real::RealOp;
 
 /// The expressions that have been computed on the way to some point in the code.
 pub type Emitted = FxHashMap<Id, Value>;
@@ -21,6 +22,24 @@ pub struct Emitter<'a, 'f> {
 
 impl Emitter<'_, '_> {
     pub fn integer(&mut self, id: Id) -> Value {
+        self.typed(id, I32)
+    }
+
+    /// The bits of an expression in a host register of the given type, `I32` or `F32`.
+    pub fn typed(&mut self, id: Id, wanted: Type) -> Value {
+        if let Some(bits) = self.expressions.as_constant(id).filter(|_| wanted == F32) {
+            return self.builder.ins().f32const(f32::from_bits(bits as u32));
+        }
+        let value = self.bits(id);
+        if self.builder.func.dfg.value_type(value) == wanted {
+            value
+        } else {
+            self.builder.ins().bitcast(wanted, MemFlagsData::new(), value)
+        }
+    }
+
+    /// The bits of an expression, in whichever type of register they are computed.
+    pub fn bits(&mut self, id: Id) -> Value {
         if let Some(&value) = self.emitted.get(&id) {
             return value;
         }
@@ -28,8 +47,17 @@ impl Emitter<'_, '_> {
             Expression::Opaque(value) => return value,
             // Making a constant again is cheaper than keeping it in a register.
             Expression::Constant(value) => return self.builder.ins().iconst(I32, i64::from(value as u32)),
+            Expression::Convert(Conversion::IntegerToReal, operand) => {
+                let operand = self.integer(operand);
+                self.builder.ins().fcvt_from_sint(F32, operand)
+            }
+            Expression::Convert(Conversion::RealToInteger, operand) => {
+                let operand = self.typed(operand, F32);
+                self.builder.ins().fcvt_to_sint_sat(I32, operand)
+            }
             Expression::Binary(op, left, right) => {
-                let (left, right) = (self.integer(left), self.integer(right));
+                let operands = if matches!(op, BinaryOp::Real(_)) { F32 } else { I32 };
+                let (left, right) = (self.typed(left, operands), self.typed(right, operands));
                 self.binary(op, left, right)
             }
             Expression::Compare(..) => {
@@ -48,12 +76,22 @@ impl Emitter<'_, '_> {
 
     /// A value of any width that is 0 exactly when the expression is.
     pub fn condition(&mut self, id: Id) -> Value {
-        let Expression::Compare(comparison, order, left, right) = self.expressions.get(id) else {
-            return self.integer(id);
-        };
-        let (left, right) = (self.integer(left), self.integer(right));
-        let code = integer_condition(comparison);
-        self.builder.ins().icmp(if order == Order::Signed { code } else { code.unsigned() }, left, right)
+        match self.expressions.get(id) {
+            Expression::Compare(comparison, Order::Real, left, right) => {
+                let code = if left == right && comparison == Comparison::Equal {
+                    FloatCC::Ordered
+                } else {
+                    real_condition(comparison)
+                };
+                let (left, right) = (self.typed(left, F32), self.typed(right, F32));
+                self.builder.ins().fcmp(code, left, right)
+            }
+            Expression::Compare(comparison, order, left, right) => {
+                let (code, left, right) = (integer_condition(comparison), self.integer(left), self.integer(right));
+                self.builder.ins().icmp(if order == Order::Signed { code } else { code.unsigned() }, left, right)
+            }
+            _ => self.integer(id),
+        }
     }
 
     fn binary(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
@@ -64,6 +102,7 @@ impl Emitter<'_, '_> {
             BinaryOp::Multiply => builder.ins().imul(left, right),
             BinaryOp::MultiplyHigh => builder.ins().smulhi(left, right),
             BinaryOp::Divide => builder.ins().sdiv(left, right),
+            BinaryOp::Remainder => builder.ins().srem(left, right),
             BinaryOp::And => builder.ins().band(left, right),
             BinaryOp::Or => builder.ins().bor(left, right),
             BinaryOp::Xor => builder.ins().bxor(left, right),
@@ -72,6 +111,10 @@ impl Emitter<'_, '_> {
             BinaryOp::ShiftRightUnsigned => builder.ins().ushr(left, right),
             BinaryOp::RotateLeft => builder.ins().rotl(left, right),
             BinaryOp::RotateRight => builder.ins().rotr(left, right),
+            BinaryOp::Real(RealOp::Add) => builder.ins().fadd(left, right),
+            BinaryOp::Real(RealOp::Subtract) => builder.ins().fsub(left, right),
+            BinaryOp::Real(RealOp::Multiply) => builder.ins().fmul(left, right),
+            BinaryOp::Real(RealOp::Divide) => builder.ins().fdiv(left, right),
         }
     }
 
@@ -93,5 +136,16 @@ fn integer_condition(comparison: Comparison) -> IntCC {
         Comparison::Greater => IntCC::SignedGreaterThan,
         Comparison::NotEqual => IntCC::NotEqual,
         Comparison::GreaterOrEqual => IntCC::SignedGreaterThanOrEqual,
+    }
+}
+
+fn real_condition(comparison: Comparison) -> FloatCC {
+    match comparison {
+        Comparison::Less => FloatCC::LessThan,
+        Comparison::Equal => FloatCC::Equal,
+        Comparison::LessOrEqual => FloatCC::LessThanOrEqual,
+        Comparison::Greater => FloatCC::GreaterThan,
+        Comparison::NotEqual => FloatCC::NotEqual,
+        Comparison::GreaterOrEqual => FloatCC::GreaterThanOrEqual,
     }
 }

@@ -6,7 +6,7 @@ use cranelift_codegen::ir;
 use rustc_hash::FxHashMap;
 
 use crate::machine::Comparison;
-use crate::machine::micro::{BinaryOp, Order};
+use crate::machine::micro::{BinaryOp, Conversion, Order};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Id(u32);
@@ -16,6 +16,7 @@ pub enum Expression {
     Constant(i32),
     /// A value that the code already has and about which nothing is known, such as one loaded from memory.
     Opaque(ir::Value),
+    Convert(Conversion, Id),
     Binary(BinaryOp, Id, Id),
     Compare(Comparison, Order, Id, Id),
     Select(Id, Id, Id),
@@ -69,6 +70,10 @@ impl Expressions {
         self.intern(Expression::Opaque(value))
     }
 
+    pub fn convert(&mut self, conversion: Conversion, id: Id) -> Id {
+        self.intern(Expression::Convert(conversion, id))
+    }
+
     pub fn add_constant(&mut self, id: Id, addend: i32) -> Id {
         let (base, offset) = self.as_sum(id);
         let total = offset.wrapping_add(addend);
@@ -103,8 +108,8 @@ impl Expressions {
             // (x ^ y) ^ y is x.
             (BinaryOp::Xor, Binary(BinaryOp::Xor, kept, cancelled), _) if cancelled == right => Some(kept),
             // a < b or a == b is a <= b.
-            (BinaryOp::Or, Compare(comparison, order, a, b), Compare(Comparison::Equal, _, c, d))
-                if (a, b) == (c, d) =>
+            (BinaryOp::Or, Compare(comparison, order, a, b), Compare(Comparison::Equal, equality, c, d))
+                if (a, b) == (c, d) && order != Order::Real && equality != Order::Real =>
             {
                 Some(self.compare(comparison.or(Comparison::Equal)?, order, a, b))
             }
@@ -135,7 +140,8 @@ impl Expressions {
         let zero = self.constant(0);
         match self.get(id) {
             Expression::Constant(value) => self.constant((value == 0).into()),
-            Expression::Compare(comparison, order, left, right) => {
+            // With a NaN, neither `a < b` nor `a >= b` holds.
+            Expression::Compare(comparison, order, left, right) if order != Order::Real => {
                 self.compare(comparison.negated(), order, left, right)
             }
             _ => self.intern(Expression::Compare(Comparison::Equal, Order::Signed, id, zero)),
@@ -166,6 +172,7 @@ fn fold(op: BinaryOp, left: i32, right: i32) -> Option<i32> {
         BinaryOp::Or => Some(left | right),
         BinaryOp::Xor => Some(left ^ right),
         BinaryOp::ShiftLeft => Some(left.wrapping_shl(right as u32)),
+        BinaryOp::RotateRight => Some(left.rotate_right(right as u32)),
         _ => None,
     }
 }

@@ -1,70 +1,45 @@
-//! What compiled code may touch, and what one path has learnt about memory.
+//! What one path has learnt about memory: what some addresses hold, and which need no further check.
 
-use std::ops::Range;
+use std::ops::RangeInclusive;
 
 use cranelift_codegen::ir::Value;
 
 use super::expression::{Expressions, Id};
-use super::region::Region;
-use crate::machine::micro::Storage;
+use super::layout::Direction;
+use crate::machine::micro::Field;
 
 /// Remembering more would keep values in host registers for too long.
 const MOST_REMEMBERED: usize = 24;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Load,
-    Store,
-}
-
-/// The shape of the storage that a region is compiled for.
-#[derive(Clone, Debug)]
-pub struct Layout {
-    pub slot_count: usize,
-    pub flag_slots: Range<u32>,
-    pub memory_bytes: usize,
-    pub address_unit: u32,
-    /// The address after the region's own code. A store below it is left to `step`, since it may change that code.
-    code_end: u32,
-}
-
-impl Layout {
-    pub fn new(storage: &Storage<'_>, region: &Region) -> Self {
-        Self {
-            slot_count: storage.slots.len(),
-            flag_slots: storage.flag_slots.clone(),
-            memory_bytes: storage.memory.len(),
-            address_unit: storage.address_unit,
-            code_end: region.code().last().map_or(0, |code| code.end),
-        }
-    }
-
-    /// The addresses that compiled code accesses by itself.
-    pub fn allowed(&self, direction: Direction) -> Range<u32> {
-        let end = (self.memory_bytes / self.address_unit as usize) as u32;
-        if direction == Direction::Store { self.code_end.min(end)..end } else { 0..end }
-    }
-
-    pub fn allows(&self, address: u32, direction: Direction) -> bool {
-        self.allowed(direction).contains(&address)
-    }
-}
-
-/// An address as an unknown base plus a constant. Two with the same base are the same only if their offsets are.
+/// A field at an address that is an unknown base plus a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Location {
     pub base: Option<Id>,
     pub offset: i32,
+    pub field: Field,
 }
 
 impl Location {
-    pub fn of(address: Id, expressions: &Expressions) -> Self {
+    pub fn of(address: Id, field: Field, expressions: &Expressions) -> Self {
         // Small offsets cannot wrap round from one legal address to another.
         const LARGEST_OFFSET: u32 = 1 << 24;
         match expressions.as_sum(address) {
-            (Some(_), offset) if offset.unsigned_abs() > LARGEST_OFFSET => Self { base: Some(address), offset: 0 },
-            (base, offset) => Self { base, offset },
+            (Some(_), offset) if offset.unsigned_abs() > LARGEST_OFFSET => {
+                Self { base: Some(address), offset: 0, field }
+            }
+            (base, offset) => Self { base, offset, field },
         }
+    }
+
+    /// The first byte, counted from that of the base.
+    pub fn first_byte(self, unit: u32) -> i64 {
+        i64::from(self.offset) * i64::from(unit) + i64::from(self.field.start)
+    }
+
+    fn may_overlap(self, other: Self, unit: u32) -> bool {
+        let distance = self.first_byte(unit) - other.first_byte(unit);
+        self.base != other.base
+            || (-i64::from(self.field.length) < distance && distance < i64::from(other.field.length))
     }
 }
 
@@ -75,9 +50,9 @@ pub struct Checked {
     lowest_load: i32,
     lowest_store: i32,
     highest: i32,
-    /// The host address of the base plus `pointer_offset`.
+    /// The host address of the byte that is `pointer_byte` after the base's first.
     pub pointer: Value,
-    pub pointer_offset: i64,
+    pub pointer_byte: i64,
 }
 
 #[derive(Clone, Default)]
@@ -98,17 +73,19 @@ impl MemoryFacts {
         self.contents.push((location, value));
     }
 
-    /// Forgets whatever the store may have changed.
-    pub fn note_store(&mut self, location: Location, value: Id) {
-        self.contents.retain(|(other, _)| other.base == location.base && other.offset != location.offset);
-        self.note_load(location, value);
+    /// Forgets whatever the store may have changed. A narrow store drops bits, so its value is not remembered.
+    pub fn note_store(&mut self, location: Location, value: Id, unit: u32) {
+        self.contents.retain(|(other, _)| !other.may_overlap(location, unit));
+        if location.field.length == Field::WORD.length {
+            self.note_load(location, value);
+        }
     }
 
     /// The record of a check that makes another needless: an address between two legal ones is legal.
-    pub fn covering_check(&self, base: Id, offset: i32, direction: Direction) -> Option<Checked> {
+    pub fn covering_check(&self, base: Id, offsets: &RangeInclusive<i32>, direction: Direction) -> Option<Checked> {
         self.checked.iter().copied().find(|checked| {
             let lowest = if direction == Direction::Store { checked.lowest_store } else { checked.lowest_load };
-            checked.base == base && (lowest..=checked.highest).contains(&offset)
+            checked.base == base && lowest <= *offsets.start() && *offsets.end() <= checked.highest
         })
     }
 
@@ -116,7 +93,7 @@ impl MemoryFacts {
     pub fn note_check(
         &mut self,
         base: Id,
-        offset: i32,
+        offsets: &RangeInclusive<i32>,
         direction: Direction,
         pointer: impl FnOnce() -> (Value, i64),
     ) -> Checked {
@@ -124,16 +101,22 @@ impl MemoryFacts {
             if self.checked.len() == MOST_REMEMBERED {
                 self.checked.remove(0);
             }
-            let (pointer, pointer_offset) = pointer();
-            let (lowest_load, lowest_store, highest) = (offset, i32::MAX, offset);
-            self.checked.push(Checked { base, lowest_load, lowest_store, highest, pointer, pointer_offset });
+            let (pointer, pointer_byte) = pointer();
+            self.checked.push(Checked {
+                base,
+                lowest_load: i32::MAX,
+                lowest_store: i32::MAX,
+                highest: i32::MIN,
+                pointer,
+                pointer_byte,
+            });
             self.checked.len() - 1
         });
         let checked = &mut self.checked[index];
-        checked.lowest_load = checked.lowest_load.min(offset);
-        checked.highest = checked.highest.max(offset);
+        checked.lowest_load = checked.lowest_load.min(*offsets.start());
+        checked.highest = checked.highest.max(*offsets.end());
         if direction == Direction::Store {
-            checked.lowest_store = checked.lowest_store.min(offset);
+            checked.lowest_store = checked.lowest_store.min(*offsets.start());
         }
         *checked
     }

@@ -1,12 +1,14 @@
 //! The JIT. This file decides what to compile and when; the others, in order, do the compiling:
 //!
-//! 1. `region` finds the loop nest around a hot address and lifts it to micro-ops.
+//! 1. `region` finds the loop nest around a hot address and lifts it to micro-ops, and `layout` notes what
+//!    the code may take for granted.
 //! 2. `plan` decides where paths through it join, and which slots stay in host registers there.
 //! 3. `translate` follows each path, with `expression` simplifying values and `memory` saving checks and loads.
 //! 4. `native` has Cranelift make machine code of the result, and calls it.
 
 mod emit;
 mod expression;
+mod layout;
 mod memory;
 mod native;
 mod plan;
@@ -15,9 +17,10 @@ mod translate;
 
 use rustc_hash::FxHashMap;
 
+use self::layout::Layout;
 use self::native::{Compiled, Compiler, Exit};
 use self::region::Region;
-use crate::machine::micro::Liftable;
+use crate::machine::micro::{Liftable, Slot};
 use crate::machine::{Console, Pause, Stop};
 
 // Compiling takes about as long as interpreting this many steps. Waiting until the interpreter has spent that much
@@ -42,6 +45,17 @@ struct Site {
     next_look: u64,
     /// How often code compiled here went out of date. Each time doubles the wait for the next attempt.
     setbacks: u32,
+    /// Slots that must not be frozen again.
+    thawed: Vec<Slot>,
+}
+
+impl Site {
+    fn discard_code(&mut self, machine: &mut dyn Liftable) {
+        if let Some(compiled) = self.compiled.take() {
+            self.thawed.extend(compiled.layout.thawed(&machine.storage()));
+        }
+        (self.heat, self.next_look, self.setbacks) = (0, 0, self.setbacks + 1);
+    }
 }
 
 impl Jit {
@@ -64,7 +78,7 @@ impl Jit {
                     result?;
                 }
                 Some(Exit::BudgetTooLow) => return machine.interpret(console, budget, Pause::Never),
-                Some(Exit::OutOfDate) => *site = Site { setbacks: site.setbacks + 1, ..Site::default() },
+                Some(Exit::OutOfDate) => site.discard_code(machine),
                 None if site.heat >= site.next_look => self.consider_compiling(machine, pc),
                 None => {
                     let before = *budget;
@@ -94,7 +108,7 @@ impl Jit {
             self.sites.entry(address).and_modify(|site| site.heat = 0);
         }
         let site = self.sites.entry(pc).or_default();
-        site.compiled = self.compiler.compile(&region, machine);
+        site.compiled = self.compiler.compile(&region, Layout::new(&machine.storage(), &region, &site.thawed));
         // A host that Cranelift cannot serve keeps to the interpreter.
         site.next_look = u64::MAX;
     }

@@ -16,7 +16,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
-use super::memory::Layout;
+use super::layout::Layout;
 use super::region::Region;
 use super::translate::translate;
 use crate::machine::micro::{Liftable, Storage};
@@ -42,7 +42,7 @@ pub enum Exit {
     NeedsStep,
     /// Nothing ran, because the region might have taken more steps than are left.
     BudgetTooLow,
-    /// Nothing ran, because the program has changed its code since it was compiled.
+    /// Nothing ran, because the code or a frozen slot has changed since it was compiled.
     OutOfDate,
 }
 
@@ -54,6 +54,7 @@ pub struct Context<'a, 'c> {
     ending: u32,
     machine: &'a mut dyn Liftable,
     console: &'a mut Console<'c>,
+    layout: &'a Layout,
     buffers: Buffers,
     stop: Option<Stop>,
 }
@@ -86,7 +87,7 @@ pub struct Compiler {
 
 impl Compiler {
     /// Gives `None` on a host for which there is no JIT, or which forbids executable memory.
-    pub fn compile(&mut self, region: &Region, machine: &mut dyn Liftable) -> Option<Compiled> {
+    pub fn compile(&mut self, region: &Region, layout: Layout) -> Option<Compiled> {
         self.host = self.host.take().or_else(describe_host);
         let mut module = JITModule::new(JITBuilder::with_isa(self.host.clone()?, default_libcall_names()));
         let signature = |parameters: &[Type], results: &[Type]| Signature {
@@ -94,8 +95,6 @@ impl Compiler {
             returns: results.iter().copied().map(AbiParam::new).collect(),
             ..module.make_signature()
         };
-        let storage = machine.storage();
-        let layout = Layout::new(&storage, region);
         let mut context = module.make_context();
         context.func.signature = signature(&[I64; 4], &[]);
         let mut scratch = FunctionBuilderContext::new();
@@ -107,25 +106,17 @@ impl Compiler {
         let function = module.declare_anonymous_function(&context.func.signature).ok()?;
         let defined = module.define_function(function, &mut context);
         debug_assert!(!matches!(defined, Err(cranelift_module::ModuleError::Compilation(_))), "{defined:?}");
-        defined.and_then(|()| module.finalize_definitions()).ok()?;
+        defined.ok()?;
+        module.finalize_definitions().ok()?;
         // SAFETY: the function has the signature that was given above, in the host's calling convention.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(function)) };
-        let unit = storage.address_unit as usize;
-        let bytes_of = |addresses: Range<u32>| addresses.start as usize * unit..addresses.end as usize * unit;
-        let code = region.code().into_iter().map(bytes_of).map(|bytes| (bytes.start, storage.memory[bytes].to_vec()));
-        Some(Compiled {
-            module: ManuallyDrop::new(module),
-            entry,
-            layout,
-            code: code.collect(),
-            reserve: region.len() as u64,
-        })
+        Some(Compiled { module: ManuallyDrop::new(module), entry, layout, reserve: region.len() as u64 })
     }
 }
 
 fn describe_host() -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
-    flags.set("opt_level", "speed").ok()?;
+    flags.set("opt_level", &std::env::var("OPT").unwrap_or("speed".into())).ok()?;
     flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
     let host = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
     // The translation takes pointers to be 64 bits wide, and guest memory to be in the host's byte order.
@@ -136,9 +127,7 @@ fn describe_host() -> Option<OwnedTargetIsa> {
 pub struct Compiled {
     module: ManuallyDrop<JITModule>,
     entry: Entry,
-    layout: Layout,
-    /// The guest code that it was made from, and where in memory that was.
-    code: Vec<(usize, Vec<u8>)>,
+    pub layout: Layout,
     /// The most steps that it takes between two looks at the budget.
     reserve: u64,
 }
@@ -150,12 +139,13 @@ impl Compiled {
             return Ok(Exit::BudgetTooLow);
         };
         let storage = machine.storage();
-        if !self.was_made_for(&storage) {
+        if !self.layout.still_describes(&storage) {
             return Ok(Exit::OutOfDate);
         }
         let buffers = Buffers::from(storage);
         let (slots, memory) = (buffers.slots.start, buffers.memory.start);
-        let mut context = Context { budget: 0, pc: 0, ending: 0, machine, console, buffers, stop: None };
+        let mut context =
+            Context { budget: 0, pc: 0, ending: 0, machine, console, layout: &self.layout, buffers, stop: None };
         // SAFETY: the buffers have the sizes that the code was compiled for, and `step` ends the run if they move.
         unsafe { (self.entry)(&raw mut context, slots, memory, spare as i64) };
 
@@ -169,11 +159,6 @@ impl Compiled {
             return Err(stop);
         }
         Ok(if context.ending == Ending::NeedsStep as u32 { Exit::NeedsStep } else { Exit::Left })
-    }
-
-    fn was_made_for(&self, storage: &Storage<'_>) -> bool {
-        (storage.slots.len(), storage.memory.len()) == (self.layout.slot_count, self.layout.memory_bytes)
-            && self.code.iter().all(|(start, code)| storage.memory[*start..].starts_with(code))
     }
 }
 
@@ -193,5 +178,6 @@ extern "C" fn step(context: &mut Context<'_, '_>, pc: u32, next: u32) -> u32 {
     context.machine.set_pc(pc);
     context.stop = context.machine.step(context.console).err();
     let went_on = context.stop.is_none() && context.machine.pc() == next;
-    (went_on && Buffers::from(context.machine.storage()) == context.buffers).into()
+    let storage = context.machine.storage();
+    (went_on && context.layout.thawed(&storage).next().is_none() && Buffers::from(storage) == context.buffers).into()
 }

@@ -10,13 +10,13 @@ use std::ops::{Range, RangeInclusive};
 
 use fixedbitset::FixedBitSet;
 
-use super::memory::{Direction, Layout};
+use super::layout::{Direction, Layout};
 use super::region::{Lifted, Node, Region};
 use crate::machine::micro::{BinaryOp, Flow, MicroOp, Slot, Value};
 
 /// The most slots that a loop carries for its own use. An x86-64 has about this many registers to spare.
 const MOST_CARRIED: usize = 11;
-/// A loop also carries slots for the loops around it, up to this many in all.
+/// A loop also carries slots that it does not read, up to this many in all.
 const MOST_CARRIED_THROUGH: usize = 8;
 /// How many instructions a join may be moved past.
 const LONGEST_MOVE: i64 = 6;
@@ -38,6 +38,8 @@ pub struct Carried {
     pub slot: Slot,
     /// Whether the machine's copy may be out of date. If not, leaving the region need not write it.
     pub changed: bool,
+    /// Whether it is better kept in a floating-point register.
+    pub is_real: bool,
 }
 
 /// The slots that one node reads and writes.
@@ -55,12 +57,14 @@ impl Plan {
         let slots = Vec::from_iter(mentions.collect::<BTreeSet<_>>());
         let mut plan =
             Self { joins: BTreeMap::new(), loop_heads: BTreeMap::new(), slots, read: Vec::new(), seen: Vec::new() };
-        let usage: Vec<Usage> = (0..=region.dispatch()).map(|node| plan.usage(region.instructions.get(node))).collect();
+        let usage: Vec<Usage> =
+            (0..=region.dispatch()).map(|node| plan.usage(region.instructions.get(node), layout)).collect();
         plan.find_read(region, &usage);
         plan.find_seen(region, &usage, layout);
         let loops = Loop::find_all(region, &usage);
+        let reals = real_slots(region);
         for node in plan.place_joins(region, &layout.flag_slots, &loops) {
-            plan.joins.insert(node, plan.carried_at(node, &loops));
+            plan.joins.insert(node, plan.carried_at(node, &loops, &layout.flag_slots, &reals));
         }
         plan
     }
@@ -86,11 +90,11 @@ impl Plan {
         FixedBitSet::with_capacity(self.slots.len())
     }
 
-    fn usage(&self, lifted: Option<&Lifted>) -> Usage {
+    fn usage(&self, lifted: Option<&Lifted>, layout: &Layout) -> Usage {
         let mut usage = Usage { reads: self.empty_set(), writes: self.empty_set() };
         for op in lifted.iter().flat_map(|lifted| &lifted.ops) {
             match *op {
-                MicroOp::Get(slot) => usage.reads.insert(self.index(slot)),
+                MicroOp::Get(slot) if !layout.frozen.contains_key(&slot) => usage.reads.insert(self.index(slot)),
                 MicroOp::Set(slot, _) => usage.writes.insert(self.index(slot)),
                 _ => {}
             }
@@ -173,19 +177,27 @@ impl Plan {
         Some(found?.concat())
     }
 
-    /// The busiest live slots of the innermost loop around a node and then, if there is room, of the loops around that.
-    fn carried_at(&self, node: Node, loops: &[Loop]) -> Vec<Carried> {
+    /// The busiest live slots of the innermost loop around a node. If there is room, also the slots that it leaves for the
+    /// ways out to see, which saves storing them, and then the live slots of the loops around it.
+    fn carried_at(&self, node: Node, loops: &[Loop], flag_slots: &Range<u32>, reals: &BTreeSet<Slot>) -> Vec<Carried> {
         let mut carried: Vec<Carried> = Vec::new();
-        let mut room = MOST_CARRIED;
-        for around in loops.iter().filter(|around| around.nodes.contains(&node)) {
-            for &index in around.busiest_first.iter().filter(|&&index| self.read[node].contains(index)) {
-                let slot = self.slots[index];
-                if carried.len() < room && carried.iter().all(|other| other.slot != slot) {
-                    carried.push(Carried { slot, changed: around.writes.contains(index) });
+        let mut offer = |around: &Loop, wanted: &FixedBitSet, room: usize| {
+            for &index in around.busiest_first.iter().filter(|&&index| wanted.contains(index)) {
+                let (slot, is_real) = (self.slots[index], reals.contains(&self.slots[index]));
+                let rivals = carried.iter().filter(|other| other.is_real == is_real).count();
+                if rivals < room && carried.iter().all(|other| other.slot != slot) {
+                    carried.push(Carried { slot, changed: around.writes.contains(index), is_real });
                 }
             }
-            room = MOST_CARRIED_THROUGH;
+        };
+        let mut around = loops.iter().filter(|around| around.nodes.contains(&node));
+        if let Some(innermost) = around.next() {
+            offer(innermost, &self.read[node], MOST_CARRIED);
+            let mut left_behind = &self.seen[node] & &innermost.writes;
+            left_behind.remove_range(self.index(Slot(flag_slots.start))..self.index(Slot(flag_slots.end)));
+            offer(innermost, &left_behind, MOST_CARRIED_THROUGH);
         }
+        around.for_each(|outer| offer(outer, &self.read[node], MOST_CARRIED_THROUGH));
         carried
     }
 }
@@ -218,7 +230,7 @@ impl Loop {
     }
 
     fn new(nodes: RangeInclusive<Node>, usage: &[Usage], weights: &[u64]) -> Self {
-        let mut writes = FixedBitSet::new();
+        let mut writes = FixedBitSet::with_capacity(usage[0].writes.len());
         let mut totals: BTreeMap<usize, u64> = BTreeMap::new();
         for node in nodes.clone() {
             writes.union_with(&usage[node].writes);
@@ -236,10 +248,43 @@ impl Loop {
 fn may_need_step(lifted: &Lifted, layout: &Layout) -> bool {
     matches!(lifted.flow, Flow::Interpret | Flow::Delegate(_))
         || lifted.ops.iter().any(|op| match *op {
-            MicroOp::Load(Value::Constant(address)) => !layout.allows(address as u32, Direction::Load),
-            MicroOp::Store(Value::Constant(address), _) => !layout.allows(address as u32, Direction::Store),
-            MicroOp::Binary(BinaryOp::Divide, _, divisor) => !matches!(divisor, Value::Constant(..=-2 | 1..)),
-            MicroOp::Load(_) | MicroOp::Store(..) | MicroOp::Require(_) => true,
+            MicroOp::Load(Value::Constant(address), field) => {
+                !layout.allowed(field, Direction::Load).contains(&(address as u32))
+            }
+            MicroOp::Store(Value::Constant(address), field, _) => {
+                !layout.allowed(field, Direction::Store).contains(&(address as u32))
+            }
+            MicroOp::Binary(BinaryOp::Divide | BinaryOp::Remainder, _, divisor) => {
+                !matches!(divisor, Value::Constant(..=-2 | 1..))
+            }
+            MicroOp::Binary(BinaryOp::Real(_), ..) | MicroOp::Load(..) | MicroOp::Store(..) | MicroOp::Require(_) => {
+                true
+            }
             _ => false,
         })
+}
+
+/// The slots that real arithmetic uses more often than integer arithmetic does.
+fn real_slots(region: &Region) -> BTreeSet<Slot> {
+    let mut votes: BTreeMap<Slot, i32> = BTreeMap::new();
+    for ops in region.instructions.iter().map(|lifted| &lifted.ops) {
+        let source = |value| if let Value::Result(index) = value { Some(ops[index]) } else { None };
+        let vote = |op: BinaryOp| if matches!(op, BinaryOp::Real(_)) { 1 } else { -1 };
+        for &op in ops {
+            match op {
+                MicroOp::Set(slot, value) if let Some(MicroOp::Binary(op, ..)) = source(value) => {
+                    *votes.entry(slot).or_default() += vote(op)
+                }
+                MicroOp::Binary(op, left, right) => {
+                    for operand in [left, right] {
+                        if let Some(MicroOp::Get(slot)) = source(operand) {
+                            *votes.entry(slot).or_default() += vote(op);
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    votes.into_iter().filter(|&(_, total)| total > 0).map(|(slot, _)| slot).collect()
 }

@@ -26,7 +26,6 @@ pub struct Builder {
     labels: Vec<Option<BlockId>>,
     /// Names about which nothing more is reported.
     excused: FxHashSet<String>,
-    array_words: u64,
     /// Counts assignments, and holds the count at each register's latest one.
     clock: u32,
     assigned_at: Vec<u32>,
@@ -60,7 +59,6 @@ impl Builder {
             is_open: false,
             labels: Vec::new(),
             excused: FxHashSet::default(),
-            array_words: 0,
             clock: 0,
             assigned_at: Vec::new(),
             holding: 0,

@@ -15,7 +15,7 @@ impl Builder {
 
     /// Declares an array of `size` elements.
     pub fn declare_array(&mut self, name: &str, span: Span, size: u32) -> Array {
-        let fits = (self.array_words + u64::from(size)) * 4 <= MAX_MEMORY_BYTES as u64;
+        let fits = (self.program.symbols.array_words() as u64 + u64::from(size)) * 4 <= MAX_MEMORY_BYTES as u64;
         if size == 0 {
             self.error(span, format!("the array {} needs at least one element", hints::quoted(name)));
         } else if !fits {
@@ -24,7 +24,6 @@ impl Builder {
         }
         let is_valid = size > 0 && fits;
         let (array, size) = (Array::new(self.program.symbols.array_count()), if is_valid { size } else { 1 });
-        self.array_words += u64::from(size);
         self.declare(name, span, SymbolKind::Array { array, size });
         if !is_valid {
             self.excuse(name);

@@ -6,7 +6,7 @@ use super::instructions::option::{CARRY, INDIRECT_B, INDIRECT_D, UNSIGNED};
 use super::{Form, Instruction, Mace, Opcode, REGISTER_COUNT};
 use crate::machine::Comparison::{Equal, Greater, Less, NotEqual};
 use crate::machine::micro::BinaryOp::{self, *};
-use crate::machine::micro::{Flow, Liftable, Lifter, Slot, Storage, Value};
+use crate::machine::micro::{Field, Flow, Liftable, Lifter, Slot, Storage, Value};
 
 const NEGATIVE: Slot = Slot(REGISTER_COUNT as u32);
 const ZERO: Slot = Slot(NEGATIVE.0 + 1);
@@ -54,24 +54,24 @@ impl Mace {
             Nop => {}
             Mova => set_register(ops, d, address.into()),
             Load => {
-                let value = ops.load(address);
+                let value = ops.load(address, Field::WORD);
                 set_register(ops, d, value);
             }
             Store => {
                 let value = register(ops, d);
-                ops.store(address, value);
+                ops.store(address, Field::WORD, value);
             }
             Jsr if (address as u32) < self.image_words => {
                 let old_top = register(ops, d);
                 let top = ops.binary(Subtract, old_top, 1);
-                ops.store(top, next as i32);
+                ops.store(top, Field::WORD, next as i32);
                 set_register(ops, d, top);
                 ops.landing = Some(next);
                 return Flow::Goto(address as u32);
             }
             Ret => {
                 let old_top = register(ops, d);
-                let target = ops.load(old_top);
+                let target = ops.load(old_top, Field::WORD);
                 let is_in_program = ops.below(target, self.image_words as i32);
                 ops.require(is_in_program);
                 let top = ops.binary(BinaryOp::Add, old_top, 1);
@@ -104,12 +104,12 @@ fn lift_ternary(ops: &mut Lifter, instruction: Instruction) {
     let a = register(ops, instruction.a());
     let mut b = register(ops, instruction.b());
     if instruction.has(INDIRECT_B) {
-        b = ops.load(b);
+        b = ops.load(b, Field::WORD);
     }
     let value = compute(ops, instruction.opcode(), a, b);
     if instruction.has(INDIRECT_D) {
         let address = register(ops, instruction.d());
-        ops.store(address, value);
+        ops.store(address, Field::WORD, value);
     } else {
         set_register(ops, instruction.d(), value);
     }

@@ -1,8 +1,10 @@
 //! Turns a region into one Cranelift function, by following every path from each join to the next.
 //!
 //! A [`Path`] holds what is known at the end of the code written so far. A branch copies it; a join starts afresh.
-//! This file deals with control flow and the budget, `instruction` with micro-ops, and `slots` with the machine's state.
+//! This file deals with control flow and the budget, `instruction` with micro-ops, `slots` with
+//! the machine's registers, and `access` with its memory.
 
+mod access;
 mod instruction;
 mod slots;
 
@@ -17,7 +19,8 @@ use rustc_hash::FxHashMap;
 use self::slots::Held;
 use super::emit::{Emitted, Emitter};
 use super::expression::{Expression, Expressions, Id};
-use super::memory::{Layout, MemoryFacts};
+use super::layout::Layout;
+use super::memory::MemoryFacts;
 use super::native::{self, Ending};
 use super::plan::Plan;
 use super::region::{Node, Region};
@@ -162,11 +165,15 @@ impl<'f> Translator<'_, 'f> {
         }
     }
 
-    fn fork(&mut self, mut path: Path, condition: Id, from: u32, targets: [u32; 2]) -> Option<()> {
-        let blocks = [self.builder.create_block(), self.builder.create_block()];
-        let test = self.emitter(&mut path).condition(condition);
+    fn fork(&mut self, mut path: Path, condition: Id, from: u32, mut targets: [u32; 2]) -> Option<()> {
+        let (mut outcomes, blocks) = ([condition, self.expressions.not(condition)], [(); 2].map(|()| self.builder.create_block()));
+        // Cranelift lays out the second target straight after the branch. That should be the way round a loop.
+        if targets[0] <= from {
+            outcomes.reverse();
+            targets.reverse();
+        }
+        let test = self.emitter(&mut path).condition(outcomes[0]);
         self.builder.ins().brif(test, blocks[0], &[], blocks[1], &[]);
-        let outcomes = [condition, self.expressions.not(condition)];
         for ((block, pc), outcome) in blocks.into_iter().zip(targets).zip(outcomes) {
             let mut path = path.clone();
             self.assume(&mut path, outcome);

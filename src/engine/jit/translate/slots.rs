@@ -1,10 +1,11 @@
 //! Keeps the machine's slots in host registers, and writes them back only when someone could tell.
 
-use cranelift_codegen::ir::types::I32;
-use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::types::{F32, I32};
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Type, Value};
 
 use super::{Path, Translator};
 use crate::engine::jit::expression::Id;
+use crate::engine::jit::plan::Carried;
 use crate::engine::jit::region::Node;
 use crate::machine::micro::Slot;
 
@@ -21,6 +22,9 @@ pub struct Held {
 
 impl Translator<'_, '_> {
     pub(super) fn get_slot(&mut self, path: &mut Path, slot: Slot) -> Id {
+        if let Some(&value) = self.layout.frozen.get(&slot) {
+            return self.expressions.constant(value);
+        }
         if let Some(held) = path.slots.get(&slot) {
             return path.settled(held.value);
         }
@@ -52,17 +56,17 @@ impl Translator<'_, '_> {
             let stays_changed = carried.iter().any(|carried| carried.slot == slot && carried.changed);
             !stays_changed && translator.plan.is_seen_at(join, slot)
         });
-        let value_of = |slot| {
-            let value = self.get_slot(path, slot);
-            self.emitter(path).integer(value)
+        let value_of = |carried: &Carried| {
+            let value = self.get_slot(path, carried.slot);
+            self.emitter(path).typed(value, host_type(carried))
         };
-        carried.iter().map(|carried| carried.slot).map(value_of).collect()
+        carried.iter().map(value_of).collect()
     }
 
     /// The other side of [`Self::hand_over_slots`]: each carried slot is a parameter of the join's block.
     pub(super) fn take_over_slots(&mut self, path: &mut Path, join: Node, block: Block) {
         for carried in &self.plan.joins[&join] {
-            let value = self.expressions.opaque(self.builder.append_block_param(block, I32));
+            let value = self.expressions.opaque(self.builder.append_block_param(block, host_type(carried)));
             path.slots.insert(carried.slot, Held { value, changed: carried.changed });
         }
     }
@@ -71,7 +75,7 @@ impl Translator<'_, '_> {
         for (slot, held) in path.slots.clone() {
             if held.changed && is_wanted(self, slot) {
                 let (value, offset) = (path.settled(held.value), self.offset_of(slot));
-                let value = self.emitter(path).integer(value);
+                let value = self.emitter(path).bits(value);
                 self.builder.ins().store(MemFlagsData::trusted(), value, self.slots, offset);
                 path.slots.insert(slot, Held { changed: false, ..held });
             }
@@ -89,4 +93,8 @@ impl Path {
     pub(super) fn settled(&self, id: Id) -> Id {
         self.known.get(&id).copied().unwrap_or(id)
     }
+}
+
+fn host_type(carried: &Carried) -> Type {
+    if carried.is_real { F32 } else { I32 }
 }

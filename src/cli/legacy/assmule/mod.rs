@@ -1,0 +1,71 @@
+//! `assmule` 2.7, Bristol's assembler and emulator for Jouette.
+
+mod listings;
+mod options;
+mod types;
+mod watcher;
+
+use std::ffi::OsString;
+use std::io;
+use std::sync::Arc;
+
+use self::options::Options;
+use self::watcher::Watcher;
+use super::status_of;
+use crate::cli::run::stream_trouble;
+use crate::cli::{Exit, Trouble, build, files};
+use crate::engine::Executor;
+use crate::machine::Console;
+use crate::machine::jouette::Jouette;
+use crate::pipeline::Image;
+use crate::{BuildOptions, Engine, Kind, Outcome, Program, Status};
+
+pub fn main(arguments: &[OsString]) -> u8 {
+    let result = match Options::parse(arguments) {
+        Some(options) => assemble_and_run(&options),
+        None => files::print(options::USAGE.as_bytes()).map(|()| Exit::Usage),
+    };
+    status_of(result.map(|exit| exit as u8), Exit::Usage as u8)
+}
+
+fn assemble_and_run(options: &Options<'_>) -> Result<Exit, Trouble> {
+    let announce = |text: &str| if options.marking { Ok(()) } else { files::print(text.as_bytes()) };
+    announce(&format!(
+        "ASS/MULE - ASSembler/eMUlator for Language Engineering - Lancet {}\n",
+        env!("CARGO_PKG_VERSION")
+    ))?;
+    let build = build::build_file(options.file, &BuildOptions::default().kind(Kind::Jouette))?;
+    announce("---FILE ASSEMBLY BEGINS\n")?;
+    let Some((program, Image::Jouette(image))) = build.program().map(|program| (program, program.image())) else {
+        return Ok(Exit::Rejected);
+    };
+    files::print(listings::chosen(image, options).as_bytes())?;
+    announce("---FILE ASSEMBLY ENDS\n---FILE EXECUTION BEGINS\n")?;
+
+    let outcome = run(program, Jouette::load(Arc::clone(image)), options).map_err(|error| stream_trouble(&error))?;
+    super::explain(&outcome, program);
+    if !matches!(outcome.status, Status::Halted(_)) {
+        return Ok(Exit::Fault);
+    }
+    announce(&format!(
+        "---FILE EXECUTION ENDS\nSTATISTICS:\n  {} instructions generated\n  {} registers used\n  {} instructions executed\n",
+        image.code.len(),
+        image.registers.len(),
+        outcome.executed
+    ))?;
+    Ok(Exit::Success)
+}
+
+fn run(program: &Program, mut machine: Jouette, options: &Options<'_>) -> io::Result<Outcome> {
+    let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
+    let (console, mut budget) = (&mut Console::new(&mut input, &mut output), u64::MAX);
+    let result = if options.trace.is_some() || options.checks_types || options.no_backward_jumps {
+        Watcher::new(&mut machine, console, options).run(&mut budget)
+    } else {
+        Executor::new(Engine::Auto).run(&mut machine, console, &mut budget)
+    };
+    if machine.line_is_open {
+        console.write(b"\n")?;
+    }
+    program.conclude(&machine, console, result, u64::MAX - budget)
+}

@@ -1,0 +1,183 @@
+//! Instruction selection for Jouette. It has as many registers as a program names, so nothing is ever spilled.
+
+use super::{Backend, Selection};
+use crate::codegen::assembly::{Printer, Syntax};
+use crate::codegen::code::Operand::{Block, Number, Read, Write};
+use crate::codegen::code::{MachineRegister, Operand, Reg};
+use crate::ir::Operand::{Constant, Register};
+use crate::ir::{self, Action, Array, BlockId, Comparison, Operator, Program, SymbolKind};
+use crate::machine::jouette::Opcode::{self, *};
+use crate::machine::jouette::integer_spelling;
+use crate::source::{Diagnostic, Listing, MAX_SOURCE_BYTES};
+
+/// The code keeps R0 at 0.
+const ZERO: Reg = Reg::Machine(MachineRegister::new(0));
+const WORD_BYTES: i32 = 4;
+
+pub struct JouetteBackend;
+
+impl Backend for JouetteBackend {
+    fn has(&self, operator: Operator) -> bool {
+        opcode_for(operator).is_some()
+    }
+
+    fn has_branch(&self, comparison: Comparison, right: ir::Operand) -> bool {
+        match comparison {
+            Comparison::Equal | Comparison::NotEqual => true,
+            Comparison::Less | Comparison::GreaterOrEqual => right == Constant(0),
+            Comparison::Greater | Comparison::LessOrEqual => false,
+        }
+    }
+
+    fn action(&self, out: &mut Selection<'_>, action: Action) {
+        match action {
+            Action::Copy { to, from: Constant(value) } => {
+                let to = out.register(to);
+                self.load_constant(out, to, value);
+            }
+            Action::Copy { to, from: Register(from) } => {
+                let (from, to) = (out.register(from), out.register(to));
+                out.emit_move(Addi, [Write(to), Read(from), Number(0)]);
+            }
+            Action::Binary { to, operator, left, right } => {
+                let to = out.register(to);
+                self.binary(out, to, operator, left, right);
+            }
+            Action::Load { to, array, index } => {
+                let ([base, offset], to) = (self.element(out, array, index), out.register(to));
+                out.emit(Load, [Write(to), base, offset]);
+            }
+            Action::Store { array, index, value } => {
+                let ([base, offset], value) = (self.element(out, array, index), self.in_register(out, value));
+                out.emit(Store, [Read(value), base, offset]);
+            }
+            Action::Read { to } => {
+                let to = out.register(to);
+                out.emit(Rd, [Write(to)]);
+            }
+            Action::Write { value } => {
+                let value = self.in_register(out, value);
+                out.emit(Wr, [Read(value)]);
+                out.emit(Wrs, [Number(WORD_BYTES * out.array_words())]);
+            }
+        }
+    }
+
+    fn branch(
+        &self,
+        out: &mut Selection<'_>,
+        comparison: Comparison,
+        left: ir::Operand,
+        right: ir::Operand,
+        target: BlockId,
+    ) {
+        let tested = match (left, right) {
+            (tested, Constant(0)) => self.in_register(out, tested),
+            (Constant(_), Register(_)) => return self.branch(out, comparison.mirrored(), right, left, target),
+            _ => {
+                let difference = out.temporary();
+                self.binary(out, difference, Operator::Subtract, left, right);
+                difference
+            }
+        };
+        let opcode = [Bgez, Bltz, Beqz, Bnez].into_iter().find(|opcode| opcode.comparison() == Some(comparison));
+        out.emit(opcode.expect("the other branches have been expanded"), [Read(tested), Block(target)]);
+    }
+
+    fn jump(&self, out: &mut Selection<'_>, target: BlockId) {
+        out.emit(Jmp, [Block(target)]);
+    }
+
+    fn halt(&self, out: &mut Selection<'_>) {
+        out.emit(Halt, []);
+    }
+
+    fn zero_register(&self) -> Option<Reg> {
+        Some(ZERO)
+    }
+
+    fn load_constant(&self, out: &mut Selection<'_>, to: Reg, value: i32) {
+        out.emit(Addi, [Write(to), Read(ZERO), Number(value)]);
+    }
+
+    fn registers(&self, _: &Program, wanted: usize) -> Vec<MachineRegister> {
+        (1..=wanted).map(MachineRegister::new).collect()
+    }
+
+    fn shortage(&self, printer: &Printer<'_>, _: Option<usize>) -> Option<Diagnostic> {
+        let text_bytes = printer.program.symbols.array_words() as usize * WORD_BYTES as usize * "DATA 0\n".len();
+        let message = "the arrays are too large for Jouette, which needs a DATA line for each byte";
+        (text_bytes > MAX_SOURCE_BYTES / 2).then(|| Diagnostic::about_file(message))
+    }
+
+    fn syntax(&self) -> &Syntax {
+        &Syntax {
+            separator: ",",
+            number: integer_spelling,
+            comment: ("; ", ""),
+            machine_register: |register| format!("R{}", register.index()),
+            before_code: zero_r0,
+            after_code: data,
+            ..Syntax::PLAIN
+        }
+    }
+}
+
+impl JouetteBackend {
+    fn binary(&self, out: &mut Selection<'_>, to: Reg, operator: Operator, left: ir::Operand, right: ir::Operand) {
+        let (operator, left, right) = operator.with_constant_on_the_right(left, right);
+        let (opcode, left) =
+            (opcode_for(operator).expect("the other operators have been expanded"), self.in_register(out, left));
+        match (right, opcode.twin()) {
+            // The original emulator takes XORI for a subtraction.
+            (Constant(value), Some(twin)) if twin != Xori => out.emit(twin, [Write(to), Read(left), Number(value)]),
+            _ => {
+                let right = self.in_register(out, right);
+                out.emit(opcode, [Write(to), Read(left), Read(right)]);
+            }
+        }
+    }
+
+    /// The base and the offset of an element.
+    fn element(&self, out: &mut Selection<'_>, array: Array, index: ir::Operand) -> [Operand; 2] {
+        let start = WORD_BYTES * out.array_start(array);
+        if let Constant(index) = index {
+            return [Read(ZERO), Number(start.wrapping_add(index.wrapping_mul(WORD_BYTES)))];
+        }
+        let scaled = out.temporary();
+        self.binary(out, scaled, Operator::Multiply, index, Constant(WORD_BYTES));
+        [Read(scaled), Number(start)]
+    }
+}
+
+fn opcode_for(operator: Operator) -> Option<Opcode> {
+    Some(match operator {
+        Operator::Add => Add,
+        Operator::Subtract => Sub,
+        Operator::Multiply => Mul,
+        Operator::DivideWithoutOverflow => Div,
+        Operator::Xor => Xor,
+        _ => return None,
+    })
+}
+
+/// The course's manual does not promise that registers start at 0.
+fn zero_r0(printer: &Printer<'_>, listing: &mut Listing) {
+    if printer.code.instructions.iter().any(|instruction| instruction.operands.contains(&Read(ZERO))) {
+        listing.line(None, "        XOR R0,R0,R0");
+    }
+}
+
+/// The arrays, and after them the line end that `write` prints.
+fn data(printer: &Printer<'_>, listing: &mut Listing) {
+    for symbol in printer.program.symbols.iter() {
+        if let SymbolKind::Array { array, size } = symbol.kind {
+            let start = WORD_BYTES * printer.program.symbols.array_start(array);
+            listing.line(symbol.span, format_args!("; {}, from address {start}", printer.quoted_name(symbol)));
+            (0..size * WORD_BYTES as u32).for_each(|_| listing.line_with(symbol.span, |text| text.push_str("DATA 0")));
+        }
+    }
+    if printer.code.instructions.iter().any(|instruction| instruction.opcode == Wrs.into()) {
+        ["; a line end", "DATA 10", "DATA 0"].into_iter().for_each(|line| listing.line(None, line));
+    }
+}

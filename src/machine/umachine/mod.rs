@@ -1,0 +1,123 @@
+//! The uMachine of Montana State's course: a stack machine with ten display registers, whose values carry their types.
+
+mod accesses;
+mod assembler;
+mod faults;
+mod instructions;
+#[cfg(feature = "jit")]
+mod lift;
+mod printer;
+mod step;
+mod tokens;
+mod value;
+
+use std::sync::Arc;
+
+pub use assembler::assemble;
+pub use instructions::{Instruction, Number, Opcode, Operand, Operation, Role, SP, Side};
+pub use value::{Tag, Value};
+
+use super::{Accesses, Console, Machine, Pause, Place, Stop, take_steps};
+
+/// The cells, the code slots and the labels that the original has.
+pub const DEFAULT_SIZE: usize = 1024;
+pub const LONGEST_STRING: usize = 1023;
+
+/// The code slots that a program may fill, if its last line has a line end. The original wastes two.
+pub fn usable_slots(size: usize) -> usize {
+    size - 2
+}
+
+/// An assembled program.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Image {
+    /// By slot. A label takes a slot but no step, so its slot has a copy of the instruction after it. Labels at the very
+    /// end have none, and are left out.
+    pub code: Vec<Instruction>,
+    /// The slots that the text fills.
+    pub slots: usize,
+    pub strings: Vec<Arc<[u8]>>,
+}
+
+/// The state of the machine.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UMachine {
+    image: Arc<Image>,
+    state: State,
+    pc: u32,
+}
+
+/// What instructions change.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct State {
+    /// D0 to D9, then SP, which is always an integer.
+    registers: [Value; SP as usize + 1],
+    cells: Vec<Value>,
+    /// The program's own, then those that it has read.
+    strings: Vec<Arc<[u8]>>,
+}
+
+impl UMachine {
+    pub fn load(image: Arc<Image>, cell_count: usize) -> Self {
+        let mut registers = [Value::EMPTY; _];
+        registers[usize::from(SP)] = Value::integer(0);
+        let state = State { registers, cells: bytemuck::zeroed_vec(cell_count), strings: image.strings.clone() };
+        Self { image, state, pc: 0 }
+    }
+}
+
+impl Machine for UMachine {
+    fn pc(&self) -> u32 {
+        self.pc
+    }
+
+    fn set_pc(&mut self, pc: u32) {
+        self.pc = pc;
+    }
+
+    fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop> {
+        let (state, code) = (&mut self.state, &self.image.code[..]);
+        take_steps(
+            &mut self.pc,
+            budget,
+            pause,
+            #[inline(always)]
+            |pc| state.step(code, pc, console),
+        )
+    }
+
+    fn instruction_text(&self, address: u32) -> Option<String> {
+        self.image.code.get(address as usize).map(|instruction| printer::instruction(instruction, &self.state.strings))
+    }
+
+    fn accesses(&self) -> Accesses {
+        self.image.code.get(self.pc as usize).map(|instruction| self.state.accesses_of(instruction)).unwrap_or_default()
+    }
+
+    fn place_name(&self, place: Place) -> String {
+        match place {
+            Place::Register(number) => printer::register(number as u8),
+            Place::Memory(address) => format!("[{}]", address as i32),
+            Place::Flags => String::new(),
+        }
+    }
+
+    fn place_text(&self, place: Place) -> Option<String> {
+        let value = match place {
+            Place::Register(number) => self.state.registers.get(number as usize),
+            Place::Memory(address) => self.state.cells.get(address as usize),
+            Place::Flags => None,
+        };
+        value.map(|&value| printer::literal(value, &self.state.strings))
+    }
+
+    fn calls(&self) -> Vec<u32> {
+        let stack = self.state.cells.iter().take(self.state.sp().max(0) as usize);
+        stack.filter(|cell| cell.tag == Tag::RETURN_SLOT).map(|cell| cell.bits as u32 - 1).collect()
+    }
+
+    #[cfg(feature = "jit")]
+    fn as_liftable(&mut self) -> &mut dyn super::micro::Liftable {
+        self
+    }
+}
