@@ -63,8 +63,20 @@ fn lance_1() {
     }
 }
 
+#[test]
+fn lance_2() {
+    for path in programs("tests/cases/lance2", "src") {
+        check_on_every_target(&path, &BuildOptions::default().dialect(Dialect::Acse2));
+    }
+}
+
+#[test]
+fn rv32() {
+    programs("tests/cases/rv32", "s").iter().for_each(|path| check(path, &BuildOptions::default()));
+}
+
 fn check_on_every_target(path: &Path, options: &BuildOptions) {
-    for target in [Target::Mace, Target::Jouette, Target::UMachine] {
+    for target in common::TARGETS {
         // A read that fails is no fault on Jouette.
         if target != Target::Jouette || !path.ends_with("strict-fault-end-of-input.src") {
             check(path, &options.clone().target(target).memory(65_536));
@@ -90,7 +102,7 @@ fn mace() {
 #[test]
 fn examples() {
     programs("examples", "src").iter().for_each(|path| check_on_every_target(path, &BuildOptions::default()));
-    for extension in ["asm", "ass", "uc"] {
+    for extension in ["asm", "s", "ass", "uc"] {
         programs("examples", extension).iter().for_each(|path| check(path, &BuildOptions::default()));
     }
 }

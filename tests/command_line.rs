@@ -104,6 +104,7 @@ fn a_file_with_no_telling_name_is_known_by_its_content() {
     let folder = Folder::with(&[]);
     assert_eq!(folder.lancet("run -", "write(6 * 7);").stdout, "42\n");
     assert_eq!(folder.lancet("run -", "addi r1 r0 #4\nwrite r1 0\nhalt").stdout, "4\n");
+    assert_eq!(folder.lancet("run -", "li a0, 4\nli a7, 1\necall\nli a7, 10\necall").stdout, "4");
     assert_eq!(folder.lancet("run -", "PUSH #4\nWRTLNS\nHLT").stdout, "4\n");
     assert_eq!(folder.lancet("run -", "ADDI R1,R0,4\nWR R1\nHALT").stdout, "4");
     assert!(folder.lancet("run -", "L1\nPUSH 4\nADD SP #1 SP\nHLT").stderr.contains("a constant is written `#4`"));
@@ -147,6 +148,39 @@ fn acse_1_commands_keep_their_file_names_prompts_and_statuses() {
     ];
     assert_eq!(runs.map(|words| status(words, "")), [1, 2, 3, 5, 6, 7, 8]);
     assert_eq!(status("mace break 2 halt.o", ""), 0);
+}
+
+#[test]
+fn acse_2_commands_keep_their_file_names_prompts_and_statuses() {
+    let files = [
+        ("a.src", "int a; read(a); write(a % 4);"),
+        ("exit.s", "_start: li a0, 300; li a7, 93; ecall"),
+        ("null.s", "_start: lw a0, 0(zero)"),
+        ("data.s", "_start: .word 0"),
+        ("short", "abc"),
+    ];
+    let folder = Folder::with(&files);
+    let status = |words: &str| folder.lancet(words, "").status;
+    assert_eq!((status("acse2 a.src"), status("asrv32im output.asm")), (0, 0));
+    assert_eq!(folder.lancet("simrv32im output.o", "7").stdout, "int value? >3\n");
+    assert_eq!(folder.lancet("run output.asm", "7").stdout, "3\n");
+    assert_eq!(["acse2 -h", "acse2 -v", "acse2", "acse2 exit.s", "asrv32im a.src"].map(status), [1; 5]);
+    assert_eq!(
+        ["asrv32im -h", "asrv32im -oexit exit.s", "asrv32im null.s -o null", "asrv32im data.s -o data"].map(status),
+        [0; 4]
+    );
+    let runs =
+        ["exit", "-h", "exit null", "-e x exit", "missing", "short", "output.o", "null", "data", "--entry=0x1004 exit"];
+    assert_eq!(runs.map(|words| status(&format!("simrv32im {words}"))), [0, 0, 1, 1, 2, 2, 3, 100, 101, 0]);
+    assert_eq!(
+        runs.map(|words| status(&format!("simrv32im -x {words}"))),
+        [44, 126, 126, 1, 126, 126, 126, 139, 132, 0]
+    );
+
+    fs::write(folder.0.path().join("raw"), &fs::read(folder.0.path().join("exit")).unwrap()[276..288]).unwrap();
+    assert_eq!(["simrv32im -x -l 0x500 raw", "simrv32im -l 0x7ffffff0 raw"].map(status), [44, 2]);
+    assert_eq!(status("shims bin --acse 2"), 0);
+    assert!(folder.read("bin/acse").contains(" acse2 "));
 }
 
 #[test]

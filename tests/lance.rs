@@ -90,6 +90,12 @@ fn what_acse_1_lacks() {
 }
 
 #[test]
+fn what_acse_2_lacks() {
+    let texts = ["int a = 1;\nif (a) write(a); else if (a) { ; }", "write(7 / 0); write(4294967297);"];
+    insta::assert_snapshot!(transcript("a.src", &BuildOptions::default().dialect(Dialect::Acse2), &texts));
+}
+
+#[test]
 fn the_default_dialect_has_for_break_continue_and_more() {
     let text = "int i, sum = -3, v[2];
         read(v[1]);

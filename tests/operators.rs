@@ -3,7 +3,7 @@
 mod common;
 
 use lancet::ir::{Builder, Comparison, Evaluation, Operand, Operator};
-use lancet::{BuildOptions, Engine, Source, Status, Target};
+use lancet::{BuildOptions, Engine, Source, Status};
 
 const VALUES: [i32; 16] =
     [0, 1, -1, 2, -2, 5, 31, 32, 255, -256, 0xff0, 0x5555_5555, -1_500_000_000, i32::MAX, i32::MIN, i32::MIN + 1];
@@ -14,13 +14,15 @@ fn operators_agree_with_the_evaluator_on_boundary_values() {
     let arithmetic =
         [Add, Subtract, Multiply, Divide, Remainder, And, Or, Xor, ShiftLeft, ShiftRight, LogicalAnd, LogicalOr];
     let input: String = VALUES.iter().flat_map(|left| VALUES.map(|right| format!("{left} {right}\n"))).collect();
-    for operator in
-        arithmetic.into_iter().chain([Less, LessOrEqual, Greater, GreaterOrEqual, Equal, NotEqual].map(Compare))
+    for operator in arithmetic
+        .into_iter()
+        .chain([DivideTotal, RemainderTotal, ShiftLeftModulo, ShiftRightModulo])
+        .chain([Less, LessOrEqual, Greater, GreaterOrEqual, Equal, NotEqual].map(Compare))
     {
         let program = table_of(operator);
         let mut expected = Vec::new();
         assert_eq!(program.evaluate(&mut input.as_bytes(), &mut expected, u64::MAX).unwrap(), Evaluation::Halted);
-        for target in [Target::Mace, Target::Jouette, Target::UMachine] {
+        for target in common::TARGETS {
             let build = lancet::build_ir(
                 program.clone(),
                 Source::new("", "").unwrap(),

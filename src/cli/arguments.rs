@@ -132,6 +132,9 @@ pub struct ShimsArguments {
     /// The folder, which is made if need be
     #[arg(value_name = "DIR")]
     pub folder: PathBuf,
+    /// The version of ACSE whose command line `acse` takes
+    #[arg(long, value_name = "VERSION", default_value = "1")]
+    pub acse: Dialect,
 }
 
 /// What `build` makes.

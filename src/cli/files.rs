@@ -16,10 +16,19 @@ pub fn display_name(path: &Path) -> String {
 
 /// Reads a file, or stdin for `-`. It stops just past the limit, so that an endless file is refused like a large one.
 pub fn read(path: &Path) -> Result<Vec<u8>, Trouble> {
+    read_within_limit(path, |start| Kind::of_object(start).is_some())
+}
+
+/// The same for a file that is never text, and so may be as large as a machine's memory.
+pub fn read_binary(path: &Path) -> Result<Vec<u8>, Trouble> {
+    read_within_limit(path, |_| true)
+}
+
+fn read_within_limit(path: &Path, is_binary: fn(&[u8]) -> bool) -> Result<Vec<u8>, Trouble> {
     let read_from = |reader: &mut dyn Read| {
         let mut bytes = Vec::new();
         reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        if bytes.len() > MAX_SOURCE_BYTES && Kind::of_object(&bytes).is_some() {
+        if bytes.len() > MAX_SOURCE_BYTES && is_binary(&bytes) {
             reader.take(MAX_MEMORY_BYTES as u64).read_to_end(&mut bytes)?;
         }
         Ok(bytes)

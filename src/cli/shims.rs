@@ -5,6 +5,7 @@ use std::{env, fs};
 
 use super::arguments::ShimsArguments;
 use super::{Exit, Trouble, files, legacy, terminal};
+use crate::Dialect;
 
 /// Marks a script as ours, and so as safe to replace.
 const SIGNATURE: &str = "Made by `lancet shims`.";
@@ -14,9 +15,11 @@ pub fn install(arguments: &ShimsArguments) -> Result<Exit, Trouble> {
     let lancet = env::current_exe().map_err(|error| files::trouble("cannot find the lancet program", &error))?;
     let lancet =
         lancet.to_str().ok_or_else(|| Trouble::Message("the path of the lancet program is not Unicode".to_owned()))?;
-    let names: Vec<&str> = legacy::COMMANDS.iter().map(|command| command.name).collect();
+    let names: Vec<&str> =
+        legacy::COMMANDS.iter().map(|command| command.name).filter(|&name| name != "acse2").collect();
+    let command = |name| if name == "acse" && arguments.acse == Dialect::Acse2 { "acse2" } else { name };
     let scripts: Vec<(PathBuf, String)> =
-        names.iter().flat_map(|name| scripts_for(&folder.join(name), lancet, name)).collect();
+        names.iter().flat_map(|&name| scripts_for(&folder.join(name), lancet, command(name))).collect();
 
     if let Some((path, _)) = scripts.iter().find(|(path, _)| is_foreign(path)) {
         return Err(Trouble::Message(format!("{} exists and is not a shim; move it away first", path.display())));

@@ -1,7 +1,5 @@
 //! Prints code as assembly, before or after allocation, in syntax that the original assemblers accept.
 
-use std::collections::BTreeSet;
-
 use super::code::{Code, Instruction, MachineRegister, Operand, Reg, Role, VirtualRegister};
 use crate::ir::{BlockId, Program, Symbol, SymbolKind};
 use crate::source::{Listing, Source, Span, hints};
@@ -113,14 +111,9 @@ impl<'a> Printer<'a> {
     /// A data section with a label for each array and each spill slot. Before allocation, each variable has a word
     /// instead, which shows its initial value as in ACSE.
     pub fn labelled_data(&self, listing: &mut Listing, word: &str, zeros: fn(u32) -> String) {
-        let slots: BTreeSet<VirtualRegister> = match self.code.is_allocated {
-            true => self.code.instructions.iter().filter_map(Instruction::slot).collect(),
-            false => self
-                .code
-                .virtual_registers()
-                .filter(|&register| self.code.symbol(register, self.program).is_some())
-                .collect(),
-        };
+        let is_variable = |&register: &VirtualRegister| self.code.symbol(register, self.program).is_some();
+        let variables = || self.code.virtual_registers().filter(is_variable).collect();
+        let slots: Vec<VirtualRegister> = self.code.slots.clone().unwrap_or_else(variables);
         let words = slots.into_iter().map(|slot| {
             let span = self.code.symbol(slot, self.program).map(|symbol| symbol.span);
             (span, Operand::Slot(slot), format!("{word} {}", self.code.initial_value(slot, self.program)))
@@ -189,6 +182,10 @@ impl<'a> Printer<'a> {
     fn write_operand(&self, text: &mut String, operand: Operand) {
         match operand {
             Operand::Absent => {}
+            Operand::Landing => text.push_str("1f"),
+            Operand::Text(index) => {
+                text.extend([self.syntax.immediate_mark, "\"", &self.code.texts[index as usize], "\""])
+            }
             Operand::Read(register) | Operand::Write(register) => self.write_register(text, register),
             Operand::Through(register, offset) => {
                 if offset != 0 || self.syntax.shows_zero_offset {

@@ -1,5 +1,6 @@
 //! Machine instructions in a form that is the same for every machine, so that one allocator and one printer serve all.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use smallvec::SmallVec;
@@ -7,7 +8,7 @@ use smallvec::SmallVec;
 use crate::ir::analysis::{Access, FlowGraph};
 use crate::ir::index::index_type;
 use crate::ir::{Array, BlockId, Program, Register, Symbol};
-use crate::machine;
+use crate::machine::{jouette, mace, rv32, umachine};
 use crate::source::Span;
 
 index_type! {
@@ -27,7 +28,10 @@ pub struct Code {
     pub blocks: Vec<Block>,
     /// For each virtual register, the IR register that it stands for, unless selection made it up.
     pub origins: Vec<Option<Register>>,
-    pub is_allocated: bool,
+    /// After allocation, the registers that were spilled to memory, in order.
+    pub slots: Option<Vec<VirtualRegister>>,
+    /// The texts that the code refers to.
+    pub texts: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +61,29 @@ impl Code {
     /// What a virtual register holds when the program starts.
     pub fn initial_value(&self, register: VirtualRegister, program: &Program) -> i32 {
         self.origins[register].map_or(0, |origin| program.symbols.initial_value(origin))
+    }
+
+    /// Replaces each instruction by those that `replace` adds to a list.
+    pub fn replace_each(&mut self, mut replace: impl FnMut(Instruction, &mut Vec<Instruction>)) {
+        // Used as a queue, the one buffer holds the old code and the new, which halves the memory that this takes.
+        let mut queue = VecDeque::from(std::mem::take(&mut self.instructions));
+        let (mut written, mut new) = (0, Vec::new());
+        for block in &mut self.blocks {
+            queue.drain(..block.instructions.len()).for_each(|instruction| replace(instruction, &mut new));
+            block.instructions = written..written + new.len();
+            written = block.instructions.end;
+            queue.extend(new.drain(..));
+        }
+        self.instructions = queue.into();
+    }
+
+    /// Puts some instructions before all the others.
+    pub fn prepend(&mut self, instructions: &[Instruction]) {
+        self.instructions.splice(..0, instructions.iter().copied());
+        for Block { instructions: range, .. } in &mut self.blocks {
+            *range = range.start + instructions.len()..range.end + instructions.len();
+        }
+        self.blocks[0].instructions.start = 0;
     }
 
     /// Makes a block of the instructions that were added since the last block.
@@ -96,6 +123,11 @@ pub struct Instruction {
 }
 
 impl Instruction {
+    pub fn new<const COUNT: usize>(opcode: impl Into<Opcode>, given: [Operand; COUNT], role: Role, span: Span) -> Self {
+        let operands = std::array::from_fn(|index| given.get(index).copied().unwrap_or(Operand::Absent));
+        Self { opcode: opcode.into(), operands, role, span }
+    }
+
     pub fn reads(&self) -> impl Iterator<Item = VirtualRegister> {
         self.operands.iter().filter_map(|operand| operand.read()?.as_virtual())
     }
@@ -123,29 +155,38 @@ impl Instruction {
 
 /// Declares an opcode that is from the instruction table of any of the machines.
 macro_rules! opcode_of_any {
-    ($($variant:ident: $machine:ident),*) => {
+    ($($variant:ident: $table:ty),*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Opcode {
-            $($variant(machine::$machine::Opcode),)*
+            $($variant($table),)*
+            /// No instruction, but the local label that [`Operand::Landing`] means.
+            Landing,
         }
 
         impl Opcode {
             pub fn mnemonic(self) -> &'static str {
                 match self {
                     $(Self::$variant(opcode) => opcode.mnemonic(),)*
+                    Self::Landing => "1:",
                 }
             }
         }
 
-        $(impl From<machine::$machine::Opcode> for Opcode {
-            fn from(opcode: machine::$machine::Opcode) -> Self {
+        $(impl From<$table> for Opcode {
+            fn from(opcode: $table) -> Self {
                 Self::$variant(opcode)
             }
         })*
     };
 }
 
-opcode_of_any!(Mace: mace, Jouette: jouette, UMachine: umachine);
+opcode_of_any!(
+    Mace: mace::Opcode,
+    Rv32: rv32::Opcode,
+    Rv32Pseudo: rv32::Pseudo,
+    Jouette: jouette::Opcode,
+    UMachine: umachine::Opcode
+);
 
 /// Why an instruction is there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -179,6 +220,10 @@ pub enum Operand {
     Array(Array),
     /// The address of the word that holds a spilled register.
     Slot(VirtualRegister),
+    /// A string, by its place in [`Code::texts`].
+    Text(u32),
+    /// The next [`Opcode::Landing`].
+    Landing,
 }
 
 impl Operand {

@@ -21,6 +21,8 @@ use std::fmt;
 pub enum Target {
     /// MACE, the machine of ACSE 1
     Mace,
+    /// RISC-V RV32IM, the machine of ACSE 2
+    Rv32,
     /// Jouette, the machine of Bristol's course
     Jouette,
     /// The uMachine of Montana State's course
@@ -32,6 +34,7 @@ impl Target {
     pub(crate) fn backend(self) -> &'static dyn select::Backend {
         match self {
             Self::Mace => &select::mace::MaceBackend,
+            Self::Rv32 => &select::rv32::Rv32Backend,
             Self::Jouette => &select::jouette::JouetteBackend,
             Self::UMachine => &select::umachine::UMachineBackend,
         }
@@ -42,6 +45,7 @@ impl fmt::Display for Target {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
             Self::Mace => "MACE",
+            Self::Rv32 => "RV32IM",
             Self::Jouette => "Jouette",
             Self::UMachine => "the uMachine",
         })

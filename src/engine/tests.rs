@@ -7,6 +7,7 @@ use fastrand::Rng;
 use super::{Engine, Executor};
 use crate::machine::jouette::{self, Jouette};
 use crate::machine::mace::{self, Form, Mace};
+use crate::machine::rv32::{self, Rv32};
 use crate::machine::umachine::{self, UMachine};
 use crate::machine::{Console, Machine};
 use crate::source::{Diagnostics, Source};
@@ -98,6 +99,51 @@ fn random_mace_word(random: &mut Rng, address: i32, length: i32, memory_words: i
         _ => mace::Instruction::unary(opcode, d, random.i32(0..memory_words)),
     };
     instruction.0
+}
+
+#[test]
+fn rv32_engines_agree_on_random_words() {
+    engines_agree(120, |random| {
+        // x5 to x8 start with values; x9 points at the data, and x1 at the code.
+        let mut text: String = (5..9).map(|number| format!("li x{number}, {}\n", boundary_value(random))).collect();
+        text += "la x9, data\nla x1, top\naddi sp, sp, -64\ntop:\n";
+        let length = random.i32(8..40);
+        text.extend((0..length).map(|index| format!(".word {}\n", random_rv32_word(random, index, length))));
+        text += "j top\n.data\ndata: .space 80";
+        Rv32::load(&rv32::assemble(&Source::new("random.s", text).unwrap(), &mut Diagnostics::default()).0)
+    });
+}
+
+fn random_rv32_word(random: &mut Rng, index: i32, length: i32) -> u32 {
+    use rv32::{Format, Instruction, Opcode, Register, call};
+    let opcode = Opcode::ALL[random.usize(..Opcode::ALL.len())];
+    let [rd, rs1, rs2] = [(); 3].map(|()| Register::new([0, 5, 6, 7, 8, 10][random.usize(..6)]));
+    let pointer = Register::new([9, 9, 9, 9, 2, 2, 2, 1][random.usize(..8)]);
+    let (zero, distance, add) = (Register::ZERO, 4 * random.i32(0..=length), Instruction::new(Opcode::Addi));
+    let (rd, rs1, rs2, immediate) = match opcode.format() {
+        _ if random.u8(..150) == 0 => return random.u32(..),
+        Format::Registers => (rd, rs1, rs2, 0),
+        Format::Immediate => (rd, rs1, zero, boundary_value(random)),
+        Format::Shift => (rd, rs1, zero, random.i32(0..32)),
+        Format::Upper => (rd, zero, zero, random.i32(..)),
+        Format::Load => (rd, pointer, zero, random.i32(0..60)),
+        Format::Store => (zero, pointer, rs2, random.i32(0..60)),
+        Format::Branch => (zero, rs1, rs2, distance - 4 * index),
+        Format::Jump => (rd, zero, zero, distance - 4 * index),
+        Format::Indirect => (rd, Register::RA, zero, distance),
+        Format::System => {
+            let number =
+                [call::PRINT_INTEGER, call::READ_INTEGER, call::PRINT_BYTE, call::READ_BYTE][random.usize(..4)];
+            return match random.u8(..5) {
+                0 => Instruction::new(opcode),
+                1 => Instruction { rd: Register::SP, rs1: Register::SP, immediate: -random.i32(0..900), ..add },
+                2 => Instruction { rd: Register::new(9), rs1: Register::SP, ..add },
+                _ => Instruction { rd: Register::A7, immediate: number, ..add },
+            }
+            .encode();
+        }
+    };
+    Instruction { opcode, rd, rs1, rs2, immediate }.encode()
 }
 
 /// The bits of reals that hosts are likeliest to treat differently.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::{Action, Array, BlockId, Operand, Program, Register, Terminator};
+use super::{Action, Array, BlockId, Element, Operand, Program, Register, Terminator};
 use crate::machine::{Console, Fault, FaultKind, Stop};
 
 /// How an evaluation ended.
@@ -63,6 +63,7 @@ impl<'a> Evaluator<'a> {
                     if comparison.holds(self.value(left), self.value(right)) { then } else { otherwise }
                 }
                 Terminator::Halt => return Err(Stop::Halt(0)),
+                Terminator::Trap => return Err(Fault::division_by_zero().into()),
             }];
         }
         Ok(())
@@ -75,13 +76,18 @@ impl<'a> Evaluator<'a> {
                 self.registers[to] =
                     operator.apply(self.value(left), self.value(right)).ok_or_else(Fault::division_by_zero)?;
             }
-            Action::Load { to, array, index } => self.registers[to] = *self.element(array, index)?,
-            Action::Store { array, index, value } => *self.element(array, index)? = self.value(value),
+            Action::Load { to, element } => self.registers[to] = *self.element(element)?,
+            Action::Store { element, value } => *self.element(element)? = self.value(value),
+            Action::Address { to, array } => {
+                self.registers[to] = self.program.symbols.array_start(array) * self.program.stride.unwrap_or(1);
+            }
             Action::Read { to } => self.registers[to] = console.read_word()?,
             Action::Write { value } => {
                 console.write_integer(self.value(value))?;
                 console.write(b"\n")?;
             }
+            Action::Print { value } => console.write_integer(self.value(value))?,
+            Action::PrintText { text } => console.write(&self.program.texts.bytes(text))?,
         }
         Ok(())
     }
@@ -93,8 +99,10 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn element(&mut self, array: Array, index: Operand) -> Result<&mut i32, Fault> {
-        let (index, name) = (self.value(index), &self.program.symbols.of_array(array).name);
+    fn element(&mut self, Element { array, base, offset, .. }: Element) -> Result<&mut i32, Fault> {
+        let (symbols, sum) = (&self.program.symbols, self.value(base).wrapping_add(offset));
+        let index = self.program.stride.map_or(sum, |stride| (sum / stride).wrapping_sub(symbols.array_start(array)));
+        let name = &symbols.of_array(array).name;
         let outside = || Fault::new(FaultKind::BadAddress, format!("index {index} is outside `{name}`"));
         self.arrays[array].get_mut(index as u32 as usize).ok_or_else(outside)
     }

@@ -19,20 +19,26 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+mod abilities;
 pub(crate) mod analysis;
 mod builder;
 mod evaluator;
 pub(crate) mod index;
+mod instruction;
 mod operator;
 pub(crate) mod printer;
 mod symbols;
+mod texts;
 mod verifier;
 
+pub(crate) use abilities::{Abilities, Addressing};
 pub use builder::{Builder, Count, Held, Label};
 pub use evaluator::Evaluation;
+pub use instruction::Operand;
+pub(crate) use instruction::{Action, Element, Instruction, Terminator};
 pub use operator::Operator;
-use smallvec::{SmallVec, smallvec};
 pub(crate) use symbols::{Symbol, SymbolKind, Symbols};
+pub(crate) use texts::{Text, Texts};
 pub(crate) use verifier::verify;
 
 use self::index::index_type;
@@ -62,6 +68,9 @@ pub struct Program {
     pub(crate) symbols: Symbols,
     /// A register starts at 0, unless it is a variable with an initial value.
     pub(crate) register_count: usize,
+    pub(crate) texts: Texts,
+    /// Once subscripts have been turned into the machine's addresses: how far apart two elements are.
+    pub(crate) stride: Option<i32>,
 }
 
 impl Program {
@@ -73,6 +82,10 @@ impl Program {
     pub(crate) fn block_ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
         (0..self.blocks.len()).map(BlockId::new)
     }
+
+    pub(crate) fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.blocks.iter().flat_map(|block| &block.instructions)
+    }
 }
 
 /// Instructions that run one after another, and the way on from them.
@@ -81,131 +94,4 @@ pub(crate) struct Block {
     pub instructions: Vec<Instruction>,
     pub terminator: Terminator,
     pub terminator_span: Span,
-}
-
-/// The input of an instruction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Operand {
-    /// Whatever the register holds when the instruction runs.
-    Register(Register),
-    /// A value that is known while compiling.
-    Constant(i32),
-}
-
-impl Operand {
-    /// The value, if it is known while compiling.
-    pub fn as_constant(self) -> Option<i32> {
-        match self {
-            Self::Constant(value) => Some(value),
-            Self::Register(_) => None,
-        }
-    }
-
-    pub(crate) fn as_register(self) -> Option<Register> {
-        match self {
-            Self::Register(register) => Some(register),
-            Self::Constant(_) => None,
-        }
-    }
-}
-
-impl From<Register> for Operand {
-    fn from(register: Register) -> Self {
-        Self::Register(register)
-    }
-}
-
-impl From<i32> for Operand {
-    fn from(value: i32) -> Self {
-        Self::Constant(value)
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Instruction {
-    pub action: Action,
-    pub span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Action {
-    Copy {
-        to: Register,
-        from: Operand,
-    },
-    Binary {
-        to: Register,
-        operator: Operator,
-        left: Operand,
-        right: Operand,
-    },
-    Load {
-        to: Register,
-        array: Array,
-        index: Operand,
-    },
-    Store {
-        array: Array,
-        index: Operand,
-        value: Operand,
-    },
-    Read {
-        to: Register,
-    },
-    /// Prints a number and a line end.
-    Write {
-        value: Operand,
-    },
-}
-
-impl Action {
-    /// The register that is assigned.
-    pub fn result(&self) -> Option<Register> {
-        match *self {
-            Self::Copy { to, .. } | Self::Binary { to, .. } | Self::Load { to, .. } | Self::Read { to } => Some(to),
-            Self::Store { .. } | Self::Write { .. } => None,
-        }
-    }
-
-    pub fn operands(&self) -> SmallVec<[Operand; 2]> {
-        match *self {
-            Self::Copy { from: only, .. } | Self::Load { index: only, .. } | Self::Write { value: only } => {
-                smallvec![only]
-            }
-            Self::Binary { left, right, .. } | Self::Store { index: left, value: right, .. } => smallvec![left, right],
-            Self::Read { .. } => smallvec![],
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Terminator {
-    Jump(BlockId),
-    Branch { comparison: Comparison, left: Operand, right: Operand, then: BlockId, otherwise: BlockId },
-    Halt,
-}
-
-impl Terminator {
-    pub fn successors(&self) -> SmallVec<[BlockId; 2]> {
-        match *self {
-            Self::Jump(target) => smallvec![target],
-            Self::Branch { then, otherwise, .. } => smallvec![then, otherwise],
-            Self::Halt => smallvec![],
-        }
-    }
-
-    pub fn retarget(&mut self, mut replacement: impl FnMut(BlockId) -> BlockId) {
-        match self {
-            Self::Jump(target) => *target = replacement(*target),
-            Self::Branch { then, otherwise, .. } => (*then, *otherwise) = (replacement(*then), replacement(*otherwise)),
-            Self::Halt => {}
-        }
-    }
-
-    pub fn operands(&self) -> SmallVec<[Operand; 2]> {
-        match *self {
-            Self::Branch { left, right, .. } => smallvec![left, right],
-            Self::Jump(_) | Self::Halt => smallvec![],
-        }
-    }
 }

@@ -18,6 +18,10 @@ pub enum Operator {
     Remainder,
     /// [`Self::Divide`], where the minimum over -1 is known not to occur. Some machines fault on that.
     DivideWithoutOverflow,
+    /// [`Self::Divide`] as RISC-V has it, which never faults: a zero divisor gives -1.
+    DivideTotal,
+    /// [`Self::Remainder`] as RISC-V has it, which never faults: a zero divisor gives the left.
+    RemainderTotal,
     /// And, bit by bit.
     And,
     /// Or, bit by bit.
@@ -28,6 +32,10 @@ pub enum Operator {
     ShiftLeft,
     /// Copies the sign. An amount below 0 acts as 0, and one above 31 as 31.
     ShiftRight,
+    /// [`Self::ShiftLeft`] by the low five bits of the amount.
+    ShiftLeftModulo,
+    /// [`Self::ShiftRight`] by the low five bits of the amount.
+    ShiftRightModulo,
     /// 1 if neither is 0, else 0.
     LogicalAnd,
     /// 0 if both are 0, else 1.
@@ -44,13 +52,17 @@ impl Operator {
             Self::Subtract => left.wrapping_sub(right),
             Self::Multiply => left.wrapping_mul(right),
             Self::Divide | Self::DivideWithoutOverflow | Self::Remainder if right == 0 => return None,
-            Self::Divide | Self::DivideWithoutOverflow => left.wrapping_div(right),
-            Self::Remainder => left.wrapping_rem(right),
+            Self::DivideTotal if right == 0 => -1,
+            Self::RemainderTotal if right == 0 => left,
+            Self::Divide | Self::DivideWithoutOverflow | Self::DivideTotal => left.wrapping_div(right),
+            Self::Remainder | Self::RemainderTotal => left.wrapping_rem(right),
             Self::And => left & right,
             Self::Or => left | right,
             Self::Xor => left ^ right,
             Self::ShiftLeft => left.unbounded_shl(right.max(0) as u32),
             Self::ShiftRight => left >> right.clamp(0, 31),
+            Self::ShiftLeftModulo => left << (right & 31),
+            Self::ShiftRightModulo => left >> (right & 31),
             Self::LogicalAnd => (left != 0 && right != 0).into(),
             Self::LogicalOr => (left != 0 || right != 0).into(),
             Self::Compare(comparison) => comparison.holds(left, right).into(),
@@ -83,6 +95,10 @@ impl Operator {
             Self::Multiply => "*",
             Self::Divide | Self::DivideWithoutOverflow => "/",
             Self::Remainder => "%",
+            Self::DivideTotal => "div",
+            Self::RemainderTotal => "rem",
+            Self::ShiftLeftModulo => "sll",
+            Self::ShiftRightModulo => "sra",
             Self::And => "&",
             Self::Or => "|",
             Self::Xor => "^",

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Action, Array, BlockId, Operand, Program, SymbolKind, Terminator};
+use super::{Action, BlockId, Element, Operand, Program, SymbolKind, Terminator};
 use crate::source::Listing;
 
 impl fmt::Display for BlockId {
@@ -48,10 +48,13 @@ impl Names<'_> {
             Action::Binary { to, operator, left, right } => {
                 format!("{} = {} {} {}", self.operand(to), self.operand(left), operator.symbol(), self.operand(right))
             }
-            Action::Load { to, array, index } => format!("{} = {}", self.operand(to), self.element(array, index)),
-            Action::Store { array, index, value } => {
-                format!("{} = {}", self.element(array, index), self.operand(value))
+            Action::Load { to, element } => format!("{} = {}", self.operand(to), self.element(element)),
+            Action::Store { element, value } => format!("{} = {}", self.element(element), self.operand(value)),
+            Action::Address { to, array } => {
+                format!("{} = address of {}", self.operand(to), self.0.symbols.of_array(array).name)
             }
+            Action::Print { value } => format!("print {}", self.operand(value)),
+            Action::PrintText { text } => format!("print {:?}", self.0.texts.get(text)),
             Action::Read { to } => format!("read {}", self.operand(to)),
             Action::Write { value } => format!("write {}", self.operand(value)),
         }
@@ -65,11 +68,18 @@ impl Names<'_> {
                 format!("if {left} {} {right} goto {then} else {otherwise}", comparison.symbol())
             }
             Terminator::Halt => "halt".to_owned(),
+            Terminator::Trap => "fault: division by zero".to_owned(),
         }
     }
 
-    fn element(&self, array: Array, index: Operand) -> String {
-        format!("{}[{}]", self.0.symbols.of_array(array).name, self.operand(index))
+    /// `v[i + 1]`, or `v[at %5 + 4]` for an address.
+    fn element(&self, Element { array, base, offset, .. }: Element) -> String {
+        let place = match (base, offset) {
+            (Operand::Constant(base), _) => base.wrapping_add(offset).to_string(),
+            (_, 0) => self.operand(base),
+            _ => format!("{} {} {}", self.operand(base), if offset < 0 { '-' } else { '+' }, offset.unsigned_abs()),
+        };
+        format!("{}[{}{place}]", self.0.symbols.of_array(array).name, if self.0.stride.is_some() { "at " } else { "" })
     }
 
     fn operand(&self, operand: impl Into<Operand>) -> String {

@@ -1,6 +1,6 @@
 //! Checks that a program obeys the rules of the IR, so that a faulty pass is caught where it goes wrong.
 
-use super::{Action, Block, Operand, Program};
+use super::{Block, Program};
 
 /// The first broken rule, if there is one.
 pub fn verify(program: &Program) -> Result<(), String> {
@@ -23,17 +23,16 @@ fn verify_block(program: &Program, block: &Block) -> Result<(), String> {
         }
     }
     let actions = || block.instructions.iter().map(|instruction| instruction.action);
-    let operands = actions().flat_map(|action| action.operands()).chain(block.terminator.operands());
-    let mut registers = operands.filter_map(Operand::as_register).chain(actions().filter_map(|action| action.result()));
-    if let Some(register) = registers.find(|register| register.index() >= program.register_count) {
+    let mut registers = Vec::from_iter(actions().filter_map(|action| action.result()));
+    actions().for_each(|action| action.for_each_read(|register| registers.push(register)));
+    block.terminator.for_each_read(|register| registers.push(register));
+    if let Some(register) = registers.into_iter().find(|register| register.index() >= program.register_count) {
         return Err(format!("{register:?} does not exist"));
     }
-    actions().try_for_each(|action| match action {
-        Action::Load { array, .. } | Action::Store { array, .. } if array.index() >= program.symbols.array_count() => {
-            Err(format!("{array:?} does not exist"))
-        }
-        _ => Ok(()),
-    })
+    match actions().filter_map(|action| action.array()).find(|array| array.index() >= program.symbols.array_count()) {
+        Some(array) => Err(format!("{array:?} does not exist")),
+        None => Ok(()),
+    }
 }
 
 #[cfg(test)]

@@ -102,6 +102,11 @@ impl<'a> Console<'a> {
         Ok(line)
     }
 
+    /// Reads one byte exactly as it is, with no prompt.
+    pub fn read_byte(&mut self) -> io::Result<Option<u8>> {
+        self.take_if(|_| true)
+    }
+
     /// The fault for a read that did not find `wanted`, quoting what it found instead.
     pub fn missing_value(&self, wanted: &str) -> Fault {
         let rest = String::from_utf8_lossy(self.input.buffered());

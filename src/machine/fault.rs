@@ -38,11 +38,13 @@ pub struct Fault {
     kind: FaultKind,
     message: String,
     pub(crate) help: Option<String>,
+    /// The address that could not be used, where the machine says.
+    pub(crate) address: Option<u32>,
 }
 
 impl Fault {
     pub(crate) fn new(kind: FaultKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), help: None }
+        Self { kind, message: message.into(), help: None, address: None }
     }
 
     #[cold]
@@ -61,6 +63,10 @@ impl Fault {
 
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
+    }
+
+    pub(crate) fn at_address(self, address: u32) -> Self {
+        Self { address: Some(address), ..self }
     }
 
     /// The class of the fault.
@@ -90,6 +96,8 @@ pub enum FaultKind {
     BadInstruction,
     /// A read found no value of the right form.
     BadInput,
+    /// A system call with a number that means nothing.
+    BadSyscall,
     /// An operand had the wrong type.
     TypeError,
     /// A push found no room on the stack.
@@ -110,6 +118,7 @@ impl fmt::Display for FaultKind {
             Self::BadPc => "bad-pc",
             Self::BadInstruction => "bad-instruction",
             Self::BadInput => "bad-input",
+            Self::BadSyscall => "bad-syscall",
             Self::DivisionOverflow => "division-overflow",
             Self::TypeError => "type-error",
             Self::StackOverflow => "stack-overflow",

@@ -71,10 +71,20 @@ pub struct Field {
     pub start: u8,
     /// 1, 2 or 4. A narrow load fills the upper bits with zeros.
     pub length: u8,
+    /// The start and the end of the addresses that compiled code may use. Any other is left to `step`.
+    pub bounds: (u32, u32),
 }
 
 impl Field {
-    pub const WORD: Self = Self { start: 0, length: 4 };
+    pub const WORD: Self = Self::new(0, 4);
+
+    pub const fn new(start: u8, length: u8) -> Self {
+        Self { start, length, bounds: (0, u32::MAX) }
+    }
+
+    pub fn within(self, addresses: Range<u32>) -> Self {
+        Self { bounds: (addresses.start, addresses.end), ..self }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -92,10 +102,13 @@ pub enum BinaryOp {
     Multiply,
     /// The upper half of the signed 64-bit product.
     MultiplyHigh,
+    MultiplyHighUnsigned,
     /// Rounds toward zero. A zero divisor and the minimum over -1 are left to `step`.
     Divide,
     /// What [`Self::Divide`] leaves, and with the same exceptions.
     Remainder,
+    DivideUnsigned,
+    RemainderUnsigned,
     And,
     Or,
     Xor,
@@ -107,6 +120,12 @@ pub enum BinaryOp {
     RotateRight,
     /// On the bits of binary32 numbers. A result that is NaN is left to `step`, since hosts differ in its bits.
     Real(RealOp),
+}
+
+impl BinaryOp {
+    pub fn is_division(self) -> bool {
+        matches!(self, Self::Divide | Self::Remainder | Self::DivideUnsigned | Self::RemainderUnsigned)
+    }
 }
 
 /// How a comparison reads the bits of its operands.
@@ -163,9 +182,13 @@ impl Lifter {
         self.push(MicroOp::Compare(comparison, Order::Signed, left.into(), right.into()))
     }
 
+    pub fn compare_unsigned(&mut self, comparison: Comparison, left: Value, right: Value) -> Value {
+        self.push(MicroOp::Compare(comparison, Order::Unsigned, left, right))
+    }
+
     /// 1 if `left` is less than `right` as unsigned numbers.
     pub fn below(&mut self, left: impl Into<Value>, right: impl Into<Value>) -> Value {
-        self.push(MicroOp::Compare(Comparison::Less, Order::Unsigned, left.into(), right.into()))
+        self.compare_unsigned(Comparison::Less, left.into(), right.into())
     }
 
     pub fn is_zero(&mut self, value: Value) -> Value {

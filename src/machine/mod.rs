@@ -15,6 +15,7 @@ pub mod mace;
 #[cfg(feature = "jit")]
 pub mod micro;
 pub mod real;
+pub mod rv32;
 mod table;
 pub mod umachine;
 
@@ -61,8 +62,8 @@ pub trait Machine: Send + Sync {
     }
 
     /// The addresses of the calls that are in progress, outermost first, where the machine can tell.
-    fn calls(&self) -> Vec<u32> {
-        Vec::new()
+    fn calls(&self) -> Option<Vec<u32>> {
+        None
     }
 
     /// The machine as the JIT sees it.

@@ -38,6 +38,7 @@ macro_rules! instruction_table {
             /// Calls `work` with the opcode at a place in the table. There is a call for each opcode, so the optimiser
             /// makes a copy of `work` for each, and an interpreter needs only one jump to reach the right code.
             #[cfg_attr(not(debug_assertions), inline(always))]
+            #[allow(dead_code, reason = "pseudo-instructions are never interpreted")]
             pub fn specialise<T>(place: usize, work: impl FnOnce(Self) -> T) -> T {
                 match place {
                     $(_ if place == Self::$variant as usize => work(Self::$variant),)*

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::machine::{jouette, mace, umachine};
+use crate::machine::{jouette, mace, rv32, umachine};
 use crate::source::Source;
 
 /// What a file holds.
@@ -13,12 +13,16 @@ pub enum Kind {
     Lance,
     /// MACE assembly
     Mace,
+    /// RV32IM assembly
+    Rv32,
     /// Jouette assembly
     Jouette,
     /// uCode, the assembly language of the uMachine
     Ucode,
     /// A MACE object file
     MaceObject,
+    /// An ELF executable for RV32IM
+    Elf,
 }
 
 /// The lines that are looked at. Comments may fill the first hundreds.
@@ -27,7 +31,7 @@ const SAMPLED_BYTES: usize = 200;
 
 impl Kind {
     pub(crate) fn is_object(self) -> bool {
-        self == Self::MaceObject
+        matches!(self, Self::MaceObject | Self::Elf)
     }
 
     /// Whether it is a language that is compiled, not assembled.
@@ -37,6 +41,9 @@ impl Kind {
 
     /// Knows an object by its magic. A text could start with the same letters, but has no zero bytes after them.
     pub(crate) fn of_object(bytes: &[u8]) -> Option<Self> {
+        if bytes.starts_with(rv32::object::MAGIC) {
+            return Some(Self::Elf);
+        }
         let rest = bytes.strip_prefix(mace::object::MAGIC)?;
         (rest.is_empty() || rest.iter().take(20).any(|byte| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace()))
             .then_some(Self::MaceObject)
@@ -47,10 +54,11 @@ impl Kind {
             Path::new(source.name()).extension().map(|extension| extension.to_string_lossy().to_lowercase());
         let candidates: &[Self] = match extension.as_deref() {
             Some("src") => return Self::Lance,
+            Some("s") => return Self::Rv32,
             Some("ass") => return Self::Jouette,
             Some("uc" | "il" | "um") => return Self::Ucode,
-            Some("asm") => &[Self::Mace, Self::Ucode, Self::Jouette],
-            _ => &[Self::Lance, Self::Mace, Self::Ucode, Self::Jouette],
+            Some("asm") => &[Self::Mace, Self::Rv32, Self::Ucode, Self::Jouette],
+            _ => &[Self::Lance, Self::Mace, Self::Rv32, Self::Ucode, Self::Jouette],
         };
         let lines: Vec<Line<'_>> = source.text().lines().take(SAMPLED_LINES).map(Line::new).collect();
         let score = |kind: &Self| lines.iter().filter(|line| line.suggests(*kind)).count();
@@ -99,6 +107,19 @@ impl<'a> Line<'a> {
                         && (has_r_register || count < 2)
                         && !self.text.ends_with(';'))
             }
+            Kind::Rv32 => {
+                let word = word.to_lowercase();
+                let is_register = |word: &&str| rv32::Register::named(&word.to_lowercase()).is_some();
+                let is_mnemonic =
+                    rv32::Opcode::from_mnemonic(&word).is_some() || rv32::Pseudo::from_mnemonic(&word).is_some();
+                // uCode has `SP` too, but no commas.
+                let has_register =
+                    self.operands.iter().any(|operand| is_register(operand) && (self.has_comma || count < 2));
+                rv32::DIRECTIVES.contains(&&*word)
+                    || matches!(&*word, "ecall" | "ebreak" | "j" | "jal")
+                    || self.text.starts_with("_start")
+                    || (is_mnemonic && has_register)
+            }
             Kind::Jouette => {
                 let fits =
                     |opcode: jouette::Opcode| has_r_register == opcode.form().iter().any(|kind| kind.is_register());
@@ -110,7 +131,7 @@ impl<'a> Line<'a> {
                 let fits = |opcode: umachine::Opcode| opcode.form().roles().count() <= count + 1;
                 umachine::Opcode::from_mnemonic(word).is_some_and(fits) && !has_r_register && !self.has_comma
             }
-            Kind::MaceObject => false,
+            Kind::MaceObject | Kind::Elf => false,
         }
     }
 }

@@ -17,8 +17,9 @@ use crate::codegen::assembly::Printer;
 use crate::codegen::{Target, allocate, dumps, expand, graph, select};
 use crate::ir;
 use crate::ir::analysis::Liveness;
+use crate::lang::lance::Dialect;
 use crate::lang::{self, lance, outline, scanner};
-use crate::machine::{LineTable, mace};
+use crate::machine::{LineTable, mace, rv32};
 use crate::source::{Diagnostic, Diagnostics, Encoding, Listing, Severity, Source, Span};
 
 /// Compiles, assembles or loads a file, whichever it needs. `name` is used in messages and to tell the kind of file.
@@ -103,35 +104,44 @@ impl<'a> Pipeline<'a> {
         match kind {
             Kind::Lance => {
                 let program = lang::with_room_to_nest(source.text(), || self.read_lance(&source))?;
-                self.compile(program, self.options.target.unwrap_or(Target::Mace))
+                let own_machine = if self.options.dialect == Dialect::Acse2 { Target::Rv32 } else { Target::Mace };
+                self.compile(program, self.options.target.unwrap_or(own_machine))
             }
             Kind::Mace => self.assemble(Target::Mace, None),
+            Kind::Rv32 => self.assemble(Target::Rv32, None),
             Kind::Jouette => self.assemble(Target::Jouette, None),
             Kind::Ucode => self.assemble(Target::UMachine, None),
-            Kind::MaceObject => {
-                let image = mace::object::read(bytes).map_err(|error| self.diagnostics.report(error)).ok()?;
-                Some(self.program(Image::Mace(image), LineTable::default(), None))
-            }
+            Kind::MaceObject => self.load(mace::object::read(bytes).map(Image::Mace)),
+            Kind::Elf => self.load(rv32::object::read(bytes).map(|image| Image::Rv32(image.into()))),
         }
+    }
+
+    fn load(&mut self, image: Result<Image, Diagnostic>) -> Option<Program> {
+        let image = image.map_err(|error| self.diagnostics.report(error)).ok()?;
+        Some(self.program(image, LineTable::default(), None))
     }
 
     fn read_lance(&mut self, source: &Source) -> Option<ir::Program> {
         self.show(Stage::Tokens, |diagnostics| scanner::print_tokens::<lance::Token>(source, diagnostics))?;
         let tree = lance::parse(source, self.options.dialect, &mut self.diagnostics)?;
         self.show(Stage::Ast, |_| outline::print(&tree.tree, source))?;
-        let program = lance::lower(&tree, source, &mut self.diagnostics);
+        let program = lance::lower(&tree, source, self.options.dialect, &mut self.diagnostics);
         self.stop_at_errors().and(Some(program))
     }
 
     /// The back end, from IR to a program.
-    fn compile(&mut self, program: ir::Program, target: Target) -> Option<Program> {
+    fn compile(&mut self, mut program: ir::Program, target: Target) -> Option<Program> {
         let (source, backend) = (Arc::clone(&self.source), target.backend());
         if self.options.verify {
             self.trust("the IR", ir::verify(&program))?;
         }
         self.show(Stage::Ir, |_| ir::printer::print(&program))?;
 
-        let program = expand::expand(program, backend);
+        let refusal =
+            |each: &ir::Instruction| Some(Diagnostic::error(each.span, backend.refusal(each.action, &program)?));
+        self.diagnostics.extend(program.instructions().find_map(refusal));
+        self.stop_at_errors()?;
+        expand::expand(&mut program, backend);
         let code = select::select(&program, backend);
         let printer = Printer::new(&code, &program, backend.syntax());
         self.show(Stage::Symbols, |_| dumps::symbols(&program, &printer, &source))?;
@@ -145,11 +155,12 @@ impl<'a> Pipeline<'a> {
             dumps::allocation(&allocate::intervals(&code, &liveness), &allocation, &program, &printer)
         })?;
         let original = self.options.verify.then(|| code.clone());
-        let rewritten = allocate::rewrite(code, &allocation, &liveness, &program, backend);
+        let mut rewritten = allocate::rewrite(code, &allocation, &liveness, &program, backend);
         if let Some(original) = original {
             self.trust("the register allocation", allocate::check(&original, &rewritten))?;
         }
         drop((liveness, allocation));
+        backend.finish(&mut rewritten.code);
 
         let printer = Printer::new(&rewritten.code, &program, backend.syntax());
         self.diagnostics.extend(backend.shortage(&printer, self.options.memory));

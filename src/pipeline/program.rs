@@ -5,9 +5,10 @@ use std::sync::Arc;
 use crate::codegen::Target;
 use crate::machine::jouette::{self, Jouette};
 use crate::machine::mace::{self, Mace};
+use crate::machine::rv32::{self, Rv32};
 use crate::machine::umachine::{self, UMachine};
 use crate::machine::{Fault, LineTable, Machine};
-use crate::source::{Diagnostics, Listing, Source, hints};
+use crate::source::{Diagnostics, Encoding, Listing, Source, hints};
 
 /// A program that has been built. It can be run any number of times.
 #[derive(Clone, Debug)]
@@ -24,6 +25,7 @@ pub struct Program {
 #[derive(Clone, Debug)]
 pub enum Image {
     Mace(Vec<u32>),
+    Rv32(Arc<rv32::Image>),
     Jouette(Arc<jouette::Image>),
     UMachine(Arc<umachine::Image>),
 }
@@ -39,6 +41,10 @@ impl Image {
             Target::Mace => {
                 let (words, lines) = mace::assemble(text, diagnostics);
                 (Self::Mace(words), lines)
+            }
+            Target::Rv32 => {
+                let (image, lines) = rv32::assemble(text, diagnostics);
+                (Self::Rv32(image.into()), lines)
             }
             Target::Jouette => {
                 let (image, lines) = jouette::assemble(text, diagnostics);
@@ -58,19 +64,27 @@ fn raised(original: usize, memory: Option<usize>) -> usize {
 }
 
 impl Program {
+    /// A program that has no source.
+    pub(crate) fn of_image(name: String, image: Image) -> Self {
+        let source = Source::from_text(name, String::new(), Encoding::default()).into();
+        Self { source, image, lines: LineTable::default(), is_compiled: false, memory: None }
+    }
+
     /// The machine that it runs on.
     pub fn target(&self) -> Target {
         match self.image {
             Image::Mace(_) => Target::Mace,
+            Image::Rv32(_) => Target::Rv32,
             Image::Jouette(_) => Target::Jouette,
             Image::UMachine(_) => Target::UMachine,
         }
     }
 
-    /// How large it is: MACE's words of code and data, Jouette's instructions, or the uMachine's code slots.
+    /// How large it is: words of code and data on MACE and RV32IM, Jouette's instructions, or the uMachine's code slots.
     pub fn size(&self) -> usize {
         match &self.image {
             Image::Mace(words) => words.len(),
+            Image::Rv32(image) => image.segments.iter().map(|segment| segment.size as usize).sum::<usize>().div_ceil(4),
             Image::Jouette(image) => image.code.len(),
             Image::UMachine(image) => image.slots,
         }
@@ -80,6 +94,7 @@ impl Program {
     pub fn object(&self) -> Option<Vec<u8>> {
         match &self.image {
             Image::Mace(words) => Some(mace::object::write(words)),
+            Image::Rv32(image) => Some(image.file.clone()),
             Image::Jouette(_) | Image::UMachine(_) => None,
         }
     }
@@ -88,7 +103,7 @@ impl Program {
     pub(crate) fn statistics(&self) -> Vec<String> {
         let size = |noun: &str, rest: &str| format!("{} {rest}", hints::counted(self.size(), noun));
         match &self.image {
-            Image::Mace(_) => vec![size("word", "of code and data")],
+            Image::Mace(_) | Image::Rv32(_) => vec![size("word", "of code and data")],
             Image::Jouette(image) => {
                 vec![
                     size("instruction", "generated"),
@@ -104,6 +119,7 @@ impl Program {
         match &self.image {
             Image::Mace(words) => mace::printer::disassemble(words)
                 .ok_or_else(|| "it does not start with a word that assembly language can express as code".to_owned()),
+            Image::Rv32(image) => Ok(rv32::printer::disassemble(image)),
             Image::Jouette(_) | Image::UMachine(_) => Err(format!("{} has no object files", self.target())),
         }
     }
@@ -124,6 +140,7 @@ impl Program {
     pub(crate) fn load(&self) -> Result<Box<dyn Machine>, Fault> {
         Ok(match &self.image {
             Image::Mace(words) => Box::new(Mace::load(words, raised(mace::DEFAULT_MEMORY_WORDS, self.memory))?),
+            Image::Rv32(image) => Box::new(Rv32::load(image)),
             Image::Jouette(image) => Box::new(Jouette::load(Arc::clone(image))),
             Image::UMachine(image) => {
                 Box::new(UMachine::load(Arc::clone(image), raised(umachine::DEFAULT_SIZE, self.memory)))

@@ -125,8 +125,8 @@ impl Program {
             Err(Stop::Halt(code)) => Status::Halted(code),
             Err(Stop::Fault(fault)) => {
                 let mut failure = self.failure(machine, fault.message(), fault.help.as_deref());
-                if fault.kind() == FaultKind::StackOverflow {
-                    failure.diagnostic = failure.diagnostic.with_note(self.describe_calls(machine));
+                if let Some(calls) = machine.calls().filter(|_| fault.kind() == FaultKind::StackOverflow) {
+                    failure.diagnostic = failure.diagnostic.with_note(self.describe_calls(calls));
                 }
                 Status::Faulted(*fault, failure)
             }
@@ -143,10 +143,10 @@ impl Program {
     }
 
     /// "line 40, then line 12 (203 times)": the calls in progress, with a long list cut short in the middle.
-    fn describe_calls(&self, machine: &dyn Machine) -> String {
+    fn describe_calls(&self, calls: Vec<u32>) -> String {
         const SHOWN_AT_EACH_END: usize = 5;
         let line = |address: u32| self.lines.span_at(address).map_or(0, |span| self.source.line_number(span));
-        let lines: Vec<usize> = machine.calls().into_iter().map(line).collect();
+        let lines: Vec<usize> = calls.into_iter().map(line).collect();
         let describe = |run: &[usize]| {
             format!("line {}{}", run[0], if run.len() > 1 { format!(" ({} times)", run.len()) } else { String::new() })
         };

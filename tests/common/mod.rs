@@ -6,9 +6,18 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use lancet::{BuildOptions, Engine, Outcome, Program, RunOptions, Status};
+use lancet::{BuildOptions, Engine, Outcome, Program, RunOptions, Status, Target};
 
 pub const ENGINES: [Engine; 2] = [Engine::Interpreter, Engine::Jit];
+
+pub const TARGETS: [Target; 4] = [Target::Mace, Target::Rv32, Target::Jouette, Target::UMachine];
+
+/// Whether another tool can be run. `cargo test` needs only Rust, so it is an error only with `LANCET_REQUIRE_TOOLS`.
+pub fn has_tool(name: &str) -> bool {
+    let is_there = std::process::Command::new(name).arg("--version").output().is_ok();
+    assert!(is_there || std::env::var_os("LANCET_REQUIRE_TOOLS").is_none(), "{name} is not installed");
+    is_there
+}
 
 pub fn project_path(relative: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)

@@ -1,6 +1,7 @@
 //! The drop-in commands. Each keeps the arguments, file names, output and statuses of the tool that it replaces.
 
 mod acse;
+mod acse2;
 mod assmule;
 mod execute;
 
@@ -23,6 +24,9 @@ pub const COMMANDS: &[Command] = &[
     Command { name: "acse", about: "ACSE 1's compiler: acse [SOURCE [OUTPUT]]", main: acse::compiler },
     Command { name: "asm", about: "ACSE 1's assembler: asm [SOURCE [OBJECT]]", main: acse::assembler },
     Command { name: "mace", about: "ACSE 1's simulator: mace [break N] OBJECT", main: acse::simulator },
+    Command { name: "acse2", about: "ACSE 2's compiler: acse2 FILE [-o OUT]", main: acse2::compiler },
+    Command { name: "asrv32im", about: "ACSE 2's assembler: asrv32im FILE [-o OUT]", main: acse2::assembler },
+    Command { name: "simrv32im", about: "ACSE 2's simulator: simrv32im [-options] FILE", main: acse2::simulator },
     Command { name: "assmule", about: "Bristol's Jouette emulator: assmule [-options] FILE", main: assmule::main },
     Command { name: "execute", about: "Montana State's uMachine: execute FILE", main: execute::main },
 ];

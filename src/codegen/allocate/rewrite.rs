@@ -1,7 +1,5 @@
 //! Applies an allocation: puts machine registers in the code, with loads and stores around each use of a spilled one.
 
-use std::collections::VecDeque;
-
 use super::{Allocation, Location};
 use crate::codegen::code::{Code, Instruction, MachineRegister, Operand, Reg, Role, VirtualRegister};
 use crate::codegen::select::{Backend, Selection};
@@ -16,7 +14,7 @@ pub struct Rewritten {
 }
 
 pub fn rewrite(
-    code: Code,
+    mut code: Code,
     allocation: &Allocation,
     liveness: &Liveness,
     program: &Program,
@@ -32,19 +30,16 @@ pub fn rewrite(
             initialised.push((register, home));
         }
     }
-    // Used as a queue, the one buffer holds the old code and the new, which halves the memory that a large program takes.
-    let Code { instructions, mut blocks, origins, .. } = code;
-    let (mut queue, mut written) = (VecDeque::from(instructions), 0);
-    for block in &mut blocks {
-        for instruction in queue.drain(..block.instructions.len()) {
-            rewrite_instruction(&mut out, instruction, allocation, backend);
-        }
-        block.instructions = written..written + out.code.instructions.len();
-        written = block.instructions.end;
-        queue.extend(&out.code.instructions);
-        out.code.instructions.clear();
-    }
-    Rewritten { code: Code { instructions: queue.into(), blocks, origins, is_allocated: true }, initialised }
+    let prologue = std::mem::take(&mut out.code.instructions);
+    code.replace_each(|instruction, new| {
+        std::mem::swap(new, &mut out.code.instructions);
+        rewrite_instruction(&mut out, instruction, allocation, backend);
+        std::mem::swap(new, &mut out.code.instructions);
+    });
+    code.prepend(&prologue);
+    let is_spilled = |&register: &VirtualRegister| allocation.locations[register] == Some(Location::Slot(register));
+    code.slots = Some(code.virtual_registers().filter(is_spilled).collect());
+    Rewritten { code, initialised }
 }
 
 fn rewrite_instruction(

@@ -1,7 +1,7 @@
 //! Recipes for division and its remainder.
 
 use super::Expansion;
-use crate::ir::{Comparison, Operand, Operator};
+use crate::ir::{Comparison, Operand, Operator, Terminator};
 
 impl Expansion<'_> {
     /// For a machine whose division faults on the minimum over -1: dividing by -1 is negating, which wraps.
@@ -13,6 +13,36 @@ impl Expansion<'_> {
                 (Comparison::Equal, divisor, -1),
                 |this| this.apply(Operator::Subtract, 0, dividend),
                 |this| this.apply(Operator::DivideWithoutOverflow, dividend, divisor),
+            ),
+        }
+    }
+
+    /// For a machine whose division never faults.
+    pub(super) fn guarded(&mut self, total: Operator, dividend: Operand, divisor: Operand) -> Operand {
+        if divisor.as_constant().is_none_or(|divisor| divisor == 0) {
+            let safe = self.builder.new_label();
+            self.jump_if(Comparison::NotEqual, divisor, 0, safe);
+            self.builder.terminate(Terminator::Trap);
+            self.builder.place(safe);
+        }
+        self.apply(total, dividend, divisor)
+    }
+
+    /// For a machine whose division does fault, where a zero divisor should give `at_zero`.
+    pub(super) fn total(
+        &mut self,
+        faulting: Operator,
+        dividend: Operand,
+        divisor: Operand,
+        at_zero: Operand,
+    ) -> Operand {
+        match divisor {
+            Operand::Constant(0) => at_zero,
+            Operand::Constant(_) => self.apply(faulting, dividend, divisor),
+            Operand::Register(_) => self.choose(
+                (Comparison::Equal, divisor, 0),
+                |_| at_zero,
+                |this| this.apply(faulting, dividend, divisor),
             ),
         }
     }

@@ -1,4 +1,4 @@
-//! Recipes for bitwise operators and shifts, on machines that can only add, multiply, divide and test a sign.
+//! Recipes for bitwise operators and shifts. Most are for machines that can only add, multiply, divide and test a sign.
 
 use super::Expansion;
 use crate::ir::Comparison::{Equal, GreaterOrEqual, Less, LessOrEqual};
@@ -64,6 +64,31 @@ impl Expansion<'_> {
     pub(super) fn sum_less_common_bits(&mut self, left: Operand, right: Operand, times: usize) -> Operand {
         let (common, sum) = (self.apply(And, left, right), self.apply(Add, left, right));
         (0..times).fold(sum, |total, _| self.apply(Subtract, total, common))
+    }
+
+    pub(super) fn shift_modulo(&mut self, saturating: Operator, value: Operand, amount: Operand) -> Operand {
+        let low_bits = self.apply(And, amount, 31);
+        self.apply(saturating, value, low_bits)
+    }
+
+    /// For a machine whose shifts look only at the low five bits of the amount.
+    pub(super) fn saturating_shift(&mut self, operator: Operator, value: Operand, amount: Operand) -> Operand {
+        let is_left = operator == Operator::ShiftLeft;
+        let modulo = if is_left { Operator::ShiftLeftModulo } else { Operator::ShiftRightModulo };
+        let all_out = |this: &mut Self| if is_left { Constant(0) } else { this.apply(modulo, value, 31) };
+        match amount {
+            Constant(..=0) => value,
+            Constant(32..) => all_out(self),
+            Constant(_) => self.apply(modulo, value, amount),
+            _ => {
+                let high_bits = self.apply(And, amount, !31);
+                self.choose(
+                    (Equal, high_bits, 0),
+                    |this| this.apply(modulo, value, amount),
+                    |this| this.choose((Less, amount, 0), |_| value, all_out),
+                )
+            }
+        }
     }
 
     pub(super) fn shift_left(&mut self, value: Operand, amount: Operand) -> Operand {

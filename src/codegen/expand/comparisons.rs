@@ -60,6 +60,14 @@ impl Expansion<'_> {
 
     /// The operands have been worked out already, so it is safe to stop at the first that decides.
     pub(super) fn logical(&mut self, operator: Operator, left: Operand, right: Operand) -> Operand {
+        if self.backend.has(Operator::Compare(NotEqual)) {
+            let [left, right] = [left, right].map(|operand| self.apply(Operator::Compare(NotEqual), operand, 0));
+            return self.apply(
+                if operator == Operator::LogicalAnd { Operator::And } else { Operator::Or },
+                left,
+                right,
+            );
+        }
         let (decides, verdict) = if operator == Operator::LogicalAnd { (Equal, 0) } else { (NotEqual, 1) };
         let (result, done) = (self.builder.temporary(verdict), self.builder.new_label());
         self.jump_if(decides, left, 0, done);

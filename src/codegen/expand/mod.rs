@@ -2,29 +2,39 @@
 //!
 //! This file copies the program through a builder; `arithmetic` and `bits` have the recipes for operators, and
 //! `comparisons` those for branches. A recipe may use other operations that are missing, which are expanded in turn.
+//! Last, `addresses` turns subscripts into addresses.
 
+mod addresses;
 mod arithmetic;
 mod bits;
 mod comparisons;
 
 use super::select::Backend;
-use crate::ir::{Action, Array, Block, BlockId, Builder, Label, Operand, Operator, Program, Terminator};
+use crate::ir::{Action, Array, Block, BlockId, Builder, Label, Operand, Operator, Program, Symbols, Terminator};
 
-pub fn expand(program: Program, backend: &dyn Backend) -> Program {
-    let must_clear_arrays = !backend.memory_starts_at_zero() && program.symbols.array_count() > 0;
-    if !must_clear_arrays && program.blocks.iter().all(|block| is_supported(block, backend)) {
-        return program;
+pub fn expand(program: &mut Program, backend: &dyn Backend) {
+    let must_clear_arrays =
+        !backend.memory_starts_at_zero() && program.symbols.array_count() > 0 && program.stride.is_none();
+    if must_clear_arrays || !program.blocks.iter().all(|block| is_supported(block, backend)) {
+        *program = expand_operators(std::mem::take(program), backend, must_clear_arrays);
     }
-    let mut expansion = Expansion { builder: Builder::rewriting(&program), backend };
+    if program.stride.is_none() {
+        addresses::work_out(program, &backend.addressing());
+    }
+}
+
+fn expand_operators(mut program: Program, backend: &dyn Backend, must_clear_arrays: bool) -> Program {
+    let (blocks, symbols) = (std::mem::take(&mut program.blocks), program.symbols.clone());
+    let mut expansion = Expansion { builder: Builder::rewriting(program), backend };
     if must_clear_arrays {
-        expansion.clear_arrays(&program);
+        expansion.clear_arrays(&symbols);
     }
-    let labels: Vec<Label> = program.blocks.iter().map(|_| expansion.builder.new_label()).collect();
-    for id in program.block_ids() {
-        if id.index() > 0 {
-            expansion.builder.place(labels[id]);
+    let labels: Vec<Label> = blocks.iter().map(|_| expansion.builder.new_label()).collect();
+    for (index, block) in blocks.iter().enumerate() {
+        if index > 0 {
+            expansion.builder.place(labels[index]);
         }
-        expansion.block(&program.blocks[id], &labels, BlockId::new(id.index() + 1));
+        expansion.block(block, &labels, BlockId::new(index + 1));
     }
     // The builder's warnings were all given when the program was first built.
     expansion.builder.finish().0
@@ -67,13 +77,13 @@ impl Expansion<'_> {
                     self.builder.jump(labels[otherwise.index()]);
                 }
             }
-            Terminator::Halt => self.builder.halt(),
+            end @ (Terminator::Halt | Terminator::Trap) => self.builder.terminate(end),
         }
     }
 
-    fn clear_arrays(&mut self, program: &Program) {
-        for array in (0..program.symbols.array_count()).map(Array::new) {
-            self.builder.at(program.symbols.of_array(array).span);
+    fn clear_arrays(&mut self, symbols: &Symbols) {
+        for array in (0..symbols.array_count()).map(Array::new) {
+            self.builder.at(symbols.of_array(array).span);
             let elements = self.builder.begin_count(0, self.builder.array_size(array));
             self.builder.store(array, elements.index(), 0);
             self.builder.end_count(elements);
@@ -91,11 +101,24 @@ impl Expansion<'_> {
             (_, Operand::Constant(_), Operand::Register(_)) if let Some(mirrored) = operator.mirrored() => {
                 self.apply(mirrored, right, left)
             }
+            (Operator::Divide | Operator::DivideWithoutOverflow, ..) if self.backend.has(Operator::DivideTotal) => {
+                self.guarded(Operator::DivideTotal, left, right)
+            }
+            (Operator::Remainder, ..) if self.backend.has(Operator::RemainderTotal) => {
+                self.guarded(Operator::RemainderTotal, left, right)
+            }
+            (Operator::DivideTotal, ..) => self.total(Operator::Divide, left, right, Operand::Constant(-1)),
+            (Operator::RemainderTotal, ..) => self.total(Operator::Remainder, left, right, left),
             (Operator::Divide, ..) => self.divide(left, right),
             (Operator::Remainder, ..) => self.remainder(Operator::Divide, left, right),
             (Operator::And, ..) => self.and(left, right),
             (Operator::Or, ..) => self.sum_less_common_bits(left, right, 1),
             (Operator::Xor, ..) => self.sum_less_common_bits(left, right, 2),
+            (Operator::ShiftLeft | Operator::ShiftRight, ..) if self.backend.has(Operator::ShiftLeftModulo) => {
+                self.saturating_shift(operator, left, right)
+            }
+            (Operator::ShiftLeftModulo, ..) => self.shift_modulo(Operator::ShiftLeft, left, right),
+            (Operator::ShiftRightModulo, ..) => self.shift_modulo(Operator::ShiftRight, left, right),
             (Operator::ShiftLeft, ..) => self.shift_left(left, right),
             (Operator::ShiftRight, ..) => self.shift_right(left, right),
             (Operator::LogicalAnd | Operator::LogicalOr, ..) => self.logical(operator, left, right),

@@ -3,12 +3,12 @@
 use super::{Backend, Selection};
 use crate::codegen::assembly::{Printer, Syntax};
 use crate::codegen::code::Operand::{Block, Number, Read, Write};
-use crate::codegen::code::{MachineRegister, Operand, Reg};
+use crate::codegen::code::{MachineRegister, Reg};
 use crate::ir::Operand::{Constant, Register};
-use crate::ir::{self, Action, Array, BlockId, Comparison, Operator, Program, SymbolKind};
+use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Operator, Program, SymbolKind, Text};
 use crate::machine::jouette::Opcode::{self, *};
 use crate::machine::jouette::integer_spelling;
-use crate::source::{Diagnostic, Listing, MAX_SOURCE_BYTES};
+use crate::source::{Diagnostic, Listing, MAX_SOURCE_BYTES, hints};
 
 /// The code keeps R0 at 0.
 const ZERO: Reg = Reg::Machine(MachineRegister::new(0));
@@ -16,7 +16,7 @@ const WORD_BYTES: i32 = 4;
 
 pub struct JouetteBackend;
 
-impl Backend for JouetteBackend {
+impl Abilities for JouetteBackend {
     fn has(&self, operator: Operator) -> bool {
         opcode_for(operator).is_some()
     }
@@ -27,6 +27,17 @@ impl Backend for JouetteBackend {
             Comparison::Less | Comparison::GreaterOrEqual => right == Constant(0),
             Comparison::Greater | Comparison::LessOrEqual => false,
         }
+    }
+
+    fn addressing(&self) -> Addressing {
+        Addressing { stride: WORD_BYTES, has_labels: false, offsets: i32::MIN..=i32::MAX }
+    }
+}
+
+impl Backend for JouetteBackend {
+    fn refusal(&self, action: Action, program: &Program) -> Option<&'static str> {
+        matches!(action, Action::PrintText { text } if program.texts.get(text).contains('\0'))
+            .then_some("Jouette cannot print a zero byte, which ends its strings")
     }
 
     fn action(&self, out: &mut Selection<'_>, action: Action) {
@@ -43,22 +54,30 @@ impl Backend for JouetteBackend {
                 let to = out.register(to);
                 self.binary(out, to, operator, left, right);
             }
-            Action::Load { to, array, index } => {
-                let ([base, offset], to) = (self.element(out, array, index), out.register(to));
-                out.emit(Load, [Write(to), base, offset]);
+            Action::Load { to, element } => {
+                let (base, to) = (self.in_register(out, element.base), out.register(to));
+                out.emit(Load, [Write(to), Read(base), Number(element.offset)]);
             }
-            Action::Store { array, index, value } => {
-                let ([base, offset], value) = (self.element(out, array, index), self.in_register(out, value));
-                out.emit(Store, [Read(value), base, offset]);
+            Action::Store { element, value } => {
+                let (base, value) = (self.in_register(out, element.base), self.in_register(out, value));
+                out.emit(Store, [Read(value), Read(base), Number(element.offset)]);
             }
+            Action::Address { .. } => unreachable!("data has no labels here"),
             Action::Read { to } => {
                 let to = out.register(to);
                 out.emit(Rd, [Write(to)]);
             }
             Action::Write { value } => {
+                self.action(out, Action::Print { value });
+                self.action(out, Action::PrintText { text: Text::LINE_END });
+            }
+            Action::Print { value } => {
                 let value = self.in_register(out, value);
                 out.emit(Wr, [Read(value)]);
-                out.emit(Wrs, [Number(WORD_BYTES * out.array_words())]);
+            }
+            Action::PrintText { text } => {
+                let address = WORD_BYTES * out.program.symbols.array_words() + out.text_offset(text);
+                out.emit(Wrs, [Number(address)]);
             }
         }
     }
@@ -137,17 +156,6 @@ impl JouetteBackend {
             }
         }
     }
-
-    /// The base and the offset of an element.
-    fn element(&self, out: &mut Selection<'_>, array: Array, index: ir::Operand) -> [Operand; 2] {
-        let start = WORD_BYTES * out.array_start(array);
-        if let Constant(index) = index {
-            return [Read(ZERO), Number(start.wrapping_add(index.wrapping_mul(WORD_BYTES)))];
-        }
-        let scaled = out.temporary();
-        self.binary(out, scaled, Operator::Multiply, index, Constant(WORD_BYTES));
-        [Read(scaled), Number(start)]
-    }
 }
 
 fn opcode_for(operator: Operator) -> Option<Opcode> {
@@ -168,7 +176,7 @@ fn zero_r0(printer: &Printer<'_>, listing: &mut Listing) {
     }
 }
 
-/// The arrays, and after them the line end that `write` prints.
+/// The arrays, and after them the texts.
 fn data(printer: &Printer<'_>, listing: &mut Listing) {
     for symbol in printer.program.symbols.iter() {
         if let SymbolKind::Array { array, size } = symbol.kind {
@@ -177,7 +185,11 @@ fn data(printer: &Printer<'_>, listing: &mut Listing) {
             (0..size * WORD_BYTES as u32).for_each(|_| listing.line_with(symbol.span, |text| text.push_str("DATA 0")));
         }
     }
-    if printer.code.instructions.iter().any(|instruction| instruction.opcode == Wrs.into()) {
-        ["; a line end", "DATA 10", "DATA 0"].into_iter().for_each(|line| listing.line(None, line));
+    let mut address = (WORD_BYTES * printer.program.symbols.array_words()) as usize;
+    for text in &printer.code.texts {
+        let bytes = printer.program.texts.encoding.encode(text);
+        listing.line(None, format_args!("; \"{}\", at address {address}", hints::shortened(text, 60).escape_default()));
+        bytes.iter().chain([&0]).for_each(|byte| listing.line(None, format_args!("DATA {byte}")));
+        address += bytes.len() + 1;
     }
 }

@@ -5,7 +5,7 @@ use crate::codegen::assembly::Syntax;
 use crate::codegen::code::Operand::{Block, Immediate, Number, Read, Slot, Through, Write};
 use crate::codegen::code::{self, MachineRegister, Operand, Reg, Role, VirtualRegister};
 use crate::ir::Operand::{Constant, Register};
-use crate::ir::{self, Action, Array, BlockId, Comparison, Operator};
+use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Element, Operator};
 use crate::machine::mace::Form;
 use crate::machine::mace::Opcode::{self, *};
 
@@ -13,9 +13,20 @@ const ZERO: Reg = Reg::Machine(MachineRegister::new(0));
 
 pub struct MaceBackend;
 
-impl Backend for MaceBackend {
+impl Abilities for MaceBackend {
     fn has(&self, operator: Operator) -> bool {
         opcode_for(operator).is_some()
+    }
+
+    fn addressing(&self) -> Addressing {
+        Addressing { stride: 1, has_labels: true, offsets: 0..=0 }
+    }
+}
+
+impl Backend for MaceBackend {
+    fn refusal(&self, action: Action, _: &ir::Program) -> Option<&'static str> {
+        matches!(action, Action::Print { .. } | Action::PrintText { .. })
+            .then_some("MACE cannot print text: all that it can print is a number on a line of its own")
     }
 
     fn action(&self, out: &mut Selection<'_>, action: Action) {
@@ -29,14 +40,19 @@ impl Backend for MaceBackend {
                 out.emit_move(Addi, [Write(to), Read(from), Immediate(0)]);
             }
             Action::Binary { to, operator, left, right } => self.binary(out, to, operator, left, right),
-            Action::Load { to, array, index } => {
-                let (element, to) = (self.element(out, array, index), out.register(to));
+            Action::Load { to, element } => {
+                let (element, to) = (self.element(out, element), out.register(to));
                 out.emit(Add, [Write(to), Read(ZERO), element]);
             }
-            Action::Store { array, index, value } => {
-                let (element, value) = (self.element(out, array, index), self.in_register(out, value));
+            Action::Store { element, value } => {
+                let (element, value) = (self.element(out, element), self.in_register(out, value));
                 out.emit(Add, [element, Read(ZERO), Read(value)]);
             }
+            Action::Address { to, array } => {
+                let to = out.register(to);
+                out.emit(Mova, [Write(to), Operand::Array(array)]);
+            }
+            Action::Print { .. } | Action::PrintText { .. } => unreachable!("they have been refused"),
             Action::Read { to } => {
                 let to = out.register(to);
                 out.emit(Opcode::Read, [Write(to), Number(0)]);
@@ -157,20 +173,8 @@ impl MaceBackend {
         out.emit(opcode, [Write(to), Read(left), right]);
     }
 
-    fn element(&self, out: &mut Selection<'_>, array: Array, index: ir::Operand) -> Operand {
-        let address = out.temporary();
-        out.emit(Mova, [Write(address), Operand::Array(array)]);
-        match index {
-            Constant(0) => {}
-            Constant(value) if i16::try_from(value).is_ok() => {
-                out.emit(Addi, [Write(address), Read(address), Immediate(value)])
-            }
-            _ => {
-                let index = self.in_register(out, index);
-                out.emit(Add, [Write(address), Read(address), Read(index)]);
-            }
-        }
-        Through(address, 0)
+    fn element(&self, out: &mut Selection<'_>, element: Element) -> Operand {
+        Through(self.in_register(out, element.base), 0)
     }
 }
 

@@ -2,23 +2,18 @@
 
 pub mod jouette;
 pub mod mace;
+pub mod rv32;
 pub mod umachine;
+
+use rustc_hash::FxHashMap;
 
 use super::assembly::{Printer, Syntax};
 use super::code::{Code, Instruction, MachineRegister, Opcode, Operand, Reg, Role, VirtualRegister};
-use crate::ir::{self, Action, Array, BlockId, Comparison, Operator, Program, SymbolKind, Terminator};
+use crate::ir::{self, Abilities, Action, BlockId, Comparison, Program, SymbolKind, Terminator, Text};
 use crate::source::{Diagnostic, Span};
 
 /// All that the back end needs to know about one machine.
-pub trait Backend: Sync {
-    /// Whether [`Self::action`] can select the operator. `expand` rewrites the others first.
-    fn has(&self, operator: Operator) -> bool;
-
-    /// Whether [`Self::branch`] can select a comparison with this right operand, and its negation too.
-    fn has_branch(&self, _comparison: Comparison, _right: ir::Operand) -> bool {
-        true
-    }
-
+pub trait Backend: Abilities {
     /// If not, `expand` adds code that clears the arrays.
     fn memory_starts_at_zero(&self) -> bool {
         true
@@ -39,6 +34,16 @@ pub trait Backend: Sync {
     fn jump(&self, out: &mut Selection<'_>, target: BlockId);
 
     fn halt(&self, out: &mut Selection<'_>);
+
+    /// Faults with a division by zero.
+    fn trap(&self, _out: &mut Selection<'_>) {
+        unreachable!("a machine whose division faults needs no trap");
+    }
+
+    /// Why the machine cannot do an action, if no expansion would help.
+    fn refusal(&self, _action: Action, _program: &Program) -> Option<&'static str> {
+        None
+    }
 
     /// Puts any 32-bit value in a register, without using another.
     fn load_constant(&self, out: &mut Selection<'_>, to: Reg, value: i32);
@@ -67,6 +72,9 @@ pub trait Backend: Sync {
     fn transfer(&self, _out: &mut Selection<'_>, _register: Operand, _slot: VirtualRegister) {
         unreachable!("a machine with as many registers as are wanted never spills");
     }
+
+    /// Mends whatever depends on where things ended up, once registers are allocated.
+    fn finish(&self, _code: &mut Code) {}
 
     /// The error for code that the machine has no room for, given what `--memory` says.
     fn shortage(&self, _printer: &Printer<'_>, _memory: Option<usize>) -> Option<Diagnostic> {
@@ -102,6 +110,7 @@ pub fn select(program: &Program, backend: &dyn Backend) -> Code {
 fn leave_block(out: &mut Selection<'_>, backend: &dyn Backend, terminator: Terminator, next: BlockId) {
     match terminator {
         Terminator::Halt => backend.halt(out),
+        Terminator::Trap => backend.trap(out),
         Terminator::Jump(target) if target == next => {}
         Terminator::Jump(target) => backend.jump(out, target),
         Terminator::Branch { comparison, left, right, then, otherwise } if then == next => {
@@ -116,18 +125,29 @@ fn leave_block(out: &mut Selection<'_>, backend: &dyn Backend, terminator: Termi
 
 /// The code being made, which a [`Backend`] adds to.
 pub struct Selection<'a> {
-    program: &'a Program,
+    pub program: &'a Program,
     pub code: Code,
     /// What new instructions get.
     pub span: Span,
     pub role: Role,
     virtual_registers: Vec<Option<VirtualRegister>>,
+    /// For a machine that keeps texts in memory: how many bytes come before each, and how many there are in all.
+    text_offsets: FxHashMap<Text, i32>,
+    text_bytes: i32,
 }
 
 impl<'a> Selection<'a> {
     pub fn new(program: &'a Program) -> Self {
         let virtual_registers = vec![None; program.register_count];
-        Self { program, code: Code::default(), span: Span::default(), role: Role::Ordinary, virtual_registers }
+        Self {
+            program,
+            code: Code::default(),
+            span: Span::default(),
+            role: Role::Ordinary,
+            virtual_registers,
+            text_offsets: FxHashMap::default(),
+            text_bytes: 0,
+        }
     }
 
     /// The virtual register that stands for an IR register.
@@ -144,8 +164,7 @@ impl<'a> Selection<'a> {
     }
 
     pub fn emit<const COUNT: usize>(&mut self, opcode: impl Into<Opcode>, given: [Operand; COUNT]) {
-        let operands = std::array::from_fn(|index| given.get(index).copied().unwrap_or(Operand::Absent));
-        self.code.instructions.push(Instruction { opcode: opcode.into(), operands, role: self.role, span: self.span });
+        self.code.instructions.push(Instruction::new(opcode, given, self.role, self.span));
     }
 
     /// Emits an instruction that only copies a register, which allocation may make needless.
@@ -155,12 +174,13 @@ impl<'a> Selection<'a> {
         self.role = role;
     }
 
-    pub fn array_start(&self, array: Array) -> i32 {
-        self.program.symbols.array_start(array)
-    }
-
-    pub fn array_words(&self) -> i32 {
-        self.program.symbols.array_words()
+    /// Where a text is among those of [`Code::texts`], if they lie end to end with a 0 after each.
+    pub fn text_offset(&mut self, text: Text) -> i32 {
+        *self.text_offsets.entry(text).or_insert_with(|| {
+            self.code.texts.push(self.program.texts.get(text).to_owned());
+            let end = self.text_bytes + self.program.texts.bytes(text).len() as i32 + 1;
+            std::mem::replace(&mut self.text_bytes, end)
+        })
     }
 
     /// What has been selected for the current block.

@@ -8,7 +8,7 @@ use crate::codegen::assembly::{Printer, Syntax};
 use crate::codegen::code::Operand::{Block, Immediate, Read, Through, Write};
 use crate::codegen::code::{MachineRegister, Operand, Reg};
 use crate::ir::Operand::{Constant, Register};
-use crate::ir::{self, Action, Array, BlockId, Comparison, Operator, Program};
+use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Element, Operator, Program};
 use crate::machine::umachine::Opcode::{self, *};
 use crate::machine::umachine::{self, DEFAULT_SIZE, Number, Operation};
 use crate::source::Diagnostic;
@@ -21,11 +21,17 @@ const FIRST_CELL: usize = umachine::SP as usize + 1;
 
 pub struct UMachineBackend;
 
-impl Backend for UMachineBackend {
+impl Abilities for UMachineBackend {
     fn has(&self, operator: Operator) -> bool {
         opcode_for(operator).is_some()
     }
 
+    fn addressing(&self) -> Addressing {
+        Addressing { stride: 1, has_labels: false, offsets: i32::MIN..=i32::MAX }
+    }
+}
+
+impl Backend for UMachineBackend {
     fn memory_starts_at_zero(&self) -> bool {
         false
     }
@@ -44,12 +50,12 @@ impl Backend for UMachineBackend {
                 let operands = [source(out, left), source(out, right), Write(out.register(to))];
                 out.emit(opcode_for(operator).expect("the other operators have been expanded"), operands);
             }
-            Action::Load { to, array, index } => {
-                let operands = [element(out, array, index), Write(out.register(to))];
+            Action::Load { to, element } => {
+                let operands = [cell(out, element), Write(out.register(to))];
                 out.emit(Mov, operands);
             }
-            Action::Store { array, index, value } => {
-                let operands = [source(out, value), element(out, array, index)];
+            Action::Store { element, value } => {
+                let operands = [source(out, value), cell(out, element)];
                 out.emit(Mov, operands);
             }
             Action::Read { to } => {
@@ -60,6 +66,17 @@ impl Backend for UMachineBackend {
                 let value = source(out, value);
                 out.emit(Wrtln, [value]);
             }
+            Action::Print { value } => {
+                let value = source(out, value);
+                out.emit(Wrt, [value]);
+            }
+            Action::PrintText { text } => {
+                for piece in umachine::string_pieces(out.program.texts.get(text)) {
+                    out.emit(Wrt, [Operand::Text(out.code.texts.len() as u32)]);
+                    out.code.texts.push(piece);
+                }
+            }
+            Action::Address { .. } => unreachable!("data has no labels here"),
         }
     }
 
@@ -137,13 +154,13 @@ fn source(out: &mut Selection<'_>, operand: ir::Operand) -> Operand {
     }
 }
 
-fn element(out: &mut Selection<'_>, array: Array, index: ir::Operand) -> Operand {
-    if let Constant(index) = index {
-        return Through(SP, out.array_start(array).wrapping_add(index));
+fn cell(out: &mut Selection<'_>, Element { base, offset, .. }: Element) -> Operand {
+    if let Constant(base) = base {
+        return Through(SP, base.wrapping_add(offset));
     }
-    let index = source(out, index);
-    out.emit(Mov, [index, Write(INDEX)]);
-    Through(INDEX, out.array_start(array))
+    let base = source(out, base);
+    out.emit(Mov, [base, Write(INDEX)]);
+    Through(INDEX, offset)
 }
 
 fn opcode_for(operator: Operator) -> Option<Opcode> {

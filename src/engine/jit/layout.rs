@@ -69,8 +69,9 @@ impl Layout {
     /// The addresses at which compiled code accesses a field by itself.
     pub fn allowed(&self, field: Field, direction: Direction) -> Range<u32> {
         let units = (self.memory_bytes / self.address_unit as usize) as u32;
-        let end = units.saturating_sub(self.further_units(field) as u32);
-        if direction == Direction::Store { self.code_end.min(end)..end } else { 0..end }
+        let (start, end) = (field.bounds.0, field.bounds.1.min(units).saturating_sub(self.further_units(field) as u32));
+        let start = if direction == Direction::Store { start.max(self.code_end) } else { start };
+        start.min(end)..end
     }
 
     /// How many addresses after its own an access reaches into.

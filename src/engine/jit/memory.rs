@@ -47,6 +47,7 @@ impl Location {
 #[derive(Clone, Copy)]
 pub struct Checked {
     base: Id,
+    bounds: (u32, u32),
     lowest_load: i32,
     lowest_store: i32,
     highest: i32,
@@ -82,10 +83,18 @@ impl MemoryFacts {
     }
 
     /// The record of a check that makes another needless: an address between two legal ones is legal.
-    pub fn covering_check(&self, base: Id, offsets: &RangeInclusive<i32>, direction: Direction) -> Option<Checked> {
+    pub fn covering_check(
+        &self,
+        base: Id,
+        field: Field,
+        offsets: &RangeInclusive<i32>,
+        direction: Direction,
+    ) -> Option<Checked> {
         self.checked.iter().copied().find(|checked| {
             let lowest = if direction == Direction::Store { checked.lowest_store } else { checked.lowest_load };
-            checked.base == base && lowest <= *offsets.start() && *offsets.end() <= checked.highest
+            (checked.base, checked.bounds) == (base, field.bounds)
+                && lowest <= *offsets.start()
+                && *offsets.end() <= checked.highest
         })
     }
 
@@ -93,17 +102,20 @@ impl MemoryFacts {
     pub fn note_check(
         &mut self,
         base: Id,
+        field: Field,
         offsets: &RangeInclusive<i32>,
         direction: Direction,
         pointer: impl FnOnce() -> (Value, i64),
     ) -> Checked {
-        let index = self.checked.iter().position(|checked| checked.base == base).unwrap_or_else(|| {
+        let is_same = |checked: &Checked| (checked.base, checked.bounds) == (base, field.bounds);
+        let index = self.checked.iter().position(is_same).unwrap_or_else(|| {
             if self.checked.len() == MOST_REMEMBERED {
                 self.checked.remove(0);
             }
             let (pointer, pointer_byte) = pointer();
             self.checked.push(Checked {
                 base,
+                bounds: field.bounds,
                 lowest_load: i32::MAX,
                 lowest_store: i32::MAX,
                 highest: i32::MIN,

@@ -116,7 +116,7 @@ impl Compiler {
 
 fn describe_host() -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
-    flags.set("opt_level", &std::env::var("OPT").unwrap_or("speed".into())).ok()?;
+    flags.set("opt_level", "speed").ok()?;
     flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
     let host = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
     // The translation takes pointers to be 64 bits wide, and guest memory to be in the host's byte order.

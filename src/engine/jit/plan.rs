@@ -254,9 +254,7 @@ fn may_need_step(lifted: &Lifted, layout: &Layout) -> bool {
             MicroOp::Store(Value::Constant(address), field, _) => {
                 !layout.allowed(field, Direction::Store).contains(&(address as u32))
             }
-            MicroOp::Binary(BinaryOp::Divide | BinaryOp::Remainder, _, divisor) => {
-                !matches!(divisor, Value::Constant(..=-2 | 1..))
-            }
+            MicroOp::Binary(op, _, divisor) if op.is_division() => !matches!(divisor, Value::Constant(..=-2 | 1..)),
             MicroOp::Binary(BinaryOp::Real(_), ..) | MicroOp::Load(..) | MicroOp::Store(..) | MicroOp::Require(_) => {
                 true
             }

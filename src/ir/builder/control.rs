@@ -141,7 +141,7 @@ impl Builder {
         self.is_open = true;
     }
 
-    pub(super) fn terminate(&mut self, terminator: Terminator) {
+    pub(crate) fn terminate(&mut self, terminator: Terminator) {
         let block = self.current_block();
         (self.program.blocks[block].terminator, self.program.blocks[block].terminator_span) = (terminator, self.span);
         self.is_open = false;

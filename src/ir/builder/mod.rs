@@ -7,8 +7,10 @@ mod names;
 pub use control::{Count, Label};
 use rustc_hash::FxHashSet;
 
-use super::{Action, Array, BlockId, Comparison, Instruction, Operand, Operator, Program, Register, Terminator};
-use crate::source::{Diagnostic, Diagnostics, Span, hints};
+use super::{
+    Action, Array, BlockId, Comparison, Element, Instruction, Operand, Operator, Program, Register, Terminator,
+};
+use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
 
 /// Makes a [`Program`], one instruction after another.
 ///
@@ -67,12 +69,18 @@ impl Builder {
         builder
     }
 
-    /// A builder that writes the code of `program` anew, with the same symbols and registers.
-    pub(crate) fn rewriting(program: &Program) -> Self {
+    /// A builder whose texts are printed in the encoding that `source` was saved in.
+    pub fn for_source(source: &Source) -> Self {
         let mut builder = Self::new();
-        builder.program.symbols = program.symbols.clone();
-        builder.program.register_count = program.register_count;
+        builder.program.texts.encoding = source.encoding();
+        builder
+    }
+
+    /// A builder that writes the code of `program` anew, with the same symbols and registers.
+    pub(crate) fn rewriting(program: Program) -> Self {
+        let mut builder = Self::new();
         builder.assigned_at = vec![0; program.register_count];
+        builder.program = Program { blocks: builder.program.blocks, ..program };
         builder
     }
 
@@ -110,6 +118,9 @@ impl Builder {
             (Operator::Divide | Operator::Remainder, Operand::Constant(0)) => self.report(
                 Diagnostic::warning(self.span, "division by zero").with_note("the program will fault if it gets here"),
             ),
+            (Operator::DivideTotal | Operator::RemainderTotal, Operand::Constant(0)) => self.report(
+                Diagnostic::warning(self.span, "division by zero").with_note("`a / 0` is -1, and `a % 0` is `a`"),
+            ),
             (Operator::ShiftLeft | Operator::ShiftRight, Operand::Constant(..0)) => {
                 self.report(Diagnostic::warning(self.span, "a shift by a negative amount leaves the value as it is"));
             }
@@ -137,15 +148,15 @@ impl Builder {
 
     /// `array[index]`, in a new register.
     pub fn load(&mut self, array: Array, index: impl Into<Operand>) -> Operand {
-        let (to, index) = (self.new_register(), self.checked_index(array, index.into()));
-        self.emit(Action::Load { to, array, index });
+        let (to, element) = (self.new_register(), self.element(array, index.into()));
+        self.emit(Action::Load { to, element });
         to.into()
     }
 
     /// `array[index] = value`
     pub fn store(&mut self, array: Array, index: impl Into<Operand>, value: impl Into<Operand>) {
-        let index = self.checked_index(array, index.into());
-        self.emit(Action::Store { array, index, value: value.into() });
+        let element = self.element(array, index.into());
+        self.emit(Action::Store { element, value: value.into() });
     }
 
     /// Reads a number from the input into a register.
@@ -156,6 +167,19 @@ impl Builder {
     /// Prints a number and a line end.
     pub fn write(&mut self, value: impl Into<Operand>) {
         self.emit(Action::Write { value: value.into() });
+    }
+
+    /// Prints a number, with nothing after it. MACE cannot do that.
+    pub fn print(&mut self, value: impl Into<Operand>) {
+        self.emit(Action::Print { value: value.into() });
+    }
+
+    /// Prints a text, with nothing after it. MACE cannot do that.
+    pub fn print_text(&mut self, text: &str) {
+        if !text.is_empty() {
+            let text = self.program.texts.add(text);
+            self.emit(Action::PrintText { text });
+        }
     }
 
     /// Sets a value aside while code is built that might assign to it, as the right side of `a + a++` does.
@@ -215,7 +239,7 @@ impl Builder {
         self.program.new_register()
     }
 
-    fn checked_index(&mut self, array: Array, index: Operand) -> Operand {
+    fn element(&mut self, array: Array, index: Operand) -> Element {
         let (size, symbol) = (self.array_size(array), self.program.symbols.of_array(array));
         if let Some(index) = index.as_constant().filter(|index| !(0..size).contains(index))
             && !self.excused.contains(&symbol.name)
@@ -227,7 +251,7 @@ impl Builder {
             );
             self.report(Diagnostic::warning(self.span, message).with_related(symbol.span, "declared here"));
         }
-        index
+        Element::new(array, index)
     }
 }
 

@@ -17,6 +17,9 @@ pub enum Dialect {
     /// Exactly the language of ACSE 1
     #[value(name = "1")]
     Acse1,
+    /// Exactly the language of ACSE 2, whose division never faults and whose shifts use five bits
+    #[value(name = "2")]
+    Acse2,
 }
 
 /// A construct that some dialect lacks.
@@ -40,6 +43,12 @@ impl Dialect {
         match self {
             Self::Extended => true,
             Self::Acse1 => matches!(feature, Feature::Initialiser | Feature::UnbracedBody),
+            Self::Acse2 => {
+                matches!(
+                    feature,
+                    Feature::EmptyBlock | Feature::EmptyProgram | Feature::Remainder | Feature::ExclusiveOr
+                )
+            }
         }
     }
 }
@@ -90,7 +99,8 @@ impl<'s> Checker<'s> {
     pub fn uses(&mut self, feature: Feature, span: Span) {
         if !self.dialect.has(feature) {
             let (what, instead) = feature.wording();
-            let error = Diagnostic::error(span, format!("LanCE 1 does not allow {what}"));
+            let version = if self.dialect == Dialect::Acse1 { 1 } else { 2 };
+            let error = Diagnostic::error(span, format!("LanCE {version} does not allow {what}"));
             self.findings.report(error.with_help(format!("{instead}; or leave out `--std`, and it is accepted")));
         }
     }
@@ -120,14 +130,19 @@ impl<'s> Checker<'s> {
         }
     }
 
-    /// The value of a literal, modulo 2^32.
+    /// The value of a literal, modulo 2^32. ACSE 2 takes any digits, and stops counting at 2^63 - 1.
     pub fn number(&mut self, span: Span) -> i32 {
         let digits = self.source.slice(span);
-        digits.parse::<u32>().unwrap_or_else(|_| {
-            let error = Diagnostic::error(span, format!("{} does not fit in 32 bits", hints::quoted(digits)));
-            self.findings.report(error.with_help("the largest number that can be written is 4294967295, which is -1"));
-            1
-        }) as i32
+        let value = digits.parse().unwrap_or(i64::MAX);
+        if u32::try_from(value).is_err() {
+            let message = format!("{} does not fit in 32 bits", hints::quoted(digits));
+            let finding = match self.dialect {
+                Dialect::Acse1 => Diagnostic::error(span, message),
+                _ => Diagnostic::warning(span, format!("{message}, and is read as {}", value as i32)),
+            };
+            self.findings.report(finding.with_help("the largest number that fits is 4294967295, which is -1"));
+        }
+        value as i32
     }
 
     /// Warns of `-2147483648 / 2`. That is the one value for which it matters that a leading minus applies last.

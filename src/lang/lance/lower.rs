@@ -1,15 +1,15 @@
 //! Translates LanCE's tree into IR. Names are looked up here too, by the builder, which reports those that are wrong.
 
-use super::Tree;
 use super::tree::{
     Arm, BinaryOperator, Declaration, Expression, ExpressionKind, Link, Place, Statement, StatementKind,
 };
+use super::{Dialect, Tree};
 use crate::ir::{Array, Builder, Comparison, Label, Operand, Operator, Program, Register};
 use crate::lang::Name;
 use crate::source::{Diagnostics, Source, Span};
 
-pub fn lower(tree: &Tree, source: &Source, diagnostics: &mut Diagnostics) -> Program {
-    let mut lowering = Lowering { source, builder: Builder::new(), loops: Vec::new() };
+pub fn lower(tree: &Tree, source: &Source, dialect: Dialect, diagnostics: &mut Diagnostics) -> Program {
+    let mut lowering = Lowering { source, dialect, builder: Builder::for_source(source), loops: Vec::new() };
     tree.doubtful.iter().for_each(|&span| lowering.builder.excuse(source.slice(span)));
     lowering.block(&tree.tree);
     if !diagnostics.has_errors() {
@@ -22,6 +22,7 @@ pub fn lower(tree: &Tree, source: &Source, diagnostics: &mut Diagnostics) -> Pro
 
 struct Lowering<'a> {
     source: &'a Source,
+    dialect: Dialect,
     builder: Builder,
     /// The loops around the code being lowered, innermost last.
     loops: Vec<Loop>,
@@ -217,7 +218,7 @@ impl Lowering<'_> {
         let (held, right) = (self.builder.hold(left), self.expression(operand));
         self.builder.at(operator.span.to(operand.span));
         let left = self.builder.release(held);
-        self.builder.binary(meaning(operator.kind), left, right)
+        self.builder.binary(meaning(operator.kind, self.dialect), left, right)
     }
 
     fn variable(&mut self, name: Name) -> Register {
@@ -229,8 +230,12 @@ impl Lowering<'_> {
     }
 }
 
-fn meaning(operator: BinaryOperator) -> Operator {
+fn meaning(operator: BinaryOperator, dialect: Dialect) -> Operator {
     match operator {
+        BinaryOperator::Divide if dialect == Dialect::Acse2 => Operator::DivideTotal,
+        BinaryOperator::Remainder if dialect == Dialect::Acse2 => Operator::RemainderTotal,
+        BinaryOperator::ShiftLeft if dialect == Dialect::Acse2 => Operator::ShiftLeftModulo,
+        BinaryOperator::ShiftRight if dialect == Dialect::Acse2 => Operator::ShiftRightModulo,
         BinaryOperator::Multiply => Operator::Multiply,
         BinaryOperator::Divide => Operator::Divide,
         BinaryOperator::Remainder => Operator::Remainder,

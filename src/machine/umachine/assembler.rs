@@ -99,7 +99,10 @@ impl<'a> Assembler<'a> {
             let (token, text) = (lexer.next(), lexer.slice());
             *operand = match (token, role) {
                 (None, _) => {
-                    return Err(Diagnostic::error(before.after(), format!("{} needs {wanted} here", opcode.mnemonic())));
+                    return Err(Diagnostic::error(
+                        before.after(),
+                        format!("{} needs {wanted} here", opcode.mnemonic()),
+                    ));
                 }
                 (Some(Ok(Token::Label)), Role::Label) => {
                     let number = self.label_number(text)?;

@@ -11,7 +11,7 @@ use crate::machine::micro::{BinaryOp, Field, Flow, Liftable, Lifter, Slot, Stora
 use crate::machine::real::RealOp;
 
 const TAG: Field = Field::WORD;
-const BITS: Field = Field { start: 4, length: 4 };
+const BITS: Field = Field::new(4, 4);
 
 #[derive(Clone, Copy)]
 struct Tagged {

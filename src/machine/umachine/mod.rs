@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 pub use assembler::assemble;
 pub use instructions::{Instruction, Number, Opcode, Operand, Operation, Role, SP, Side};
+pub use printer::string_pieces;
 pub use value::{Tag, Value};
 
 use super::{Accesses, Console, Machine, Pause, Place, Stop, take_steps};
@@ -111,9 +112,9 @@ impl Machine for UMachine {
         value.map(|&value| printer::literal(value, &self.state.strings))
     }
 
-    fn calls(&self) -> Vec<u32> {
+    fn calls(&self) -> Option<Vec<u32>> {
         let stack = self.state.cells.iter().take(self.state.sp().max(0) as usize);
-        stack.filter(|cell| cell.tag == Tag::RETURN_SLOT).map(|cell| cell.bits as u32 - 1).collect()
+        Some(stack.filter(|cell| cell.tag == Tag::RETURN_SLOT).map(|cell| cell.bits as u32 - 1).collect())
     }
 
     #[cfg(feature = "jit")]

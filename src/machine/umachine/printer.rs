@@ -39,6 +39,18 @@ pub fn escaped(text: &str) -> String {
         .collect()
 }
 
+/// A text as the contents of one or more strings, each short enough for a line that the original can read.
+pub fn string_pieces(mut text: &str) -> Vec<String> {
+    // Escapes may double these, and the original has room for 254 bytes.
+    const PIECE_BYTES: usize = 115;
+    let next_piece = || {
+        let piece;
+        (piece, text) = text.split_at(text.floor_char_boundary(PIECE_BYTES));
+        (!piece.is_empty()).then(|| escaped(piece))
+    };
+    std::iter::from_fn(next_piece).collect()
+}
+
 pub fn register(number: u8) -> String {
     if number == SP { "SP".to_owned() } else { format!("D{number}") }
 }

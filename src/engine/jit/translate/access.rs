@@ -70,7 +70,7 @@ impl Translator<'_, '_> {
             return Some((self.memory, location.first_byte(unit) as i32));
         };
         let offsets = offset..=offset + self.layout.further_units(field);
-        let checked = match path.memory.covering_check(base, &offsets, direction) {
+        let checked = match path.memory.covering_check(base, field, &offsets, direction) {
             Some(checked) => checked,
             None => {
                 // Counting from the first allowed address lets one unsigned comparison test both ends.
@@ -82,7 +82,7 @@ impl Translator<'_, '_> {
                 let mut emitter =
                     Emitter { builder: self.builder, expressions: &self.expressions, emitted: &mut path.emitted };
                 let pointer = || (emitter.element(self.memory, index, unit), i64::from(shift) * i64::from(unit));
-                path.memory.note_check(base, &offsets, direction, pointer)
+                path.memory.note_check(base, field, &offsets, direction, pointer)
             }
         };
         Some((checked.pointer, (location.first_byte(unit) - checked.pointer_byte) as i32))

@@ -120,7 +120,7 @@ impl Translator<'_, '_> {
         let result = self.expressions.binary(op, left, right);
         let is_safe = match op {
             // One test rules out both 0 and -1, the divisors with which the host's division can trap.
-            BinaryOp::Divide | BinaryOp::Remainder => {
+            _ if op.is_division() => {
                 let (raised, one) = (self.expressions.add_constant(right, 1), self.expressions.constant(1));
                 self.expressions.compare(Comparison::Greater, Order::Unsigned, raised, one)
             }

@@ -166,7 +166,8 @@ impl<'f> Translator<'_, 'f> {
     }
 
     fn fork(&mut self, mut path: Path, condition: Id, from: u32, mut targets: [u32; 2]) -> Option<()> {
-        let (mut outcomes, blocks) = ([condition, self.expressions.not(condition)], [(); 2].map(|()| self.builder.create_block()));
+        let (mut outcomes, blocks) =
+            ([condition, self.expressions.not(condition)], [(); 2].map(|()| self.builder.create_block()));
         // Cranelift lays out the second target straight after the branch. That should be the way round a loop.
         if targets[0] <= from {
             outcomes.reverse();

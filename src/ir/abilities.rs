@@ -1,0 +1,27 @@
+//! What a machine can do in one instruction, in the IR's own terms.
+
+use std::ops::RangeInclusive;
+
+use super::{Comparison, Operand, Operator};
+
+pub trait Abilities: Sync {
+    /// Whether the operator can be selected. The others are expanded first.
+    fn has(&self, operator: Operator) -> bool;
+
+    /// Whether a comparison with this right operand can be selected as a branch, and its negation too.
+    fn has_branch(&self, _comparison: Comparison, _right: Operand) -> bool {
+        true
+    }
+
+    fn addressing(&self) -> Addressing;
+}
+
+/// How loads and stores find an element.
+pub struct Addressing {
+    /// How far apart two elements are.
+    pub stride: i32,
+    /// Whether the assembler places the arrays. If not, they lie end to end from address 0.
+    pub has_labels: bool,
+    /// What an instruction can add to its base register.
+    pub offsets: RangeInclusive<i32>,
+}

@@ -1,0 +1,211 @@
+//! The instructions of the IR, and the terminators that end its blocks.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Array, BlockId, Comparison, Operator, Register, Text};
+use crate::source::Span;
+
+/// The input of an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    /// Whatever the register holds when the instruction runs.
+    Register(Register),
+    /// A value that is known while compiling.
+    Constant(i32),
+}
+
+impl Operand {
+    /// The value, if it is known while compiling.
+    pub fn as_constant(self) -> Option<i32> {
+        match self {
+            Self::Constant(value) => Some(value),
+            Self::Register(_) => None,
+        }
+    }
+
+    pub(crate) fn as_register(self) -> Option<Register> {
+        match self {
+            Self::Register(register) => Some(register),
+            Self::Constant(_) => None,
+        }
+    }
+}
+
+impl From<Register> for Operand {
+    fn from(register: Register) -> Self {
+        Self::Register(register)
+    }
+}
+
+impl From<i32> for Operand {
+    fn from(value: i32) -> Self {
+        Self::Constant(value)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Instruction {
+    pub action: Action,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Copy {
+        to: Register,
+        from: Operand,
+    },
+    Binary {
+        to: Register,
+        operator: Operator,
+        left: Operand,
+        right: Operand,
+    },
+    Load {
+        to: Register,
+        element: Element,
+    },
+    Store {
+        element: Element,
+        value: Operand,
+    },
+    /// Where an array starts, on a machine whose assembler decides that.
+    Address {
+        to: Register,
+        array: Array,
+    },
+    Read {
+        to: Register,
+    },
+    /// Prints a number and a line end.
+    Write {
+        value: Operand,
+    },
+    /// Prints a number and nothing else.
+    Print {
+        value: Operand,
+    },
+    PrintText {
+        text: Text,
+    },
+}
+
+/// The element of an array at `base + offset`. That is a subscript, or an address once the program has a stride.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Element {
+    pub array: Array,
+    pub base: Operand,
+    pub offset: i32,
+    /// Whether it is inside its array wherever the instruction stands.
+    pub is_safe: bool,
+}
+
+impl Element {
+    pub fn new(array: Array, index: Operand) -> Self {
+        Self { array, base: index, offset: 0, is_safe: false }
+    }
+}
+
+impl Action {
+    /// The register that is assigned.
+    pub fn result(mut self) -> Option<Register> {
+        self.result_mut().copied()
+    }
+
+    pub fn result_mut(&mut self) -> Option<&mut Register> {
+        match self {
+            Self::Copy { to, .. }
+            | Self::Binary { to, .. }
+            | Self::Load { to, .. }
+            | Self::Address { to, .. }
+            | Self::Read { to } => Some(to),
+            Self::Store { .. } | Self::Write { .. } | Self::Print { .. } | Self::PrintText { .. } => None,
+        }
+    }
+
+    /// Replaces each operand.
+    #[inline]
+    pub fn map_operands(&mut self, mut replacement: impl FnMut(Operand) -> Operand) {
+        match self {
+            Self::Copy { from: only, .. }
+            | Self::Load { element: Element { base: only, .. }, .. }
+            | Self::Write { value: only }
+            | Self::Print { value: only } => *only = replacement(*only),
+            Self::Binary { left, right, .. } | Self::Store { element: Element { base: left, .. }, value: right } => {
+                (*left, *right) = (replacement(*left), replacement(*right));
+            }
+            Self::Address { .. } | Self::Read { .. } | Self::PrintText { .. } => {}
+        }
+    }
+
+    #[inline]
+    pub fn for_each_read(mut self, visit: impl FnMut(Register)) {
+        self.map_operands(visiting(visit));
+    }
+
+    pub fn array(self) -> Option<Array> {
+        match self {
+            Self::Load { element, .. } | Self::Store { element, .. } => Some(element.array),
+            Self::Address { array, .. } => Some(array),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Terminator {
+    Jump(BlockId),
+    Branch {
+        comparison: Comparison,
+        left: Operand,
+        right: Operand,
+        then: BlockId,
+        otherwise: BlockId,
+    },
+    Halt,
+    /// Faults with a division by zero, on a machine whose own division would not.
+    Trap,
+}
+
+impl Terminator {
+    #[inline]
+    pub fn successors(&self) -> SmallVec<[BlockId; 2]> {
+        match *self {
+            Self::Jump(target) => smallvec![target],
+            Self::Branch { then, otherwise, .. } => SmallVec::from_buf([then, otherwise]),
+            Self::Halt | Self::Trap => SmallVec::new(),
+        }
+    }
+
+    pub fn retarget(&mut self, mut replacement: impl FnMut(BlockId) -> BlockId) {
+        match self {
+            Self::Jump(target) => *target = replacement(*target),
+            Self::Branch { then, otherwise, .. } => (*then, *otherwise) = (replacement(*then), replacement(*otherwise)),
+            Self::Halt | Self::Trap => {}
+        }
+    }
+
+    /// Replaces each operand.
+    #[inline]
+    pub fn map_operands(&mut self, mut replacement: impl FnMut(Operand) -> Operand) {
+        if let Self::Branch { left, right, .. } = self {
+            (*left, *right) = (replacement(*left), replacement(*right));
+        }
+    }
+
+    #[inline]
+    pub fn for_each_read(mut self, visit: impl FnMut(Register)) {
+        self.map_operands(visiting(visit));
+    }
+}
+
+/// A replacement that changes nothing, and shows each register to `visit`.
+#[inline]
+fn visiting(mut visit: impl FnMut(Register)) -> impl FnMut(Operand) -> Operand {
+    move |operand| {
+        if let Operand::Register(register) = operand {
+            visit(register);
+        }
+        operand
+    }
+}

@@ -1,0 +1,143 @@
+//! RV32IM, the machine of ACSE 2: 32-bit RISC-V with multiplication, a handful of system calls and a stack that grows.
+
+mod assembler;
+mod instructions;
+#[cfg(feature = "jit")]
+mod lift;
+mod memory;
+pub mod object;
+mod parser;
+pub mod printer;
+mod pseudo;
+mod registers;
+mod step;
+mod tokens;
+
+pub use assembler::assemble;
+pub use instructions::{Format, Instruction, Opcode, is_small, low_part};
+pub use object::Image;
+pub use parser::DIRECTIVES;
+pub use pseudo::Opcode as Pseudo;
+pub use registers::Register;
+pub use step::call;
+pub use tokens::number_value;
+
+use self::memory::{Memory, STACK_END};
+use super::{Accesses, Console, Machine, Pause, Place, Stop, take_steps};
+
+// After the registers come two slots from which compiled code learns about memory.
+/// The lowest address of the stack.
+const STACK_FLOOR: usize = 32;
+/// Not 0 once a program has used `sp` for anything but the stack, or another register for anything but its variables.
+const STRAYED: usize = 33;
+
+/// The state of the machine.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rv32 {
+    slots: [i32; 34],
+    pub memory: Memory,
+    pc: u32,
+}
+
+impl Rv32 {
+    pub fn load(image: &Image) -> Self {
+        let (mut slots, memory) = ([0; 34], Memory::new(image));
+        slots[Register::SP.index()] = (STACK_END - 4) as i32;
+        slots[Register::GP.index()] = image.global_pointer as i32;
+        slots[STACK_FLOOR] = memory.stack.address as i32;
+        Self { slots, memory, pc: image.entry }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, register: Register) -> i32 {
+        self.slots[register.index()]
+    }
+
+    pub fn instruction_at(&self, address: u32) -> Option<Instruction> {
+        Instruction::decode(self.memory.read(address, 4)?)
+    }
+
+    /// The address that a load or a store would use now.
+    #[inline(always)]
+    fn address_of(&self, instruction: Instruction) -> u32 {
+        self.get(instruction.rs1).wrapping_add(instruction.immediate) as u32
+    }
+}
+
+impl Machine for Rv32 {
+    fn pc(&self) -> u32 {
+        self.pc
+    }
+
+    fn set_pc(&mut self, pc: u32) {
+        self.pc = pc;
+    }
+
+    fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop> {
+        let mut pc = self.pc;
+        let result = take_steps(
+            &mut pc,
+            budget,
+            pause,
+            #[inline(always)]
+            |pc| self.execute_at(pc, console),
+        );
+        (self.pc, self.slots[STACK_FLOOR]) = (pc, self.memory.stack.address as i32);
+        result
+    }
+
+    fn instruction_text(&self, address: u32) -> Option<String> {
+        let instruction = self.instruction_at(address)?;
+        Some(instruction.text(&self.address_text(instruction.target(address).unwrap_or_default())))
+    }
+
+    fn accesses(&self) -> Accesses {
+        let Some(instruction @ Instruction { opcode, rd, rs1, rs2, .. }) = self.instruction_at(self.pc) else {
+            return Accesses::default();
+        };
+        let (reads, written) = match (opcode, self.get(Register::A7)) {
+            (Opcode::Ecall, call::READ_INTEGER | call::READ_BYTE) => ([Register::A7, Register::ZERO], Register::A0),
+            (Opcode::Ecall, call::EXIT) => ([Register::A7, Register::ZERO], rd),
+            (Opcode::Ecall, _) => ([Register::A7, Register::A0], rd),
+            _ => ([rs1, rs2], rd),
+        };
+        let places = |registers: &[Register]| -> Vec<Place> {
+            registers.iter().filter(|&&own| own != Register::ZERO).map(|own| Place::Register(own.number())).collect()
+        };
+        let mut accesses = Accesses { reads: places(&reads), writes: places(&[written]) };
+        match opcode.format() {
+            Format::Load => accesses.reads.push(Place::Memory(self.address_of(instruction))),
+            Format::Store => accesses.writes.push(Place::Memory(self.address_of(instruction))),
+            _ => {}
+        }
+        accesses
+    }
+
+    fn place_name(&self, place: Place) -> String {
+        match place {
+            Place::Register(number) => Register::new(number).to_string(),
+            Place::Memory(address) => format!("[{address:#x}]"),
+            Place::Flags => String::new(),
+        }
+    }
+
+    /// A value that could be an address is shown as one too.
+    fn place_text(&self, place: Place) -> Option<String> {
+        let bits = match place {
+            Place::Register(number) => self.get(Register::new(number)) as u32,
+            Place::Memory(address) => [4, 2, 1].into_iter().find_map(|length| self.memory.read(address, length))?,
+            Place::Flags => return None,
+        };
+        let is_address = bits >= object::TEXT_START && self.memory.locate(bits, 0).is_some();
+        Some(if is_address { format!("{} ({bits:#x})", bits as i32) } else { (bits as i32).to_string() })
+    }
+
+    fn address_text(&self, address: u32) -> String {
+        format!("{address:#x}")
+    }
+
+    #[cfg(feature = "jit")]
+    fn as_liftable(&mut self) -> &mut dyn super::micro::Liftable {
+        self
+    }
+}

@@ -1,0 +1,58 @@
+//! The 32 registers and their names.
+
+use std::fmt;
+
+#[rustfmt::skip]
+pub const NAMES: [&str; 32] = [
+    "zero", "ra", "sp", "gp", "tp", "t0", "t1", "t2", "s0", "s1", "a0", "a1", "a2", "a3", "a4", "a5",
+    "a6", "a7", "s2", "s3", "s4", "s5", "s6", "s7", "s8", "s9", "s10", "s11", "t3", "t4", "t5", "t6",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Register(u8);
+
+impl Register {
+    pub const ZERO: Self = Self(0);
+    /// The return address.
+    pub const RA: Self = Self(1);
+    pub const SP: Self = Self(2);
+    /// The global pointer.
+    pub const GP: Self = Self(3);
+    /// The argument and the result of a system call.
+    pub const A0: Self = Self(10);
+    /// The number of a system call.
+    pub const A7: Self = Self(17);
+    pub const T6: Self = Self(31);
+
+    /// The register that the low five bits of `number` name.
+    #[inline(always)]
+    pub const fn new(number: u32) -> Self {
+        Self(number as u8 % 32)
+    }
+
+    /// Takes a name in lower case.
+    pub fn named(name: &str) -> Option<Self> {
+        let number = match name.strip_prefix('x') {
+            Some(digits) if digits == "0" || !digits.starts_with('0') => digits.parse().ok().filter(|&n| n < 32),
+            _ if name == "fp" => return Self::named("s0"),
+            _ => NAMES.iter().position(|&own| own == name),
+        };
+        number.map(|number| Self(number as u8))
+    }
+
+    #[inline(always)]
+    pub const fn number(self) -> u32 {
+        self.0 as u32
+    }
+
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl fmt::Display for Register {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(NAMES[self.index()])
+    }
+}
