@@ -14,6 +14,9 @@ const LANCET: &str = env!("CARGO_BIN_EXE_lancet");
 const RUNS: &[(&str, &str, &[&str])] = &[
     ("run mace -O0", "src", &[]),
     ("interpret mace -O0", "src", &["--engine", "interp"]),
+    ("run mace -O2", "src", &["-O2"]),
+    ("run rv32 -O0", "src", &["--target", "rv32"]),
+    ("run rv32 -O2", "src", &["--target", "rv32", "-O2"]),
     ("run jouette", "ass", &[]),
     ("run umachine", "uc", &[]),
 ];
@@ -85,8 +88,11 @@ impl Bench<'_> {
             (self.file("long.src", &text), self.file("long.c", &lance_as_c(&text)), self.scratch.join("long.s"));
         let theirs =
             best_seconds(Command::new("gcc").args(["-w", "-O0", "-S", "-o"]).args([&output, &twin]), "", "", 1);
-        let ours = best_seconds(Command::new(LANCET).args(["build", "-o"]).args([&output, &source]), "", "", 5);
-        row("compile -O0", ours, theirs);
+        for level in ["-O0", "-O1", "-O2"] {
+            let ours =
+                best_seconds(Command::new(LANCET).args(["build", level, "-o"]).args([&output, &source]), "", "", 5);
+            row(&format!("compile {level}"), ours, theirs);
+        }
     }
 
     fn native(&self, c: &str) -> PathBuf {

@@ -35,6 +35,9 @@ mod pipeline;
 
 mod debug;
 
+#[cfg(test)]
+mod grade;
+
 mod cli;
 
 #[doc(hidden)]

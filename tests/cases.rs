@@ -9,7 +9,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use common::{ENGINES, files_in, rendered, run};
-use lancet::{BuildOptions, Dialect, Severity, Status, Target};
+use lancet::{BuildOptions, Dialect, Engine, Severity, Status, Target};
 
 fn programs(folder: &str, extension: &str) -> Vec<PathBuf> {
     let found: Vec<_> =
@@ -18,7 +18,7 @@ fn programs(folder: &str, extension: &str) -> Vec<PathBuf> {
     found
 }
 
-fn check(path: &Path, options: &BuildOptions) {
+fn check(path: &Path, options: &BuildOptions, engines: [Engine; 2]) {
     let (name, beside) = (path.to_str().unwrap(), |extension: &str| fs::read(path.with_extension(extension)).ok());
     let build = lancet::build(name, fs::read(path).unwrap(), options);
     if let Some(line) = beside("reject") {
@@ -35,7 +35,7 @@ fn check(path: &Path, options: &BuildOptions) {
     for prefix in ["", "2.", "3.", "4."] {
         let Some(expected) = beside(&format!("{prefix}out")) else { continue };
         let [interpreted, compiled] =
-            ENGINES.map(|engine| run(program, engine, beside(&format!("{prefix}in")).unwrap_or_default()));
+            engines.map(|engine| run(program, engine, beside(&format!("{prefix}in")).unwrap_or_default()));
         assert_eq!(interpreted.0, String::from_utf8_lossy(&expected), "{name} {prefix} {options:?}");
         let must_fault = beside(&format!("{prefix}fault")).is_some();
         assert_eq!(
@@ -72,37 +72,45 @@ fn lance_2() {
 
 #[test]
 fn rv32() {
-    programs("tests/cases/rv32", "s").iter().for_each(|path| check(path, &BuildOptions::default()));
+    programs("tests/cases/rv32", "s").iter().for_each(|path| check(path, &BuildOptions::default(), ENGINES));
 }
 
 fn check_on_every_target(path: &Path, options: &BuildOptions) {
     for target in common::TARGETS {
         // A read that fails is no fault on Jouette.
         if target != Target::Jouette || !path.ends_with("strict-fault-end-of-input.src") {
-            check(path, &options.clone().target(target).memory(65_536));
+            for level in 0..=2 {
+                // An unoptimised Cranelift is slow, so it compiles at once for only some of these.
+                let second = if (level, target) == (0, Target::Mace) || (level, target) == (2, Target::Rv32) {
+                    Engine::Jit
+                } else {
+                    Engine::Auto
+                };
+                check(path, &options.clone().target(target).level(level).memory(65_536), [Engine::Interpreter, second]);
+            }
         }
     }
 }
 
 #[test]
 fn jouette() {
-    programs("tests/cases/jouette", "ass").iter().for_each(|path| check(path, &BuildOptions::default()));
+    programs("tests/cases/jouette", "ass").iter().for_each(|path| check(path, &BuildOptions::default(), ENGINES));
 }
 
 #[test]
 fn ucode() {
-    programs("tests/cases/ucode", "uc").iter().for_each(|path| check(path, &BuildOptions::default()));
+    programs("tests/cases/ucode", "uc").iter().for_each(|path| check(path, &BuildOptions::default(), ENGINES));
 }
 
 #[test]
 fn mace() {
-    programs("tests/cases/mace", "asm").iter().for_each(|path| check(path, &BuildOptions::default()));
+    programs("tests/cases/mace", "asm").iter().for_each(|path| check(path, &BuildOptions::default(), ENGINES));
 }
 
 #[test]
 fn examples() {
     programs("examples", "src").iter().for_each(|path| check_on_every_target(path, &BuildOptions::default()));
     for extension in ["asm", "s", "ass", "uc"] {
-        programs("examples", extension).iter().for_each(|path| check(path, &BuildOptions::default()));
+        programs("examples", extension).iter().for_each(|path| check(path, &BuildOptions::default(), ENGINES));
     }
 }

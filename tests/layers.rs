@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 /// Each folder of `src/` may use only those before it.
-const LAYERS: &[&str] = &["source", "machine", "engine", "ir", "lang", "codegen", "pipeline", "debug", "cli"];
+const LAYERS: &[&str] = &["source", "machine", "engine", "ir", "lang", "codegen", "pipeline", "debug", "grade", "cli"];
 const SHELLS: &[&str] = &["cli"];
 
 /// The layer, path and text of each source file, without its tests and comments.

@@ -22,11 +22,11 @@ fn operators_agree_with_the_evaluator_on_boundary_values() {
         let program = table_of(operator);
         let mut expected = Vec::new();
         assert_eq!(program.evaluate(&mut input.as_bytes(), &mut expected, u64::MAX).unwrap(), Evaluation::Halted);
-        for target in common::TARGETS {
+        for (target, level) in common::TARGETS.into_iter().flat_map(|target| [(target, 0), (target, 2)]) {
             let build = lancet::build_ir(
                 program.clone(),
                 Source::new("", "").unwrap(),
-                &BuildOptions::default().target(target).memory(8192),
+                &BuildOptions::default().target(target).level(level).memory(8192),
             );
             let (output, outcome) = common::run(build.program().unwrap(), Engine::Interpreter, &input);
             assert!(outcome.status == Status::Halted(0) && output.as_bytes() == expected, "{operator:?} on {target}");

@@ -6,6 +6,7 @@ use clap::builder::{PossibleValue, RangedU64ValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::legacy;
+use crate::ir::Pass;
 use crate::machine::mace::MAX_MEMORY_WORDS;
 use crate::{BuildOptions, Dialect, Engine, Kind, Stage, Target};
 
@@ -40,9 +41,12 @@ pub struct BuildFlags {
     /// The machine to compile for [default: that of the language's course]
     #[arg(long, value_name = "MACHINE")]
     pub target: Option<Target>,
-    /// The level of optimisation
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 0, value_parser = clap::value_parser!(u8).range(0..=0))]
+    /// The level of optimisation: 0 for none, 1 for clean-up within blocks, 2 for everything
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 0, value_parser = clap::value_parser!(u8).range(0..=2))]
     pub level: u8,
+    /// Run these passes of the optimiser, in place of those of the level
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    pub passes: Option<Vec<Pass>>,
     /// Accept exactly one version of LanCE [default: accept more than either]
     #[arg(long = "std", value_name = "VERSION")]
     pub dialect: Option<Dialect>,
@@ -64,6 +68,8 @@ impl BuildFlags {
             kind: self.kind,
             target: self.target,
             dialect: self.dialect.unwrap_or_default(),
+            level: self.level,
+            passes: self.passes.clone(),
             memory: self.memory,
             verify: self.verify || defaults.verify,
             ..defaults

@@ -28,6 +28,7 @@ pub struct Code {
     pub blocks: Vec<Block>,
     /// For each virtual register, the IR register that it stands for, unless selection made it up.
     pub origins: Vec<Option<Register>>,
+    pub is_optimised: bool,
     /// After allocation, the registers that were spilled to memory, in order.
     pub slots: Option<Vec<VirtualRegister>>,
     /// The texts that the code refers to.

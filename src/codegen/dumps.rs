@@ -16,6 +16,9 @@ pub fn symbols(program: &Program, printer: &Printer<'_>, source: &Source) -> Lis
     let mut registers = printer.code.virtual_registers();
     for symbol in program.symbols.iter() {
         let (type_name, initial, place) = match symbol.kind {
+            SymbolKind::Variable { initial, .. } if printer.code.is_optimised => {
+                ("int".to_owned(), initial.to_string(), Some("a register for each of its values".to_owned()))
+            }
             SymbolKind::Variable { initial, .. } => {
                 ("int".to_owned(), initial.to_string(), registers.next().map(|register| name(printer, register)))
             }

@@ -14,6 +14,23 @@ pub trait Abilities: Sync {
     }
 
     fn addressing(&self) -> Addressing;
+
+    /// Whether a constant must be put in a register before it can be used in this way.
+    fn needs_register(&self, value: i32, used_as: Use) -> bool;
+
+    /// Whether one instruction prints a whole text.
+    fn has_strings(&self) -> bool {
+        false
+    }
+}
+
+/// What an operand is for.
+#[derive(Clone, Copy)]
+pub enum Use {
+    RightOf(Operator),
+    /// On the right of a branch's comparison.
+    Bound,
+    Other,
 }
 
 /// How loads and stores find an element.

@@ -51,20 +51,25 @@ impl<'a> Evaluator<'a> {
     }
 
     fn run(&mut self, console: &mut Console<'_>, mut budget: u64) -> Result<(), Stop> {
-        let mut block = &self.program.blocks[BlockId::new(0)];
-        while let Some(left) = budget.checked_sub(block.instructions.len() as u64 + 1) {
+        let mut here = BlockId::new(0);
+        while let Some(left) = budget.checked_sub(self.program.blocks[here].instructions.len() as u64 + 1) {
             budget = left;
+            let block = &self.program.blocks[here];
             for instruction in &block.instructions {
                 self.perform(instruction.action, console)?;
             }
-            block = &self.program.blocks[match block.terminator {
+            let next = match block.terminator {
                 Terminator::Jump(target) => target,
                 Terminator::Branch { comparison, left, right, then, otherwise } => {
                     if comparison.holds(self.value(left), self.value(right)) { then } else { otherwise }
                 }
                 Terminator::Halt => return Err(Stop::Halt(0)),
                 Terminator::Trap => return Err(Fault::division_by_zero().into()),
-            }];
+            };
+            let phis = &self.program.blocks[next].phis;
+            let values: Vec<i32> = phis.iter().filter_map(|phi| Some(self.value(phi.source(here)?))).collect();
+            phis.iter().zip(values).for_each(|(phi, value)| self.registers[phi.to] = value);
+            here = next;
         }
         Ok(())
     }

@@ -90,6 +90,19 @@ pub enum Action {
     },
 }
 
+/// Gives a register one of several values, according to the block that control came from.
+#[derive(Clone, Debug)]
+pub struct Phi {
+    pub to: Register,
+    pub sources: SmallVec<[(BlockId, Operand); 2]>,
+}
+
+impl Phi {
+    pub fn source(&self, predecessor: BlockId) -> Option<Operand> {
+        self.sources.iter().find(|&&(from, _)| from == predecessor).map(|&(_, source)| source)
+    }
+}
+
 /// The element of an array at `base + offset`. That is a subscript, or an address once the program has a stride.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Element {
@@ -143,6 +156,16 @@ impl Action {
         self.map_operands(visiting(visit));
     }
 
+    /// Whether it only computes its result, and could do that anywhere without a fault.
+    #[inline]
+    pub fn is_pure(self) -> bool {
+        match self {
+            Self::Binary { operator, right, .. } => !operator.may_fault(right),
+            Self::Load { element, .. } => element.is_safe,
+            _ => matches!(self, Self::Copy { .. } | Self::Address { .. }),
+        }
+    }
+
     pub fn array(self) -> Option<Array> {
         match self {
             Self::Load { element, .. } | Self::Store { element, .. } => Some(element.array),
@@ -182,6 +205,19 @@ impl Terminator {
             Self::Jump(target) => *target = replacement(*target),
             Self::Branch { then, otherwise, .. } => (*then, *otherwise) = (replacement(*then), replacement(*otherwise)),
             Self::Halt | Self::Trap => {}
+        }
+    }
+
+    /// For a branch: the comparison that is known to hold on its way to a successor.
+    pub fn condition_towards(self, successor: BlockId) -> Option<(Comparison, Operand, Operand)> {
+        let Self::Branch { comparison, left, right, then, otherwise } = self else { return None };
+        (then != otherwise).then(|| (if successor == then { comparison } else { comparison.negated() }, left, right))
+    }
+
+    /// Makes a branch into a jump, given whether its comparison holds.
+    pub fn decide(&mut self, holds: bool) {
+        if let Self::Branch { then, otherwise, .. } = *self {
+            *self = Self::Jump(if holds { then } else { otherwise });
         }
     }
 

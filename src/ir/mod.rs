@@ -26,17 +26,19 @@ mod evaluator;
 pub(crate) mod index;
 mod instruction;
 mod operator;
+pub(crate) mod opt;
 pub(crate) mod printer;
 mod symbols;
 mod texts;
 mod verifier;
 
-pub(crate) use abilities::{Abilities, Addressing};
+pub(crate) use abilities::{Abilities, Addressing, Use};
 pub use builder::{Builder, Count, Held, Label};
 pub use evaluator::Evaluation;
 pub use instruction::Operand;
-pub(crate) use instruction::{Action, Element, Instruction, Terminator};
+pub(crate) use instruction::{Action, Element, Instruction, Phi, Terminator};
 pub use operator::Operator;
+pub use opt::Pass;
 pub(crate) use symbols::{Symbol, SymbolKind, Symbols};
 pub(crate) use texts::{Text, Texts};
 pub(crate) use verifier::verify;
@@ -71,12 +73,65 @@ pub struct Program {
     pub(crate) texts: Texts,
     /// Once subscripts have been turned into the machine's addresses: how far apart two elements are.
     pub(crate) stride: Option<i32>,
+    /// Whether each register is assigned once, at a place that every use must pass. See `opt::ssa`.
+    pub(crate) is_ssa: bool,
+    /// For registers that the optimiser split off from a variable, that variable.
+    versions: Vec<Option<Register>>,
 }
 
 impl Program {
     pub(crate) fn new_register(&mut self) -> Register {
         self.register_count += 1;
         Register::new(self.register_count - 1)
+    }
+
+    /// A new register for some of the values of another.
+    pub(crate) fn new_version(&mut self, original: Register) -> Register {
+        let (variable, version) = (self.original(original), self.new_register());
+        self.versions.resize(version.index(), None);
+        self.versions.push(Some(variable));
+        version
+    }
+
+    /// The register that this one is a version of, or else itself.
+    pub(crate) fn original(&self, register: Register) -> Register {
+        self.versions.get(register.index()).copied().flatten().unwrap_or(register)
+    }
+
+    pub(crate) fn add_block(&mut self, instructions: Vec<Instruction>, terminator: Terminator, span: Span) -> BlockId {
+        self.blocks.push(Block { phis: Vec::new(), instructions, terminator, terminator_span: span, loop_depth: 0 });
+        BlockId::new(self.blocks.len() - 1)
+    }
+
+    /// Adds `left operator right` to the end of a block, unless its value is plain without that.
+    pub(crate) fn append_binary(
+        &mut self,
+        block: BlockId,
+        span: Span,
+        operator: Operator,
+        left: Operand,
+        right: Operand,
+    ) -> Operand {
+        use Operand::Constant;
+        match operator.with_constant_on_the_right(left, right) {
+            (_, Constant(left), Constant(right)) if let Some(value) = operator.apply(left, right) => value.into(),
+            (Operator::Add, only, Constant(0))
+            | (Operator::Multiply, only, Constant(1))
+            | (Operator::Multiply, _, only @ Constant(0)) => only,
+            (operator, left, right) => {
+                let to = self.new_register();
+                self.blocks[block]
+                    .instructions
+                    .push(Instruction { action: Action::Binary { to, operator, left, right }, span });
+                to.into()
+            }
+        }
+    }
+
+    /// Each way from one block to another, in order of the block that it leaves.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = (BlockId, BlockId)> {
+        self.block_ids()
+            .flat_map(|from| self.blocks[from].terminator.successors().into_iter().map(move |to| (from, to)))
     }
 
     pub(crate) fn block_ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
@@ -91,7 +146,37 @@ impl Program {
 /// Instructions that run one after another, and the way on from them.
 #[derive(Clone, Debug)]
 pub(crate) struct Block {
+    /// Only in SSA form. They all happen at once, before the instructions.
+    pub phis: Vec<Phi>,
     pub instructions: Vec<Instruction>,
     pub terminator: Terminator,
     pub terminator_span: Span,
+    /// How many loops are around it, once `opt::layout` has run.
+    pub loop_depth: u32,
+}
+
+impl Block {
+    /// Replaces every operand in the block.
+    #[inline]
+    pub fn map_operands(&mut self, mut replacement: impl FnMut(Operand) -> Operand) {
+        self.phis.iter_mut().flat_map(|phi| &mut phi.sources).for_each(|(_, source)| *source = replacement(*source));
+        self.instructions.iter_mut().for_each(|instruction| instruction.action.map_operands(&mut replacement));
+        self.terminator.map_operands(replacement);
+    }
+
+    /// The registers that the block assigns.
+    pub fn results(&self) -> impl Iterator<Item = Register> {
+        self.phis.iter().map(|phi| phi.to).chain(self.instructions.iter().filter_map(|each| each.action.result()))
+    }
+
+    #[inline]
+    pub fn for_each_read(&self, mut visit: impl FnMut(Register)) {
+        self.phis
+            .iter()
+            .flat_map(|phi| &phi.sources)
+            .filter_map(|(_, source)| source.as_register())
+            .for_each(&mut visit);
+        self.instructions.iter().for_each(|instruction| instruction.action.for_each_read(&mut visit));
+        self.terminator.for_each_read(visit);
+    }
 }

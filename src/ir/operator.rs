@@ -69,6 +69,20 @@ impl Operator {
         })
     }
 
+    pub(crate) fn may_fault(self, right: Operand) -> bool {
+        match self {
+            Self::Divide | Self::Remainder => right.as_constant().is_none_or(|divisor| divisor == 0),
+            // That it does not overflow may be true only where it stands.
+            Self::DivideWithoutOverflow => !matches!(right, Operand::Constant(..-1 | 1..)),
+            _ => false,
+        }
+    }
+
+    /// Whether a run of it may be regrouped and reordered.
+    pub(crate) fn is_associative(self) -> bool {
+        matches!(self, Self::Add | Self::Multiply | Self::And | Self::Or | Self::Xor)
+    }
+
     /// The operator that gives the same result with the operands swapped, if there is one.
     pub(crate) fn mirrored(self) -> Option<Self> {
         match self {

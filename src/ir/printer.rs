@@ -1,4 +1,4 @@
-//! Prints IR for people to read. Variables appear under their names, and temporaries as `%7`.
+//! Prints IR for people to read. Variables appear under their names, their versions as `name.7`, and temporaries as `%7`.
 
 use std::fmt;
 
@@ -31,12 +31,31 @@ pub fn print(program: &Program) -> Listing {
     for id in program.block_ids() {
         let block = &program.blocks[id];
         listing.line(None, format_args!("{id}:"));
+        for phi in &block.phis {
+            let source = |&(from, source): &(BlockId, Operand)| format!("{} from {from}", names.operand(source));
+            let sources: Vec<String> = phi.sources.iter().map(source).collect();
+            listing.line(None, format_args!("    {} = phi({})", names.operand(phi.to), sources.join(", ")));
+        }
         for instruction in &block.instructions {
             listing.line(instruction.span, format_args!("    {}", names.action(instruction.action)));
         }
         listing.line(block.terminator_span, format_args!("    {}", names.terminator(block.terminator)));
     }
     listing
+}
+
+/// The IR after each of some named steps, one after another.
+pub fn print_steps(steps: &[(String, Listing)]) -> Listing {
+    let (mut all, mut previous) = (Listing::default(), "");
+    for (name, listing) in steps {
+        if std::mem::replace(&mut previous, listing.text()) == listing.text() {
+            all.line(None, format_args!("==== after {name}: no change"));
+        } else {
+            all.line(None, format_args!("==== after {name}"));
+            listing.lines().for_each(|(line, origin)| all.line(origin, line));
+        }
+    }
+    all
 }
 
 struct Names<'a>(&'a Program);
@@ -85,8 +104,9 @@ impl Names<'_> {
     fn operand(&self, operand: impl Into<Operand>) -> String {
         match operand.into() {
             Operand::Constant(value) => value.to_string(),
-            Operand::Register(register) => match self.0.symbols.of_register(register) {
-                Some(symbol) => symbol.name.clone(),
+            Operand::Register(register) => match self.0.symbols.of_register(self.0.original(register)) {
+                Some(symbol) if self.0.original(register) == register => symbol.name.clone(),
+                Some(symbol) => format!("{}.{}", symbol.name, register.index()),
                 None => format!("%{}", register.index()),
             },
         }

@@ -58,6 +58,12 @@ impl Comparison {
         Self::ALL.get((self as usize | other as usize) - 1).copied()
     }
 
+    /// Whether `other` holds between two integers of which this holds, if that follows.
+    pub(crate) fn settles(self, other: Self) -> Option<bool> {
+        let common = self as u8 & other as u8;
+        (common == 0 || common == self as u8).then_some(common != 0)
+    }
+
     pub(crate) fn symbol(self) -> &'static str {
         ["<", "==", "<=", ">", "!=", ">="][self as usize - 1]
     }

@@ -16,7 +16,8 @@ macro_rules! instruction_table {
             pub const ALL: &[Self] = &[$(Self::$variant,)*];
 
             pub const fn mnemonic(self) -> &'static str {
-                [$($mnemonic,)*][self as usize]
+                const MNEMONICS: &[&str] = &[$($mnemonic,)*];
+                MNEMONICS[self as usize]
             }
 
             /// The opcode whose mnemonic is exactly this.

@@ -5,6 +5,7 @@ mod options;
 mod program;
 mod run;
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 pub use kind::Kind;
@@ -14,9 +15,10 @@ pub use program::Program;
 pub use run::{Failure, Outcome, RunOptions, Status};
 
 use crate::codegen::assembly::Printer;
+use crate::codegen::select::Backend;
 use crate::codegen::{Target, allocate, dumps, expand, graph, select};
-use crate::ir;
 use crate::ir::analysis::Liveness;
+use crate::ir::{self, Pass};
 use crate::lang::lance::Dialect;
 use crate::lang::{self, lance, outline, scanner};
 use crate::machine::{LineTable, mace, rv32};
@@ -132,18 +134,17 @@ impl<'a> Pipeline<'a> {
     /// The back end, from IR to a program.
     fn compile(&mut self, mut program: ir::Program, target: Target) -> Option<Program> {
         let (source, backend) = (Arc::clone(&self.source), target.backend());
-        if self.options.verify {
-            self.trust("the IR", ir::verify(&program))?;
-        }
-        self.show(Stage::Ir, |_| ir::printer::print(&program))?;
-
         let refusal =
             |each: &ir::Instruction| Some(Diagnostic::error(each.span, backend.refusal(each.action, &program)?));
         self.diagnostics.extend(program.instructions().find_map(refusal));
         self.stop_at_errors()?;
+        let passes = self.options.passes.as_deref().unwrap_or(Pass::of_level(self.options.level));
+        self.optimise(&mut program, passes, backend)?;
+        self.show(Stage::Ir, |_| ir::printer::print(&program))?;
+
         expand::expand(&mut program, backend);
-        let code = select::select(&program, backend);
-        let printer = Printer::new(&code, &program, backend.syntax());
+        let code = select::select(&program, backend, !passes.is_empty());
+        let printer = LazyCell::new(|| Printer::new(&code, &program, backend.syntax()));
         self.show(Stage::Symbols, |_| dumps::symbols(&program, &printer, &source))?;
         self.show(Stage::Vasm, |_| printer.assembly(&source))?;
         self.show(Stage::Cfg, |_| graph::graphviz(&printer))?;
@@ -168,6 +169,21 @@ impl<'a> Pipeline<'a> {
         let assembly = Arc::new(printer.assembly(&source));
         self.show(Stage::Asm, |_| Arc::clone(&assembly))?;
         self.assemble(target, Some(assembly))
+    }
+
+    fn optimise(&mut self, program: &mut ir::Program, passes: &[Pass], backend: &dyn Backend) -> Option<()> {
+        let mut steps = Vec::new();
+        for pass in [None].into_iter().chain(passes.iter().map(Some)) {
+            pass.into_iter().for_each(|pass| pass.run(program, backend, |program| expand::expand(program, backend)));
+            let name = pass.map_or("lowering".to_owned(), Pass::to_string);
+            if self.options.verify {
+                self.trust(&format!("the IR after {name}"), ir::verify(program))?;
+            }
+            if self.options.shown.contains(&Stage::Passes) {
+                steps.push((name, ir::printer::print(program)));
+            }
+        }
+        self.show(Stage::Passes, |_| ir::printer::print_steps(&steps))
     }
 
     /// Assembles what the compiler `generated`, or else the source itself.

@@ -2,6 +2,7 @@
 
 use super::Kind;
 use crate::codegen::Target;
+use crate::ir::Pass;
 use crate::lang::lance::Dialect;
 
 /// A stage of compilation that has a printed form.
@@ -14,7 +15,9 @@ pub enum Stage {
     Ast,
     /// The symbol table
     Symbols,
-    /// The intermediate representation
+    /// The intermediate representation before the optimiser, and after each pass
+    Passes,
+    /// The intermediate representation, after any passes
     Ir,
     /// Assembly over unlimited registers
     Vasm,
@@ -34,6 +37,8 @@ pub struct BuildOptions {
     pub(crate) kind: Option<Kind>,
     pub(crate) target: Option<Target>,
     pub(crate) dialect: Dialect,
+    pub(crate) level: u8,
+    pub(crate) passes: Option<Vec<Pass>>,
     pub(crate) memory: Option<usize>,
     pub(crate) shown: Vec<Stage>,
     pub(crate) last: Option<Stage>,
@@ -47,6 +52,8 @@ impl Default for BuildOptions {
             kind: None,
             target: None,
             dialect: Dialect::default(),
+            level: 0,
+            passes: None,
             memory: None,
             shown: Vec::new(),
             last: None,
@@ -72,6 +79,18 @@ impl BuildOptions {
     #[must_use]
     pub fn dialect(self, dialect: Dialect) -> Self {
         Self { dialect, ..self }
+    }
+
+    /// Chooses the level of optimisation: 0 for none, 1 for clean-up within blocks, and 2 or more for all that there is.
+    #[must_use]
+    pub fn level(self, level: u8) -> Self {
+        Self { level, ..self }
+    }
+
+    /// Runs these passes, in place of those of the level.
+    #[must_use]
+    pub fn passes(self, passes: impl IntoIterator<Item = Pass>) -> Self {
+        Self { passes: Some(passes.into_iter().collect()), ..self }
     }
 
     /// Gives the machine more memory than the original has, up to 524,288 words. A smaller size changes nothing.

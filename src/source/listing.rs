@@ -22,6 +22,11 @@ impl Listing {
         *self.origins.get(line.checked_sub(1)?)?
     }
 
+    /// Each line, with the place that it was made from.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = (&str, Option<Span>)> {
+        self.text.lines().zip(self.origins.iter().copied())
+    }
+
     /// Adds a line, which must not hold a line end of its own.
     pub(crate) fn line(&mut self, origin: impl Into<Option<Span>>, content: impl Display) {
         self.line_with(origin, |text| write!(text, "{content}").expect("writing to a string cannot fail"));

@@ -129,7 +129,7 @@ mod tests {
         builder.end_count(rounds);
         sums.iter().for_each(|&sum| builder.write(sum));
         let (program, backend) = (builder.finish().0, Target::Mace.backend());
-        let code = select(&program, backend);
+        let code = select(&program, backend, false);
         let liveness = Liveness::of(&code);
         let mut allocation = allocate(&code, &liveness, &program, backend);
         spoil(&mut allocation);

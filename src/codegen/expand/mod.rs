@@ -10,9 +10,11 @@ mod bits;
 mod comparisons;
 
 use super::select::Backend;
+use crate::ir::opt::ssa;
 use crate::ir::{Action, Array, Block, BlockId, Builder, Label, Operand, Operator, Program, Symbols, Terminator};
 
 pub fn expand(program: &mut Program, backend: &dyn Backend) {
+    ssa::leave(program);
     let must_clear_arrays =
         !backend.memory_starts_at_zero() && program.symbols.array_count() > 0 && program.stride.is_none();
     if must_clear_arrays || !program.blocks.iter().all(|block| is_supported(block, backend)) {

@@ -5,7 +5,7 @@ use crate::codegen::assembly::{Printer, Syntax};
 use crate::codegen::code::Operand::{Block, Number, Read, Write};
 use crate::codegen::code::{MachineRegister, Reg};
 use crate::ir::Operand::{Constant, Register};
-use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Operator, Program, SymbolKind, Text};
+use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Operator, Program, SymbolKind, Text, Use};
 use crate::machine::jouette::Opcode::{self, *};
 use crate::machine::jouette::integer_spelling;
 use crate::source::{Diagnostic, Listing, MAX_SOURCE_BYTES, hints};
@@ -31,6 +31,14 @@ impl Abilities for JouetteBackend {
 
     fn addressing(&self) -> Addressing {
         Addressing { stride: WORD_BYTES, has_labels: false, offsets: i32::MIN..=i32::MAX }
+    }
+
+    fn needs_register(&self, value: i32, used_as: Use) -> bool {
+        value != 0 && matches!(used_as, Use::Other | Use::RightOf(Operator::Xor))
+    }
+
+    fn has_strings(&self) -> bool {
+        true
     }
 }
 

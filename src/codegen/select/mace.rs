@@ -3,9 +3,9 @@
 use super::{Backend, Selection};
 use crate::codegen::assembly::Syntax;
 use crate::codegen::code::Operand::{Block, Immediate, Number, Read, Slot, Through, Write};
-use crate::codegen::code::{self, MachineRegister, Operand, Reg, Role, VirtualRegister};
+use crate::codegen::code::{self, Instruction, MachineRegister, Operand, Reg, Role, VirtualRegister};
 use crate::ir::Operand::{Constant, Register};
-use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Element, Operator};
+use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Element, Operator, Use};
 use crate::machine::mace::Form;
 use crate::machine::mace::Opcode::{self, *};
 
@@ -20,6 +20,10 @@ impl Abilities for MaceBackend {
 
     fn addressing(&self) -> Addressing {
         Addressing { stride: 1, has_labels: true, offsets: 0..=0 }
+    }
+
+    fn needs_register(&self, value: i32, used_as: Use) -> bool {
+        value != 0 && (matches!(used_as, Use::Other) || i16::try_from(value).is_err())
     }
 }
 
@@ -45,8 +49,16 @@ impl Backend for MaceBackend {
                 out.emit(Add, [Write(to), Read(ZERO), element]);
             }
             Action::Store { element, value } => {
-                let (element, value) = (self.element(out, element), self.in_register(out, value));
-                out.emit(Add, [element, Read(ZERO), Read(value)]);
+                let element = self.element(out, element);
+                // A ternary instruction can put its result straight into memory. A division must keep its own line.
+                let is_ternary = |each: &Instruction| form(each) == Form::Ternary && each.opcode != Div.into();
+                match out.take_back(value, is_ternary, is_only_arithmetic) {
+                    Some(Instruction { opcode, operands: [_, a, b], .. }) => out.emit(opcode, [element, a, b]),
+                    None => {
+                        let value = self.in_register(out, value);
+                        out.emit(Add, [element, Read(ZERO), Read(value)]);
+                    }
+                }
             }
             Action::Address { to, array } => {
                 let to = out.register(to);
@@ -74,6 +86,9 @@ impl Backend for MaceBackend {
     ) {
         let opcode = match (left, right) {
             (Constant(_), Register(_)) => return self.branch(out, comparison.mirrored(), right, left, target),
+            (_, Register(_)) if ends_with_load_of(out, left) && !ends_with_load_of(out, right) => {
+                return self.branch(out, comparison.mirrored(), right, left, target);
+            }
             (Register(tested), Constant(0)) => {
                 let tested = out.register(tested);
                 branch_on_flags_already_set(out, comparison, tested)
@@ -147,6 +162,14 @@ impl MaceBackend {
     ) {
         let (operator, left, right) = operator.with_constant_on_the_right(left, right);
         let opcode = opcode_for(operator).expect("the other operators have been expanded");
+        if let (Operator::Compare(test @ (Comparison::Equal | Comparison::NotEqual)), Constant(0)) = (operator, right) {
+            let (left, to) = (self.in_register(out, left), out.register(to));
+            return out
+                .emit(if test == Comparison::Equal { Notl } else { Orli }, [Write(to), Read(left), Immediate(0)]);
+        }
+        let is_swapped =
+            operator.mirrored() == Some(operator) && right.as_register().is_some() && ends_with_load_of(out, left);
+        let (left, right) = if is_swapped { (right, left) } else { (left, right) };
         self.operate(out, opcode, Some(to), left, right);
         if let Operator::Compare(comparison) = operator {
             let to = out.register(to);
@@ -167,6 +190,7 @@ impl MaceBackend {
         let left = self.in_register(out, left);
         let (opcode, right) = match (right, opcode.twin()) {
             (Constant(value), Some(twin)) if i16::try_from(value).is_ok() => (twin, Immediate(value)),
+            _ if let Some(load) = out.take_back(right, is_load, is_only_arithmetic) => (opcode, load.operands[2]),
             _ => (opcode, Read(self.in_register(out, right))),
         };
         let to = to.map_or(ZERO, |to| out.register(to));
@@ -176,6 +200,27 @@ impl MaceBackend {
     fn element(&self, out: &mut Selection<'_>, element: Element) -> Operand {
         Through(self.in_register(out, element.base), 0)
     }
+}
+
+fn form(instruction: &Instruction) -> Form {
+    if let code::Opcode::Mace(opcode) = instruction.opcode { opcode.form() } else { Form::Bare }
+}
+
+fn is_load(instruction: &Instruction) -> bool {
+    instruction.opcode == Add.into() && matches!(instruction.operands, [Write(_), Read(ZERO), Through(..)])
+}
+
+/// Whether a load may be moved past it.
+fn is_only_arithmetic(instruction: &Instruction) -> bool {
+    instruction.writes().is_some() && ![Div, Divi, Opcode::Read].map(Into::into).contains(&instruction.opcode)
+}
+
+/// Only the right operand can come from memory, so it is worth swapping one that was just loaded into that place.
+fn ends_with_load_of(out: &mut Selection<'_>, operand: ir::Operand) -> bool {
+    let Some(&last) = out.block_so_far().last().filter(|last| out.code.is_optimised && is_load(last)) else {
+        return false;
+    };
+    operand.as_register().is_some_and(|register| last.operands[0] == Write(out.register(register)))
 }
 
 /// The branch that compares `tested` with 0, if the instruction that just computed it left flags that tell.

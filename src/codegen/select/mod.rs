@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::assembly::{Printer, Syntax};
 use super::code::{Code, Instruction, MachineRegister, Opcode, Operand, Reg, Role, VirtualRegister};
+use crate::ir::analysis::single_uses;
 use crate::ir::{self, Abilities, Action, BlockId, Comparison, Program, SymbolKind, Terminator, Text};
 use crate::source::{Diagnostic, Span};
 
@@ -84,8 +85,11 @@ pub trait Backend: Abilities {
     fn syntax(&self) -> &Syntax;
 }
 
-pub fn select(program: &Program, backend: &dyn Backend) -> Code {
+pub fn select(program: &Program, backend: &dyn Backend, is_optimised: bool) -> Code {
     let mut out = Selection::new(program);
+    if is_optimised {
+        (out.code.is_optimised, out.is_single_use) = (true, single_uses(program));
+    }
     out.code.blocks.reserve_exact(program.blocks.len());
     // Variables come first, as in ACSE. The other registers are numbered as they appear.
     for symbol in program.symbols.iter() {
@@ -106,15 +110,19 @@ pub fn select(program: &Program, backend: &dyn Backend) -> Code {
     out.code
 }
 
-/// No jump is needed to reach `next`, the block that is laid out after this one.
+/// No jump is needed to reach `next`, the block that is laid out after this one. Of two other blocks, the earlier gets the
+/// branch, since that is the way round a loop.
 fn leave_block(out: &mut Selection<'_>, backend: &dyn Backend, terminator: Terminator, next: BlockId) {
     match terminator {
         Terminator::Halt => backend.halt(out),
         Terminator::Trap => backend.trap(out),
         Terminator::Jump(target) if target == next => {}
         Terminator::Jump(target) => backend.jump(out, target),
-        Terminator::Branch { comparison, left, right, then, otherwise } if then == next => {
+        Terminator::Branch { comparison, left, right, then, otherwise }
+            if then == next || (otherwise != next && otherwise < then) =>
+        {
             backend.branch(out, comparison.negated(), left, right, otherwise);
+            leave_block(out, backend, Terminator::Jump(then), next);
         }
         Terminator::Branch { comparison, left, right, then, otherwise } => {
             backend.branch(out, comparison, left, right, then);
@@ -134,6 +142,8 @@ pub struct Selection<'a> {
     /// For a machine that keeps texts in memory: how many bytes come before each, and how many there are in all.
     text_offsets: FxHashMap<Text, i32>,
     text_bytes: i32,
+    /// Empty unless the code is optimised.
+    is_single_use: Vec<bool>,
 }
 
 impl<'a> Selection<'a> {
@@ -147,6 +157,7 @@ impl<'a> Selection<'a> {
             virtual_registers,
             text_offsets: FxHashMap::default(),
             text_bytes: 0,
+            is_single_use: Vec::new(),
         }
     }
 
@@ -181,6 +192,26 @@ impl<'a> Selection<'a> {
             let end = self.text_bytes + self.program.texts.bytes(text).len() as i32 + 1;
             std::mem::replace(&mut self.text_bytes, end)
         })
+    }
+
+    /// Takes back the instruction that has just computed an operand, so that the only one which reads it can do both jobs.
+    /// It must be `wanted`, and nothing since may have changed its operands or be something that it cannot `pass`.
+    pub fn take_back(
+        &mut self,
+        operand: ir::Operand,
+        wanted: impl Fn(&Instruction) -> bool,
+        pass: impl Fn(&Instruction) -> bool,
+    ) -> Option<Instruction> {
+        const REACH: usize = 6;
+        let register = operand.as_register().filter(|own| self.is_single_use.get(own.index()) == Some(&true))?;
+        let (block, result) = (self.block_so_far(), self.virtual_registers[register]?);
+        let distance = block.iter().rev().take(REACH).position(|each| each.writes() == Some(result))?;
+        let (found, since) = block[block.len() - 1 - distance..].split_first()?;
+        let leaves_it_alone =
+            |later: &Instruction| pass(later) && found.reads().all(|read| later.writes() != Some(read));
+        (wanted(found) && since.iter().all(leaves_it_alone))
+            .then(|| self.code.instructions.len() - 1 - distance)
+            .map(|place| self.code.instructions.remove(place))
     }
 
     /// What has been selected for the current block.

@@ -8,7 +8,7 @@ use crate::codegen::assembly::{Printer, Syntax};
 use crate::codegen::code::Operand::{Block, Immediate, Read, Through, Write};
 use crate::codegen::code::{MachineRegister, Operand, Reg};
 use crate::ir::Operand::{Constant, Register};
-use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Element, Operator, Program};
+use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Element, Operator, Program, Use};
 use crate::machine::umachine::Opcode::{self, *};
 use crate::machine::umachine::{self, DEFAULT_SIZE, Number, Operation};
 use crate::source::Diagnostic;
@@ -28,6 +28,14 @@ impl Abilities for UMachineBackend {
 
     fn addressing(&self) -> Addressing {
         Addressing { stride: 1, has_labels: false, offsets: i32::MIN..=i32::MAX }
+    }
+
+    fn needs_register(&self, _: i32, _: Use) -> bool {
+        false
+    }
+
+    fn has_strings(&self) -> bool {
+        true
     }
 }
 

@@ -1,15 +1,26 @@
 //! Facts about a program that passes and back ends work out and never change.
 //!
-//! They are written over [`FlowGraph`], so that they serve the IR and machine code alike.
+//! Liveness and live ranges are written over [`FlowGraph`], so that they serve the IR and machine code alike. Dominators
+//! and loops need the blocks in the order that `opt::order` gives them.
 
+mod dominators;
+mod lists;
+mod live_ranges;
 mod liveness;
+mod loops;
+mod range;
 mod sparse_set;
 
+pub use dominators::{Dominators, Frontiers, Scoped};
+pub use lists::Lists;
+pub use live_ranges::{LiveRange, live_ranges};
 pub use liveness::{Access, Liveness};
+pub use loops::{LoopId, Loops};
+pub use range::Range;
 use smallvec::SmallVec;
 pub use sparse_set::SparseSet;
 
-use super::BlockId;
+use super::{BlockId, Program};
 
 /// A control-flow graph, whose first block is its entry.
 pub trait FlowGraph {
@@ -19,4 +30,54 @@ pub trait FlowGraph {
 
     /// Calls `visit` with each use of a register in a block, by its index, in the order in which they happen.
     fn for_each_access(&self, block: BlockId, visit: impl FnMut(Access, usize));
+}
+
+/// This does not hold for SSA form, since it leaves out the phis.
+impl FlowGraph for Program {
+    fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
+    fn successors(&self, block: BlockId) -> SmallVec<[BlockId; 2]> {
+        self.blocks[block].terminator.successors()
+    }
+
+    fn for_each_access(&self, block: BlockId, mut visit: impl FnMut(Access, usize)) {
+        for instruction in &self.blocks[block].instructions {
+            instruction.action.for_each_read(|register| visit(Access::Read, register.index()));
+            instruction.action.result().into_iter().for_each(|register| visit(Access::Write, register.index()));
+        }
+        self.blocks[block].terminator.for_each_read(|register| visit(Access::Read, register.index()));
+    }
+}
+
+/// For each block, those that lead to it, in order.
+pub fn predecessors(program: &Program) -> Lists<BlockId> {
+    Lists::new(program.blocks.len(), program.edges().map(|(from, to)| (to.index(), from)).collect())
+}
+
+/// Whether control can go back to a block that is not later.
+pub fn has_cycles(program: &Program) -> bool {
+    program.edges().any(|(from, to)| to <= from)
+}
+
+/// For each register, how many operands name it.
+pub fn read_counts(program: &Program) -> Vec<u32> {
+    let mut counts = vec![0; program.register_count];
+    program.blocks.iter().for_each(|block| block.for_each_read(|register| counts[register] += 1));
+    counts
+}
+
+/// For each register, whether one instruction assigns it and one operand names it.
+pub fn single_uses(program: &Program) -> Vec<bool> {
+    let mut assignments = vec![0_u32; program.register_count];
+    program.blocks.iter().flat_map(|block| block.results()).for_each(|register| assignments[register] += 1);
+    read_counts(program).into_iter().zip(assignments).map(|counts| counts == (1, 1)).collect()
+}
+
+/// In SSA form, the block that assigns each register.
+pub fn homes(program: &Program) -> Vec<BlockId> {
+    let mut homes = vec![BlockId::new(0); program.register_count];
+    program.block_ids().for_each(|id| program.blocks[id].results().for_each(|register| homes[register] = id));
+    homes
 }

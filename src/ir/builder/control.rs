@@ -133,11 +133,7 @@ impl Builder {
     }
 
     pub(super) fn open_block(&mut self) {
-        self.program.blocks.push(Block {
-            instructions: Vec::new(),
-            terminator: Terminator::Halt,
-            terminator_span: self.span,
-        });
+        self.program.add_block(Vec::new(), Terminator::Halt, self.span);
         self.is_open = true;
     }
 

@@ -9,7 +9,7 @@ use crate::codegen::assembly::Syntax;
 use crate::codegen::code::Operand::{Block, Immediate, Read, Slot, Through, Write};
 use crate::codegen::code::{Code, MachineRegister, Operand, Reg, VirtualRegister};
 use crate::ir::Operand::{Constant, Register};
-use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Operator, Text};
+use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Operator, Text, Use};
 use crate::machine::rv32::Opcode::{self, *};
 use crate::machine::rv32::{self, Instruction, Pseudo, call, is_small};
 
@@ -30,6 +30,11 @@ impl Abilities for Rv32Backend {
 
     fn addressing(&self) -> Addressing {
         Addressing { stride: 4, has_labels: true, offsets: -2048..=2047 }
+    }
+
+    fn needs_register(&self, value: i32, used_as: Use) -> bool {
+        let opcode = if let Use::RightOf(operator) = used_as { opcode_for(operator).or(Some(Slt)) } else { None };
+        value != 0 && opcode.and_then(|opcode| with_immediate(opcode, value)).is_none()
     }
 }
 

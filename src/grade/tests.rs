@@ -1,0 +1,142 @@
+//! Differential tests: however a generated program is compiled and run, it must do what the IR's evaluator does with it.
+//!
+//! `LANCET_CASES=N` asks for a longer search, and `LANCET_SEED` says where it starts.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use clap::ValueEnum;
+use rayon::prelude::*;
+
+use super::generate::{Feature, Recipe, Sample};
+use crate::ir::{Evaluation, Pass};
+use crate::lang::lance;
+use crate::source::Diagnostics;
+use crate::{BuildOptions, Dialect, Engine, FaultKind, RunOptions, Source, Status, Target};
+
+const MOST_STEPS: u64 = 20_000_000;
+
+fn seeds(usual_count: u64) -> impl ParallelIterator<Item = u64> {
+    let setting = |name: &str, usual: u64| std::env::var(name).map_or(usual, |text| text.parse().unwrap());
+    let first = setting("LANCET_SEED", 0);
+    (first..first + setting("LANCET_CASES", usual_count)).into_par_iter()
+}
+
+/// What a program printed, and whether it then divided by zero.
+type Behaviour = (String, bool);
+
+/// What the evaluator makes of the IR as it was lowered. Gives `None` for a program with no one right result.
+fn evaluated(text: &str, input: &str, dialect: Dialect) -> Option<Behaviour> {
+    let (source, mut diagnostics, mut output) = (Source::new("", text).ok()?, Diagnostics::default(), Vec::new());
+    let program = lance::lower(&lance::parse(&source, dialect, &mut diagnostics)?, &source, dialect, &mut diagnostics);
+    let has_faulted = match program.evaluate(&mut input.as_bytes(), &mut output, MOST_STEPS / 200).unwrap() {
+        _ if diagnostics.has_errors() => return None,
+        Evaluation::Halted => false,
+        Evaluation::Faulted(fault) if fault.kind() == FaultKind::DivisionByZero => true,
+        _ => return None,
+    };
+    Some((String::from_utf8(output).unwrap(), has_faulted))
+}
+
+fn compiled(text: &str, input: &str, options: &BuildOptions, engine: Engine) -> Result<Behaviour, String> {
+    let (build, mut output) = (crate::build("a.src", text, options), Vec::new());
+    let program = build.program().ok_or_else(|| format!("{:?}", build.diagnostics()))?;
+    let run_options = RunOptions::default().engine(engine).max_steps(MOST_STEPS);
+    let has_faulted = match program.run(&run_options, &mut input.as_bytes(), &mut output).unwrap().status {
+        Status::Halted(_) => false,
+        Status::Faulted(fault, _) if fault.kind() == FaultKind::DivisionByZero => true,
+        other => return Err(format!("{other:?}")),
+    };
+    Ok((String::from_utf8_lossy(&output).into_owned(), has_faulted))
+}
+
+/// Fails with the smallest program that it can find, unless the compiler agrees with the evaluator.
+fn compare(seed: u64, sample: &Sample, options: BuildOptions, engine: Engine) {
+    let options = options.memory(65_536).verify(true);
+    let both = |text: &str, input: &str| {
+        Some((evaluated(text, input, options.dialect)?, compiled(text, input, &options, engine)))
+    };
+    let differs = |text: &str, input: &str| both(text, input).map(|(expected, actual)| Ok(expected) != actual);
+    if differs(&sample.text(), &sample.input()).unwrap_or_else(|| panic!("seed {seed} is invalid:\n{}", sample.text()))
+    {
+        let small = sample.clone().shrink(|text, input| differs(text, input) == Some(true));
+        let (text, input) = (small.text(), small.input());
+        panic!("seed {seed}, {engine:?}, {options:?}\n{text}\ninput {input:?}\n{:?}", both(&text, &input));
+    }
+}
+
+fn lance_sample(seed: u64) -> (Sample, BuildOptions) {
+    let dialect = [Dialect::Extended, Dialect::Acse1, Dialect::Extended, Dialect::Acse2][seed as usize % 4];
+    (Sample::generate(&Recipe { dialect, without: Vec::new() }, seed), BuildOptions::default().dialect(dialect))
+}
+
+#[test]
+fn lance_means_the_same_at_every_level_on_every_machine() {
+    seeds(200).for_each(|seed| {
+        let (sample, options) = lance_sample(seed);
+        let ways = Target::value_variants().iter().flat_map(|&target| [0, 1, 2].map(|level| (target, level)));
+        for (way, (target, level)) in ways.enumerate() {
+            let options = options.clone().target(target).level(level);
+            compare(seed, &sample, options.clone(), Engine::Interpreter);
+            // The JIT is slow to start, so the ways take turns with it.
+            if seed / 4 % 12 == way as u64 && (seed % 5 == 0 || !cfg!(debug_assertions)) {
+                compare(seed, &sample, options, Engine::Jit);
+            }
+        }
+    });
+}
+
+#[test]
+fn passes_can_run_in_any_order() {
+    seeds(300).for_each(|seed| {
+        let ((sample, options), mut random) = (lance_sample(seed), fastrand::Rng::with_seed(seed));
+        let passes: Vec<Pass> =
+            (0..random.usize(1..16)).map(|_| *random.choice(Pass::value_variants()).unwrap()).collect();
+        let target = *random.choice(Target::value_variants()).unwrap();
+        compare(seed, &sample, options.target(target).passes(passes), Engine::Interpreter);
+    });
+}
+
+/// Many programs go into one C file, since gcc is slow to start.
+#[test]
+fn gcc_agrees_where_c_means_the_same() {
+    if Command::new("gcc").arg("--version").output().is_err() {
+        return assert!(std::env::var_os("LANCET_REQUIRE_TOOLS").is_none(), "gcc is not installed");
+    }
+    let recipe = Recipe { dialect: Dialect::Extended, without: vec![Feature::Hazards] };
+    let samples: Vec<Sample> = seeds(100).map(|seed| Sample::generate(&recipe, seed)).collect();
+    samples.par_chunks(100).for_each(|samples| {
+        let mut c =
+            "#include <stdio.h>\n#define read(x) x = *input++\n#define write(x) printf(\"%d\\n\", x)\n".to_owned();
+        for (number, sample) in samples.iter().enumerate() {
+            let (input, text) = (sample.input().replace('\n', ","), sample.text().replace("int ", "static int "));
+            c += &format!("void p{number}(void) {{ int all[] = {{{input}0}}, *input = all;\n{text}}}\n");
+        }
+        c += &format!(
+            "int main(void) {{ {} }}",
+            (0..samples.len()).map(|number| format!("p{number}(); puts(\"end\");")).collect::<String>()
+        );
+        let folder = tempfile::tempdir().unwrap();
+        let (native, flags) = (folder.path().join("native"), ["-w", "-fwrapv", "-xc", "-", "-o"]);
+        let mut gcc = Command::new("gcc").args(flags).arg(&native).stdin(Stdio::piped()).spawn().unwrap();
+        gcc.stdin.take().unwrap().write_all(c.as_bytes()).unwrap();
+        assert!(gcc.wait().unwrap().success());
+        let printed = String::from_utf8(Command::new(native).output().unwrap().stdout).unwrap().replace('\r', "");
+        assert_eq!(printed.matches("end").count(), samples.len());
+        for (sample, expected) in samples.iter().zip(printed.split("end\n")) {
+            let ours =
+                compiled(&sample.text(), &sample.input(), &BuildOptions::default().level(2), Engine::Interpreter);
+            assert_eq!(ours, Ok((expected.to_owned(), false)), "{}", sample.text());
+        }
+    });
+}
+
+#[test]
+fn the_shrinker_leaves_only_what_a_failure_needs() {
+    let shows_it =
+        |text: &str, input: &str| evaluated(text, input, Dialect::Extended).is_some_and(|(_, has_faulted)| has_faulted);
+    let mut samples = (0..).step_by(2).map(|seed| lance_sample(seed).0);
+    let sample = samples.find(|sample| sample.text().len() > 600 && shows_it(&sample.text(), &sample.input())).unwrap();
+    let small = sample.shrink(shows_it);
+    assert!(small.text().len() < 40 && small.input().is_empty(), "{}", small.text());
+}

@@ -1,0 +1,94 @@
+//! The tree of a generated program. It is the same for every language, so one shrinker serves them all.
+
+/// A piece of a program.
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub sort: Sort,
+    /// Its text, with `@` for each child in turn. That of a list is empty.
+    template: String,
+    pub children: Vec<Node>,
+}
+
+/// What a node can be replaced by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    /// Nothing.
+    Fixed,
+    /// One of these texts, or a node of the same sort from inside it.
+    Value(&'static [&'static str]),
+    /// A list with fewer items, or with one item replaced by the items of a like list inside it.
+    List(&'static ListStyle),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct ListStyle {
+    pub open: &'static str,
+    pub separator: &'static str,
+    pub close: &'static str,
+    /// All that is written if there are no items.
+    pub empty: &'static str,
+}
+
+impl ListStyle {
+    pub const fn separated_by(separator: &'static str, empty: &'static str) -> Self {
+        Self { open: "", separator, close: "", empty }
+    }
+}
+
+impl Node {
+    pub fn new(sort: Sort, template: impl Into<String>, children: impl IntoIterator<Item = Self>) -> Self {
+        Self { sort, template: template.into(), children: children.into_iter().collect() }
+    }
+
+    pub fn fixed(template: impl Into<String>, children: impl IntoIterator<Item = Self>) -> Self {
+        Self::new(Sort::Fixed, template, children)
+    }
+
+    pub fn list(style: &'static ListStyle, items: impl IntoIterator<Item = Self>) -> Self {
+        Self::new(Sort::List(style), "", items)
+    }
+
+    /// The text, without any blank lines.
+    pub fn text(&self) -> String {
+        let mut text = String::new();
+        self.write(&mut text, "");
+        text.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect()
+    }
+
+    /// A child that starts a line has all its lines indented as that one is.
+    fn write(&self, text: &mut String, indent: &str) {
+        let put = |text: &mut String, piece: &str| text.push_str(&piece.replace('\n', &format!("\n{indent}")));
+        match self.sort {
+            Sort::List(style) if self.children.is_empty() => put(text, style.empty),
+            Sort::List(style) => {
+                for (index, item) in self.children.iter().enumerate() {
+                    put(text, if index == 0 { style.open } else { style.separator });
+                    item.write(text, indent);
+                }
+                put(text, style.close);
+            }
+            _ => {
+                let mut children = self.children.iter();
+                for piece in self.template.split('@') {
+                    put(text, piece);
+                    let added = piece.rsplit_once('\n').map(|(_, last)| last).filter(|last| last.trim().is_empty());
+                    if let Some(child) = children.next() {
+                        child.write(text, &format!("{indent}{}", added.unwrap_or_default()));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The outermost nodes of a sort that are inside this one.
+    pub fn nearest(&self, sort: Sort) -> Vec<&Self> {
+        self.children
+            .iter()
+            .flat_map(|child| if child.sort == sort { vec![child] } else { child.nearest(sort) })
+            .collect()
+    }
+
+    pub fn is_just(&self, text: &str) -> bool {
+        self.template == text
+    }
+}
