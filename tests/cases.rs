@@ -75,21 +75,32 @@ fn rv32() {
     programs("tests/cases/rv32", "s").iter().for_each(|path| check(path, &BuildOptions::default(), ENGINES));
 }
 
+/// Compiles at each level, for each machine that the language can be compiled for.
 fn check_on_every_target(path: &Path, options: &BuildOptions) {
-    for target in common::TARGETS {
+    let targets: &[Target] = match path.extension().unwrap().to_str().unwrap() {
+        "w" => &[Target::Jouette, Target::Rv32, Target::UMachine],
+        "mp" => &[Target::UMachine],
         // A read that fails is no fault on Jouette.
-        if target != Target::Jouette || !path.ends_with("strict-fault-end-of-input.src") {
-            for level in 0..=2 {
-                // An unoptimised Cranelift is slow, so it compiles at once for only some of these.
-                let second = if (level, target) == (0, Target::Mace) || (level, target) == (2, Target::Rv32) {
-                    Engine::Jit
-                } else {
-                    Engine::Auto
-                };
-                check(path, &options.clone().target(target).level(level).memory(65_536), [Engine::Interpreter, second]);
-            }
-        }
+        _ if path.ends_with("strict-fault-end-of-input.src") => &[Target::Mace, Target::Rv32, Target::UMachine],
+        _ => &common::TARGETS,
+    };
+    for (&target, level) in targets.iter().flat_map(|target| [0, 1, 2].map(|level| (target, level))) {
+        // An unoptimised Cranelift is slow, so it compiles at once for only some of these.
+        let is_chosen = (level, target) == (0, targets[0]) || (level, target) == (2, Target::Rv32);
+        let engines = [Engine::Interpreter, if is_chosen { Engine::Jit } else { Engine::Auto }];
+        let options = options.clone().target(target).level(level);
+        check(path, &if targets.len() > 1 { options.memory(65_536) } else { options }, engines);
     }
+}
+
+#[test]
+fn while_lang() {
+    programs("tests/cases/while", "w").iter().for_each(|path| check_on_every_target(path, &BuildOptions::default()));
+}
+
+#[test]
+fn upascal() {
+    programs("tests/cases/upascal", "mp").iter().for_each(|path| check_on_every_target(path, &BuildOptions::default()));
 }
 
 #[test]
@@ -109,7 +120,9 @@ fn mace() {
 
 #[test]
 fn examples() {
-    programs("examples", "src").iter().for_each(|path| check_on_every_target(path, &BuildOptions::default()));
+    for extension in ["src", "w", "mp"] {
+        programs("examples", extension).iter().for_each(|path| check_on_every_target(path, &BuildOptions::default()));
+    }
     for extension in ["asm", "s", "ass", "uc"] {
         programs("examples", extension).iter().for_each(|path| check(path, &BuildOptions::default(), ENGINES));
     }

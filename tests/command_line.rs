@@ -105,6 +105,8 @@ fn a_file_with_no_telling_name_is_known_by_its_content() {
     assert_eq!(folder.lancet("run -", "write(6 * 7);").stdout, "42\n");
     assert_eq!(folder.lancet("run -", "addi r1 r0 #4\nwrite r1 0\nhalt").stdout, "4\n");
     assert_eq!(folder.lancet("run -", "li a0, 4\nli a7, 1\necall\nli a7, 10\necall").stdout, "4");
+    assert_eq!(folder.lancet("run -", "a := 2;\nwrite(a * a)").stdout, "4");
+    assert_eq!(folder.lancet("run -", "PROGRAM p;\nbegin\n  write(4);\nend.").stdout, "4");
     assert_eq!(folder.lancet("run -", "PUSH #4\nWRTLNS\nHLT").stdout, "4\n");
     assert_eq!(folder.lancet("run -", "ADDI R1,R0,4\nWR R1\nHALT").stdout, "4");
     assert!(folder.lancet("run -", "L1\nPUSH 4\nADD SP #1 SP\nHLT").stderr.contains("a constant is written `#4`"));

@@ -2,15 +2,10 @@
 
 mod common;
 
-use common::{output_of, rendered, transcript};
+use common::{output_of, transcript};
 use lancet::{BuildOptions, Dialect, Stage};
 
 const MANUAL_FACTORIAL: &str = include_str!("cases/lance/manual-factorial.src");
-
-fn listing(text: &str, stage: Stage) -> String {
-    let build = lancet::build("a.src", text, &BuildOptions::default().stop_after(stage));
-    build.listing(stage).unwrap_or_else(|| panic!("{}", rendered(&build))).to_string()
-}
 
 fn output(text: impl AsRef<[u8]>) -> String {
     output_of("a.src", text, &BuildOptions::default().memory(1 << 19), "7")
@@ -18,9 +13,10 @@ fn output(text: impl AsRef<[u8]>) -> String {
 
 #[test]
 fn the_factorial_compiles_to_the_listing_in_the_manual() {
-    let vasm = listing(MANUAL_FACTORIAL, Stage::Vasm);
+    let vasm = common::stages("a.src", MANUAL_FACTORIAL, &BuildOptions::default(), &[Stage::Vasm]);
     let lines = vasm
         .lines()
+        .skip(1)
         .filter(|line| !line.contains("/*"))
         .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
     assert_eq!(
@@ -36,9 +32,8 @@ fn the_factorial_compiles_to_the_listing_in_the_manual() {
 fn stages() {
     use Stage::*;
     let text = "int n = 100000, v[4];\nwhile (n > 0) {\n  v[n & 3] = -n % 7; // */\n  n = n / 10;\n}\nwrite(v[0]);\n";
-    let all = [Tokens, Ast, Symbols, Ir, Vasm, Cfg, Liveness, Regalloc, Asm]
-        .map(|stage| format!("======== {stage:?}\n{}", listing(text, stage)));
-    insta::assert_snapshot!(all.concat());
+    let all = [Tokens, Ast, Symbols, Ir, Vasm, Cfg, Liveness, Regalloc, Asm];
+    insta::assert_snapshot!(common::stages("a.src", text, &BuildOptions::default(), &all));
 }
 
 #[test]
@@ -125,16 +120,7 @@ fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
         |depth| format!("int a = 1; {} write(a);", "if (a) ".repeat(depth)),
         |depth| format!("int a = 1; {} write(a); {}", "do { ".repeat(depth), "} while (0);".repeat(depth)),
     ];
-    for shape in shapes {
-        assert_eq!(output(shape(1000)), "1\n");
-        assert!(!listing(&shape(1000), Stage::Ast).is_empty());
-        for depth in [1001, 50_000] {
-            assert!(
-                rendered(&lancet::build("a.src", shape(depth), &BuildOptions::default()))
-                    .contains("more than 1000 deep")
-            );
-        }
-    }
+    shapes.into_iter().for_each(|shape| common::check_nesting("a.src", shape));
 }
 
 #[test]
@@ -146,15 +132,5 @@ fn long_chains_are_not_nesting() {
 
 #[test]
 fn damaged_programs_get_errors_in_order_and_never_a_panic() {
-    let mut random = fastrand::Rng::with_seed(7);
-    for _ in 0..400 {
-        let mut text = MANUAL_FACTORIAL.as_bytes().to_vec();
-        for _ in 0..random.usize(1..6) {
-            let (at, other) = (random.usize(..text.len()), text[random.usize(..text.len())]);
-            text[at] = [other, b' ', random.u8(..)][random.usize(..3)];
-        }
-        let build = lancet::build("a.src", &text, &BuildOptions::default());
-        assert_eq!(build.program().is_none(), rendered(&build).contains("error"), "{}", build.source().text());
-        assert!(build.diagnostics().is_sorted_by_key(|diagnostic| diagnostic.span().start()));
-    }
+    common::check_damaged("a.src", MANUAL_FACTORIAL);
 }

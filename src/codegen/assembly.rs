@@ -2,12 +2,10 @@
 
 use super::code::{Code, Instruction, MachineRegister, Operand, Reg, Role, VirtualRegister};
 use crate::ir::{BlockId, Program, Symbol, SymbolKind};
-use crate::source::{Listing, Source, Span, hints};
+use crate::source::{Listing, Source, SourceQuoter, hints};
 
 /// The width of the column that labels stand in.
 const MARGIN: &str = "        ";
-/// How much of a source line a comment quotes.
-const QUOTED_BYTES: usize = 100;
 
 /// How one machine's assembly language differs from the others'.
 pub struct Syntax {
@@ -87,7 +85,8 @@ impl<'a> Printer<'a> {
     }
 
     pub fn assembly(&self, source: &Source) -> Listing {
-        let (mut listing, mut quoted_line) = (Listing::default(), None);
+        let open = format!("{MARGIN}{}", self.syntax.comment.0);
+        let (mut listing, mut quoter) = (Listing::default(), SourceQuoter::new(source, (&open, self.syntax.comment.1)));
         (self.syntax.before_code)(self, &mut listing);
         for block in self.code.block_ids() {
             let mut label = self.labels[block];
@@ -97,7 +96,7 @@ impl<'a> Printer<'a> {
             for instruction in
                 self.code.instructions_of(block).iter().filter(|instruction| instruction.role != Role::Elided)
             {
-                self.quote_source(&mut listing, source, instruction.span, &mut quoted_line);
+                quoter.quote(&mut listing, instruction.span);
                 listing.line_with(instruction.span, |text| {
                     write_margin(text, label.take());
                     self.write_instruction(text, instruction);
@@ -133,27 +132,7 @@ impl<'a> Printer<'a> {
 
     /// A name that is short enough for a comment.
     pub fn quoted_name(&self, symbol: &Symbol) -> String {
-        hints::shortened(&symbol.name, QUOTED_BYTES).into_owned()
-    }
-
-    /// Adds the source line of `span` as a comment, unless it is the one that was quoted last.
-    fn quote_source(&self, listing: &mut Listing, source: &Source, span: Span, quoted_line: &mut Option<Span>) {
-        if span == Span::default()
-            || quoted_line.is_some_and(|line| (line.start()..=line.end()).contains(&span.start()))
-        {
-            return;
-        }
-        let number = source.line_number(span);
-        let line = source.slice(*quoted_line.insert(source.line_span(number)));
-        let (open, close) = self.syntax.comment;
-        let mut quoted = hints::shortened(line.trim(), QUOTED_BYTES);
-        // The line must not be able to end the comment that it is quoted in.
-        if quoted.bytes().fold(false, |found, byte| found | (byte == b'/') | (byte < b' ')) {
-            quoted = quoted.replace("*/", "* /").replace(char::is_control, " ").into();
-        }
-        listing.line_with(span, |text| {
-            text.extend([MARGIN, open, "line ", itoa::Buffer::new().format(number), ": ", &quoted, close]);
-        });
+        hints::shortened(&symbol.name, 100).into_owned()
     }
 
     pub fn instruction_text(&self, instruction: &Instruction) -> String {

@@ -8,11 +8,11 @@ use std::process::{Command, Stdio};
 use clap::ValueEnum;
 use rayon::prelude::*;
 
-use super::generate::{Feature, Recipe, Sample};
+use super::generate::{Feature, Language, Recipe, Sample};
 use crate::ir::{Evaluation, Pass};
-use crate::lang::lance;
+use crate::lang::{lance, while_lang};
 use crate::source::Diagnostics;
-use crate::{BuildOptions, Dialect, Engine, FaultKind, RunOptions, Source, Status, Target};
+use crate::{BuildOptions, Dialect, Engine, FaultKind, Kind, RunOptions, Source, Status, Target};
 
 const MOST_STEPS: u64 = 20_000_000;
 
@@ -22,13 +22,19 @@ fn seeds(usual_count: u64) -> impl ParallelIterator<Item = u64> {
     (first..first + setting("LANCET_CASES", usual_count)).into_par_iter()
 }
 
-/// What a program printed, and whether it then divided by zero.
+/// What a program printed, and whether a division then faulted.
 type Behaviour = (String, bool);
 
-/// What the evaluator makes of the IR as it was lowered. Gives `None` for a program with no one right result.
-fn evaluated(text: &str, input: &str, dialect: Dialect) -> Option<Behaviour> {
+/// What the evaluator makes of the IR as it was lowered. uPascal has no IR, so its plainest code is the reference.
+/// Gives `None` for a program with no one right result.
+fn reference(text: &str, input: &str, options: &BuildOptions) -> Option<Behaviour> {
     let (source, mut diagnostics, mut output) = (Source::new("", text).ok()?, Diagnostics::default(), Vec::new());
-    let program = lance::lower(&lance::parse(&source, dialect, &mut diagnostics)?, &source, dialect, &mut diagnostics);
+    let (errors, dialect) = (&mut diagnostics, options.dialect);
+    let program = match options.kind? {
+        Kind::Lance => lance::lower(&lance::parse(&source, dialect, errors)?, &source, dialect, errors),
+        Kind::While => while_lang::lower(&while_lang::parse(&source, errors)?, &source, errors),
+        _ => return compiled(text, input, &options.clone().level(0), Engine::Interpreter).ok(),
+    };
     let has_faulted = match program.evaluate(&mut input.as_bytes(), &mut output, MOST_STEPS / 200).unwrap() {
         _ if diagnostics.has_errors() => return None,
         Evaluation::Halted => false,
@@ -44,7 +50,11 @@ fn compiled(text: &str, input: &str, options: &BuildOptions, engine: Engine) -> 
     let run_options = RunOptions::default().engine(engine).max_steps(MOST_STEPS);
     let has_faulted = match program.run(&run_options, &mut input.as_bytes(), &mut output).unwrap().status {
         Status::Halted(_) => false,
-        Status::Faulted(fault, _) if fault.kind() == FaultKind::DivisionByZero => true,
+        Status::Faulted(fault, _)
+            if matches!(fault.kind(), FaultKind::DivisionByZero | FaultKind::DivisionOverflow) =>
+        {
+            true
+        }
         other => return Err(format!("{other:?}")),
     };
     Ok((String::from_utf8_lossy(&output).into_owned(), has_faulted))
@@ -53,9 +63,8 @@ fn compiled(text: &str, input: &str, options: &BuildOptions, engine: Engine) -> 
 /// Fails with the smallest program that it can find, unless the compiler agrees with the evaluator.
 fn compare(seed: u64, sample: &Sample, options: BuildOptions, engine: Engine) {
     let options = options.memory(65_536).verify(true);
-    let both = |text: &str, input: &str| {
-        Some((evaluated(text, input, options.dialect)?, compiled(text, input, &options, engine)))
-    };
+    let both =
+        |text: &str, input: &str| Some((reference(text, input, &options)?, compiled(text, input, &options, engine)));
     let differs = |text: &str, input: &str| both(text, input).map(|(expected, actual)| Ok(expected) != actual);
     if differs(&sample.text(), &sample.input()).unwrap_or_else(|| panic!("seed {seed} is invalid:\n{}", sample.text()))
     {
@@ -67,23 +76,44 @@ fn compare(seed: u64, sample: &Sample, options: BuildOptions, engine: Engine) {
 
 fn lance_sample(seed: u64) -> (Sample, BuildOptions) {
     let dialect = [Dialect::Extended, Dialect::Acse1, Dialect::Extended, Dialect::Acse2][seed as usize % 4];
-    (Sample::generate(&Recipe { dialect, without: Vec::new() }, seed), BuildOptions::default().dialect(dialect))
+    let recipe = Recipe { language: Language::Lance, dialect, without: Vec::new() };
+    (Sample::generate(&recipe, seed), BuildOptions::default().kind(Kind::Lance).dialect(dialect))
+}
+
+fn compare_every_way(seed: u64, sample: &Sample, options: &BuildOptions, targets: &[Target]) {
+    let ways = targets.iter().flat_map(|&target| [0, 1, 2].map(|level| (target, level)));
+    for (way, (target, level)) in ways.enumerate() {
+        let options = options.clone().target(target).level(level);
+        compare(seed, sample, options.clone(), Engine::Interpreter);
+        // The JIT is slow to start, so the ways take turns with it. Unoptimised, it is slower still.
+        if seed as usize / 4 % (3 * targets.len()) == way && (seed.is_multiple_of(5) || !cfg!(debug_assertions)) {
+            compare(seed, sample, options, Engine::Jit);
+        }
+    }
 }
 
 #[test]
 fn lance_means_the_same_at_every_level_on_every_machine() {
     seeds(200).for_each(|seed| {
         let (sample, options) = lance_sample(seed);
-        let ways = Target::value_variants().iter().flat_map(|&target| [0, 1, 2].map(|level| (target, level)));
-        for (way, (target, level)) in ways.enumerate() {
-            let options = options.clone().target(target).level(level);
-            compare(seed, &sample, options.clone(), Engine::Interpreter);
-            // The JIT is slow to start, so the ways take turns with it.
-            if seed / 4 % 12 == way as u64 && (seed % 5 == 0 || !cfg!(debug_assertions)) {
-                compare(seed, &sample, options, Engine::Jit);
-            }
-        }
+        compare_every_way(seed, &sample, &options, Target::value_variants());
     });
+}
+
+#[test]
+fn while_means_the_same_at_every_level_on_every_machine() {
+    let recipe = Recipe { language: Language::While, dialect: Dialect::default(), without: Vec::new() };
+    let (options, targets) =
+        (BuildOptions::default().kind(Kind::While), [Target::Jouette, Target::Rv32, Target::UMachine]);
+    seeds(100).for_each(|seed| compare_every_way(seed, &Sample::generate(&recipe, seed), &options, &targets));
+}
+
+#[test]
+fn upascal_means_the_same_at_every_level() {
+    let recipe = Recipe { language: Language::Upascal, dialect: Dialect::default(), without: Vec::new() };
+    let options = BuildOptions::default().kind(Kind::Upascal);
+    seeds(100)
+        .for_each(|seed| compare_every_way(seed, &Sample::generate(&recipe, seed), &options, &[Target::UMachine]));
 }
 
 #[test]
@@ -103,7 +133,7 @@ fn gcc_agrees_where_c_means_the_same() {
     if Command::new("gcc").arg("--version").output().is_err() {
         return assert!(std::env::var_os("LANCET_REQUIRE_TOOLS").is_none(), "gcc is not installed");
     }
-    let recipe = Recipe { dialect: Dialect::Extended, without: vec![Feature::Hazards] };
+    let recipe = Recipe { language: Language::Lance, dialect: Dialect::Extended, without: vec![Feature::Hazards] };
     let samples: Vec<Sample> = seeds(100).map(|seed| Sample::generate(&recipe, seed)).collect();
     samples.par_chunks(100).for_each(|samples| {
         let mut c =
@@ -133,8 +163,9 @@ fn gcc_agrees_where_c_means_the_same() {
 
 #[test]
 fn the_shrinker_leaves_only_what_a_failure_needs() {
-    let shows_it =
-        |text: &str, input: &str| evaluated(text, input, Dialect::Extended).is_some_and(|(_, has_faulted)| has_faulted);
+    let shows_it = |text: &str, input: &str| {
+        reference(text, input, &lance_sample(0).1).is_some_and(|(_, has_faulted)| has_faulted)
+    };
     let mut samples = (0..).step_by(2).map(|seed| lance_sample(seed).0);
     let sample = samples.find(|sample| sample.text().len() > 600 && shows_it(&sample.text(), &sample.input())).unwrap();
     let small = sample.shrink(shows_it);

@@ -7,8 +7,11 @@ mod nesting;
 pub mod outline;
 mod recovery;
 pub mod scanner;
+pub mod upascal;
+pub mod while_lang;
 
 pub use nesting::with_room_to_nest;
+pub use recovery::Recovered;
 use serde::Serialize;
 
 use crate::source::Span;

@@ -12,6 +12,9 @@ const SHALLOW_TEXT_BYTES: usize = 512;
 #[derive(Clone, Copy, Debug)]
 pub enum Nest {
     Statement,
+    /// Statements that are grouped, where that is a statement of its own.
+    Group,
+    Routine,
     Bracket,
     UnaryOperator,
 }
@@ -19,7 +22,7 @@ pub enum Nest {
 /// How deep a parser is.
 #[derive(Debug, Default)]
 pub struct Nesting {
-    depths: [usize; 3],
+    depths: [usize; 5],
 }
 
 impl Nesting {
@@ -29,7 +32,8 @@ impl Nesting {
             return Ok(nest);
         }
         let what = match nest {
-            Nest::Statement => "statements",
+            Nest::Statement | Nest::Group => "statements",
+            Nest::Routine => "routines",
             Nest::Bracket => "brackets",
             Nest::UnaryOperator => "unary operators",
         };

@@ -30,15 +30,25 @@ pub struct Recovered<Tree> {
     pub doubtful: Vec<Span>,
 }
 
-/// Gives `None` if the errors were beyond repair.
+impl<Tree> Recovered<Tree> {
+    /// Whether a complaint about this place is the user's own fault, and not the repair's.
+    pub fn is_sound(&self, span: Span) -> bool {
+        self.doubtful.iter().all(|doubt| !(span.start()..=span.end()).contains(&doubt.start()))
+    }
+}
+
+/// `parser` gives a tree, and what the grammar's actions found wrong on the way. This gives `None` if the errors were
+/// beyond repair.
 pub fn parse<T: Vocabulary, Tree>(
     source: &Source,
     diagnostics: &mut Diagnostics,
-    parser: impl Fn(Feed<'_, T>) -> ParseResult<Tree, T>,
+    parser: impl Fn(Feed<'_, T>) -> (ParseResult<Tree, T>, Vec<Diagnostic>),
 ) -> Option<Recovered<Tree>> {
-    let mut recovery = Recovery { source, parser, tokens: Vec::new(), budget: TOKEN_BUDGET, doubtful: Vec::new() };
+    let mut recovery =
+        Recovery { source, parser, tokens: Vec::new(), budget: TOKEN_BUDGET, doubtful: Vec::new(), findings: Vec::new() };
     // Most files are right, and for those the tokens are never stored.
     let mut attempt = recovery.attempt(scan(source, diagnostics));
+    diagnostics.extend(recovery.findings.drain(..));
     let mut is_complete = true;
     if let Attempt::Stuck(stuck) = &attempt {
         let most = stuck.index + TOKEN_BUDGET;
@@ -48,7 +58,11 @@ pub fn parse<T: Vocabulary, Tree>(
     let mut quiet_until = 0;
     loop {
         let stuck = match attempt {
-            Attempt::Parsed(tree) => return Some(Recovered { tree, doubtful: recovery.doubtful }),
+            Attempt::Parsed(tree) => {
+                let recovered = Recovered { tree, doubtful: recovery.doubtful };
+                diagnostics.extend(recovery.findings.into_iter().filter(|finding| recovered.is_sound(finding.span())));
+                return Some(recovered);
+            }
             Attempt::Refused(error) => {
                 diagnostics.report(error);
                 return None;
@@ -94,14 +108,17 @@ struct Recovery<'a, T, P> {
     tokens: Vec<Lexeme<T>>,
     budget: usize,
     doubtful: Vec<Span>,
+    /// What the grammar's actions found in the latest attempt.
+    findings: Vec<Diagnostic>,
 }
 
-impl<T: Vocabulary, Tree, P: Fn(Feed<'_, T>) -> ParseResult<Tree, T>> Recovery<'_, T, P> {
+impl<T: Vocabulary, Tree, P: Fn(Feed<'_, T>) -> (ParseResult<Tree, T>, Vec<Diagnostic>)> Recovery<'_, T, P> {
     fn attempt(&mut self, tokens: impl Iterator<Item = Lexeme<T>>) -> Attempt<Tree> {
         let mut taken = 0;
         let mut feed =
             tokens.inspect(|_| taken += 1).map(|lexeme| (lexeme.span.start(), lexeme.token, lexeme.span.end()));
-        let result = (self.parser)(&mut feed);
+        let result;
+        (result, self.findings) = (self.parser)(&mut feed);
         drop(feed);
         self.budget = self.budget.saturating_sub(taken + LOOKAHEAD);
         let (index, expected) = match result {
@@ -204,7 +221,9 @@ impl<T: Vocabulary, Tree, P: Fn(Feed<'_, T>) -> ParseResult<Tree, T>> Recovery<'
             {
                 general.with_help("to compare two values, write `==`")
             }
-            _ if T::KEYWORDS.contains(&found) && summary::<T>(&stuck.expected) == "a name" => {
+            _ if T::KEYWORDS.iter().any(|keyword| T::spelled(keyword) == T::spelled(found))
+                && summary::<T>(&stuck.expected) == "a name" =>
+            {
                 general.with_help(format!("`{found}` is a keyword, so it cannot be a name"))
             }
             _ => general,
@@ -234,7 +253,7 @@ fn summary<T: Vocabulary>(expected: &[String]) -> String {
     // A keyword that is allowed where a name is, and starts no group, is just one more name.
     let is_name = |terminal: &str| T::KEYWORDS.contains(&terminal) && expected.iter().any(|other| other == "Name");
     let is_listed = |terminal: &str| match group {
-        Some(&(_, "a statement")) => terminal == "}" || terminal == "end",
+        Some(&(_, "a statement")) => ["}", "end", "until"].contains(&terminal),
         Some(_) => CLOSERS.contains(&terminal),
         None => !is_name(terminal),
     };

@@ -11,6 +11,8 @@ pub trait Vocabulary: for<'s> Logos<'s, Source = str, Extras = (), Error = ()> +
     /// If the grammar expects the first terminal here, the second text sums up all but the closing punctuation.
     const SUMMARIES: &[(&str, &str)];
     const KEYWORDS: &[&str];
+    /// The name of the token at the end of the file, if the course has one.
+    const END: Option<&str> = None;
 
     /// The error for a token that stands for a mistake, such as a comment that is never closed.
     fn mistake(self, span: Span) -> Option<Diagnostic>;
@@ -51,7 +53,8 @@ pub fn scan<'a, T: Vocabulary>(
                 Err(()) => {
                     let character = source.text()[span.start()..].chars().next()?;
                     diagnostics.report(hints::stray_character(character, span.start()));
-                    if let Some(token) = hints::lookalike(character).and_then(|(_, plain)| T::spelled(plain)) {
+                    let meant = hints::lookalike(character).and_then(|(_, plain)| T::spelled(plain));
+                    if let Some(token) = meant.filter(|token| token.mistake(span).is_none()) {
                         return Some(Lexeme { token, span });
                     }
                 }
@@ -72,5 +75,20 @@ pub fn print_tokens<T: Vocabulary>(source: &Source, diagnostics: &mut Diagnostic
         counted_to = span.start();
         listing.line(span, format_args!("{:7} {:16} {}", format!("{line}:{column}"), token.name(), source.slice(span)));
     }
+    if let Some(name) = T::END {
+        let end = source.position(source.end());
+        listing.line(source.end(), format_args!("{:7} {name}", format!("{}:{}", end.line, end.column)));
+    }
     listing
+}
+
+/// The error for a `{` comment or a `'` string, of the kind that While and uPascal share, which is never closed.
+pub fn unclosed(span: Span, what: &str, closer: &str) -> Diagnostic {
+    Diagnostic::error(Span::from(span.start()..span.start() + 1), format!("this {what} is never closed"))
+        .with_help(format!("end it with `{closer}`{}", if closer == "'" { " on the same line" } else { "" }))
+}
+
+/// What is between the quotes of such a string, with each `''` as one quote.
+pub fn unquoted(token: &str) -> String {
+    token.get(1..token.len().saturating_sub(1)).unwrap_or_default().replace("''", "'")
 }

@@ -11,6 +11,10 @@ use crate::source::Source;
 pub enum Kind {
     /// LanCE source
     Lance,
+    /// While source
+    While,
+    /// uPascal source
+    Upascal,
     /// MACE assembly
     Mace,
     /// RV32IM assembly
@@ -36,7 +40,7 @@ impl Kind {
 
     /// Whether it is a language that is compiled, not assembled.
     pub(crate) fn is_source(self) -> bool {
-        self == Self::Lance
+        matches!(self, Self::Lance | Self::While | Self::Upascal)
     }
 
     /// Knows an object by its magic. A text could start with the same letters, but has no zero bytes after them.
@@ -54,13 +58,18 @@ impl Kind {
             Path::new(source.name()).extension().map(|extension| extension.to_string_lossy().to_lowercase());
         let candidates: &[Self] = match extension.as_deref() {
             Some("src") => return Self::Lance,
+            Some("w") => return Self::While,
+            Some("mp" | "up" | "pas") => return Self::Upascal,
             Some("s") => return Self::Rv32,
             Some("ass") => return Self::Jouette,
             Some("uc" | "il" | "um") => return Self::Ucode,
             Some("asm") => &[Self::Mace, Self::Rv32, Self::Ucode, Self::Jouette],
-            _ => &[Self::Lance, Self::Mace, Self::Rv32, Self::Ucode, Self::Jouette],
+            _ => &[Self::Lance, Self::While, Self::Mace, Self::Rv32, Self::Ucode, Self::Jouette],
         };
         let lines: Vec<Line<'_>> = source.text().lines().take(SAMPLED_LINES).map(Line::new).collect();
+        if candidates.contains(&Self::Lance) && lines.iter().any(|line| line.suggests(Self::Upascal)) {
+            return Self::Upascal;
+        }
         let score = |kind: &Self| lines.iter().filter(|line| line.suggests(*kind)).count();
         // Of equal scores `max_by_key` takes the last, and the first should win.
         candidates.iter().rev().copied().max_by_key(score).unwrap_or(Self::Mace)
@@ -96,9 +105,23 @@ impl<'a> Line<'a> {
             Kind::Lance => {
                 let is_call_of =
                     |name: &str| self.text.strip_prefix(name).is_some_and(|rest| rest.trim_start().starts_with('('));
-                self.text.starts_with("int ")
+                let is_likely = self.text.starts_with("int ")
                     || (self.text.contains('=') && self.text.ends_with(';'))
-                    || ["read", "write", "if", "while"].into_iter().any(is_call_of)
+                    || (["read", "write", "if", "while"].into_iter().any(is_call_of) && self.text.contains([';', '{']));
+                is_likely && !self.suggests(Kind::While)
+            }
+            Kind::While => {
+                let has_word =
+                    |word: &str| self.text.split(|other: char| !other.is_alphanumeric()).any(|own| own == word);
+                self.text.contains(":=")
+                    || self.text.starts_with("write('")
+                    || self.text.starts_with("writeln")
+                    || (self.text.starts_with("write(") && self.text.ends_with(')'))
+                    || (self.text.starts_with("if ") && has_word("then"))
+            }
+            Kind::Upascal => {
+                self.text.get(..8).is_some_and(|start| start.eq_ignore_ascii_case("program "))
+                    && self.text.contains(';')
             }
             Kind::Mace => {
                 matches!(word, ".DATA" | ".TEXT" | ".WORD" | ".SPACE")

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Kind;
 use crate::codegen::Target;
 use crate::machine::jouette::{self, Jouette};
 use crate::machine::mace::{self, Mace};
@@ -17,7 +18,8 @@ pub struct Program {
     pub(super) image: Image,
     /// Leads to places in `source`, whether that is assembly or was compiled.
     pub(super) lines: LineTable,
-    pub(super) is_compiled: bool,
+    /// What it was built from.
+    pub(super) kind: Kind,
     pub(super) memory: Option<usize>,
 }
 
@@ -67,7 +69,7 @@ impl Program {
     /// A program that has no source.
     pub(crate) fn of_image(name: String, image: Image) -> Self {
         let source = Source::from_text(name, String::new(), Encoding::default()).into();
-        Self { source, image, lines: LineTable::default(), is_compiled: false, memory: None }
+        Self { source, image, lines: LineTable::default(), kind: Kind::Elf, memory: None }
     }
 
     /// The machine that it runs on.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::Program;
+use super::{Kind, Program};
 use crate::engine::{Engine, Executor};
 use crate::machine::{Console, Fault, FaultKind, Machine, Stop, describe_places};
 use crate::source::{Diagnostic, Span, hints};
@@ -123,7 +123,13 @@ impl Program {
         let status = match result {
             Err(Stop::Io(error)) => return Err(error),
             Err(Stop::Halt(code)) => Status::Halted(code),
-            Err(Stop::Fault(fault)) => {
+            Err(Stop::Fault(mut fault)) => {
+                // The only address that uPascal's code can get wrong is one in a frame for which there was no room.
+                if (self.kind, fault.kind()) == (Kind::Upascal, FaultKind::BadAddress) {
+                    let overflow =
+                        Fault::new(FaultKind::StackOverflow, "stack overflow: there is no room for this frame");
+                    *fault = overflow.with_help("look for recursion without end; `--memory` gives more cells");
+                }
                 let mut failure = self.failure(machine, fault.message(), fault.help.as_deref());
                 if let Some(calls) = machine.calls().filter(|_| fault.kind() == FaultKind::StackOverflow) {
                     failure.diagnostic = failure.diagnostic.with_note(self.describe_calls(calls));
@@ -168,7 +174,7 @@ impl Program {
         if let Some(instruction) = machine.instruction_text(machine.pc()) {
             let values = describe_places(machine, &machine.accesses().reads);
             let with = if values.is_empty() { "" } else { ", with " };
-            let subject = if self.is_compiled { "its instruction" } else { "the instruction" };
+            let subject = if self.kind.is_source() { "its instruction" } else { "the instruction" };
             let address = machine.address_text(machine.pc());
             diagnostic =
                 diagnostic.with_note(format!("{subject} at address {address} is `{instruction}`{with}{values}"));

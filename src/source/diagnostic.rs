@@ -151,7 +151,7 @@ impl Diagnostics {
         };
         let place = list.partition_point(|other| other.span.start() <= diagnostic.span.start());
         // One more than is shown is kept, to tell whether any were left out.
-        if place <= Self::MOST_SHOWN && !list[..place].ends_with(std::slice::from_ref(&diagnostic)) {
+        if place <= Self::MOST_SHOWN && !list[..place].contains(&diagnostic) {
             list.insert(place, diagnostic);
             list.truncate(Self::MOST_SHOWN + 1);
         }

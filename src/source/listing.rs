@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use super::{Source, Span};
+use super::{Source, Span, hints};
 
 /// The printed form of one stage, such as the IR or the assembly.
 #[derive(Clone, Debug, Default)]
@@ -62,5 +62,39 @@ impl Listing {
 impl Display for Listing {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.text)
+    }
+}
+
+/// Puts each line of source into assembly as a comment, before the code that was made from it.
+pub struct SourceQuoter<'a> {
+    source: &'a Source,
+    /// What opens and what closes a comment.
+    comment: (&'a str, &'a str),
+    last_line: Option<Span>,
+}
+
+impl<'a> SourceQuoter<'a> {
+    pub fn new(source: &'a Source, comment: (&'a str, &'a str)) -> Self {
+        Self { source, comment, last_line: None }
+    }
+
+    /// Adds the line of `span`, unless it is the one that was quoted last.
+    pub fn quote(&mut self, listing: &mut Listing, span: Span) {
+        const QUOTED_BYTES: usize = 100;
+        if span == Span::default()
+            || self.last_line.is_some_and(|line| (line.start()..=line.end()).contains(&span.start()))
+        {
+            return;
+        }
+        let number = self.source.line_number(span);
+        let line = self.source.slice(*self.last_line.insert(self.source.line_span(number)));
+        let mut quoted = hints::shortened(line.trim(), QUOTED_BYTES);
+        // The line must not be able to end the comment that it is quoted in.
+        if quoted.bytes().fold(false, |found, byte| found | (byte == b'/') | (byte < b' ')) {
+            quoted = quoted.replace("*/", "* /").replace(char::is_control, " ").into();
+        }
+        listing.line_with(span, |text| {
+            text.extend([self.comment.0, "line ", itoa::Buffer::new().format(number), ": ", &quoted, self.comment.1]);
+        });
     }
 }

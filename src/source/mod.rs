@@ -16,6 +16,7 @@ pub(crate) use decode::{Encoding, utf16_encoding};
 pub(crate) use diagnostic::Diagnostics;
 pub use diagnostic::{Diagnostic, Severity};
 pub use listing::Listing;
+pub(crate) use listing::SourceQuoter;
 pub(crate) use render::printable;
 
 /// The most bytes that a source file may have.

@@ -6,7 +6,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use lancet::{BuildOptions, Engine, Outcome, Program, RunOptions, Status, Target};
+use lancet::{BuildOptions, Engine, Outcome, Program, RunOptions, Stage, Status, Target};
 
 pub const ENGINES: [Engine; 2] = [Engine::Interpreter, Engine::Jit];
 
@@ -57,6 +57,43 @@ pub fn output_of(name: &str, text: impl AsRef<[u8]>, options: &BuildOptions, inp
     let (output, outcome) = run(&program(name, text, options), Engine::Auto, input);
     assert_eq!(outcome.status, Status::Halted(0));
     output
+}
+
+/// Some stages of a program, one after another.
+pub fn stages(name: &str, text: &str, options: &BuildOptions, stages: &[Stage]) -> String {
+    let one = |&stage: &Stage| {
+        let build = lancet::build(name, text, &options.clone().stop_after(stage));
+        format!("======== {stage:?}\n{}", build.listing(stage).unwrap_or_else(|| panic!("{}", rendered(&build))))
+    };
+    stages.iter().map(one).collect()
+}
+
+/// Checks that a shape of program prints 1 at the limit of nesting, and is refused past it.
+pub fn check_nesting(name: &str, shape: impl Fn(usize) -> String) {
+    for level in [0, 2] {
+        let options = BuildOptions::default().memory(1 << 19).level(level).verify(false);
+        assert_eq!(output_of(name, shape(1000), &options, "").trim(), "1");
+    }
+    assert!(!stages(name, &shape(1000), &BuildOptions::default(), &[Stage::Ast]).is_empty());
+    for depth in [1001, 50_000] {
+        assert!(rendered(&lancet::build(name, shape(depth), &BuildOptions::default())).contains("more than 1000 deep"));
+    }
+}
+
+/// Spoils a few bytes of a program, many times over. Whatever comes of that, there must be no panic.
+pub fn check_damaged(name: &str, whole: &str) {
+    let mut random = fastrand::Rng::with_seed(7);
+    for _ in 0..300 {
+        let mut text = whole.as_bytes().to_vec();
+        for _ in 0..random.usize(1..6) {
+            let (at, other) = (random.usize(..text.len()), text[random.usize(..text.len())]);
+            text[at] = [other, b' ', random.u8(..)][random.usize(..3)];
+        }
+        let build = lancet::build(name, &text, &BuildOptions::default());
+        assert_eq!(build.program().is_none(), build.has_errors(), "{}", build.source().text());
+        assert!(build.diagnostics().is_sorted_by_key(|diagnostic| diagnostic.span().start()));
+        assert_eq!(rendered(&build).is_empty(), build.diagnostics().is_empty());
+    }
 }
 
 /// Everything that a user would be told about each of some programs: diagnostics, and then output and any fault.

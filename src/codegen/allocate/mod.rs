@@ -61,6 +61,14 @@ pub fn allocate(code: &Code, liveness: &Liveness, program: &Program, backend: &d
     Allocation { locations: assign(&registers), scratch }
 }
 
+/// Makes every variable live from the start of the code to its end, so that each keeps one place to itself.
+pub fn keep_variables_alive(liveness: &mut Liveness, code: &Code, program: &Program) {
+    for variable in code.virtual_registers().filter(|&register| code.symbol(register, program).is_some()) {
+        liveness.live_in[0].insert(variable.index());
+        liveness.live_out[code.blocks.len() - 1].insert(variable.index());
+    }
+}
+
 fn is_slot(location: &Option<Location>) -> bool {
     matches!(location, Some(Location::Slot(_)))
 }

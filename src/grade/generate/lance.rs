@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Feature, Maker};
+use super::{Feature, Maker, unsigned_literal};
 use crate::grade::tree::{ListStyle, Node, Sort};
 use crate::lang::lance::Dialect;
 
@@ -113,15 +113,15 @@ impl Generator<'_, '_> {
         let (end, last) = (start + length, start + length - step);
         let (short_of, up_to) = if step > 0 { ("<", "<=") } else { (">", ">=") };
         let test = match self.maker.random.u8(..6) {
-            0 => Node::fixed(format!("{counter} != {}", literal(end)), []),
-            1 => Node::fixed(format!("{counter} {up_to} {}", literal(last)), []),
+            0 => Node::fixed(format!("{counter} != {}", unsigned_literal(end)), []),
+            1 => Node::fixed(format!("{counter} {up_to} {}", unsigned_literal(last)), []),
             2 if self.maker.has(Feature::Logic) => {
-                Node::fixed(format!("({counter} {short_of} {}) && @", literal(end)), [self.condition(1)])
+                Node::fixed(format!("({counter} {short_of} {}) && @", unsigned_literal(end)), [self.condition(1)])
             }
             3 if (start, step) == (0, 1) && self.maker.has(Feature::Bits) => {
                 Node::fixed(format!("{counter} < (@ & {rounds})"), [self.expression(1)])
             }
-            _ => Node::fixed(format!("{counter} {short_of} {}", literal(end)), []),
+            _ => Node::fixed(format!("{counter} {short_of} {}", unsigned_literal(end)), []),
         };
         let form = self.maker.random.u8(..if self.dialect() == Dialect::Extended { 4 } else { 3 });
         self.counters.push((counter.clone(), start.min(last)..=start.max(last)));
@@ -131,7 +131,7 @@ impl Generator<'_, '_> {
         (self.maker.rounds, self.may_continue) = outer;
         self.counters.pop();
 
-        let first = format!("{counter} = {}", literal(start));
+        let first = format!("{counter} = {}", unsigned_literal(start));
         let next = format!("{counter} = {counter} {} {}", if step > 0 { '+' } else { '-' }, step.abs());
         let the_loop = match form {
             0 => Node::fixed(format!("do {{\n  @\n  {next};\n}} while (@);"), [body, test]),
@@ -192,7 +192,7 @@ impl Generator<'_, '_> {
 
     fn operand(&mut self) -> Node {
         let text = match self.maker.random.u8(..10) {
-            0..=2 => literal(self.maker.number()),
+            0..=2 => unsigned_literal(self.maker.number()),
             3 | 4 if !self.counters.is_empty() => self.maker.pick(&self.counters).0,
             5 if self.maker.one_in(4) => format!("i{}", self.maker.random.usize(..DEEPEST)),
             _ => self.maker.pick(&self.variables),
@@ -223,13 +223,5 @@ impl Generator<'_, '_> {
 
     fn dialect(&self) -> Dialect {
         self.maker.recipe.dialect
-    }
-}
-
-fn literal(value: i32) -> String {
-    match value {
-        i32::MIN => "(-2147483647 - 1)".to_owned(),
-        ..0 => format!("({value})"),
-        _ => value.to_string(),
     }
 }

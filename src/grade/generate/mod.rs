@@ -1,6 +1,8 @@
 //! Makes random programs that are valid, end soon, and have one right output. A seed always gives the same program.
 
 mod lance;
+mod upascal;
+mod while_lang;
 
 use fastrand::Rng;
 
@@ -28,14 +30,38 @@ pub enum Feature {
     Bits,
     /// More live variables than a machine has registers (LanCE)
     Pressure,
-    /// Divisors and shift amounts of any value, at which the courses' own tools differ
+    /// Floats (uPascal)
+    Floats,
+    /// Strings (While and uPascal)
+    Strings,
+    /// Procedures and functions (uPascal)
+    Routines,
+    /// Faults, and whatever else the courses' own tools do not agree on
     #[value(skip)]
     Hazards,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Language {
+    Lance,
+    While,
+    Upascal,
+}
+
+impl Language {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Lance => "src",
+            Self::While => "w",
+            Self::Upascal => "mp",
+        }
+    }
 }
 
 /// What kind of programs to make.
 #[derive(Clone, Debug)]
 pub struct Recipe {
+    pub language: Language,
     pub dialect: Dialect,
     pub without: Vec<Feature>,
 }
@@ -50,7 +76,11 @@ pub struct Sample {
 impl Sample {
     pub fn generate(recipe: &Recipe, seed: u64) -> Self {
         let mut maker = Maker { random: Rng::with_seed(seed), recipe, reads: 0, rounds: 1 };
-        let program = lance::program(&mut maker);
+        let program = match recipe.language {
+            Language::Lance => lance::program(&mut maker),
+            Language::While => while_lang::program(&mut maker),
+            Language::Upascal => upascal::program(&mut maker),
+        };
         let numbers = (0..maker.reads).map(|_| Node::fixed(maker.number().to_string(), []));
         Self { program, input: Node::list(&LINES, numbers) }
     }
@@ -125,5 +155,14 @@ impl Maker<'_> {
             4..=6 => self.random.i32(0..3),
             _ => self.random.i32(-9..20),
         }
+    }
+}
+
+/// A number as it is written in a language whose literals have no sign and go up to 2147483647.
+fn unsigned_literal(value: i32) -> String {
+    match value {
+        i32::MIN => "(0 - 2147483647 - 1)".to_owned(),
+        ..0 => format!("(0 - {})", -value),
+        _ => value.to_string(),
     }
 }

@@ -25,12 +25,8 @@ pub type Tree = Recovered<tree::Block>;
 
 /// Gives `None` if the syntax errors left no tree worth looking at.
 pub fn parse(source: &Source, dialect: Dialect, diagnostics: &mut Diagnostics) -> Option<Tree> {
-    let Recovered { tree: (program, findings), doubtful } = recovery::parse(source, diagnostics, |tokens| {
+    recovery::parse(source, diagnostics, |tokens| {
         let mut checker = Checker::new(source, dialect);
-        let program = grammar::ProgramParser::new().parse(&mut checker, tokens)?;
-        Ok((program, checker.finish()))
-    })?;
-    let is_sound = |span: crate::source::Span| doubtful.iter().all(|doubt| doubt.start() != span.start());
-    diagnostics.extend(findings.into_iter().filter(|finding| is_sound(finding.span())));
-    Some(Recovered { tree: program, doubtful })
+        (grammar::ProgramParser::new().parse(&mut checker, tokens), checker.finish())
+    })
 }

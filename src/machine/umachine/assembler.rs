@@ -6,7 +6,7 @@
 
 use logos::{Lexer, Logos};
 
-use super::tokens::{ESCAPES, Token, leading_mnemonic};
+use super::tokens::{Token, leading_mnemonic, unescaped};
 use super::{Image, Instruction, Opcode, Operand, Role, SP, Tag, Value, usable_slots};
 use crate::machine::LineTable;
 use crate::machine::labels::Labels;
@@ -139,22 +139,10 @@ impl<'a> Assembler<'a> {
     }
 
     fn string(&mut self, written: &'a str) -> Result<Value, Diagnostic> {
-        let (mut text, mut characters) = (String::new(), written.char_indices());
-        while let Some((offset, character)) = characters.next() {
-            if character != '\\' {
-                text.push(character);
-                continue;
-            }
-            let letter = characters.next().map(|(_, letter)| letter);
-            let escape = ESCAPES.iter().find(|&&(known, _)| Some(known) == letter).ok_or_else(|| {
-                let error = Diagnostic::error(
-                    self.source.span_of(&written[offset..=offset]),
-                    "this backslash starts no escape",
-                );
-                error.with_help(r"the escapes are `\n`, `\r`, `\t`, `\v` and `\\`; a quote needs none")
-            })?;
-            text.push(escape.1);
-        }
+        let text = unescaped(written).map_err(|offset| {
+            Diagnostic::error(self.source.span_of(&written[offset..=offset]), "this backslash starts no escape")
+                .with_help(r"the escapes are `\n`, `\r`, `\t`, `\v` and `\\`; a quote needs none")
+        })?;
         if let Some((quote, _)) =
             written.match_indices('"').find(|(at, _)| written[at + 1..].trim_start().starts_with(';'))
         {

@@ -221,6 +221,10 @@ impl Opcode {
     pub fn with_operands(operation: Operation) -> Option<Self> {
         Self::ALL.iter().copied().find(|opcode| opcode.form() == operands(operation))
     }
+
+    pub fn on_stack(operation: Operation) -> Option<Self> {
+        Self::ALL.iter().copied().find(|opcode| opcode.form() == stack(operation))
+    }
 }
 
 /// D0 to D9 are 0 to 9.

@@ -15,7 +15,8 @@ use std::sync::Arc;
 
 pub use assembler::assemble;
 pub use instructions::{Instruction, Number, Opcode, Operand, Operation, Role, SP, Side};
-pub use printer::string_pieces;
+pub use printer::{escaped, string_pieces};
+pub use tokens::unescaped;
 pub use value::{Tag, Value};
 
 use super::{Accesses, Console, Machine, Pause, Place, Stop, take_steps};

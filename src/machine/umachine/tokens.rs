@@ -42,3 +42,13 @@ pub fn leading_mnemonic(text: &str) -> Option<Opcode> {
         .collect();
     (1..=letters.len()).rev().find_map(|length| Opcode::from_mnemonic(&letters[..length]))
 }
+
+/// The text that is written so between the quotes of a string, or else the offset of a backslash that starts no escape.
+pub fn unescaped(written: &str) -> Result<String, usize> {
+    let (mut text, mut characters) = (String::new(), written.char_indices());
+    while let Some((offset, character)) = characters.next() {
+        let mut escaped = || characters.next().and_then(|(_, letter)| ESCAPES.iter().find(|escape| escape.0 == letter));
+        text.push(if character == '\\' { escaped().ok_or(offset)?.1 } else { character });
+    }
+    Ok(text)
+}

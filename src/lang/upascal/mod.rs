@@ -1,0 +1,33 @@
+//! uPascal, the language of Montana State's course.
+//!
+//! It has routines, floats and strings, which the IR has not, and its course is about stack code. So it does not go through
+//! the IR: `check` makes a `typed` tree, and `lower` turns that straight into uCode.
+
+mod check;
+mod lower;
+mod tokens;
+mod tree;
+mod typed;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unused_qualifications)]
+    grammar,
+    "/lang/upascal/grammar.rs"
+);
+
+pub use check::check;
+pub use lower::lower;
+pub use tokens::Token;
+
+use super::nesting::Nesting;
+use super::recovery::{self, Recovered};
+use crate::source::{Diagnostics, Source};
+
+pub type Tree = Recovered<tree::Routine>;
+
+/// Gives `None` if the syntax errors left no tree worth looking at.
+pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Tree> {
+    recovery::parse(source, diagnostics, |tokens| {
+        (grammar::ProgramParser::new().parse(&mut Nesting::default(), tokens), Vec::new())
+    })
+}

@@ -1,0 +1,76 @@
+//! The tokens of While.
+
+use logos::Logos;
+
+use crate::lang::scanner::{Vocabulary, unclosed};
+use crate::source::{Diagnostic, Span};
+
+#[rustfmt::skip]
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"[ \t\n\x0b\x0c]+")]
+#[logos(skip r"\{[^}]*\}")]
+pub enum Token {
+    #[regex("[A-Za-z][A-Za-z0-9_]*")] Name,
+    #[regex("[0-9]+")] Number,
+    #[regex(r"'([^'\n]|'')*'")] String,
+
+    #[token("do")] Do,
+    #[token("else")] Else,
+    #[token("false")] False,
+    #[token("if")] If,
+    #[token("read")] Read,
+    #[token("skip")] Skip,
+    #[token("then")] Then,
+    #[token("true")] True,
+    #[token("while")] While,
+    #[token("write")] Write,
+    #[token("writeln")] Writeln,
+
+    #[token(":=")] Assign,
+    #[token(";")] Semicolon,
+    #[token("(")] LeftParen,
+    #[token(")")] RightParen,
+    #[token("+")] Plus,
+    #[token("-")] Minus,
+    #[token("*")] Star,
+    #[token("=")] Equal,
+    #[token("<=")] LessOrEqual,
+    #[token("&")] And,
+    #[token("!")] Not,
+
+    #[regex(r"'([^'\n]|'')*")] UnclosedString,
+    #[regex(r"\{[^}]*")] UnclosedComment,
+    #[regex("<|>|>=|!=|<>|==")] OtherComparison,
+    #[regex(r"/|%|\|\|?")] OtherOperator,
+}
+
+impl Vocabulary for Token {
+    const SUMMARIES: &[(&str, &str)] = &[("if", "a statement"), ("true", "a condition"), ("Number", "an expression")];
+    const KEYWORDS: &[&str] =
+        &["do", "else", "false", "if", "read", "skip", "then", "true", "while", "write", "writeln"];
+
+    fn mistake(self, span: Span) -> Option<Diagnostic> {
+        let lacks = |help: &str| Diagnostic::error(span, "While does not have this operator").with_help(help);
+        Some(match self {
+            Self::UnclosedString => unclosed(span, "string", "'"),
+            Self::UnclosedComment => unclosed(span, "comment", "}"),
+            Self::OtherComparison => lacks("it compares only with `=` and `<=`; for `a < b`, write `!(b <= a)`"),
+            Self::OtherOperator => lacks("it has only `+`, `-` and `*` for numbers, and `&` and `!` for conditions"),
+            _ => return None,
+        })
+    }
+
+    fn advice(around: [&str; 3]) -> Option<&'static str> {
+        Some(match around {
+            [";", ")" | "else" | "", _] | [_, ";", "else"] => {
+                "`;` separates statements, so none comes before `)`, `else` or the end"
+            }
+            [":=" | "(" | "+" | "-" | "*" | "=" | "<=", "-", _] => "While has no unary minus; write `(0 - 5)`",
+            ["!", "!", _] => "write `!(!b)`",
+            ["writeln", "(", _] => "`writeln` takes no argument; use `write` first",
+            [":=", "true" | "false" | "!", _] => "a variable can hold only a number",
+            [":=", text, _] if text.starts_with('\'') => "a string can only be written",
+            _ => return None,
+        })
+    }
+}

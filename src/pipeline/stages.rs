@@ -1,0 +1,204 @@
+//! Every stage of a build, in order. This is the place to start reading.
+
+use std::cell::LazyCell;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::{Build, BuildOptions, Image, Kind, Program, Stage};
+use crate::codegen::assembly::Printer;
+use crate::codegen::select::Backend;
+use crate::codegen::{Target, allocate, dumps, expand, graph, select};
+use crate::ir::analysis::Liveness;
+use crate::ir::{self, Pass};
+use crate::lang::lance::Dialect;
+use crate::lang::scanner::{self, Vocabulary};
+use crate::lang::{self, Recovered, lance, outline, upascal, while_lang};
+use crate::machine::{LineTable, mace, rv32};
+use crate::source::{Diagnostic, Diagnostics, Listing, Severity, Source, Span};
+
+/// A build in progress. Its methods give `None` when it is to go no further.
+pub struct Pipeline<'a> {
+    kind: Kind,
+    source: Arc<Source>,
+    options: &'a BuildOptions,
+    diagnostics: Diagnostics,
+    listings: Vec<(Stage, Arc<Listing>)>,
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn run(&mut self, bytes: &[u8]) -> Option<Program> {
+        self.stop_at_errors()?;
+        let (source, dialect) = (Arc::clone(&self.source), self.options.dialect);
+        match self.kind {
+            Kind::Lance => {
+                let program = lang::with_room_to_nest(source.text(), || {
+                    let tree = self.parse::<lance::Token, _>(|source, errors| lance::parse(source, dialect, errors))?;
+                    Some(lance::lower(&tree, &source, dialect, &mut self.diagnostics))
+                })?;
+                self.compile(program, if dialect == Dialect::Acse2 { Target::Rv32 } else { Target::Mace })
+            }
+            Kind::While => {
+                let program = lang::with_room_to_nest(source.text(), || {
+                    let tree = self.parse::<while_lang::Token, _>(while_lang::parse)?;
+                    Some(while_lang::lower(&tree, &source, &mut self.diagnostics))
+                })?;
+                self.compile(program, Target::Jouette)
+            }
+            Kind::Upascal => {
+                let assembly = lang::with_room_to_nest(source.text(), || self.compile_upascal(&source))?;
+                self.assemble_generated(Target::UMachine, assembly)
+            }
+            Kind::Mace => self.assemble(Target::Mace, None),
+            Kind::Rv32 => self.assemble(Target::Rv32, None),
+            Kind::Jouette => self.assemble(Target::Jouette, None),
+            Kind::Ucode => self.assemble(Target::UMachine, None),
+            Kind::MaceObject => self.load(mace::object::read(bytes).map(Image::Mace)),
+            Kind::Elf => self.load(rv32::object::read(bytes).map(|image| Image::Rv32(image.into()))),
+        }
+    }
+
+    fn load(&mut self, image: Result<Image, Diagnostic>) -> Option<Program> {
+        let image = image.map_err(|error| self.diagnostics.report(error)).ok()?;
+        Some(self.program(image, LineTable::default()))
+    }
+
+    fn parse<Token: Vocabulary, Tree: Serialize>(
+        &mut self,
+        parse: impl FnOnce(&Source, &mut Diagnostics) -> Option<Recovered<Tree>>,
+    ) -> Option<Recovered<Tree>> {
+        let source = Arc::clone(&self.source);
+        self.show(Stage::Tokens, |diagnostics| scanner::print_tokens::<Token>(&source, diagnostics))?;
+        let parsed = parse(&source, &mut self.diagnostics)?;
+        self.show(Stage::Ast, |_| outline::print(&parsed.tree, &source)).and(Some(parsed))
+    }
+
+    fn compile_upascal(&mut self, source: &Source) -> Option<Listing> {
+        if let Some(other) = self.options.target.filter(|&target| target != Target::UMachine) {
+            self.diagnostics
+                .report(Diagnostic::about_file(format!("uPascal is compiled only for the uMachine, not for {other}")));
+        }
+        let tree = self.parse::<upascal::Token, _>(upascal::parse)?;
+        let program = upascal::check(&tree, source, &mut self.diagnostics);
+        self.stop_at_errors()?;
+        self.show(Stage::Symbols, |_| program.symbols(source))?;
+        Some(upascal::lower(&program, source, self.options.level > 0))
+    }
+
+    /// The back end, from IR to a program.
+    pub fn compile(&mut self, mut program: ir::Program, usual_target: Target) -> Option<Program> {
+        let target = self.options.target.unwrap_or(usual_target);
+        let (source, backend) = (Arc::clone(&self.source), target.backend());
+        let refusal =
+            |each: &ir::Instruction| Some(Diagnostic::error(each.span, backend.refusal(each.action, &program)?));
+        self.diagnostics.extend(program.instructions().find_map(refusal));
+        self.stop_at_errors()?;
+        let passes = self.options.passes.as_deref().unwrap_or(Pass::of_level(self.options.level));
+        self.optimise(&mut program, passes, backend)?;
+        self.show(Stage::Ir, |_| ir::printer::print(&program))?;
+
+        expand::expand(&mut program, backend);
+        let code = select::select(&program, backend, !passes.is_empty());
+        let printer = LazyCell::new(|| Printer::new(&code, &program, backend.syntax()));
+        self.show(Stage::Symbols, |_| dumps::symbols(&program, &printer, &source))?;
+        self.show(Stage::Vasm, |_| printer.assembly(&source))?;
+        self.show(Stage::Cfg, |_| graph::graphviz(&printer))?;
+
+        let mut liveness = Liveness::of(&code);
+        // Bristol's course runs While with backward jumps turned off, which takes it along ways that liveness cannot know.
+        if passes.is_empty() && self.kind == Kind::While {
+            allocate::keep_variables_alive(&mut liveness, &code, &program);
+        }
+        self.show(Stage::Liveness, |_| dumps::liveness(&liveness, &printer))?;
+        let allocation = allocate::allocate(&code, &liveness, &program, backend);
+        self.show(Stage::Regalloc, |_| {
+            dumps::allocation(&allocate::intervals(&code, &liveness), &allocation, &program, &printer)
+        })?;
+        let original = self.options.verify.then(|| code.clone());
+        let mut rewritten = allocate::rewrite(code, &allocation, &liveness, &program, backend);
+        if let Some(original) = original {
+            self.trust("the register allocation", allocate::check(&original, &rewritten))?;
+        }
+        drop((liveness, allocation));
+        backend.finish(&mut rewritten.code);
+
+        let printer = Printer::new(&rewritten.code, &program, backend.syntax());
+        self.diagnostics.extend(backend.shortage(&printer, self.options.memory));
+        self.stop_at_errors()?;
+        self.assemble_generated(target, printer.assembly(&source))
+    }
+
+    fn assemble_generated(&mut self, target: Target, assembly: Listing) -> Option<Program> {
+        let assembly = Arc::new(assembly);
+        self.show(Stage::Asm, |_| Arc::clone(&assembly))?;
+        self.assemble(target, Some(assembly))
+    }
+
+    fn optimise(&mut self, program: &mut ir::Program, passes: &[Pass], backend: &dyn Backend) -> Option<()> {
+        let mut steps = Vec::new();
+        for pass in [None].into_iter().chain(passes.iter().map(Some)) {
+            pass.into_iter().for_each(|pass| pass.run(program, backend, |program| expand::expand(program, backend)));
+            let name = pass.map_or("lowering".to_owned(), Pass::to_string);
+            if self.options.verify {
+                self.trust(&format!("the IR after {name}"), ir::verify(program))?;
+            }
+            if self.options.shown.contains(&Stage::Passes) {
+                steps.push((name, ir::printer::print(program)));
+            }
+        }
+        self.show(Stage::Passes, |_| ir::printer::print_steps(&steps))
+    }
+
+    /// Assembles what the compiler `generated`, or else the source itself.
+    fn assemble(&mut self, target: Target, generated: Option<Arc<Listing>>) -> Option<Program> {
+        let mut findings = Diagnostics::default();
+        let generated_text = generated.as_ref().map(|listing| listing.to_source(&self.source));
+        let text = generated_text.as_ref().unwrap_or(&self.source);
+        let (image, mut lines) = Image::assemble(target, text, self.options.memory, &mut findings);
+        let origin =
+            |span: Span| generated.as_ref().map_or(Some(span), |listing| listing.origin(text.line_number(span)));
+        lines.translate(origin);
+        // A warning is advice for whoever wrote the assembly, and the user did not write this.
+        let is_wanted = |finding: &Diagnostic| generated.is_none() || finding.severity() == Severity::Error;
+        for finding in findings.into_sorted().into_iter().filter(is_wanted) {
+            let span = origin(finding.span()).unwrap_or_default();
+            self.diagnostics.report(if generated.is_some() { finding.moved_to(span) } else { finding });
+        }
+        self.stop_at_errors()?;
+        Some(self.program(image, lines))
+    }
+
+    pub fn new(kind: Kind, source: Source, options: &'a BuildOptions, diagnostics: Diagnostics) -> Self {
+        Self { kind, source: Arc::new(source), options, diagnostics, listings: Vec::new() }
+    }
+
+    pub fn finish(self, program: Option<Program>) -> Build {
+        let Self { kind, source, diagnostics, listings, .. } = self;
+        Build { kind, source, diagnostics: diagnostics.into_sorted(), listings, program }
+    }
+
+    fn program(&self, image: Image, lines: LineTable) -> Program {
+        Program { source: Arc::clone(&self.source), image, lines, kind: self.kind, memory: self.options.memory }
+    }
+
+    /// Prints a stage if that was asked for.
+    fn show<L: Into<Arc<Listing>>>(&mut self, stage: Stage, print: impl FnOnce(&mut Diagnostics) -> L) -> Option<()> {
+        if self.options.shown.contains(&stage) {
+            self.listings.push((stage, print(&mut self.diagnostics).into()));
+        }
+        (self.options.last != Some(stage)).then_some(())
+    }
+
+    fn stop_at_errors(&self) -> Option<()> {
+        (!self.diagnostics.has_errors()).then_some(())
+    }
+
+    /// Turns a failed self-check into an error, so that wrong code is never handed out.
+    pub fn trust(&mut self, what: &str, verdict: Result<(), String>) -> Option<()> {
+        if let Err(problem) = verdict {
+            let error = Diagnostic::about_file(format!("the compiler got {what} wrong: {problem}"));
+            self.diagnostics.report(error.with_note("this is a fault in the compiler, not in your program"));
+        }
+        self.stop_at_errors()
+    }
+}
