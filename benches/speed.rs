@@ -28,7 +28,12 @@ fn main() {
     for &(name, extension, options) in RUNS.iter().filter(|(name, ..)| name.contains(&filter)) {
         bench.workloads(name, extension, options);
     }
-    let others = [("start", Bench::start as fn(&_)), ("print", Bench::print), ("compile", Bench::compile)];
+    let others = [
+        ("start", Bench::start as fn(&_)),
+        ("print", Bench::print),
+        ("compile", Bench::compile),
+        ("mark", Bench::mark),
+    ];
     others.iter().filter(|(name, _)| name.contains(&filter)).for_each(|(_, measure)| measure(&bench));
 }
 
@@ -93,6 +98,20 @@ impl Bench<'_> {
                 best_seconds(Command::new(LANCET).args(["build", level, "-o"]).args([&output, &source]), "", "", 5);
             row(&format!("compile {level}"), ours, theirs);
         }
+    }
+
+    /// `lancet test` on 10,000 small programs in assembly.
+    fn mark(&self) {
+        fs::create_dir(self.scratch.join("cases")).unwrap();
+        for n in 0..10_000 {
+            self.file(&format!("cases/{n}.asm"), &format!(".text\nREAD R1 0\nADDI R1 R1 #{n}\nWRITE R1 0\nHALT\n"));
+            self.file(&format!("cases/{n}.in"), "1");
+            self.file(&format!("cases/{n}.out"), &format!("{}\n", n + 1));
+        }
+        let mut command = Command::new(LANCET);
+        let seconds =
+            best_seconds(command.arg("test").arg(self.scratch.join("cases")), "", "10000 passed, 0 failed\n", 3);
+        println!("{:34} {:9.2} ms", "mark 10,000 cases", seconds * 1e3);
     }
 
     fn native(&self, c: &str) -> PathBuf {

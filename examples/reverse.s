@@ -1,4 +1,5 @@
 # Reads a count and that many numbers, and prints them in reverse, by recursion.
+        .globl _start
         .text
 _start: li a7, 5
         ecall

@@ -35,7 +35,6 @@ mod pipeline;
 
 mod debug;
 
-#[cfg(test)]
 mod grade;
 
 mod cli;

@@ -4,47 +4,12 @@ mod common;
 
 use std::fs;
 
+#[cfg(unix)]
 use assert_cmd::Command;
+use common::folder::Folder;
 use serde_json::json;
-use tempfile::TempDir;
 
 const FACTORIAL: &str = include_str!("../examples/factorial.src");
-
-struct Folder(TempDir);
-
-#[derive(Debug)]
-struct Done {
-    status: i32,
-    stdout: String,
-    stderr: String,
-}
-
-impl Folder {
-    fn with(files: &[(&str, &str)]) -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| fs::write(folder.0.path().join(name), text).unwrap());
-        folder
-    }
-
-    fn lancet(&self, words: &str, input: &str) -> Done {
-        self.finish(assert_cmd::cargo_bin_cmd!("lancet").args(words.split_whitespace()), input)
-    }
-
-    fn finish(&self, command: &mut Command, input: &str) -> Done {
-        let output = command.current_dir(&self.0).write_stdin(input).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Done { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
-    }
-
-    fn read(&self, name: &str) -> String {
-        String::from_utf8_lossy(&fs::read(self.0.path().join(name)).unwrap()).into_owned()
-    }
-
-    fn report(&self, words: &str, input: &str) -> (i32, serde_json::Value) {
-        let status = self.lancet(&format!("run --report report.json {words}"), input).status;
-        (status, serde_json::from_str(&self.read("report.json")).unwrap())
-    }
-}
 
 #[test]
 fn stdout_carries_only_what_the_program_prints() {

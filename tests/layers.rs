@@ -6,8 +6,12 @@ use std::fs;
 use std::path::Path;
 
 /// Each folder of `src/` may use only those before it.
-const LAYERS: &[&str] = &["source", "machine", "engine", "ir", "lang", "codegen", "pipeline", "debug", "grade", "cli"];
-const SHELLS: &[&str] = &["cli"];
+const LAYERS: &[&str] = &[
+    "source", "machine", "engine", "ir", "lang", "codegen", "pipeline", "debug", "grade", "assist", "explore",
+    "editor", "cli",
+];
+/// The folders and files that may touch files, terminals, sockets and other processes.
+const SHELLS: &[&str] = &["cli/", "explore/", "editor/", "grade/compiler.rs", "grade/process.rs"];
 
 /// The layer, path and text of each source file, without its tests and comments.
 fn sources() -> Vec<(usize, String, String)> {
@@ -42,8 +46,8 @@ fn a_layer_uses_only_those_before_it() {
 
 #[test]
 fn only_the_shells_touch_the_outside_world() {
-    for (_, path, code) in sources().iter().filter(|(layer, ..)| !SHELLS.contains(&LAYERS[*layer])) {
-        for forbidden in ["fs::", "env::", "net::", "process::", "stdin(", "stdout(", "stderr(", "println!"] {
+    for (_, path, code) in sources().iter().filter(|(_, path, _)| !SHELLS.iter().any(|shell| path.starts_with(shell))) {
+        for forbidden in ["fs::", "env::", "net::", "std::process", "stdin(", "stdout(", "stderr(", "println!"] {
             assert!(!code.contains(forbidden), "{path} uses `{forbidden}`");
         }
     }

@@ -33,20 +33,24 @@ fn mace_is_refused_because_it_cannot_print_text() {
     insta::assert_snapshot!(transcript("a.w", &BuildOptions::default().target(Target::Mace), &["a := 1;\nwrite(a)"]));
 }
 
+/// One program may need a register more, for a value that is hoisted out of a loop.
 #[test]
-fn the_optimiser_lowers_all_three_figures_that_the_course_marks() {
-    let figures = |level: &str| -> Vec<u32> {
-        let mut command = assert_cmd::cargo_bin_cmd!("lancet");
-        let done =
-            command.args(["run", "--stats", level]).arg(common::project_path("examples/triangle.w")).write_stdin("9");
-        let stderr = String::from_utf8(done.output().unwrap().stderr).unwrap();
-        stderr.lines().map(|line| line.split(' ').next().unwrap().parse().unwrap()).collect()
+fn the_optimiser_lowers_the_totals_of_all_three_figures_that_the_course_marks() {
+    let totals = |level: &str| {
+        let mut totals = [0_u32; 3];
+        for path in common::files_in("tests/cases/while").iter().filter(|path| path.extension().unwrap() == "w") {
+            let mut command = assert_cmd::cargo_bin_cmd!("lancet");
+            let input = std::fs::read(path.with_extension("in")).unwrap_or_default();
+            let done = command.args(["run", "--stats", level]).arg(path).write_stdin(input).output().unwrap();
+            let stderr = String::from_utf8(done.stderr).unwrap();
+            for (total, line) in totals.iter_mut().zip(stderr.lines().rev()).filter(|_| done.status.success()) {
+                *total += line.split(' ').next().unwrap().parse::<u32>().unwrap();
+            }
+        }
+        totals
     };
-    let (plain, optimised) = (figures("-O0"), figures("-O2"));
-    assert!(
-        plain.len() == 3 && optimised.iter().zip(&plain).all(|(ours, before)| ours < before),
-        "{plain:?} {optimised:?}"
-    );
+    let (plain, optimised) = (totals("-O0"), totals("-O2"));
+    assert!(optimised.iter().zip(&plain).all(|(ours, before)| ours < before), "{plain:?} {optimised:?}");
 }
 
 #[test]

@@ -2,13 +2,18 @@
 
 mod arguments;
 mod build;
+mod cases;
+mod debug;
 mod files;
+mod fuzz;
 mod legacy;
 mod report;
 mod run;
 mod shims;
 mod terminal;
+mod test;
 
+use std::fmt;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -23,6 +28,8 @@ enum Exit {
     Usage = 2,
     Fault = 3,
     Limit = 4,
+    /// What a shell gives for Ctrl-C.
+    Interrupted = 130,
 }
 
 /// A problem with the command or its files, as opposed to one with the user's program.
@@ -31,6 +38,17 @@ enum Trouble {
     Message(String),
     /// Whoever was reading the output has seen enough, as `head` does. That needs no message.
     ClosedPipe,
+    Interrupted,
+}
+
+impl fmt::Display for Trouble {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Message(message) => message,
+            Self::ClosedPipe => "the pipe was closed",
+            Self::Interrupted => "interrupted",
+        })
+    }
 }
 
 impl Trouble {
@@ -53,6 +71,9 @@ pub fn main() -> ExitCode {
         Command::Build(arguments) => build::build(&arguments),
         Command::Check(arguments) => Ok(build::check(&arguments)),
         Command::Disasm(arguments) => build::disassemble(&arguments),
+        Command::Debug(arguments) => debug::debug(&arguments),
+        Command::Test(arguments) => test::test(&arguments),
+        Command::Fuzz(arguments) => fuzz::fuzz(&arguments),
         Command::Shims(arguments) => shims::install(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -62,5 +83,6 @@ pub fn main() -> ExitCode {
             files::print(&script).map(|()| Exit::Success)
         }
     };
-    ExitCode::from(result.map_err(Trouble::tell).unwrap_or(Exit::Usage) as u8)
+    let on_trouble = if matches!(result, Err(Trouble::Interrupted)) { Exit::Interrupted } else { Exit::Usage };
+    ExitCode::from(result.map_err(Trouble::tell).unwrap_or(on_trouble) as u8)
 }

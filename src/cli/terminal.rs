@@ -1,10 +1,14 @@
 //! What Lancet itself says to the user. All of it goes to stderr, in colour where that is a terminal.
 
 use std::io::{self, IsTerminal, Read, Write};
+use std::sync::atomic::Ordering;
 
 use anstream::{AutoStream, ColorChoice};
 use clap::builder::styling::AnsiColor;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::Trouble;
+use crate::grade::process::IS_CANCELLED;
 use crate::source::printable;
 use crate::{Diagnostic, Source};
 
@@ -26,22 +30,38 @@ pub fn say(text: &str) {
     let _ = anstream::stderr().write_all(format!("{text}\n").as_bytes());
 }
 
-/// Standard input, which prompts on stderr whenever it has to wait for a person to type.
-pub struct PromptingInput {
-    is_typed: bool,
-}
-
-impl PromptingInput {
-    pub fn new() -> Self {
-        Self { is_typed: io::stdin().is_terminal() }
+/// Prompts on stderr, if it is a person who will type the program's input.
+pub fn prompt_for_input() {
+    if io::stdin().is_terminal() {
+        prompt("input> ");
     }
 }
 
+/// It is drawn only on a terminal.
+pub fn progress_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} {msg}").expect("the template is right");
+    ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear)
+}
+
+/// Makes Ctrl-C a request to stop, so that other programs are ended and scratch folders removed first.
+pub fn catch_interrupt() {
+    let _ = ctrlc::set_handler(|| IS_CANCELLED.store(true, Ordering::Relaxed));
+}
+
+pub fn stop_if_interrupted() -> Result<(), Trouble> {
+    if IS_CANCELLED.load(Ordering::Relaxed) { Err(Trouble::Interrupted) } else { Ok(()) }
+}
+
+pub fn prompt(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Standard input, which prompts whenever it has to wait.
+pub struct PromptingInput;
+
 impl Read for PromptingInput {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.is_typed {
-            let _ = io::stderr().write_all(b"input> ");
-        }
+        prompt_for_input();
         io::stdin().read(buffer)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::code::{Code, Instruction, MachineRegister, Operand, Reg, Role, VirtualRegister};
 use crate::ir::{BlockId, Program, Symbol, SymbolKind};
-use crate::source::{Listing, Source, SourceQuoter, hints};
+use crate::source::{Listing, Source, SourceQuoter, Span, hints};
 
 /// The width of the column that labels stand in.
 const MARGIN: &str = "        ";
@@ -97,10 +97,13 @@ impl<'a> Printer<'a> {
                 self.code.instructions_of(block).iter().filter(|instruction| instruction.role != Role::Elided)
             {
                 quoter.quote(&mut listing, instruction.span);
-                listing.line_with(instruction.span, |text| {
+                listing.line_with(Some(instruction.span).filter(|&span| span != Span::default()), |text| {
                     write_margin(text, label.take());
                     self.write_instruction(text, instruction);
                 });
+                if instruction.role == Role::Subscript {
+                    listing.mark_last_line();
+                }
             }
         }
         (self.syntax.after_code)(self, &mut listing);

@@ -197,6 +197,8 @@ pub enum Role {
     Move,
     /// A move whose two sides were allocated the same place. It is not printed.
     Elided,
+    /// Its result is a subscript, for `run --check` to look at.
+    Subscript,
     /// It gives a register the value that it has when the program starts.
     Initialise,
     /// It loads a register from a spill slot.

@@ -1,11 +1,11 @@
-//! What `--emit symbols`, `liveness` and `regalloc` print.
+//! What `--emit symbols`, `liveness` and `regalloc` print, and what the debugger is told.
 
 use super::allocate::{Allocation, Interval, Location};
 use super::assembly::Printer;
 use super::code::{Operand, Reg, VirtualRegister};
 use crate::ir::analysis::{Liveness, SparseSet};
-use crate::ir::{Program, SymbolKind};
-use crate::source::{Listing, Source, hints};
+use crate::ir::{Addressing, Program, SymbolKind};
+use crate::source::{Declarations, Listing, Source, hints};
 
 /// The widest that the picture of an interval gets.
 const BAR_WIDTH: usize = 60;
@@ -84,6 +84,19 @@ pub fn allocation(
         ));
     }
     Listing::table(&rows)
+}
+
+/// Each variable and array, with its place. Only variables that were kept alive have one.
+pub fn declarations(allocation: Option<&Allocation>, addressing: &Addressing, printer: &Printer<'_>) -> Declarations {
+    let (symbols, mut registers) = (&printer.program.symbols, printer.code.virtual_registers());
+    symbols.declarations(|symbol| match symbol.kind {
+        SymbolKind::Variable { .. } => Some(match allocation?.locations[registers.next()?]? {
+            Location::Register(home) => printer.operand_text(Operand::Read(Reg::Machine(home))),
+            Location::Slot(slot) => format!("[{}]", printer.operand_text(Operand::Slot(slot))),
+        }),
+        SymbolKind::Array { array, .. } if addressing.has_labels => Some(printer.operand_text(Operand::Array(array))),
+        SymbolKind::Array { array, .. } => Some((symbols.array_start(array) * addressing.stride).to_string()),
+    })
 }
 
 fn name(printer: &Printer<'_>, register: VirtualRegister) -> String {

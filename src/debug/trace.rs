@@ -2,43 +2,55 @@
 
 use std::io::Write;
 
-use crate::machine::{Console, Machine, Stop, describe_places};
+use super::Observer;
+use crate::machine::{Console, Machine, Places, Stop, describe_places};
 use crate::pipeline::Program;
 use crate::source::printable;
 
-/// Runs like an engine, writing the trace to `log`.
-pub fn trace(
-    program: &Program,
-    machine: &mut dyn Machine,
-    console: &mut Console<'_>,
-    budget: &mut u64,
-    log: &mut dyn Write,
-) -> Result<(), Stop> {
-    while *budget > 0 {
-        let (pc, accesses) = (machine.pc(), machine.accesses());
-        let instruction = machine.instruction_text(pc);
-        let read = describe_places(machine, &accesses.reads);
-        let result = machine.step(console);
-        *budget -= result.as_ref().map_or_else(Stop::steps, |()| 1);
+pub struct Trace<'a, W> {
+    program: &'a Program,
+    log: W,
+    /// For the instruction that is running: the start of its line, what it read, and where it writes.
+    running: Option<(String, String, Places)>,
+}
 
-        if let Some(instruction) = instruction {
-            let line = program.lines().span_at(pc).map(|span| format!("line {}", program.source().line_number(span)));
-            let written = if result.is_ok() { describe_places(machine, &accesses.writes) } else { String::new() };
+impl<'a, W> Trace<'a, W> {
+    pub fn new(program: &'a Program, log: W) -> Self {
+        Self { program, log, running: None }
+    }
+}
+
+impl<W: Write> Observer for Trace<'_, W> {
+    fn before(&mut self, machine: &dyn Machine) -> Result<(), Stop> {
+        let (pc, accesses) = (machine.pc(), machine.accesses());
+        self.running = machine.instruction_text(pc).map(|instruction| {
+            let line = self.program.line_at(pc).map(|number| format!("line {number}")).unwrap_or_default();
+            let start = format!("{:>5}  {line:9} {instruction:22}", machine.address_text(pc));
+            (start, describe_places(machine, &accesses.reads), accesses.writes)
+        });
+        Ok(())
+    }
+
+    fn after(
+        &mut self,
+        machine: &dyn Machine,
+        console: &mut Console<'_>,
+        result: &Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        if let Some((start, read, writes)) = self.running.take() {
+            let written = if result.is_ok() { describe_places(machine, &writes) } else { String::new() };
             let arrow = match (read.is_empty(), written.is_empty()) {
                 (_, true) => "",
                 (true, false) => "-> ",
                 (false, false) => " -> ",
             };
-            let (address, line) = (machine.address_text(pc), line.unwrap_or_default());
-            let row = format!("{address:>5}  {line:9} {instruction:22} {read}{arrow}{written}");
-            writeln!(log, "{}", printable(row.trim_end()))?;
+            writeln!(self.log, "{}", printable(format!("{start} {read}{arrow}{written}").trim_end()))?;
         }
         // Where both go to one terminal, output should follow the instruction that made it.
         if console.has_unwritten_output() {
-            log.flush()?;
+            self.log.flush()?;
             console.flush()?;
         }
-        result?;
+        Ok(())
     }
-    Ok(())
 }

@@ -1,6 +1,16 @@
-//! Judging compilers: making programs to try them on, and making small those that show a fault.
+//! Judging programs and the compilers that made them.
+//!
+//! `judge` marks a `case`, which a student's `compiler` may have compiled, and `reports` gives the marks to other tools.
+//! `fuzz` looks for cases that a compiler fails, with programs from `generate` that `shrink` makes small.
 
+pub mod case;
+pub mod compiler;
+mod difference;
+pub mod fuzz;
 pub mod generate;
+pub mod judge;
+pub mod process;
+pub mod reports;
 mod shrink;
 #[cfg(test)]
 mod tests;

@@ -1,4 +1,5 @@
 //! Differential tests: however a generated program is compiled and run, it must do what the IR's evaluator does with it.
+//! Nor may `--check` find anything in it.
 //!
 //! `LANCET_CASES=N` asks for a longer search, and `LANCET_SEED` says where it starts.
 
@@ -9,8 +10,10 @@ use clap::ValueEnum;
 use rayon::prelude::*;
 
 use super::generate::{Feature, Language, Recipe, Sample};
+use crate::debug::check::run_checked;
 use crate::ir::{Evaluation, Pass};
 use crate::lang::{lance, while_lang};
+use crate::machine::Console;
 use crate::source::Diagnostics;
 use crate::{BuildOptions, Dialect, Engine, FaultKind, Kind, RunOptions, Source, Status, Target};
 
@@ -48,7 +51,12 @@ fn compiled(text: &str, input: &str, options: &BuildOptions, engine: Engine) -> 
     let (build, mut output) = (crate::build("a.src", text, options), Vec::new());
     let program = build.program().ok_or_else(|| format!("{:?}", build.diagnostics()))?;
     let run_options = RunOptions::default().engine(engine).max_steps(MOST_STEPS);
-    let has_faulted = match program.run(&run_options, &mut input.as_bytes(), &mut output).unwrap().status {
+    let mut input = input.as_bytes();
+    let outcome = match options.shows_subscripts {
+        true => run_checked(program, &run_options, &mut Console::new(&mut input, &mut output)),
+        false => program.run(&run_options, &mut input, &mut output),
+    };
+    let has_faulted = match outcome.unwrap().status {
         Status::Halted(_) => false,
         Status::Faulted(fault, _)
             if matches!(fault.kind(), FaultKind::DivisionByZero | FaultKind::DivisionOverflow) =>
@@ -85,6 +93,9 @@ fn compare_every_way(seed: u64, sample: &Sample, options: &BuildOptions, targets
     for (way, (target, level)) in ways.enumerate() {
         let options = options.clone().target(target).level(level);
         compare(seed, sample, options.clone(), Engine::Interpreter);
+        if (seed as usize + way).is_multiple_of(3) {
+            compare(seed, sample, BuildOptions { shows_subscripts: true, ..options.clone() }, Engine::Interpreter);
+        }
         // The JIT is slow to start, so the ways take turns with it. Unoptimised, it is slower still.
         if seed as usize / 4 % (3 * targets.len()) == way && (seed.is_multiple_of(5) || !cfg!(debug_assertions)) {
             compare(seed, sample, options, Engine::Jit);

@@ -18,6 +18,11 @@ pub trait Abilities: Sync {
     /// Whether a constant must be put in a register before it can be used in this way.
     fn needs_register(&self, value: i32, used_as: Use) -> bool;
 
+    /// Whether programs are marked on their length and their registers too, and not only on the instructions executed.
+    fn is_marked_on_size(&self) -> bool {
+        false
+    }
+
     /// Whether one instruction prints a whole text.
     fn has_strings(&self) -> bool {
         false

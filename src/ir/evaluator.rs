@@ -76,7 +76,9 @@ impl<'a> Evaluator<'a> {
 
     fn perform(&mut self, action: Action, console: &mut Console<'_>) -> Result<(), Stop> {
         match action {
-            Action::Copy { to, from } => self.registers[to] = self.value(from),
+            Action::Copy { to, from } | Action::ShowSubscript { to, index: from, .. } => {
+                self.registers[to] = self.value(from)
+            }
             Action::Binary { to, operator, left, right } => {
                 self.registers[to] =
                     operator.apply(self.value(left), self.value(right)).ok_or_else(Fault::division_by_zero)?;

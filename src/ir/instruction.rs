@@ -69,6 +69,12 @@ pub enum Action {
         element: Element,
         value: Operand,
     },
+    /// Copies a subscript, so that `run --check` can see it. Nothing reads the copy, and yet it is never removed.
+    ShowSubscript {
+        to: Register,
+        array: Array,
+        index: Operand,
+    },
     /// Where an array starts, on a machine whose assembler decides that.
     Address {
         to: Register,
@@ -131,6 +137,7 @@ impl Action {
             | Self::Binary { to, .. }
             | Self::Load { to, .. }
             | Self::Address { to, .. }
+            | Self::ShowSubscript { to, .. }
             | Self::Read { to } => Some(to),
             Self::Store { .. } | Self::Write { .. } | Self::Print { .. } | Self::PrintText { .. } => None,
         }
@@ -142,6 +149,7 @@ impl Action {
         match self {
             Self::Copy { from: only, .. }
             | Self::Load { element: Element { base: only, .. }, .. }
+            | Self::ShowSubscript { index: only, .. }
             | Self::Write { value: only }
             | Self::Print { value: only } => *only = replacement(*only),
             Self::Binary { left, right, .. } | Self::Store { element: Element { base: left, .. }, value: right } => {

@@ -128,6 +128,20 @@ impl Program {
         }
     }
 
+    /// Puts an [`Action::ShowSubscript`] before each load and store, as they were lowered.
+    pub(crate) fn show_subscripts(&mut self) {
+        for id in self.block_ids() {
+            for instruction in std::mem::take(&mut self.blocks[id].instructions) {
+                if let Action::Load { element, .. } | Action::Store { element, .. } = instruction.action {
+                    let action =
+                        Action::ShowSubscript { to: self.new_register(), array: element.array, index: element.base };
+                    self.blocks[id].instructions.push(Instruction { action, ..instruction });
+                }
+                self.blocks[id].instructions.push(instruction);
+            }
+        }
+    }
+
     /// Each way from one block to another, in order of the block that it leaves.
     pub(crate) fn edges(&self) -> impl Iterator<Item = (BlockId, BlockId)> {
         self.block_ids()

@@ -72,6 +72,7 @@ impl Names<'_> {
             Action::Address { to, array } => {
                 format!("{} = address of {}", self.operand(to), self.0.symbols.of_array(array).name)
             }
+            Action::ShowSubscript { array, index, .. } => format!("check {}", self.element(Element::new(array, index))),
             Action::Print { value } => format!("print {}", self.operand(value)),
             Action::PrintText { text } => format!("print {:?}", self.0.texts.get(text)),
             Action::Read { to } => format!("read {}", self.operand(to)),

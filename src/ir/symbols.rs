@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Array, Register};
-use crate::source::Span;
+use crate::source::{Declaration, Declarations, Meaning, Span};
 
 #[derive(Clone, Debug)]
 pub struct Symbol {
@@ -84,6 +84,25 @@ impl Symbols {
     /// The elements of all the arrays together.
     pub fn array_words(&self) -> i32 {
         self.array_ends.last().copied().unwrap_or(0)
+    }
+
+    /// `home` says where a symbol is kept, if that is known.
+    pub fn declarations(&self, mut home: impl FnMut(&Symbol) -> Option<String>) -> Declarations {
+        let declaration = |symbol: &Symbol| {
+            let (signature, meaning) = match symbol.kind {
+                SymbolKind::Variable { .. } => {
+                    (format!("int {}", symbol.name), Meaning::Variable { home: home(symbol) })
+                }
+                SymbolKind::Array { size, .. } => {
+                    (format!("int {}[{size}]", symbol.name), Meaning::Array { start: home(symbol), length: size })
+                }
+            };
+            Declaration { name: symbol.name.clone(), span: symbol.span, scope: None, signature, meaning }
+        };
+        Declarations {
+            all: self.iter().filter(|symbol| !symbol.name.is_empty()).map(declaration).collect(),
+            ignores_case: false,
+        }
     }
 
     /// What a register holds when the program starts.

@@ -44,8 +44,14 @@ pub fn parse<T: Vocabulary, Tree>(
     diagnostics: &mut Diagnostics,
     parser: impl Fn(Feed<'_, T>) -> (ParseResult<Tree, T>, Vec<Diagnostic>),
 ) -> Option<Recovered<Tree>> {
-    let mut recovery =
-        Recovery { source, parser, tokens: Vec::new(), budget: TOKEN_BUDGET, doubtful: Vec::new(), findings: Vec::new() };
+    let mut recovery = Recovery {
+        source,
+        parser,
+        tokens: Vec::new(),
+        budget: TOKEN_BUDGET,
+        doubtful: Vec::new(),
+        findings: Vec::new(),
+    };
     // Most files are right, and for those the tokens are never stored.
     let mut attempt = recovery.attempt(scan(source, diagnostics));
     diagnostics.extend(recovery.findings.drain(..));

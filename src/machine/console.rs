@@ -29,6 +29,17 @@ impl<'a> Console<'a> {
         Self { prompt, ..self }
     }
 
+    /// Carries on with streams that an earlier console has already read from.
+    pub fn after_reading(mut self) -> Self {
+        self.input.consume(0);
+        self
+    }
+
+    /// Once the program has read anything: how many bytes have been taken from the input and not yet given to it.
+    pub fn unread_input(&self) -> Option<usize> {
+        (!self.input.is_at_start()).then(|| self.input.buffered().len())
+    }
+
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.unwritten.extend_from_slice(bytes);
         if self.unwritten.len() >= OUTPUT_PIECE_BYTES { self.flush() } else { Ok(()) }

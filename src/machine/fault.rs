@@ -108,6 +108,10 @@ pub enum FaultKind {
     UndefinedLabel,
     /// The program does not fit in the machine.
     TooLarge,
+    /// Under `--check`: a value was used that nothing had written.
+    UnsetRead,
+    /// Under `--check`: a subscript was outside its array.
+    OutOfBounds,
 }
 
 impl fmt::Display for FaultKind {
@@ -125,6 +129,8 @@ impl fmt::Display for FaultKind {
             Self::StackUnderflow => "stack-underflow",
             Self::UndefinedLabel => "undefined-label",
             Self::TooLarge => "too-large",
+            Self::UnsetRead => "unset-read",
+            Self::OutOfBounds => "out-of-bounds",
         })
     }
 }

@@ -30,6 +30,14 @@ impl<'a, T: Copy> Labels<'a, T> {
         }
     }
 
+    /// Each label with its address, in order of address.
+    pub fn addresses(&self, address_of: impl Fn(T) -> u32) -> Vec<(String, u32)> {
+        let mut all: Vec<_> =
+            self.definitions.iter().map(|(name, &(value, _))| (name.to_string(), address_of(value))).collect();
+        all.sort_by_key(|&(_, address)| address);
+        all
+    }
+
     pub fn get(&self, name: &str) -> Option<T> {
         self.definitions.get(name).map(|&(value, _)| value)
     }

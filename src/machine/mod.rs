@@ -4,6 +4,7 @@
 //! and `printer` convert it from and to text, `step` is the readable definition of what an instruction does, and
 //! `lift` says the same in micro-ops for the JIT. Everything that runs a program goes through [`Machine`].
 
+mod accesses;
 mod comparison;
 mod console;
 mod fault;
@@ -14,11 +15,16 @@ mod lines;
 pub mod mace;
 #[cfg(feature = "jit")]
 pub mod micro;
+#[cfg(test)]
+pub mod random;
 pub mod real;
 pub mod rv32;
 mod table;
 pub mod umachine;
 
+use std::any::Any;
+
+pub use accesses::{Accesses, Place, Places, Transfer, describe_places};
 pub use comparison::Comparison;
 pub use console::Console;
 pub use fault::{Fault, FaultKind, Stop};
@@ -28,11 +34,10 @@ pub use lines::LineTable;
 pub const MAX_MEMORY_BYTES: usize = 256 << 20;
 
 /// A machine with a program loaded into it.
-pub trait Machine: Send + Sync {
+pub trait Machine: Any + Send + Sync {
     /// The address of the instruction that runs next.
     fn pc(&self) -> u32;
 
-    #[cfg_attr(not(feature = "jit"), allow(dead_code))]
     fn set_pc(&mut self, pc: u32);
 
     /// The interpreter: takes steps until the program stops, `budget` reaches 0, or `pause` says so. An instruction that
@@ -50,11 +55,45 @@ pub trait Machine: Send + Sync {
     /// The places that the next instruction reads and writes.
     fn accesses(&self) -> Accesses;
 
+    /// Whether the next instruction calls or returns.
+    fn transfer(&self) -> Option<Transfer>;
+
+    /// All the registers, and the flags if there are any.
+    fn registers(&self) -> Vec<Place>;
+
     /// The name of a place as the machine's manual writes it.
     fn place_name(&self, place: Place) -> String;
 
+    fn register_named(&self, name: &str) -> Option<Place> {
+        self.registers().into_iter().find(|&register| self.place_name(register).eq_ignore_ascii_case(name))
+    }
+
     /// What a place holds, or `None` if there is no such place.
     fn place_text(&self, place: Place) -> Option<String>;
+
+    /// What a place holds, if that is a number. Every number of every machine fits exactly.
+    fn place_number(&self, place: Place) -> Option<f64>;
+
+    /// Whether a place holds something that the program may count on before it has written there.
+    fn is_set_at_start(&self, place: Place) -> bool;
+
+    /// How far apart the addresses of two words are.
+    fn word_size(&self) -> u32 {
+        1
+    }
+
+    /// The addresses of the words on the stack, newest first, on a machine that has a stack pointer.
+    fn stack(&self) -> Option<Box<dyn Iterator<Item = u32>>> {
+        None
+    }
+
+    /// The address of the instruction that runs when the pc is `address`, where two addresses can lead to one.
+    fn own_address(&self, address: u32) -> u32 {
+        address
+    }
+
+    /// A copy of the whole state, and about how many bytes that takes.
+    fn duplicate(&self) -> (Box<dyn Machine>, usize);
 
     /// An address as the machine's manual writes it.
     fn address_text(&self, address: u32) -> String {
@@ -118,27 +157,4 @@ pub enum Pause {
     /// After a jump backwards, where compiled code may take over.
     #[cfg_attr(not(feature = "jit"), expect(dead_code))]
     AtLoopHead,
-}
-
-/// Something that holds a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Place {
-    Register(u32),
-    Flags,
-    Memory(u32),
-}
-
-/// The places that one instruction uses.
-#[derive(Clone, Debug, Default)]
-pub struct Accesses {
-    pub reads: Vec<Place>,
-    pub writes: Vec<Place>,
-}
-
-/// "R1 = 5, R2 = 0": each of the places that exists, once.
-pub fn describe_places(machine: &dyn Machine, places: &[Place]) -> String {
-    let distinct = places.iter().enumerate().filter(|&(index, place)| !places[..index].contains(place));
-    let described = distinct
-        .filter_map(|(_, &place)| Some(format!("{} = {}", machine.place_name(place), machine.place_text(place)?)));
-    described.collect::<Vec<_>>().join(", ")
 }

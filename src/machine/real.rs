@@ -4,6 +4,13 @@
 const INVALID: u32 = 0xffc0_0000;
 const QUIET_BIT: u32 = 1 << 22;
 
+/// The two types of number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Number {
+    Integer,
+    Float,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum RealOp {
     Add,

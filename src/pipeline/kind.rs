@@ -1,7 +1,10 @@
 //! Tells what a file is from its name and content. It must manage even when the file has errors.
 
+use std::cmp::Reverse;
 use std::path::Path;
 
+use crate::codegen::Target;
+use crate::lang::lance::Dialect;
 use crate::machine::{jouette, mace, rv32, umachine};
 use crate::source::Source;
 
@@ -29,6 +32,21 @@ pub enum Kind {
     Elf,
 }
 
+const EXTENSIONS: [(&str, Kind); 11] = [
+    ("src", Kind::Lance),
+    ("w", Kind::While),
+    ("mp", Kind::Upascal),
+    ("up", Kind::Upascal),
+    ("pas", Kind::Upascal),
+    ("asm", Kind::Mace),
+    ("s", Kind::Rv32),
+    ("ass", Kind::Jouette),
+    ("uc", Kind::Ucode),
+    ("il", Kind::Ucode),
+    ("um", Kind::Ucode),
+];
+const ASSEMBLY: [Kind; 4] = [Kind::Mace, Kind::Rv32, Kind::Ucode, Kind::Jouette];
+
 /// The lines that are looked at. Comments may fill the first hundreds.
 const SAMPLED_LINES: usize = 2000;
 const SAMPLED_BYTES: usize = 200;
@@ -43,6 +61,36 @@ impl Kind {
         matches!(self, Self::Lance | Self::While | Self::Upascal)
     }
 
+    /// The machine that a language is compiled for, unless another is asked for.
+    pub(crate) fn own_target(self, dialect: Dialect) -> Option<Target> {
+        match self {
+            Self::Lance => Some(if dialect == Dialect::Acse2 { Target::Rv32 } else { Target::Mace }),
+            Self::While => Some(Target::Jouette),
+            Self::Upascal => Some(Target::UMachine),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn assembly_of(target: Target) -> Self {
+        match target {
+            Target::Mace => Self::Mace,
+            Target::Rv32 => Self::Rv32,
+            Target::Jouette => Self::Jouette,
+            Target::UMachine => Self::Ucode,
+        }
+    }
+
+    /// The usual one.
+    pub(crate) fn extension(self) -> &'static str {
+        EXTENSIONS.iter().find(|&&(_, kind)| kind == self).map_or("o", |&(extension, _)| extension)
+    }
+
+    /// What a file's name suggests. Several courses use `.asm`, so for that this is only the likeliest.
+    pub(crate) fn of_name(name: impl AsRef<Path>) -> Option<Self> {
+        let extension = name.as_ref().extension()?;
+        EXTENSIONS.iter().find(|(own, _)| extension.eq_ignore_ascii_case(own)).map(|&(_, kind)| kind)
+    }
+
     /// Knows an object by its magic. A text could start with the same letters, but has no zero bytes after them.
     pub(crate) fn of_object(bytes: &[u8]) -> Option<Self> {
         if bytes.starts_with(rv32::object::MAGIC) {
@@ -54,25 +102,26 @@ impl Kind {
     }
 
     pub(super) fn of_text(source: &Source) -> Self {
-        let extension =
-            Path::new(source.name()).extension().map(|extension| extension.to_string_lossy().to_lowercase());
-        let candidates: &[Self] = match extension.as_deref() {
-            Some("src") => return Self::Lance,
-            Some("w") => return Self::While,
-            Some("mp" | "up" | "pas") => return Self::Upascal,
-            Some("s") => return Self::Rv32,
-            Some("ass") => return Self::Jouette,
-            Some("uc" | "il" | "um") => return Self::Ucode,
-            Some("asm") => &[Self::Mace, Self::Rv32, Self::Ucode, Self::Jouette],
-            _ => &[Self::Lance, Self::While, Self::Mace, Self::Rv32, Self::Ucode, Self::Jouette],
-        };
-        let lines: Vec<Line<'_>> = source.text().lines().take(SAMPLED_LINES).map(Line::new).collect();
-        if candidates.contains(&Self::Lance) && lines.iter().any(|line| line.suggests(Self::Upascal)) {
-            return Self::Upascal;
+        match Self::of_name(source.name()) {
+            Some(Self::Mace) => Self::likeliest(source.text(), &ASSEMBLY),
+            Some(kind) => kind,
+            None if source.text().lines().take(SAMPLED_LINES).any(|line| Line::new(line).suggests(Self::Upascal)) => {
+                Self::Upascal
+            }
+            None => Self::likeliest(source.text(), &[&[Self::Lance, Self::While][..], &ASSEMBLY].concat()),
         }
-        let score = |kind: &Self| lines.iter().filter(|line| line.suggests(*kind)).count();
-        // Of equal scores `max_by_key` takes the last, and the first should win.
-        candidates.iter().rev().copied().max_by_key(score).unwrap_or(Self::Mace)
+    }
+
+    /// Which assembly language some bytes are in. It is `expected` unless they suggest another more.
+    pub(crate) fn of_assembly(bytes: &[u8], expected: Self) -> Self {
+        Self::likeliest(&String::from_utf8_lossy(bytes), &[&[expected][..], &ASSEMBLY].concat())
+    }
+
+    /// Of equally likely kinds, the first wins.
+    fn likeliest(text: &str, candidates: &[Self]) -> Self {
+        let lines: Vec<Line<'_>> = text.lines().take(SAMPLED_LINES).map(Line::new).collect();
+        let score = |kind: &Self| Reverse(lines.iter().filter(|line| line.suggests(*kind)).count());
+        candidates.iter().copied().min_by_key(score).unwrap_or(Self::Mace)
     }
 }
 

@@ -10,14 +10,13 @@ use std::sync::Arc;
 
 pub use kind::Kind;
 pub use options::{BuildOptions, Stage};
-pub(crate) use program::Image;
 pub use program::Program;
+pub(crate) use program::{Image, Subscript};
 pub use run::{Failure, Outcome, RunOptions, Status};
 
 use self::stages::Pipeline;
-use crate::codegen::Target;
 use crate::ir;
-use crate::source::{Diagnostic, Diagnostics, Encoding, Listing, Severity, Source};
+use crate::source::{Declarations, Diagnostic, Diagnostics, Encoding, Listing, Severity, Source};
 
 /// Compiles, assembles or loads a file, whichever it needs. `name` is used in messages and to tell the kind of file.
 ///
@@ -40,7 +39,7 @@ pub fn build(name: &str, bytes: impl AsRef<[u8]>, options: &BuildOptions) -> Bui
 /// Compiles IR from a front end of your own. `source` is the text that its spans point into.
 pub fn build_ir(program: ir::Program, source: Source, options: &BuildOptions) -> Build {
     let mut pipeline = Pipeline::new(Kind::Lance, source, options, Diagnostics::default());
-    let program = pipeline.trust("the IR", ir::verify(&program)).and_then(|()| pipeline.compile(program, Target::Mace));
+    let program = pipeline.trust("the IR", ir::verify(&program)).and_then(|()| pipeline.compile(program));
     pipeline.finish(program)
 }
 
@@ -51,6 +50,7 @@ pub struct Build {
     source: Arc<Source>,
     diagnostics: Vec<Diagnostic>,
     listings: Vec<(Stage, Arc<Listing>)>,
+    declarations: Arc<Declarations>,
     program: Option<Program>,
 }
 
@@ -78,6 +78,10 @@ impl Build {
     /// The result, unless there were errors or the options stopped the build early.
     pub fn program(&self) -> Option<&Program> {
         self.program.as_ref()
+    }
+
+    pub(crate) fn declarations(&self) -> &Declarations {
+        &self.declarations
     }
 
     pub(crate) fn kind(&self) -> Kind {

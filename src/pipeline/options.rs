@@ -43,6 +43,11 @@ pub struct BuildOptions {
     pub(crate) shown: Vec<Stage>,
     pub(crate) last: Option<Stage>,
     pub(crate) verify: bool,
+    /// Whether to record what each name is and where it is kept.
+    pub(crate) describes_names: bool,
+    /// Whether unoptimised code keeps each variable in one place to the end, even once nothing needs it.
+    pub(crate) keeps_variables: bool,
+    pub(crate) shows_subscripts: bool,
 }
 
 impl Default for BuildOptions {
@@ -58,6 +63,9 @@ impl Default for BuildOptions {
             shown: Vec::new(),
             last: None,
             verify,
+            describes_names: false,
+            keeps_variables: false,
+            shows_subscripts: false,
         }
     }
 }
@@ -110,6 +118,14 @@ impl BuildOptions {
     #[must_use]
     pub fn stop_after(self, stage: Stage) -> Self {
         Self { last: Some(stage), ..self.show(stage) }
+    }
+
+    pub(crate) fn chosen_passes(&self) -> &[Pass] {
+        self.passes.as_deref().unwrap_or(Pass::of_level(self.level))
+    }
+
+    pub(crate) fn for_debugging(self) -> Self {
+        Self { describes_names: true, keeps_variables: true, ..self }
     }
 
     /// Has the compiler check its own work with independent code. This is the default in an unoptimised build of Lancet.

@@ -1,15 +1,17 @@
 //! A program that is ready to be loaded into its machine.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Kind;
 use crate::codegen::Target;
+use crate::ir;
 use crate::machine::jouette::{self, Jouette};
 use crate::machine::mace::{self, Mace};
 use crate::machine::rv32::{self, Rv32};
 use crate::machine::umachine::{self, UMachine};
 use crate::machine::{Fault, LineTable, Machine};
-use crate::source::{Diagnostics, Encoding, Listing, Source, hints};
+use crate::source::{Declarations, Diagnostics, Encoding, Listing, Source, hints};
 
 /// A program that has been built. It can be run any number of times.
 #[derive(Clone, Debug)]
@@ -20,7 +22,30 @@ pub struct Program {
     pub(super) lines: LineTable,
     /// What it was built from.
     pub(super) kind: Kind,
+    pub(crate) is_optimised: bool,
     pub(super) memory: Option<usize>,
+    pub(crate) declarations: Arc<Declarations>,
+    pub(crate) subscripts: Vec<Subscript>,
+}
+
+/// An instruction whose result is about to be used as a subscript.
+#[derive(Clone, Debug)]
+pub struct Subscript {
+    pub addresses: Range<u32>,
+    pub array: String,
+    pub length: u32,
+}
+
+impl Subscript {
+    /// Its addresses are filled in once the code is assembled.
+    pub(super) fn shown_by(action: ir::Action, program: &ir::Program) -> Option<Self> {
+        let ir::Action::ShowSubscript { array, .. } = action else { return None };
+        Some(Self {
+            addresses: 0..0,
+            array: program.symbols.of_array(array).name.clone(),
+            length: program.symbols.array_size(array),
+        })
+    }
 }
 
 /// What is loaded into each machine.
@@ -69,7 +94,16 @@ impl Program {
     /// A program that has no source.
     pub(crate) fn of_image(name: String, image: Image) -> Self {
         let source = Source::from_text(name, String::new(), Encoding::default()).into();
-        Self { source, image, lines: LineTable::default(), kind: Kind::Elf, memory: None }
+        Self {
+            source,
+            image,
+            lines: LineTable::default(),
+            kind: Kind::Elf,
+            is_optimised: false,
+            memory: None,
+            declarations: Arc::default(),
+            subscripts: Vec::new(),
+        }
     }
 
     /// The machine that it runs on.
@@ -128,6 +162,15 @@ impl Program {
 
     pub(crate) fn source(&self) -> &Source {
         &self.source
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// The line that the instruction at an address was made from.
+    pub(crate) fn line_at(&self, address: u32) -> Option<usize> {
+        self.lines.span_at(address).map(|span| self.source.line_number(span))
     }
 
     pub(crate) fn image(&self) -> &Image {

@@ -151,7 +151,7 @@ impl Program {
     /// "line 40, then line 12 (203 times)": the calls in progress, with a long list cut short in the middle.
     fn describe_calls(&self, calls: Vec<u32>) -> String {
         const SHOWN_AT_EACH_END: usize = 5;
-        let line = |address: u32| self.lines.span_at(address).map_or(0, |span| self.source.line_number(span));
+        let line = |address: u32| self.line_at(address).unwrap_or(0);
         let lines: Vec<usize> = calls.into_iter().map(line).collect();
         let describe = |run: &[usize]| {
             format!("line {}{}", run[0], if run.len() > 1 { format!(" ({} times)", run.len()) } else { String::new() })

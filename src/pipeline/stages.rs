@@ -5,17 +5,16 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{Build, BuildOptions, Image, Kind, Program, Stage};
+use super::{Build, BuildOptions, Image, Kind, Program, Stage, Subscript};
 use crate::codegen::assembly::Printer;
 use crate::codegen::select::Backend;
 use crate::codegen::{Target, allocate, dumps, expand, graph, select};
 use crate::ir::analysis::Liveness;
 use crate::ir::{self, Pass};
-use crate::lang::lance::Dialect;
 use crate::lang::scanner::{self, Vocabulary};
 use crate::lang::{self, Recovered, lance, outline, upascal, while_lang};
 use crate::machine::{LineTable, mace, rv32};
-use crate::source::{Diagnostic, Diagnostics, Listing, Severity, Source, Span};
+use crate::source::{Declarations, Diagnostic, Diagnostics, Listing, Severity, Source, Span};
 
 /// A build in progress. Its methods give `None` when it is to go no further.
 pub struct Pipeline<'a> {
@@ -24,6 +23,9 @@ pub struct Pipeline<'a> {
     options: &'a BuildOptions,
     diagnostics: Diagnostics,
     listings: Vec<(Stage, Arc<Listing>)>,
+    declarations: Arc<Declarations>,
+    /// The array of each subscript that the code shows, in order.
+    subscripts: Vec<Subscript>,
 }
 
 impl<'a> Pipeline<'a> {
@@ -36,14 +38,14 @@ impl<'a> Pipeline<'a> {
                     let tree = self.parse::<lance::Token, _>(|source, errors| lance::parse(source, dialect, errors))?;
                     Some(lance::lower(&tree, &source, dialect, &mut self.diagnostics))
                 })?;
-                self.compile(program, if dialect == Dialect::Acse2 { Target::Rv32 } else { Target::Mace })
+                self.compile(program)
             }
             Kind::While => {
                 let program = lang::with_room_to_nest(source.text(), || {
                     let tree = self.parse::<while_lang::Token, _>(while_lang::parse)?;
                     Some(while_lang::lower(&tree, &source, &mut self.diagnostics))
                 })?;
-                self.compile(program, Target::Jouette)
+                self.compile(program)
             }
             Kind::Upascal => {
                 let assembly = lang::with_room_to_nest(source.text(), || self.compile_upascal(&source))?;
@@ -80,20 +82,25 @@ impl<'a> Pipeline<'a> {
         }
         let tree = self.parse::<upascal::Token, _>(upascal::parse)?;
         let program = upascal::check(&tree, source, &mut self.diagnostics);
+        self.describe(|| program.declarations(source));
         self.stop_at_errors()?;
         self.show(Stage::Symbols, |_| program.symbols(source))?;
         Some(upascal::lower(&program, source, self.options.level > 0))
     }
 
     /// The back end, from IR to a program.
-    pub fn compile(&mut self, mut program: ir::Program, usual_target: Target) -> Option<Program> {
-        let target = self.options.target.unwrap_or(usual_target);
+    pub fn compile(&mut self, mut program: ir::Program) -> Option<Program> {
+        let target = self.options.target.or(self.kind.own_target(self.options.dialect))?;
         let (source, backend) = (Arc::clone(&self.source), target.backend());
+        self.describe(|| program.symbols.declarations(|_| None));
         let refusal =
             |each: &ir::Instruction| Some(Diagnostic::error(each.span, backend.refusal(each.action, &program)?));
         self.diagnostics.extend(program.instructions().find_map(refusal));
         self.stop_at_errors()?;
-        let passes = self.options.passes.as_deref().unwrap_or(Pass::of_level(self.options.level));
+        if self.options.shows_subscripts {
+            program.show_subscripts();
+        }
+        let passes = self.options.chosen_passes();
         self.optimise(&mut program, passes, backend)?;
         self.show(Stage::Ir, |_| ir::printer::print(&program))?;
 
@@ -106,7 +113,8 @@ impl<'a> Pipeline<'a> {
 
         let mut liveness = Liveness::of(&code);
         // Bristol's course runs While with backward jumps turned off, which takes it along ways that liveness cannot know.
-        if passes.is_empty() && self.kind == Kind::While {
+        let keeps_variables = passes.is_empty() && (self.options.keeps_variables || self.kind == Kind::While);
+        if keeps_variables {
             allocate::keep_variables_alive(&mut liveness, &code, &program);
         }
         self.show(Stage::Liveness, |_| dumps::liveness(&liveness, &printer))?;
@@ -114,6 +122,9 @@ impl<'a> Pipeline<'a> {
         self.show(Stage::Regalloc, |_| {
             dumps::allocation(&allocate::intervals(&code, &liveness), &allocation, &program, &printer)
         })?;
+        self.describe(|| dumps::declarations(keeps_variables.then_some(&allocation), &backend.addressing(), &printer));
+        self.subscripts =
+            program.instructions().filter_map(|each| Subscript::shown_by(each.action, &program)).collect();
         let original = self.options.verify.then(|| code.clone());
         let mut rewritten = allocate::rewrite(code, &allocation, &liveness, &program, backend);
         if let Some(original) = original {
@@ -157,6 +168,13 @@ impl<'a> Pipeline<'a> {
         let (image, mut lines) = Image::assemble(target, text, self.options.memory, &mut findings);
         let origin =
             |span: Span| generated.as_ref().map_or(Some(span), |listing| listing.origin(text.line_number(span)));
+        if let Some(listing) = generated.as_ref().filter(|listing| !listing.marked.is_empty()) {
+            for (addresses, span) in lines.instructions() {
+                if let Some(Ok(index)) = span.map(|span| listing.marked.binary_search(&text.line_number(span))) {
+                    self.subscripts[index].addresses = addresses;
+                }
+            }
+        }
         lines.translate(origin);
         // A warning is advice for whoever wrote the assembly, and the user did not write this.
         let is_wanted = |finding: &Diagnostic| generated.is_none() || finding.severity() == Severity::Error;
@@ -169,16 +187,39 @@ impl<'a> Pipeline<'a> {
     }
 
     pub fn new(kind: Kind, source: Source, options: &'a BuildOptions, diagnostics: Diagnostics) -> Self {
-        Self { kind, source: Arc::new(source), options, diagnostics, listings: Vec::new() }
+        Self {
+            kind,
+            source: Arc::new(source),
+            options,
+            diagnostics,
+            listings: Vec::new(),
+            declarations: Arc::default(),
+            subscripts: Vec::new(),
+        }
     }
 
     pub fn finish(self, program: Option<Program>) -> Build {
-        let Self { kind, source, diagnostics, listings, .. } = self;
-        Build { kind, source, diagnostics: diagnostics.into_sorted(), listings, program }
+        let Self { kind, source, diagnostics, listings, declarations, .. } = self;
+        Build { kind, source, diagnostics: diagnostics.into_sorted(), listings, declarations, program }
     }
 
     fn program(&self, image: Image, lines: LineTable) -> Program {
-        Program { source: Arc::clone(&self.source), image, lines, kind: self.kind, memory: self.options.memory }
+        Program {
+            source: Arc::clone(&self.source),
+            image,
+            lines,
+            kind: self.kind,
+            is_optimised: matches!(self.kind, Kind::Lance | Kind::While) && !self.options.chosen_passes().is_empty(),
+            declarations: Arc::clone(&self.declarations),
+            subscripts: self.subscripts.clone(),
+            memory: self.options.memory,
+        }
+    }
+
+    fn describe(&mut self, declarations: impl FnOnce() -> Declarations) {
+        if self.options.describes_names {
+            self.declarations = declarations().into();
+        }
     }
 
     /// Prints a stage if that was asked for.

@@ -47,6 +47,14 @@ pub fn utf16_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     }
 }
 
+/// A program's input, turned into UTF-8 if it is UTF-16.
+pub fn without_utf16(bytes: Vec<u8>) -> Vec<u8> {
+    match utf16_encoding(&bytes) {
+        Some(utf16) => utf16.decode_with_bom_removal(&bytes).0.into_owned().into_bytes(),
+        None => bytes,
+    }
+}
+
 fn with_plain_line_ends(text: &str) -> String {
     if !text.contains('\r') {
         return text.to_owned();

@@ -9,6 +9,8 @@ use super::{Source, Span, hints};
 pub struct Listing {
     text: String,
     origins: Vec<Option<Span>>,
+    /// The numbers of some lines that a later stage must find again.
+    pub(crate) marked: Vec<usize>,
 }
 
 impl Listing {
@@ -20,6 +22,10 @@ impl Listing {
     /// The place in the source that a line, counted from 1, was made from.
     pub fn origin(&self, line: usize) -> Option<Span> {
         *self.origins.get(line.checked_sub(1)?)?
+    }
+
+    pub(crate) fn mark_last_line(&mut self) {
+        self.marked.push(self.origins.len());
     }
 
     /// Each line, with the place that it was made from.

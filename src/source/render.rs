@@ -79,7 +79,8 @@ fn excerpt(source: &Source, span: Span) -> Range<usize> {
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
-        if character.is_control() && character != '\n' {
+        // XML has no place for the last two.
+        if (character.is_control() && character != '\n') || matches!(character, '\u{fffe}' | '\u{ffff}') {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);

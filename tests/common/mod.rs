@@ -3,6 +3,8 @@
 // Each test program uses only some of this.
 #![allow(dead_code)]
 
+pub mod folder;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 

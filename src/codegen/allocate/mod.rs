@@ -36,7 +36,8 @@ pub struct Allocation {
 
 pub fn allocate(code: &Code, liveness: &Liveness, program: &Program, backend: &dyn Backend) -> Allocation {
     let intervals = LazyCell::new(|| intervals(code, liveness));
-    let priorities = code.is_optimised.then(|| Priorities::of(code, liveness, program));
+    let mut priorities = code.is_optimised.then(|| Priorities::of(code, liveness, program));
+    priorities.iter_mut().filter(|_| backend.is_marked_on_size()).for_each(Priorities::order_by_start);
     let assign = |registers: &[MachineRegister]| {
         let Some(priorities) = &priorities else {
             return linear_scan::assign(&intervals, registers, code.origins.len());

@@ -45,6 +45,11 @@ impl Priorities {
         Self { ranges, point_count, order, partners }
     }
 
+    /// Where nothing can be spilled, taking the ranges in order of their starts uses the fewest registers.
+    pub fn order_by_start(&mut self) {
+        self.order.sort_by_key(|&register| self.ranges[register].start());
+    }
+
     pub fn assign(&self, registers: &[MachineRegister]) -> Vec<Option<Location>> {
         let absent = u32::MAX.unbounded_shl(registers.len() as u32);
         let (mut busy, mut ranks) = (vec![absent; self.point_count], vec![None::<u32>; self.ranges.len()]);

@@ -24,8 +24,11 @@ pub fn rewrite(
     let mut initialised = Vec::new();
     for register in liveness.live_in[BlockId::new(0)].iter().map(VirtualRegister::new) {
         if let Some(Location::Register(home)) = allocation.locations[register] {
+            // A variable that is declared by its first use has no line of its own.
+            let declared = code.symbol(register, program).map(|symbol| symbol.span);
+            let first_statement = code.instructions.first().map(|first| first.span);
             (out.role, out.span) =
-                (Role::Initialise, code.symbol(register, program).map_or(out.span, |symbol| symbol.span));
+                (Role::Initialise, declared.filter(|_| declared < first_statement).unwrap_or_default());
             backend.load_constant(&mut out, Reg::Machine(home), code.initial_value(register, program));
             initialised.push((register, home));
         }

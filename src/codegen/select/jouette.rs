@@ -37,6 +37,10 @@ impl Abilities for JouetteBackend {
         value != 0 && matches!(used_as, Use::Other | Use::RightOf(Operator::Xor))
     }
 
+    fn is_marked_on_size(&self) -> bool {
+        true
+    }
+
     fn has_strings(&self) -> bool {
         true
     }
@@ -70,7 +74,7 @@ impl Backend for JouetteBackend {
                 let (base, value) = (self.in_register(out, element.base), self.in_register(out, value));
                 out.emit(Store, [Read(value), Read(base), Number(element.offset)]);
             }
-            Action::Address { .. } => unreachable!("data has no labels here"),
+            Action::Address { .. } | Action::ShowSubscript { .. } => unreachable!("{action:?} is not selected"),
             Action::Read { to } => {
                 let to = out.register(to);
                 out.emit(Rd, [Write(to)]);

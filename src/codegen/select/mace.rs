@@ -64,7 +64,9 @@ impl Backend for MaceBackend {
                 let to = out.register(to);
                 out.emit(Mova, [Write(to), Operand::Array(array)]);
             }
-            Action::Print { .. } | Action::PrintText { .. } => unreachable!("they have been refused"),
+            Action::Print { .. } | Action::PrintText { .. } | Action::ShowSubscript { .. } => {
+                unreachable!("{action:?} is not selected")
+            }
             Action::Read { to } => {
                 let to = out.register(to);
                 out.emit(Opcode::Read, [Write(to), Number(0)]);

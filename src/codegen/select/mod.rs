@@ -101,7 +101,12 @@ pub fn select(program: &Program, backend: &dyn Backend, is_optimised: bool) -> C
         let block = &program.blocks[id];
         for instruction in &block.instructions {
             out.span = instruction.span;
-            backend.action(&mut out, instruction.action);
+            if let Action::ShowSubscript { to, index, .. } = instruction.action {
+                backend.action(&mut out, Action::Copy { to, from: index });
+                out.code.instructions.last_mut().expect("a copy is at least one instruction").role = Role::Subscript;
+            } else {
+                backend.action(&mut out, instruction.action);
+            }
         }
         out.span = block.terminator_span;
         leave_block(&mut out, backend, block.terminator, BlockId::new(id.index() + 1));

@@ -84,7 +84,7 @@ impl Backend for UMachineBackend {
                     out.code.texts.push(piece);
                 }
             }
-            Action::Address { .. } => unreachable!("data has no labels here"),
+            Action::Address { .. } | Action::ShowSubscript { .. } => unreachable!("{action:?} is not selected"),
         }
     }
 

@@ -8,6 +8,7 @@ use fastrand::Rng;
 
 use super::tree::{ListStyle, Node};
 use crate::lang::lance::Dialect;
+use crate::pipeline::Kind;
 
 /// Something that generated programs may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -49,11 +50,11 @@ pub enum Language {
 }
 
 impl Language {
-    pub fn extension(self) -> &'static str {
+    pub fn kind(self) -> Kind {
         match self {
-            Self::Lance => "src",
-            Self::While => "w",
-            Self::Upascal => "mp",
+            Self::Lance => Kind::Lance,
+            Self::While => Kind::While,
+            Self::Upascal => Kind::Upascal,
         }
     }
 }

@@ -17,7 +17,7 @@ pub fn run(program: &mut Program) {
     }
     let mut order = deepest_first(program);
     if let Some(loops) = loops {
-        put_latches_on_top(program, &loops, &mut order);
+        put_tests_at_the_bottom(program, &loops, &mut order);
     }
     order::rearrange(program, &order);
 }
@@ -40,18 +40,22 @@ fn deepest_first(program: &Program) -> Vec<BlockId> {
     order
 }
 
-/// A loop that ends with a way out, a few instructions and a jump back is quicker with those instructions before its header.
-fn put_latches_on_top(program: &Program, loops: &Loops, order: &mut [BlockId]) {
-    let mut places: Vec<(usize, bool)> = vec![(0, true); order.len()];
-    order.iter().enumerate().for_each(|(place, &id)| places[id].0 = place);
+/// In a loop that ends with a jump back, what follows its last way out moves to the top. The test is then at the bottom, and
+/// the only jump is the one into the loop.
+fn put_tests_at_the_bottom(program: &Program, loops: &Loops, order: &mut [BlockId]) {
+    let mut places = vec![0; order.len()];
+    order.iter().enumerate().for_each(|(place, &id)| places[id] = place);
+    // Inner loops come first, and turning one moves no block that is directly in the loop around it.
     for (id, each) in loops.iter() {
-        if let &[latch] = &each.latches[..]
-            && let &[test] = loops.dominators.predecessors.of(latch.index())
-            && program.blocks[latch].terminator == Terminator::Jump(each.header)
-            && program.blocks[test].terminator.successors().iter().any(|&next| !loops.contains(id, next))
-        {
-            places[latch] = (places[each.header].0, false);
+        let is_own = |block: BlockId| loops.around(block).next() == Some(id);
+        let can_leave = |block: BlockId| {
+            program.blocks[block].terminator.successors().iter().any(|&next| !loops.contains(id, next))
+        };
+        let Some(&latch) = each.latches.iter().max_by_key(|&&latch| places[latch]) else { continue };
+        if is_own(latch) && program.blocks[latch].terminator == Terminator::Jump(each.header) {
+            let blocks = &mut order[places[each.header]..=places[latch]];
+            let last_test = blocks.iter().rposition(|&block| is_own(block) && can_leave(block));
+            blocks.rotate_left(last_test.map_or(0, |place| place + 1));
         }
     }
-    order.sort_by_key(|&id| places[id]);
 }

@@ -109,6 +109,8 @@ impl Pass {
             Self::Ranges => ranges::run(program, machine),
             Self::Dead => dead::run(program),
             Self::Thread => thread::run(program),
+            // One makes the code longer, and the other needs more registers.
+            Self::Rotate | Self::Induction if machine.is_marked_on_size() => {}
             Self::Rotate => rotate::run(program),
             Self::Expand => expand(program),
             Self::Hoist => hoist::run(program),

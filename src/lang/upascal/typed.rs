@@ -11,7 +11,7 @@ use super::tree::{Direction, Type};
 use crate::ir::index::index_type;
 use crate::lang::Node;
 use crate::machine::umachine::Operation;
-use crate::source::{Listing, Source, Span};
+use crate::source::{Declaration, Declarations, Listing, Meaning, Source, Span};
 
 index_type! {
     pub VariableId
@@ -127,6 +127,48 @@ impl Program {
             variable.offset,
             self.display_of(variable)
         )
+    }
+
+    pub fn declarations(&self, source: &Source) -> Declarations {
+        let signature = |&Variable { name, of_type, role, .. }: &Variable| {
+            format!("{}{}: {of_type}", if role == Role::Reference { "var " } else { "" }, source.slice(name))
+        };
+        let heading = |routine: &Routine| {
+            let parameters: Vec<String> = routine.parameters.iter().map(|&id| signature(&self.variables[id])).collect();
+            let list = if parameters.is_empty() { String::new() } else { format!("({})", parameters.join("; ")) };
+            match routine.result {
+                Some(result) => {
+                    format!("function {}{list}: {}", source.slice(routine.name), self.variables[result].of_type)
+                }
+                None => format!("procedure {}{list}", source.slice(routine.name)),
+            }
+        };
+        let declaration = |span: Span, scope: RoutineId, signature: String, meaning: Meaning| {
+            let scope = (scope.index() > 0).then(|| self.routines[scope].span);
+            Declaration { name: source.slice(span).to_owned(), span, scope, signature, meaning }
+        };
+        let routines = self.routines.iter().skip(1).map(|routine| {
+            declaration(
+                routine.name,
+                routine.parent,
+                heading(routine),
+                Meaning::Routine { extent: routine.span, body: routine.body.span },
+            )
+        });
+        let variables = self.variables.iter().map(|variable| {
+            let text = if variable.role == Role::Result {
+                heading(&self.routines[variable.routine])
+            } else {
+                signature(variable)
+            };
+            declaration(
+                variable.name,
+                variable.routine,
+                text,
+                Meaning::Variable { home: Some(self.operand_of(variable)) },
+            )
+        });
+        Declarations { all: routines.chain(variables).collect(), ignores_case: true }
     }
 
     /// What `--emit symbols` prints.

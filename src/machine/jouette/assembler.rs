@@ -33,6 +33,7 @@ pub fn assemble(source: &Source, diagnostics: &mut Diagnostics) -> (Image, LineT
     }
     assembler.resolve_labels();
     assembler.warn_of_lookalike_registers();
+    assembler.lines.labels = assembler.image.labels.clone();
     (assembler.image, assembler.lines)
 }
 

@@ -1,5 +1,6 @@
 //! Jouette, the machine of Bristol's course: any number of untyped registers, bytes of data, and code apart from both.
 
+mod accesses;
 mod assembler;
 mod instructions;
 #[cfg(feature = "jit")]
@@ -15,7 +16,7 @@ pub use instructions::{Instruction, Kind, Opcode};
 pub use tokens::integer_spelling;
 
 use self::step::Processor;
-use super::{Accesses, Console, Machine, Pause, Place, Stop, real, take_steps};
+use super::{Accesses, Console, Machine, Pause, Place, Stop, Transfer, real, take_steps};
 
 /// An assembled program.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -99,20 +100,27 @@ impl Machine for Jouette {
     }
 
     fn accesses(&self) -> Accesses {
-        let mut accesses = Accesses::default();
-        let Some(instruction) = self.instruction_at(self.pc) else {
-            return accesses;
-        };
-        for (kind, register) in instruction.typed_operands().filter(|(kind, _)| kind.is_register()) {
-            if kind == Kind::Destination { &mut accesses.writes } else { &mut accesses.reads }
-                .push(Place::Register(register as u32));
+        self.instruction_at(self.pc).map(|instruction| self.accesses_of(instruction)).unwrap_or_default()
+    }
+
+    /// There is no instruction for a call. It is a `JMP` soon after an `IADDR` of the place to come back to.
+    fn transfer(&self) -> Option<Transfer> {
+        let is_return_address =
+            |earlier: &Instruction| earlier.opcode == Opcode::Iaddr && earlier.operands[1] as u32 == self.pc + 1;
+        match self.instruction_at(self.pc)?.opcode {
+            Opcode::Jmp => self.image.code[..self.pc as usize]
+                .iter()
+                .rev()
+                .take(16)
+                .any(is_return_address)
+                .then_some(Transfer::Call),
+            Opcode::Jump => Some(Transfer::Return),
+            _ => None,
         }
-        match instruction.opcode {
-            Opcode::Load => accesses.reads.push(Place::Memory(self.address_of(instruction) as u32)),
-            Opcode::Store => accesses.writes.push(Place::Memory(self.address_of(instruction) as u32)),
-            _ => {}
-        }
-        accesses
+    }
+
+    fn registers(&self) -> Vec<Place> {
+        (0..self.registers.len() as u32).map(Place::Register).collect()
     }
 
     fn place_name(&self, place: Place) -> String {
@@ -125,13 +133,29 @@ impl Machine for Jouette {
 
     /// Bits have no type here, so those that would be a real of everyday size are shown both ways.
     fn place_text(&self, place: Place) -> Option<String> {
-        let bits = match place {
-            Place::Register(index) => *self.registers.get(index as usize)?,
-            Place::Memory(address) => self.word_at(address as i32)?,
-            Place::Flags => return None,
-        };
+        let bits = self.place_number(place)? as i32;
         let as_real = real::from_bits(bits);
         Some(if (1e-6..1e9).contains(&as_real.abs()) { format!("{bits} (real {as_real:?})") } else { bits.to_string() })
+    }
+
+    fn place_number(&self, place: Place) -> Option<f64> {
+        match place {
+            Place::Register(index) => self.registers.get(index as usize).copied().map(f64::from),
+            Place::Memory(address) => self.word_at(address as i32).map(f64::from),
+            Place::Flags => None,
+        }
+    }
+
+    fn is_set_at_start(&self, place: Place) -> bool {
+        matches!(place, Place::Memory(_))
+    }
+
+    fn word_size(&self) -> u32 {
+        4
+    }
+
+    fn duplicate(&self) -> (Box<dyn Machine>, usize) {
+        (Box::new(self.clone()), self.memory.len() + size_of_val(&self.registers[..]))
     }
 
     #[cfg(feature = "jit")]

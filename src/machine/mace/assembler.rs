@@ -19,6 +19,10 @@ pub fn assemble(source: &Source, diagnostics: &mut Diagnostics) -> (Vec<u32>, Li
         image.resize(image.len() + datum.count as usize, datum.value);
         lines.add_data(address..address + datum.count, datum.span);
     }
+    let data_start = parsed.code.len() as u32;
+    lines.labels = parsed
+        .labels
+        .addresses(|(section, offset)| offset + if matches!(section, Section::Data) { data_start } else { 0 });
     (image, lines)
 }
 

@@ -17,7 +17,7 @@ pub use instructions::{Form, Instruction, Opcode};
 
 use self::alu::Flags;
 use self::step::Processor;
-use super::{Accesses, Console, Fault, FaultKind, Machine, Pause, Place, Stop, take_steps};
+use super::{Accesses, Console, Fault, FaultKind, Machine, Pause, Place, Stop, Transfer, take_steps};
 
 /// The words of memory that the original simulator has.
 pub const DEFAULT_MEMORY_WORDS: usize = 4096;
@@ -110,16 +110,43 @@ impl Machine for Mace {
         match place {
             Place::Register(number) => format!("R{number}"),
             Place::Flags => "flags".to_owned(),
-            Place::Memory(address) => format!("[{address}]"),
+            Place::Memory(address) => format!("[{}]", address as i32),
         }
     }
 
     fn place_text(&self, place: Place) -> Option<String> {
         match place {
-            Place::Register(number) => self.slots[..REGISTER_COUNT].get(number as usize).map(i32::to_string),
             Place::Flags => Some(self.flags().to_string()),
-            Place::Memory(address) => self.memory.get(address as usize).map(i32::to_string),
+            _ => self.place_number(place).map(|number| number.to_string()),
         }
+    }
+
+    fn place_number(&self, place: Place) -> Option<f64> {
+        Some(f64::from(match place {
+            Place::Register(number) => *self.slots[..REGISTER_COUNT].get(number as usize)?,
+            Place::Flags => self.flags().to_word(),
+            Place::Memory(address) => *self.memory.get(address as usize)?,
+        }))
+    }
+
+    fn transfer(&self) -> Option<Transfer> {
+        match self.fetch(self.pc)?.opcode() {
+            Opcode::Jsr => Some(Transfer::Call),
+            Opcode::Ret => Some(Transfer::Return),
+            _ => None,
+        }
+    }
+
+    fn registers(&self) -> Vec<Place> {
+        (0..REGISTER_COUNT as u32).map(Place::Register).chain([Place::Flags]).collect()
+    }
+
+    fn is_set_at_start(&self, place: Place) -> bool {
+        matches!(place, Place::Memory(address) if address < self.image_words)
+    }
+
+    fn duplicate(&self) -> (Box<dyn Machine>, usize) {
+        (Box::new(self.clone()), size_of_val(&self.memory[..]))
     }
 
     #[cfg(feature = "jit")]

@@ -33,6 +33,7 @@ pub fn assemble(source: &Source, diagnostics: &mut Diagnostics) -> (Image, LineT
         instruction.immediate = layout.immediate(address, instruction.opcode, reference, diagnostics).unwrap_or(0);
         bytes[(address - TEXT_START) as usize..][..4].copy_from_slice(&instruction.encode().to_le_bytes());
     }
+    lines.labels = parsed.labels.addresses(|definition| layout.addresses[&definition]);
     let entry = parsed.labels.get("_start").map(|definition| layout.addresses[&definition]);
     if entry.is_none() && !diagnostics.has_errors() {
         let first = parsed.sections[0].first().map_or(Span::default(), |&(_, span)| span);

@@ -1,5 +1,6 @@
 //! RV32IM, the machine of ACSE 2: 32-bit RISC-V with multiplication, a handful of system calls and a stack that grows.
 
+mod accesses;
 mod assembler;
 mod instructions;
 #[cfg(feature = "jit")]
@@ -23,7 +24,7 @@ pub use step::call;
 pub use tokens::number_value;
 
 use self::memory::{Memory, STACK_END};
-use super::{Accesses, Console, Machine, Pause, Place, Stop, take_steps};
+use super::{Accesses, Console, Machine, Pause, Place, Stop, Transfer, take_steps};
 
 // After the registers come two slots from which compiled code learns about memory.
 /// The lowest address of the stack.
@@ -92,25 +93,23 @@ impl Machine for Rv32 {
     }
 
     fn accesses(&self) -> Accesses {
-        let Some(instruction @ Instruction { opcode, rd, rs1, rs2, .. }) = self.instruction_at(self.pc) else {
-            return Accesses::default();
-        };
-        let (reads, written) = match (opcode, self.get(Register::A7)) {
-            (Opcode::Ecall, call::READ_INTEGER | call::READ_BYTE) => ([Register::A7, Register::ZERO], Register::A0),
-            (Opcode::Ecall, call::EXIT) => ([Register::A7, Register::ZERO], rd),
-            (Opcode::Ecall, _) => ([Register::A7, Register::A0], rd),
-            _ => ([rs1, rs2], rd),
-        };
-        let places = |registers: &[Register]| -> Vec<Place> {
-            registers.iter().filter(|&&own| own != Register::ZERO).map(|own| Place::Register(own.number())).collect()
-        };
-        let mut accesses = Accesses { reads: places(&reads), writes: places(&[written]) };
-        match opcode.format() {
-            Format::Load => accesses.reads.push(Place::Memory(self.address_of(instruction))),
-            Format::Store => accesses.writes.push(Place::Memory(self.address_of(instruction))),
-            _ => {}
+        self.instruction_at(self.pc).map(|instruction| self.accesses_of(instruction)).unwrap_or_default()
+    }
+
+    fn transfer(&self) -> Option<Transfer> {
+        match self.instruction_at(self.pc)? {
+            Instruction { opcode: Opcode::Jal | Opcode::Jalr, rd, .. } if rd != Register::ZERO => Some(Transfer::Call),
+            Instruction { opcode: Opcode::Jalr, rs1: Register::RA, .. } => Some(Transfer::Return),
+            _ => None,
         }
-        accesses
+    }
+
+    fn registers(&self) -> Vec<Place> {
+        (0..32).map(Place::Register).collect()
+    }
+
+    fn register_named(&self, name: &str) -> Option<Place> {
+        Register::named(&name.to_ascii_lowercase()).map(|register| Place::Register(register.number()))
     }
 
     fn place_name(&self, place: Place) -> String {
@@ -123,13 +122,42 @@ impl Machine for Rv32 {
 
     /// A value that could be an address is shown as one too.
     fn place_text(&self, place: Place) -> Option<String> {
-        let bits = match place {
-            Place::Register(number) => self.get(Register::new(number)) as u32,
-            Place::Memory(address) => [4, 2, 1].into_iter().find_map(|length| self.memory.read(address, length))?,
-            Place::Flags => return None,
-        };
+        let bits = self.place_number(place)? as i32 as u32;
         let is_address = bits >= object::TEXT_START && self.memory.locate(bits, 0).is_some();
         Some(if is_address { format!("{} ({bits:#x})", bits as i32) } else { (bits as i32).to_string() })
+    }
+
+    fn place_number(&self, place: Place) -> Option<f64> {
+        Some(f64::from(match place {
+            Place::Register(number) => self.get(Register::new(number)),
+            Place::Memory(address) => {
+                [4, 2, 1].into_iter().find_map(|length| self.memory.read(address, length))? as i32
+            }
+            Place::Flags => return None,
+        }))
+    }
+
+    fn is_set_at_start(&self, place: Place) -> bool {
+        match place {
+            Place::Memory(address) => !(self.memory.stack.address..STACK_END).contains(&address),
+            // The loader may have set `gp`. If it did not, and nor did the program, that is still 0.
+            Place::Register(number) => {
+                [Register::SP, Register::GP].contains(&Register::new(number)) && self.slots[number as usize] != 0
+            }
+            Place::Flags => false,
+        }
+    }
+
+    fn word_size(&self) -> u32 {
+        4
+    }
+
+    fn stack(&self) -> Option<Box<dyn Iterator<Item = u32>>> {
+        Some(Box::new(((self.get(Register::SP) as u32).max(self.memory.stack.address)..STACK_END - 4).step_by(4)))
+    }
+
+    fn duplicate(&self) -> (Box<dyn Machine>, usize) {
+        (Box::new(self.clone()), self.memory.bytes.len())
     }
 
     fn address_text(&self, address: u32) -> String {

@@ -1,7 +1,7 @@
-//! The places that an instruction reads and writes, for traces and for the messages of faults.
+//! The places that an instruction reads and writes, and which of them it only copies.
 
-use super::{Instruction, Operand, SP, Side, State};
-use crate::machine::{Accesses, Place};
+use super::{Instruction, Operand, Operation, SP, Side, State};
+use crate::machine::{Accesses, Place, Places};
 
 impl State {
     pub fn accesses_of(&self, instruction: &Instruction) -> Accesses {
@@ -15,6 +15,8 @@ impl State {
             sp = sp.wrapping_sub(count);
             accesses.reads.extend((0..count).map(|above| Place::Memory(sp.wrapping_add(above) as u32)));
         }
+        let is_constant = matches!(instruction.operands[0], Operand::Constant(_));
+        let moved = accesses.reads.last().copied().filter(|_| form.operation == Operation::Move && !is_constant);
         if form.operation.has_result() && form.to == Side::Stack {
             accesses.writes.push(Place::Memory(sp as u32));
             sp = sp.wrapping_add(1);
@@ -24,11 +26,13 @@ impl State {
         if sp != self.sp() {
             accesses.writes.push(Place::Register(SP.into()));
         }
+        let mut accesses = Accesses::new(accesses.reads, accesses.writes);
+        moved.into_iter().for_each(|moved| accesses.mark_copied(moved));
         accesses
     }
 
     /// The place that an operand stands for. Those that are read on the way to it are added to `reads`.
-    fn place_of(&self, operand: &Operand, sp: i32, reads: &mut Vec<Place>) -> Option<Place> {
+    fn place_of(&self, operand: &Operand, sp: i32, reads: &mut Places) -> Option<Place> {
         match *operand {
             Operand::Register(number) => Some(Place::Register(number.into())),
             Operand::Cell(offset, base) | Operand::Indirect(offset, base) => {

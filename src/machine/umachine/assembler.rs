@@ -235,6 +235,7 @@ impl<'a> Assembler<'a> {
 
     /// An undefined label is no error, since the original runs such a program until it gets there.
     fn finish(mut self) -> (Image, LineTable) {
+        self.lines.labels = self.labels.addresses(|slot| slot);
         let slot_of = |number: u32| self.labels.get(&format!("L{number}"));
         for &(number, span) in self.uses.iter().filter(|&&(number, _)| slot_of(number).is_none()) {
             let warning = Diagnostic::warning(span, format!("the label `L{number}` is not defined"));

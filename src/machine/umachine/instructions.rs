@@ -1,10 +1,10 @@
 //! The uMachine's instruction set. Most instructions are one of a few operations, in a form that has operands and a form
 //! that uses the stack; the table says which, and `step` and `lift` are written once for both.
 
-use self::Number::{Float, Integer};
 use self::Operation::*;
 use super::Value;
 use crate::machine::Comparison::{self, *};
+use crate::machine::real::Number::{self, Float, Integer};
 use crate::machine::table::instruction_table;
 
 instruction_table! {
@@ -112,13 +112,6 @@ const fn operands(operation: Operation) -> Form {
 
 const fn stack(operation: Operation) -> Form {
     Form { operation, from: Side::Stack, to: Side::Stack }
-}
-
-/// The type of number that an operation works on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Number {
-    Integer,
-    Float,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

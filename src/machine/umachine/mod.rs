@@ -14,12 +14,13 @@ mod value;
 use std::sync::Arc;
 
 pub use assembler::assemble;
-pub use instructions::{Instruction, Number, Opcode, Operand, Operation, Role, SP, Side};
+pub use instructions::{Instruction, Opcode, Operand, Operation, Role, SP, Side};
 pub use printer::{escaped, string_pieces};
 pub use tokens::unescaped;
 pub use value::{Tag, Value};
 
-use super::{Accesses, Console, Machine, Pause, Place, Stop, take_steps};
+pub use super::real::Number;
+use super::{Accesses, Console, Machine, Pause, Place, Stop, Transfer, real, take_steps};
 
 /// The cells, the code slots and the labels that the original has.
 pub const DEFAULT_SIZE: usize = 1024;
@@ -66,6 +67,14 @@ impl UMachine {
         let state = State { registers, cells: bytemuck::zeroed_vec(cell_count), strings: image.strings.clone() };
         Self { image, state, pc: 0 }
     }
+
+    fn value_at(&self, place: Place) -> Option<Value> {
+        match place {
+            Place::Register(number) => self.state.registers.get(number as usize).copied(),
+            Place::Memory(address) => self.state.cells.get(address as usize).copied(),
+            Place::Flags => None,
+        }
+    }
 }
 
 impl Machine for UMachine {
@@ -105,12 +114,40 @@ impl Machine for UMachine {
     }
 
     fn place_text(&self, place: Place) -> Option<String> {
-        let value = match place {
-            Place::Register(number) => self.state.registers.get(number as usize),
-            Place::Memory(address) => self.state.cells.get(address as usize),
-            Place::Flags => None,
-        };
-        value.map(|&value| printer::literal(value, &self.state.strings))
+        self.value_at(place).map(|value| printer::literal(value, &self.state.strings))
+    }
+
+    fn place_number(&self, place: Place) -> Option<f64> {
+        let value = self.value_at(place)?;
+        Some(if value.number_type()? == Number::Float { real::from_bits(value.bits).into() } else { value.bits.into() })
+    }
+
+    fn transfer(&self) -> Option<Transfer> {
+        match self.image.code.get(self.pc as usize)?.opcode {
+            Opcode::Call => Some(Transfer::Call),
+            Opcode::Ret => Some(Transfer::Return),
+            _ => None,
+        }
+    }
+
+    fn registers(&self) -> Vec<Place> {
+        (0..=SP.into()).map(Place::Register).collect()
+    }
+
+    fn is_set_at_start(&self, place: Place) -> bool {
+        place == Place::Register(SP.into())
+    }
+
+    fn stack(&self) -> Option<Box<dyn Iterator<Item = u32>>> {
+        Some(Box::new((0..self.state.sp().clamp(0, self.state.cells.len() as i32) as u32).rev()))
+    }
+
+    fn own_address(&self, address: u32) -> u32 {
+        self.image.code.get(address as usize).map_or(address, |instruction| instruction.next - 1)
+    }
+
+    fn duplicate(&self) -> (Box<dyn Machine>, usize) {
+        (Box::new(self.clone()), size_of_val(&self.state.cells[..]) + size_of_val(&self.state.strings[..]))
     }
 
     fn calls(&self) -> Option<Vec<u32>> {

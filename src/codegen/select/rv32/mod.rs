@@ -78,6 +78,7 @@ impl Backend for Rv32Backend {
                 self.action(out, Action::Print { value });
                 self.action(out, Action::PrintText { text: Text::LINE_END });
             }
+            Action::ShowSubscript { .. } => unreachable!("{action:?} is not selected"),
             Action::Print { value } => self.system_call(out, call::PRINT_INTEGER, [value]),
             Action::PrintText { text } => {
                 let bytes = out.program.texts.bytes(text);

@@ -1,9 +1,13 @@
 //! The commands and their options. The comments here are the text of `--help`.
 
+mod grading;
+
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, RangedU64ValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+
+pub use grading::{FuzzArguments, Level, TestArguments};
 
 use super::legacy;
 use crate::ir::Pass;
@@ -28,6 +32,12 @@ pub enum Command {
     Check(CheckArguments),
     /// Print an object file as assembly
     Disasm(DisasmArguments),
+    /// Step through a program, forwards and backwards
+    Debug(DebugArguments),
+    /// Run test cases, with Lancet's compiler, a student's or a whole class's
+    Test(TestArguments),
+    /// Look for programs that a student's compiler gets wrong
+    Fuzz(FuzzArguments),
     /// Put the drop-in commands into a folder, under the original tools' names
     Shims(ShimsArguments),
     /// Print the script that completes commands in a shell
@@ -54,11 +64,15 @@ pub struct BuildFlags {
     #[arg(long = "as", value_name = "KIND")]
     pub kind: Option<Kind>,
     /// Raise MACE's words, or the uMachine's cells, code slots and labels, to this many
-    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_MEMORY_WORDS as u64))]
+    #[arg(long, value_name = "N", value_parser = memory_sizes())]
     pub memory: Option<usize>,
     /// Have the compiler check its own work
     #[arg(long)]
     pub verify: bool,
+}
+
+fn memory_sizes() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=MAX_MEMORY_WORDS as u64)
 }
 
 impl BuildFlags {
@@ -93,6 +107,12 @@ pub struct RunArguments {
     /// Print each instruction on stderr, with the values that it reads and writes
     #[arg(long)]
     pub trace: bool,
+    /// Fault at a value that was never written, a subscript outside its array, or a real used as an integer
+    #[arg(long)]
+    pub check: bool,
+    /// Afterwards, print on stderr which lines and instructions ran most
+    #[arg(long)]
+    pub profile: bool,
     /// Write the result and the diagnostics to a file, as JSON
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
@@ -129,6 +149,17 @@ pub struct DisasmArguments {
     /// Where to write [default: stdout]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub flags: BuildFlags,
+}
+
+#[derive(Args)]
+pub struct DebugArguments {
+    /// Source, assembly or an object file
+    pub file: PathBuf,
+    /// The program's input [default: lines of stdin, as the program asks for them]
+    #[arg(long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
     #[command(flatten)]
     pub flags: BuildFlags,
 }

@@ -1,5 +1,7 @@
 //! `acse`, `asrv32im` and `simrv32im` of ACSE 2.0.3.
 
+mod debugger;
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -44,6 +46,9 @@ struct Assembler {
 #[command(name = "simrv32im")]
 struct Simulator {
     file: PathBuf,
+    /// Run under ACSE 2's debugger
+    #[arg(short, long)]
+    debug: bool,
     /// Start here, not at the file's own entry
     #[arg(short, long, value_name = "ADDR")]
     entry: Option<String>,
@@ -115,8 +120,14 @@ pub fn simulator(arguments: &[OsString]) -> u8 {
     let simulate = || {
         let mut image = load(&options, load_address.unwrap_or(0))?;
         image.entry = entry.unwrap_or(image.entry);
-        let program = Program::of_image(files::display_name(&options.file), Image::Rv32(image.into()));
-        Ok(match super::run(&program, &RunOptions::default(), PROMPT)?.status {
+        let name = files::display_name(&options.file);
+        let debugged = options.debug.then(|| debugger::load(&name, &image));
+        let program = Program::of_image(name, Image::Rv32(image.into()));
+        let outcome = match debugged {
+            Some(machine) => debugger::run(&program, machine)?,
+            None => super::run(&program, &RunOptions::default(), PROMPT)?,
+        };
+        Ok(match outcome.status {
             Status::Halted(code) => either(0, code as u8),
             Status::Faulted(fault, _) if let Some(address) = fault.address => {
                 if fault.kind() == FaultKind::BadInstruction {

@@ -1,0 +1,102 @@
+//! `lancet fuzz`.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::arguments::{FuzzArguments, Level};
+use super::{Exit, Trouble, files, terminal};
+use crate::grade::compiler::Compiler;
+use crate::grade::fuzz::{Finding, Fuzzer};
+use crate::grade::generate::{Feature, Recipe};
+use crate::grade::judge::Class;
+use crate::source::{hints, printable};
+use crate::{BuildOptions, Dialect};
+
+/// Later failures of one class are seldom new, and shrinking is slow.
+const MOST_SHRUNK_OF_A_CLASS: u32 = 3;
+/// Each of these takes the whole time limit, so the search stops once it has met so many.
+const MOST_TIME_OUTS: u32 = 4;
+
+pub fn fuzz(arguments: &FuzzArguments) -> Result<Exit, Trouble> {
+    let fuzzer = fuzzer(arguments)?;
+    terminal::catch_interrupt();
+    let progress = terminal::progress_bar();
+    progress.set_length(arguments.runs);
+    let (mut tried, mut counts, mut outlines) = (0, BTreeMap::<Class, u32>::new(), BTreeSet::new());
+    while tried < arguments.runs && counts.get(&Class::CompilerTimeOut).is_none_or(|&count| count < MOST_TIME_OUTS) {
+        let batch = tried..arguments.runs.min(tried + 2 * rayon::current_num_threads() as u64);
+        tried = batch.end;
+        let seeds = batch.into_par_iter().map(|number| arguments.seed.wrapping_add(number));
+        let findings: Vec<(u64, Finding)> =
+            seeds.filter_map(|seed| Some((seed, fuzzer.examine(fuzzer.sample(seed)?)?))).collect();
+        progress.set_position(tried);
+        for (seed, finding) in findings {
+            terminal::stop_if_interrupted()?;
+            let class = finding.problem.class;
+            if class == Class::NotRun {
+                return Err(Trouble::Message(finding.problem.message));
+            }
+            let count = counts.entry(class).and_modify(|count| *count += 1).or_insert(1);
+            if *count <= if class == Class::CompilerTimeOut { 1 } else { MOST_SHRUNK_OF_A_CLASS } {
+                progress.set_message(format!("shrinking seed {seed}"));
+                let small = fuzzer.shrink(finding, arguments.shrink);
+                progress.set_message("");
+                if outlines.insert((class, small.outline())) {
+                    let path = arguments.out.join(fuzzer.file_name(&format!("{}-{seed}", class.name())));
+                    progress.suspend(|| save(&path, &small))?;
+                }
+            }
+        }
+        terminal::stop_if_interrupted()?;
+    }
+    progress.finish_and_clear();
+    let saved = if outlines.is_empty() {
+        String::new()
+    } else {
+        format!("; {} saved for `lancet test`", hints::counted(outlines.len(), "case"))
+    };
+    files::print(
+        format!("{} tried, {} failed{saved}\n", hints::counted(tried, "program"), counts.values().sum::<u32>())
+            .as_bytes(),
+    )?;
+    Ok(if counts.is_empty() { Exit::Success } else { Exit::Rejected })
+}
+
+fn fuzzer(arguments: &FuzzArguments) -> Result<Fuzzer, Trouble> {
+    let above_level: &[Feature] = match arguments.level {
+        Level::A => &[],
+        Level::B => &[Feature::Routines],
+        Level::C => &[Feature::Routines, Feature::Conditionals, Feature::Loops],
+    };
+    let (dialect, without) =
+        (arguments.dialect.unwrap_or(Dialect::Acse1), [&arguments.without, above_level, &[Feature::Hazards]].concat());
+    Ok(Fuzzer {
+        recipe: Recipe { language: arguments.language, dialect, without },
+        options: BuildOptions {
+            target: arguments.target,
+            dialect,
+            memory: arguments.memory,
+            ..BuildOptions::default().verify(false)
+        },
+        compiler: Compiler::new(&arguments.compiler, arguments.timeout).map_err(Trouble::Message)?,
+    })
+}
+
+/// Writes a finding as a case, and shows it.
+fn save(path: &Path, Finding { sample, expected, problem }: &Finding) -> Result<(), Trouble> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    fs::create_dir_all(folder).map_err(|error| files::trouble(&format!("cannot make {}", folder.display()), &error))?;
+    let (text, input) = (sample.text(), sample.input());
+    files::write(&path.with_extension("in"), input.as_bytes())?;
+    files::write(&path.with_extension("out"), &expected.output)?;
+    files::write(path, text.as_bytes())?;
+    let mut shown = format!("FOUND {}\n", path.display());
+    shown.extend(text.lines().take(40).map(|line| format!("    {line}\n")));
+    shown.extend(
+        (!input.is_empty()).then(|| format!("with the input {}\n", hints::shortened(&input.replace('\n', " "), 200))),
+    );
+    files::print(printable(&format!("{shown}{}\n\n", problem.message)).as_bytes())
+}

@@ -1,0 +1,50 @@
+//! The names that a program declares, in the one form that the debugger and the editor use for every language.
+
+use super::Span;
+
+#[derive(Clone, Debug, Default)]
+pub struct Declarations {
+    pub all: Vec<Declaration>,
+    pub ignores_case: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    pub name: String,
+    pub span: Span,
+    /// The text in which it can be named, unless that is the whole file.
+    pub scope: Option<Span>,
+    /// As the language would write it: `int v[8]`.
+    pub signature: String,
+    pub meaning: Meaning,
+}
+
+/// Where something is kept is said in the debugger's own expressions, and is `None` if it is in no one place.
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    Variable { home: Option<String> },
+    Array { start: Option<String>, length: u32 },
+    Routine { extent: Span, body: Span },
+}
+
+impl Declarations {
+    /// What a name means at some place in the text.
+    pub fn resolve(&self, name: &str, at: Span) -> Option<&Declaration> {
+        self.in_scope(at).filter(|each| self.is_same_name(&each.name, name)).max_by_key(|each| each.scope)
+    }
+
+    pub fn is_same_name(&self, first: &str, second: &str) -> bool {
+        first == second || (self.ignores_case && first.eq_ignore_ascii_case(second))
+    }
+
+    /// Those that can be named at some place, or could if nothing hid them.
+    pub fn in_scope(&self, at: Span) -> impl Iterator<Item = &Declaration> {
+        self.all.iter().filter(move |each| each.scope.is_none_or(|scope| scope.range().contains(&at.start())))
+    }
+
+    /// The innermost routine around some place.
+    pub fn routine_at(&self, at: Span) -> Option<&Declaration> {
+        let is_around = |each: &&Declaration| matches!(each.meaning, Meaning::Routine { extent, .. } if extent.range().contains(&at.start()));
+        self.all.iter().filter(is_around).max_by_key(|each| each.span)
+    }
+}

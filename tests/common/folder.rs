@@ -1,0 +1,47 @@
+//! Running the binary as a script would.
+
+use std::fs;
+
+use assert_cmd::Command;
+use tempfile::TempDir;
+
+/// A scratch folder to run commands in.
+pub struct Folder(pub TempDir);
+
+#[derive(Debug)]
+pub struct Done {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        for (name, text) in files {
+            let path = folder.0.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        }
+        folder
+    }
+
+    pub fn lancet(&self, words: &str, input: &str) -> Done {
+        self.finish(assert_cmd::cargo_bin_cmd!("lancet").args(words.split_whitespace()), input)
+    }
+
+    pub fn finish(&self, command: &mut Command, input: &str) -> Done {
+        let output = command.current_dir(&self.0).write_stdin(input).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Done { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        String::from_utf8_lossy(&fs::read(self.0.path().join(name)).unwrap()).into_owned()
+    }
+
+    pub fn report(&self, words: &str, input: &str) -> (i32, serde_json::Value) {
+        let status = self.lancet(&format!("run --report report.json {words}"), input).status;
+        (status, serde_json::from_str(&self.read("report.json")).unwrap())
+    }
+}

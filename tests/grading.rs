@@ -1,0 +1,200 @@
+//! `lancet test` and `lancet fuzz`. The students' compilers here are shell scripts that spoil what Lancet's compiler makes.
+
+mod common;
+
+use common::folder::{Done, Folder};
+use serde_json::{Value, json};
+
+const DOUBLE: &str = "int a;\nread(a);\nwrite(a - 1);\nwrite(2 * a);\n";
+
+fn json_in(folder: &Folder, name: &str) -> Value {
+    serde_json::from_str(&folder.read(name)).unwrap()
+}
+
+#[test]
+fn the_projects_own_cases_pass() {
+    let mut command = assert_cmd::cargo_bin_cmd!("lancet");
+    let done = Folder::with(&[]).finish(command.arg("test").arg(common::project_path("tests/cases/ucode")), "");
+    assert_eq!((done.status, done.stdout.contains(" passed, 0 failed")), (0, true), "{done:?}");
+}
+
+#[test]
+fn each_way_of_failing_is_explained() {
+    let folder = Folder::with(&[
+        ("a/double.src", DOUBLE),
+        ("a/double.in", "4"),
+        ("a/double.out", "3\n8\n"),
+        ("a/double.2.in", "5"),
+        ("a/double.2.out", "4\n10 \n"),
+        ("a/endless.src", "while (1) { }"),
+        ("a/endless.out", ""),
+        ("a/faults.src", "int a;\nwrite(1 / a);"),
+        ("a/faults.out", ""),
+        ("a/flood.src", "while (1) { write(7); }"),
+        ("a/flood.out", "7\n"),
+        ("a/right.src", "write(1);"),
+        ("a/right.reject", "1\n"),
+        ("a/short.w", "write('b')"),
+        ("a/short.out", "b\n"),
+    ]);
+    let done = folder.lancet("test a --max-steps 10000", "");
+    assert_eq!(done.status, 1);
+    insta::assert_snapshot!(done.stdout.replace(" a\\", " a/"));
+}
+
+#[test]
+fn finding_no_case_is_a_failure_and_blessing_makes_cases() {
+    let folder =
+        Folder::with(&[("a.src", DOUBLE), ("a.in", "4"), ("b.src", "write(1 +);"), ("c.src", "int a; write(1 / a);")]);
+    assert_eq!(folder.lancet("test .", "").status, 1);
+    assert_eq!(folder.lancet("test . --bless", "").stdout, "blessed 3 programs\n");
+    assert_eq!(
+        [folder.read("a.out"), folder.read("b.reject"), folder.read("c.fault")],
+        ["3\n8\n", "1\n", "division by zero\n"]
+    );
+    assert_eq!(folder.lancet("test .", "").stdout, "3 passed, 0 failed\n");
+}
+
+#[test]
+fn reports_stay_valid_whatever_is_printed() {
+    let folder = Folder::with(&[
+        ("odd.uc", "WRT #\"]]><a>&\\v\0\x1b\u{ffff}\"\nHLT\n"),
+        ("odd.out", "x"),
+        ("odd.points", "2.5"),
+        ("good.uc", "WRT #1\nHLT\n"),
+        ("good.out", "1"),
+    ]);
+    assert_eq!(folder.lancet("test . --max-steps 100 --junit j.xml --json r.json --gradescope g.json", "").status, 1);
+    let xml = folder.read("j.xml");
+    assert!(
+        xml.contains("&lt;a&gt;&amp;") && !xml.contains(['\0', '\x0b', '\x1b', '\u{ffff}']) && !xml.contains("&#"),
+        "{xml}"
+    );
+    let (report, gradescope) = (json_in(&folder, "r.json"), json_in(&folder, "g.json"));
+    assert_eq!([&report["score"], &report["max_score"]], [1.0, 3.5]);
+    assert_eq!([&gradescope["tests"][0]["status"], &gradescope["tests"][1]["status"]], ["passed", "failed"]);
+    assert_eq!(gradescope["leaderboard"], json!([{"name": "Instructions executed", "value": 102, "order": "asc"}]));
+}
+
+#[cfg(unix)]
+mod with_a_compiler {
+    use super::*;
+
+    /// Runs Lancet with `script` as the compiler, in which `lancet` is a command.
+    fn with_compiler(folder: &Folder, script: &str, words: &str) -> Done {
+        let lancet = env!("CARGO_BIN_EXE_lancet");
+        std::fs::write(folder.0.path().join("student.sh"), format!("lancet() {{ '{lancet}' \"$@\"; }}\n{script}\n"))
+            .unwrap();
+        let mut command = assert_cmd::Command::new(lancet);
+        folder.finish(command.args(words.split_whitespace()).args(["--compiler", "sh student.sh {src} {out}"]), "")
+    }
+
+    #[test]
+    fn its_output_is_found_wherever_it_goes_and_a_file_name_stays_text() {
+        let folder =
+            Folder::with(&[("cases/$(touch x); 'a {out}.src", DOUBLE), ("cases/$(touch x); 'a {out}.in", "4")]);
+        for to in [
+            r#"-o "$2""#,
+            r#"-o "$1.asm""#,
+            "-o output.asm; echo chatter; echo > frontend.log",
+            "",
+            "--emit obj -o output.o",
+        ] {
+            let done = with_compiler(&folder, &format!("lancet build \"$1\" {to}"), "test cases");
+            assert!(done.stdout.starts_with("1 passed, 0 failed; "), "{to}: {done:?}");
+        }
+    }
+
+    #[test]
+    fn the_time_limit_ends_its_children_too() {
+        let folder = Folder::with(&[("a.src", DOUBLE), ("a.in", "4")]);
+        let pipe = folder.0.path().join("pipe");
+        assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        // This read ends only once no process holds the pipe open.
+        let reader = std::thread::spawn({
+            let pipe = pipe.clone();
+            move || std::fs::read_to_string(pipe).unwrap()
+        });
+        let script = format!("exec > '{}'; (sleep 30; echo survived) & wait", pipe.display());
+        assert!(with_compiler(&folder, &script, "test a.src --timeout 1").stdout.contains("still running after 1s"));
+        assert_eq!(reader.join().unwrap(), "");
+    }
+
+    #[test]
+    fn its_output_is_capped() {
+        let done = with_compiler(&Folder::with(&[("a.src", DOUBLE)]), "yes", "test a.src --timeout 60");
+        assert!(done.stdout.contains("the compiler wrote more than 64 MiB"), "{done:?}");
+    }
+
+    #[test]
+    fn a_class_is_marked_to_the_end_and_no_cell_is_a_formula() {
+        let right = format!("'{}' build \"$1\"", env!("CARGO_BIN_EXE_lancet"));
+        let folder = Folder::with(&[
+            ("a.src", DOUBLE),
+            ("a.in", "4"),
+            ("class/=1+1/student.sh", "kill -SEGV $$"),
+            ("class/empty/notes.txt", ""),
+            ("class/right/student.sh", &right),
+        ]);
+        assert_eq!(with_compiler(&folder, "exit 1", "test a.src --submissions class").status, 1);
+        let rows = "'=1+1,0,1,0,1,0,0,0\nempty,0,1,0,1,0,0,0\nright,1,0,1,1,6,6,1\n";
+        assert_eq!(folder.read("marks.csv").split_once('\n').unwrap().1, rows);
+    }
+
+    /// Checks that a fault is found, and saved as a case that only the faulty compiler fails. Gives that case's lines.
+    fn lines_to_show(script: &str, options: &str, class: &str) -> usize {
+        let folder = Folder::with(&[]);
+        let done = with_compiler(&folder, script, &format!("fuzz --out found {options}"));
+        let found = done.stdout.lines().filter_map(|line| line.strip_prefix("FOUND "));
+        let Some(case) = found.min_by_key(|case| folder.read(case).lines().count()) else { panic!("{done:?}") };
+        assert!(done.status == 1 && case.contains(class), "{done:?}");
+        assert_eq!(folder.lancet("test found", "").status, 0);
+        assert_eq!(with_compiler(&folder, script, &format!("test {case} --timeout 1 --max-steps 100000")).status, 1);
+        folder.read(case).lines().count()
+    }
+
+    #[test]
+    fn fuzzing_finds_a_comparison_that_overflows() {
+        // The sign of the difference decides even where the operands' signs differ.
+        let script = r#"lancet build "$1" | sed -E 's/XOR (R[1-9][0-9]*),R[0-9]+,R[0-9]+/ADDI \1,R0,0/'"#;
+        assert!(lines_to_show(script, "--lang while --runs 12", "wrong-output") <= 10);
+    }
+
+    #[test]
+    fn fuzzing_finds_swapped_operands() {
+        let script = r#"lancet build "$1" | sed -E 's/SUB (R[0-9]+) (R[0-9]+) (R[0-9]+)/SUB \1 \3 \2/'"#;
+        assert!(lines_to_show(script, "--lang lance --runs 2", "wrong-") <= 10);
+    }
+
+    #[test]
+    fn fuzzing_finds_a_lost_spill() {
+        let script = r#"lancet build "$1" | sed -E 's/STORE R[0-9]+ _[A-Za-z0-9_]+/NOP/'"#;
+        assert!(lines_to_show(script, "--lang lance --runs 16 --shrink 5", "") > 0);
+    }
+
+    #[test]
+    fn fuzzing_finds_an_endless_loop_in_the_compiler_or_its_code() {
+        let hanging = r#"if grep -q while "$1"; then sleep 60; fi; lancet build "$1""#;
+        assert!(lines_to_show(hanging, "--lang while --runs 2 --timeout 1", "compiler-time-out") <= 10);
+        let looping = r#"lancet build "$1" | sed 's/HALT/JMP again/; 1s/^/again: /'"#;
+        assert!(lines_to_show(looping, "--lang while --runs 1 --without input", "") <= 10);
+    }
+
+    #[test]
+    fn fuzzing_finds_a_crash() {
+        let script = r#"if grep -qi " not " "$1"; then kill -SEGV $$; fi; lancet build "$1""#;
+        assert!(lines_to_show(script, "--lang upascal --runs 8 --level b", "compiler-crash") <= 10);
+    }
+
+    #[test]
+    fn fuzzing_finds_nothing_in_lancet() {
+        for language in ["lance", "while", "upascal"] {
+            let done = with_compiler(
+                &Folder::with(&[]),
+                r#"lancet build -O2 "$1""#,
+                &format!("fuzz --lang {language} --runs 10"),
+            );
+            assert_eq!((done.status, &*done.stdout), (0, "10 programs tried, 0 failed\n"));
+        }
+    }
+}
