@@ -29,7 +29,6 @@ fn links_between_pages_lead_somewhere() {
 }
 
 /// The contents of each fenced block of a language.
-#[cfg(unix)]
 fn blocks(language: &str) -> Vec<String> {
     let text: String = pages().iter().map(|page| fs::read_to_string(page).unwrap()).collect();
     text.split(&format!("```{language}\n")).skip(1).map(|rest| rest.split("```").next().unwrap().to_owned()).collect()
@@ -67,4 +66,15 @@ fn commands_work() {
             assert!(succeeded, "{block}\n{printed}");
         }
     }
+}
+
+#[test]
+fn quoted_code_is_in_the_source() {
+    let squeezed = |text: &str| String::from_iter(text.split_whitespace());
+    let source = squeezed(&fs::read_to_string(common::project_path("src/lang/lance/lower.rs")).unwrap());
+    let quotations = blocks("rust");
+    assert!(
+        !quotations.is_empty() && quotations.iter().all(|code| source.contains(&squeezed(code))),
+        "{quotations:#?}"
+    );
 }

@@ -182,7 +182,7 @@ mod with_a_compiler {
 
     #[test]
     fn fuzzing_finds_a_crash() {
-        let script = r#"if grep -qi " not " "$1"; then kill -SEGV $$; fi; lancet build "$1""#;
+        let script = r#"if grep -qw not "$1"; then kill -SEGV $$; fi; lancet build "$1""#;
         assert!(lines_to_show(script, "--lang upascal --runs 8 --level b", "compiler-crash") <= 10);
     }
 

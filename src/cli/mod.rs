@@ -4,6 +4,8 @@ mod arguments;
 mod build;
 mod cases;
 mod debug;
+#[cfg(feature = "explore")]
+mod explore;
 mod files;
 mod fuzz;
 mod legacy;
@@ -74,6 +76,14 @@ pub fn main() -> ExitCode {
         Command::Debug(arguments) => debug::debug(&arguments),
         Command::Test(arguments) => test::test(&arguments),
         Command::Fuzz(arguments) => fuzz::fuzz(&arguments),
+        #[cfg(feature = "explore")]
+        Command::Explore(arguments) => explore::explore(&arguments),
+        #[cfg(feature = "editor")]
+        Command::Lsp { .. } => served(crate::editor::lsp::serve()),
+        #[cfg(feature = "editor")]
+        Command::Dap => {
+            served(crate::editor::dap::serve(|path| files::read_binary(path).map_err(|trouble| trouble.to_string())))
+        }
         Command::Shims(arguments) => shims::install(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -85,4 +95,9 @@ pub fn main() -> ExitCode {
     };
     let on_trouble = if matches!(result, Err(Trouble::Interrupted)) { Exit::Interrupted } else { Exit::Usage };
     ExitCode::from(result.map_err(Trouble::tell).unwrap_or(on_trouble) as u8)
+}
+
+#[cfg(feature = "editor")]
+fn served(result: Result<(), impl fmt::Display>) -> Result<Exit, Trouble> {
+    result.and(Ok(Exit::Success)).map_err(|error| Trouble::Message(format!("cannot talk with the editor: {error}")))
 }

@@ -75,9 +75,10 @@ pub fn allocation(
             Some(Location::Slot(slot)) => format!("memory at {}", printer.operand_text(Operand::Slot(slot))),
             None => String::new(),
         };
-        let variable = code.symbol(register, program).map(|symbol| symbol.name.clone()).unwrap_or_default();
+        let symbol = code.symbol(register, program);
+        let variable = symbol.map(|symbol| symbol.name.clone()).unwrap_or_default();
         let bar = ".".repeat(column(start)) + &"#".repeat(column(end) - column(start) + 1);
-        let origin = code.instructions.get(start / 2).map(|instruction| instruction.span);
+        let origin = symbol.map(|symbol| symbol.span).or(code.instructions.get(start / 2).map(|first| first.span));
         rows.push((
             origin,
             [name(printer, register), variable, (start / 2).to_string(), (end / 2).to_string(), place, bar],

@@ -5,7 +5,7 @@
 
 pub mod case;
 pub mod compiler;
-mod difference;
+pub mod difference;
 pub mod fuzz;
 pub mod generate;
 pub mod judge;

@@ -39,6 +39,10 @@ impl LineTable {
         self.entries.iter().filter(|entry| entry.is_instruction).map(|entry| (entry.addresses.clone(), entry.span))
     }
 
+    pub fn first_datum(&self) -> Option<u32> {
+        self.entries.iter().find(|entry| !entry.is_instruction).map(|entry| entry.addresses.start)
+    }
+
     pub fn span_at(&self, address: u32) -> Option<Span> {
         let index = self.entries.partition_point(|entry| entry.addresses.end <= address);
         self.entries.get(index).filter(|entry| entry.addresses.contains(&address))?.span

@@ -120,6 +120,10 @@ impl Diagnostic {
         &self.message
     }
 
+    pub(crate) fn related(&self) -> &[(Span, String)] {
+        &self.related
+    }
+
     /// Advice on how to mend the program.
     pub fn help(&self) -> Option<&str> {
         self.help.as_deref()

@@ -11,6 +11,8 @@ pub struct Listing {
     origins: Vec<Option<Span>>,
     /// The numbers of some lines that a later stage must find again.
     pub(crate) marked: Vec<usize>,
+    /// If it is a table, the cells of each line.
+    pub(crate) cells: Vec<Vec<String>>,
 }
 
 impl Listing {
@@ -54,6 +56,7 @@ impl Listing {
         let mut listing = Self::default();
         for (origin, cells) in rows {
             let padded: Vec<_> = cells.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+            listing.cells.push(cells.to_vec());
             listing.line(*origin, padded.join("  ").trim_end());
         }
         listing

@@ -38,6 +38,19 @@ pub enum Command {
     Test(TestArguments),
     /// Look for programs that a student's compiler gets wrong
     Fuzz(FuzzArguments),
+    /// See the compiler at work, in a browser
+    #[cfg(feature = "explore")]
+    Explore(ExploreArguments),
+    /// Be an editor's language server, over stdin and stdout
+    #[cfg(feature = "editor")]
+    Lsp {
+        /// Some editors pass this, which is what the server does anyway
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Be an editor's debug adapter, over stdin and stdout
+    #[cfg(feature = "editor")]
+    Dap,
     /// Put the drop-in commands into a folder, under the original tools' names
     Shims(ShimsArguments),
     /// Print the script that completes commands in a shell
@@ -162,6 +175,18 @@ pub struct DebugArguments {
     pub input: Option<PathBuf>,
     #[command(flatten)]
     pub flags: BuildFlags,
+}
+
+#[derive(Args)]
+pub struct ExploreArguments {
+    /// Source or assembly to show, and to follow as it is saved
+    pub file: Option<PathBuf>,
+    /// The port to listen on; 0 is any that is free [default: 7468 if that is free]
+    #[arg(long, value_name = "N")]
+    pub port: Option<u16>,
+    /// Only print the address, and start no browser
+    #[arg(long)]
+    pub no_open: bool,
 }
 
 #[derive(Args)]

@@ -38,6 +38,12 @@ pub enum Motion {
     BackContinue,
 }
 
+impl Motion {
+    pub fn is_backwards(self) -> bool {
+        matches!(self, Self::BackInstruction | Self::BackLine | Self::BackContinue)
+    }
+}
+
 /// Why a motion ended.
 pub enum Event {
     Arrived,
@@ -76,6 +82,15 @@ impl Session {
         self.parse(text)?.text(self.machine())
     }
 
+    /// The value of an expression, as an address.
+    pub fn address(&self, text: &str) -> Result<u32, String> {
+        Ok(self.parse(text)?.number(self.machine())? as i64 as u32)
+    }
+
+    pub fn is_at_breakpoint(&mut self) -> bool {
+        self.breakpoints.hits(&*self.history.machine)[1].is_some()
+    }
+
     /// `location` is a line, a routine, a label or `*ADDRESS`. Gives the breakpoint's number, and the line that it is on.
     pub fn break_at(&mut self, location: &str, condition: Option<&str>) -> Result<(u32, Option<usize>), String> {
         let (program, machine) = (self.program(), self.machine());
@@ -93,7 +108,7 @@ impl Session {
                 _ if location.is_empty() => vec![machine.pc()],
                 _ if let Some(address) = program.lines().label(location) => vec![address],
                 _ if location.starts_with('*') || location.starts_with("0x") => {
-                    vec![self.parse(location.trim_start_matches('*'))?.number(machine)? as i64 as u32]
+                    vec![self.address(location.trim_start_matches('*'))?]
                 }
                 _ => {
                     return Err(format!("{} is not a line, a routine, a label or `*ADDRESS`", hints::quoted(location)));

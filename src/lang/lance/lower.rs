@@ -9,7 +9,7 @@ use crate::lang::Name;
 use crate::source::{Diagnostics, Source, Span};
 
 pub fn lower(tree: &Tree, source: &Source, dialect: Dialect, diagnostics: &mut Diagnostics) -> Program {
-    let mut lowering = Lowering { source, dialect, builder: Builder::for_source(source), loops: Vec::new() };
+    let mut lowering = Lowering::new(source, dialect);
     tree.doubtful.iter().for_each(|&span| lowering.builder.excuse(source.slice(span)));
     lowering.block(&tree.tree);
     if !diagnostics.has_errors() {
@@ -24,18 +24,17 @@ struct Lowering<'a> {
     source: &'a Source,
     dialect: Dialect,
     builder: Builder,
-    /// The loops around the code being lowered, innermost last.
-    loops: Vec<Loop>,
+    /// Where `break` and `continue` go in each loop around the code being lowered, innermost last.
+    breaks: Vec<Label>,
+    continues: Vec<Label>,
 }
 
-/// Where `continue` and `break` go.
-#[derive(Clone, Copy)]
-struct Loop {
-    next: Label,
-    exit: Label,
-}
+impl<'a> Lowering<'a> {
+    fn new(source: &'a Source, dialect: Dialect) -> Self {
+        let builder = Builder::for_source(source);
+        Self { source, dialect, builder, breaks: Vec::new(), continues: Vec::new() }
+    }
 
-impl Lowering<'_> {
     fn block(&mut self, statements: &[Statement]) {
         statements.iter().for_each(|statement| self.statement(statement));
     }
@@ -74,8 +73,8 @@ impl Lowering<'_> {
                 start.iter().for_each(|start| self.statement(start));
                 self.top_tested_loop(condition.as_deref(), body, step.as_deref(), statement.span);
             }
-            StatementKind::Break => self.jump_in_loop("break", statement.span, |innermost| innermost.exit),
-            StatementKind::Continue => self.jump_in_loop("continue", statement.span, |innermost| innermost.next),
+            StatementKind::Break => self.jump_in_loop("break", statement.span, self.breaks.last().copied()),
+            StatementKind::Continue => self.jump_in_loop("continue", statement.span, self.continues.last().copied()),
         }
     }
 
@@ -144,7 +143,7 @@ impl Lowering<'_> {
         if let Some(condition) = condition {
             self.jump_unless(condition, exit);
         }
-        self.loop_body(body, Loop { next, exit });
+        self.loop_body(body, next, exit);
         if let Some(step) = step {
             self.builder.place(next);
             self.statement(step);
@@ -161,7 +160,7 @@ impl Lowering<'_> {
     /// ```
     fn do_while(&mut self, body: &[Statement], condition: &Expression) {
         let (top, next, exit) = (self.builder.label_here(), self.builder.new_label(), self.builder.new_label());
-        self.loop_body(body, Loop { next, exit });
+        self.loop_body(body, next, exit);
         self.builder.place(next);
         let value = self.expression(condition);
         self.builder.at(condition.span);
@@ -169,15 +168,17 @@ impl Lowering<'_> {
         self.builder.place(exit);
     }
 
-    fn loop_body(&mut self, body: &[Statement], targets: Loop) {
-        self.loops.push(targets);
+    fn loop_body(&mut self, body: &[Statement], next: Label, exit: Label) {
+        self.continues.push(next);
+        self.breaks.push(exit);
         self.block(body);
-        self.loops.pop();
+        self.continues.pop();
+        self.breaks.pop();
     }
 
-    fn jump_in_loop(&mut self, keyword: &str, span: Span, target: fn(&Loop) -> Label) {
-        match self.loops.last() {
-            Some(innermost) => self.builder.jump(target(innermost)),
+    fn jump_in_loop(&mut self, keyword: &str, span: Span, target: Option<Label>) {
+        match target {
+            Some(target) => self.builder.jump(target),
             None => self.builder.error(span, format!("`{keyword}` is outside any loop")),
         }
     }

@@ -95,6 +95,17 @@ pub enum Form {
 }
 
 impl Opcode {
+    pub fn effect_on_flags(self) -> &'static str {
+        match self {
+            _ if matches!(self.form(), Form::Ternary | Form::Binary) => "sets N, Z, V and C",
+            Self::Seq | Self::Sge | Self::Sgt | Self::Sle | Self::Slt | Self::Sne => {
+                "sets Z from d, and clears the rest"
+            }
+            Self::Xpsw => "takes them from d, as 8N + 4Z + 2V + C",
+            _ => "unchanged",
+        }
+    }
+
     /// The instruction with placeholders for its operands, as messages and the reference page show it.
     pub fn syntax(self) -> String {
         let operands = match self.form() {

@@ -1,0 +1,3 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| lancet_fuzz::exercise(lancet::Kind::Rv32, bytes));

@@ -1,0 +1,47 @@
+//! `lancet explore`.
+
+use std::net::{Ipv4Addr, TcpListener};
+use std::path::Path;
+
+use super::arguments::ExploreArguments;
+use super::{Exit, Trouble, files, terminal};
+use crate::explore::{self, Followed};
+use crate::{Kind, Source};
+
+/// A browser keeps what was typed for each port, so the same one is used whenever it is free.
+const USUAL_PORT: u16 = 7468;
+
+pub fn explore(arguments: &ExploreArguments) -> Result<Exit, Trouble> {
+    let file = arguments.file.as_deref().map(follow).transpose()?;
+    let listen = |port: u16| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
+    let cannot_serve = |error| files::trouble("cannot serve the explorer", &error);
+    let listener =
+        arguments.port.map_or_else(|| listen(USUAL_PORT).or_else(|_| listen(0)), listen).map_err(cannot_serve)?;
+    let address = format!("http://{}/", listener.local_addr().map_err(cannot_serve)?);
+    files::print(format!("{address}\n").as_bytes())?;
+    terminal::say("The explorer is at that address until you press Ctrl-C.");
+    if !arguments.no_open && open::that_detached(&address).is_err() {
+        terminal::say("No browser could be started, so please open it yourself.");
+    }
+    explore::serve(&listener, file.as_ref()).map_err(cannot_serve).and(Ok(Exit::Success))
+}
+
+fn follow(path: &Path) -> Result<Followed, Trouble> {
+    let path = path
+        .canonicalize()
+        .and(std::path::absolute(path))
+        .map_err(|error| files::trouble(&format!("cannot read {}", path.display()), &error))?;
+    let name = path.display().to_string();
+    let read = move || {
+        if path.exists() && !path.is_file() {
+            return Err(format!("{} is not a file that can be followed", path.display()));
+        }
+        let bytes = files::read(&path).map_err(|trouble| trouble.to_string())?;
+        if Kind::of_object(&bytes).is_some() {
+            return Err(format!("{} is an object file; `lancet disasm` turns it into text", path.display()));
+        }
+        Source::new("", bytes).map(|source| source.text().to_owned()).map_err(|error| error.message().to_owned())
+    };
+    read().map_err(Trouble::Message)?;
+    Ok(Followed { name, read: Box::new(read) })
+}
