@@ -96,7 +96,8 @@ fn save(path: &Path, Finding { sample, expected, problem }: &Finding) -> Result<
     let mut shown = format!("FOUND {}\n", path.display());
     shown.extend(text.lines().take(40).map(|line| format!("    {line}\n")));
     shown.extend(
-        (!input.is_empty()).then(|| format!("with the input {}\n", hints::shortened(&input.replace('\n', " "), 200))),
+        (!input.is_empty())
+            .then(|| format!("with the input {}\n", hints::shortened(&input.trim_end().replace('\n', " "), 200))),
     );
     files::print(printable(&format!("{shown}{}\n\n", problem.message)).as_bytes())
 }

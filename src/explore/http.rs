@@ -100,7 +100,7 @@ fn read_request(reader: &mut impl BufRead, port: u16) -> io::Result<Result<Reque
     };
     // Another site can send requests here, and can even make its own name lead here. These two headers give it away.
     let host = header("Host").filter(|host| [format!("127.0.0.1:{port}"), format!("localhost:{port}")].contains(host));
-    if !host.is_some_and(|host| header("Origin").is_none_or(|origin| origin == format!("http://{host}"))) {
+    if host.is_none_or(|host| header("Origin").is_some_and(|origin| origin != format!("http://{host}"))) {
         return Ok(Err(Response::refusal(403, "the explorer answers only its own page")));
     }
     let Ok(length @ ..=MOST_BODY_BYTES) = header("Content-Length").map_or(Ok(0), |length| length.parse()) else {

@@ -1,12 +1,19 @@
 //! Makes a failing program small, by trying simpler trees and keeping each that still fails.
 
-use super::generate::Sample;
+use std::cmp::Reverse;
+
+use super::generate::{Sample, unsigned_literal};
 use super::tree::{Node, Sort};
+
+/// The place of the input among the two parts of the whole.
+const INPUT: usize = 1;
+/// How many numbers are tried for one change.
+const MOST_NUMBERS: usize = 8;
 
 impl Sample {
     /// `still_fails` is given a text and an input. It must say no to a program that is no longer valid.
     pub fn shrink(self, mut still_fails: impl FnMut(&str, &str) -> bool) -> Self {
-        let still_fails = |whole: &Node| still_fails(&whole.children[0].text(), &whole.children[1].text());
+        let still_fails = |whole: &Node| still_fails(&whole.children[0].text(), &whole.children[INPUT].text());
         let mut shrinker = Shrinker { whole: Node::fixed("@@", [self.program, self.input]), still_fails };
         // Removing statements is much the quickest way to make progress, so expressions wait until that is over.
         for is_thorough in [false, true] {
@@ -26,7 +33,13 @@ impl<F: FnMut(&Node) -> bool> Shrinker<F> {
     /// Works on the node that `path` leads to, and then on its children. Gives whether anything changed.
     fn simplify(&mut self, path: &mut Vec<usize>, is_thorough: bool) -> bool {
         let mut changed = match self.node(path).sort {
-            Sort::List(_) => self.remove_items(path) | self.unwrap_items(path),
+            Sort::List(style) => {
+                self.remove_items(path)
+                    | self.unwrap_items(path)
+                    | style
+                        .probe
+                        .is_some_and(|probe| is_thorough && (self.probe_items(path, probe) | self.remove_reads(path)))
+            }
             Sort::Value(simplest) if is_thorough => self.replace_value(path, simplest),
             _ => false,
         };
@@ -65,11 +78,51 @@ impl<F: FnMut(&Node) -> bool> Shrinker<F> {
         changed
     }
 
+    /// Tries to replace a statement by one that prints a value from inside it. Whatever used its effect can then go.
+    fn probe_items(&mut self, path: &[usize], probe: &str) -> bool {
+        let (list, mut changed) = (self.node(path).clone(), false);
+        for (place, item) in list.children.iter().enumerate().filter(|(_, item)| !item.is_just(probe)) {
+            changed |= item
+                .values()
+                .into_iter()
+                .any(|value| self.attempt(path, |list| list.children[place] = Node::fixed(probe, [value.clone()])));
+        }
+        changed
+    }
+
+    /// Tries to remove a read together with one number of the input, so that later reads still get theirs.
+    fn remove_reads(&mut self, path: &[usize]) -> bool {
+        let (list, input) = (self.node(path).clone(), self.node(&[INPUT]).clone());
+        let reads = (0..list.children.len()).filter(|&place| list.children[place].starts_with("read"));
+        for (place, number) in
+            reads.flat_map(|place| (0..input.children.len().min(MOST_NUMBERS)).map(move |number| (place, number)))
+        {
+            self.node(&[INPUT]).children.remove(number);
+            if self.attempt(path, |list| drop(list.children.remove(place))) {
+                return true;
+            }
+            *self.node(&[INPUT]) = input.clone();
+        }
+        false
+    }
+
+    /// The largest numbers in the program and its input, with either sign. A variable may well hold one of them.
+    fn likely_values(&self) -> Vec<String> {
+        let mut numbers = Vec::from_iter(
+            self.whole.text().split(|other: char| !other.is_alphanumeric()).filter_map(|word| word.parse::<i32>().ok()),
+        );
+        numbers.sort_by_key(|&number| Reverse(number));
+        numbers.dedup();
+        numbers.into_iter().flat_map(|number| [number, -number]).take(MOST_NUMBERS).map(unsigned_literal).collect()
+    }
+
     fn replace_value(&mut self, path: &[usize], simplest: &[&str]) -> bool {
         let value = self.node(path).clone();
         let constants =
             simplest.iter().take_while(|text| !value.is_just(text)).map(|&text| Node::new(value.sort, text, []));
-        let mut candidates = constants.chain(value.nearest(value.sort).into_iter().cloned());
+        let numbers = if value.is_name() && simplest.contains(&"0") { self.likely_values() } else { Vec::new() };
+        let numbers = numbers.into_iter().map(|text| Node::new(value.sort, text, []));
+        let mut candidates = constants.chain(value.nearest(value.sort).into_iter().cloned()).chain(numbers);
         candidates.any(|candidate| self.attempt(path, |node| *node = candidate))
     }
 

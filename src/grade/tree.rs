@@ -1,5 +1,8 @@
 //! The tree of a generated program. It is the same for every language, so one shrinker serves them all.
 
+/// A conditional that is no longer than this is written on one line.
+const SHORT_LINE: usize = 90;
+
 /// A piece of a program.
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -27,11 +30,17 @@ pub struct ListStyle {
     pub close: &'static str,
     /// All that is written if there are no items.
     pub empty: &'static str,
+    /// In a list of statements, the template of one that prints a value.
+    pub probe: Option<&'static str>,
 }
 
 impl ListStyle {
     pub const fn separated_by(separator: &'static str, empty: &'static str) -> Self {
-        Self { open: "", separator, close: "", empty }
+        Self { open: "", separator, close: "", empty, probe: None }
+    }
+
+    pub const fn probed_by(self, probe: &'static str) -> Self {
+        Self { probe: Some(probe), ..self }
     }
 }
 
@@ -68,12 +77,18 @@ impl Node {
                 put(text, style.close);
             }
             _ => {
-                let mut children = self.children.iter();
+                let (start, mut children) = (text.len(), self.children.iter());
                 for piece in self.template.split('@') {
                     put(text, piece);
                     let added = piece.rsplit_once('\n').map(|(_, last)| last).filter(|last| last.trim().is_empty());
                     if let Some(child) = children.next() {
                         child.write(text, &format!("{indent}{}", added.unwrap_or_default()));
+                    }
+                }
+                if self.starts_with("if ") {
+                    let joined = Vec::from_iter(text[start..].lines().map(str::trim)).join(" ");
+                    if joined.len() <= SHORT_LINE {
+                        text.replace_range(start.., &joined);
                     }
                 }
             }
@@ -86,6 +101,22 @@ impl Node {
             .iter()
             .flat_map(|child| if child.sort == sort { vec![child] } else { child.nearest(sort) })
             .collect()
+    }
+
+    /// The outermost values of any sort that are inside this node.
+    pub fn values(&self) -> Vec<&Self> {
+        self.children
+            .iter()
+            .flat_map(|child| if matches!(child.sort, Sort::Value(_)) { vec![child] } else { child.values() })
+            .collect()
+    }
+
+    pub fn is_name(&self) -> bool {
+        self.children.is_empty() && self.template.starts_with(char::is_alphabetic)
+    }
+
+    pub fn starts_with(&self, text: &str) -> bool {
+        self.template.starts_with(text)
     }
 
     pub fn is_just(&self, text: &str) -> bool {

@@ -57,6 +57,10 @@ pub fn parse<T: Vocabulary, Tree>(
     diagnostics.extend(recovery.findings.drain(..));
     let mut is_complete = true;
     if let Attempt::Stuck(stuck) = &attempt {
+        // The scanner stops once there are too many errors, so the tokens could not be had again.
+        if diagnostics.is_full() {
+            return None;
+        }
         let most = stuck.index + TOKEN_BUDGET;
         recovery.tokens = scan(source, diagnostics).take(most).collect();
         is_complete = recovery.tokens.len() < most;

@@ -43,7 +43,7 @@ impl LineStarts {
     }
 
     /// The first line from this one on that has any code, and where it starts.
-    pub fn from_line(&self, line: usize) -> Option<&[u32]> {
+    pub fn at_or_after(&self, line: usize) -> Option<&[u32]> {
         self.by_line.range(line..).next().map(|(_, starts)| &starts[..])
     }
 }

@@ -96,7 +96,7 @@ impl Session {
         let (program, machine) = (self.program(), self.machine());
         let at_line = |line: usize| {
             self.line_starts
-                .from_line(line)
+                .at_or_after(line)
                 .map(<[u32]>::to_vec)
                 .ok_or(format!("there is no code at line {line} or after it"))
         };

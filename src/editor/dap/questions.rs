@@ -5,8 +5,10 @@ use serde_json::{Value, json};
 use crate::debug::session::Session;
 use crate::debug::views::Row;
 
+type View = fn(&Session) -> Vec<Row>;
+
 /// The protocol refers to a scope by a number, which is its place here counted from 1.
-const SCOPES: [(&str, fn(&Session) -> Vec<Row>); 4] = [
+const SCOPES: [(&str, View); 4] = [
     ("Variables", Session::variables),
     ("Registers", Session::registers),
     ("Stack", |session| session.stack(64).unwrap_or_default()),

@@ -10,8 +10,8 @@ const VALUE: Sort = Sort::Value(&["0", "1"]);
 const DEEPEST: usize = 4;
 const COMPARISONS: [&str; 6] = ["<", "<=", ">", ">=", "==", "!="];
 
-static STATEMENTS: ListStyle = ListStyle::separated_by("\n", ";");
-static DECLARATIONS: ListStyle = ListStyle { open: "int ", separator: ", ", close: ";", empty: "" };
+static STATEMENTS: ListStyle = ListStyle::separated_by("\n", ";").probed_by("write(@);");
+static DECLARATIONS: ListStyle = ListStyle { open: "int ", separator: ", ", close: ";", empty: "", probe: None };
 
 pub fn program(maker: &mut Maker<'_>) -> Node {
     let count = if maker.has(Feature::Pressure) && maker.one_in(6) {
@@ -154,7 +154,7 @@ impl Generator<'_, '_> {
             _ => Node::new(
                 VALUE,
                 format!("(@ {} @)", self.maker.pick(&COMPARISONS)),
-                [self.expression(depth), self.expression(0)],
+                [self.expression(depth), self.maker.bound(VALUE).unwrap_or_else(|| self.expression(0))],
             ),
         }
     }

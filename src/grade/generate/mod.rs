@@ -6,7 +6,7 @@ mod while_lang;
 
 use fastrand::Rng;
 
-use super::tree::{ListStyle, Node};
+use super::tree::{ListStyle, Node, Sort};
 use crate::lang::lance::Dialect;
 use crate::pipeline::Kind;
 
@@ -136,6 +136,12 @@ impl Maker<'_> {
         (self.has(Feature::Loops) && most > 1).then(|| self.random.u32(1..=most))
     }
 
+    /// Now and then, something to compare with from which a subtraction is likely to overflow.
+    fn bound(&mut self, sort: Sort) -> Option<Node> {
+        (self.has(Feature::Extremes) && self.one_in(5))
+            .then(|| Node::new(sort, unsigned_literal(self.pick(&[i32::MAX, -i32::MAX])), []))
+    }
+
     fn number(&mut self) -> i32 {
         const EXTREMES: [i32; 10] = [
             i32::MAX,
@@ -160,10 +166,10 @@ impl Maker<'_> {
 }
 
 /// A number as it is written in a language whose literals have no sign and go up to 2147483647.
-fn unsigned_literal(value: i32) -> String {
+pub(super) fn unsigned_literal(value: i32) -> String {
     match value {
         i32::MIN => "(0 - 2147483647 - 1)".to_owned(),
-        ..0 => format!("(0 - {})", -value),
+        _ if value < 0 => format!("(0 - {})", -value),
         _ => value.to_string(),
     }
 }

@@ -5,8 +5,8 @@ use crate::grade::tree::{ListStyle, Node, Sort};
 
 const DEEPEST: usize = 2;
 
-static STATEMENTS: ListStyle = ListStyle::separated_by(";\n", "");
-static VARIABLES: ListStyle = ListStyle { open: "var ", separator: "; ", close: ";", empty: "" };
+static STATEMENTS: ListStyle = ListStyle::separated_by(";\n", "").probed_by("writeln(@)");
+static VARIABLES: ListStyle = ListStyle { open: "var ", separator: "; ", close: ";", empty: "", probe: None };
 
 #[derive(Clone, Copy, PartialEq)]
 struct Type {

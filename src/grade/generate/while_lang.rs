@@ -7,7 +7,7 @@ const VALUE: Sort = Sort::Value(&["0", "1"]);
 const CONDITION: Sort = Sort::Value(&["true", "false"]);
 const DEEPEST: usize = 3;
 
-static STATEMENTS: ListStyle = ListStyle::separated_by(";\n", "skip");
+static STATEMENTS: ListStyle = ListStyle::separated_by(";\n", "skip").probed_by("write(@)");
 
 pub fn program(maker: &mut Maker<'_>) -> Node {
     let names = &["a", "b", "c", "d", "e"][..maker.random.usize(2..=5)];
@@ -90,7 +90,7 @@ impl Generator<'_, '_> {
             _ => Node::new(
                 CONDITION,
                 self.maker.pick(&["@ <= @", "@ <= @", "@ = @"]),
-                [self.expression(depth), self.expression(0)],
+                [self.expression(depth), self.maker.bound(VALUE).unwrap_or_else(|| self.expression(0))],
             ),
         }
     }

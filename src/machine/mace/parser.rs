@@ -95,7 +95,11 @@ impl<'a> Parser<'a, '_> {
         }
         if !ends_with_code && !self.diagnostics.has_errors() {
             let error = Diagnostic::error(self.span, "expected an instruction, found the end of the file");
-            self.diagnostics.report(error.with_help("a MACE file ends with code: put `.data` before the last `.text`"));
+            let help = match self.section {
+                Some(Section::Data) => "a MACE file ends with code: put `.data` before the last `.text`",
+                _ => "a program needs at least a `HALT`",
+            };
+            self.diagnostics.report(error.with_help(help));
         }
     }
 
