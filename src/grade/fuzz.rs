@@ -56,16 +56,23 @@ impl Fuzzer {
         Some(Finding { sample, expected, problem })
     }
 
-    /// Runs the compiler at most `most_attempts` times.
+    /// One try at this runs the compiler at most `most_attempts` times.
     pub fn shrink(&self, finding: Finding, most_attempts: u32) -> Finding {
-        let mut compiler = self.compiler.clone();
-        // Each attempt that still hangs costs the whole limit, so that is cut to a few times what a compilation should take.
+        let mut limits = vec![self.compiler.time_limit];
+        // Each attempt that still hangs costs the whole limit, so shorter ones come first. They can mislead on a busy computer.
         if finding.problem.class == Class::CompilerTimeOut {
             let start = Instant::now();
-            self.problem(self.least_program(), "", &compiler);
-            compiler.time_limit = compiler.time_limit.min(4 * start.elapsed() + Duration::from_millis(100));
+            self.problem(self.least_program(), "", &self.compiler);
+            let usual = start.elapsed();
+            limits = Vec::from([1, 5].map(|times| limits[0].min(times * (4 * usual + Duration::from_millis(100)))));
         }
-        let mut attempts = 0;
+        limits.into_iter().find_map(|limit| self.shrink_within(&finding, most_attempts, limit)).unwrap_or(finding)
+    }
+
+    /// Gives `None` if the small program does not fail in the same way once it has the usual time.
+    fn shrink_within(&self, finding: &Finding, most_attempts: u32, time_limit: Duration) -> Option<Finding> {
+        let (mut compiler, mut attempts) = (self.compiler.clone(), 0);
+        compiler.time_limit = time_limit;
         let small = finding.sample.clone().shrink(|text, input| {
             if attempts == most_attempts
                 || IS_CANCELLED.load(Ordering::Relaxed)
@@ -76,7 +83,7 @@ impl Fuzzer {
             attempts += 1;
             self.problem(text, input, &compiler).is_some_and(|(_, problem)| problem.class == finding.problem.class)
         });
-        self.examine(small).filter(|small| small.problem.class == finding.problem.class).unwrap_or(finding)
+        self.examine(small).filter(|small| small.problem.class == finding.problem.class)
     }
 
     pub fn file_name(&self, stem: &str) -> String {
