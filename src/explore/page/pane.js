@@ -22,7 +22,13 @@ function drawRanges(ranges) {
     row.title = `${register} ${variable} is live from instruction ${from} to ${to}, in ${place}`;
     return row;
   });
-  return [legend("Each virtual register, the place that it got, and the instructions over which it is live."), ...rows];
+  return [
+    legend(
+      "Each virtual register, the place that it got, and the instructions over which it is live. " +
+        "While variables are kept, they are live to the end.",
+    ),
+    ...rows,
+  ];
 }
 
 /** @type {Record<string, (build: Build) => HTMLElement[] | null | undefined>} */
