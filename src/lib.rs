@@ -18,9 +18,6 @@
 //! To compile a language of your own, make IR with [`ir::Builder`] and pass it to [`build_ir`].
 //! `ARCHITECTURE.md` is the map of the source.
 
-// The quick build leaves out the explorer and the editors, but not the few methods that only they call.
-#![cfg_attr(not(all(feature = "explore", feature = "editor")), allow(dead_code))]
-
 // Each module uses only those before it. `tests/layers.rs` holds them to that.
 mod source;
 

@@ -80,6 +80,7 @@ impl Build {
         self.program.as_ref()
     }
 
+    #[cfg_attr(not(feature = "editor"), allow(dead_code))]
     pub(crate) fn declarations(&self) -> &Declarations {
         &self.declarations
     }

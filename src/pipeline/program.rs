@@ -161,6 +161,7 @@ impl Program {
     }
 
     /// Where to look first in memory. On MACE, whatever there is follows the code.
+    #[cfg_attr(not(feature = "explore"), allow(dead_code))]
     pub(crate) fn start_of_data(&self) -> u32 {
         self.lines.first_datum().unwrap_or(if self.target() == Target::Mace { self.size() as u32 } else { 0 })
     }

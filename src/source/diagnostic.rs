@@ -120,6 +120,7 @@ impl Diagnostic {
         &self.message
     }
 
+    #[cfg_attr(not(feature = "editor"), allow(dead_code))]
     pub(crate) fn related(&self) -> &[(Span, String)] {
         &self.related
     }

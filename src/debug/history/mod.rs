@@ -76,6 +76,7 @@ impl History {
     }
 
     /// How many bytes the program had printed by now.
+    #[cfg_attr(not(feature = "explore"), allow(dead_code))]
     pub fn printed(&self) -> u64 {
         self.output.position
     }

@@ -39,6 +39,7 @@ pub enum Motion {
 }
 
 impl Motion {
+    #[cfg_attr(not(feature = "explore"), allow(dead_code))]
     pub fn is_backwards(self) -> bool {
         matches!(self, Self::BackInstruction | Self::BackLine | Self::BackContinue)
     }
@@ -87,6 +88,7 @@ impl Session {
         Ok(self.parse(text)?.number(self.machine())? as i64 as u32)
     }
 
+    #[cfg_attr(not(feature = "editor"), allow(dead_code))]
     pub fn is_at_breakpoint(&mut self) -> bool {
         self.breakpoints.hits(&*self.history.machine)[1].is_some()
     }

@@ -95,6 +95,7 @@ pub enum Form {
 }
 
 impl Opcode {
+    #[cfg_attr(not(feature = "editor"), allow(dead_code))]
     pub fn effect_on_flags(self) -> &'static str {
         match self {
             _ if matches!(self.form(), Form::Ternary | Form::Binary) => "sets N, Z, V and C",
