@@ -48,7 +48,7 @@ fn observe<M: Machine + Clone>(
 
 #[test]
 fn mace_engines_agree_on_random_programs() {
-    engines_agree(120, random::mace);
+    engines_agree(150, random::mace);
 }
 
 #[test]
@@ -63,5 +63,5 @@ fn jouette_engines_agree_on_random_programs() {
 
 #[test]
 fn umachine_engines_agree_on_random_programs() {
-    engines_agree(100, random::umachine);
+    engines_agree(150, random::umachine);
 }
