@@ -7,7 +7,7 @@ use super::compiler::{Failure, Workspace};
 use super::difference::{self, Capped};
 use crate::machine::FaultKind;
 use crate::pipeline::{Build, BuildOptions, Kind, Outcome, Program, RunOptions, Status, build};
-use crate::source::{Severity, hints};
+use crate::source::hints;
 
 /// The most that a program may print where nothing says how much it should.
 const MOST_OUTPUT_BYTES: usize = 64 << 20;
@@ -217,11 +217,9 @@ fn check_rejection(program: &Result<&Program, Problem>, line: Option<usize>, our
 }
 
 pub fn line_of_first_error(build: &Build) -> Option<usize> {
-    let first = build.diagnostics().iter().find(|diagnostic| diagnostic.severity() == Severity::Error)?;
-    Some(build.source().line_number(first.span()))
+    build.first_error().map(|error| build.source().line_number(error.span()))
 }
 
 fn first_error(build: &Build) -> String {
-    let first = build.diagnostics().iter().find(|diagnostic| diagnostic.severity() == Severity::Error);
-    first.map(|error| error.render(build.source())).unwrap_or_default()
+    build.first_error().map(|error| error.render(build.source())).unwrap_or_default()
 }

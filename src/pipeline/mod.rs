@@ -67,7 +67,11 @@ impl Build {
 
     /// Whether the file was refused.
     pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error)
+        self.first_error().is_some()
+    }
+
+    pub(crate) fn first_error(&self) -> Option<&Diagnostic> {
+        self.diagnostics.iter().find(|diagnostic| diagnostic.severity() == Severity::Error)
     }
 
     /// The printed form of a stage, if the options asked for it and the build passed through it.

@@ -2,6 +2,7 @@
 //!
 //! Every file is decoded once, here, so that no later stage has to think about encodings or line ends.
 
+mod comments;
 mod declarations;
 mod decode;
 mod diagnostic;
@@ -13,6 +14,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+pub(crate) use comments::block_comment;
 pub(crate) use declarations::{Declaration, Declarations, Meaning};
 pub(crate) use decode::{Encoding, utf16_encoding, without_utf16};
 pub(crate) use diagnostic::Diagnostics;

@@ -1,9 +1,9 @@
 //! The tokens of LanCE.
 
-use logos::{Filter, Lexer, Logos};
+use logos::Logos;
 
 use crate::lang::scanner::Vocabulary;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, block_comment};
 
 #[rustfmt::skip]
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,13 +56,6 @@ pub enum Token {
     #[token("||")] OrOr,
 
     #[token("/*", block_comment)] UnclosedComment,
-}
-
-fn block_comment(lexer: &mut Lexer<'_, Token>) -> Filter<()> {
-    let rest = lexer.remainder();
-    let end = rest.find("*/");
-    lexer.bump(end.map_or(rest.len(), |at| at + 2));
-    if end.is_some() { Filter::Skip } else { Filter::Emit(()) }
 }
 
 impl Vocabulary for Token {

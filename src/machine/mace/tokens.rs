@@ -3,6 +3,7 @@
 use logos::{Lexer, Logos};
 
 use super::Opcode;
+use crate::source::block_comment;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\x0b\x0c]+")]
@@ -43,8 +44,7 @@ pub enum Token {
 
 /// As in the original, a comment that is never closed runs to the end of the file.
 fn skip_comment(lexer: &mut Lexer<'_, Token>) -> logos::Skip {
-    let rest = lexer.remainder();
-    lexer.bump(rest.find("*/").map_or(rest.len(), |at| at + 2));
+    block_comment(lexer);
     logos::Skip
 }
 

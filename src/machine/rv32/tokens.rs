@@ -1,8 +1,8 @@
 //! The tokens of RV32 assembly, and the values of its numbers and strings.
 
-use logos::{Filter, Lexer, Logos};
+use logos::Logos;
 
-use crate::source::{Diagnostic, Diagnostics, Source};
+use crate::source::{Diagnostic, Diagnostics, Source, block_comment};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\x0b\x0c]+")]
@@ -40,13 +40,6 @@ pub enum Token {
     /// Text that starts no token.
     Stray,
     EndOfFile,
-}
-
-fn block_comment(lexer: &mut Lexer<'_, Token>) -> Filter<()> {
-    let rest = lexer.remainder();
-    let end = rest.find("*/");
-    lexer.bump(end.map_or(rest.len(), |at| at + 2));
-    if end.is_some() { Filter::Skip } else { Filter::Emit(()) }
 }
 
 /// The value of a number token as 32 bits, or what is wrong with it.
