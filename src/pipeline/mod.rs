@@ -3,6 +3,7 @@
 mod kind;
 mod options;
 mod program;
+mod registers;
 mod run;
 mod stages;
 
