@@ -137,8 +137,12 @@ mod with_a_compiler {
             ("class/right/student.sh", &right),
         ]);
         assert_eq!(with_compiler(&folder, "exit 1", "test a.src --submissions class").status, 1);
-        let rows = "'=1+1,0,1,0,1,0,0,0\nempty,0,1,0,1,0,0,0\nright,1,0,1,1,6,6,1\n";
-        assert_eq!(folder.read("marks.csv").split_once('\n').unwrap().1, rows);
+        let rows = ["'=1+1,0,1,0,1,500000000,0,0,", "empty,0,1,0,1,500000000,0,0,", "right,1,0,1,1,6,6,1,"];
+        let csv = folder.read("marks.csv");
+        assert!(
+            csv.lines().count() == 4 && csv.lines().skip(1).zip(rows).all(|(row, start)| row.starts_with(start)),
+            "{csv}"
+        );
     }
 
     /// Checks that a fault is found, and saved as a case that only the faulty compiler fails. Gives that case's lines.

@@ -11,7 +11,7 @@ const LAYERS: &[&str] = &[
     "editor", "cli",
 ];
 /// The folders and files that may touch files, terminals, sockets and other processes.
-const SHELLS: &[&str] = &["cli/", "explore/", "editor/", "grade/compiler.rs", "grade/process.rs"];
+const SHELLS: &[&str] = &["cli/", "explore/", "editor/", "grade/compiler/"];
 
 /// The layer, path and text of each source file, without its tests and comments.
 fn sources() -> Vec<(usize, String, String)> {
@@ -55,8 +55,11 @@ fn only_the_shells_touch_the_outside_world() {
 
 #[test]
 fn unsafe_code_is_in_one_file() {
-    let allowing: Vec<_> =
-        sources().into_iter().filter(|(.., code)| code.contains("unsafe")).map(|(_, path, _)| path).collect();
+    let allowing: Vec<_> = sources()
+        .into_iter()
+        .filter(|(_, path, code)| path.ends_with(".rs") && code.contains("unsafe"))
+        .map(|(_, path, _)| path)
+        .collect();
     assert_eq!(allowing, ["engine/jit/native.rs"]);
 }
 

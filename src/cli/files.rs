@@ -1,8 +1,10 @@
 //! Reading files within the limits, and writing them whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
-use std::path::Path;
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 use super::Trouble;
 use crate::machine::MAX_MEMORY_BYTES;
@@ -44,15 +46,43 @@ fn read_within_limit(path: &Path, is_binary: fn(&[u8]) -> bool) -> Result<Vec<u8
 
 /// Writes a file, or stdout for `-`. An existing file is replaced only once the new one is complete.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Trouble> {
+    write_with(path, |out| out.write_all(bytes))
+}
+
+/// The same for what is too large to be made in memory first.
+pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Trouble> {
     if is_standard_stream(path) {
-        return print(bytes);
+        return buffered(io::stdout().lock(), fill).map_err(|error| trouble("cannot write the output", &error));
     }
-    replace(path, bytes).map_err(|error| trouble(&format!("cannot write {}", path.display()), &error))
+    replace(path, fill).map_err(|error| cannot_write(path, &error))
 }
 
 pub fn print(bytes: &[u8]) -> Result<(), Trouble> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(|error| trouble("cannot write the output", &error))
+    write(Path::new("-"), bytes)
+}
+
+/// Finds out, before any long work, whether a file can be written. Nothing is changed.
+pub fn ensure_writable(path: &Path) -> Result<(), Trouble> {
+    if path.is_dir() {
+        return Err(cannot_write(path, &io::Error::other("it is a folder")));
+    }
+    if is_standard_stream(path) || is_device(path) {
+        return Ok(());
+    }
+    let folder = folder_of(path);
+    if !folder.is_dir() {
+        return Err(cannot_write(path, &io::Error::other(format!("there is no folder {}", folder.display()))));
+    }
+    draft_for(&far_end(path)).map(drop).map_err(|error| cannot_write(path, &error))
+}
+
+pub fn make_folder(folder: &Path) -> Result<(), Trouble> {
+    fs::create_dir_all(folder).map_err(|error| trouble(&format!("cannot make {}", folder.display()), &error))
+}
+
+/// The folder that a file is in, which is `.` for a bare name.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Refuses an output that would destroy the input.
@@ -73,24 +103,45 @@ pub fn trouble(attempt: &str, error: &io::Error) -> Trouble {
     Trouble::Message(format!("{attempt}: {}", cause.split(" (os error").next().unwrap_or(&cause)))
 }
 
-fn is_standard_stream(path: &Path) -> bool {
+pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    // A device or a pipe cannot be replaced, and `/dev/stdout` must not be, even where it leads to a file.
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) || path.starts_with("/dev") {
-        return File::options().append(true).open(path)?.write_all(bytes);
+fn cannot_write(path: &Path, error: &io::Error) -> Trouble {
+    trouble(&format!("cannot write {}", path.display()), error)
+}
+
+/// A device or a pipe cannot be replaced, and `/dev/stdout` must not be, even where it leads to a file.
+pub fn is_device(path: &Path) -> bool {
+    let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|own| path.starts_with(own));
+    is_stream || fs::metadata(path).is_ok_and(|existing| !existing.is_file())
+}
+
+fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    if is_device(path) {
+        return buffered(File::options().append(true).open(path)?, fill);
     }
-    // Through a link, it is the file at the far end that is replaced.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Unlike a file that `tempfile` opens by itself, this one gets the permissions of any new file.
-    let mut draft = tempfile::Builder::new().prefix(".lancet-").make_in(folder, |path| File::create_new(path))?;
-    draft.as_file_mut().write_all(bytes)?;
-    if let Some(existing) = existing {
+    let path = far_end(path);
+    let draft = draft_for(&path)?;
+    buffered(draft.as_file(), fill)?;
+    if let Ok(existing) = fs::metadata(&path) {
         draft.as_file().set_permissions(existing.permissions())?;
     }
     draft.persist(path).map(drop).map_err(|failed| failed.error)
+}
+
+/// Through a link, it is the file at the far end that is replaced.
+fn far_end(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// Unlike a file that `tempfile` opens by itself, this one gets the permissions of any new file.
+fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().prefix(".lancet-").make_in(folder_of(path), |draft| File::create_new(draft))
+}
+
+fn buffered(out: impl Write, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    fill(&mut out)?;
+    out.flush()
 }

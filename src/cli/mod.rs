@@ -2,18 +2,16 @@
 
 mod arguments;
 mod build;
-mod cases;
 mod debug;
 #[cfg(feature = "explore")]
 mod explore;
 mod files;
-mod fuzz;
+mod grading;
 mod legacy;
 mod report;
 mod run;
 mod shims;
 mod terminal;
-mod test;
 
 use std::fmt;
 use std::process::ExitCode;
@@ -30,8 +28,6 @@ enum Exit {
     Usage = 2,
     Fault = 3,
     Limit = 4,
-    /// What a shell gives for Ctrl-C.
-    Interrupted = 130,
 }
 
 /// A problem with the command or its files, as opposed to one with the user's program.
@@ -40,7 +36,8 @@ enum Trouble {
     Message(String),
     /// Whoever was reading the output has seen enough, as `head` does. That needs no message.
     ClosedPipe,
-    Interrupted,
+    /// By the signal with this number.
+    Interrupted(u8),
 }
 
 impl fmt::Display for Trouble {
@@ -48,7 +45,7 @@ impl fmt::Display for Trouble {
         formatter.write_str(match self {
             Self::Message(message) => message,
             Self::ClosedPipe => "the pipe was closed",
-            Self::Interrupted => "interrupted",
+            Self::Interrupted(_) => "interrupted",
         })
     }
 }
@@ -68,14 +65,13 @@ pub fn main() -> ExitCode {
     if let Some(command) = words.get(1).and_then(|name| legacy::named(name.to_str()?)) {
         return ExitCode::from((command.main)(&words[2..]));
     }
-    let result = match Arguments::parse_from(words).command {
+    let result = match Arguments::parse_from(&words).command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Build(arguments) => build::build(&arguments),
         Command::Check(arguments) => Ok(build::check(&arguments)),
         Command::Disasm(arguments) => build::disassemble(&arguments),
         Command::Debug(arguments) => debug::debug(&arguments),
-        Command::Test(arguments) => test::test(&arguments),
-        Command::Fuzz(arguments) => fuzz::fuzz(&arguments),
+        Command::Test(_) | Command::Fuzz(_) => grading::main(&words),
         #[cfg(feature = "explore")]
         Command::Explore(arguments) => explore::explore(&arguments),
         #[cfg(feature = "editor")]
@@ -93,8 +89,15 @@ pub fn main() -> ExitCode {
             files::print(&script).map(|()| Exit::Success)
         }
     };
-    let on_trouble = if matches!(result, Err(Trouble::Interrupted)) { Exit::Interrupted } else { Exit::Usage };
-    ExitCode::from(result.map_err(Trouble::tell).unwrap_or(on_trouble) as u8)
+    ExitCode::from(match result {
+        Ok(exit) => exit as u8,
+        // This is how a shell reports a signal.
+        Err(Trouble::Interrupted(signal)) => 128 + signal,
+        Err(trouble) => {
+            trouble.tell();
+            Exit::Usage as u8
+        }
+    })
 }
 
 #[cfg(feature = "editor")]

@@ -1,14 +1,10 @@
 //! What Lancet itself says to the user. All of it goes to stderr, in colour where that is a terminal.
 
 use std::io::{self, IsTerminal, Read, Write};
-use std::sync::atomic::Ordering;
 
 use anstream::{AutoStream, ColorChoice};
 use clap::builder::styling::AnsiColor;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::Trouble;
-use crate::grade::process::IS_CANCELLED;
 use crate::source::printable;
 use crate::{Diagnostic, Source};
 
@@ -25,6 +21,11 @@ pub fn error(message: &str) {
     say(&format!("{style}error{style:#}: {}", printable(message)));
 }
 
+/// Prints a line that may have users' text in it.
+pub fn note(message: &str) {
+    say(&printable(message));
+}
+
 /// Prints a line. If even stderr is closed, there is nobody left to tell.
 pub fn say(text: &str) {
     let _ = anstream::stderr().write_all(format!("{text}\n").as_bytes());
@@ -35,21 +36,6 @@ pub fn prompt_for_input() {
     if io::stdin().is_terminal() {
         prompt("input> ");
     }
-}
-
-/// It is drawn only on a terminal.
-pub fn progress_bar() -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} {msg}").expect("the template is right");
-    ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear)
-}
-
-/// Makes Ctrl-C a request to stop, so that other programs are ended and scratch folders removed first.
-pub fn catch_interrupt() {
-    let _ = ctrlc::set_handler(|| IS_CANCELLED.store(true, Ordering::Relaxed));
-}
-
-pub fn stop_if_interrupted() -> Result<(), Trouble> {
-    if IS_CANCELLED.load(Ordering::Relaxed) { Err(Trouble::Interrupted) } else { Ok(()) }
 }
 
 pub fn prompt(text: &str) {

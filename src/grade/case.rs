@@ -11,6 +11,8 @@ pub struct Case {
     pub rejection: Option<Option<usize>>,
     /// The object file that it must assemble to.
     pub object: Option<Vec<u8>>,
+    /// Whether it runs as under `assmule -j`, where a jump backwards is not taken.
+    pub forbids_backward_jumps: bool,
     /// There is at least one, even if the program is to be refused.
     pub runs: Vec<Run>,
 }
@@ -19,7 +21,7 @@ pub struct Case {
 pub struct Run {
     pub name: String,
     pub input: Vec<u8>,
-    /// Without this, a student's compiler is compared with Lancet's.
+    /// Without this, a student's compiler is compared with the reference.
     pub expected: Option<Expected>,
     pub points: f64,
 }
@@ -29,6 +31,8 @@ pub struct Expected {
     pub output: Vec<u8>,
     /// The words for the fault that follows the output.
     pub fault: Option<String>,
+    /// Without this, any exit code will do.
+    pub exit: Option<i32>,
 }
 
 /// How the words in a `.fault` file may start. The first for each kind is what is written.

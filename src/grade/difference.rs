@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use super::comparison::Mismatch;
+use super::stop;
 use crate::debug::{Observer, observe};
 use crate::machine::{Console, Machine, Stop};
 use crate::pipeline::{Program, RunOptions};
@@ -9,27 +11,29 @@ use crate::pipeline::{Program, RunOptions};
 /// How much of a line is shown on each side of the difference.
 const CONTEXT_BYTES: usize = 40;
 
-/// The offset of the first byte that differs, or at which only one of them ends.
-pub fn first(expected: &[u8], actual: &[u8]) -> Option<usize> {
-    (expected != actual).then(|| expected.iter().zip(actual).take_while(|(first, second)| first == second).count())
+pub fn describe(expected: &[u8], printed: &[u8], mismatch: &Mismatch) -> String {
+    let agreed = &printed[..mismatch.in_printed];
+    let line = agreed.iter().filter(|&&byte| byte == b'\n').count() + 1;
+    let on_this_line = agreed.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+    let context = &on_this_line[on_this_line.len().saturating_sub(CONTEXT_BYTES)..];
+    let expected_rest = &expected[mismatch.in_expected..];
+    let printed_rest = &printed[mismatch.in_printed..];
+
+    let mut message = format!("the output differs at line {line}, column {}", on_this_line.len() + 1);
+    message += &format!("\n  expected: {}", excerpt(context, expected_rest));
+    message += &format!("\n  printed:  {}", excerpt(context, printed_rest));
+    message += &format!("\n            {}^", " ".repeat(visible(context).chars().count()));
+    if matches!((expected_rest, printed_rest), (b"\n", b"") | (b"", b"\n")) {
+        message += "\n  only the last line end differs, and some editors add one to a file or take it away";
+    }
+    message
 }
 
-pub fn describe(expected: &[u8], actual: &[u8], offset: usize) -> String {
-    let line_start = actual[..offset].iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
-    let line = actual[..offset].iter().filter(|&&byte| byte == b'\n').count() + 1;
-    let start = line_start.max(offset.saturating_sub(CONTEXT_BYTES));
-    let excerpt = |text: &[u8]| {
-        let after = text[offset..].split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
-        let end = offset + after.len().min(CONTEXT_BYTES);
-        visible(&text[start..end]) + if after.is_empty() { "(end of output)" } else { "" }
-    };
-    let indent = " ".repeat(visible(&actual[start..offset]).chars().count());
-    format!(
-        "the output differs at line {line}, column {}\n  expected: {}\n  printed:  {}\n            {indent}^",
-        offset - line_start + 1,
-        excerpt(expected),
-        excerpt(actual)
-    )
+/// What came just before a difference, and the rest of its line.
+fn excerpt(context: &[u8], rest: &[u8]) -> String {
+    let rest_of_line = rest.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+    let shown = [context, &rest_of_line[..rest_of_line.len().min(CONTEXT_BYTES)]].concat();
+    visible(&shown) + if rest.is_empty() { "(end of output)" } else { "" }
 }
 
 /// Spaces become dots, and anything else that cannot be seen becomes an escape.
@@ -50,7 +54,9 @@ fn visible(bytes: &[u8]) -> String {
 
 /// "`WR R1` at line 7 of a.ass": the instruction that prints the byte at an offset, found by running the program again.
 pub fn printer_of(program: &Program, options: &RunOptions, mut input: &[u8], offset: usize) -> Option<String> {
-    let (mut finder, mut room) = (Finder { program, address: 0, found: None }, Capped::new(offset));
+    let mut finder = Finder { program, address: 0, found: None };
+    // The write that does not fit is the one that we are looking for.
+    let mut room = Capped::new(offset);
     let console = &mut Console::new(&mut input, &mut room);
     let _ = program
         .drive(options, console, |machine, console, budget| observe(machine, console, budget, &mut [&mut finder]));
@@ -66,7 +72,7 @@ struct Finder<'a> {
 impl Observer for Finder<'_> {
     fn before(&mut self, machine: &dyn Machine) -> Result<(), Stop> {
         self.address = machine.pc();
-        Ok(())
+        if stop::is_requested() { Err(Stop::Halt(0)) } else { Ok(()) }
     }
 
     fn after(

@@ -1,14 +1,16 @@
 //! Tries a student's compiler on generated programs, and makes small those that it gets wrong.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::case::{Case, Expected, Run};
-use super::compiler::Compiler;
+use super::candidate::{Candidate, Task};
+use super::case::Expected;
 use super::generate::{Language, Recipe, Sample};
-use super::judge::{Class, Judge, Problem};
-use super::process::IS_CANCELLED;
+use super::judge::{Author, Judge};
+use super::key::Answer;
+use super::marks::{Class, Problem};
+use super::runner::Runner;
+use super::stop;
 use crate::debug::check::run_checked;
 use crate::machine::Console;
 use crate::pipeline::{BuildOptions, RunOptions, Status, build};
@@ -21,7 +23,7 @@ const PATIENCE: u64 = 200;
 pub struct Fuzzer {
     pub recipe: Recipe,
     pub options: BuildOptions,
-    pub compiler: Compiler,
+    pub candidate: Candidate,
 }
 
 /// A program that the compiler gets wrong.
@@ -52,17 +54,17 @@ impl Fuzzer {
     }
 
     pub fn examine(&self, sample: Sample) -> Option<Finding> {
-        let (expected, problem) = self.problem(&sample.text(), &sample.input(), &self.compiler)?;
+        let (expected, problem) = self.problem(&sample.text(), &sample.input(), self.time_limit())?;
         Some(Finding { sample, expected, problem })
     }
 
     /// One try at this runs the compiler at most `most_attempts` times.
     pub fn shrink(&self, finding: Finding, most_attempts: u32) -> Finding {
-        let mut limits = vec![self.compiler.time_limit];
+        let mut limits = vec![self.time_limit()];
         // Each attempt that still hangs costs the whole limit, so shorter ones come first. They can mislead on a busy computer.
         if finding.problem.class == Class::CompilerTimeOut {
             let start = Instant::now();
-            self.problem(self.least_program(), "", &self.compiler);
+            self.problem(self.least_program(), "", self.time_limit());
             let usual = start.elapsed();
             limits = Vec::from([1, 5].map(|times| limits[0].min(times * (4 * usual + Duration::from_millis(100)))));
         }
@@ -71,17 +73,13 @@ impl Fuzzer {
 
     /// Gives `None` if the small program does not fail in the same way once it has the usual time.
     fn shrink_within(&self, finding: &Finding, most_attempts: u32, time_limit: Duration) -> Option<Finding> {
-        let (mut compiler, mut attempts) = (self.compiler.clone(), 0);
-        compiler.time_limit = time_limit;
+        let mut attempts = 0;
         let small = finding.sample.clone().shrink(|text, input| {
-            if attempts == most_attempts
-                || IS_CANCELLED.load(Ordering::Relaxed)
-                || self.reference(text, input).is_none()
-            {
+            if attempts == most_attempts || stop::is_requested() || self.reference(text, input).is_none() {
                 return false;
             }
             attempts += 1;
-            self.problem(text, input, &compiler).is_some_and(|(_, problem)| problem.class == finding.problem.class)
+            self.problem(text, input, time_limit).is_some_and(|(_, problem)| problem.class == finding.problem.class)
         });
         self.examine(small).filter(|small| small.problem.class == finding.problem.class)
     }
@@ -90,16 +88,25 @@ impl Fuzzer {
         format!("{stem}.{}", self.recipe.language.kind().extension())
     }
 
-    fn problem(&self, text: &str, input: &str, compiler: &Compiler) -> Option<(Expected, Problem)> {
+    fn time_limit(&self) -> Duration {
+        self.candidate.compiler.description.time_limit
+    }
+
+    fn problem(&self, text: &str, input: &str, time_limit: Duration) -> Option<(Expected, Problem)> {
         let (expected, steps) = self.reference(text, input)?;
-        let run = Run { input: input.into(), expected: Some(expected.clone()), ..Run::default() };
-        let case = Case { file_name: self.file_name("program"), text: text.into(), runs: vec![run], ..Case::default() };
-        let judge =
-            Judge { build: self.options.clone(), run: RunOptions::default().max_steps(PATIENCE * (steps + 1000)) };
-        let problem = match compiler.workspace(None) {
-            Ok(workspace) => judge.mark(&case, Some(&workspace)).pop()?.problem?,
-            Err(error) => Class::NotRun.because(format!("cannot make a scratch folder: {error}")),
+        let language = Some(self.recipe.language.kind());
+        let task = Task { file_name: &self.file_name("program"), text: text.as_bytes(), language };
+        let compilation = self.candidate.compile_within(task, time_limit);
+        let program = match self.candidate.program(&compilation) {
+            Ok(program) => program,
+            Err(problem) => return Some((expected, problem)),
         };
+        let runner =
+            Runner { options: RunOptions::default().max_steps(PATIENCE * (steps + 1000)), ..Runner::default() };
+        let ran = runner.run(program, input.as_bytes(), expected.output.len() + 1000);
+        let answer = Answer::exactly(expected.clone());
+        let problem =
+            Judge::default().check(&runner, program, input.as_bytes(), &ran, &answer, Author::Student).err()?;
         Some((expected, problem))
     }
 
@@ -122,7 +129,7 @@ impl Fuzzer {
             let outcome =
                 outcome.ok().filter(|outcome| outcome.status == Status::Halted(0) && outcome.warnings.is_empty())?;
             let is_finite = !output.windows(3).any(|word| word == b"nan" || word == b"inf");
-            is_finite.then_some((Expected { output, fault: None }, outcome.executed))
+            is_finite.then_some((Expected { output, ..Expected::default() }, outcome.executed))
         };
         // A variable that was never set holds what was left in its cell, which the checks cannot always tell.
         let is_steady = |plain: &(Expected, u64)| {

@@ -1,216 +1,201 @@
-//! Marks a case: builds it, or takes what a student's compiler made of it, runs it, and compares.
+//! Marks a case: builds it, or takes what a student's compiler made of it, runs it, and compares with the key.
 
-use std::path::Path;
-
-use super::case::{Case, Expected, Run, fault_named, words_for};
-use super::compiler::{Failure, Workspace};
-use super::difference::{self, Capped};
-use crate::machine::FaultKind;
-use crate::pipeline::{Build, BuildOptions, Kind, Outcome, Program, RunOptions, Status, build};
+use super::candidate::Candidate;
+use super::case::{Case, Run, fault_named};
+use super::comparison::{self, Mismatch, Spelling};
+use super::compilation::{Compilation, first_error};
+use super::key::{Answer, Key, build_with_lancet};
+use super::marks::{Class, Mark, Problem};
+use super::runner::{Ran, Runner};
+use super::{difference, stop};
+use crate::codegen::Target;
+use crate::pipeline::{Build, BuildOptions, Program, Status};
 use crate::source::hints;
 
-/// The most that a program may print where nothing says how much it should.
-const MOST_OUTPUT_BYTES: usize = 64 << 20;
+/// Finding the instruction that printed a difference means running again, slowly. It is not worth that for a longer run.
+const MOST_STEPS_TO_RETRACE: u64 = 20_000_000;
 
+#[derive(Clone, Default)]
 pub struct Judge {
     pub build: BuildOptions,
-    pub run: RunOptions,
+    pub runner: Runner,
+    pub spellings: Vec<Spelling>,
 }
 
-/// What came of one run of a case.
-#[derive(Clone, Debug)]
-pub struct Mark {
-    pub name: String,
-    pub points: f64,
-    pub problem: Option<Problem>,
-    pub executed: Option<u64>,
-    /// With a student's compiler, the instructions that Lancet's code takes.
-    pub reference_executed: Option<u64>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Problem {
-    pub class: Class,
-    pub message: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Class {
-    WrongOutput,
-    /// It faulted and should not have, or the other way round.
-    WrongFault,
-    /// It reached the step limit.
-    EndlessRun,
-    /// It was refused and should not have been.
-    Refused,
-    /// It should have been refused, or refused at another line.
-    NotRefused,
-    BadAssembly,
-    CompilerCrash,
-    CompilerTimeOut,
-    /// It is the case, or the command, that is at fault.
-    NotRun,
-}
-
-impl Class {
-    pub fn because(self, message: impl Into<String>) -> Problem {
-        Problem { class: self, message: message.into() }
-    }
-
-    /// As the JSON report has it.
-    pub fn name(self) -> String {
-        serde_json::to_string(&self).unwrap_or_default().replace('"', "")
-    }
-}
-
-impl Mark {
-    pub fn unmarked(name: String, points: f64, problem: Problem) -> Self {
-        Self { name, points, problem: Some(problem), executed: None, reference_executed: None }
-    }
-
-    pub fn score(&self) -> f64 {
-        if self.problem.is_none() { self.points } else { 0.0 }
-    }
+/// Whose code is being marked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Author {
+    Lancet,
+    /// Another compiler may stop a program in another way, so any fault will do where one is expected.
+    Student,
 }
 
 impl Judge {
-    pub fn mark(&self, case: &Case, compiler: Option<&Workspace<'_>>) -> Vec<Mark> {
-        let ours = build(&case.file_name, &case.text, &self.build);
-        let theirs = compiler.map(|compiler| self.compile_with(compiler, case, ours.kind()));
-        let program = match &theirs {
-            Some(theirs) => theirs.as_ref().map_err(Problem::clone),
-            None => ours.program().ok_or_else(|| Class::Refused.because(first_error(&ours))),
+    /// Marks what Lancet itself makes of a case.
+    pub fn mark_own(&self, key: &Key) -> Vec<Mark> {
+        let case = &key.case;
+        let checks = self.runner.checks;
+        let options = BuildOptions { shows_subscripts: checks, describes_names: checks, ..self.build.clone() };
+        let built = build_with_lancet(case, &options);
+        if let Some(line) = case.rejection {
+            return all_alike(case, check_own_refusal(&built, line));
+        }
+        let Some(program) = built.program() else {
+            return all_alike(case, Err(Class::Refused.because(first_error(&built))));
         };
-        let mark = |run: &Run| {
-            let mut mark = Mark {
-                name: run.name.clone(),
-                points: run.points,
-                problem: None,
-                executed: None,
-                reference_executed: None,
-            };
-            let reference = ours.program().filter(|_| compiler.is_some()).map(|ours| self.observe(ours, &run.input));
-            mark.reference_executed = reference.as_ref().and_then(|reference| Some(reference.as_ref().ok()?.1));
-            // With nothing else to go by, a student's compiler must do as Lancet's does.
-            let is_wrong_anyway = compiler.is_some() && run.expected.is_none() && ours.has_errors();
-            let verdict = match (case.rejection.or(is_wrong_anyway.then_some(None)), &program, &run.expected, reference)
-            {
-                (Some(line), ..) => check_rejection(&program, line.filter(|_| compiler.is_none()), &ours),
-                (_, Err(problem), ..) => Err(problem.clone()),
-                (_, Ok(program), ..)
-                    if compiler.is_none() && case.object.is_some() && program.object() != case.object =>
-                {
-                    Err(Class::WrongOutput.because("the object file is not the one in its `.hex` file"))
-                }
-                (_, Ok(program), Some(expected), _) => {
-                    self.check_run(program, &run.input, expected, compiler.is_none(), &mut mark)
-                }
-                (_, Ok(program), None, Some(Ok((expected, _)))) => {
-                    self.check_run(program, &run.input, &expected, false, &mut mark)
-                }
-                (.., Some(Err(problem))) => {
-                    Err(Class::NotRun.because(format!("with Lancet's own compiler, {}", problem.message)))
-                }
-                (.., None) => {
-                    Err(Class::NotRun.because("nothing says what it should print; `--bless` writes that down"))
-                }
-            };
-            Mark { problem: verdict.err(), ..mark }
-        };
-        case.runs.iter().map(mark).collect()
+        if case.object.is_some() && program.object() != case.object {
+            let problem = Class::WrongOutput.because("the object file is not the one in its `.hex` file");
+            return all_alike(case, Err(problem));
+        }
+        self.mark_runs(key, Ok(program), Author::Lancet)
     }
 
-    /// What a program does with an input, and the instructions that it takes.
-    pub fn observe(&self, program: &Program, input: &[u8]) -> Result<(Expected, u64), Problem> {
-        let (output, outcome) = self.execute(program, input, MOST_OUTPUT_BYTES);
-        let outcome = outcome
-            .ok_or_else(|| Class::EndlessRun.because(format!("it prints more than {} MiB", MOST_OUTPUT_BYTES >> 20)))?;
-        let fault = match outcome.status {
-            Status::Halted(_) => None,
-            Status::Faulted(fault, _) => Some(words_for(fault.kind())),
-            Status::LimitReached(failure) => {
-                return Err(Class::EndlessRun.because(failure.diagnostic().render(program.source())));
+    /// Marks a student's compiler on a valid program. It is not even called if no run can be judged.
+    pub fn mark_valid(&self, key: &Key, candidate: &Candidate) -> (Vec<Mark>, Option<Compilation>) {
+        if key.answers.iter().all(Result::is_err) {
+            return (self.mark_runs(key, Err(Class::NotRun.because("")), Author::Student), None);
+        }
+        let compilation = candidate.compile(key.task());
+        let program = candidate.program(&compilation);
+        let has_code = program.is_ok();
+        let mut marks = self.mark_runs(key, program, Author::Student);
+        candidate.learn(key.task(), &compilation, marks.iter().all(Mark::has_passed));
+        if has_code {
+            for mark in &mut marks {
+                mark.problem = mark.problem.take().map(|problem| compilation.with_its_words(problem));
             }
-        };
-        Ok((Expected { output, fault }, outcome.executed))
+        }
+        (marks, Some(compilation))
     }
 
-    fn compile_with(&self, compiler: &Workspace<'_>, case: &Case, language: Kind) -> Result<Program, Problem> {
-        let target = self.build.target.or(language.own_target(self.build.dialect));
-        let assembly = target.map_or(Kind::Mace, Kind::assembly_of);
-        let file_name = Path::new(&case.file_name).file_name().unwrap_or_default();
-        let (name, bytes) =
-            compiler.compile(file_name, &case.text, assembly.extension()).map_err(|failure| match failure {
-                Failure::CannotRun(message) => Class::NotRun.because(message),
-                Failure::Refused(message) => Class::Refused.because(message),
-                Failure::Crashed(message) => Class::CompilerCrash.because(message),
-                Failure::TimedOut(message) => Class::CompilerTimeOut.because(message),
-            })?;
-        // A LanCE compiler may be for either of ACSE's machines.
-        let is_open = self.build.target.is_none() && language == Kind::Lance;
-        let kind = Kind::of_object(&bytes)
-            .unwrap_or_else(|| if is_open { Kind::of_assembly(&bytes, assembly) } else { assembly });
-        let built = build(&name, bytes, &self.build.clone().kind(kind));
-        let refusal =
-            || Class::BadAssembly.because(format!("the compiler's output is refused\n{}", first_error(&built)));
-        built.program().cloned().ok_or_else(refusal)
+    fn mark_runs(&self, key: &Key, program: Result<&Program, Problem>, author: Author) -> Vec<Mark> {
+        let runner = Runner { forbids_backward_jumps: key.case.forbids_backward_jumps, ..self.runner.clone() };
+        let mut marks = Vec::new();
+        for (run, answer) in key.case.runs.iter().zip(&key.answers) {
+            let mut mark = match (answer, &program) {
+                (Err(problem), _) | (_, Err(problem)) => Mark::failed(run.name.clone(), run.points, problem.clone()),
+                (Ok(answer), Ok(program)) => self.mark_run(&runner, program, run, answer, author),
+            };
+            mark.reference_executed = answer.as_ref().ok().and_then(|answer| answer.reference_executed);
+            marks.push(mark);
+        }
+        marks
     }
 
-    /// Which fault it is matters only where the code `is_ours`: another compiler may stop a program in another way.
-    fn check_run(
+    fn mark_run(&self, runner: &Runner, program: &Program, run: &Run, answer: &Answer, author: Author) -> Mark {
+        let mut mark = Mark::new(run.name.clone(), run.points);
+        if runner.forbids_backward_jumps && program.target() != Target::Jouette {
+            mark.problem = Some(Class::NotRun.because("its `.args` file has `-j`, which only Jouette has"));
+            return mark;
+        }
+        // The input, too, may have been saved with other line ends or a Ctrl-Z.
+        for input in comparison::readings(&run.input) {
+            let longest = answer.outputs.iter().map(Vec::len).max().unwrap_or(0);
+            let ran = runner.run(program, &input, comparison::room_for(longest, &self.spellings));
+            mark.executed = ran.outcome.as_ref().map(|outcome| outcome.executed);
+            mark.problem = self.check(runner, program, &input, &ran, answer, author).err();
+            if mark.has_passed() {
+                mark.size = Some(program.size());
+                mark.registers = Some(program.register_count());
+                break;
+            }
+        }
+        mark
+    }
+
+    /// Says what is wrong with a run. Output that is wrong matters most, then how the run ended, then output that is missing.
+    pub fn check(
         &self,
+        runner: &Runner,
         program: &Program,
         input: &[u8],
-        expected: &Expected,
-        is_ours: bool,
-        mark: &mut Mark,
+        ran: &Ran,
+        answer: &Answer,
+        author: Author,
     ) -> Result<(), Problem> {
-        let (output, outcome) = self.execute(program, input, expected.output.len() + 1000);
-        mark.executed = outcome.as_ref().map(|outcome| outcome.executed);
-        let (fault, explanation): (Option<FaultKind>, _) = match outcome.map(|outcome| outcome.status) {
-            Some(Status::Faulted(fault, failure)) => (Some(fault.kind()), Some((Class::WrongFault, failure))),
-            Some(Status::LimitReached(failure)) => (None, Some((Class::EndlessRun, failure))),
-            _ => (None, None),
+        if ran.outcome.is_none() && stop::is_requested() {
+            return Err(Class::NotRun.because(stop::excuse()));
+        }
+        let ending = match &ran.outcome {
+            Some(outcome) => self.check_ending(&outcome.status, program, answer, author),
+            None => Ok(()),
         };
-        let stopped = explanation.map(|(class, failure)| class.because(failure.diagnostic().render(program.source())));
-        let wanted = expected
-            .fault
-            .as_deref()
-            .map(|words| fault_named(words).filter(|_| is_ours && self.build.target.is_none()));
-        let is_wanted_fault = wanted.is_some_and(|wanted| fault.is_some() && (wanted.is_none() || wanted == fault));
-        match (difference::first(&expected.output, &output), stopped.filter(|_| !is_wanted_fault)) {
-            (Some(offset), stopped) if offset < output.len() || stopped.is_none() => {
-                let mut message = difference::describe(&expected.output, &output, offset);
-                let printer = (offset < output.len())
-                    .then(|| difference::printer_of(program, &self.run, input, offset))
-                    .flatten();
-                message.extend(printer.map(|printer| format!("\n  by {printer}")));
-                Err(Class::WrongOutput.because(message))
+        let Some((expected, mismatch)) = self.closest_output(answer, &ran.output) else {
+            return ending;
+        };
+        let has_printed_wrongly = mismatch.in_printed < ran.output.len();
+        let has_halted = ran.outcome.as_ref().is_some_and(|outcome| matches!(outcome.status, Status::Halted(_)));
+        if !has_printed_wrongly && !has_halted {
+            ending?;
+        }
+        let mut message = difference::describe(expected, &ran.output, &mismatch);
+        if has_printed_wrongly && !runner.forbids_backward_jumps {
+            let options = runner.options.clone().max_steps(MOST_STEPS_TO_RETRACE);
+            if let Some(printer) = difference::printer_of(program, &options, input, mismatch.in_printed) {
+                message += &format!("\n  by {printer}");
             }
-            (_, Some(problem)) => Err(problem),
-            _ => match expected.fault.as_ref().filter(|_| !is_wanted_fault) {
-                Some(words) => Err(Class::WrongFault
-                    .because(format!("it halted, but should fault: {}", hints::shortened(words.trim(), 80)))),
-                None => Ok(()),
+        }
+        Err(Class::WrongOutput.because(message))
+    }
+
+    /// The right output that agrees furthest with what was printed, or `None` if one agrees to the end.
+    fn closest_output<'a>(&self, answer: &'a Answer, printed: &[u8]) -> Option<(&'a [u8], Mismatch)> {
+        let mut mismatches = Vec::new();
+        for expected in &answer.outputs {
+            mismatches.push((&expected[..], comparison::first_mismatch(expected, printed, &self.spellings)?));
+        }
+        mismatches.into_iter().max_by_key(|(_, mismatch)| mismatch.in_printed)
+    }
+
+    fn check_ending(&self, status: &Status, program: &Program, answer: &Answer, author: Author) -> Result<(), Problem> {
+        match (status, &answer.fault) {
+            (Status::LimitReached(failure), _) => {
+                Err(Class::EndlessRun.because(failure.diagnostic().render(program.source())))
+            }
+            (Status::Faulted(fault, _), Some(words)) if self.is_the_fault(fault.kind(), words, author) => Ok(()),
+            (Status::Faulted(_, failure), _) => {
+                Err(Class::WrongFault.because(failure.diagnostic().render(program.source())))
+            }
+            (Status::Halted(_), Some(words)) => {
+                let words = hints::shortened(words.trim(), 80);
+                Err(Class::WrongFault.because(format!("it halted, but should fault: {words}")))
+            }
+            // A shell shows only the low byte of an exit code, and that is where people copy it from.
+            (Status::Halted(code), None) => match answer.exit {
+                Some(wanted) if wanted as u8 != *code as u8 => {
+                    Err(Class::WrongExit.because(format!("its exit code is {code}, but should be {wanted}")))
+                }
+                _ => Ok(()),
             },
         }
     }
 
-    /// There is no outcome if the program printed more than `room` bytes.
-    fn execute(&self, program: &Program, mut input: &[u8], room: usize) -> (Vec<u8>, Option<Outcome>) {
-        let mut output = Capped::new(room);
-        let outcome = program.run(&self.run, &mut input, &mut output).ok();
-        (output.bytes, outcome)
+    fn is_the_fault(&self, kind: crate::FaultKind, words: &str, author: Author) -> bool {
+        use crate::FaultKind::{OutOfBounds, UnsetRead};
+        match fault_named(words) {
+            // What only `--check` finds does not stand in for a fault of the machine.
+            Some(_) if matches!(kind, UnsetRead | OutOfBounds) => false,
+            Some(wanted) if author == Author::Lancet && self.build.target.is_none() => wanted == kind,
+            _ => true,
+        }
     }
 }
 
-fn check_rejection(program: &Result<&Program, Problem>, line: Option<usize>, ours: &Build) -> Result<(), Problem> {
-    match (program, line) {
-        (Ok(_), _) => Err(Class::NotRefused.because("it was accepted, but should be refused")),
-        (Err(problem), _) if !matches!(problem.class, Class::Refused | Class::BadAssembly) => Err(problem.clone()),
-        (Err(problem), Some(line)) if Some(line) != line_of_first_error(ours) => {
-            Err(Class::NotRefused.because(format!("the first error should be at line {line}\n{}", problem.message)))
+/// The same verdict for every run of a case.
+pub fn all_alike(case: &Case, verdict: Result<(), Problem>) -> Vec<Mark> {
+    let mut marks = Vec::new();
+    for run in &case.runs {
+        marks.push(Mark { problem: verdict.clone().err(), ..Mark::new(run.name.clone(), run.points) });
+    }
+    marks
+}
+
+fn check_own_refusal(built: &Build, wanted_line: Option<usize>) -> Result<(), Problem> {
+    match (line_of_first_error(built), wanted_line) {
+        (None, _) => Err(Class::NotRefused.because("it was accepted, but should be refused")),
+        (Some(line), Some(wanted)) if line != wanted => {
+            Err(Class::NotRefused
+                .because(format!("the first error should be at line {wanted}\n{}", first_error(built))))
         }
         _ => Ok(()),
     }
@@ -218,8 +203,4 @@ fn check_rejection(program: &Result<&Program, Problem>, line: Option<usize>, our
 
 pub fn line_of_first_error(build: &Build) -> Option<usize> {
     build.first_error().map(|error| build.source().line_number(error.span()))
-}
-
-fn first_error(build: &Build) -> String {
-    build.first_error().map(|error| error.render(build.source())).unwrap_or_default()
 }

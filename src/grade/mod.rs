@@ -1,17 +1,28 @@
 //! Judging programs and the compilers that made them.
 //!
-//! `judge` marks a `case`, which a student's `compiler` may have compiled, and `reports` gives the marks to other tools.
-//! `fuzz` looks for cases that a compiler fails, with programs from `generate` that `shrink` makes small.
+//! A `case` and a reference give a `key`. The `judge` holds a `candidate` compiler to that, and gives `marks`, which
+//! `reports` passes on. `compiler` calls a student's compiler, and `compilation`, `output` and `complaint` work out what
+//! it did. `fuzz` looks for cases that a compiler fails, with programs from `generate` that `shrink` makes small.
 
+pub mod candidate;
 pub mod case;
+pub mod comparison;
+pub mod compilation;
 pub mod compiler;
+mod complaint;
 pub mod difference;
 pub mod fuzz;
 pub mod generate;
+pub mod jobs;
 pub mod judge;
-pub mod process;
+pub mod key;
+pub mod log;
+pub mod marks;
+mod output;
 pub mod reports;
+pub mod runner;
 mod shrink;
+pub mod stop;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -117,6 +117,23 @@ impl Kind {
         Self::likeliest(&String::from_utf8_lossy(bytes), &[&[expected][..], &ASSEMBLY].concat())
     }
 
+    /// The share of some bytes' lines, from 0 to 1, that look like this kind of text. Blank lines and comments do not count.
+    pub(crate) fn resemblance(self, bytes: &[u8]) -> f64 {
+        let start = &bytes[..bytes.len().min(SAMPLED_LINES * SAMPLED_BYTES)];
+        let (text, _) = crate::source::decode(start);
+        let mut counted = 0;
+        let mut alike = 0;
+        for line in text.lines().take(SAMPLED_LINES).map(Line::new) {
+            if line.suggests(self) {
+                alike += 1;
+                counted += 1;
+            } else if !line.is_empty() {
+                counted += 1;
+            }
+        }
+        f64::from(alike) / f64::from(counted.max(1))
+    }
+
     /// Of equally likely kinds, the first wins.
     fn likeliest(text: &str, candidates: &[Self]) -> Self {
         let lines: Vec<Line<'_>> = text.lines().take(SAMPLED_LINES).map(Line::new).collect();
@@ -142,6 +159,12 @@ impl<'a> Line<'a> {
         let mut words = code.split([' ', '\t', ',']).filter(|word| !word.is_empty());
         let first_word = words.next().unwrap_or_default().to_uppercase();
         Self { text, first_word, operands: words.collect(), has_comma: code.contains(',') }
+    }
+
+    /// Whether it has nothing but a comment or a label.
+    fn is_empty(&self) -> bool {
+        let is_label = self.text.ends_with(':') && !self.text.contains(' ');
+        self.text.is_empty() || is_label || self.text.starts_with([';', '#', '/', '*'])
     }
 
     fn suggests(&self, kind: Kind) -> bool {

@@ -16,7 +16,7 @@ use std::sync::OnceLock;
 
 pub(crate) use comments::block_comment;
 pub(crate) use declarations::{Declaration, Declarations, Meaning};
-pub(crate) use decode::{Encoding, utf16_encoding, without_utf16};
+pub(crate) use decode::{Encoding, decode, utf16_encoding, without_utf16};
 pub(crate) use diagnostic::Diagnostics;
 pub use diagnostic::{Diagnostic, Severity};
 pub use listing::Listing;

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, RangedU64ValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-pub use grading::{FuzzArguments, Level, TestArguments};
+pub use grading::{CompilerFlags, FuzzArguments, Level, TestArguments, inner_path, output_pattern};
 
 use super::legacy;
 use crate::ir::Pass;
@@ -35,9 +35,9 @@ pub enum Command {
     /// Step through a program, forwards and backwards
     Debug(DebugArguments),
     /// Run test cases, with Lancet's compiler, a student's or a whole class's
-    Test(TestArguments),
+    Test(Box<TestArguments>),
     /// Look for programs that a student's compiler gets wrong
-    Fuzz(FuzzArguments),
+    Fuzz(Box<FuzzArguments>),
     /// See the compiler at work, in a browser
     #[cfg(feature = "explore")]
     Explore(ExploreArguments),

@@ -6,12 +6,15 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::arguments::{FuzzArguments, Level};
-use super::{Exit, Trouble, files, terminal};
-use crate::grade::compiler::Compiler;
+use super::compilers::{Compilers, problem_of};
+use super::progress::Progress;
+use super::settings::Settings;
+use super::signals;
+use crate::cli::arguments::{FuzzArguments, Level};
+use crate::cli::{Exit, Trouble, files};
 use crate::grade::fuzz::{Finding, Fuzzer};
 use crate::grade::generate::{Feature, Recipe};
-use crate::grade::judge::Class;
+use crate::grade::marks::Class;
 use crate::source::{hints, printable};
 use crate::{BuildOptions, Dialect};
 
@@ -20,39 +23,36 @@ const MOST_SHRUNK_OF_A_CLASS: u32 = 3;
 /// Each of these takes the whole time limit, so the search stops once it has met so many.
 const MOST_TIME_OUTS: u32 = 4;
 
-pub fn fuzz(arguments: &FuzzArguments) -> Result<Exit, Trouble> {
-    let fuzzer = fuzzer(arguments)?;
-    terminal::catch_interrupt();
-    let progress = terminal::progress_bar();
-    progress.set_length(arguments.runs);
+pub fn fuzz(arguments: &FuzzArguments, settings: &Settings) -> Result<Exit, Trouble> {
+    signals::watch(arguments.pace.deadline);
+    let fuzzer = fuzzer(arguments, settings)?;
+    let progress = Progress::new(arguments.runs as usize, "programs");
     let (mut tried, mut counts, mut outlines) = (0, BTreeMap::<Class, u32>::new(), BTreeSet::new());
     while tried < arguments.runs && counts.get(&Class::CompilerTimeOut).is_none_or(|&count| count < MOST_TIME_OUTS) {
         let batch = tried..arguments.runs.min(tried + 2 * rayon::current_num_threads() as u64);
+        progress.advance((batch.end - tried) as usize);
         tried = batch.end;
         let seeds = batch.into_par_iter().map(|number| arguments.seed.wrapping_add(number));
         let findings: Vec<(u64, Finding)> =
             seeds.filter_map(|seed| Some((seed, fuzzer.examine(fuzzer.sample(seed)?)?))).collect();
-        progress.set_position(tried);
         for (seed, finding) in findings {
-            terminal::stop_if_interrupted()?;
+            signals::fail_if_signalled()?;
             let class = finding.problem.class;
             if class == Class::NotRun {
                 return Err(Trouble::Message(finding.problem.message));
             }
             let count = counts.entry(class).and_modify(|count| *count += 1).or_insert(1);
             if *count <= if class == Class::CompilerTimeOut { 1 } else { MOST_SHRUNK_OF_A_CLASS } {
-                progress.set_message(format!("shrinking seed {seed}"));
                 let small = fuzzer.shrink(finding, arguments.shrink);
-                progress.set_message("");
                 if outlines.insert((class, small.outline())) {
                     let path = arguments.out.join(fuzzer.file_name(&format!("{}-{seed}", class.name())));
-                    progress.suspend(|| save(&path, &small))?;
+                    save(&path, &small)?;
                 }
             }
         }
-        terminal::stop_if_interrupted()?;
+        signals::fail_if_signalled()?;
     }
-    progress.finish_and_clear();
+    progress.finish();
     let saved = if outlines.is_empty() {
         String::new()
     } else {
@@ -65,7 +65,7 @@ pub fn fuzz(arguments: &FuzzArguments) -> Result<Exit, Trouble> {
     Ok(if counts.is_empty() { Exit::Success } else { Exit::Rejected })
 }
 
-fn fuzzer(arguments: &FuzzArguments) -> Result<Fuzzer, Trouble> {
+fn fuzzer(arguments: &FuzzArguments, settings: &Settings) -> Result<Fuzzer, Trouble> {
     let above_level: &[Feature] = match arguments.level {
         Level::A => &[],
         Level::B => &[Feature::Routines],
@@ -73,16 +73,17 @@ fn fuzzer(arguments: &FuzzArguments) -> Result<Fuzzer, Trouble> {
     };
     let (dialect, without) =
         (arguments.dialect.unwrap_or(Dialect::Acse1), [&arguments.without, above_level, &[Feature::Hazards]].concat());
-    Ok(Fuzzer {
-        recipe: Recipe { language: arguments.language, dialect, without },
-        options: BuildOptions {
-            target: arguments.target,
-            dialect,
-            memory: arguments.memory,
-            ..BuildOptions::default().verify(false)
-        },
-        compiler: Compiler::new(&arguments.compiler, arguments.timeout).map_err(Trouble::Message)?,
-    })
+    let language = arguments.language.ok_or_else(|| Trouble::Message("name the language with `--lang`".to_owned()))?;
+    let options = BuildOptions {
+        target: arguments.target,
+        dialect,
+        memory: arguments.memory,
+        ..BuildOptions::default().verify(false)
+    };
+    let compilers = Compilers { flags: &arguments.compiler_flags, settings, options: &options };
+    compilers.check(false)?;
+    let candidate = compilers.only_one().map_err(|failure| Trouble::Message(problem_of(&failure).message))?;
+    Ok(Fuzzer { recipe: Recipe { language, dialect, without }, options, candidate })
 }
 
 /// Writes a finding as a case, and shows it.

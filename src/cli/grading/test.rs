@@ -1,223 +1,190 @@
 //! `lancet test`.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::sync::OnceLock;
 
-use indicatif::ProgressBar;
-use rayon::prelude::*;
-
-use super::arguments::TestArguments;
-use super::cases::{self, CaseFiles};
-use super::{Exit, Trouble, files, terminal};
-use crate::grade::case::{Case, Run};
-use crate::grade::compiler::Compiler;
-use crate::grade::judge::{Class, Judge, Mark, line_of_first_error};
-use crate::grade::reports::{self, Sheet};
+use super::bless::Blessing;
+use super::cases::CaseFiles;
+use super::cases::search::{Search, Wanted};
+use super::compilers::{self, Compilers};
+use super::evidence::Evidence;
+use super::marking::{Board, Marking, Turn};
+use super::progress::Progress;
+use super::report_files::ReportFiles;
+use super::settings::Settings;
+use super::signals;
+use crate::RunOptions;
+use crate::cli::arguments::TestArguments;
+use crate::cli::{Exit, Trouble, files, terminal};
+use crate::grade::judge::Judge;
+use crate::grade::key::Reference;
+use crate::grade::marks::Sheet;
+use crate::grade::reports::spreadsheet;
+use crate::grade::runner::Runner;
+use crate::grade::{jobs, stop};
 use crate::source::{Listing, hints, printable};
-use crate::{Kind, RunOptions};
 
-pub fn test(arguments: &TestArguments) -> Result<Exit, Trouble> {
-    let compiler = arguments
-        .compiler
-        .as_deref()
-        .map(|command| Compiler::new(command, arguments.timeout))
-        .transpose()
-        .map_err(Trouble::Message)?;
-    let judge = Judge {
-        build: arguments.flags.options(),
-        run: RunOptions { engine: arguments.engine, max_steps: Some(arguments.max_steps) },
-    };
-    let cases = find_cases(arguments)?;
+pub fn test(arguments: &TestArguments, settings: &Settings) -> Result<Exit, Trouble> {
+    signals::watch(arguments.pace.deadline);
+    let judge = judge_for(arguments);
+    let compilers = Compilers { flags: &arguments.compiler_flags, settings, options: &judge.build };
+    let has_student = compilers.is_described() || arguments.submissions.is_some();
+    if has_student {
+        compilers.check(arguments.submissions.is_some())?;
+    }
+    let other = arguments.reference.as_ref().map(|command| compilers.other("reference", command)).transpose()?;
+    let cases = find_cases(arguments, settings, has_student)?;
     if cases.is_empty() {
         terminal::error("no case was found: a case is a program with a `.out`, `.fault` or `.reject` file beside it");
         return Ok(Exit::Rejected);
     }
-    terminal::catch_interrupt();
-    let marking = Marking { judge, cases, compiler, progress: terminal::progress_bar() };
-    let sheets = match &arguments.submissions {
-        _ if arguments.bless => return marking.bless(),
-        Some(folder) => marking.mark_class(folder)?,
-        None => vec![marking.mark_all(arguments)?],
+    if arguments.bless {
+        return Blessing { judge: &judge, reference: other.as_ref() }.bless_all(&cases, arguments.pace.jobs());
+    }
+
+    let submissions = arguments.submissions.as_deref().map(compilers::submissions_in).transpose()?;
+    let compilations = cases.len() * submissions.as_ref().map_or(1, Vec::len);
+    let reports = ReportFiles::new(arguments);
+    reports.check(&cases, settings.file.as_ref())?;
+    let evidence = Evidence::new(arguments.logs.as_ref(), arguments.html.is_some(), compilations)?;
+    let progress = Progress::new(compilations, "cases");
+    let reference = match &other {
+        Some(other) => Reference::Other(other),
+        None if has_student => Reference::Lancet,
+        None => Reference::Nobody,
     };
-    marking.progress.finish_and_clear();
-    terminal::stop_if_interrupted()?;
-    // The reports matter more than the screen, which may be a closed pipe.
-    write_reports(&sheets, arguments)?;
-    let shown = if arguments.submissions.is_some() {
-        class_table(&sheets, &arguments.csv)
-    } else {
-        failures_and_total(&sheets[0])
+    let marking =
+        Marking { judge: &judge, cases: &cases, reference, keys: Vec::new(), evidence: &evidence, progress: &progress };
+    let sheets = match &submissions {
+        Some(submissions) => mark_class(marking, submissions, &compilers, arguments.pace.jobs()),
+        None => vec![mark_one(&marking, has_student.then_some(&compilers), &reports, arguments.pace.jobs())],
     };
-    files::print(printable(&shown).as_bytes())?;
+    progress.finish();
+
+    // The reports matter more than the screen, which may be a closed pipe. And each may stand in for the other.
+    let written = reports.write(&sheets, &evidence).and(evidence.finish());
+    let shown = match submissions {
+        Some(_) => class_table(&sheets, arguments.max_steps, reports.csv()),
+        None => failures_and_total(&sheets[0]),
+    };
+    let printed = files::print(printable(&shown).as_bytes());
+    written?;
+    signals::fail_if_signalled()?;
+    printed?;
     Ok(if sheets.iter().all(|sheet| sheet.failed() == 0) { Exit::Success } else { Exit::Rejected })
 }
 
-fn find_cases(arguments: &TestArguments) -> Result<Vec<CaseFiles>, Trouble> {
-    let mut passed_over = 0;
-    let found = cases::find(&arguments.paths, |case| {
-        let is_wanted = match arguments.compiler {
-            Some(_) => Kind::of_name(&case.program).is_some_and(Kind::is_source),
-            None => arguments.bless || case.has_expectations(),
-        };
-        passed_over += usize::from(!is_wanted || case.has_arguments());
-        is_wanted && !case.has_arguments()
-    })?;
-    if passed_over > 0 {
-        let flaw = if arguments.compiler.is_some() { "in assembly" } else { "with no expected files" };
-        terminal::say(&format!(
-            "passing over {} {flaw}, or with a `.args` file",
-            hints::counted(passed_over, "program")
-        ));
-    }
-    Ok(found)
-}
-
-struct Marking {
-    judge: Judge,
-    cases: Vec<CaseFiles>,
-    compiler: Option<Compiler>,
-    progress: ProgressBar,
-}
-
-impl Marking {
-    fn mark_all(&self, arguments: &TestArguments) -> Result<Sheet, Trouble> {
-        self.progress.set_length(self.cases.len() as u64);
-        let unmarked = |case| fail_all(case, "there was no time left to run this");
-        // The marks so far, and when Gradescope's file is next to be brought up to date.
-        let state = Mutex::new((Vec::from_iter(self.cases.iter().map(unmarked)), Instant::now()));
-        let save = |(marks, due): &mut (Vec<Vec<Mark>>, Instant)| {
-            let Some(path) = arguments.gradescope.as_ref().filter(|_| Instant::now() >= *due) else { return Ok(()) };
-            let start = Instant::now();
-            write_json(path, &Sheet { name: String::new(), marks: marks.concat() }.gradescope(arguments.max_steps))?;
-            // A long file is rewritten less often, so that this never takes much of the time.
-            *due = if marks.len() > 200 { start + 10 * start.elapsed().max(Duration::from_millis(10)) } else { start };
-            Ok(())
-        };
-        save(&mut state.lock().expect("no thread panics"))?;
-        self.cases.iter().enumerate().par_bridge().try_for_each(|(index, case)| {
-            terminal::stop_if_interrupted()?;
-            let marks = match self.compiler.as_ref().map(|compiler| compiler.workspace(None)).transpose() {
-                Ok(workspace) => self.mark(case, |loaded| self.judge.mark(loaded, workspace.as_ref())),
-                Err(error) => fail_all(case, &format!("cannot make a scratch folder: {error}")),
-            };
-            let mut state = state.lock().expect("no thread panics");
-            state.0[index] = marks;
-            save(&mut state)
-        })?;
-        Ok(Sheet {
-            name: "lancet".to_owned(),
-            marks: state.into_inner().expect("no thread panics").0.into_iter().flatten().collect(),
-        })
-    }
-
-    /// Submissions are marked side by side, each in its own copy.
-    fn mark_class(&self, folder: &Path) -> Result<Vec<Sheet>, Trouble> {
-        let submissions: Vec<PathBuf> = cases::entries(folder)?.into_iter().filter(|path| path.is_dir()).collect();
-        let Some(compiler) = self.compiler.as_ref().filter(|_| !submissions.is_empty()) else {
-            return Err(Trouble::Message(format!("{} has no folder for any submission", folder.display())));
-        };
-        self.progress.set_length((self.cases.len() * submissions.len()) as u64);
-        let mark_one = |submission: &PathBuf| {
-            let workspace = compiler.workspace(Some(submission));
-            let mark = |case| match &workspace {
-                Ok(workspace) => self.mark(case, |loaded| self.judge.mark(loaded, Some(workspace))),
-                Err(error) => fail_all(case, &format!("cannot copy the submission: {error}")),
-            };
-            let marks =
-                self.cases.iter().take_while(|_| terminal::stop_if_interrupted().is_ok()).flat_map(mark).collect();
-            Sheet { name: submission.file_name().unwrap_or_default().display().to_string(), marks }
-        };
-        Ok(submissions.par_iter().with_max_len(1).map(mark_one).collect())
-    }
-
-    fn mark(&self, case: &CaseFiles, judge: impl FnOnce(&Case) -> Vec<Mark>) -> Vec<Mark> {
-        let marks = case.load().map_or_else(|trouble| fail_all(case, &trouble.to_string()), |loaded| judge(&loaded));
-        self.progress.inc(1);
-        marks
-    }
-
-    /// Writes down what Lancet does with each program as what is expected of it.
-    fn bless(&self) -> Result<Exit, Trouble> {
-        let bless_one = |case: &CaseFiles| -> Result<(), Trouble> {
-            terminal::stop_if_interrupted()?;
-            let loaded = case.load()?;
-            let build = crate::build(&loaded.file_name, &loaded.text, &self.judge.build);
-            let observe =
-                |run: &Run| build.program().map(|program| self.judge.observe(program, &run.input)).transpose();
-            let results: Result<Vec<_>, _> = loaded.runs.iter().map(observe).collect();
-            let results = results.map_err(|problem| {
-                Trouble::Message(format!("cannot bless {}\n{}", loaded.file_name, problem.message))
-            })?;
-            for (run, result) in case.runs().iter().zip(results) {
-                let expected = result.map(|(expected, _)| expected);
-                case.put(&format!("{run}out"), expected.as_ref().map(|expected| &expected.output[..]))?;
-                case.put(
-                    &format!("{run}fault"),
-                    expected.and_then(|expected| Some(expected.fault? + "\n")).as_deref().map(str::as_bytes),
-                )?;
-            }
-            case.put(
-                "reject",
-                line_of_first_error(&build).map(|line| format!("{line}\n")).as_deref().map(str::as_bytes),
-            )
-        };
-        let troubles: Vec<Trouble> = self.cases.par_iter().filter_map(|case| bless_one(case).err()).collect();
-        terminal::stop_if_interrupted()?;
-        let (blessed, exit) =
-            (self.cases.len() - troubles.len(), if troubles.is_empty() { Exit::Success } else { Exit::Rejected });
-        troubles.into_iter().for_each(Trouble::tell);
-        files::print(format!("blessed {}\n", hints::counted(blessed, "program")).as_bytes()).and(Ok(exit))
+fn judge_for(arguments: &TestArguments) -> Judge {
+    let options = RunOptions::default().engine(arguments.engine).max_steps(arguments.max_steps);
+    Judge {
+        build: arguments.flags.options(),
+        runner: Runner { options, checks: arguments.check, forbids_backward_jumps: false },
+        spellings: arguments.allow.clone(),
     }
 }
 
-fn fail_all(case: &CaseFiles, message: &str) -> Vec<Mark> {
-    let mark = |run: &String| {
-        Mark::unmarked(case.name_of(run), case.points_of(run).unwrap_or(1.0), Class::NotRun.because(message))
+fn find_cases(arguments: &TestArguments, settings: &Settings, has_student: bool) -> Result<Vec<CaseFiles>, Trouble> {
+    let paths = if arguments.cases.is_empty() { &settings.cases } else { &arguments.cases };
+    if paths.is_empty() {
+        return Err(Trouble::Message("name the cases, as in `lancet test cases`; no lancet.toml was found".to_owned()));
+    }
+    let wanted = match (arguments.bless, has_student || arguments.reference.is_some()) {
+        (false, false) => Wanted::WithExpectations,
+        (true, false) => Wanted::All,
+        (false, true) => Wanted::Sources,
+        (true, true) => Wanted::SourcesToBless,
     };
-    case.runs().iter().map(mark).collect()
+    let excluded = [&arguments.submissions, &arguments.logs, &settings.submissions];
+    let mut search = Search::new(wanted, excluded.into_iter().flatten());
+    search.add_all(paths)?;
+    if search.passed_over > 0 {
+        let flaw = if wanted == Wanted::WithExpectations { "with no expected files" } else { "in assembly" };
+        let count = hints::counted(search.passed_over, "program");
+        terminal::say(&format!("passing over {count} {flaw}, or with a `.args` file that has more than `-j`"));
+    }
+    Ok(search.found)
 }
 
-fn write_reports(sheets: &[Sheet], arguments: &TestArguments) -> Result<(), Trouble> {
-    let is_class = arguments.submissions.is_some();
-    if let Some(path) = &arguments.gradescope {
-        write_json(path, &sheets[0].gradescope(arguments.max_steps))?;
+/// Marks one student's compiler, or else Lancet's.
+fn mark_one(marking: &Marking<'_>, student: Option<&Compilers<'_>>, reports: &ReportFiles, jobs: usize) -> Sheet {
+    let board = Board::new("", marking.cases);
+    let update = || reports.update(&board, marking.cases);
+    update();
+    let turn = Turn { board: &board, jobs, after_each: &update };
+    match student {
+        Some(compilers) => marking.mark_student(&turn, compilers.only_one()),
+        None => marking.mark_lancet(&turn),
     }
-    if let Some(path) = &arguments.json {
-        write_json(
-            path,
-            &if is_class {
-                serde_json::json!({"submissions": Vec::from_iter(sheets.iter().map(Sheet::json))})
-            } else {
-                sheets[0].json()
-            },
-        )?;
-    }
-    if let Some(path) = &arguments.junit {
-        files::write(path, reports::junit(sheets).as_bytes())?;
-    }
-    if is_class { files::write(&arguments.csv, &reports::csv(sheets)) } else { Ok(()) }
 }
 
-fn write_json(path: &Path, value: &serde_json::Value) -> Result<(), Trouble> {
-    files::write(path, format!("{value:#}\n").as_bytes())
+/// Submissions are marked side by side. If there are fewer of them than jobs, so are the cases of each.
+fn mark_class(mut marking: Marking<'_>, submissions: &[PathBuf], compilers: &Compilers<'_>, jobs: usize) -> Vec<Sheet> {
+    marking.keys.resize_with(marking.cases.len(), OnceLock::new);
+    let jobs_for_each = (jobs / submissions.len()).max(1);
+    jobs::map(jobs, submissions, |folder| {
+        let board = Board::new(&compilers::name_of(folder), marking.cases);
+        if stop::is_requested() {
+            return board.sheet(marking.cases);
+        }
+        let turn = Turn { board: &board, jobs: jobs_for_each, after_each: &|| () };
+        let sheet = marking.mark_student(&turn, compilers.of_submission(folder));
+        if !stop::is_requested() {
+            marking.progress.note(&format!(
+                "marked {}: {} passed, {} failed",
+                sheet.name,
+                sheet.passed(),
+                sheet.failed()
+            ));
+        }
+        sheet
+    })
 }
 
 fn failures_and_total(sheet: &Sheet) -> String {
-    let failure = |mark: &Mark| Some(format!("FAILED {}\n{}\n\n", mark.name, mark.problem.as_ref()?.message));
-    let cost = match sheet.executed() {
-        (_, 0) => String::new(),
-        (own, reference) => format!("; {own} instructions executed, where the reference takes {reference}"),
-    };
-    format!(
-        "{}{} passed, {} failed{cost}\n",
-        String::from_iter(sheet.marks.iter().filter_map(failure)),
-        sheet.passed(),
-        sheet.failed()
-    )
+    let mut text = String::new();
+    let mut unfinished = 0;
+    if let Some(failure) = &sheet.set_up_failure {
+        text += &format!("NOT RUN\n{}\n\n", failure.message);
+    }
+    for mark in sheet.marks.iter().filter(|_| sheet.set_up_failure.is_none()) {
+        match &mark.problem {
+            Some(problem) if problem.message == stop::excuse() => unfinished += 1,
+            Some(problem) => text += &format!("FAILED {}\n{}\n\n", mark.name, problem.message),
+            None => {}
+        }
+    }
+    if unfinished > 0 {
+        text += &format!("NOT RUN {}\n{}\n\n", hints::counted(unfinished, "case"), stop::excuse());
+    }
+    text += &format!("{} passed, {} failed", sheet.passed(), sheet.failed());
+    if sheet.reference_executed() > 0 {
+        let own = sheet.executed();
+        text += &format!("; {own} instructions executed, where the reference takes {}", sheet.reference_executed());
+    }
+    text + "\n"
 }
 
-fn class_table(sheets: &[Sheet], csv: &Path) -> String {
-    let rows: Vec<_> = reports::summary(sheets).into_iter().map(|cells| (None, cells)).collect();
-    format!("{}\nEach case's score is in {}\n", Listing::table(&rows), csv.display())
+fn class_table(sheets: &[Sheet], step_limit: u64, csv: Option<&Path>) -> String {
+    let mut rows = vec![(None, spreadsheet::SUMMARY_HEADING.map(String::from))];
+    rows.extend(sheets.iter().map(|sheet| (None, spreadsheet::summary(sheet, step_limit))));
+    let mut text = format!("{}\n", Listing::table(&rows));
+    for sheet in sheets {
+        if let Some(reason) = sheet.reason() {
+            text += &format!("{} scored nothing: {reason}\n", spreadsheet::in_one_line(&sheet.name));
+        }
+    }
+    let is_unfinished = |sheet: &&Sheet| {
+        sheet.marks.iter().flat_map(|mark| &mark.problem).any(|problem| problem.message == stop::excuse())
+    };
+    let unfinished = sheets.iter().filter(is_unfinished).count();
+    if unfinished > 0 {
+        text += &format!("Marking stopped early, with {} unfinished\n", hints::counted(unfinished, "submission"));
+    }
+    if sheets.iter().any(|sheet| sheet.failed() > 0) {
+        text += &format!("In `executed`, a run that failed counts as the step limit, {step_limit}\n");
+    }
+    if let Some(csv) = csv {
+        text += &format!("Each case's score is in {}\n", csv.display());
+    }
+    text
 }

@@ -1,206 +1,298 @@
-//! A student's compiler: the command that runs it, the scratch folder that it runs in, and where its output turns up.
+//! A student's compiler: how it is described, built and called.
+//!
+//! A call gives an [`Attempt`], which only records what happened. `compilation` works out what that means.
 
-use std::collections::BTreeMap;
-use std::ffi::{OsStr, OsString};
-use std::fs::{self, File};
-use std::io::{self, Read, Seek};
+mod attempt;
+mod command;
+mod folder;
+mod process;
+mod workspace;
+
+use std::ffi::OsString;
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus};
-use std::time::{Duration, SystemTime};
+use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, RwLock};
+use std::time::Duration;
 
-use tempfile::TempDir;
+pub use attempt::{Attempt, Ending, Written};
+use regex_lite::Regex;
 
-use super::process::{self, Ending};
-use crate::pipeline::Kind;
-use crate::source::{MAX_SOURCE_BYTES, hints};
+use self::attempt::MOST_WRITTEN_BYTES;
+use self::command::{CommandLine, Files};
+use self::folder::Original;
+use self::process::Streams;
+use self::workspace::Workspace;
 
-/// The most that a compiler may print and write, all told.
-const MOST_WRITTEN_BYTES: u64 = MAX_SOURCE_BYTES as u64;
+/// A compiler that had to be ended may have printed the same thing without end, and the start of that is enough.
+const BYTES_KEPT_OF_A_FLOOD: u64 = 256 << 10;
 
+/// Every call of any compiler holds this for reading, so one that holds it for writing has the computer to itself.
+static TURN: RwLock<()> = RwLock::new(());
+
+/// How to build and run a compiler, and how to understand what it does.
 #[derive(Clone, Debug)]
-pub struct Compiler {
-    words: Vec<String>,
+pub struct Description {
+    pub command: String,
+    /// Where the command's own paths start, if it runs in no `folder`.
+    pub home: PathBuf,
+    /// It runs in a copy of this.
+    pub folder: Option<PathBuf>,
+    /// A shell command that is run once, in the copy.
+    pub build: Option<String>,
+    /// What to type at it. Without this, its stdin is the source.
+    pub stdin: Option<String>,
+    /// The name that it wants every source to have.
+    pub source_name: Option<String>,
+    /// A pattern for the name of its output.
+    pub output: Option<String>,
+    /// What it says when it refuses a program.
+    pub refusal: Option<Regex>,
     pub time_limit: Duration,
+    pub build_time_limit: Duration,
 }
 
-/// Why there is no output. Each has a message.
-pub enum Failure {
-    CannotRun(String),
-    Refused(String),
-    Crashed(String),
-    TimedOut(String),
+impl Description {
+    /// A compiler that needs nothing but its command.
+    pub fn of_command(command: &str, home: &Path, time_limit: Duration) -> Self {
+        Self {
+            command: command.to_owned(),
+            home: home.to_owned(),
+            folder: None,
+            build: None,
+            stdin: None,
+            source_name: None,
+            output: None,
+            refusal: None,
+            time_limit,
+            build_time_limit: time_limit,
+        }
+    }
+
+    fn command_line(&self) -> Result<CommandLine, String> {
+        let is_typed = self.stdin.as_deref().is_some_and(command::names_the_source);
+        CommandLine::new(&self.command, is_typed || self.source_name.is_some())
+    }
+
+    /// Says what is wrong with the command itself, if anything is.
+    pub fn check(&self) -> Result<(), String> {
+        self.command_line().map(drop)
+    }
+}
+
+/// Why a compiler is not ready to be called.
+#[derive(Debug)]
+pub struct SetUpFailure {
+    pub message: String,
+    /// All that the build printed.
+    pub log: String,
+}
+
+impl From<String> for SetUpFailure {
+    fn from(message: String) -> Self {
+        Self { message, log: String::new() }
+    }
+}
+
+/// A compiler that is ready. Several threads may call it at once.
+pub struct Compiler {
+    pub description: Description,
+    command_line: CommandLine,
+    /// What each workspace is a copy of.
+    original: Option<Original>,
+    /// The folder that it was built in. This lasts as long as we do, since what was built may refer to it.
+    _build_folder: Option<Workspace>,
+    idle: Mutex<Vec<Workspace>>,
+    calls: AtomicU64,
 }
 
 impl Compiler {
-    /// Splits a command into words as a shell would, and does nothing else that a shell does.
-    pub fn new(command: &str, time_limit: Duration) -> Result<Self, String> {
-        // On Windows a backslash is part of a path.
-        let command = if cfg!(windows) { command.replace('\\', "/") } else { command.to_owned() };
-        let mut words = shell_words::split(&command).map_err(|error| format!("the compiler command has a {error}"))?;
-        words.first().ok_or("the compiler command is empty")?;
-        if !command.contains("{src}") {
-            words.push("{src}".to_owned());
+    /// Builds the compiler if it needs that. Its own folder is never changed.
+    pub fn prepare(description: Description) -> Result<Self, SetUpFailure> {
+        let command_line = description.command_line()?;
+        let mut original = None;
+        let mut build_folder = None;
+        if let Some(folder) = &description.folder {
+            let cannot_copy = |error: io::Error| format!("cannot copy {}: {error}", folder.display());
+            original = Some(Original::new(folder).map_err(cannot_copy)?);
+            if let Some(script) = &description.build {
+                let workspace = Workspace::new(original.as_ref()).map_err(cannot_copy)?;
+                build(script, workspace.path(), description.build_time_limit)?;
+                original = Some(Original::new(workspace.path()).map_err(cannot_copy)?);
+                build_folder = Some(workspace);
+            }
         }
-        Ok(Self { words, time_limit })
-    }
-
-    /// An empty folder to run in, or a copy of a `submission`.
-    pub fn workspace(&self, submission: Option<&Path>) -> io::Result<Workspace<'_>> {
-        let folder = tempfile::Builder::new().prefix("lancet-").tempdir()?;
-        submission.map(|submission| copy_folder(submission, folder.path())).transpose()?;
-        let home = if submission.is_some() { folder.path().to_owned() } else { std::env::current_dir()? };
-        Ok(Workspace { compiler: self, folder, home })
-    }
-}
-
-/// It compiles one thing at a time.
-pub struct Workspace<'a> {
-    compiler: &'a Compiler,
-    folder: TempDir,
-    /// The folder that the command's own paths start from.
-    home: PathBuf,
-}
-
-/// When each file in a folder was changed, and its length.
-type Contents = BTreeMap<PathBuf, (Option<SystemTime>, u64)>;
-
-impl Workspace<'_> {
-    /// Gives the name and the contents of the output. `extension` is the usual one for that.
-    pub fn compile(&self, file_name: &OsStr, text: &[u8], extension: &str) -> Result<(String, Vec<u8>), Failure> {
-        let source = self.folder.path().join(file_name);
-        let result = self.attempt(&source, text, &source.with_extension(extension));
-        let _ = fs::remove_file(source);
-        result.unwrap_or_else(|error| {
-            Err(Failure::CannotRun(format!("cannot run {}: {error}", hints::quoted(&self.compiler.words[0]))))
+        Ok(Self {
+            description,
+            command_line,
+            original,
+            _build_folder: build_folder,
+            idle: Mutex::default(),
+            calls: AtomicU64::new(0),
         })
     }
 
-    fn attempt(&self, source: &Path, text: &[u8], out: &Path) -> io::Result<Result<(String, Vec<u8>), Failure>> {
-        let _ = fs::remove_file(source);
-        fs::write(source, text)?;
-        // Unlike pipes, files never make a compiler wait, nor us for something that it left running.
-        let (mut stdout, mut stderr, before) = (tempfile::tempfile()?, tempfile::tempfile()?, self.contents());
-        let written = || self.contents().into_iter().filter(|(path, stamp)| before.get(path) != Some(stamp));
-        let length = |file: &File| file.metadata().map_or(0, |metadata| metadata.len());
-        let is_too_much = || {
-            length(&stdout) + length(&stderr) + written().map(|(_, (_, length))| length).sum::<u64>()
-                > MOST_WRITTEN_BYTES
+    /// Whether the command tells the compiler where to put its output.
+    pub fn is_told_its_output(&self) -> bool {
+        let is_typed = self.description.stdin.as_ref().is_some_and(|text| text.contains("{out}"));
+        is_typed || self.command_line.names_the_output()
+    }
+
+    /// How often it has been called.
+    pub fn calls(&self) -> u64 {
+        self.calls.load(Ordering::Relaxed)
+    }
+
+    /// Compiles one source. `extension` is the usual one for the output.
+    ///
+    /// A time-out may be the fault of a busy computer, so it is tried again with no other compiler running.
+    pub fn call(&self, file_name: &str, text: &[u8], extension: &str) -> Attempt {
+        let time_limit = self.description.time_limit;
+        let attempt = self.call_once(file_name, text, extension, time_limit);
+        if attempt.ending != Ending::OutOfTime(time_limit) {
+            return attempt;
+        }
+        let _alone = TURN.write();
+        self.call_now(file_name, text, extension, time_limit)
+    }
+
+    /// The same with another limit, and with no second try.
+    pub fn call_once(&self, file_name: &str, text: &[u8], extension: &str, time_limit: Duration) -> Attempt {
+        let _among_others = TURN.read();
+        self.call_now(file_name, text, extension, time_limit)
+    }
+
+    fn call_now(&self, file_name: &str, text: &[u8], extension: &str, time_limit: Duration) -> Attempt {
+        self.calls.fetch_add(1, Ordering::Relaxed);
+        let name = self.name_for_source(file_name);
+        self.call_in_workspace(name, text, extension, time_limit)
+            .unwrap_or_else(|error| Attempt::not_started(format!("cannot use a scratch folder: {error}")))
+    }
+
+    fn call_in_workspace(&self, name: String, text: &[u8], extension: &str, limit: Duration) -> io::Result<Attempt> {
+        let idle = self.idle.lock().expect("no thread panics").pop();
+        let workspace = match idle {
+            Some(workspace) => workspace,
+            None => Workspace::new(self.original.as_ref())?,
         };
+        workspace.put(Path::new(&name), text)?;
+        let source = workspace.path().join(&name);
+        let files = Files { out: source.with_extension(extension), source };
+        let streams = Streams::new()?;
+        let mut ending = self.run(&workspace, &files, &streams, limit);
 
-        let mut words = self.words(source, out).into_iter();
-        let mut command = Command::new(words.next().unwrap_or_default());
-        command
-            .args(words)
-            .current_dir(&self.folder)
-            .stdin(File::open(source)?)
-            .stdout(stdout.try_clone()?)
-            .stderr(stderr.try_clone()?);
-        let ending = process::run(&mut command, self.compiler.time_limit, is_too_much)?;
+        let now = folder::snapshot(workspace.path());
+        let mut written = workspace.written(&now).unwrap_or_else(|| {
+            ending = Ending::OutOfRoom;
+            Vec::new()
+        });
+        written.retain(|file| file.name != name || file.bytes != text);
+        let has_ended = matches!(ending, Ending::Exited(_) | Ending::Crashed(_));
+        let most_bytes = if has_ended { MOST_WRITTEN_BYTES } else { BYTES_KEPT_OF_A_FLOOD };
+        let stdout = without_path(process::read_start(&streams.stdout, most_bytes)?, workspace.path());
+        let stderr = without_path(process::read_start(&streams.stderr, most_bytes)?, workspace.path());
+        // One that cannot be put back as it was is thrown away.
+        if workspace.restore(&now, self.original.as_ref()).is_ok() {
+            self.idle.lock().expect("no thread panics").push(workspace);
+        }
+        Ok(Attempt { ending, stdout, stderr, files: written, source_name: name })
+    }
 
-        let files: Vec<PathBuf> = written().map(|(path, _)| path).filter(|path| path != source).collect();
-        let output = match likeliest_output(&files, out) {
-            Some(path) => (
-                path.file_name().unwrap_or_default().display().to_string(),
-                read_start(&mut File::open(path)?, u64::MAX)?,
-            ),
-            None => ("the compiler's stdout".to_owned(), read_start(&mut stdout, u64::MAX)?),
+    /// A case's name must stay a name: it must not be read as an option, nor as part of a script.
+    fn name_for_source(&self, file_name: &str) -> String {
+        if let Some(fixed) = &self.description.source_name {
+            return fixed.clone();
+        }
+        let own = Path::new(file_name).file_name().unwrap_or_default().to_string_lossy();
+        let is_in_script = self.command_line.has_script();
+        let mut name = String::new();
+        for character in own.chars() {
+            let is_plain = character.is_alphanumeric() || "._-".contains(character);
+            let starts_an_option = character == '-' && name.is_empty();
+            let is_risky = starts_an_option || character.is_control() || (is_in_script && !is_plain);
+            name.push(if is_risky { '_' } else { character });
+        }
+        name
+    }
+
+    fn run(&self, workspace: &Workspace, files: &Files, streams: &Streams, limit: Duration) -> Ending {
+        let mut words = match self.original {
+            Some(_) => self.command_line.inside(workspace.path(), files),
+            None => self.command_line.away_from(&self.description.home, files),
         };
-        files.iter().for_each(|path| _ = fs::remove_file(path));
-        let said =
-            [read_start(&mut stderr, 600)?, read_start(&mut stdout, 600)?].into_iter().find(|bytes| !bytes.is_empty());
-        let saying = |message: String| self.with_its_words(message, said.as_deref());
-        Ok(match ending {
-            Ending::OutOfTime => {
-                Err(Failure::TimedOut(format!("the compiler was still running after {:?}", self.compiler.time_limit)))
-            }
-            Ending::OutOfRoom => {
-                Err(Failure::Crashed(format!("the compiler wrote more than {} MiB", MOST_WRITTEN_BYTES >> 20)))
-            }
-            Ending::Exited(status) if is_crash(status) => {
-                Err(Failure::Crashed(saying(format!("the compiler crashed ({status})"))))
-            }
-            Ending::Exited(status) if !status.success() => {
-                Err(Failure::Refused(saying(format!("the compiler failed ({status})"))))
-            }
-            Ending::Exited(_) if output.1.is_empty() => {
-                Err(Failure::Refused(saying("the compiler wrote no output".to_owned())))
-            }
-            Ending::Exited(_) => Ok(output),
-        })
-    }
-
-    /// The command runs elsewhere, so a word that is plainly the path of something at home is made absolute.
-    fn words(&self, source: &Path, out: &Path) -> Vec<OsString> {
-        let previous_words = [""].into_iter().chain(self.compiler.words.iter().map(String::as_str));
-        let word = |(word, previous): (&String, &str)| {
-            let at_home = self.home.join(word);
-            if previous != "-o" && (at_home.is_file() || (at_home.is_dir() && word.contains(['/', '.']))) {
-                return at_home.into_os_string();
-            }
-            let fill = |template: &str, path: &Path| {
-                template.split("{out}").map(OsStr::new).collect::<Vec<_>>().join(path.as_os_str())
-            };
-            word.split("{src}").map(|piece| fill(piece, out)).collect::<Vec<_>>().join(source.as_os_str())
+        let start = |words: &[OsString]| {
+            let mut command = Command::new(&words[0]);
+            command.args(&words[1..]).current_dir(workspace.path()).stdin(self.stdin(files)?);
+            process::run(&mut command, streams, limit, || workspace.bytes_written())
         };
-        self.compiler.words.iter().zip(previous_words).map(word).collect()
-    }
-
-    fn contents(&self) -> Contents {
-        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
-        let files =
-            entries.filter_map(|entry| Some((entry.path(), entry.metadata().ok().filter(fs::Metadata::is_file)?)));
-        files.map(|(path, metadata)| (path, (metadata.modified().ok(), metadata.len()))).collect()
-    }
-
-    fn with_its_words(&self, mut message: String, said: Option<&[u8]>) -> String {
-        let folder = format!("{}{}", self.folder.path().display(), std::path::MAIN_SEPARATOR);
-        let said = String::from_utf8_lossy(said.unwrap_or_default()).replace(&folder, "");
-        message.extend(said.lines().take(8).map(|line| format!("\n  | {line}")));
-        message
-    }
-}
-
-/// The file that was asked for, or else one that is named like assembly or an object, or else the only one but logs.
-fn likeliest_output<'a>(files: &'a [PathBuf], out: &Path) -> Option<&'a PathBuf> {
-    let has_extension = |path: &Path, extensions: &[&str]| {
-        path.extension().is_some_and(|own| extensions.iter().any(|other| own == *other))
-    };
-    let is_code = |path: &&PathBuf| {
-        Kind::of_name(path).is_some_and(|kind| !kind.is_source()) || has_extension(path, &["o", "elf"])
-    };
-    let others: Vec<&PathBuf> =
-        files.iter().filter(|path| !has_extension(path, &["log", "cfg", "dot", "pyc"])).collect();
-    files
-        .iter()
-        .find(|&path| path == out)
-        .or(files.iter().find(is_code))
-        .or(others.first().copied().filter(|_| others.len() == 1))
-}
-
-/// Killed by a signal, as a shell or Windows reports that too.
-fn is_crash(status: ExitStatus) -> bool {
-    status.code().is_none_or(|code| code < 0 || (129..160).contains(&code))
-}
-
-fn read_start(file: &mut File, most_bytes: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.rewind()?;
-    file.take(most_bytes.min(MOST_WRITTEN_BYTES + 1)).read_to_end(&mut bytes).and(Ok(bytes))
-}
-
-/// Links are copied as links, and version control is left behind.
-fn copy_folder(from: &Path, to: &Path) -> io::Result<()> {
-    for entry in fs::read_dir(from)? {
-        let entry = entry?;
-        let (file_type, copy) = (entry.file_type()?, to.join(entry.file_name()));
-        if file_type.is_dir() && entry.file_name() != ".git" {
-            fs::create_dir(&copy).and_then(|()| copy_folder(&entry.path(), &copy))?;
-        } else if file_type.is_file() {
-            fs::copy(entry.path(), copy)?;
-        } else if file_type.is_symlink() {
-            #[cfg(unix)]
-            std::os::unix::fs::symlink(fs::canonicalize(entry.path()).or_else(|_| fs::read_link(entry.path()))?, copy)?;
+        let program = PathBuf::from(&words[0]);
+        let mut result = start(&words);
+        if result.as_ref().is_err_and(|error| command::is_bare_script(&program, error)) {
+            words.insert(0, "sh".into());
+            result = start(&words);
+        }
+        match result {
+            Ok(ending) => ending,
+            Err(error) => Ending::NotStarted(command::explain(self.command_line.program(), &program, &error)),
         }
     }
-    Ok(())
+
+    fn stdin(&self, files: &Files) -> io::Result<std::fs::File> {
+        let Some(template) = &self.description.stdin else {
+            return std::fs::File::open(&files.source);
+        };
+        let mut typed = tempfile::tempfile()?;
+        typed.write_all(files.fill(template).as_encoded_bytes())?;
+        if !template.is_empty() && !template.ends_with('\n') {
+            typed.write_all(b"\n")?;
+        }
+        typed.rewind()?;
+        Ok(typed)
+    }
+}
+
+fn build(script: &str, folder: &Path, time_limit: Duration) -> Result<(), SetUpFailure> {
+    let cannot_run = |error: io::Error| format!("cannot run the build: {error}");
+    // One file takes both streams, so that the log has them in the order in which they were printed.
+    let log = tempfile::tempfile().map_err(cannot_run)?;
+    let streams = Streams { stdout: log.try_clone().map_err(cannot_run)?, stderr: log };
+    let mut command = shell(script);
+    command.current_dir(folder).stdin(Stdio::null());
+    let _among_others = TURN.read();
+    let ending = process::run(&mut command, &streams, time_limit, || 0).map_err(cannot_run)?;
+    if ending == Ending::Exited(0) {
+        return Ok(());
+    }
+    let log = without_path(process::read_start(&streams.stdout, MOST_WRITTEN_BYTES).map_err(cannot_run)?, folder);
+    Err(SetUpFailure {
+        message: format!("the build {}", ending.describe()),
+        log: String::from_utf8_lossy(&log).into_owned(),
+    })
+}
+
+#[cfg(not(windows))]
+fn shell(script: &str) -> Command {
+    let mut command = Command::new("sh");
+    command.args(["-c", script]);
+    command
+}
+
+#[cfg(windows)]
+fn shell(script: &str) -> Command {
+    let mut command = Command::new("cmd");
+    // `cmd` has its own rules for quotes.
+    std::os::windows::process::CommandExt::raw_arg(command.arg("/C"), script);
+    command
+}
+
+/// Takes the scratch folder's path out of what was printed. It differs from call to call, and tells the reader nothing.
+fn without_path(printed: Vec<u8>, folder: &Path) -> Vec<u8> {
+    let prefix = format!("{}{}", folder.display(), std::path::MAIN_SEPARATOR);
+    let mut kept = Vec::with_capacity(printed.len());
+    for chunk in printed.utf8_chunks() {
+        kept.extend(chunk.valid().replace(&prefix, "").as_bytes());
+        kept.extend(chunk.invalid());
+    }
+    kept
 }

@@ -1,184 +1,181 @@
 //! Test cases as files: `NAME.EXT`, and beside it `NAME.in`, `NAME.out`, `NAME.2.in`, `NAME.reject` and so on.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
-use std::path::{Path, PathBuf};
+pub mod search;
 
-use super::{Trouble, files};
-use crate::Kind;
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::PathBuf;
+
+use crate::Source;
+use crate::cli::{Trouble, files};
 use crate::grade::case::{Case, Expected, Run};
-use crate::source::{Source, utf16_encoding, without_utf16};
+use crate::grade::marks::{Mark, Problem};
+
+/// The files beside a program, by what their names have after NAME, in lower case: `in`, `2.in`.
+type Companions = BTreeMap<String, PathBuf>;
+
+const ENDINGS: [&str; 8] = ["in", "out", "fault", "exit", "reject", "points", "hex", "args"];
+/// Those that say what must happen.
+const EXPECTATIONS: [&str; 4] = ["out", "fault", "exit", "reject"];
+/// Those that belong to one run.
+const RUN_ENDINGS: [&str; 4] = ["in", "out", "fault", "exit"];
 
 /// A program, and which files are beside it.
 pub struct CaseFiles {
     pub program: PathBuf,
-    /// For each: what its name has after NAME, such as `2.in`.
-    endings: BTreeSet<String>,
+    companions: Companions,
 }
 
-/// The programs at or below some paths, in order. In a folder, a program counts only if it `is_wanted`.
-pub fn find(paths: &[PathBuf], mut is_wanted: impl FnMut(&CaseFiles) -> bool) -> Result<Vec<CaseFiles>, Trouble> {
-    let (mut found, mut listings) = (Vec::new(), BTreeMap::new());
-    for path in paths {
-        if path.is_dir() {
-            find_in_folder(path, &mut is_wanted, &mut found)?;
-            continue;
-        }
-        fs::metadata(path).map_err(|error| files::trouble(&format!("cannot read {}", path.display()), &error))?;
-        let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        if !listings.contains_key(folder) {
-            listings.insert(folder, endings_by_name(&entries(folder)?));
-        }
-        found.push(CaseFiles::new(path.clone(), &listings[folder]));
-    }
-    Ok(found)
-}
-
-/// Links to folders are not followed, since they may lead round in a circle.
-fn find_in_folder(
-    folder: &Path,
-    is_wanted: &mut impl FnMut(&CaseFiles) -> bool,
-    found: &mut Vec<CaseFiles>,
-) -> Result<(), Trouble> {
-    let paths = entries(folder)?;
-    let endings = endings_by_name(&paths);
-    for path in paths {
-        if Kind::of_name(&path).is_some() && !path.is_dir() {
-            found.extend(Some(CaseFiles::new(path, &endings)).filter(&mut *is_wanted));
-        } else if !ENDINGS.iter().any(|ending| path.extension().is_some_and(|own| own == *ending))
-            && path.is_dir()
-            && !path.is_symlink()
-        {
-            find_in_folder(&path, is_wanted, found)?;
-        }
-    }
-    Ok(())
-}
-
-/// What is in a folder, in order, except what is hidden.
-pub fn entries(folder: &Path) -> Result<Vec<PathBuf>, Trouble> {
-    let listed: std::io::Result<Vec<PathBuf>> =
-        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths = listed.map_err(|error| files::trouble(&format!("cannot read {}", folder.display()), &error))?;
-    paths.retain(|path| !path.file_name().unwrap_or_default().as_encoded_bytes().starts_with(b"."));
-    paths.sort();
-    Ok(paths)
-}
-
-const ENDINGS: [&str; 7] = ["in", "out", "fault", "reject", "points", "hex", "args"];
-
-/// `a.2.in` may belong to `a.src` or to `a.2.src`, so it is listed under both.
-fn endings_by_name(paths: &[PathBuf]) -> BTreeMap<String, BTreeSet<String>> {
-    let mut endings = BTreeMap::<String, BTreeSet<String>>::new();
-    for name in paths.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy())) {
-        let Some((stem, ending)) = name.rsplit_once('.').filter(|(_, ending)| ENDINGS.contains(ending)) else {
-            continue;
-        };
-        endings.entry(stem.to_owned()).or_default().insert(ending.to_owned());
-        if let Some((stem, number)) = stem.rsplit_once('.').filter(|(_, number)| number.parse::<u32>().is_ok()) {
-            endings.entry(stem.to_owned()).or_default().insert(format!("{number}.{ending}"));
-        }
-    }
-    endings
+/// What a case's `.args` file asks of `assmule`.
+#[derive(PartialEq, Eq)]
+enum Arguments {
+    Usual,
+    NoBackwardJumps,
+    /// Listings and traces. Such a case is a test of `assmule` itself.
+    Other,
 }
 
 impl CaseFiles {
-    fn new(program: PathBuf, endings: &BTreeMap<String, BTreeSet<String>>) -> Self {
-        let endings =
-            endings.get(&*program.file_stem().unwrap_or_default().to_string_lossy()).cloned().unwrap_or_default();
-        Self { program, endings }
-    }
-
     pub fn has_expectations(&self) -> bool {
-        self.endings.iter().any(|ending| ["out", "fault", "reject"].iter().any(|own| ending.ends_with(own)))
+        self.companions.keys().any(|ending| EXPECTATIONS.iter().any(|own| ending.ends_with(own)))
     }
 
-    /// Such a case is a test of `assmule`'s options, and means something else without them.
-    pub fn has_arguments(&self) -> bool {
-        self.endings.contains("args")
+    pub fn must_be_refused(&self) -> bool {
+        self.has("reject")
     }
 
-    /// What comes between NAME and `in` for each run: nothing, `2.`, `3.` and so on.
+    pub fn has(&self, ending: &str) -> bool {
+        self.companions.contains_key(ending)
+    }
+
+    /// The program and everything beside it.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.companions.values().chain([&self.program])
+    }
+
+    /// What comes between NAME and `in` for each run: nothing, `2.`, `3.` and so on. A refusal is one run.
     pub fn runs(&self) -> Vec<String> {
-        let of_runs =
-            self.endings.iter().filter(|ending| ["in", "out", "fault"].iter().any(|own| ending.ends_with(own)));
-        let mut runs: Vec<String> =
-            of_runs.map(|ending| ending.trim_end_matches(char::is_alphabetic).to_owned()).collect();
-        runs.sort_by_key(|run| run.trim_end_matches('.').parse::<u32>().ok());
+        if self.must_be_refused() { vec![String::new()] } else { self.runs_if_accepted() }
+    }
+
+    pub fn runs_if_accepted(&self) -> Vec<String> {
+        let mut runs: Vec<String> = Vec::new();
+        for ending in self.companions.keys() {
+            if let Some(run) = RUN_ENDINGS.iter().find_map(|own| ending.strip_suffix(own)) {
+                runs.push(run.to_owned());
+            }
+        }
+        runs.sort_by_key(|run| (run.trim_end_matches('.').parse::<u32>().ok(), run.clone()));
         runs.dedup();
-        if runs.is_empty() || self.endings.contains("reject") { vec![String::new()] } else { runs }
+        if runs.is_empty() { vec![String::new()] } else { runs }
     }
 
-    pub fn name_of(&self, run: &str) -> String {
-        let number = if run.is_empty() { String::new() } else { format!(" (run {})", run.trim_end_matches('.')) };
-        format!("{}{number}", self.program.display())
-    }
-
-    pub fn points_of(&self, run: &str) -> Result<f64, Trouble> {
-        let (own, parse) =
-            (format!("{run}points"), |text: &str| text.parse().ok().filter(|points| (0.0..1e9).contains(points)));
-        let ending = if self.endings.contains(&own) { &own } else { "points" };
-        Ok(self.parsed(ending, "a number of points", parse)?.unwrap_or(1.0))
+    /// The same problem for each run, when the case cannot even be tried.
+    pub fn fail_all(&self, problem: &Problem) -> Vec<Mark> {
+        let mut marks = Vec::new();
+        for run in self.runs() {
+            marks.push(Mark::failed(self.name_of(&run), self.points_of(&run).unwrap_or(1.0), problem.clone()));
+        }
+        marks
     }
 
     pub fn load(&self) -> Result<Case, Trouble> {
-        let run = |run: &String| {
-            let (output, fault) = (
-                self.read(&format!("{run}out"))?,
-                self.parsed(&format!("{run}fault"), "", |text| Some(text.to_owned()))?,
-            );
-            let expected = (output.is_some() || fault.is_some())
-                .then(|| Expected { output: as_printed(output.unwrap_or_default()), fault });
-            let input = self.read(&format!("{run}in"))?.unwrap_or_default();
-            Ok(Run { name: self.name_of(run), input, expected, points: self.points_of(run)? })
-        };
+        let mut runs = Vec::new();
+        for run in self.runs() {
+            runs.push(self.load_run(&run)?);
+        }
+        let arguments = self.arguments()?;
+        if arguments == Arguments::Other {
+            let path = self.path_of("args");
+            return Err(Trouble::Message(format!("{} has an option that cannot be marked; `-j` can", path.display())));
+        }
         let line = |text: &str| if text.is_empty() { Some(None) } else { text.parse().ok().map(Some) };
         Ok(Case {
             file_name: self.program.display().to_string(),
             text: files::read(&self.program)?,
             rejection: self.parsed("reject", "a line number, or nothing", line)?,
             object: self.parsed("hex", "pairs of hexadecimal digits", from_hexadecimal)?,
-            runs: self.runs().iter().map(run).collect::<Result<_, Trouble>>()?,
+            forbids_backward_jumps: arguments == Arguments::NoBackwardJumps,
+            runs,
         })
     }
 
-    /// Writes a file beside the program, or removes it if there are no `contents`.
-    pub fn put(&self, ending: &str, contents: Option<&[u8]>) -> Result<(), Trouble> {
-        let path = self.program.with_extension(ending);
-        match contents {
-            Some(contents) => files::write(&path, contents),
-            None if !self.endings.contains(ending) => Ok(()),
-            None => fs::remove_file(&path)
-                .map_err(|error| files::trouble(&format!("cannot remove {}", path.display()), &error)),
+    fn load_run(&self, run: &str) -> Result<Run, Trouble> {
+        let output = self.read(&format!("{run}out"))?;
+        let fault = self.parsed(&format!("{run}fault"), "the words for a fault", |text| Some(text.to_owned()))?;
+        let exit = self.parsed(&format!("{run}exit"), "an exit code", |text| text.parse().ok())?;
+        let mut expected = None;
+        if output.is_some() || fault.is_some() || exit.is_some() {
+            expected = Some(Expected { output: output.unwrap_or_default(), fault, exit });
+        }
+        Ok(Run { name: self.name_of(run), input: self.input_of(run)?, expected, points: self.points_of(run)? })
+    }
+
+    pub fn input_of(&self, run: &str) -> Result<Vec<u8>, Trouble> {
+        Ok(self.read(&format!("{run}in"))?.unwrap_or_default())
+    }
+
+    fn name_of(&self, run: &str) -> String {
+        match run.strip_suffix('.') {
+            Some(number) => format!("{} (run {number})", self.program.display()),
+            None => self.program.display().to_string(),
         }
     }
 
-    fn read(&self, ending: &str) -> Result<Option<Vec<u8>>, Trouble> {
-        self.endings.contains(ending).then(|| files::read_binary(&self.program.with_extension(ending))).transpose()
+    fn points_of(&self, run: &str) -> Result<f64, Trouble> {
+        let own = format!("{run}points");
+        let ending = if self.has(&own) { &own } else { "points" };
+        let parse = |text: &str| text.parse().ok().filter(|points| (0.0..1e9).contains(points));
+        Ok(self.parsed(ending, "a number of points", parse)?.unwrap_or(1.0))
     }
 
+    fn arguments(&self) -> Result<Arguments, Trouble> {
+        let text = self.parsed("args", "options", |text| Some(text.to_owned()))?.unwrap_or_default();
+        let mut arguments = Arguments::Usual;
+        for word in text.split_whitespace() {
+            match word {
+                "-j" => arguments = Arguments::NoBackwardJumps,
+                // This only turns off what is printed around the program's own output.
+                "-m" => {}
+                _ => return Ok(Arguments::Other),
+            }
+        }
+        Ok(arguments)
+    }
+
+    /// The file with an ending, under the name that it has or would be given.
+    pub fn path_of(&self, ending: &str) -> PathBuf {
+        self.companions.get(ending).cloned().unwrap_or_else(|| self.program.with_extension(ending))
+    }
+
+    pub fn remove(&self, ending: &str) -> Result<(), Trouble> {
+        let path = self.path_of(ending);
+        fs::remove_file(&path).map_err(|error| files::trouble(&format!("cannot remove {}", path.display()), &error))
+    }
+
+    pub fn read(&self, ending: &str) -> Result<Option<Vec<u8>>, Trouble> {
+        match self.companions.get(ending) {
+            Some(path) => files::read_binary(path).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// The value in a file, if there is such a file. `wanted` says what `parse` takes.
     fn parsed<T>(&self, ending: &str, wanted: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>, Trouble> {
-        let wrong =
-            || Trouble::Message(format!("{} should hold {wanted}", self.program.with_extension(ending).display()));
-        self.read(ending)?
-            .map(|bytes| Source::new("", bytes).ok().and_then(|text| parse(text.text().trim())).ok_or_else(wrong))
-            .transpose()
-    }
-}
-
-/// PowerShell's `>` turns a program's output into UTF-16 with a mark, and its line ends into CR LF.
-fn as_printed(bytes: Vec<u8>) -> Vec<u8> {
-    match utf16_encoding(&bytes).filter(|_| !bytes[0].is_ascii()) {
-        Some(_) => String::from_utf8_lossy(&without_utf16(bytes)).replace("\r\n", "\n").into_bytes(),
-        None => bytes,
+        let Some(bytes) = self.read(ending)? else { return Ok(None) };
+        let source = Source::new("", bytes).ok();
+        match source.and_then(|source| parse(source.text().trim())) {
+            Some(value) => Ok(Some(value)),
+            None => Err(Trouble::Message(format!("{}:1:1: expected {wanted}", self.path_of(ending).display()))),
+        }
     }
 }
 
 fn from_hexadecimal(text: &str) -> Option<Vec<u8>> {
-    let digits: Vec<u8> = text
-        .chars()
-        .filter(|digit| !digit.is_whitespace())
-        .map(|digit| Some(digit.to_digit(16)? as u8))
-        .collect::<Option<_>>()?;
-    digits.len().is_multiple_of(2).then(|| digits.chunks(2).map(|pair| pair[0] << 4 | pair[1]).collect())
+    let mut digits = Vec::new();
+    for character in text.chars().filter(|character| !character.is_whitespace()) {
+        digits.push(character.to_digit(16)? as u8);
+    }
+    let (pairs, odd_one) = digits.as_chunks::<2>();
+    odd_one.is_empty().then(|| pairs.iter().map(|[high, low]| high << 4 | low).collect())
 }

@@ -1,0 +1,28 @@
+//! The commands that examine a student's compiler, and what they share.
+
+mod bless;
+mod cases;
+mod compilers;
+mod evidence;
+mod fuzz;
+mod marking;
+mod progress;
+mod report_files;
+mod settings;
+mod signals;
+mod test;
+
+use std::ffi::OsString;
+
+use super::arguments::Command;
+use super::{Exit, Trouble};
+
+/// Takes the words again, since `lancet.toml` may add to them.
+pub fn main(words: &[OsString]) -> Result<Exit, Trouble> {
+    let (command, settings) = settings::read(words)?;
+    match command {
+        Command::Test(arguments) => test::test(&arguments, &settings),
+        Command::Fuzz(arguments) => fuzz::fuzz(&arguments, &settings),
+        _ => unreachable!("no other command comes here"),
+    }
+}

@@ -1,0 +1,54 @@
+//! Turns signals and `--deadline` into a request to stop, so that compilers are ended and finished work is written first.
+
+use std::time::Duration;
+
+use crate::cli::Trouble;
+use crate::grade::stop::{self, Reason};
+
+pub fn watch(deadline: Option<Duration>) {
+    catch_signals();
+    if let Some(deadline) = deadline {
+        std::thread::spawn(move || {
+            std::thread::sleep(deadline);
+            stop::request(Reason::Deadline);
+        });
+    }
+}
+
+/// A command that a signal stopped must say so in its status, whatever it has managed to finish.
+pub fn fail_if_signalled() -> Result<(), Trouble> {
+    match stop::reason() {
+        Some(Reason::Signal(number)) => Err(Trouble::Interrupted(number)),
+        Some(Reason::Deadline) | None => Ok(()),
+    }
+}
+
+#[cfg(unix)]
+fn catch_signals() {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    let mut wanted = vec![SIGINT, SIGTERM];
+    if !is_ignored(SIGHUP) {
+        wanted.push(SIGHUP);
+    }
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
+    std::thread::spawn(move || {
+        for number in signals.forever() {
+            stop::request(Reason::Signal(number as u8));
+        }
+    });
+}
+
+/// `nohup` has a signal ignored so that marking goes on after a log-out. Only Linux tells a program so without `unsafe`.
+#[cfg(unix)]
+fn is_ignored(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let digits = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap_or_default();
+    let mask = u64::from_str_radix(digits.trim(), 16).unwrap_or(0);
+    mask & (1 << (signal - 1)) != 0
+}
+
+#[cfg(not(unix))]
+fn catch_signals() {
+    const CTRL_C: u8 = 2;
+    let _ = ctrlc::set_handler(|| stop::request(Reason::Signal(CTRL_C)));
+}
