@@ -1,0 +1,63 @@
+//! Marking compilers that have the habits of real students' ones. Each mock is a few lines of shell around Lancet's compiler.
+#![cfg(unix)]
+
+mod case_files;
+mod classes;
+#[path = "../common/mod.rs"]
+mod common;
+mod habits;
+mod nothing_lost;
+mod settings;
+mod verdicts;
+
+use std::path::Path;
+use std::process::Command;
+
+use common::folder::{Done, Folder};
+use serde_json::Value;
+
+const GOOD: &str = "program good;\nvar n: integer;\nbegin\n  n := 6;\n  writeln(n * 7)\nend.\n";
+const BAD: &str = "program bad;\nbegin\n  n := 6\nend.\n";
+/// A compiler that is right, and has no habits.
+const RIGHT: &str = r#"lancet build "$1" -o "$2""#;
+
+/// A valid case, one that must be refused, and some more files.
+fn course(more: &[(&str, &str)]) -> Folder {
+    let cases = [("cases/good.mp", GOOD), ("cases/good.out", "42\n"), ("cases/bad.mp", BAD), ("cases/bad.reject", "3")];
+    Folder::with(&[&cases, more].concat())
+}
+
+/// A shell command in which `lancet` is the binary under test. `$MARKS` is a folder that every compiler can write to.
+fn shell_command(folder: &Folder, script: &str) -> Command {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_lancet")).parent().unwrap();
+    let mut command = Command::new("sh");
+    command.args(["-c", script]).current_dir(&folder.0).env("MARKS", folder.0.path());
+    command.env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
+    command
+}
+
+fn shell(folder: &Folder, script: &str) -> Done {
+    folder.finish(&mut shell_command(folder, script).into(), "")
+}
+
+/// Marks the course with `script` as the compiler.
+fn mark(folder: &Folder, script: &str, options: &str) -> Done {
+    std::fs::write(folder.0.path().join("cc.sh"), script).unwrap();
+    shell(folder, &format!("lancet test cases --compiler 'sh cc.sh {{src}} {{out}}' --json report.json {options}"))
+}
+
+fn report(folder: &Folder) -> Value {
+    serde_json::from_str(&folder.read("report.json")).unwrap()
+}
+
+/// The problem of each case in a report, or `passed`.
+fn verdicts_in(report: &Value) -> Vec<&str> {
+    report["cases"].as_array().unwrap().iter().map(|case| case["problem"].as_str().unwrap_or("passed")).collect()
+}
+
+/// The verdicts on `bad.mp` and `good.mp`.
+fn verdicts(script: &str, options: &str) -> String {
+    let folder = course(&[]);
+    mark(&folder, script, options);
+    verdicts_in(&report(&folder)).join(" ")
+}
