@@ -155,7 +155,10 @@ impl<'s> Checker<'s> {
     /// Warns of `a / -b * c` and `!-a * b`. The operator before the minus is `None` for `!`.
     pub fn negative_operand(&mut self, operator: Option<BinaryOperator>, negative: &Expression) {
         let mut innermost = negative;
-        while let ExpressionKind::Negate(operand) = &innermost.kind {
+        // A minus inside brackets can take in nothing that is outside them.
+        while let ExpressionKind::Negate(operand) = &innermost.kind
+            && !self.source.slice(innermost.span).starts_with('(')
+        {
             innermost = operand;
         }
         if let Some((_, only_multiplies)) = bare_product(innermost)
@@ -182,5 +185,22 @@ fn bare_product(expression: &Expression) -> Option<(&ExpressionKind, bool)> {
             Some((&first.kind, rest.iter().all(|link| link.operator.kind == BinaryOperator::Multiply)))
         }
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn warning_count(text: &str) -> usize {
+        let mut diagnostics = Diagnostics::default();
+        crate::lang::lance::parse(&Source::new("", text).unwrap(), Dialect::Extended, &mut diagnostics);
+        diagnostics.into_sorted().len()
+    }
+
+    #[test]
+    fn a_minus_inside_brackets_means_what_it_does_in_c() {
+        assert_eq!(warning_count("write(a / - -b * c);"), 1);
+        assert_eq!(warning_count("write(a / -(-b * c));"), 0);
     }
 }
