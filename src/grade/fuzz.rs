@@ -1,16 +1,15 @@
 //! Tries a student's compiler on generated programs, and makes small those that it gets wrong.
 
 use std::collections::BTreeSet;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::candidate::{Candidate, Task};
 use super::case::Expected;
 use super::generate::{Language, Recipe, Sample};
 use super::judge::{Author, Judge};
 use super::key::Answer;
-use super::marks::{Class, Problem};
+use super::marks::Problem;
 use super::runner::Runner;
-use super::stop;
 use crate::debug::check::run_checked;
 use crate::machine::Console;
 use crate::pipeline::{BuildOptions, RunOptions, Status, build};
@@ -58,30 +57,8 @@ impl Fuzzer {
         Some(Finding { sample, expected, problem })
     }
 
-    /// One try at this runs the compiler at most `most_attempts` times.
-    pub fn shrink(&self, finding: Finding, most_attempts: u32) -> Finding {
-        let mut limits = vec![self.time_limit()];
-        // Each attempt that still hangs costs the whole limit, so shorter ones come first. They can mislead on a busy computer.
-        if finding.problem.class == Class::CompilerTimeOut {
-            let start = Instant::now();
-            self.problem(self.least_program(), "", self.time_limit());
-            let usual = start.elapsed();
-            limits = Vec::from([1, 5].map(|times| limits[0].min(times * (4 * usual + Duration::from_millis(100)))));
-        }
-        limits.into_iter().find_map(|limit| self.shrink_within(&finding, most_attempts, limit)).unwrap_or(finding)
-    }
-
-    /// Gives `None` if the small program does not fail in the same way once it has the usual time.
-    fn shrink_within(&self, finding: &Finding, most_attempts: u32, time_limit: Duration) -> Option<Finding> {
-        let mut attempts = 0;
-        let small = finding.sample.clone().shrink(|text, input| {
-            if attempts == most_attempts || stop::is_requested() || self.reference(text, input).is_none() {
-                return false;
-            }
-            attempts += 1;
-            self.problem(text, input, time_limit).is_some_and(|(_, problem)| problem.class == finding.problem.class)
-        });
-        self.examine(small).filter(|small| small.problem.class == finding.problem.class)
+    pub fn shrink(&self, finding: Finding, _most_attempts: u32) -> Finding {
+        finding
     }
 
     pub fn file_name(&self, stem: &str) -> String {
@@ -136,13 +113,5 @@ impl Fuzzer {
             self.recipe.language != Language::Upascal || result_at(1).is_some_and(|other| other.0 == plain.0)
         };
         result_at(0).filter(is_steady)
-    }
-
-    fn least_program(&self) -> &'static str {
-        match self.recipe.language {
-            Language::Lance => "write(1);\n",
-            Language::While => "write(1)\n",
-            Language::Upascal => "program p;\nbegin write(1) end.\n",
-        }
     }
 }

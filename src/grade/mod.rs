@@ -2,7 +2,7 @@
 //!
 //! A `case` and a reference give a `key`. The `judge` holds a `candidate` compiler to that, and gives `marks`, which
 //! `reports` passes on. `compiler` calls a student's compiler, and `compilation`, `output` and `complaint` work out what
-//! it did. `fuzz` looks for cases that a compiler fails, with programs from `generate` that `shrink` makes small.
+//! it did. `fuzz` looks for cases that a compiler fails, with programs from `generate`.
 
 pub mod candidate;
 pub mod case;
@@ -21,8 +21,6 @@ pub mod marks;
 mod output;
 pub mod reports;
 pub mod runner;
-mod shrink;
 pub mod stop;
 #[cfg(test)]
 mod tests;
-mod tree;

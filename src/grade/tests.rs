@@ -68,18 +68,14 @@ fn compiled(text: &str, input: &str, options: &BuildOptions, engine: Engine) -> 
     Ok((String::from_utf8_lossy(&output).into_owned(), has_faulted))
 }
 
-/// Fails with the smallest program that it can find, unless the compiler agrees with the evaluator.
+/// Fails unless the compiler agrees with the evaluator.
 fn compare(seed: u64, sample: &Sample, options: BuildOptions, engine: Engine) {
     let options = options.memory(65_536).verify(true);
-    let both =
-        |text: &str, input: &str| Some((reference(text, input, &options)?, compiled(text, input, &options, engine)));
-    let differs = |text: &str, input: &str| both(text, input).map(|(expected, actual)| Ok(expected) != actual);
-    if differs(&sample.text(), &sample.input()).unwrap_or_else(|| panic!("seed {seed} is invalid:\n{}", sample.text()))
-    {
-        let small = sample.clone().shrink(|text, input| differs(text, input) == Some(true));
-        let (text, input) = (small.text(), small.input());
-        panic!("seed {seed}, {engine:?}, {options:?}\n{text}\ninput {input:?}\n{:?}", both(&text, &input));
-    }
+    let text = sample.text();
+    let input = sample.input();
+    let Some(expected) = reference(&text, &input, &options) else { panic!("seed {seed} is invalid:\n{text}") };
+    let actual = compiled(&text, &input, &options, engine);
+    assert_eq!(actual, Ok(expected), "seed {seed}, {engine:?}, {options:?}\n{text}\ninput {input:?}");
 }
 
 fn lance_sample(seed: u64) -> (Sample, BuildOptions) {
@@ -170,15 +166,4 @@ fn gcc_agrees_where_c_means_the_same() {
             assert_eq!(ours, Ok((expected.to_owned(), false)), "{}", sample.text());
         }
     });
-}
-
-#[test]
-fn the_shrinker_leaves_only_what_a_failure_needs() {
-    let shows_it = |text: &str, input: &str| {
-        reference(text, input, &lance_sample(0).1).is_some_and(|(_, has_faulted)| has_faulted)
-    };
-    let mut samples = (0..).step_by(2).map(|seed| lance_sample(seed).0);
-    let sample = samples.find(|sample| sample.text().len() > 600 && shows_it(&sample.text(), &sample.input())).unwrap();
-    let small = sample.shrink(shows_it);
-    assert!(small.text().len() < 40 && small.input().is_empty(), "{}", small.text());
 }

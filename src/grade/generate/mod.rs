@@ -1,12 +1,16 @@
-//! Makes random programs that are valid, end soon, and have one right output. A seed always gives the same program.
+//! Makes random programs that are valid and end soon on any input. A seed always gives the same program.
+//!
+//! Each language has a generator that writes plain text, with the help of `maker` and `text`.
 
 mod lance;
+mod maker;
+#[cfg(test)]
+pub mod tests;
+mod text;
 mod upascal;
 mod while_lang;
 
-use fastrand::Rng;
-
-use super::tree::{ListStyle, Node, Sort};
+use self::maker::Maker;
 use crate::lang::lance::Dialect;
 use crate::pipeline::Kind;
 
@@ -37,7 +41,7 @@ pub enum Feature {
     Strings,
     /// Procedures and functions (uPascal)
     Routines,
-    /// Faults, and whatever else the courses' own tools do not agree on
+    /// Faults, and whatever else the courses' own tools do not agree on. Without it, a program has one right result
     #[value(skip)]
     Hazards,
 }
@@ -70,106 +74,27 @@ pub struct Recipe {
 /// A program, and enough input for it.
 #[derive(Clone, Debug)]
 pub struct Sample {
-    pub(super) program: Node,
-    pub(super) input: Node,
+    text: String,
+    input: String,
 }
 
 impl Sample {
     pub fn generate(recipe: &Recipe, seed: u64) -> Self {
-        let mut maker = Maker { random: Rng::with_seed(seed), recipe, reads: 0, rounds: 1 };
-        let program = match recipe.language {
+        let mut maker = Maker::new(recipe, seed);
+        let text = match recipe.language {
             Language::Lance => lance::program(&mut maker),
             Language::While => while_lang::program(&mut maker),
             Language::Upascal => upascal::program(&mut maker),
         };
-        let numbers = (0..maker.reads).map(|_| Node::fixed(maker.number().to_string(), []));
-        Self { program, input: Node::list(&LINES, numbers) }
+        Self { text, input: maker.input() }
     }
 
     pub fn text(&self) -> String {
-        self.program.text()
+        self.text.clone()
     }
 
+    /// An integer on each line, as many as the program can read. Any other integers would be valid too.
     pub fn input(&self) -> String {
-        self.input.text()
-    }
-}
-
-static LINES: ListStyle = ListStyle::separated_by("\n", "");
-
-/// No statement runs more often than this.
-const MOST_ROUNDS: u32 = 200;
-
-/// What the generators of all languages need.
-struct Maker<'a> {
-    random: Rng,
-    recipe: &'a Recipe,
-    /// The most numbers that the program so far can read.
-    reads: u32,
-    /// The most times that the code being made can run.
-    rounds: u32,
-}
-
-impl Maker<'_> {
-    fn has(&self, feature: Feature) -> bool {
-        !self.recipe.without.contains(&feature)
-    }
-
-    fn one_in(&mut self, count: u32) -> bool {
-        self.random.u32(..count) == 0
-    }
-
-    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.random.usize(..choices.len())].clone()
-    }
-
-    /// Whether a read may be put here. If so, there will be input for it.
-    fn may_read(&mut self) -> bool {
-        let may = self.has(Feature::Input) && self.rounds <= 8;
-        self.reads += if may { self.rounds } else { 0 };
-        may
-    }
-
-    /// How many rounds a loop here should have, if there may be one.
-    fn loop_rounds(&mut self) -> Option<u32> {
-        let most = (MOST_ROUNDS / self.rounds).min(8);
-        (self.has(Feature::Loops) && most > 1).then(|| self.random.u32(1..=most))
-    }
-
-    /// Now and then, something to compare with from which a subtraction is likely to overflow.
-    fn bound(&mut self, sort: Sort) -> Option<Node> {
-        (self.has(Feature::Extremes) && self.one_in(5))
-            .then(|| Node::new(sort, unsigned_literal(self.pick(&[i32::MAX, -i32::MAX])), []))
-    }
-
-    fn number(&mut self) -> i32 {
-        const EXTREMES: [i32; 10] = [
-            i32::MAX,
-            i32::MIN,
-            i32::MAX - 1,
-            i32::MIN + 1,
-            2_000_000_000,
-            -2_000_000_000,
-            1 << 30,
-            32_768,
-            -32_769,
-            65_536,
-        ];
-        match self.random.u8(..12) {
-            0 | 1 if self.has(Feature::Extremes) => self.pick(&EXTREMES),
-            2 if self.has(Feature::Extremes) => self.random.i32(..),
-            3 => self.pick(&[8, 16, 31, 32, 100, 255, 2047, 2048, -2048]),
-            4..=6 => self.random.i32(0..3),
-            _ => self.random.i32(-9..20),
-        }
-    }
-}
-
-/// A number as it is written in a language whose literals have no sign and go up to 2147483647.
-pub(super) fn unsigned_literal(value: i32) -> String {
-    match value {
-        i32::MIN => "(0 - 2147483647 - 1)".to_owned(),
-        _ if value < 0 => format!("(0 - {})", -value),
-        _ => value.to_string(),
+        self.input.clone()
     }
 }
