@@ -1,14 +1,18 @@
 //! Makes random programs that are valid and end soon on any input. A seed always gives the same program.
 //!
 //! Each language has a generator that writes plain text, with the help of `maker` and `text`.
+//! `spelling` then writes the same program in other ways.
 
 mod lance;
 mod maker;
+mod renaming;
+pub mod spelling;
 #[cfg(test)]
 pub mod tests;
 mod text;
 mod upascal;
 mod while_lang;
+pub mod words;
 
 use self::maker::Maker;
 use crate::lang::lance::Dialect;
