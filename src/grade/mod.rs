@@ -10,6 +10,8 @@ pub mod comparison;
 pub mod compilation;
 pub mod compiler;
 mod complaint;
+#[cfg(test)]
+mod coverage;
 pub mod difference;
 pub mod fuzz;
 pub mod generate;
