@@ -208,7 +208,7 @@ fn group(statements: &[Statement]) -> String {
 fn constant(value: i32) -> Phrase {
     match value {
         i32::MIN => Phrase::new("0 - 2147483647 - 1", SUM),
-        ..0 => Phrase::new(format!("0 - {}", -value), SUM),
+        _ if value < 0 => Phrase::new(format!("0 - {}", -value), SUM),
         _ => Phrase::new(value.to_string(), ATOM),
     }
 }

@@ -185,7 +185,7 @@ impl Generator<'_, '_> {
 pub fn constant(value: i32) -> Phrase {
     match value {
         i32::MIN => Phrase::new("-2147483647 - 1", SUM),
-        ..0 => Phrase::new(value.to_string(), NEGATIVE),
+        _ if value < 0 => Phrase::new(value.to_string(), NEGATIVE),
         _ => Phrase::atom(value.to_string()),
     }
 }
