@@ -21,6 +21,8 @@ pub struct Syntax {
     /// What stands before a variable's name to make its label.
     pub name_prefix: &'static str,
     pub shows_zero_offset: bool,
+    /// Whether each line of the source is shown in a comment above its code.
+    pub quotes_source: bool,
     /// If so, each label has a line to itself, and the numbers are used sparingly.
     pub labels_take_slots: bool,
     pub before_code: fn(&Printer<'_>, &mut Listing),
@@ -38,6 +40,7 @@ impl Syntax {
         machine_register: |register| register.index().to_string(),
         name_prefix: "_",
         shows_zero_offset: true,
+        quotes_source: true,
         labels_take_slots: false,
         before_code: |_, _| {},
         after_code: |_, _| {},
@@ -96,7 +99,9 @@ impl<'a> Printer<'a> {
             for instruction in
                 self.code.instructions_of(block).iter().filter(|instruction| instruction.role != Role::Elided)
             {
-                quoter.quote(&mut listing, instruction.span);
+                if self.syntax.quotes_source {
+                    quoter.quote(&mut listing, instruction.span);
+                }
                 listing.line_with(Some(instruction.span).filter(|&span| span != Span::default()), |text| {
                     write_margin(text, label.take());
                     self.write_instruction(text, instruction);

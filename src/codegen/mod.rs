@@ -15,6 +15,8 @@ pub mod select;
 
 use std::fmt;
 
+use crate::machine::mace::Version;
+
 /// A machine that Lancet can compile for and run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
 #[non_exhaustive]
@@ -31,9 +33,10 @@ pub enum Target {
 }
 
 impl Target {
-    pub(crate) fn backend(self) -> &'static dyn select::Backend {
+    pub(crate) fn backend(self, mace_version: Version) -> &'static dyn select::Backend {
         match self {
-            Self::Mace => &select::mace::MaceBackend,
+            Self::Mace if mace_version == Version::Acse1_1 => &select::mace::MaceBackend(Version::Acse1_1),
+            Self::Mace => &select::mace::MaceBackend(Version::Acse1_2),
             Self::Rv32 => &select::rv32::Rv32Backend,
             Self::Jouette => &select::jouette::JouetteBackend,
             Self::UMachine => &select::umachine::UMachineBackend,

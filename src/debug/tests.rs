@@ -39,8 +39,11 @@ fn history_is_exact<M: Machine + Clone + PartialEq + Debug>(generate: fn(&mut Rn
         console.flush().unwrap();
         drop(console);
 
-        let (program, output, last) =
-            (Program::of_image(String::new(), Image::Mace(Vec::new())), Shared::default(), states.len() as u64 - 1);
+        let (program, output, last) = (
+            Program::of_image(String::new(), Image::Mace(Vec::new(), crate::machine::mace::Version::Acse1_2)),
+            Shared::default(),
+            states.len() as u64 - 1,
+        );
         let mut history = History::new(
             program.into(),
             Box::new(states[0].clone()),

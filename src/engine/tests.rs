@@ -52,6 +52,11 @@ fn mace_engines_agree_on_random_programs() {
 }
 
 #[test]
+fn mace_engines_of_acse_1_1_agree_on_random_programs() {
+    engines_agree(150, random::mace_1_1);
+}
+
+#[test]
 fn rv32_engines_agree_on_random_programs() {
     engines_agree(100, random::rv32);
 }

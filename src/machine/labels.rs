@@ -30,6 +30,11 @@ impl<'a, T: Copy> Labels<'a, T> {
         }
     }
 
+    /// Takes away a label's definition, and gives the place where that was.
+    pub fn forget(&mut self, name: &str) -> Option<Span> {
+        self.definitions.remove(name).map(|(_, span)| span)
+    }
+
     /// Each label with its address, in order of address.
     pub fn addresses(&self, address_of: impl Fn(T) -> u32) -> Vec<(String, u32)> {
         let mut all: Vec<_> =

@@ -22,6 +22,14 @@ fn boundary_value(random: &mut Rng) -> i32 {
 }
 
 pub fn mace(random: &mut Rng) -> Mace {
+    mace_of_version(random, mace::Version::Acse1_2)
+}
+
+pub fn mace_1_1(random: &mut Rng) -> Mace {
+    mace_of_version(random, mace::Version::Acse1_1)
+}
+
+fn mace_of_version(random: &mut Rng, version: mace::Version) -> Mace {
     const MEMORY_WORDS: i32 = 96;
     let length = random.i32(8..48);
     // R1 to R3 start with values from the data at the end, and R5 and R6 with addresses.
@@ -31,7 +39,7 @@ pub fn mace(random: &mut Rng) -> Mace {
     image.extend((5..length).map(|address| random_mace_word(random, address, length, MEMORY_WORDS)));
     image.push(mace::Instruction::unary(mace::Opcode::Bt, 0, -random.i32(1..=length)).0);
     image.extend((0..3).map(|_| boundary_value(random) as u32));
-    Mace::load(&image, MEMORY_WORDS as usize).unwrap()
+    Mace::load(&image, MEMORY_WORDS as usize, version).unwrap()
 }
 
 /// Any word can come out, but most are chosen so that the program keeps running.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Kind;
+use super::{BuildOptions, Kind};
 use crate::codegen::Target;
 use crate::ir;
 use crate::machine::jouette::{self, Jouette};
@@ -51,7 +51,7 @@ impl Subscript {
 /// What is loaded into each machine.
 #[derive(Clone, Debug)]
 pub enum Image {
-    Mace(Vec<u32>),
+    Mace(Vec<u32>, mace::Version),
     Rv32(Arc<rv32::Image>),
     Jouette(Arc<jouette::Image>),
     UMachine(Arc<umachine::Image>),
@@ -61,13 +61,14 @@ impl Image {
     pub(super) fn assemble(
         target: Target,
         text: &Source,
-        memory: Option<usize>,
+        options: &BuildOptions,
         diagnostics: &mut Diagnostics,
     ) -> (Self, LineTable) {
         match target {
             Target::Mace => {
-                let (words, lines) = mace::assemble(text, diagnostics);
-                (Self::Mace(words), lines)
+                let version = options.dialect.mace_version();
+                let (words, lines) = mace::assemble(text, version, diagnostics);
+                (Self::Mace(words, version), lines)
             }
             Target::Rv32 => {
                 let (image, lines) = rv32::assemble(text, diagnostics);
@@ -78,7 +79,8 @@ impl Image {
                 (Self::Jouette(image.into()), lines)
             }
             Target::UMachine => {
-                let (image, lines) = umachine::assemble(text, raised(umachine::DEFAULT_SIZE, memory), diagnostics);
+                let (image, lines) =
+                    umachine::assemble(text, raised(umachine::DEFAULT_SIZE, options.memory), diagnostics);
                 (Self::UMachine(image.into()), lines)
             }
         }
@@ -109,7 +111,7 @@ impl Program {
     /// The machine that it runs on.
     pub fn target(&self) -> Target {
         match self.image {
-            Image::Mace(_) => Target::Mace,
+            Image::Mace(..) => Target::Mace,
             Image::Rv32(_) => Target::Rv32,
             Image::Jouette(_) => Target::Jouette,
             Image::UMachine(_) => Target::UMachine,
@@ -119,7 +121,7 @@ impl Program {
     /// How large it is: words of code and data on MACE and RV32IM, Jouette's instructions, or the uMachine's code slots.
     pub fn size(&self) -> usize {
         match &self.image {
-            Image::Mace(words) => words.len(),
+            Image::Mace(words, _) => words.len(),
             Image::Rv32(image) => image.segments.iter().map(|segment| segment.size as usize).sum::<usize>().div_ceil(4),
             Image::Jouette(image) => image.code.len(),
             Image::UMachine(image) => image.slots,
@@ -129,7 +131,7 @@ impl Program {
     /// Its object file, for a machine that has such files.
     pub fn object(&self) -> Option<Vec<u8>> {
         match &self.image {
-            Image::Mace(words) => Some(mace::object::write(words)),
+            Image::Mace(words, _) => Some(mace::object::write(words)),
             Image::Rv32(image) => Some(image.file.clone()),
             Image::Jouette(_) | Image::UMachine(_) => None,
         }
@@ -139,7 +141,7 @@ impl Program {
     pub(crate) fn statistics(&self) -> Vec<String> {
         let size = |noun: &str, rest: &str| format!("{} {rest}", hints::counted(self.size(), noun));
         match &self.image {
-            Image::Mace(_) | Image::Rv32(_) => vec![size("word", "of code and data")],
+            Image::Mace(..) | Image::Rv32(_) => vec![size("word", "of code and data")],
             Image::Jouette(image) => {
                 vec![
                     size("instruction", "generated"),
@@ -153,7 +155,7 @@ impl Program {
     /// Assembly that gives this program again, or the reason why there can be none.
     pub(crate) fn disassembly(&self) -> Result<Listing, String> {
         match &self.image {
-            Image::Mace(words) => mace::printer::disassemble(words)
+            Image::Mace(words, version) => mace::printer::disassemble(words, *version)
                 .ok_or_else(|| "it does not start with a word that assembly language can express as code".to_owned()),
             Image::Rv32(image) => Ok(rv32::printer::disassemble(image)),
             Image::Jouette(_) | Image::UMachine(_) => Err(format!("{} has no object files", self.target())),
@@ -190,7 +192,9 @@ impl Program {
     /// A machine that is about to run the program.
     pub(crate) fn load(&self) -> Result<Box<dyn Machine>, Fault> {
         Ok(match &self.image {
-            Image::Mace(words) => Box::new(Mace::load(words, raised(mace::DEFAULT_MEMORY_WORDS, self.memory))?),
+            Image::Mace(words, version) => {
+                Box::new(Mace::load(words, raised(mace::DEFAULT_MEMORY_WORDS, self.memory), *version)?)
+            }
             Image::Rv32(image) => Box::new(Rv32::load(image)),
             Image::Jouette(image) => Box::new(Jouette::load(Arc::clone(image))),
             Image::UMachine(image) => {

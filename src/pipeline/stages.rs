@@ -55,7 +55,9 @@ impl<'a> Pipeline<'a> {
             Kind::Rv32 => self.assemble(Target::Rv32, None),
             Kind::Jouette => self.assemble(Target::Jouette, None),
             Kind::Ucode => self.assemble(Target::UMachine, None),
-            Kind::MaceObject => self.load(mace::object::read(bytes).map(Image::Mace)),
+            Kind::MaceObject => {
+                self.load(mace::object::read(bytes).map(|words| Image::Mace(words, dialect.mace_version())))
+            }
             Kind::Elf => self.load(rv32::object::read(bytes).map(|image| Image::Rv32(image.into()))),
         }
     }
@@ -91,7 +93,7 @@ impl<'a> Pipeline<'a> {
     /// The back end, from IR to a program.
     pub fn compile(&mut self, mut program: ir::Program) -> Option<Program> {
         let target = self.options.target.or(self.kind.own_target(self.options.dialect))?;
-        let (source, backend) = (Arc::clone(&self.source), target.backend());
+        let (source, backend) = (Arc::clone(&self.source), target.backend(self.options.dialect.mace_version()));
         self.describe(|| program.symbols.declarations(|_| None));
         let refusal =
             |each: &ir::Instruction| Some(Diagnostic::error(each.span, backend.refusal(each.action, &program)?));
@@ -100,7 +102,7 @@ impl<'a> Pipeline<'a> {
         if self.options.shows_subscripts {
             program.show_subscripts();
         }
-        let passes = self.options.chosen_passes();
+        let passes = self.passes_for(target);
         self.optimise(&mut program, passes, backend)?;
         self.show(Stage::Ir, |_| ir::printer::print(&program))?;
 
@@ -139,6 +141,18 @@ impl<'a> Pipeline<'a> {
         self.assemble_generated(target, printer.assembly(&source))
     }
 
+    /// The passes take division, shifts and comparisons to be signed, so on ACSE 1.1's machine they would change results.
+    fn passes_for(&mut self, target: Target) -> &'a [Pass] {
+        let passes = self.options.chosen_passes();
+        let is_for_1_1 = target == Target::Mace && self.options.dialect == lance::Dialect::Acse1_1;
+        if passes.is_empty() || !is_for_1_1 {
+            return passes;
+        }
+        let warning = Diagnostic::warning_about_file("code for ACSE 1.1 is not optimised");
+        self.diagnostics.report(warning.with_note("the optimiser counts on the signed arithmetic of ACSE 1.2"));
+        &[]
+    }
+
     fn assemble_generated(&mut self, target: Target, assembly: Listing) -> Option<Program> {
         let assembly = Arc::new(assembly);
         self.show(Stage::Asm, |_| Arc::clone(&assembly))?;
@@ -165,7 +179,7 @@ impl<'a> Pipeline<'a> {
         let mut findings = Diagnostics::default();
         let generated_text = generated.as_ref().map(|listing| listing.to_source(&self.source));
         let text = generated_text.as_ref().unwrap_or(&self.source);
-        let (image, mut lines) = Image::assemble(target, text, self.options.memory, &mut findings);
+        let (image, mut lines) = Image::assemble(target, text, self.options, &mut findings);
         let origin =
             |span: Span| generated.as_ref().map_or(Some(span), |listing| listing.origin(text.line_number(span)));
         if let Some(listing) = generated.as_ref().filter(|listing| !listing.marked.is_empty()) {
@@ -204,12 +218,15 @@ impl<'a> Pipeline<'a> {
     }
 
     fn program(&self, image: Image, lines: LineTable) -> Program {
+        let is_optimised = matches!(self.kind, Kind::Lance | Kind::While)
+            && !self.options.chosen_passes().is_empty()
+            && !matches!(image, Image::Mace(_, mace::Version::Acse1_1));
         Program {
             source: Arc::clone(&self.source),
             image,
             lines,
             kind: self.kind,
-            is_optimised: matches!(self.kind, Kind::Lance | Kind::While) && !self.options.chosen_passes().is_empty(),
+            is_optimised,
             declarations: Arc::clone(&self.declarations),
             subscripts: self.subscripts.clone(),
             memory: self.options.memory,

@@ -57,6 +57,10 @@ impl Diagnostic {
         Self { is_about_file: true, ..Self::error(Span::default(), message) }
     }
 
+    pub(crate) fn warning_about_file(message: impl Into<String>) -> Self {
+        Self { is_about_file: true, ..Self::warning(Span::default(), message) }
+    }
+
     /// A warning whose caret points at `span`.
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
         Self { severity: Severity::Warning, ..Self::error(span, message) }

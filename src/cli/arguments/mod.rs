@@ -70,7 +70,7 @@ pub struct BuildFlags {
     /// Run these passes of the optimiser, in place of those of the level
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     pub passes: Option<Vec<Pass>>,
-    /// Accept exactly one version of LanCE [default: accept more than either]
+    /// Accept exactly one version of LanCE; 1.1 also means that version's MACE [default: accept more than any]
     #[arg(long = "std", value_name = "VERSION")]
     pub dialect: Option<Dialect>,
     /// What the file is, where its name and content should not decide

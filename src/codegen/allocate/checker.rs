@@ -128,7 +128,7 @@ mod tests {
         sums.iter().for_each(|&sum| builder.update(sum, Operator::Add, rounds.index()));
         builder.end_count(rounds);
         sums.iter().for_each(|&sum| builder.write(sum));
-        let (program, backend) = (builder.finish().0, Target::Mace.backend());
+        let (program, backend) = (builder.finish().0, Target::Mace.backend(crate::machine::mace::Version::Acse1_2));
         let code = select(&program, backend, false);
         let liveness = Liveness::of(&code);
         let mut allocation = allocate(&code, &liveness, &program, backend);

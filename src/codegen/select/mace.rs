@@ -6,12 +6,36 @@ use crate::codegen::code::Operand::{Block, Immediate, Number, Read, Slot, Throug
 use crate::codegen::code::{self, Instruction, MachineRegister, Operand, Reg, Role, VirtualRegister};
 use crate::ir::Operand::{Constant, Register};
 use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Element, Operator, Use};
-use crate::machine::mace::Form;
 use crate::machine::mace::Opcode::{self, *};
+use crate::machine::mace::{Form, Version};
 
 const ZERO: Reg = Reg::Machine(MachineRegister::new(0));
 
-pub struct MaceBackend;
+const SYNTAX: Syntax = Syntax {
+    immediate_mark: "#",
+    comment: ("/* ", " */"),
+    virtual_register: "R",
+    machine_register: |register| format!("R{}", register.index()),
+    shows_zero_offset: false,
+    before_code: |printer, listing| {
+        printer.labelled_data(listing, ".WORD", |words| format!(".SPACE {words}"));
+        listing.line(None, "        .text");
+    },
+    ..Syntax::PLAIN
+};
+
+/// The assembler of ACSE 1.1 counts `.SPACE` in bytes, and refuses a comment that does not follow an instruction.
+const SYNTAX_1_1: Syntax = Syntax {
+    quotes_source: false,
+    before_code: |printer, listing| {
+        printer.labelled_data(listing, ".WORD", |words| format!(".SPACE {}", 4 * u64::from(words)));
+        listing.line(None, "        .text");
+    },
+    ..SYNTAX
+};
+
+/// Both versions get the same instructions, as they do from ACSE itself.
+pub struct MaceBackend(pub Version);
 
 impl Abilities for MaceBackend {
     fn has(&self, operator: Operator) -> bool {
@@ -138,17 +162,9 @@ impl Backend for MaceBackend {
     }
 
     fn syntax(&self) -> &Syntax {
-        &Syntax {
-            immediate_mark: "#",
-            comment: ("/* ", " */"),
-            virtual_register: "R",
-            machine_register: |register| format!("R{}", register.index()),
-            shows_zero_offset: false,
-            before_code: |printer, listing| {
-                printer.labelled_data(listing, ".WORD", |words| format!(".SPACE {words}"));
-                listing.line(None, "        .text");
-            },
-            ..Syntax::PLAIN
+        match self.0 {
+            Version::Acse1_1 => &SYNTAX_1_1,
+            Version::Acse1_2 => &SYNTAX,
         }
     }
 }

@@ -4,6 +4,7 @@
 
 use super::tree::{BinaryOperator, Expression, ExpressionKind, Place, Statement, StatementKind};
 use crate::lang::nesting::Nesting;
+use crate::machine::mace;
 use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
 
 /// A version of LanCE.
@@ -15,11 +16,14 @@ pub enum Dialect {
     #[value(skip)]
     Extended,
     /// Exactly the language of ACSE 1
-    #[value(name = "1")]
+    #[value(name = "1", alias = "1.2")]
     Acse1,
     /// Exactly the language of ACSE 2, whose division never faults and whose shifts use five bits
     #[value(name = "2")]
     Acse2,
+    /// The language of ACSE 1, with the assembler and the machine of ACSE 1.1
+    #[value(name = "1.1")]
+    Acse1_1,
 }
 
 /// A construct that some dialect lacks.
@@ -39,10 +43,19 @@ pub enum Feature {
 }
 
 impl Dialect {
+    /// Whether the language is that of ACSE 1, on either generation of its machine.
+    pub(crate) fn is_acse_1(self) -> bool {
+        matches!(self, Self::Acse1 | Self::Acse1_1)
+    }
+
+    pub(crate) fn mace_version(self) -> mace::Version {
+        if self == Self::Acse1_1 { mace::Version::Acse1_1 } else { mace::Version::Acse1_2 }
+    }
+
     fn has(self, feature: Feature) -> bool {
         match self {
             Self::Extended => true,
-            Self::Acse1 => matches!(feature, Feature::Initialiser | Feature::UnbracedBody),
+            Self::Acse1 | Self::Acse1_1 => matches!(feature, Feature::Initialiser | Feature::UnbracedBody),
             Self::Acse2 => {
                 matches!(
                     feature,
@@ -99,7 +112,7 @@ impl<'s> Checker<'s> {
     pub fn uses(&mut self, feature: Feature, span: Span) {
         if !self.dialect.has(feature) {
             let (what, instead) = feature.wording();
-            let version = if self.dialect == Dialect::Acse1 { 1 } else { 2 };
+            let version = if self.dialect.is_acse_1() { 1 } else { 2 };
             let error = Diagnostic::error(span, format!("LanCE {version} does not allow {what}"));
             self.findings.report(error.with_help(format!("{instead}; or leave out `--std`, and it is accepted")));
         }
@@ -137,7 +150,7 @@ impl<'s> Checker<'s> {
         if u32::try_from(value).is_err() {
             let message = format!("{} does not fit in 32 bits", hints::quoted(digits));
             let finding = match self.dialect {
-                Dialect::Acse1 => Diagnostic::error(span, message),
+                Dialect::Acse1 | Dialect::Acse1_1 => Diagnostic::error(span, message),
                 _ => Diagnostic::warning(span, format!("{message}, and is read as {}", value as i32)),
             };
             self.findings.report(finding.with_help("the largest number that fits is 4294967295, which is -1"));

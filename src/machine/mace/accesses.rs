@@ -9,6 +9,9 @@ use crate::machine::{Accesses, Place, Places};
 impl Mace {
     pub(super) fn accesses_of(&self, instruction: Instruction) -> Accesses {
         use Opcode::*;
+        if self.version.lacks(instruction.opcode()) {
+            return Accesses::default();
+        }
         let [d, a, b] =
             [instruction.d(), instruction.a(), instruction.b()].map(|number| Place::Register(number.into()));
         let word_at = |address: i32| Place::Memory(address as u32);

@@ -74,8 +74,8 @@ impl fmt::Display for Flags {
 #[repr(align(32))] // For the same reason as in `Flags`.
 pub struct Computed {
     pub value: i32,
-    overflow: bool,
-    carry: bool,
+    pub overflow: bool,
+    pub carry: bool,
 }
 
 impl Computed {

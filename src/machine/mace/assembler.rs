@@ -1,13 +1,13 @@
 //! Lays out parsed MACE assembly, all code and then all data, and fills in the labels.
 
 use super::parser::{self, ADDRESS_RANGE, Parsed, Section, Statement};
-use super::{Form, Instruction};
+use super::{Form, Instruction, Version};
 use crate::machine::LineTable;
 use crate::source::{Diagnostic, Diagnostics, Source, hints};
 
 /// The words of the program and where each came from. They mean nothing if an error was reported.
-pub fn assemble(source: &Source, diagnostics: &mut Diagnostics) -> (Vec<u32>, LineTable) {
-    let parsed = parser::parse(source, diagnostics);
+pub fn assemble(source: &Source, version: Version, diagnostics: &mut Diagnostics) -> (Vec<u32>, LineTable) {
+    let parsed = parser::parse(source, version, diagnostics);
     let (mut image, mut lines) = (Vec::with_capacity(parsed.code.len()), LineTable::default());
     for (address, statement) in (0..).zip(&parsed.code) {
         let instruction = resolve(statement, address, &parsed, source, diagnostics);

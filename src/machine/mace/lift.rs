@@ -3,7 +3,7 @@
 //! Every flag is described for every instruction. The JIT computes only those that something reads.
 
 use super::instructions::option::{CARRY, INDIRECT_B, INDIRECT_D, UNSIGNED};
-use super::{Form, Instruction, Mace, Opcode, REGISTER_COUNT};
+use super::{Form, Instruction, Mace, Opcode, REGISTER_COUNT, Version, acse_1_1};
 use crate::machine::Comparison::{Equal, Greater, Less, NotEqual};
 use crate::machine::micro::BinaryOp::{self, *};
 use crate::machine::micro::{Field, Flow, Liftable, Lifter, Slot, Storage, Value};
@@ -12,7 +12,7 @@ const NEGATIVE: Slot = Slot(REGISTER_COUNT as u32);
 const ZERO: Slot = Slot(NEGATIVE.0 + 1);
 const OVERFLOW: Slot = Slot(NEGATIVE.0 + 2);
 const CARRY_FLAG: Slot = Slot(NEGATIVE.0 + 3);
-const CLEAR: Value = Value::Constant(0);
+pub const CLEAR: Value = Value::Constant(0);
 
 impl Liftable for Mace {
     fn lift(&self, pc: u32, ops: &mut Lifter) -> Flow {
@@ -22,12 +22,13 @@ impl Liftable for Mace {
         ops.fetched_from = Some(pc..pc + 1);
         let opcode = instruction.opcode();
         match opcode.form() {
+            _ if self.version.lacks(opcode) => return Flow::Interpret,
             // Assembly language cannot set these bits, so they are too rare to be worth describing.
             Form::Ternary if instruction.has(CARRY | UNSIGNED) || opcode == Opcode::Spcl => return Flow::Interpret,
-            Form::Ternary => lift_ternary(ops, instruction),
+            Form::Ternary => lift_ternary(ops, instruction, self.version),
             Form::Binary => {
                 let a = register(ops, instruction.a());
-                let value = compute(ops, opcode, a, instruction.immediate().into());
+                let value = compute_for(self.version, ops, opcode, a, instruction.immediate().into());
                 set_register(ops, instruction.d(), value);
             }
             Form::Unary | Form::Bare => return self.lift_unary(ops, instruction, pc + 1),
@@ -100,13 +101,13 @@ impl Mace {
     }
 }
 
-fn lift_ternary(ops: &mut Lifter, instruction: Instruction) {
+fn lift_ternary(ops: &mut Lifter, instruction: Instruction, version: Version) {
     let a = register(ops, instruction.a());
     let mut b = register(ops, instruction.b());
     if instruction.has(INDIRECT_B) {
         b = ops.load(b, Field::WORD);
     }
-    let value = compute(ops, instruction.opcode(), a, b);
+    let value = compute_for(version, ops, instruction.opcode(), a, b);
     if instruction.has(INDIRECT_D) {
         let address = register(ops, instruction.d());
         ops.store(address, Field::WORD, value);
@@ -115,8 +116,15 @@ fn lift_ternary(ops: &mut Lifter, instruction: Instruction) {
     }
 }
 
+fn compute_for(version: Version, ops: &mut Lifter, opcode: Opcode, a: Value, b: Value) -> Value {
+    match version {
+        Version::Acse1_1 => acse_1_1::lift::compute(ops, opcode, a, b),
+        Version::Acse1_2 => compute(ops, opcode, a, b),
+    }
+}
+
 /// Sets the flags of a ternary or binary instruction, and gives its result.
-fn compute(ops: &mut Lifter, opcode: Opcode, a: Value, b: Value) -> Value {
+pub fn compute(ops: &mut Lifter, opcode: Opcode, a: Value, b: Value) -> Value {
     use Opcode::*;
     let (value, overflow, carry) = match opcode {
         Add | Addi => add(ops, a, b),
@@ -145,7 +153,7 @@ fn compute(ops: &mut Lifter, opcode: Opcode, a: Value, b: Value) -> Value {
     value
 }
 
-fn add(ops: &mut Lifter, a: Value, b: Value) -> (Value, Value, Value) {
+pub fn add(ops: &mut Lifter, a: Value, b: Value) -> (Value, Value, Value) {
     let sum = ops.binary(Add, a, b);
     // Without overflow, the sum is less than a exactly when b is negative.
     let (fell, should_fall) = (ops.compare(Less, sum, a), ops.compare(Less, b, 0));
@@ -212,7 +220,7 @@ fn condition(ops: &mut Lifter, opcode: Opcode) -> Value {
     if matches!(opcode, Bne | Sne | Bcc | Bhi | Bvc | Bpl | Bge | Sge | Bgt | Sgt) { ops.is_zero(holds) } else { holds }
 }
 
-fn set_flags(ops: &mut Lifter, value: Value, overflow: Value, carry: Value) {
+pub fn set_flags(ops: &mut Lifter, value: Value, overflow: Value, carry: Value) {
     let (negative, zero) = (ops.compare(Less, value, 0), ops.is_zero(value));
     for (slot, flag) in [(NEGATIVE, negative), (ZERO, zero), (OVERFLOW, overflow), (CARRY_FLAG, carry)] {
         ops.set(slot, flag);

@@ -1,6 +1,7 @@
 //! MACE, the machine of ACSE 1: 32 registers, four flags, and one memory of words for code and data.
 
 mod accesses;
+mod acse_1_1;
 mod alu;
 mod assembler;
 mod instructions;
@@ -11,9 +12,11 @@ mod parser;
 pub mod printer;
 mod step;
 mod tokens;
+mod version;
 
 pub use assembler::assemble;
 pub use instructions::{Form, Instruction, Opcode};
+pub use version::Version;
 
 use self::alu::Flags;
 use self::step::Processor;
@@ -35,11 +38,12 @@ pub struct Mace {
     /// Only the words that were loaded may be executed.
     image_words: u32,
     pc: u32,
+    version: Version,
 }
 
 impl Mace {
     /// Copies the words of a program to address 0 of a fresh machine.
-    pub fn load(image: &[u32], memory_words: usize) -> Result<Self, Fault> {
+    pub fn load(image: &[u32], memory_words: usize, version: Version) -> Result<Self, Fault> {
         // The original counts the header of the object file against its memory.
         let needed = image.len() + object::HEADER_WORDS;
         if needed > memory_words {
@@ -54,7 +58,7 @@ impl Mace {
         }
         let mut memory = vec![0; memory_words];
         memory[..image.len()].copy_from_slice(bytemuck::cast_slice(image));
-        Ok(Self { slots: [0; _], memory, image_words: image.len() as u32, pc: 0 })
+        Ok(Self { slots: [0; _], memory, image_words: image.len() as u32, pc: 0, version })
     }
 
     fn fetch(&self, address: u32) -> Option<Instruction> {
@@ -80,6 +84,9 @@ impl Machine for Mace {
     }
 
     fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop> {
+        if self.version == Version::Acse1_1 {
+            return self.interpret_1_1(console, budget, pause);
+        }
         let mut processor = Processor {
             flags: self.flags(),
             registers: &mut self.slots[..REGISTER_COUNT],
@@ -131,6 +138,7 @@ impl Machine for Mace {
 
     fn transfer(&self) -> Option<Transfer> {
         match self.fetch(self.pc)?.opcode() {
+            opcode if self.version.lacks(opcode) => None,
             Opcode::Jsr => Some(Transfer::Call),
             Opcode::Ret => Some(Transfer::Return),
             _ => None,

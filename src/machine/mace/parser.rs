@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use logos::{Lexer, Logos};
 
 use super::instructions::option::{INDIRECT_B, INDIRECT_D};
-use super::tokens::{Token, mnemonic, number_value};
-use super::{Form, Instruction, Opcode};
+use super::tokens::{Token, early_mnemonic, mnemonic, number_value};
+use super::{Form, Instruction, Opcode, Version};
 use crate::machine::MAX_MEMORY_BYTES;
 use crate::machine::labels::Labels;
 use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
@@ -45,9 +45,10 @@ const IMMEDIATE_RANGE: RangeInclusive<i64> = -(1 << 15)..=(1 << 16) - 1;
 const WORD_RANGE: RangeInclusive<i64> = -(1 << 31)..=(1 << 32) - 1;
 const MAX_DATA_WORDS: u32 = (MAX_MEMORY_BYTES / 4) as u32;
 
-pub fn parse<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Parsed<'a> {
+pub fn parse<'a>(source: &'a Source, version: Version, diagnostics: &mut Diagnostics) -> Parsed<'a> {
     let mut parser = Parser {
         source,
+        version,
         lexer: Token::lexer(source.text()),
         token: Token::End,
         span: Span::default(),
@@ -66,6 +67,7 @@ type Parse<T> = Result<T, Diagnostic>;
 
 struct Parser<'a, 'd> {
     source: &'a Source,
+    version: Version,
     lexer: Lexer<'a, Token>,
     token: Token,
     span: Span,
@@ -116,7 +118,7 @@ impl<'a> Parser<'a, '_> {
             } else {
                 (Section::Text, self.parsed.code.len() as u32)
             };
-            self.parsed.labels.define(self.source.slice(label), place, label, self.diagnostics);
+            self.define(label, place);
             if self.token == Token::Name && self.peek() == Token::Colon && self.opcode().is_none() {
                 let error = Diagnostic::error(self.span, "an instruction or datum can have only one label");
                 return Err(error.with_related(label, "it has this one").with_help("put a NOP between the two"));
@@ -135,19 +137,32 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
+    /// ACSE 1.1 lets a later definition of a label replace an earlier one.
+    fn define(&mut self, label: Span, place: (Section, u32)) {
+        let name = self.source.slice(label);
+        if self.version == Version::Acse1_1
+            && let Some(earlier) = self.parsed.labels.forget(name)
+        {
+            let warning = Diagnostic::warning(label, format!("the label {} is defined twice", hints::quoted(name)));
+            self.diagnostics.report(warning.with_related(earlier, "ACSE 1.1 ignores this definition"));
+        }
+        self.parsed.labels.define(name, place, label, self.diagnostics);
+    }
+
     /// datum = ".word" number { number } | ".space" number
     fn datum(&mut self) -> Parse<()> {
         self.enter(Section::Data);
         let directive = self.span;
         if self.accept(Token::Space) {
             let is_number = self.token == Token::Number;
-            let count = self.number("the size of a `.space`", 0..=MAX_DATA_WORDS.into());
-            let count = count.map_err(|error| if is_number { error.found_at_layout() } else { error })?;
-            return self.add_datum(0, count as u32, directive);
+            let per_word = self.version.space_per_word();
+            let size = self.number("the size of a `.space`", 0..=(MAX_DATA_WORDS * per_word).into());
+            let size = size.map_err(|error| if is_number { error.found_at_layout() } else { error })?;
+            return self.add_datum(0, (size as u32).div_ceil(per_word), directive);
         }
         self.advance();
         loop {
-            let value = self.number("a word", WORD_RANGE)?;
+            let value = self.field("a word", WORD_RANGE)?;
             self.add_datum(value as u32, 1, directive)?;
             if self.token != Token::Number {
                 return Ok(());
@@ -175,6 +190,9 @@ impl<'a> Parser<'a, '_> {
             let message = format!("`{}` is a mnemonic, so it cannot be a label", self.source.slice(start));
             return Err(Diagnostic::error(start, message));
         }
+        if self.version.lacks(opcode) {
+            self.note_lack_of(opcode)?;
+        }
         self.enter(Section::Text);
         self.advance();
         let (instruction, label) = self.operands(opcode).map_err(|error| self.with_form(error, opcode))?;
@@ -185,6 +203,16 @@ impl<'a> Parser<'a, '_> {
             }
             _ => Ok(()),
         }
+    }
+
+    /// ACSE 1.1 does not know XPSW. It assembles JSR and RET, but its machine passes over them.
+    fn note_lack_of(&mut self, opcode: Opcode) -> Parse<()> {
+        let name = opcode.mnemonic();
+        if opcode == Opcode::Xpsw {
+            return Err(Diagnostic::error(self.span, format!("ACSE 1.1 has no {name}")).with_help("1.2 has it"));
+        }
+        self.diagnostics.report(Diagnostic::warning(self.span, format!("{name} does nothing in ACSE 1.1")));
+        Ok(())
     }
 
     /// operands = place register place | register register "#" number | register target | target | nothing
@@ -198,7 +226,7 @@ impl<'a> Parser<'a, '_> {
             Form::Binary => {
                 let (d, a) = (self.register()?, self.register()?);
                 self.expect(Token::Hash, "`#` and a number")?;
-                Ok((Instruction::binary(opcode, d, a, self.number("an immediate", IMMEDIATE_RANGE)? as i32), None))
+                Ok((Instruction::binary(opcode, d, a, self.field("an immediate", IMMEDIATE_RANGE)? as i32), None))
             }
             Form::Unary => {
                 let d = self.register()?;
@@ -216,9 +244,7 @@ impl<'a> Parser<'a, '_> {
                 self.advance();
                 Ok((Instruction::unary(opcode, d, 0), Some(self.previous)))
             }
-            Token::Number => {
-                Ok((Instruction::unary(opcode, d, self.number("an address", ADDRESS_RANGE)? as i32), None))
-            }
+            Token::Number => Ok((Instruction::unary(opcode, d, self.field("an address", ADDRESS_RANGE)? as i32), None)),
             _ => Err(self.expected("a label or a number")),
         }
     }
@@ -242,10 +268,26 @@ impl<'a> Parser<'a, '_> {
         })
     }
 
+    /// A number for a field of a word. ACSE 1.1's compiler can write one that is too wide, and its assembler cuts that.
+    fn field(&mut self, role: &str, range: RangeInclusive<i64>) -> Parse<i64> {
+        if self.version == Version::Acse1_2 {
+            return self.number(role, range);
+        }
+        let value = self.number(role, -i64::MAX + 1..=i64::MAX - 1)?;
+        if range.contains(&value) {
+            return Ok(value);
+        }
+        let bits = range.end().count_ones();
+        let cut = value << (64 - bits) >> (64 - bits);
+        let message = format!("{value} does not fit in {bits} bits, so ACSE 1.1 cuts it to {cut}");
+        self.diagnostics.report(Diagnostic::warning(self.previous, message));
+        Ok(cut)
+    }
+
     fn number(&mut self, role: &str, range: RangeInclusive<i64>) -> Parse<i64> {
         let text = self.text();
         self.expect(Token::Number, "a number")?;
-        match number_value(text) {
+        match number_value(text, self.version) {
             Some(value) if range.contains(&value) => Ok(value),
             Some(_) => {
                 let message = format!("{} is out of range", hints::quoted(text));
@@ -258,8 +300,10 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Reports an item that stands in the wrong section, and follows it there so that the mistake is told once.
+    /// In ACSE 1.1, code needs no `.text` before it.
     fn enter(&mut self, section: Section) {
-        if self.section.replace(section).is_some_and(|current| current != section) {
+        let needs_directive = self.version == Version::Acse1_2 || section == Section::Data;
+        if self.section.replace(section).is_some_and(|current| current != section) && needs_directive {
             let (item, directive) = if section == Section::Text { ("code", ".text") } else { ("data", ".data") };
             let error = Diagnostic::error(self.span, format!("{item} in the wrong section"));
             self.diagnostics.report(error.with_help(format!("write `{directive}` before it")));
@@ -335,6 +379,9 @@ impl<'a> Parser<'a, '_> {
     fn opcode(&self) -> Option<Opcode> {
         match (self.token, self.text()) {
             (Token::Name, "NOT" | "not") if self.peek() == Token::Register => Some(Opcode::Notl),
+            (Token::Name, name) if self.version == Version::Acse1_1 && early_mnemonic(name).is_some() => {
+                early_mnemonic(name).filter(|_| matches!(self.peek(), Token::Register | Token::Open))
+            }
             (Token::Name, name) => mnemonic(name),
             _ => None,
         }

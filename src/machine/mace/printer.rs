@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use super::instructions::option::{CARRY, INDIRECT_B, INDIRECT_D, UNSIGNED};
-use super::{Form, Instruction, Opcode};
+use super::{Form, Instruction, Opcode, Version};
 use crate::source::Listing;
 
 impl fmt::Display for Instruction {
@@ -33,8 +33,8 @@ fn text(instruction: Instruction, address: &str) -> String {
 }
 
 /// Assembly for an image, or `None` if it has no first word that assembly language can express as code.
-pub fn disassemble(image: &[u32]) -> Option<Listing> {
-    let (code, data) = image.split_at(code_length(image)?);
+pub fn disassemble(image: &[u32], version: Version) -> Option<Listing> {
+    let (code, data) = image.split_at(code_length(image, version)?);
     let target = |address: usize| referenced_address(Instruction(code[address]), address, code.len(), image.len());
     let labelled: BTreeSet<usize> = (0..code.len()).filter_map(target).collect();
     let name = |address: usize| format!("{}{address}", if address < code.len() { 'L' } else { 'D' });
@@ -48,7 +48,8 @@ pub fn disassemble(image: &[u32]) -> Option<Listing> {
     while address < image.len() {
         let next_label = labelled.range(address + 1..).next().copied().unwrap_or(image.len());
         let zeros = image[address..next_label].iter().take_while(|&&word| word == 0).count();
-        let datum = if zeros > 1 { format!(".SPACE {zeros}") } else { format!(".WORD {}", image[address] as i32) };
+        let space = zeros * version.space_per_word() as usize;
+        let datum = if zeros > 1 { format!(".SPACE {space}") } else { format!(".WORD {}", image[address] as i32) };
         listing.line(None, format_args!("{:7} {datum:23} /* {address:4} */", label(address)));
         address += zeros.max(1);
     }
@@ -63,8 +64,8 @@ pub fn disassemble(image: &[u32]) -> Option<Listing> {
 
 /// Guesses where the code ends, since an object file does not say: at the first HALT, RET or BT that no jump passes.
 /// It ends sooner at a word with bits that only `.WORD` can set.
-fn code_length(image: &[u32]) -> Option<usize> {
-    let expressible = image.iter().take_while(|&&word| Instruction(word).canonical().0 == word).count();
+fn code_length(image: &[u32], version: Version) -> Option<usize> {
+    let expressible = image.iter().take_while(|&&word| is_expressible(Instruction(word), version)).count();
     let mut furthest_target = 0;
     for (address, instruction) in image[..expressible].iter().map(|&word| Instruction(word)).enumerate() {
         let opcode = instruction.opcode();
@@ -82,6 +83,11 @@ fn code_length(image: &[u32]) -> Option<usize> {
         }
     }
     (expressible > 0).then_some(expressible)
+}
+
+fn is_expressible(instruction: Instruction, version: Version) -> bool {
+    let has_no_mnemonic = version == Version::Acse1_1 && instruction.opcode() == Opcode::Xpsw;
+    instruction.canonical() == instruction && !has_no_mnemonic
 }
 
 /// The word that an instruction refers to, if a label can name it.

@@ -131,7 +131,7 @@ impl Processor<'_> {
     }
 
     #[inline(always)]
-    fn register(&self, number: u8) -> i32 {
+    pub fn register(&self, number: u8) -> i32 {
         self.registers[usize::from(number)]
     }
 
@@ -142,13 +142,13 @@ impl Processor<'_> {
     }
 
     #[inline(always)]
-    fn set_result(&mut self, d: u8, computed: Computed) {
+    pub fn set_result(&mut self, d: u8, computed: Computed) {
         self.set_register(d, computed.value);
         self.flags = computed.flags();
     }
 
     #[inline(always)]
-    fn word_at(&mut self, address: i32) -> Result<&mut i32, Stop> {
+    pub fn word_at(&mut self, address: i32) -> Result<&mut i32, Stop> {
         let words = self.memory.len();
         self.memory.get_mut(address as u32 as usize).ok_or_else(|| outside_memory(address, words))
     }

@@ -2,7 +2,7 @@
 
 use logos::{Lexer, Logos};
 
-use super::Opcode;
+use super::{Opcode, Version};
 use crate::source::block_comment;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,12 +57,24 @@ pub fn mnemonic(name: &str) -> Option<Opcode> {
     }
 }
 
-/// The value of a number token, saturating far outside 32 bits. A leading 0 means octal, where 8 and 9 give `None`.
-pub fn number_value(text: &str) -> Option<i64> {
+/// The opcode of a name that only the early releases of ACSE 1.1 have: they write XOR where the later ones write EOR.
+pub fn early_mnemonic(name: &str) -> Option<Opcode> {
+    match name {
+        "XORL" | "xorl" => Some(Opcode::Eorl),
+        "XORB" | "xorb" => Some(Opcode::Eorb),
+        "XORLI" | "xorli" => Some(Opcode::Eorli),
+        "XORBI" | "xorbi" => Some(Opcode::Eorbi),
+        _ => None,
+    }
+}
+
+/// The value of a number token, saturating far outside 32 bits. From ACSE 1.2 on a leading 0 means octal,
+/// where 8 and 9 give `None`.
+pub fn number_value(text: &str, version: Version) -> Option<i64> {
     let digits = text.trim_start_matches('-');
     let (radix, digits) = match digits.strip_prefix("0x") {
         Some(hexadecimal) => (16, hexadecimal),
-        None if digits.starts_with('0') => (8, digits),
+        None if digits.starts_with('0') && version == Version::Acse1_2 => (8, digits),
         None => (10, digits),
     };
     let magnitude = digits.chars().try_fold(0_i64, |value, digit| {

@@ -1,0 +1,83 @@
+//! The MACE of ACSE 1.1.5, told as its differences from the later machine.
+//!
+//! The SIGN bit of a ternary instruction has the opposite meaning here, and assembly language cannot set it. So every
+//! ternary instruction that a compiler writes is unsigned, while those with an immediate are signed. JSR and RET do
+//! nothing, and there is no XPSW.
+
+mod alu;
+#[cfg(feature = "jit")]
+pub mod lift;
+
+use super::instructions::option::{INDIRECT_B, INDIRECT_D};
+use super::step::Processor;
+use super::{Form, Instruction, Mace, Opcode, REGISTER_COUNT};
+use crate::machine::{Console, Fault, FaultKind, Pause, Stop, take_steps};
+
+impl Mace {
+    /// This loop is apart from the later machine's, which is fast only while its state stays in host registers.
+    #[inline(never)]
+    pub(super) fn interpret_1_1(
+        &mut self,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+        pause: Pause,
+    ) -> Result<(), Stop> {
+        let mut processor = Processor {
+            flags: self.flags(),
+            registers: &mut self.slots[..REGISTER_COUNT],
+            memory: &mut self.memory,
+            image_words: self.image_words,
+        };
+        let result = take_steps(&mut self.pc, budget, pause, |pc| step(&mut processor, pc, console));
+        let flags = processor.flags.each().map(i32::from);
+        self.slots[REGISTER_COUNT..].copy_from_slice(&flags);
+        result
+    }
+}
+
+/// Runs the instruction at `pc`, and gives the address of the next.
+fn step(processor: &mut Processor<'_>, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
+    if pc < processor.image_words {
+        let instruction = Instruction(processor.memory[pc as usize] as u32);
+        if execute_if_different(processor, instruction)? {
+            return Ok(pc + 1);
+        }
+    }
+    processor.step(pc, console)
+}
+
+/// Gives false, and does nothing, for an instruction that is the same on the later machine.
+fn execute_if_different(processor: &mut Processor<'_>, instruction: Instruction) -> Result<bool, Stop> {
+    let opcode = instruction.opcode();
+    match (opcode.form(), opcode) {
+        (Form::Ternary, _) => execute_ternary(processor, instruction)?,
+        (Form::Binary, _) => {
+            let a = processor.register(instruction.a());
+            let computed = alu::binary(opcode, a, instruction.immediate()).map_err(Stop::Fault)?;
+            processor.set_result(instruction.d(), computed);
+        }
+        (_, Opcode::Jsr | Opcode::Ret) => {}
+        (_, Opcode::Xpsw) => {
+            return Err(Fault::new(FaultKind::BadInstruction, "invalid instruction: ACSE 1.1 has no XPSW").into());
+        }
+        _ => return Ok(false),
+    }
+    Ok(true)
+}
+
+fn execute_ternary(processor: &mut Processor<'_>, instruction: Instruction) -> Result<(), Stop> {
+    let a = processor.register(instruction.a());
+    let mut b = processor.register(instruction.b());
+    if instruction.has(INDIRECT_B) {
+        b = *processor.word_at(b)?;
+    }
+    let computed = alu::ternary(instruction, a, b, processor.flags.carry).map_err(Stop::Fault)?;
+    if instruction.has(INDIRECT_D) {
+        let address = processor.register(instruction.d());
+        *processor.word_at(address)? = computed.value;
+        processor.flags = computed.flags();
+    } else {
+        processor.set_result(instruction.d(), computed);
+    }
+    Ok(())
+}
