@@ -154,7 +154,7 @@ fn acse_2_commands_keep_their_file_names_prompts_and_statuses() {
 fn assmule_prints_its_banner_and_statistics() {
     let folder = Folder::with(&[("a.ass", "RD R1\nWR R1\nHALT"), ("bad.ass", "WR 1"), ("open.ass", "WR R1")]);
     let stdout = folder.lancet("assmule a.ass", "5").stdout;
-    let expected = "---FILE ASSEMBLY BEGINS\n---FILE ASSEMBLY ENDS\n---FILE EXECUTION BEGINS\n5\n---FILE EXECUTION ENDS\n\
+    let expected = "---a.ass ASSEMBLY BEGINS\n---a.ass ASSEMBLY ENDS\n---a.ass EXECUTION BEGINS\n5\n---a.ass EXECUTION ENDS\n\
                     STATISTICS:\n  3 instructions generated\n  1 registers used\n  3 instructions executed\n";
     assert_eq!(stdout.split_once('\n').unwrap().1, expected);
     assert_eq!(folder.lancet("assmule -m open.ass", "").stdout, "0\n");

@@ -11,6 +11,7 @@ mod legacy;
 mod report;
 mod run;
 mod shims;
+mod stdin;
 mod terminal;
 
 use std::fmt;
@@ -62,10 +63,14 @@ impl Trouble {
 pub fn main() -> ExitCode {
     // The drop-in commands take their arguments as the originals did, not as clap would.
     let words: Vec<_> = std::env::args_os().collect();
-    if let Some(command) = words.get(1).and_then(|name| legacy::named(name.to_str()?)) {
-        return ExitCode::from((command.main)(&words[2..]));
+    if let Some(status) = legacy::run_if_named(words.get(1..).unwrap_or_default()) {
+        return ExitCode::from(status);
     }
-    let result = match Arguments::parse_from(&words).command {
+    let arguments = match Arguments::try_parse_from(&words) {
+        Ok(arguments) => arguments,
+        Err(answer) => return ExitCode::from(print_help_or_error(&answer) as u8),
+    };
+    let result = match arguments.command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Build(arguments) => build::build(&arguments),
         Command::Check(arguments) => Ok(build::check(&arguments)),
@@ -80,7 +85,7 @@ pub fn main() -> ExitCode {
         Command::Dap => {
             served(crate::editor::dap::serve(|path| files::read_binary(path).map_err(|trouble| trouble.to_string())))
         }
-        Command::Shims(arguments) => shims::install(&arguments),
+        Command::Shims(arguments) => shims::shims(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             let mut command = Arguments::command()
@@ -98,6 +103,18 @@ pub fn main() -> ExitCode {
             Exit::Usage as u8
         }
     })
+}
+
+/// Clap would print these by itself, but it reports success even if the help could not be written.
+fn print_help_or_error(answer: &clap::Error) -> Exit {
+    match answer.print() {
+        _ if answer.use_stderr() => Exit::Usage,
+        Ok(()) => Exit::Success,
+        Err(error) => {
+            files::trouble("cannot write the output", &error).tell();
+            Exit::Usage
+        }
+    }
 }
 
 #[cfg(feature = "editor")]

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter};
 use super::arguments::RunArguments;
 use super::build::build_file;
 use super::terminal::{self, PromptingInput};
-use super::{Exit, Trouble, files, report};
+use super::{Exit, Trouble, files, report, stdin};
 use crate::debug::check::Check;
 use crate::debug::profile::Profile;
 use crate::debug::trace::Trace;
@@ -39,9 +39,11 @@ pub fn run(arguments: &RunArguments) -> Result<Exit, Trouble> {
 }
 
 fn execute(program: &Program, arguments: &RunArguments) -> Result<Outcome, Trouble> {
+    stdin::with_console(&mut PromptingInput, "", |console| execute_on(console, program, arguments))
+}
+
+fn execute_on(console: &mut Console<'_>, program: &Program, arguments: &RunArguments) -> Result<Outcome, Trouble> {
     let options = RunOptions { engine: arguments.engine, max_steps: arguments.max_steps };
-    let (mut input, mut output) = (PromptingInput, io::stdout().lock());
-    let console = &mut Console::new(&mut input, &mut output);
     let mut trace = arguments.trace.then(|| Trace::new(program, BufWriter::new(io::stderr())));
     let (mut check, mut profile) =
         (arguments.check.then(|| Check::new(program)), arguments.profile.then(Profile::default));

@@ -40,6 +40,11 @@ impl<'a> Console<'a> {
         (!self.input.is_at_start()).then(|| self.input.buffered().len())
     }
 
+    /// How far the reader has got beyond what the program has read.
+    pub fn bytes_read_ahead(&self) -> usize {
+        self.input.bytes_read_ahead()
+    }
+
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.unwritten.extend_from_slice(bytes);
         if self.unwritten.len() >= OUTPUT_PIECE_BYTES { self.flush() } else { Ok(()) }

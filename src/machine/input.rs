@@ -30,6 +30,14 @@ impl<'a> Input<'a> {
         &self.buffer[self.consumed..]
     }
 
+    /// How many bytes of the reader's own the buffered ones came from.
+    pub fn bytes_read_ahead(&self) -> usize {
+        match self.utf16 {
+            Some(_) => 2 * String::from_utf8_lossy(self.buffered()).encode_utf16().count(),
+            None => self.buffered().len(),
+        }
+    }
+
     pub fn consume(&mut self, count: usize) {
         self.consumed += count;
         self.at_start = false;

@@ -51,7 +51,7 @@ pub enum Command {
     /// Be an editor's debug adapter, over stdin and stdout
     #[cfg(feature = "editor")]
     Dap,
-    /// Put the drop-in commands into a folder, under the original tools' names
+    /// Put the drop-in commands into a folder, or in place of a checkout's tools
     Shims(ShimsArguments),
     /// Print the script that completes commands in a shell
     Completions { shell: clap_complete::Shell },
@@ -194,9 +194,15 @@ pub struct ShimsArguments {
     /// The folder, which is made if need be
     #[arg(value_name = "DIR")]
     pub folder: PathBuf,
-    /// The version of ACSE whose command line `acse` takes
-    #[arg(long, value_name = "VERSION", default_value = "1")]
-    pub acse: Dialect,
+    /// The version of ACSE to stand in for [default: that of the checkout, or else 1]
+    #[arg(long, value_name = "VERSION")]
+    pub acse: Option<Dialect>,
+    /// Install just these; a tool that is there already is kept as NAME.original
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = super::shims::NAMES)]
+    pub only: Vec<String>,
+    /// Remove the shims, and bring back the tools that they replaced
+    #[arg(long)]
+    pub undo: bool,
 }
 
 /// What `build` makes.

@@ -12,7 +12,16 @@ const BANNER: [&str; 3] =
 const FAILED: u8 = 1;
 const CANNOT_OPEN: u8 = 2;
 
+const HELP: &str = "Usage: execute FILE
+
+Runs the uCode in FILE on the uMachine. If the current folder has a file vm.config with the line
+READ_ANNOTATION 1, each read prints `? ` first.
+";
+
 pub fn main(arguments: &[OsString]) -> u8 {
+    if let Some(status) = super::answer_question(arguments, HELP) {
+        return status;
+    }
     let [file] = arguments else {
         terminal::say("correct usage: execute <filename>");
         return FAILED;

@@ -5,12 +5,11 @@ mod acse2;
 mod assmule;
 mod execute;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io;
 
 use super::run::stream_trouble;
-use super::{Trouble, terminal};
-use crate::machine::Console;
+use super::{Exit, Trouble, files, stdin, terminal};
 use crate::{Outcome, Program, RunOptions, Status};
 
 pub struct Command {
@@ -31,8 +30,29 @@ pub const COMMANDS: &[Command] = &[
     Command { name: "execute", about: "Montana State's uMachine: execute FILE", main: execute::main },
 ];
 
-pub fn named(name: &str) -> Option<&'static Command> {
-    COMMANDS.iter().find(|command| command.name == name)
+/// Runs the drop-in command that the first word names, or explains the one in `help NAME`. Gives the exit status.
+pub fn run_if_named(words: &[OsString]) -> Option<u8> {
+    match words {
+        [help, name] if help == "help" => Some((named(name)?.main)(&["--help".into()])),
+        [name, arguments @ ..] => Some((named(name)?.main)(arguments)),
+        [] => None,
+    }
+}
+
+fn named(name: &OsStr) -> Option<&'static Command> {
+    COMMANDS.iter().find(|command| name == command.name)
+}
+
+/// Answers `--help` and `--version` for a tool whose original would take them for a file. Gives the exit status.
+fn answer_question(arguments: &[OsString], help: &str) -> Option<u8> {
+    let text = if arguments.iter().any(|word| word == "--help" || word == "-h") {
+        help.to_owned()
+    } else if arguments.iter().any(|word| word == "--version") {
+        format!("lancet {}\n", env!("CARGO_PKG_VERSION"))
+    } else {
+        return None;
+    };
+    Some(status_of(files::print(text.as_bytes()).map(|()| 0), Exit::Usage as u8))
 }
 
 /// The end of `lancet --help`.
@@ -43,9 +63,8 @@ pub fn help() -> String {
 
 /// Runs a program on the standard streams with the original's prompt, and explains a fault.
 fn run(program: &Program, options: &RunOptions, prompt: &'static str) -> Result<Outcome, Trouble> {
-    let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
-    let console = &mut Console::new(&mut input, &mut output).with_prompt(prompt);
-    let outcome = program.run_on(options, console).map_err(|error| stream_trouble(&error))?;
+    let result = stdin::with_console(&mut io::stdin(), prompt, |console| program.run_on(options, console));
+    let outcome = result.map_err(|error| stream_trouble(&error))?;
     explain(&outcome, program);
     Ok(outcome)
 }

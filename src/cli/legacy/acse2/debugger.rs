@@ -4,7 +4,7 @@ use std::io;
 
 use crate::cli::legacy::{acse::PROMPT, explain};
 use crate::cli::run::stream_trouble;
-use crate::cli::{Trouble, terminal};
+use crate::cli::{Trouble, stdin, terminal};
 use crate::machine::rv32::{self, Format, Instruction, Opcode, Register, Rv32, object};
 use crate::machine::{Console, Machine, Stop};
 use crate::source::printable;
@@ -43,8 +43,10 @@ pub fn load(name: &str, image: &rv32::Image) -> Rv32 {
 }
 
 pub fn run(program: &Program, machine: Rv32) -> Result<Outcome, Trouble> {
-    let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
-    let console = &mut Console::new(&mut input, &mut output).with_prompt(PROMPT);
+    stdin::with_console(&mut io::stdin(), PROMPT, |console| run_on(console, program, machine))
+}
+
+fn run_on(console: &mut Console<'_>, program: &Program, machine: Rv32) -> Result<Outcome, Trouble> {
     let mut debugger = Debugger { machine, breakpoints: Vec::new(), next_id: 0, executed: 0 };
     let result = debugger.run(console);
     let outcome = program

@@ -60,7 +60,7 @@ struct Simulator {
     prg_exit_code: bool,
 }
 
-/// Reads options as GNU's `getopt` does. The error says whether help was asked for; usage goes to stdout either way.
+/// Reads options as GNU's `getopt` does. The error says whether help was asked for and given; usage goes to stdout either way.
 fn parse<T: Parser>(arguments: &[OsString]) -> Result<T, bool> {
     let command = T::command().no_binary_name(true).infer_long_args(true).args_override_self(true);
     let parsed = command.clone().try_get_matches_from(arguments).and_then(|matches| T::from_arg_matches(&matches));
@@ -70,8 +70,8 @@ fn parse<T: Parser>(arguments: &[OsString]) -> Result<T, bool> {
             terminal::say(&crate::source::printable(text.split("\n\n").next().unwrap_or_default()));
             text = command.clone().render_help().to_string();
         }
-        let _ = files::print(text.as_bytes()).map_err(Trouble::tell);
-        error.kind() == ErrorKind::DisplayHelp
+        let was_printed = files::print(text.as_bytes()).map_err(Trouble::tell).is_ok();
+        was_printed && error.kind() == ErrorKind::DisplayHelp
     })
 }
 

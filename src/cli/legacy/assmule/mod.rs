@@ -13,7 +13,7 @@ use self::options::Options;
 use self::watcher::Watcher;
 use super::status_of;
 use crate::cli::run::stream_trouble;
-use crate::cli::{Exit, Trouble, build, files};
+use crate::cli::{Exit, Trouble, build, files, stdin};
 use crate::engine::Executor;
 use crate::machine::Console;
 use crate::machine::jouette::Jouette;
@@ -21,6 +21,9 @@ use crate::pipeline::Image;
 use crate::{BuildOptions, Engine, Kind, Outcome, Program, Status};
 
 pub fn main(arguments: &[OsString]) -> u8 {
+    if let Some(status) = super::answer_question(arguments, options::USAGE) {
+        return status;
+    }
     let result = match Options::parse(arguments) {
         Some(options) => assemble_and_run(&options),
         None => files::print(options::USAGE.as_bytes()).map(|()| Exit::Usage),
@@ -35,20 +38,24 @@ fn assemble_and_run(options: &Options<'_>) -> Result<Exit, Trouble> {
         env!("CARGO_PKG_VERSION")
     ))?;
     let build = build::build_file(options.file, &BuildOptions::default().kind(Kind::Jouette))?;
-    announce("---FILE ASSEMBLY BEGINS\n")?;
+    announce_stage("ASSEMBLY BEGINS", options)?;
     let Some((program, Image::Jouette(image))) = build.program().map(|program| (program, program.image())) else {
         return Ok(Exit::Rejected);
     };
     files::print(listings::chosen(image, options).as_bytes())?;
-    announce("---FILE ASSEMBLY ENDS\n---FILE EXECUTION BEGINS\n")?;
+    announce_stage("ASSEMBLY ENDS", options)?;
+    announce_stage("EXECUTION BEGINS", options)?;
 
-    let outcome = run(program, Jouette::load(Arc::clone(image)), options).map_err(|error| stream_trouble(&error))?;
+    let machine = Jouette::load(Arc::clone(image));
+    let result = stdin::with_console(&mut io::stdin(), "", |console| run(console, program, machine, options));
+    let outcome = result.map_err(|error| stream_trouble(&error))?;
     super::explain(&outcome, program);
     if !matches!(outcome.status, Status::Halted(_)) {
         return Ok(Exit::Fault);
     }
+    announce_stage("EXECUTION ENDS", options)?;
     announce(&format!(
-        "---FILE EXECUTION ENDS\nSTATISTICS:\n  {} instructions generated\n  {} registers used\n  {} instructions executed\n",
+        "STATISTICS:\n  {} instructions generated\n  {} registers used\n  {} instructions executed\n",
         image.code.len(),
         image.registers.len(),
         outcome.executed
@@ -56,9 +63,22 @@ fn assemble_and_run(options: &Options<'_>) -> Result<Exit, Trouble> {
     Ok(Exit::Success)
 }
 
-fn run(program: &Program, mut machine: Jouette, options: &Options<'_>) -> io::Result<Outcome> {
-    let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
-    let (console, mut budget) = (&mut Console::new(&mut input, &mut output), u64::MAX);
+/// Prints a line such as `---test1.ass ASSEMBLY BEGINS`, with the path exactly as it was given.
+fn announce_stage(stage: &str, options: &Options<'_>) -> Result<(), Trouble> {
+    if options.marking {
+        return Ok(());
+    }
+    let path = options.file.as_os_str().as_encoded_bytes();
+    files::print(&[b"---", path, b" ", stage.as_bytes(), b"\n"].concat())
+}
+
+fn run(
+    console: &mut Console<'_>,
+    program: &Program,
+    mut machine: Jouette,
+    options: &Options<'_>,
+) -> io::Result<Outcome> {
+    let mut budget = u64::MAX;
     let result = if options.trace.is_some() || options.checks_types || options.no_backward_jumps {
         Watcher::new(&mut machine, console, options).run(&mut budget)
     } else {

@@ -1,0 +1,99 @@
+//! Putting a shim in an original tool's place, and the tool back again. No file but a shim is ever deleted.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::script::{self, Shim};
+use super::tell;
+use crate::cli::{Trouble, files};
+
+/// Whether something other than a shim has a tool's name.
+pub fn is_at(tool: &Path) -> bool {
+    spellings(tool).iter().any(|path| is_original(path))
+}
+
+pub fn is_or_was_at(tool: &Path) -> bool {
+    is_at(tool) || spellings(tool).iter().any(|path| exists(&kept_name(path)))
+}
+
+/// Moves the original to `NAME.original`, if there is one, and writes the shim.
+pub fn replace(tool: &Path, shim: &Shim<'_>) -> Result<(), Trouble> {
+    let mut moved = Vec::new();
+    for path in spellings(tool) {
+        if is_original(&path) {
+            make_room(&kept_name(&path))?;
+            rename(&path, &kept_name(&path))?;
+            moved.push(path);
+        }
+    }
+    if let Err(trouble) = shim.write(tool) {
+        for path in &moved {
+            rename(&kept_name(path), path)?;
+        }
+        return Err(trouble);
+    }
+    for path in &moved {
+        tell(&format!("{} is kept as {}", path.display(), kept_name(path).display()));
+    }
+    Ok(())
+}
+
+/// Removes a shim and brings back what it replaced. Gives whether there was anything to do.
+pub fn restore(tool: &Path) -> Result<bool, Trouble> {
+    let mut changed = false;
+    for path in spellings(tool) {
+        changed |= remove_if_ours(&path)?;
+        // A tool that has been built since is newer than the one that was kept, so it stays.
+        if !exists(&path) && exists(&kept_name(&path)) {
+            rename(&kept_name(&path), &path)?;
+            changed = true;
+        }
+    }
+    Ok(changed)
+}
+
+pub fn remove_if_ours(path: &Path) -> Result<bool, Trouble> {
+    if !script::is_ours(path) {
+        return Ok(false);
+    }
+    fs::remove_file(path).map_err(|error| files::trouble(&format!("cannot remove {}", path.display()), &error))?;
+    Ok(true)
+}
+
+pub fn is_original(path: &Path) -> bool {
+    exists(path) && !script::is_ours(path)
+}
+
+/// The files that a command of this name could run. Windows prefers an `.exe` to either kind of shim.
+fn spellings(tool: &Path) -> Vec<PathBuf> {
+    if cfg!(windows) {
+        vec![tool.to_owned(), tool.with_extension("cmd"), tool.with_extension("exe")]
+    } else {
+        vec![tool.to_owned()]
+    }
+}
+
+fn kept_name(path: &Path) -> PathBuf {
+    path.with_added_extension("original")
+}
+
+/// Gives a number to an original that was kept earlier.
+fn make_room(kept: &Path) -> Result<(), Trouble> {
+    if !exists(kept) {
+        return Ok(());
+    }
+    let mut number = 1;
+    while exists(&kept.with_added_extension(number.to_string())) {
+        number += 1;
+    }
+    rename(kept, &kept.with_added_extension(number.to_string()))
+}
+
+fn rename(from: &Path, to: &Path) -> Result<(), Trouble> {
+    fs::rename(from, to).map_err(|error| files::trouble(&format!("cannot move {}", from.display()), &error))
+}
+
+/// Unlike `Path::exists`, this counts a link that leads nowhere.
+fn exists(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
+}

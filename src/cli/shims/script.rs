@@ -1,0 +1,69 @@
+//! The text of a shim, and how to know one.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::time::SystemTime;
+
+use crate::Dialect;
+use crate::cli::{Trouble, files};
+
+/// Marks a file as ours, and so as safe to replace. Installed shims have it, so it must never change.
+pub const SIGNATURE: &str = "Made by `lancet shims`.";
+
+pub struct Shim<'a> {
+    lancet: &'a str,
+    /// The words between `lancet` and the shim's own arguments.
+    command: String,
+}
+
+impl<'a> Shim<'a> {
+    pub fn new(lancet: &'a str, name: &str, version: Dialect) -> Self {
+        let command = match (name, version) {
+            ("acse", Dialect::Acse2) => "acse2".to_owned(),
+            ("acse" | "asm" | "mace", Dialect::Acse1_1) => format!("{name} --std 1.1"),
+            _ => name.to_owned(),
+        };
+        Self { lancet, command }
+    }
+
+    /// Writes a shell script, which Windows needs too for MSYS and Git Bash, and on Windows a batch file as well.
+    pub fn write(&self, path: &Path) -> Result<(), Trouble> {
+        let command = &self.command;
+        let script = format!("#!/bin/sh\n# {SIGNATURE}\nexec {} {command} \"$@\"\n", quoted(self.lancet));
+        files::write(path, script.as_bytes())?;
+        #[cfg(unix)]
+        std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))
+            .map_err(|error| files::trouble(&format!("cannot make {} executable", path.display()), &error))?;
+        if cfg!(windows) {
+            let escaped = self.lancet.replace('%', "%%");
+            let batch = format!("@rem {SIGNATURE}\r\n@\"{escaped}\" {command} %*\r\n");
+            files::write(&path.with_extension("cmd"), batch.as_bytes())?;
+        }
+        Ok(())
+    }
+}
+
+/// A text as one word for `sh`.
+pub fn quoted(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
+
+/// Whether this command wrote a file. Only its start counts, since `lancet` itself has the signature further in.
+pub fn is_ours(path: &Path) -> bool {
+    const START_BYTES: u64 = 200;
+    // Opening a pipe would wait for ever.
+    if !path.is_file() {
+        return false;
+    }
+    let mut start = Vec::new();
+    let was_read = File::open(path).and_then(|file| file.take(START_BYTES).read_to_end(&mut start)).is_ok();
+    was_read && String::from_utf8_lossy(&start).contains(SIGNATURE)
+}
+
+/// Makes a file as new as can be. The shim works even if this fails.
+pub fn touch(path: &Path) {
+    if let Ok(file) = File::options().append(true).open(path) {
+        let _ = file.set_modified(SystemTime::now());
+    }
+}
