@@ -193,6 +193,16 @@ fn the_adapter_steps_both_ways_and_prints_once() {
 }
 
 #[test]
+fn the_adapter_takes_a_version_of_acse() {
+    let folder = Folder::with(&[("a.asm", "ADDI R1 R0 #010 WRITE R1 0 HALT")]);
+    let mut dap = Dap(Peer::start("dap"));
+    dap.request("initialize", json!({}));
+    dap.request("launch", json!({"program": folder.0.path().join("a.asm"), "std": "1.1"}));
+    dap.request("configurationDone", json!({}));
+    assert_eq!(dap.0.wait_for("event", "output")["body"]["output"], "10\n");
+}
+
+#[test]
 fn the_adapter_stops_at_a_fault_or_when_asked_and_explains_a_failed_launch() {
     let folder = Folder::with(&[("a.src", "int n;\nread(n);\nwhile (1 / n) { }"), ("wrong.src", "write(")]);
     let path = folder.0.path().join("a.src");

@@ -16,8 +16,15 @@ struct Server {
 
 impl Server {
     fn start() -> Self {
+        Self::start_with(&[])
+    }
+
+    fn start_with(options: &[&str]) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lancet"));
-        command.args(["explore", "--no-open", "--port", "0"]).current_dir(common::project_path("examples"));
+        command
+            .args(["explore", "--no-open", "--port", "0"])
+            .args(options)
+            .current_dir(common::project_path("examples"));
         let mut server = Self {
             process: command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap(),
             host: String::new(),
@@ -54,6 +61,16 @@ impl Drop for Server {
 
 fn draft(text: &str, level: u8) -> Value {
     json!({"name": "a.src", "text": text, "target": "", "level": level, "keep": true})
+}
+
+#[test]
+fn programs_are_built_and_run_as_std_says() {
+    let server = Server::start_with(&["--std", "1.1"]);
+    assert!(server.post("build", &draft("write(1 % 2);", 0)).to_string().contains("LanCE 1 does not allow"));
+    let draft = draft("int a = 1; write((0 - 2) >> a);", 0);
+    let order = json!({"draft": draft, "input": "", "time": 1000, "breakpoints": [], "memory": ""});
+    let state = server.post("run", &order).to_string();
+    assert!(state.contains("2147483647\\n"), "{state}");
 }
 
 #[test]

@@ -23,7 +23,9 @@ pub fn explore(arguments: &ExploreArguments) -> Result<Exit, Trouble> {
     if !arguments.no_open && open::that_detached(&address).is_err() {
         terminal::say("No browser could be started, so please open it yourself.");
     }
-    explore::serve(&listener, file.as_ref()).map_err(cannot_serve).and(Ok(Exit::Success))
+    explore::serve(&listener, file.as_ref(), arguments.dialect.unwrap_or_default())
+        .map_err(cannot_serve)
+        .and(Ok(Exit::Success))
 }
 
 fn follow(path: &Path) -> Result<Followed, Trouble> {

@@ -17,8 +17,9 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use self::http::{Request, Response};
-use self::runs::Runs;
+use self::runs::{Order, Runs};
 use crate::codegen::Target;
+use crate::lang::lance::Dialect;
 use crate::pipeline::{self, Build, BuildOptions};
 
 /// The file that the explorer follows. It is all that the server can read.
@@ -38,14 +39,14 @@ const EXAMPLES: &[(&str, &str)] = embed!("../../examples/"; "factorial.src", "fa
     "reverse.in", "average.ass", "average.in", "power.uc", "power.in");
 
 /// Answers requests until the process ends.
-pub fn serve(listener: &TcpListener, file: Option<&Followed>) -> io::Result<()> {
+pub fn serve(listener: &TcpListener, file: Option<&Followed>, dialect: Dialect) -> io::Result<()> {
     let mut runs = Runs::default();
     http::serve(listener, |request| {
-        answer(request, file, &mut runs).unwrap_or_else(|problem| Response::refusal(400, &problem))
+        answer(request, file, dialect, &mut runs).unwrap_or_else(|problem| Response::refusal(400, &problem))
     })
 }
 
-fn answer(request: &Request, file: Option<&Followed>, runs: &mut Runs) -> Result<Response, String> {
+fn answer(request: &Request, file: Option<&Followed>, dialect: Dialect, runs: &mut Runs) -> Result<Response, String> {
     Ok(match (&*request.method, &*request.path) {
         ("GET", "/api/examples") => {
             let example = |pair: &[(&str, &str)]| json!({"name": pair[0].0, "text": pair[0].1, "input": pair[1].1});
@@ -55,8 +56,12 @@ fn answer(request: &Request, file: Option<&Followed>, runs: &mut Runs) -> Result
             Some(file) => json!({"name": file.name, "text": (file.read)()?, "input": ""}),
             None => Value::Null,
         }),
-        ("POST", "/api/build") => Response::json(&views::of(&request.json()?)?),
-        ("POST", "/api/run") => Response::json(&runs.answer(&request.json()?)?),
+        ("POST", "/api/build") => Response::json(&views::of(&Draft { dialect, ..request.json()? })?),
+        ("POST", "/api/run") => {
+            let mut order: Order = request.json()?;
+            order.draft.dialect = dialect;
+            Response::json(&runs.answer(&order)?)
+        }
         ("GET", path) => {
             let wanted = if path == "/" { "index.html" } else { path.trim_start_matches('/') };
             let found = PAGE.iter().find(|(name, _)| *name == wanted);
@@ -79,6 +84,9 @@ struct Draft {
     level: u8,
     /// Whether variables stay in their registers, where a run can show them.
     keep: bool,
+    /// This comes from the command line, not from the page.
+    #[serde(skip)]
+    dialect: Dialect,
 }
 
 impl Draft {
@@ -92,7 +100,7 @@ impl Draft {
         Ok(pipeline::build(
             &self.name,
             &self.text,
-            &BuildOptions { target, level: self.level, keeps_variables: self.keep, ..options },
+            &BuildOptions { target, dialect: self.dialect, level: self.level, keeps_variables: self.keep, ..options },
         ))
     }
 }

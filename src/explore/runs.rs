@@ -30,7 +30,7 @@ const SHOWN_WORDS: u32 = 48;
 
 #[derive(Deserialize)]
 pub struct Order {
-    draft: Draft,
+    pub(super) draft: Draft,
     input: String,
     time: u64,
     /// Lines of the source.

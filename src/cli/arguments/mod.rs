@@ -187,6 +187,9 @@ pub struct ExploreArguments {
     /// Only print the address, and start no browser
     #[arg(long)]
     pub no_open: bool,
+    /// Accept exactly one version of LanCE; 1.1 also means that version's MACE
+    #[arg(long = "std", value_name = "VERSION")]
+    pub dialect: Option<Dialect>,
 }
 
 #[derive(Args)]

@@ -14,6 +14,7 @@ use serde_json::{Value, json};
 use self::wire::Client;
 use crate::codegen::Target;
 use crate::debug::session::{Event, Motion, Session};
+use crate::lang::lance::Dialect;
 use crate::pipeline::{self, BuildOptions, Status};
 use crate::source::without_utf16;
 
@@ -111,6 +112,11 @@ impl Adapter {
     fn launch(&mut self, arguments: &Value, read_file: Reader) -> Result<(), String> {
         let path = arguments["program"].as_str().ok_or("the launch configuration has no `program`")?;
         let target = arguments["target"].as_str().map(|name| Target::from_str(name, true)).transpose()?;
+        let dialect = match &arguments["std"] {
+            Value::Null => Dialect::default(),
+            Value::String(version) => Dialect::from_str(version, true)?,
+            number => Dialect::from_str(&number.to_string(), true)?,
+        };
         let level = arguments["level"].as_u64().unwrap_or(0).min(2) as u8;
         let input = match arguments["inputFile"].as_str() {
             Some(path) => without_utf16(read_file(path.as_ref())?),
@@ -119,7 +125,7 @@ impl Adapter {
         let build = pipeline::build(
             path,
             read_file(path.as_ref())?,
-            &BuildOptions { target, level, ..BuildOptions::default().for_debugging() },
+            &BuildOptions { target, dialect, level, ..BuildOptions::default().for_debugging() },
         );
         for diagnostic in build.diagnostics() {
             self.client
