@@ -106,14 +106,23 @@ impl<'a> Console<'a> {
     pub fn read_line(&mut self, longest: usize) -> io::Result<Vec<u8>> {
         let follows_a_read = !self.input.is_at_start();
         self.begin_value()?;
-        if follows_a_read {
-            self.take_if(|byte| byte == b'\n')?;
+        let line = self.read_rest_of_line(longest)?;
+        if follows_a_read && line.is_empty() && self.take_if(|byte| byte == b'\n')?.is_some() {
+            return self.read_rest_of_line(longest);
         }
+        Ok(line)
+    }
+
+    /// Stops before the LF, and leaves out the CR of a CR LF.
+    fn read_rest_of_line(&mut self, longest: usize) -> io::Result<Vec<u8>> {
         let mut line = Vec::new();
         while line.len() < longest
             && let Some(byte) = self.take_if(|byte| byte != b'\n')?
         {
             line.push(byte);
+        }
+        while line.last() == Some(&b'\r') {
+            line.pop();
         }
         Ok(line)
     }

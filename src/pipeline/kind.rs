@@ -104,12 +104,36 @@ impl Kind {
     pub(super) fn of_text(source: &Source) -> Self {
         match Self::of_name(source.name()) {
             Some(Self::Mace) => Self::likeliest(source.text(), &ASSEMBLY),
-            Some(kind) => kind,
+            Some(kind) => kind.code_in_place_of_source(source.text()).unwrap_or(kind),
             None if source.text().lines().take(SAMPLED_LINES).any(|line| Line::new(line).suggests(Self::Upascal)) => {
                 Self::Upascal
             }
             None => Self::likeliest(source.text(), &[&[Self::Lance, Self::While][..], &ASSEMBLY].concat()),
         }
+    }
+
+    /// Some compilers give their output the extension of its source. This is the assembly that such a file holds, if
+    /// most of its lines are instructions of the language's own machine and none looks like source.
+    fn code_in_place_of_source(self, text: &str) -> Option<Self> {
+        // `read` and `write` are instructions of MACE too, but its assembly has no use for a semicolon.
+        if self == Self::Lance && text.contains(';') {
+            return None;
+        }
+        let assembly = Self::assembly_of(self.own_target(Dialect::default())?);
+        let mut instructions = 0;
+        let mut others = 0;
+        for line in text.lines().take(SAMPLED_LINES).map(Line::new) {
+            if line.suggests(assembly) {
+                instructions += 1;
+            } else if line.first_word.is_empty() {
+                continue;
+            } else if line.suggests(self) {
+                return None;
+            } else {
+                others += 1;
+            }
+        }
+        (instructions > others.max(1)).then_some(assembly)
     }
 
     /// Which assembly language some bytes are in. It is `expected` unless they suggest another more.

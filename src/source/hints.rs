@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use super::{Diagnostic, Source, Span};
+use super::{Diagnostic, Encoding, Source, Span};
 
 /// The candidate that `word` is most likely a slip for. Of equally close ones, the first wins.
 pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -48,6 +48,14 @@ pub fn stray_character(character: char, offset: usize) -> Diagnostic {
 pub fn stray_character_in(word: &str, source: &Source) -> Option<Diagnostic> {
     let (offset, character) = word.char_indices().find(|(_, character)| !character.is_ascii_graphic())?;
     Some(stray_character(character, source.span_of(word).start() + offset))
+}
+
+/// The advice for a backslash that follows `before`, if it may be the second byte of a character.
+pub fn backslash_in_character(before: &str, source: &Source) -> Option<&'static str> {
+    let may_be_second_byte = source.encoding() == Encoding::CodePage && before.ends_with(|last: char| !last.is_ascii());
+    may_be_second_byte.then_some(
+        "in Shift-JIS, Big5 and GBK the second byte of a character can be that of a backslash; save the file as UTF-8",
+    )
 }
 
 /// The name of a character that typesetting puts in place of ASCII, and the ASCII that was meant.

@@ -6,7 +6,7 @@
 
 use logos::{Lexer, Logos};
 
-use super::tokens::{Token, leading_mnemonic, unescaped};
+use super::tokens::{BLANKS, Token, leading_mnemonic, unescaped};
 use super::{Image, Instruction, Opcode, Operand, Role, SP, Tag, Value, usable_slots};
 use crate::machine::LineTable;
 use crate::machine::labels::Labels;
@@ -25,7 +25,7 @@ pub fn assemble(source: &Source, size: usize, diagnostics: &mut Diagnostics) -> 
         uses: Vec::new(),
     };
     for line in source.text().lines() {
-        if let Err(error) = assembler.line(line.trim_start_matches([' ', '\t'])) {
+        if let Err(error) = assembler.line(line.trim_start_matches(BLANKS)) {
             assembler.diagnostics.report(error);
         }
         if assembler.diagnostics.is_full() {
@@ -140,8 +140,9 @@ impl<'a> Assembler<'a> {
 
     fn string(&mut self, written: &'a str) -> Result<Value, Diagnostic> {
         let text = unescaped(written).map_err(|offset| {
+            let usual = r"the escapes are `\n`, `\r`, `\t`, `\v` and `\\`; a quote needs none";
             Diagnostic::error(self.source.span_of(&written[offset..=offset]), "this backslash starts no escape")
-                .with_help(r"the escapes are `\n`, `\r`, `\t`, `\v` and `\\`; a quote needs none")
+                .with_help(hints::backslash_in_character(&written[..offset], self.source).unwrap_or(usual))
         })?;
         if let Some((quote, _)) =
             written.match_indices('"').find(|(at, _)| written[at + 1..].trim_start().starts_with(';'))
@@ -252,5 +253,5 @@ impl<'a> Assembler<'a> {
 }
 
 fn first_word(text: &str) -> &str {
-    text.split([' ', '\t']).next().unwrap_or_default()
+    text.split(BLANKS).next().unwrap_or_default()
 }

@@ -7,9 +7,12 @@ use super::Opcode;
 /// The letter after a backslash in a string, and the character that it stands for.
 pub const ESCAPES: [(char, char); 5] = [('n', '\n'), ('r', '\r'), ('t', '\t'), ('v', '\x0b'), ('\\', '\\')];
 
+/// What may stand between tokens.
+pub const BLANKS: [char; 4] = [' ', '\t', '\x0b', '\x0c'];
+
 /// An operand. Mnemonics are not among the tokens, since they come from the instruction table.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"[ \t]+")]
+#[logos(skip r"[ \t\x0b\x0c]+")]
 #[logos(skip(r";.*", allow_greedy = true))]
 #[logos(subpattern integer = r"[+-]?[0-9]+")]
 #[logos(subpattern register = r"([Dd][0-9]+|[Ss][Pp])")]

@@ -23,11 +23,7 @@ impl Checker<'_> {
                 let value = real::parse(text).filter(|value| value.is_finite()).ok_or("is too large for a float");
                 (self.literal(span, value.map(Constant::Float))?, Type::Float)
             }
-            ExpressionKind::String(_) => {
-                let value = umachine::unescaped(&unquoted(text));
-                let flaw = r"has a `\` that does not start `\n`, `\r`, `\t`, `\v` or `\\`";
-                (self.literal(span, value.map(Constant::String).or(Err(flaw)))?, Type::String)
-            }
+            ExpressionKind::String(_) => (self.string(span, &unquoted(text))?, Type::String),
             ExpressionKind::Boolean(value) => (Term::Constant(Constant::Integer((*value).into())), Type::Boolean),
             ExpressionKind::Name(name) => match self.look_up(*name)? {
                 Symbol::Variable(variable) => {
@@ -55,6 +51,17 @@ impl Checker<'_> {
         };
         terms.push(Node { span, kind: term });
         Some(of_type)
+    }
+
+    fn string(&mut self, span: Span, written: &str) -> Option<Term> {
+        match umachine::unescaped(written) {
+            Ok(text) => Some(Term::Constant(Constant::String(text))),
+            Err(offset) => {
+                let flaw = r"has a `\` that does not start `\n`, `\r`, `\t`, `\v` or `\\`";
+                let error = Diagnostic::error(span, format!("{} {flaw}", self.quoted(span)));
+                self.refuse(error.with_optional_help(hints::backslash_in_character(&written[..offset], self.source)))
+            }
+        }
     }
 
     fn literal(&mut self, span: Span, value: Result<Constant, &str>) -> Option<Term> {
