@@ -63,7 +63,7 @@ fn install(arguments: &ShimsArguments, checkout: Option<&Checkout>) -> Result<()
     }
 
     let of_version = if version == Dialect::Acse1_1 { ", as in ACSE 1.1" } else { "" };
-    tell(&format!("{} now has {}{of_version}", folder.display(), names.join(", ")));
+    tell(&format!("{} now has {}{of_version}", name_of(folder), names.join(", ")));
     if let Some(checkout) = checkout {
         checkout.tell_of_differences();
         if names.contains(&COMPILER) {
@@ -94,9 +94,9 @@ fn undo(arguments: &ShimsArguments, checkout: Option<&Checkout>) -> Result<(), T
         }
     }
     if undone.is_empty() {
-        tell(&format!("{} has no shims to undo", folder.display()));
+        tell(&format!("{} has no shims to undo", name_of(folder)));
     } else {
-        tell(&format!("{} no longer has Lancet's {}", folder.display(), undone.join(", ")));
+        tell(&format!("{} no longer has Lancet's {}", name_of(folder), undone.join(", ")));
     }
     Ok(())
 }
@@ -173,6 +173,10 @@ fn own_path() -> Result<String, Trouble> {
         Some(text) => Ok(text.to_owned()),
         None => Err(Trouble::Message("the path of the lancet program is not Unicode".to_owned())),
     }
+}
+
+fn name_of(folder: &Path) -> String {
+    if folder == Path::new(".") { "this folder".to_owned() } else { folder.display().to_string() }
 }
 
 /// The start of a command that a message suggests.
