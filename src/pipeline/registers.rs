@@ -9,7 +9,7 @@ impl Program {
     /// How many different registers the instructions name, whether or not those instructions ever run.
     pub(crate) fn register_count(&self) -> usize {
         match &self.image {
-            Image::Mace(words) => mace_registers(words, &self.lines).len(),
+            Image::Mace(words, _) => mace_registers(words, &self.lines).len(),
             Image::Rv32(image) => rv32_registers(image).len(),
             Image::Jouette(image) => image.registers.len(),
             Image::UMachine(image) => umachine_registers(image).len(),
