@@ -1,8 +1,14 @@
 //! Judging programs and the compilers that made them.
 //!
-//! A `case` and a reference give a `key`. The `judge` holds a `candidate` compiler to that, and gives `marks`, which
-//! `reports` passes on. `compiler` calls a student's compiler, and `compilation`, `output` and `complaint` work out what
-//! it did. `fuzz` looks for cases that a compiler fails, with programs from `generate`.
+//! **Calling a compiler.** `compiler` runs it. `compilation`, `output` and `complaint` work out what it did, and `candidate`
+//! remembers its ways.
+//!
+//! **Marking.** A `case` and a reference give a `key`. The `judge` holds a compiler to that, and gives `marks`, which
+//! `reports` passes on.
+//!
+//! **Finding bugs.** `fuzz` tries a compiler on `probes`, and on programs from `generate`. The `oracle` says what each must
+//! print, and the `examiner` whether it does. `shrink` makes a failure small, on its `syntax`, and `blame` shows the
+//! instructions behind it. `compare` holds one program to another.
 
 pub mod candidate;
 pub mod case;
@@ -15,14 +21,17 @@ mod coverage;
 pub mod difference;
 pub mod fuzz;
 pub mod generate;
+pub mod inputs;
 pub mod jobs;
 pub mod judge;
 pub mod key;
 pub mod log;
 pub mod marks;
+pub mod oracle;
 mod output;
 pub mod reports;
 pub mod runner;
 pub mod stop;
+mod syntax;
 #[cfg(test)]
 mod tests;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::{Action, Array, BlockId, Element, Operand, Program, Register, Terminator};
+use super::{Action, Array, BlockId, Comparison, Element, Instruction, Operand, Program, Register, Terminator};
 use crate::machine::{Console, Fault, FaultKind, Stop};
 
 /// How an evaluation ended.
@@ -17,6 +17,16 @@ pub enum Evaluation {
     LimitReached,
 }
 
+/// Is shown each step just before it is taken. `value` gives what an operand holds.
+pub trait Onlooker {
+    fn instruction(&mut self, _instruction: &Instruction, _value: &dyn Fn(Operand) -> i32, _console: &Console<'_>) {}
+
+    fn branch(&mut self, _comparison: Comparison, _operands: [Operand; 2], _value: &dyn Fn(Operand) -> i32) {}
+}
+
+/// Nobody.
+impl Onlooker for () {}
+
 impl Program {
     /// Runs the program without compiling it, for at most about `max_steps` instructions.
     ///
@@ -24,8 +34,17 @@ impl Program {
     ///
     /// Fails if `input` or `output` does.
     pub fn evaluate(&self, input: &mut dyn Read, output: &mut dyn Write, max_steps: u64) -> io::Result<Evaluation> {
-        let mut console = Console::new(input, output);
-        let result = Evaluator::new(self).run(&mut console, max_steps);
+        self.evaluate_before(&mut (), &mut Console::new(input, output), max_steps)
+    }
+
+    /// The same, with someone looking on.
+    pub(crate) fn evaluate_before(
+        &self,
+        onlooker: &mut dyn Onlooker,
+        console: &mut Console<'_>,
+        max_steps: u64,
+    ) -> io::Result<Evaluation> {
+        let result = Evaluator::new(self).run(onlooker, console, max_steps);
         console.flush()?;
         match result {
             Ok(()) => Ok(Evaluation::LimitReached),
@@ -50,17 +69,19 @@ impl<'a> Evaluator<'a> {
         Self { program, registers: registers.collect(), arrays: arrays.collect() }
     }
 
-    fn run(&mut self, console: &mut Console<'_>, mut budget: u64) -> Result<(), Stop> {
+    fn run(&mut self, onlooker: &mut dyn Onlooker, console: &mut Console<'_>, mut budget: u64) -> Result<(), Stop> {
         let mut here = BlockId::new(0);
         while let Some(left) = budget.checked_sub(self.program.blocks[here].instructions.len() as u64 + 1) {
             budget = left;
             let block = &self.program.blocks[here];
             for instruction in &block.instructions {
+                onlooker.instruction(instruction, &|operand| self.value(operand), console);
                 self.perform(instruction.action, console)?;
             }
             let next = match block.terminator {
                 Terminator::Jump(target) => target,
                 Terminator::Branch { comparison, left, right, then, otherwise } => {
+                    onlooker.branch(comparison, [left, right], &|operand| self.value(operand));
                     if comparison.holds(self.value(left), self.value(right)) { then } else { otherwise }
                 }
                 Terminator::Halt => return Err(Stop::Halt(0)),

@@ -35,6 +35,7 @@ mod verifier;
 pub(crate) use abilities::{Abilities, Addressing, Use};
 pub use builder::{Builder, Count, Held, Label};
 pub use evaluator::Evaluation;
+pub(crate) use evaluator::Onlooker;
 pub use instruction::Operand;
 pub(crate) use instruction::{Action, Element, Instruction, Phi, Terminator};
 pub use operator::Operator;

@@ -14,6 +14,8 @@ pub struct Console<'a> {
     input: Input<'a>,
     output: &'a mut dyn Write,
     unwritten: Vec<u8>,
+    /// How many bytes have been handed on.
+    flushed: usize,
     prompt: &'static str,
     /// The first read that failed on a machine which goes on regardless.
     pub ignored_failure: Option<(u32, Fault)>,
@@ -21,7 +23,7 @@ pub struct Console<'a> {
 
 impl<'a> Console<'a> {
     pub fn new(input: &'a mut dyn Read, output: &'a mut dyn Write) -> Self {
-        Self { input: Input::new(input), output, unwritten: Vec::new(), prompt: "", ignored_failure: None }
+        Self { input: Input::new(input), output, unwritten: Vec::new(), flushed: 0, prompt: "", ignored_failure: None }
     }
 
     /// Prints `prompt` among the output before each value is read, as some of the original tools do.
@@ -58,6 +60,11 @@ impl<'a> Console<'a> {
         self.write(real::to_text(value).as_bytes())
     }
 
+    /// How many bytes the program has printed.
+    pub fn printed(&self) -> usize {
+        self.flushed + self.unwritten.len()
+    }
+
     pub fn has_unwritten_output(&self) -> bool {
         !self.unwritten.is_empty()
     }
@@ -67,6 +74,7 @@ impl<'a> Console<'a> {
             return Ok(());
         }
         let result = self.output.write_all(&self.unwritten).and_then(|()| self.output.flush());
+        self.flushed += self.unwritten.len();
         self.unwritten.clear();
         result
     }
