@@ -19,6 +19,7 @@ mod complaint;
 #[cfg(test)]
 mod coverage;
 pub mod difference;
+pub mod features;
 pub mod fuzz;
 pub mod generate;
 pub mod inputs;
@@ -29,6 +30,7 @@ pub mod log;
 pub mod marks;
 pub mod oracle;
 mod output;
+pub mod probes;
 pub mod reports;
 pub mod runner;
 pub mod stop;
