@@ -19,6 +19,7 @@ mod complaint;
 #[cfg(test)]
 mod coverage;
 pub mod difference;
+pub mod examiner;
 pub mod features;
 pub mod fuzz;
 pub mod generate;
@@ -33,6 +34,7 @@ mod output;
 pub mod probes;
 pub mod reports;
 pub mod runner;
+pub mod shrink;
 pub mod stop;
 mod syntax;
 #[cfg(test)]
