@@ -10,6 +10,7 @@
 //! print, and the `examiner` whether it does. `shrink` makes a failure small, on its `syntax`, and `blame` shows the
 //! instructions behind it. `compare` holds one program to another.
 
+pub mod blame;
 pub mod candidate;
 pub mod case;
 pub mod comparison;
