@@ -76,6 +76,12 @@ pub fn ensure_writable(path: &Path) -> Result<(), Trouble> {
     draft_for(&far_end(path)).map(drop).map_err(|error| cannot_write(path, &error))
 }
 
+/// The same for a folder that will be made only if it is needed.
+pub fn ensure_folder_can_be_made(folder: &Path) -> Result<(), Trouble> {
+    let nearest = folder.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(Path::new("."));
+    draft_for(&nearest.join("file")).map(drop).map_err(|error| cannot_write(folder, &error))
+}
+
 pub fn make_folder(folder: &Path) -> Result<(), Trouble> {
     fs::create_dir_all(folder).map_err(|error| trouble(&format!("cannot make {}", folder.display()), &error))
 }

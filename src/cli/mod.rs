@@ -76,7 +76,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => Ok(build::check(&arguments)),
         Command::Disasm(arguments) => build::disassemble(&arguments),
         Command::Debug(arguments) => debug::debug(&arguments),
-        Command::Test(_) | Command::Fuzz(_) => grading::main(&words),
+        Command::Test(_) | Command::Fuzz(_) | Command::Shrink(_) | Command::Compare(_) => grading::main(&words),
         #[cfg(feature = "explore")]
         Command::Explore(arguments) => explore::explore(&arguments),
         #[cfg(feature = "editor")]

@@ -3,16 +3,14 @@
 //! Beside each place is kept whether anything has set it. That travels with the value when it is copied, so the fault comes
 //! where the value is used, and can still say where it started.
 
-use std::io;
-
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Observer;
 use super::expression::Expression;
-use super::{Observer, observe};
 use crate::machine::real::Number;
 use crate::machine::{Accesses, Console, Fault, FaultKind, Machine, Place, Stop};
-use crate::pipeline::{Outcome, Program, RunOptions, Subscript};
+use crate::pipeline::{Program, Subscript};
 use crate::source::hints;
 
 #[derive(Clone, Copy)]
@@ -139,9 +137,14 @@ impl Observer for Check<'_> {
 }
 
 /// Runs a program from its start under the checks. To check subscripts, it must have been built to show them.
-pub fn run_checked(program: &Program, options: &RunOptions, console: &mut Console<'_>) -> io::Result<Outcome> {
+#[cfg(test)]
+pub fn run_checked(
+    program: &Program,
+    options: &crate::RunOptions,
+    console: &mut Console<'_>,
+) -> std::io::Result<crate::Outcome> {
     program.drive(options, console, |machine, console, budget| {
-        observe(machine, console, budget, &mut [&mut Check::new(program)])
+        super::observe(machine, console, budget, &mut [&mut Check::new(program)])
     })
 }
 

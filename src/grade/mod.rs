@@ -13,6 +13,7 @@
 pub mod blame;
 pub mod candidate;
 pub mod case;
+pub mod compare;
 pub mod comparison;
 pub mod compilation;
 pub mod compiler;

@@ -1,15 +1,14 @@
-//! The options of `test` and `fuzz`. The comments here are the text of `--help`.
+//! The options of `test`, and those that describe a student's compiler. The comments here are the text of `--help`.
 
 use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use regex_lite::Regex;
 
-use super::{BuildFlags, memory_sizes};
+use super::BuildFlags;
+use crate::Engine;
 use crate::grade::comparison::Spelling;
-use crate::grade::generate::{Feature, Language};
-use crate::{Dialect, Engine, Target};
 
 #[derive(Args)]
 pub struct TestArguments {
@@ -119,54 +118,6 @@ impl PaceFlags {
             None => std::thread::available_parallelism().map_or(1, usize::from),
         }
     }
-}
-
-#[derive(Args)]
-pub struct FuzzArguments {
-    /// The language that the compiler reads
-    #[arg(long = "lang", value_name = "LANGUAGE")]
-    pub language: Option<Language>,
-    /// The number of the first program
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub seed: u64,
-    /// How many programs to try
-    #[arg(long, value_name = "N", default_value_t = 200)]
-    pub runs: u64,
-    /// Where to save the failures
-    #[arg(long, value_name = "DIR", default_value = "fuzz-failures")]
-    pub out: PathBuf,
-    /// Leave out what the compiler cannot do yet
-    #[arg(long, value_name = "LIST", value_delimiter = ',')]
-    pub without: Vec<Feature>,
-    /// Keep to one of the levels that uPascal's course is marked by
-    #[arg(long, default_value = "a", ignore_case = true)]
-    pub level: Level,
-    /// The most times to run the compiler while making one failure small
-    #[arg(long, value_name = "N", default_value_t = 2000)]
-    pub shrink: u32,
-    /// The version of LanCE [default: 1]
-    #[arg(long = "std", value_name = "VERSION")]
-    pub dialect: Option<Dialect>,
-    /// The machine that it compiles for [default: that of the language's course]
-    #[arg(long, value_name = "MACHINE")]
-    pub target: Option<Target>,
-    /// Raise MACE's words, or the uMachine's cells, code slots and labels, to this many
-    #[arg(long, value_name = "N", value_parser = memory_sizes())]
-    pub memory: Option<usize>,
-    #[command(flatten)]
-    pub pace: PaceFlags,
-    #[command(flatten)]
-    pub compiler_flags: CompilerFlags,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Level {
-    /// Declarations, assignments, expressions, reading and writing
-    C,
-    /// Also conditionals and loops
-    B,
-    /// Also procedures and functions
-    A,
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

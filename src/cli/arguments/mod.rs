@@ -1,5 +1,6 @@
 //! The commands and their options. The comments here are the text of `--help`.
 
+mod diagnosing;
 mod grading;
 
 use std::path::PathBuf;
@@ -7,7 +8,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, RangedU64ValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-pub use grading::{CompilerFlags, FuzzArguments, Level, TestArguments, inner_path, output_pattern};
+pub use diagnosing::{CompareArguments, FuzzArguments, Level, MachineFlags, ShrinkArguments};
+pub use grading::{CompilerFlags, TestArguments, inner_path, output_pattern};
 
 use super::legacy;
 use crate::ir::Pass;
@@ -36,8 +38,12 @@ pub enum Command {
     Debug(DebugArguments),
     /// Run test cases, with Lancet's compiler, a student's or a whole class's
     Test(Box<TestArguments>),
-    /// Look for programs that a student's compiler gets wrong
+    /// Give a student's compiler a report card, and find the smallest program that shows each of its bugs
     Fuzz(Box<FuzzArguments>),
+    /// Make a program that a student's compiler gets wrong as small as it can be
+    Shrink(Box<ShrinkArguments>),
+    /// Look for an input on which two programs differ
+    Compare(Box<CompareArguments>),
     /// See the compiler at work, in a browser
     #[cfg(feature = "explore")]
     Explore(ExploreArguments),

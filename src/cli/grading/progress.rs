@@ -39,6 +39,11 @@ impl Progress {
         }
     }
 
+    /// Shows what is being done just now.
+    pub fn set_detail(&self, detail: &str) {
+        self.bar.set_message(format!("{}; {detail}", self.noun));
+    }
+
     /// Says something without spoiling the bar.
     pub fn note(&self, message: &str) {
         self.bar.suspend(|| terminal::note(message));

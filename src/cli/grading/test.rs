@@ -13,16 +13,16 @@ use super::progress::Progress;
 use super::report_files::ReportFiles;
 use super::settings::Settings;
 use super::signals;
-use crate::RunOptions;
 use crate::cli::arguments::TestArguments;
 use crate::cli::{Exit, Trouble, files, terminal};
 use crate::grade::judge::Judge;
 use crate::grade::key::Reference;
-use crate::grade::marks::Sheet;
+use crate::grade::marks::{Class, Mark, Sheet};
 use crate::grade::reports::spreadsheet;
 use crate::grade::runner::Runner;
 use crate::grade::{jobs, stop};
 use crate::source::{Listing, hints, printable};
+use crate::{Kind, RunOptions};
 
 pub fn test(arguments: &TestArguments, settings: &Settings) -> Result<Exit, Trouble> {
     signals::watch(arguments.pace.deadline);
@@ -65,7 +65,8 @@ pub fn test(arguments: &TestArguments, settings: &Settings) -> Result<Exit, Trou
     let written = reports.write(&sheets, &evidence).and(evidence.finish());
     let shown = match submissions {
         Some(_) => class_table(&sheets, arguments.max_steps, reports.csv()),
-        None => failures_and_total(&sheets[0]),
+        None if has_student => failures_and_total(&sheets[0], shrink_hint(&sheets[0], &cases, settings)),
+        None => failures_and_total(&sheets[0], None),
     };
     let printed = files::print(printable(&shown).as_bytes());
     written?;
@@ -140,7 +141,19 @@ fn mark_class(mut marking: Marking<'_>, submissions: &[PathBuf], compilers: &Com
     })
 }
 
-fn failures_and_total(sheet: &Sheet) -> String {
+/// The command that cuts down the first failure which can be, with the options that were typed for this one.
+fn shrink_hint(sheet: &Sheet, cases: &[CaseFiles], settings: &Settings) -> Option<String> {
+    let programs = cases.iter().flat_map(|case| case.runs().into_iter().map(|_| &case.program));
+    let can_shrink = |mark: &Mark| mark.problem.as_ref().is_some_and(|problem| problem.class != Class::NotRun);
+    let is_source = |program: &Path| Kind::of_name(program).is_some_and(Kind::is_source);
+    let (_, program) =
+        sheet.marks.iter().zip(programs).find(|(mark, program)| can_shrink(mark) && is_source(program))?;
+    let mut words = vec!["lancet".to_owned(), "shrink".to_owned(), program.display().to_string()];
+    words.extend(settings.typed_for("shrink"));
+    Some(format!("To cut a failing program down to a few lines: {}\n\n", shell_words::join(words)))
+}
+
+fn failures_and_total(sheet: &Sheet, hint: Option<String>) -> String {
     let mut text = String::new();
     let mut unfinished = 0;
     if let Some(failure) = &sheet.set_up_failure {
@@ -156,6 +169,7 @@ fn failures_and_total(sheet: &Sheet) -> String {
     if unfinished > 0 {
         text += &format!("NOT RUN {}\n{}\n\n", hints::counted(unfinished, "case"), stop::excuse());
     }
+    text += &hint.unwrap_or_default();
     text += &format!("{} passed, {} failed", sheet.passed(), sheet.failed());
     if sheet.reference_executed() > 0 {
         let own = sheet.executed();

@@ -20,6 +20,7 @@ pub struct Wording {
     pub not_run: &'static str,
 }
 
+pub const CARDS: Wording = Wording { title: "Report cards", column: "construct", not_run: "not tried" };
 pub const MARKS: Wording = Wording { title: "Marks", column: "case", not_run: "not run" };
 
 /// `evidence` gives what [`evidence_line`] made, in the order of the numbers in the marks.

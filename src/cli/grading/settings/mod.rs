@@ -21,7 +21,7 @@ use crate::cli::{Trouble, files, terminal};
 use crate::source::hints;
 
 /// The commands that read the file. Each may have a table of its own in it.
-const COMMANDS: [&str; 2] = ["test", "fuzz"];
+const COMMANDS: [&str; 4] = ["test", "fuzz", "shrink", "compare"];
 /// Flags that are for one occasion.
 const NOT_KEYS: [&str; 4] = ["bless", "config", "no-config", "help"];
 /// Keys whose values are paths. They start from the file's folder.
@@ -36,6 +36,8 @@ pub struct Settings {
     pub file: Option<PathBuf>,
     /// The keys that were taken from it.
     keys: Vec<String>,
+    /// Each option that was typed with a value: its name, and the value.
+    typed: Vec<(String, String)>,
     /// Where the file says that the cases are. That is its own folder, unless it has the key `cases`.
     pub cases: Vec<PathBuf>,
     /// Where it says that the submissions are. No case is looked for there, even when they are not being marked.
@@ -45,6 +47,19 @@ pub struct Settings {
 impl Settings {
     pub fn is_from_file(&self, key: &str) -> bool {
         self.keys.iter().any(|own| own == key)
+    }
+
+    /// The words that were typed, as far as another command has the same options.
+    pub fn typed_for(&self, command_name: &str) -> Vec<String> {
+        let all = Arguments::command();
+        let mut words = Vec::new();
+        for (name, value) in &self.typed {
+            let mut flags = all.find_subcommand(command_name).into_iter().flat_map(clap::Command::get_arguments);
+            if flags.any(|flag| flag.get_long() == Some(name)) {
+                words.extend([format!("--{name}"), value.clone()]);
+            }
+        }
+        words
     }
 
     /// The folder from which the paths in a command start.
@@ -62,7 +77,7 @@ pub fn read(words: &[OsString]) -> Result<(Command, Settings), Trouble> {
     let matches = Arguments::command().get_matches_from(words);
     let (name, typed) = matches.subcommand().expect("a command is required");
     let mut words = words.to_vec();
-    let mut settings = Settings::default();
+    let mut settings = Settings { typed: typed_values(name, typed), ..Settings::default() };
     if let Some(path) = choose_file(typed)? {
         terminal::note(&format!("using {}", path.display()));
         let added = words_from(&SettingsFile::read(&path)?, name, typed, &mut settings)?;
@@ -79,6 +94,23 @@ pub fn read(words: &[OsString]) -> Result<(Command, Settings), Trouble> {
             Err(Trouble::Message(format!("in {}, {}", file.display(), headline(&error))))
         }
     }
+}
+
+fn typed_values(command_name: &str, typed: &ArgMatches) -> Vec<(String, String)> {
+    let all = Arguments::command();
+    let mut values = Vec::new();
+    for flag in all.find_subcommand(command_name).into_iter().flat_map(clap::Command::get_arguments) {
+        let id = flag.get_id().as_str();
+        if let Some(name) = flag.get_long()
+            && flag.get_action().takes_values()
+            && typed.value_source(id) == Some(ValueSource::CommandLine)
+        {
+            values.extend(
+                typed.get_raw(id).into_iter().flatten().map(|value| (name.to_owned(), value.display().to_string())),
+            );
+        }
+    }
+    values
 }
 
 fn choose_file(typed: &ArgMatches) -> Result<Option<PathBuf>, Trouble> {

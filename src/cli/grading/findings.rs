@@ -1,0 +1,141 @@
+//! Saves a failure as a case, and shows it: the program, the input, the difference, and the compiler's own assembly.
+
+use std::path::{Path, PathBuf};
+
+use crate::cli::arguments::MachineFlags;
+use crate::cli::{Trouble, files};
+use crate::grade::comparison::first_mismatch;
+use crate::grade::examiner::{Examiner, Failure};
+use crate::grade::judge::Judge;
+use crate::grade::marks::Class;
+use crate::grade::oracle::ROOMY_MEMORY;
+use crate::grade::runner::Runner;
+use crate::grade::{blame, comparison};
+use crate::source::hints;
+use crate::{BuildOptions, RunOptions, build};
+
+/// That of `lancet test`, under which every saved case must fail.
+const STEP_LIMIT: u64 = 500_000_000;
+const MOST_LINES_SHOWN: usize = 40;
+
+/// A failure that has been saved.
+pub struct Finding {
+    pub path: PathBuf,
+    /// All that there is to say of it.
+    pub story: String,
+}
+
+pub fn judge_for(flags: &MachineFlags) -> Judge {
+    let runner = Runner { options: RunOptions::default().max_steps(STEP_LIMIT), ..Runner::default() };
+    Judge { build: flags.options(), runner, spellings: flags.allow.clone() }
+}
+
+/// The options with which a student's code is loaded while bugs are being looked for.
+pub fn roomy(options: &BuildOptions) -> BuildOptions {
+    options.clone().memory(options.memory.unwrap_or(0).max(ROOMY_MEMORY))
+}
+
+/// Writes `STEM.EXT` and the files beside it. The assembly is `STEM.compiled.EXT`, so that it is no case itself.
+pub fn save(examiner: &Examiner<'_>, failure: &Failure, folder: &Path, stem: &str) -> Result<Finding, Trouble> {
+    files::make_folder(folder)?;
+    let beside = |ending: &str| folder.join(format!("{stem}.{ending}"));
+    let mut story = String::new();
+    for line in failure.text.lines().take(MOST_LINES_SHOWN) {
+        story += &format!("    {}\n", line.replace('\t', "    "));
+    }
+    if failure.text.lines().count() > MOST_LINES_SHOWN {
+        story += "    ...\n";
+    }
+    match &failure.trial {
+        Some(trial) => {
+            files::write(&beside("in"), trial.input.as_bytes())?;
+            files::write(&beside("out"), &trial.truth.output)?;
+            if !trial.input.is_empty() {
+                story +=
+                    &format!("with the input {}\n", hints::shortened(&trial.input.trim_end().replace('\n', " "), 200));
+            }
+        }
+        None => files::write(&beside("reject"), b"")?,
+    }
+    let mut assembly = None;
+    if let Some(code) = failure.compilation.code() {
+        let path = beside(&format!("compiled.{}", code.build.kind().extension()));
+        files::write(&path, &code.file.bytes)?;
+        assembly = Some(path);
+    }
+    story += &explanation(examiner, failure, assembly.as_deref());
+    // The program comes last, so that there is never a case without its expectations.
+    let path = folder.join(examiner.oracle.file_name(stem));
+    files::write(&path, failure.text.as_bytes())?;
+    Ok(Finding { path, story })
+}
+
+/// The problem again, this time in terms of the assembly that was saved.
+fn explanation(examiner: &Examiner<'_>, failure: &Failure, assembly: Option<&Path>) -> String {
+    let mut text = format!("{}\n", failure.problem.message);
+    let (Some(trial), Some(code), Some(path)) = (&failure.trial, failure.compilation.code(), assembly) else {
+        if let Some(error) = examiner.oracle.error_in(&failure.text).filter(|_| failure.trial.is_none()) {
+            text += &format!("Lancet's own compiler says: {error}\n");
+        }
+        return text;
+    };
+    let name = path.display().to_string();
+    let built = build(&name, &code.file.bytes, &roomy(&examiner.judge.build).kind(code.build.kind()));
+    let is_of_a_run = matches!(failure.problem.class, Class::WrongOutput | Class::WrongFault | Class::EndlessRun);
+    let Some(program) = built.program().filter(|_| is_of_a_run) else {
+        return text.replace(&format!("--> {}:", code.file.name), &format!("--> {name}:"));
+    };
+    text = text.replace(&format!("--> {}:", code.file.name), &format!("--> {name}:"));
+    text = text.replace(&format!(" of {}\n", code.file.name), &format!(" of {name}\n"));
+    if failure.needs_overflow {
+        text += match trial.truth.hazards.arithmetic_overflows {
+            true => "It fails only on overflow: a result does not fit in 32 bits, and must wrap.\n",
+            false => {
+                "It fails only on overflow: the difference of the two sides does not fit in 32 bits, so its sign is no guide.\n"
+            }
+        };
+    }
+    let room = comparison::room_for(trial.truth.output.len(), &examiner.judge.spellings);
+    let runner = Runner { options: RunOptions::default().max_steps(1_000_000), ..Runner::default() };
+    let ran = runner.run(program, trial.input.as_bytes(), room);
+    let mismatch = first_mismatch(&trial.truth.output, &ran.output, &examiner.judge.spellings);
+    let listing = blame::listing(program, trial.input.as_bytes(), mismatch.map(|mismatch| mismatch.in_printed));
+    if !listing.is_empty() {
+        text += &format!("The compiler's code, with `>` before what led to this:\n{listing}");
+    }
+    text
+}
+
+/// "`<=` with constants" as part of a file's name.
+pub fn slug(title: &str) -> String {
+    const SIGNS: [(&str, &str); 22] = [
+        ("<=", "le"),
+        (">=", "ge"),
+        ("<>", "ne"),
+        ("!=", "ne"),
+        ("==", "eq"),
+        ("<<", "shl"),
+        (">>", "shr"),
+        ("&&", "andand"),
+        ("||", "oror"),
+        (":=", "assign"),
+        ("<", "lt"),
+        (">", "gt"),
+        ("=", "eq"),
+        ("+", "plus"),
+        ("-", "minus"),
+        ("*", "times"),
+        ("/", "slash"),
+        ("%", "rem"),
+        ("&", "and"),
+        ("|", "or"),
+        ("^", "xor"),
+        ("!", "not"),
+    ];
+    let mut spelled = title.replace("`;`", "semicolon").replace("`.`", "period");
+    for (sign, word) in SIGNS {
+        spelled = spelled.replace(sign, &format!(" {word} "));
+    }
+    let words = spelled.split(|other: char| !other.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-")
+}
