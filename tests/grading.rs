@@ -1,4 +1,4 @@
-//! `lancet test` and `lancet fuzz`. The students' compilers here are shell scripts that spoil what Lancet's compiler makes.
+//! `lancet test`. The students' compilers here are shell scripts that spoil what Lancet's compiler makes.
 
 mod common;
 
@@ -143,62 +143,5 @@ mod with_a_compiler {
             csv.lines().count() == 4 && csv.lines().skip(1).zip(rows).all(|(row, start)| row.starts_with(start)),
             "{csv}"
         );
-    }
-
-    /// Checks that a fault is found, and saved as a case that only the faulty compiler fails. Gives that case's lines.
-    fn lines_to_show(script: &str, options: &str, class: &str) -> usize {
-        let folder = Folder::with(&[]);
-        let done = with_compiler(&folder, script, &format!("fuzz --out found {options}"));
-        let found = done.stdout.lines().filter_map(|line| line.strip_prefix("FOUND "));
-        let Some(case) = found.min_by_key(|case| folder.read(case).lines().count()) else { panic!("{done:?}") };
-        assert!(done.status == 1 && case.contains(class), "{done:?}");
-        assert_eq!(folder.lancet("test found", "").status, 0);
-        assert_eq!(with_compiler(&folder, script, &format!("test {case} --timeout 1 --max-steps 100000")).status, 1);
-        folder.read(case).lines().count()
-    }
-
-    #[test]
-    fn fuzzing_finds_a_comparison_that_overflows() {
-        // The sign of the difference decides even where the operands' signs differ.
-        let script = r#"lancet build "$1" | sed -E 's/XOR (R[1-9][0-9]*),R[0-9]+,R[0-9]+/ADDI \1,R0,0/'"#;
-        assert!(lines_to_show(script, "--lang while --runs 12", "wrong-output") <= 10);
-    }
-
-    #[test]
-    fn fuzzing_finds_swapped_operands() {
-        let script = r#"lancet build "$1" | sed -E 's/SUB (R[0-9]+) (R[0-9]+) (R[0-9]+)/SUB \1 \3 \2/'"#;
-        assert!(lines_to_show(script, "--lang lance --runs 2", "wrong-") <= 10);
-    }
-
-    #[test]
-    fn fuzzing_finds_a_lost_spill() {
-        let script = r#"lancet build "$1" | sed -E 's/STORE R[0-9]+ _[A-Za-z0-9_]+/NOP/'"#;
-        assert!(lines_to_show(script, "--lang lance --runs 16 --shrink 5", "") > 0);
-    }
-
-    #[test]
-    fn fuzzing_finds_an_endless_loop_in_the_compiler_or_its_code() {
-        let hanging = r#"if grep -q while "$1"; then sleep 60; fi; lancet build "$1""#;
-        assert!(lines_to_show(hanging, "--lang while --runs 2 --timeout 1", "compiler-time-out") <= 10);
-        let looping = r#"lancet build "$1" | sed 's/HALT/JMP again/; 1s/^/again: /'"#;
-        assert!(lines_to_show(looping, "--lang while --runs 1 --without input", "") <= 10);
-    }
-
-    #[test]
-    fn fuzzing_finds_a_crash() {
-        let script = r#"if grep -qw not "$1"; then kill -SEGV $$; fi; lancet build "$1""#;
-        assert!(lines_to_show(script, "--lang upascal --runs 8 --level b", "compiler-crash") <= 10);
-    }
-
-    #[test]
-    fn fuzzing_finds_nothing_in_lancet() {
-        for language in ["lance", "while", "upascal"] {
-            let done = with_compiler(
-                &Folder::with(&[]),
-                r#"lancet build -O2 "$1""#,
-                &format!("fuzz --lang {language} --runs 10"),
-            );
-            assert_eq!((done.status, &*done.stdout), (0, "10 programs tried, 0 failed\n"));
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! Running the binary as a script would.
 
-use std::fs;
+use std::path::Path;
+use std::{env, fs, process};
 
 use assert_cmd::Command;
 use tempfile::TempDir;
@@ -28,6 +29,19 @@ impl Folder {
 
     pub fn lancet(&self, words: &str, input: &str) -> Done {
         self.finish(assert_cmd::cargo_bin_cmd!("lancet").args(words.split_whitespace()), input)
+    }
+
+    /// A shell command in which `lancet` is the binary under test. `$MARKS` is this folder, for a compiler to write to.
+    pub fn shell_command(&self, script: &str) -> process::Command {
+        let binaries = Path::new(env!("CARGO_BIN_EXE_lancet")).parent().unwrap();
+        let mut command = process::Command::new("sh");
+        command.args(["-c", script]).current_dir(&self.0).env("MARKS", self.0.path());
+        command.env("PATH", format!("{}:{}", binaries.display(), env::var("PATH").unwrap()));
+        command
+    }
+
+    pub fn shell(&self, script: &str) -> Done {
+        self.finish(&mut self.shell_command(script).into(), "")
     }
 
     pub fn finish(&self, command: &mut Command, input: &str) -> Done {

@@ -11,7 +11,7 @@ fn figures_tell_lean_from_bloated_and_failing_improves_none() {
         ("class/lean/cc", RIGHT),
         ("class/quitter/cc", r#"lancet check "$1" && echo HLT > "$2""#),
     ]);
-    shell(&folder, CLASS);
+    folder.shell(CLASS);
     let report = report(&folder);
     let figure = |row: usize, name: &str| report["submissions"][row]["cases"][1][name].as_u64();
     for name in ["size", "registers"] {
@@ -31,7 +31,7 @@ fn figures_tell_lean_from_bloated_and_failing_improves_none() {
 fn a_row_that_scores_nothing_says_why() {
     let folder =
         course(&[("class/broken/make.sh", "echo 'Gen.java:7: error: no'; exit 1"), ("class/empty/make.sh", "")]);
-    shell(&folder, &format!("{CLASS} --build 'sh make.sh' --logs logs"));
+    folder.shell(&format!("{CLASS} --build 'sh make.sh' --logs logs"));
     let csv = folder.read("marks.csv");
     assert!(csv.contains("the build failed (exit status: 1): Gen.java:7: error: no"), "{csv}");
     assert!(csv.lines().last().unwrap().starts_with("empty,0,2,0,") && csv.contains("could not find a file"), "{csv}");
@@ -44,7 +44,7 @@ fn the_reference_is_called_once_for_the_whole_class() {
     let reference = format!("echo called >> \"$MARKS/calls\"; {RIGHT}");
     let folder =
         course(&[("class/a/cc", RIGHT), ("class/b/cc", RIGHT), ("class/c/cc", RIGHT), ("right.sh", &reference)]);
-    assert_eq!(shell(&folder, &format!("{CLASS} --reference 'sh right.sh {{src}} {{out}}'")).status, 0);
+    assert_eq!(folder.shell(&format!("{CLASS} --reference 'sh right.sh {{src}} {{out}}'")).status, 0);
     assert_eq!(folder.read("calls"), "called\n");
 }
 
@@ -52,7 +52,7 @@ fn the_reference_is_called_once_for_the_whole_class() {
 fn jobs_limits_how_many_compilers_run_at_once() {
     let jealous = format!("mkdir \"$MARKS/lock\" || exit 9; sleep 0.1; rmdir \"$MARKS/lock\"; {RIGHT}");
     let folder = course(&[("class/a/cc", &jealous), ("class/b/cc", &jealous)]);
-    let done = shell(&folder, &format!("{CLASS} --jobs 1"));
+    let done = folder.shell(&format!("{CLASS} --jobs 1"));
     assert!(done.status == 0 && done.stderr.contains("marked a: 2 passed"), "{done:?}");
 }
 

@@ -50,7 +50,7 @@ fn the_source_can_be_typed_named_or_given_a_fixed_name() {
         "--compiler 'sh prefix.sh {name} {stem}' --output {stem}.uc",
         "--compiler 'sh fixed.sh' --source-as input.mp",
     ] {
-        let done = shell(&folder, &format!("lancet test cases {options}"));
+        let done = folder.shell(&format!("lancet test cases {options}"));
         assert_eq!(done.status, 0, "{options}: {done:?}");
     }
 }
@@ -59,14 +59,12 @@ fn the_source_can_be_typed_named_or_given_a_fixed_name() {
 fn a_compiler_is_built_once_and_runs_in_a_fresh_copy_of_its_folder() {
     let outer = r#"test ! -e left-over && test -e precious && touch left-over && rm precious && sh ./inner.sh "$@""#;
     let folder = course(&[("own/outer.sh", outer), ("own/inner.in", RIGHT), ("own/precious", "")]);
-    let away = shell(&folder, "cd own && lancet test ../cases --compiler 'sh -c \"sh ./inner.in\"'");
+    let away = folder.shell("cd own && lancet test ../cases --compiler 'sh -c \"sh ./inner.in\"'");
     assert!(away.stdout.contains("`--in DIR`"), "{away:?}");
 
     let build = r#"--build 'cp inner.in inner.sh && echo built >> "$MARKS/builds"'"#;
-    let done = shell(
-        &folder,
-        &format!("lancet test cases cases -j 1 --in own {build} --compiler 'sh outer.sh {{src}} {{out}}'"),
-    );
+    let done = folder
+        .shell(&format!("lancet test cases cases -j 1 --in own {build} --compiler 'sh outer.sh {{src}} {{out}}'"));
     assert_eq!(done.status, 0, "{done:?}");
     assert_eq!(folder.read("builds"), "built\n");
     assert_eq!(std::fs::read_dir(folder.0.path().join("own")).unwrap().count(), 3);
@@ -75,21 +73,21 @@ fn a_compiler_is_built_once_and_runs_in_a_fresh_copy_of_its_folder() {
 #[test]
 fn output_that_was_in_the_folder_before_is_never_marked() {
     let folder = course(&[("own/good.uc", "WRTLN #42\nHLT\n")]);
-    shell(&folder, "lancet test cases --in own --compiler true --json report.json");
+    folder.shell("lancet test cases --in own --compiler true --json report.json");
     assert_eq!(verdicts_in(&report(&folder)), ["not-run", "refused"]);
 }
 
 #[test]
 fn a_script_runs_without_its_first_line_and_a_bad_first_line_is_explained() {
     let folder = course(&[("bare", RIGHT), ("windows", "#!/bin/sh\r\n")]);
-    assert_eq!(shell(&folder, "chmod +x bare windows; lancet test cases --compiler './bare {src} {out}'").status, 0);
-    assert!(shell(&folder, "lancet test cases --compiler ./windows").stdout.contains("Windows line ends"));
+    assert_eq!(folder.shell("chmod +x bare windows; lancet test cases --compiler './bare {src} {out}'").status, 0);
+    assert!(folder.shell("lancet test cases --compiler ./windows").stdout.contains("Windows line ends"));
 }
 
 #[test]
 fn a_cases_name_is_never_an_option_or_a_command() {
     let folder = Folder::with(&[("cases/-o$(exit 1) x.mp", GOOD)]);
     for compiler in ["lancet build {name}", r#"sh -c "lancet build {src} > {out}""#] {
-        assert_eq!(shell(&folder, &format!("lancet test cases --compiler '{compiler}'")).status, 0, "{compiler}");
+        assert_eq!(folder.shell(&format!("lancet test cases --compiler '{compiler}'")).status, 0, "{compiler}");
     }
 }

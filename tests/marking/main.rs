@@ -10,9 +10,6 @@ mod nothing_lost;
 mod settings;
 mod verdicts;
 
-use std::path::Path;
-use std::process::Command;
-
 use common::folder::{Done, Folder};
 use serde_json::Value;
 
@@ -27,23 +24,10 @@ fn course(more: &[(&str, &str)]) -> Folder {
     Folder::with(&[&cases, more].concat())
 }
 
-/// A shell command in which `lancet` is the binary under test. `$MARKS` is a folder that every compiler can write to.
-fn shell_command(folder: &Folder, script: &str) -> Command {
-    let binaries = Path::new(env!("CARGO_BIN_EXE_lancet")).parent().unwrap();
-    let mut command = Command::new("sh");
-    command.args(["-c", script]).current_dir(&folder.0).env("MARKS", folder.0.path());
-    command.env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
-    command
-}
-
-fn shell(folder: &Folder, script: &str) -> Done {
-    folder.finish(&mut shell_command(folder, script).into(), "")
-}
-
 /// Marks the course with `script` as the compiler.
 fn mark(folder: &Folder, script: &str, options: &str) -> Done {
     std::fs::write(folder.0.path().join("cc.sh"), script).unwrap();
-    shell(folder, &format!("lancet test cases --compiler 'sh cc.sh {{src}} {{out}}' --json report.json {options}"))
+    folder.shell(&format!("lancet test cases --compiler 'sh cc.sh {{src}} {{out}}' --json report.json {options}"))
 }
 
 fn report(folder: &Folder) -> Value {

@@ -25,7 +25,7 @@ fn a_file_under_dev_shm_is_an_ordinary_file() {
     let Ok(folder) = tempfile::tempdir_in("/dev/shm") else { return };
     let path = folder.path().join("report.json");
     for _ in 0..2 {
-        assert_eq!(shell(&course(&[]), &format!("lancet test cases --json '{}'", path.display())).status, 0);
+        assert_eq!(course(&[]).shell(&format!("lancet test cases --json '{}'", path.display())).status, 0);
     }
     assert!(serde_json::from_slice::<Value>(&std::fs::read(path).unwrap()).is_ok());
 }
@@ -34,14 +34,14 @@ fn a_file_under_dev_shm_is_an_ordinary_file() {
 fn a_signal_ends_the_compiler_cleans_up_and_keeps_the_finished_marks() {
     for (signal, status) in [("INT", 130), ("TERM", 143), ("HUP", 129)] {
         let folder = Folder::with(&[("cases/a.w", "write(1)"), ("cases/b.w", "write(2)"), ("class/one/cc", HANGS)]);
-        shell(&folder, "mkfifo pipe");
+        folder.shell("mkfifo pipe");
         let script =
             "exec lancet test cases --submissions class --compiler 'sh cc' -j 1 --timeout 600 --json report.json";
-        let mut lancet = shell_command(&folder, script).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        let mut lancet = folder.shell_command(script).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         let mut pipe = std::fs::File::open(folder.0.path().join("pipe")).unwrap();
         let mut scratch = vec![0];
         pipe.read_exact(&mut scratch).unwrap();
-        shell(&folder, &format!("kill -{signal} {}", lancet.id()));
+        folder.shell(&format!("kill -{signal} {}", lancet.id()));
         assert_eq!(lancet.wait().unwrap().code(), Some(status));
         // This read ends only once no process holds the pipe open.
         pipe.read_to_end(&mut scratch).unwrap();

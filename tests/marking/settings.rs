@@ -8,7 +8,7 @@ const SETTINGS: &str = "cases = 'cases'\ncompiler = 'sh cc.sh {src} {out}'\njson
 fn the_daily_command_is_bare_and_works_from_any_folder() {
     let folder = course(&[("lancet.toml", SETTINGS), ("cc.sh", RIGHT)]);
     for command in ["lancet test", "cd cases && lancet test", "cd / && lancet test \"$MARKS/cases/good.mp\""] {
-        let done = shell(&folder, &format!("rm -f report.json; {command}"));
+        let done = folder.shell(&format!("rm -f report.json; {command}"));
         assert!(done.stdout.contains("where the reference takes") && done.stderr.contains("lancet.toml"), "{done:?}");
         assert_eq!(report(&folder)["failed"], 0);
     }
@@ -17,16 +17,16 @@ fn the_daily_command_is_bare_and_works_from_any_folder() {
 #[test]
 fn what_is_typed_wins() {
     let folder = course(&[("lancet.toml", SETTINGS), ("cc.sh", "exit 1")]);
-    assert_eq!(shell(&folder, "lancet test").status, 1);
-    assert_eq!(shell(&folder, "lancet test --compiler 'lancet build'").status, 0);
-    assert_eq!(shell(&folder, "lancet test cases --no-config").stdout, "2 passed, 0 failed\n");
-    assert_eq!(shell(&folder, "lancet test --bless").stdout, "blessed 2 programs\n");
+    assert_eq!(folder.shell("lancet test").status, 1);
+    assert_eq!(folder.shell("lancet test --compiler 'lancet build'").status, 0);
+    assert_eq!(folder.shell("lancet test cases --no-config").stdout, "2 passed, 0 failed\n");
+    assert_eq!(folder.shell("lancet test --bless").stdout, "blessed 2 programs\n");
 }
 
 #[test]
 fn a_command_may_have_a_table_of_its_own() {
     let settings = "compiler = 'false'\nO = 2\n[test]\ncompiler = 'lancet build'\n[fuzz]\nlang = 'while'\n";
-    assert_eq!(shell(&course(&[("lancet.toml", settings)]), "lancet test").status, 0);
+    assert_eq!(course(&[("lancet.toml", settings)]).shell("lancet test").status, 0);
 }
 
 #[test]
@@ -40,7 +40,7 @@ fn a_mistake_is_shown_in_its_place() {
         ("[tests]\ncheck = true", "unknown table"),
         ("compiler = sh", "lancet.toml:1:12"),
     ] {
-        let done = shell(&course(&[("lancet.toml", settings)]), "lancet test");
+        let done = course(&[("lancet.toml", settings)]).shell("lancet test");
         assert!(done.status == 2 && done.stderr.contains(said), "{settings}: {done:?}");
     }
 }
@@ -54,7 +54,7 @@ fn a_submission_says_how_to_run_its_compiler_and_nothing_about_marks() {
         ("class/nested/src/cc.in", RIGHT),
         ("class/thief/lancet.toml", "in = '../nested/src'\ncompiler = 'sh cc.in {src} {out}'"),
     ]);
-    let done = shell(&folder, "lancet test cases --submissions class --json report.json");
+    let done = folder.shell("lancet test cases --submissions class --json report.json");
     let report = report(&folder);
     let scores: Vec<&Value> = (0..3).map(|row| &report["submissions"][row]["score"]).collect();
     assert_eq!(scores, [0.0, 2.0, 0.0]);
@@ -64,6 +64,6 @@ fn a_submission_says_how_to_run_its_compiler_and_nothing_about_marks() {
 #[test]
 fn a_file_in_the_current_folder_does_not_rule_cases_elsewhere() {
     let folder = course(&[("own/lancet.toml", "allow = '41=42'")]);
-    let done = shell(&folder, r#"cd own && lancet test ../cases/good.mp --compiler 'printf "WRTLN #41\nHLT\n%.0s"'"#);
+    let done = folder.shell(r#"cd own && lancet test ../cases/good.mp --compiler 'printf "WRTLN #41\nHLT\n%.0s"'"#);
     assert!(done.stdout.contains("printed:  41") && done.stderr.contains("not used"), "{done:?}");
 }

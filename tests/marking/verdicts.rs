@@ -80,14 +80,14 @@ fn an_extension_is_not_judged_without_expectations_or_a_reference() {
     let reference = "--reference 'sh right.sh {src} {out}'";
     assert_eq!(mark(&folder, HAS_EXTENSION, reference).status, 0);
     assert_eq!(mark(&folder, RIGHT, reference).status, 1);
-    assert_eq!(shell(&folder, &format!("lancet test cases --bless {reference}")).status, 0);
+    assert_eq!(folder.shell(&format!("lancet test cases --bless {reference}")).status, 0);
     assert_eq!(folder.read("cases/a.out"), "8\n");
 }
 
 #[test]
 fn a_broken_reference_blesses_nothing() {
     let folder = Folder::with(&[("a.src", EXTENSION)]);
-    assert_eq!(shell(&folder, "lancet test . --bless --reference false").status, 1);
+    assert_eq!(folder.shell("lancet test . --bless --reference false").status, 1);
     assert!(!folder.0.path().join("a.reject").exists());
 }
 
