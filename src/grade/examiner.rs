@@ -73,6 +73,17 @@ impl<'a> Examiner<'a> {
         self.compiled.lock().expect("no thread panics").contains_key(text)
     }
 
+    /// The texts for which the compiler has given code that loads, with no word of complaint.
+    pub fn accepted_texts(&self) -> Vec<String> {
+        let mut texts = Vec::new();
+        for (text, compilation) in self.compiled.lock().expect("no thread panics").iter() {
+            if self.student.program(compilation).is_ok() && !compilation.sounds_troubled() {
+                texts.push(text.clone());
+            }
+        }
+        texts
+    }
+
     pub fn compile(&self, text: &str) -> Arc<Compilation> {
         if let Some(known) = self.compiled.lock().expect("no thread panics").get(text) {
             return Arc::clone(known);

@@ -95,7 +95,7 @@ pub fn simplified(input: &str, mut still_matters: impl FnMut(&str) -> bool) -> S
     joined(&lines)
 }
 
-/// Values nearer to 0, the nearest first. The limits of 32 bits are left alone, since they say more than their neighbours do.
+/// Values nearer to 0, the nearest first. The limits of 32 bits count as simple, since they say more than other huge numbers.
 fn simpler_values(line: &str) -> Vec<i32> {
     let Ok(value) = line.trim().parse::<i32>() else { return Vec::new() };
     let mut values = vec![0, 1, -1, 2, -2, 3];
@@ -105,6 +105,10 @@ fn simpler_values(line: &str) -> Vec<i32> {
         step /= 2;
     }
     values.retain(|&other| (other.unsigned_abs(), other < 0) < (value.unsigned_abs(), value < 0));
+    if value.unsigned_abs() > 1 << 29 && value != i32::MAX && value != i32::MIN {
+        let limit = if value < 0 { i32::MIN } else { i32::MAX };
+        values.insert(values.len().min(6), limit);
+    }
     values
 }
 

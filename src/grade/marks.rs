@@ -47,6 +47,16 @@ pub enum Class {
 }
 
 impl Class {
+    /// Whether the compiler gave code, and that did the wrong thing.
+    pub fn is_of_a_run(self) -> bool {
+        matches!(self, Self::WrongOutput | Self::WrongFault | Self::EndlessRun)
+    }
+
+    /// One wrong instruction can print a wrong value in one program, and fault or loop for ever in another.
+    pub fn is_like(self, other: Self) -> bool {
+        self == other || (self.is_of_a_run() && other.is_of_a_run())
+    }
+
     pub fn because(self, message: impl Into<String>) -> Problem {
         Problem { class: self, message: message.into() }
     }

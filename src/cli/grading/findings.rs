@@ -7,7 +7,6 @@ use crate::cli::{Trouble, files};
 use crate::grade::comparison::first_mismatch;
 use crate::grade::examiner::{Examiner, Failure};
 use crate::grade::judge::Judge;
-use crate::grade::marks::Class;
 use crate::grade::oracle::ROOMY_MEMORY;
 use crate::grade::runner::Runner;
 use crate::grade::{blame, comparison};
@@ -81,11 +80,8 @@ fn explanation(examiner: &Examiner<'_>, failure: &Failure, assembly: Option<&Pat
     };
     let name = path.display().to_string();
     let built = build(&name, &code.file.bytes, &roomy(&examiner.judge.build).kind(code.build.kind()));
-    let is_of_a_run = matches!(failure.problem.class, Class::WrongOutput | Class::WrongFault | Class::EndlessRun);
-    let Some(program) = built.program().filter(|_| is_of_a_run) else {
-        return text.replace(&format!("--> {}:", code.file.name), &format!("--> {name}:"));
-    };
     text = text.replace(&format!("--> {}:", code.file.name), &format!("--> {name}:"));
+    let Some(program) = built.program().filter(|_| failure.problem.class.is_of_a_run()) else { return text };
     text = text.replace(&format!(" of {}\n", code.file.name), &format!(" of {name}\n"));
     if failure.needs_overflow {
         text += match trial.truth.hazards.arithmetic_overflows {

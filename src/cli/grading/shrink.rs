@@ -50,7 +50,8 @@ pub fn shrink(arguments: &ShrinkArguments, settings: &Settings) -> Result<Exit, 
         case.file_name,
         failure.problem.class.name()
     ));
-    let effort = Effort { most_calls: arguments.shrink.into(), uses_literals: true, allows: &|_| true };
+    let effort =
+        Effort { most_calls: arguments.shrink.into(), uses_literals: true, allows: &|_| true, trusts: &|_| false };
     let small = shrink_failure(&examiner, failure, &effort);
     let stem = arguments.program.file_stem().unwrap_or_default().display();
     let finding = findings::save(&examiner, &small, &arguments.out, &format!("{stem}-small"))?;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::clues::{Clues, FAINT_LIKENESS, LIKENESS};
 use crate::grade::examiner::Failure;
 use crate::grade::marks::Class;
 use crate::grade::oracle::Hazards;
@@ -14,16 +15,13 @@ pub struct Cause {
     /// The seed, if it was a random program.
     pub seed: Option<u64>,
     pub failure: Failure,
-    pub ingredients: Ingredients,
-    /// Those of its ingredients that no simpler program got right.
-    pub suspects: BTreeSet<String>,
-    pub families: Vec<String>,
+    pub clues: Clues,
 }
 
 /// Ingredients which, all together, make a program fail.
 struct Trap {
     ingredients: BTreeSet<String>,
-    /// The number of the cause, or `None` if it is the baseline's fault.
+    /// The number of the cause. It is `None` if this is the baseline's fault or only a guess, and then it blocks no probe.
     cause: Option<usize>,
 }
 
@@ -39,7 +37,8 @@ impl Causes {
         let earlier = self.found.iter().position(|earlier| is_same_bug(earlier, &cause));
         let number = earlier.unwrap_or(self.found.len());
         if !cause.failure.needs_overflow {
-            self.add_trap(&cause.suspects, &cause.ingredients, Some(number));
+            self.add_trap(&cause.clues.suspects, &cause.clues.ingredients, Some(number));
+            self.add_trap(&cause.clues.best_guess(), &cause.clues.ingredients, None);
         }
         if earlier.is_none() {
             self.found.push(cause);
@@ -89,17 +88,27 @@ impl Causes {
 }
 
 fn is_same_bug(earlier: &Cause, later: &Cause) -> bool {
-    if earlier.failure.needs_overflow != later.failure.needs_overflow || later.failure.trial.is_none() {
+    if earlier.failure.needs_overflow != later.failure.needs_overflow
+        || earlier.failure.trial.is_none()
+        || later.failure.trial.is_none()
+    {
         return false;
     }
-    let shares_family = later.families.iter().any(|family| earlier.families.contains(family));
-    let has_suspect = earlier.suspects.iter().any(|name| !is_number_class(name) && later.ingredients.has(name));
-    // Two programs that are as small as they can be, and one of which has all that the other has.
-    let includes = |first: &Cause, second: &Cause| second.ingredients.names().all(|name| first.ingredients.has(name));
-    let is_alike = earlier.suspects.is_empty()
-        && later.suspects.is_empty()
-        && (includes(earlier, later) || includes(later, earlier));
-    shares_family || has_suspect || is_alike
+    if earlier.clues.point_to(&later.clues) {
+        return true;
+    }
+    let class = earlier.failure.problem.class;
+    if !class.is_like(later.failure.problem.class) {
+        return false;
+    }
+    let says_the_same = !class.is_of_a_run() && gist_of(&earlier.failure) == gist_of(&later.failure);
+    let enough_likeness = if later.seed.is_some() { FAINT_LIKENESS } else { LIKENESS };
+    (says_the_same && later.clues.blame_nothing()) || earlier.clues.resemble(&later.clues, enough_likeness)
+}
+
+/// What was said of a failure, without its numbers, which are mostly places in the program.
+fn gist_of(failure: &Failure) -> String {
+    failure.problem.message.replace(|other: char| other.is_ascii_digit(), "")
 }
 
 /// What the assembler said, without the numbers and names that differ from one program to the next.

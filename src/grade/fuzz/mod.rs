@@ -2,6 +2,7 @@
 
 pub mod card;
 pub mod causes;
+mod clues;
 mod pack;
 mod probing;
 mod random;

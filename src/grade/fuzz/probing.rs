@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use super::Fuzzer;
 use super::card::Outcome;
 use super::causes::{Cause, Causes};
+use super::clues::Clues;
 use super::pack::{Showing, try_pack};
 use crate::grade::examiner::Failure;
 use crate::grade::features::ingredients_of;
@@ -16,7 +17,7 @@ use crate::grade::marks::{Class, Problem};
 use crate::grade::probes::{self, Form, Instance};
 use crate::grade::shrink::{Effort, shrink_failure};
 use crate::grade::stop;
-use crate::grade::syntax::Ingredients;
+use crate::grade::syntax::{Ingredients, is_token_pair};
 
 /// A longer pack would save calls, but some compilers take a time that grows with the square of the length.
 const LINES_IN_A_PACK: usize = 300;
@@ -127,20 +128,30 @@ impl<'a> Probing<'a> {
     fn settle(&mut self, mut numbers: Vec<usize>) {
         loop {
             numbers = self.still_to_try(numbers);
-            let mut lines = 0;
-            let fits = |number: &&usize| {
-                let is_first = lines == 0;
-                lines += self
-                    .instance(**number)
-                    .map_or(0, |probe| probe.statements.lines().count() + probe.declarations.len());
-                is_first || lines <= self.lines_in_a_pack
-            };
-            match &numbers.iter().take_while(fits).copied().collect::<Vec<usize>>()[..] {
+            match &numbers[..self.size_of_pack(&numbers)] {
                 [] => return,
                 [only] => self.try_alone(*only),
                 pack => self.try_together(pack),
             }
         }
+    }
+
+    /// How many of some probes, from the first on, go into one program.
+    fn size_of_pack(&self, numbers: &[usize]) -> usize {
+        let mut pack = Vec::new();
+        let mut lines = 0;
+        for probe in numbers.iter().filter_map(|&number| self.instance(number)) {
+            lines += probe.statements.lines().count() + probe.declarations.len();
+            if lines > self.lines_in_a_pack && !pack.is_empty() {
+                break;
+            }
+            pack.push(probe);
+        }
+        let oracle = self.fuzzer.examiner.oracle;
+        while pack.len() > 1 && !oracle.fits_its_machine(&probes::join(oracle.language, &pack)) {
+            pack.truncate(pack.len() * 7 / 8);
+        }
+        pack.len()
     }
 
     fn try_together(&mut self, pack: &[usize]) {
@@ -277,28 +288,40 @@ impl<'a> Probing<'a> {
             most_calls: if probe.trials.is_empty() { 0 } else { CALLS_TO_SHRINK_A_PROBE.min(self.fuzzer.shrink_calls) },
             uses_literals: false,
             allows: &|text| self.causes.blocking(&ingredients_of(examiner.oracle, text)).is_none(),
+            trusts: &|name| self.has_got_right(self.outcomes.len(), name),
         };
         let small = shrink_failure(examiner, failure, &effort);
-        let ingredients = ingredients_of(examiner.oracle, &small.text);
-        let mut suspects = self.suspects(number, &ingredients);
-        suspects.retain(|name| probe.ingredients.has(name) && small.trial.is_some());
         let described = &self.fuzzer.catalogue.probes[number];
-        let title = described.row.clone();
-        let cause =
-            Cause { title, seed: None, failure: small, ingredients, suspects, families: described.families.clone() };
-        let cause = self.causes.add(cause);
+        let mut clues = Clues::of(&small, self.fuzzer);
+        clues.suspects = self.suspects(number, &clues.ingredients);
+        clues.keep_only(&probe.ingredients);
+        clues.families.extend_from_slice(&described.families);
+        let cause = self.causes.add(Cause { title: described.row.clone(), seed: None, failure: small, clues });
         self.record(number, Outcome::Failed { cause, is_refused, needs_overflow });
     }
 
     /// Those of some ingredients that no probe before this one has been seen to get right.
     pub fn suspects(&self, number: usize, ingredients: &Ingredients) -> BTreeSet<String> {
-        let mut suspects: BTreeSet<String> = ingredients.names().cloned().collect();
-        for earlier in (0..number).filter(|&earlier| self.is_mostly_right(earlier)) {
-            if let Some(probe) = self.instance(earlier).or(self.fuzzer.catalogue.instance(earlier, true)) {
-                suspects.retain(|name| probe.trials.is_empty() || !probe.ingredients.has(name));
+        let mut suspects = BTreeSet::new();
+        for name in ingredients.names() {
+            if !is_token_pair(name) && !self.has_got_right(number, name) {
+                suspects.insert(name.clone());
             }
         }
         suspects
+    }
+
+    /// Whether some probe before this one had an ingredient, and was right.
+    pub fn has_got_right(&self, number: usize, ingredient: &str) -> bool {
+        for earlier in (0..number).filter(|&earlier| self.is_mostly_right(earlier)) {
+            if let Some(probe) = self.instance(earlier).or_else(|| self.fuzzer.catalogue.instance(earlier, true))
+                && !probe.trials.is_empty()
+                && probe.ingredients.has(ingredient)
+            {
+                return true;
+            }
+        }
+        false
     }
 
     fn is_mostly_right(&self, number: usize) -> bool {

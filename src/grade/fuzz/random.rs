@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::Fuzzer;
 use super::causes::Cause;
+use super::clues::{Clues, LIKENESS};
 use super::probing::Probing;
 use crate::grade::examiner::Failure;
 use crate::grade::features::{ingredients_of, signs_of};
@@ -108,24 +109,25 @@ impl Search<'_, '_> {
     fn seems_known(&self, failure: &Failure) -> bool {
         let causes = &self.probing.causes;
         let ingredients = self.ingredients(&failure.text);
-        let may_have = |cause: &Cause| {
-            cause.failure.trial.is_some() && cause.ingredients.names().all(|name| ingredients.has(name))
-        };
+        let may_have =
+            |cause: &Cause| cause.failure.trial.is_some() && cause.clues.likeness_of(&ingredients) > LIKENESS;
         let is_tired = self.tally.repeats >= MOST_REPEATS
             && (causes.found.iter().any(may_have) || self.tally.repeats >= 2 * MOST_REPEATS);
         causes.with_symptom(failure).is_some() || causes.trap_in(&ingredients).is_some() || is_tired
     }
 
     fn investigate(&mut self, failure: Failure, seed: Option<u64>) {
-        let effort =
-            Effort { most_calls: self.fuzzer.shrink_calls, uses_literals: true, allows: &|text| self.is_clear(text) };
+        let was_clear = self.is_clear(&failure.text);
+        let allows = &|text: &str| !was_clear || self.is_clear(text);
+        let trusts = &|name: &str| self.probing.has_got_right(self.probing.outcomes.len(), name);
+        let effort = Effort { most_calls: self.fuzzer.shrink_calls, uses_literals: true, allows, trusts };
         let small = shrink_failure(&self.fuzzer.examiner, failure, &effort);
         let known = self.probing.causes.found.len();
         if self.probing.causes.with_symptom(&small).is_none() {
-            let ingredients = self.ingredients(&small.text);
-            let suspects = self.probing.suspects(self.probing.outcomes.len(), &ingredients);
+            let mut clues = Clues::of(&small, self.fuzzer);
+            clues.suspects = self.probing.suspects(self.probing.outcomes.len(), &clues.ingredients);
             let title = seed.map_or("probes in combination".to_owned(), |seed| format!("random program {seed}"));
-            self.probing.causes.add(Cause { title, seed, failure: small, ingredients, suspects, families: Vec::new() });
+            self.probing.causes.add(Cause { title, seed, failure: small, clues });
         }
         self.tally.repeats += usize::from(self.probing.causes.found.len() == known);
     }
@@ -191,13 +193,14 @@ impl Search<'_, '_> {
 
     /// The program with every known trap cut out of it, if that can be done.
     fn cleared(&self, mut text: String, input: &str) -> Option<String> {
-        loop {
+        while !stop::is_requested() {
             let ingredients = self.ingredients(&text);
             let Some(trap) = self.probing.causes.trap_in(&ingredients) else { return Some(text) };
             let rarest = trap.iter().min_by_key(|name| ingredients.places_of(name).len())?;
             let places = ingredients.places_of(rarest);
             text = places.iter().rev().find_map(|place| self.without(&text, input, place, rarest, places.len()))?;
         }
+        None
     }
 
     /// Removes the smallest piece around a place that leaves a fair program with fewer than `count` of an ingredient.
@@ -212,12 +215,19 @@ impl Search<'_, '_> {
         let oracle = self.fuzzer.examiner.oracle;
         let syntax = oracle.parse(text)?;
         let around = syntax.root.all().into_iter().skip(1).filter(|piece| piece.contains(place)).rev();
-        let mut texts = around.flat_map(|piece| syntax.ways_to_lose(piece)).flatten();
-        texts.find(|smaller| {
-            let has_fewer = smaller.len() < text.len() + 8 && self.ingredients(smaller).places_of(name).len() < count;
-            has_fewer
-                && oracle.model(smaller).is_ok_and(|model| model.run(input).is_ok_and(|truth| !truth.output.is_empty()))
-        })
+        for other in around.flat_map(|piece| syntax.ways_to_lose(piece)).flatten() {
+            // Each step must be smaller, or two traps could be swapped for each other for ever.
+            let is_smaller = oracle.parse(&other).is_some_and(|other| other.size() < syntax.size());
+            if is_smaller && self.ingredients(&other).places_of(name).len() < count && self.prints(&other, input) {
+                return Some(other);
+            }
+        }
+        None
+    }
+
+    fn prints(&self, text: &str, input: &str) -> bool {
+        let Ok(model) = self.fuzzer.examiner.oracle.model(text) else { return false };
+        model.run(input).is_ok_and(|truth| !truth.output.is_empty())
     }
 
     /// The fair runs among `input` and `more` variations of it. Those that overflow in a way known to fail are left out.

@@ -122,6 +122,12 @@ impl Oracle<'_> {
         Syntax::parse(text, self.language, self.dialect)
     }
 
+    /// Whether Lancet's code for a valid program fits the course's machine. A right compiler may refuse one that does not.
+    pub fn fits_its_machine(&self, text: &str) -> bool {
+        let options = BuildOptions::default().kind(self.language.kind()).dialect(self.dialect).verify(false);
+        build("", text, &options).program().is_some()
+    }
+
     /// The first error in a program that every dialect must refuse.
     pub fn error_in(&self, text: &str) -> Option<String> {
         let error_with = |dialect: Dialect| {

@@ -8,6 +8,7 @@
 //! | `@given a b` | These variables get values first; `operands` says which |
 //! | `@reads a b` | The same, but the probe has the `read`s in it |
 //! | `@overflow` | The values may overflow |
+//! | `@family NAME` | Probes of one family that fail are taken to show one bug |
 //! | `@declare`, `@run` | Declarations follow, and then statements again |
 //! | `@whole`, `@wrong` | A whole program follows, which is valid or must be refused |
 //! | `@operators` | The probes that are made for the operators go here |
@@ -35,6 +36,7 @@ pub fn read(text: &str, for_operators: &[Probe]) -> Vec<Probe> {
                 probe.reads_itself = true;
             }
             ("@overflow", _) => probe.tries_overflow = true,
+            ("@family", name) => probe.families.push(name.to_owned()),
             ("@declare", _) => is_declaring = true,
             ("@run", _) => is_declaring = false,
             ("@whole", _) => probe.form = Form::Whole,

@@ -16,7 +16,7 @@ use std::sync::OnceLock;
 pub use program::join;
 
 use super::features::{self, Limits};
-use super::generate::Language;
+use super::generate::{Feature, Language};
 use super::inputs::{Trial, joined};
 use super::oracle::Oracle;
 use super::syntax::Ingredients;
@@ -91,6 +91,19 @@ impl<'a> Catalogue<'a> {
     pub fn instance(&self, number: usize, can_read: bool) -> Option<&Instance> {
         let slot = &self.instances[number][usize::from(can_read)];
         slot.get_or_init(|| self.instantiate(&self.probes[number], can_read)).as_ref()
+    }
+
+    /// The share of the valid probes that have an ingredient.
+    pub fn commonness_of(&self, ingredient: &str) -> f64 {
+        let mut valid = 0;
+        let mut with_it = 0;
+        for number in 0..self.probes.len() {
+            if let Some(probe) = self.instance(number, self.limits.has(Feature::Input)) {
+                valid += u32::from(!probe.trials.is_empty());
+                with_it += u32::from(!probe.trials.is_empty() && probe.ingredients.has(ingredient));
+            }
+        }
+        f64::from(with_it) / f64::from(valid)
     }
 
     fn instantiate(&self, probe: &Probe, can_read: bool) -> Option<Instance> {

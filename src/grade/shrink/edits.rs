@@ -13,7 +13,15 @@ pub type Move = Vec<String>;
 impl Syntax<'_> {
     /// The text with a span replaced, and with no blank line left behind.
     pub fn replaced(&self, span: Range<usize>, by: &str) -> String {
-        tidied(&[&self.text[..span.start], by, &self.text[span.end..]].concat())
+        let mut text = self.text[..span.start].to_owned();
+        for part in [by, &self.text[span.end..]] {
+            // Two words must not grow together.
+            if text.ends_with(char::is_alphanumeric) && part.starts_with(char::is_alphanumeric) {
+                text.push(' ');
+            }
+            text += part;
+        }
+        tidied(&text)
     }
 
     /// Removes some items of a list.
@@ -117,7 +125,7 @@ impl Syntax<'_> {
             moves.push(vec![self.replaced(span.clone(), inner)]);
         }
         if uses_literals {
-            for literals in [["1", "true", "'a'"], ["0", "false", "''"]] {
+            for literals in [["1", "true", "1 = 1", "'a'"], ["0", "false", "0 = 1", "''"]] {
                 moves.push(literals.map(|literal| self.replaced(span.clone(), literal)).to_vec());
             }
         }

@@ -7,10 +7,12 @@ use fastrand::Rng;
 use super::{Shrinker, Tester, Verdict, focus};
 use crate::grade::comparison::first_mismatch;
 use crate::grade::examiner::{Examiner, Failure};
+use crate::grade::features::ingredients_of;
 use crate::grade::inputs::{self, Trial};
 use crate::grade::marks::Class;
 use crate::grade::oracle::{Model, Oracle};
 use crate::grade::stop;
+use crate::grade::syntax::{Ingredients, is_construct};
 
 /// How many made-up inputs each smaller program is tried on, besides those that come from the last one's.
 const FRESH_INPUTS: usize = 60;
@@ -25,6 +27,8 @@ pub struct Effort<'a> {
     pub uses_literals: bool,
     /// Says which programs may be tried. Shrinking must not slip from one bug into another that is known.
     pub allows: &'a dyn Fn(&str) -> bool,
+    /// Says which constructs the compiler is known to get right. No other is brought into a program that lacked it.
+    pub trusts: &'a dyn Fn(&str) -> bool,
 }
 
 /// Gives a failure that is no larger, and that holds up under the limits of `lancet test` if this one does.
@@ -32,7 +36,8 @@ pub fn shrink_failure(examiner: &Examiner<'_>, failure: Failure, effort: &Effort
     // Nothing smaller needs much longer than the program did, so a loop that was made endless is soon given up.
     let steps = failure.trial.as_ref().map_or(0, |trial| trial.truth.steps);
     let oracle = Oracle { most_steps: (4 * steps + 10_000).min(examiner.oracle.most_steps), ..examiner.oracle };
-    let mut search = Search { examiner, oracle, effort, calls: 0, best: failure.clone() };
+    let original = ingredients_of(oracle, &failure.text);
+    let mut search = Search { examiner, oracle, effort, original, calls: 0, best: failure.clone() };
     Shrinker::new(oracle, &mut search, &failure.text, effort.uses_literals).shrink();
     let small = with_simplest_input(examiner, oracle, search.best);
     if small.text == failure.text && small.problem.class == Class::CompilerTimeOut {
@@ -45,6 +50,7 @@ struct Search<'a> {
     examiner: &'a Examiner<'a>,
     oracle: Oracle<'a>,
     effort: &'a Effort<'a>,
+    original: Ingredients,
     calls: u64,
     best: Failure,
 }
@@ -61,14 +67,14 @@ impl Tester for Search<'_> {
             Some(last) => {
                 let Ok(model) = self.oracle.model(text) else { return Verdict::Invalid };
                 let trials = self.trials(&model, last);
-                if trials.is_empty() || !(self.effort.allows)(text) {
+                if trials.is_empty() || !(self.effort.allows)(text) || self.has_new_construct(text) {
                     return Verdict::Invalid;
                 }
                 self.examiner.examine(text, &trials)
             }
         };
         self.calls += u64::from(is_new);
-        match found.filter(|failure| are_alike(failure.problem.class, self.best.problem.class)) {
+        match found.filter(|failure| failure.problem.class.is_like(self.best.problem.class)) {
             Some(failure) => {
                 self.best = failure;
                 Verdict::Fails
@@ -91,6 +97,12 @@ impl Tester for Search<'_> {
 }
 
 impl Search<'_> {
+    /// `if a = b then ...` can become `write(a = b)`, and that may fail for quite another reason.
+    fn has_new_construct(&self, text: &str) -> bool {
+        let ingredients = ingredients_of(self.oracle, text);
+        ingredients.names().any(|name| is_construct(name) && !self.original.has(name) && !(self.effort.trusts)(name))
+    }
+
     /// A read that has been removed shifts the input, so it is also tried with each value left out.
     fn trials(&self, model: &Model, last: &Trial) -> Vec<Trial> {
         let lines: Vec<&str> = last.input.lines().collect();
@@ -132,12 +144,6 @@ impl Search<'_> {
     }
 }
 
-/// One wrong instruction can print a wrong value in one program, and fault or loop for ever in a smaller one.
-fn are_alike(first: Class, second: Class) -> bool {
-    let is_of_a_run = |class| matches!(class, Class::WrongOutput | Class::WrongFault | Class::EndlessRun);
-    first == second || (is_of_a_run(first) && is_of_a_run(second))
-}
-
 fn with_simplest_input(examiner: &Examiner<'_>, oracle: Oracle<'_>, failure: Failure) -> Failure {
     let (Some(trial), Ok(model)) = (&failure.trial, oracle.model(&failure.text)) else { return failure };
     let may_overflow = trial.truth.hazards.overflows();
@@ -146,7 +152,7 @@ fn with_simplest_input(examiner: &Examiner<'_>, oracle: Oracle<'_>, failure: Fai
         let trial =
             Trial::new(&model, input.to_owned()).filter(|trial| may_overflow || !trial.truth.hazards.overflows());
         match trial.and_then(|trial| examiner.examine(&failure.text, &[trial])) {
-            Some(found) if are_alike(found.problem.class, failure.problem.class) => {
+            Some(found) if found.problem.class.is_like(failure.problem.class) => {
                 simplest = found;
                 true
             }

@@ -47,6 +47,17 @@ pub fn is_number_class(name: &str) -> bool {
     name.starts_with("a number ")
 }
 
+/// Whether an ingredient is one that shrinking can bring in, and that a compiler may well lack.
+pub fn is_construct(name: &str) -> bool {
+    let is_printed = name.ends_with(" written") && name != "integer written";
+    is_printed || matches!(name, "WriteCondition" | "`true`" | "`false`" | "an empty statement" | "an empty string")
+}
+
+/// Whether an ingredient is about needing many registers.
+pub fn is_pressure(name: &str) -> bool {
+    matches!(name, "more than 10 variables" | "more than 10 levels of operators")
+}
+
 impl Syntax<'_> {
     pub fn ingredients(&self) -> Ingredients {
         let mut lister = Lister { syntax: self, found: Ingredients::default(), types: self.declared_types() };

@@ -10,8 +10,9 @@ mod spelling;
 use std::ops::Range;
 
 pub use constants::operator_spelled;
-pub use ingredients::{Ingredients, is_number_class};
+pub use ingredients::{Ingredients, is_construct, is_number_class, is_pressure};
 use serde_json::Value;
+pub use spelling::is_token_pair;
 
 use super::generate::Language;
 use crate::lang::lance::Dialect;

@@ -6,6 +6,13 @@ use std::ops::Range;
 use super::{Ingredients, Syntax, Token, TokenClass, keywords_of};
 use crate::grade::generate::Language;
 
+const PAIR: &str = "the tokens ";
+
+/// Whether an ingredient is two tokens side by side. Those tell a parser's bugs apart, and say nothing of any other.
+pub fn is_token_pair(name: &str) -> bool {
+    name.starts_with(PAIR)
+}
+
 pub fn list(syntax: &Syntax<'_>, found: &mut Ingredients) {
     let mut spellings: HashMap<String, &str> = HashMap::new();
     let mut previous: Option<&Token> = None;
@@ -95,6 +102,7 @@ fn traits_of_string(quoted: &str) -> Vec<(&'static str, bool)> {
 /// What has no node in the tree: empty statements, and the mode and the type of a parameter.
 fn add_neighbours(syntax: &Syntax<'_>, first: &Token, second: &Token, found: &mut Ingredients) {
     let span = first.span.start..second.span.end;
+    found.add(format!("{PAIR}{} {}", sort_of(syntax, first), sort_of(syntax, second)), &span);
     match (&*syntax.word(first), &*syntax.word(second)) {
         (";", "end" | "until") => found.add("`;` at the end of a list", &first.span),
         (";" | "begin" | "then" | "else" | "do" | "repeat", ";" | "end" | "else") => {
@@ -111,6 +119,21 @@ fn add_neighbours(syntax: &Syntax<'_>, first: &Token, second: &Token, found: &mu
     if first.span.end == second.span.start && is_operator(second) {
         found.add("no space before an operator", &span);
     }
+}
+
+/// A token as a parser sees it: all names are alike, and so are the operators of one precedence.
+fn sort_of(syntax: &Syntax<'_>, token: &Token) -> String {
+    let word = syntax.word(token);
+    let sort = match (token.class, word.as_str()) {
+        (TokenClass::Name, _) => "NAME",
+        (TokenClass::Number, _) => "NUMBER",
+        (TokenClass::String, _) => "STRING",
+        (_, "=" | "<>" | "<" | "<=" | ">" | ">=") if syntax.language != Language::Lance => "COMPARISON",
+        (_, "==" | "!=" | "<" | "<=" | ">" | ">=") => "COMPARISON",
+        (_, "+" | "-") => "SIGN",
+        _ => &word,
+    };
+    sort.to_owned()
 }
 
 fn is_in_brackets(syntax: &Syntax<'_>, token: &Token) -> bool {
