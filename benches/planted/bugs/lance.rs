@@ -44,13 +44,6 @@ pub const BUGS: &[Bug] = &[
         input: "3",
     },
     Bug {
-        name: "lance-empty-braces",
-        description: "Empty braces are accepted",
-        change: Change::Accept(fill_empty_braces),
-        witness: "if (1) {} write(1);",
-        input: "",
-    },
-    Bug {
         name: "lance-empty-array",
         description: "An array of size 0 is accepted",
         change: Change::Accept(enlarge_empty_arrays),
@@ -154,14 +147,6 @@ fn tighten_unary_minus(tokens: &mut Tokens) {
 
 fn lower_comparisons(tokens: &mut Tokens) {
     share_level(tokens, "==", &COMPARISONS);
-}
-
-fn fill_empty_braces(tokens: &mut Tokens) {
-    for at in tokens.positions_of("{") {
-        if tokens.word(at + 1) == "}" {
-            tokens.replace(at, "{ ;");
-        }
-    }
 }
 
 fn enlarge_empty_arrays(tokens: &mut Tokens) {

@@ -7,7 +7,7 @@ use crate::cli::{Trouble, files};
 use crate::grade::comparison::first_mismatch;
 use crate::grade::examiner::{Examiner, Failure};
 use crate::grade::judge::Judge;
-use crate::grade::oracle::ROOMY_MEMORY;
+use crate::grade::oracle::{Hazards, ROOMY_MEMORY};
 use crate::grade::runner::Runner;
 use crate::grade::{blame, comparison};
 use crate::source::hints;
@@ -84,12 +84,7 @@ fn explanation(examiner: &Examiner<'_>, failure: &Failure, assembly: Option<&Pat
     let Some(program) = built.program().filter(|_| failure.problem.class.is_of_a_run()) else { return text };
     text = text.replace(&format!(" of {}\n", code.file.name), &format!(" of {name}\n"));
     if failure.needs_overflow {
-        text += match trial.truth.hazards.arithmetic_overflows {
-            true => "It fails only on overflow: a result does not fit in 32 bits, and must wrap.\n",
-            false => {
-                "It fails only on overflow: the difference of the two sides does not fit in 32 bits, so its sign is no guide.\n"
-            }
-        };
+        text += &format!("It fails only on overflow: {}.\n", kind_of_overflow(trial.truth.hazards));
     }
     let room = comparison::room_for(trial.truth.output.len(), &examiner.judge.spellings);
     let runner = Runner { options: RunOptions::default().max_steps(1_000_000), ..Runner::default() };
@@ -100,6 +95,14 @@ fn explanation(examiner: &Examiner<'_>, failure: &Failure, assembly: Option<&Pat
         text += &format!("The compiler's code, with `>` before what led to this:\n{listing}");
     }
     text
+}
+
+fn kind_of_overflow(hazards: Hazards) -> &'static str {
+    match hazards {
+        Hazards { shifts_far: true, .. } => "the amount of a shift is less than 0 or more than 31",
+        Hazards { arithmetic_overflows: true, .. } => "a result does not fit in 32 bits, and must wrap",
+        _ => "the difference of the two sides does not fit in 32 bits, so its sign is no guide",
+    }
 }
 
 /// "`<=` with constants" as part of a file's name.

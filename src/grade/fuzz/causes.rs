@@ -40,10 +40,25 @@ impl Causes {
             self.add_trap(&cause.clues.suspects, &cause.clues.ingredients, Some(number));
             self.add_trap(&cause.clues.best_guess(), &cause.clues.ingredients, None);
         }
+        // A compiler that folds can come to a large constant in any number of ways.
+        for size in cause.clues.suspects.iter().filter(|name| is_number_class(name) && name.ends_with("999999999")) {
+            self.traps.push(Trap { ingredients: BTreeSet::from([size.clone()]), cause: None });
+        }
         if earlier.is_none() {
             self.found.push(cause);
         }
         number
+    }
+
+    /// Clears the suspects that have since been seen to work, as long as some other is left to blame.
+    pub fn acquit(&mut self, innocent: &BTreeSet<String>) {
+        for cause in &mut self.found {
+            let left: BTreeSet<String> = cause.clues.suspects.difference(innocent).cloned().collect();
+            if !left.is_empty() && left != cause.clues.suspects {
+                cause.clues.suspects = left.clone();
+                self.traps.extend((!cause.failure.needs_overflow).then_some(Trap { ingredients: left, cause: None }));
+            }
+        }
     }
 
     /// A bug that shows only with large constants leaves the same construct fit to be tried with small ones.
@@ -70,9 +85,10 @@ impl Causes {
             let Some(trial) = cause.failure.trial.as_ref().filter(|_| cause.failure.needs_overflow) else {
                 return false;
             };
-            match trial.truth.hazards.arithmetic_overflows {
-                true => hazards.arithmetic_overflows,
-                false => hazards.comparison_overflows,
+            match trial.truth.hazards {
+                Hazards { shifts_far: true, .. } => hazards.shifts_far,
+                Hazards { arithmetic_overflows: true, .. } => hazards.arithmetic_overflows,
+                _ => hazards.comparison_overflows,
             }
         })
     }

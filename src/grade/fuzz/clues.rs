@@ -66,7 +66,10 @@ impl Clues {
     /// Whether a later failure has something that is blamed for this one.
     pub fn point_to(&self, later: &Self) -> bool {
         let shares_family = later.families.iter().any(|family| self.families.contains(family));
-        let has_suspect = self.suspects.iter().any(|name| !is_number_class(name) && later.ingredients.has(name));
+        // A large number beside other suspects may only be what it takes to show their bug.
+        let is_about_numbers = self.suspects.iter().all(|name| is_number_class(name));
+        let mut suspects = self.suspects.iter().filter(|name| is_about_numbers || !is_number_class(name));
+        let has_suspect = suspects.any(|name| later.ingredients.has(name));
         shares_family || has_suspect
     }
 

@@ -2,6 +2,7 @@
 
 pub mod card;
 pub mod causes;
+mod clearing;
 mod clues;
 mod pack;
 mod probing;

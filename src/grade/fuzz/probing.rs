@@ -60,8 +60,9 @@ impl<'a> Probing<'a> {
             }
             compilation = examiner.compile(text);
             if problem.class != Class::BadAssembly || compilation.sounds_troubled() {
-                return Err(Class::NotRun
-                    .because(format!("the compiler gives no code for this program:\n{text}{}", problem.message)));
+                return Err(
+                    Class::NotRun.because(format!("{}\nThe program was as simple as can be:\n{text}", problem.message))
+                );
             }
         }
         Ok(())
@@ -91,6 +92,18 @@ impl<'a> Probing<'a> {
                 self.settle(vec![number]);
             }
         }
+        self.review_suspects();
+    }
+
+    /// `if true` fails, say, and then `if a = 0` is right. So it is `true` that is to blame.
+    fn review_suspects(&mut self) {
+        let mut innocent = BTreeSet::new();
+        for suspect in self.causes.found.iter().flat_map(|cause| &cause.clues.suspects) {
+            if self.has_got_right(self.outcomes.len(), suspect) {
+                innocent.insert(suspect.clone());
+            }
+        }
+        self.causes.acquit(&innocent);
     }
 
     fn instance(&self, number: usize) -> Option<&'a Instance> {
@@ -291,6 +304,7 @@ impl<'a> Probing<'a> {
             trusts: &|name| self.has_got_right(self.outcomes.len(), name),
         };
         let small = shrink_failure(examiner, failure, &effort);
+        self.review_suspects();
         let described = &self.fuzzer.catalogue.probes[number];
         let mut clues = Clues::of(&small, self.fuzzer);
         clues.suspects = self.suspects(number, &clues.ingredients);

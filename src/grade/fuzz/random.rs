@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::Fuzzer;
 use super::causes::Cause;
+use super::clearing::Clearing;
 use super::clues::{Clues, LIKENESS};
 use super::probing::Probing;
 use crate::grade::examiner::Failure;
@@ -21,7 +22,7 @@ use crate::grade::{jobs, stop};
 /// So many programs are compiled side by side. It is fixed, so that a seed means the same on every computer.
 const BATCH: u64 = 8;
 /// A seed gets this many tries at a program that is fair and has nothing broken in it.
-const TRIES: u64 = 12;
+const TRIES: u64 = 8;
 /// Shrinking is slow, so it stops once this many failures have turned out to be old ones.
 const MOST_REPEATS: usize = 2;
 /// Each of these takes the whole time limit.
@@ -152,7 +153,7 @@ impl Search<'_, '_> {
             let sample = Sample::generate(&recipe, seed.wrapping_add(attempt << 40));
             // Input to spare, since another path may read more.
             let input = sample.input().repeat(2);
-            let plain = self.cleared(sample.text(), &input);
+            let plain = Clearing::new(oracle, &self.probing.causes, &input).cleared(sample.text());
             let text = plain.as_ref().map(|plain| self.respelled(plain, seed));
             if let (Some(plain), Some(text)) = (plain, text)
                 && let Some(trials) = self.trials(&text, &input, self.fuzzer.limits.inputs / 10)
@@ -189,45 +190,6 @@ impl Search<'_, '_> {
             }
         }
         text
-    }
-
-    /// The program with every known trap cut out of it, if that can be done.
-    fn cleared(&self, mut text: String, input: &str) -> Option<String> {
-        while !stop::is_requested() {
-            let ingredients = self.ingredients(&text);
-            let Some(trap) = self.probing.causes.trap_in(&ingredients) else { return Some(text) };
-            let rarest = trap.iter().min_by_key(|name| ingredients.places_of(name).len())?;
-            let places = ingredients.places_of(rarest);
-            text = places.iter().rev().find_map(|place| self.without(&text, input, place, rarest, places.len()))?;
-        }
-        None
-    }
-
-    /// Removes the smallest piece around a place that leaves a fair program with fewer than `count` of an ingredient.
-    fn without(
-        &self,
-        text: &str,
-        input: &str,
-        place: &std::ops::Range<usize>,
-        name: &str,
-        count: usize,
-    ) -> Option<String> {
-        let oracle = self.fuzzer.examiner.oracle;
-        let syntax = oracle.parse(text)?;
-        let around = syntax.root.all().into_iter().skip(1).filter(|piece| piece.contains(place)).rev();
-        for other in around.flat_map(|piece| syntax.ways_to_lose(piece)).flatten() {
-            // Each step must be smaller, or two traps could be swapped for each other for ever.
-            let is_smaller = oracle.parse(&other).is_some_and(|other| other.size() < syntax.size());
-            if is_smaller && self.ingredients(&other).places_of(name).len() < count && self.prints(&other, input) {
-                return Some(other);
-            }
-        }
-        None
-    }
-
-    fn prints(&self, text: &str, input: &str) -> bool {
-        let Ok(model) = self.fuzzer.examiner.oracle.model(text) else { return false };
-        model.run(input).is_ok_and(|truth| !truth.output.is_empty())
     }
 
     /// The fair runs among `input` and `more` variations of it. Those that overflow in a way known to fail are left out.

@@ -1,7 +1,7 @@
 //! Says what a program must print, or that it has no one right result.
 //!
 //! A finding is worthless if a right compiler could do the same. So each run is watched for all that the languages leave
-//! open: a variable that was never set, a counter after its loop, a subscript outside its array, a shift by 32.
+//! open: a variable that was never set, a counter after its loop, a subscript outside its array.
 
 mod on_ir;
 mod on_stack;
@@ -34,6 +34,8 @@ pub struct Hazards {
     pub arithmetic_overflows: bool,
     /// Two numbers were compared whose difference does not fit, which a compiler that subtracts gets wrong.
     pub comparison_overflows: bool,
+    /// Something was shifted by less than 0 or more than 31.
+    pub shifts_far: bool,
     /// What it did that the language leaves open.
     pub undefined: Option<&'static str>,
 }
@@ -52,7 +54,7 @@ impl Hazards {
                 }
             }
             ShiftLeft | ShiftLeftModulo | ShiftRight | ShiftRightModulo if !(0..32).contains(&right) => {
-                self.undefined = Some("it shifts by less than 0 or more than 31");
+                self.shifts_far = true;
             }
             ShiftLeft | ShiftLeftModulo => self.arithmetic_overflows |= (left << right) >> right != left,
             _ => {}
@@ -60,7 +62,7 @@ impl Hazards {
     }
 
     pub fn overflows(&self) -> bool {
-        self.arithmetic_overflows || self.comparison_overflows
+        self.arithmetic_overflows || self.comparison_overflows || self.shifts_far
     }
 }
 

@@ -24,7 +24,7 @@ fn what_upascal_leaves_open_has_no_right_result() {
 
 #[test]
 fn so_has_what_lance_and_while_leave_open() {
-    for text in ["int a; read(a); write(1 << a);", "int a, v[2]; read(a); write(v[a]);", "write(1 << 40);"] {
+    for text in ["int a, v[2]; read(a); write(v[a]);", "write(1 << 40);"] {
         assert!(run(Language::Lance, text, "40").is_err(), "{text}");
     }
     let sometimes_set = "read(a); if a = 0 then b := 1 else skip; write(b)";

@@ -91,7 +91,9 @@ impl Maker {
         for (types, left, right) in forms {
             let expression = format!("{left} {sign} {right}");
             let row = format!("`{sign}`{types}");
-            self.add("Operators", &row, &[left, right], &[self.shown(&expression, sign)]).tries_overflow = true;
+            let probe = self.add("Operators", &row, &[left, right], &[self.shown(&expression, sign)]);
+            probe.tries_overflow = true;
+            probe.families.push(sign.to_owned());
             if self.language == Language::Lance && self.has_if {
                 let test = format!("if ({expression}) {{\n  write(1);\n}} else {{\n  write(0);\n}}");
                 self.add("Operators", &row, &[left, right], &[test]).tries_overflow = true;
@@ -109,7 +111,8 @@ impl Maker {
             let mut on_left = Vec::new();
             for &constant in constants {
                 let count = if is_shift && constant > 31 { 31 - constant % 17 } else { constant };
-                if hazards_of(operator, 1, count).undefined.is_none() {
+                let hazards = hazards_of(operator, 1, count);
+                if hazards.undefined.is_none() && !hazards.shifts_far {
                     on_right.push(self.shown(&format!("a {sign} {}", literal(language, count)), sign));
                 }
                 on_left.push(self.shown(&format!("{} {sign} a", literal(language, constant)), sign));
@@ -122,7 +125,7 @@ impl Maker {
             let mut statements = Vec::new();
             for &(left, right) in pairs {
                 let hazards = hazards_of(operator, left, right);
-                if hazards.undefined.is_none() && hazards.overflows() == overflow {
+                if hazards.undefined.is_none() && !hazards.shifts_far && hazards.overflows() == overflow {
                     let expression = format!("{} {sign} {}", literal(language, left), literal(language, right));
                     statements.push(self.shown(&expression, sign));
                 }

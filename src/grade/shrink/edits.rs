@@ -159,6 +159,17 @@ impl Syntax<'_> {
         moves
     }
 
+    /// The text with a number of three digits at most in place of each longer one.
+    pub fn with_small_numbers(&self) -> String {
+        let mut text = self.text.to_owned();
+        for token in self.tokens.iter().rev() {
+            if let Ok(large @ 1000..) = self.slice(&token.span).parse::<u64>() {
+                text.replace_range(token.span.clone(), &(large % 900 + 100).to_string());
+            }
+        }
+        text
+    }
+
     pub fn without_comments(&self) -> String {
         let mut text = String::new();
         let mut end_of_last = 0;

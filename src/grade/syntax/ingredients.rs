@@ -65,6 +65,12 @@ impl Syntax<'_> {
         let names: BTreeSet<String> =
             self.tokens.iter().filter(|token| token.class == TokenClass::Name).map(|token| self.word(token)).collect();
         lister.add_size("variables", names.len(), &self.root.span);
+        // An initial value is a number that is in no expression.
+        for token in self.tokens.iter().filter(|token| token.class == TokenClass::Number) {
+            if let Ok(value) = self.slice(&token.span).parse() {
+                lister.add_number(value, &token.span);
+            }
+        }
         for statement in &self.root.children {
             lister.statement(statement, &mut Vec::new());
         }
@@ -127,6 +133,10 @@ impl<'a> Lister<'a> {
                 Sort::Expression => {
                     let depth = self.expression(child);
                     self.add_size("levels of operators", depth, &child.span);
+                    // A compiler with one scratch register gets no further than this.
+                    if depth > 2 {
+                        self.found.add("more than 2 levels of operators", &child.span);
+                    }
                 }
                 Sort::Word => {}
             }

@@ -85,6 +85,9 @@ impl<'a> Syntax<'a> {
         }
         let mut syntax = Self::of_tokens(text, language);
         syntax.root.children = children;
+        for child in &mut syntax.root.children {
+            child.trim(text);
+        }
         Some(syntax)
     }
 
@@ -137,6 +140,14 @@ impl Piece {
             waiting.extend(piece.children.iter().rev());
         }
         all
+    }
+
+    /// A statement that ends with an empty one reaches up to the next token.
+    fn trim(&mut self, text: &str) {
+        self.span.end = self.span.start + text[self.span.clone()].trim_end().len();
+        for child in &mut self.children {
+            child.trim(text);
+        }
     }
 
     pub fn contains(&self, span: &Range<usize>) -> bool {
