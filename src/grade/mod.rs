@@ -7,8 +7,8 @@
 //! `reports` passes on.
 //!
 //! **Finding bugs.** `fuzz` tries a compiler on `probes`, and on programs from `generate`. The `oracle` says what each must
-//! print, and the `examiner` whether it does. `shrink` makes a failure small, on its `syntax`, and `blame` shows the
-//! instructions behind it. `compare` holds one program to another.
+//! print, and the `examiner` whether it does. `shrink` makes a failure small, on its `syntax`. `blame` shows the
+//! instructions behind it, and `mend` which might be changed. `compare` holds one program to another.
 
 pub mod blame;
 pub mod candidate;
@@ -31,6 +31,7 @@ pub mod judge;
 pub mod key;
 pub mod log;
 pub mod marks;
+pub mod mend;
 pub mod oracle;
 mod output;
 pub mod probes;

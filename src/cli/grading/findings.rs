@@ -7,6 +7,7 @@ use crate::cli::{Trouble, files};
 use crate::grade::comparison::first_mismatch;
 use crate::grade::examiner::{Examiner, Failure};
 use crate::grade::judge::Judge;
+use crate::grade::mend::{self, Mends};
 use crate::grade::oracle::{Hazards, ROOMY_MEMORY};
 use crate::grade::runner::Runner;
 use crate::grade::{blame, comparison};
@@ -93,6 +94,21 @@ fn explanation(examiner: &Examiner<'_>, failure: &Failure, assembly: Option<&Pat
     let listing = blame::listing(program, trial.input.as_bytes(), mismatch.map(|mismatch| mismatch.in_printed));
     if !listing.is_empty() {
         text += &format!("The compiler's code, with `>` before what led to this:\n{listing}");
+    }
+    text + &advice(&mend::search(examiner, failure))
+}
+
+/// A change is worth telling of only if it is one of very few, and was tried on too many inputs to work by chance.
+fn advice(mends: &Mends) -> String {
+    let mut text = String::new();
+    if mends.inputs >= 20 && mends.found.len() <= 3 {
+        for mend in &mends.found {
+            let change = match mend.instruction.as_str() {
+                "" => format!("without line {}", mend.line),
+                instruction => format!("with `{instruction}` at line {}", mend.line),
+            };
+            text += &format!("It is right on all of {} inputs {change}.\n", mends.inputs);
+        }
     }
     text
 }

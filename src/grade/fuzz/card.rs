@@ -22,6 +22,8 @@ pub enum Outcome {
     Excused,
     /// Lancet cannot tell whether the compiler refused it.
     Unclear,
+    /// It must be refused, and the compiler gave neither code nor an error.
+    Silent,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,6 +98,7 @@ fn row(probe: &Probe, results: &[Outcome], causes: &Causes) -> Row {
         Outcome::Blocked(cause) => Some(format!("needs {}", causes.found[*cause].title)),
         Outcome::Excused => Some("the baseline fails it too".to_owned()),
         Outcome::Unclear => Some("Lancet cannot tell whether it was refused; see `--refusal`".to_owned()),
+        Outcome::Silent => Some("no code and no error, which `lancet test` does not count as a refusal".to_owned()),
         Outcome::Waiting => Some("the search was stopped".to_owned()),
         _ => None,
     });

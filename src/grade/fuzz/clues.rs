@@ -1,13 +1,15 @@
 //! What a small failing program says about its bug, and whether two such programs probably show the same one.
 //!
-//! Only mending a bug could prove that. Short of it, there are three kinds of evidence, the strongest first: an ingredient
-//! that the compiler has never got right, two tokens that it has never accepted side by side, and mere likeness.
+//! Only mending a bug could prove that. Short of it, there are four kinds of evidence, the strongest first: one change of
+//! an instruction that mends both, an ingredient that the compiler has never got right, two tokens that it has never
+//! accepted side by side, and mere likeness.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Fuzzer;
 use crate::grade::examiner::Failure;
 use crate::grade::features::ingredients_of;
+use crate::grade::mend::{self, Mends};
 use crate::grade::syntax::{Ingredients, Syntax, is_number_class, is_pressure, is_token_pair};
 
 /// Two programs are alike if one has this much of the other's ingredients, by weight.
@@ -28,6 +30,7 @@ pub struct Clues {
     commonness: BTreeMap<String, f64>,
     /// Failures of one family are taken to show one bug.
     pub families: Vec<String>,
+    mends: Mends,
 }
 
 impl Clues {
@@ -38,6 +41,7 @@ impl Clues {
         }
         let oracle = fuzzer.examiner.oracle;
         let mut clues = Self { ingredients: ingredients_of(oracle, &failure.text), ..Self::default() };
+        clues.mends = mend::search(&fuzzer.examiner, failure);
         for name in clues.ingredients.names() {
             if !is_token_pair(name) {
                 clues.commonness.insert(name.clone(), fuzzer.catalogue.commonness_of(name));
@@ -70,7 +74,7 @@ impl Clues {
         let is_about_numbers = self.suspects.iter().all(|name| is_number_class(name));
         let mut suspects = self.suspects.iter().filter(|name| is_about_numbers || !is_number_class(name));
         let has_suspect = suspects.any(|name| later.ingredients.has(name));
-        shares_family || has_suspect
+        self.mends.share_a_change(&later.mends) || shares_family || has_suspect
     }
 
     /// Whether a later failure with the same symptom has nothing new to say.

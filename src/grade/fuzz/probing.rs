@@ -271,6 +271,9 @@ impl<'a> Probing<'a> {
             Some(failure) if is_to_be_refused && failure.problem.class == Class::NotRun => {
                 self.record(number, Outcome::Unclear)
             }
+            Some(failure) if failure.problem.class == Class::NotRefused && failure.compilation.code().is_none() => {
+                self.record(number, Outcome::Silent)
+            }
             Some(failure) => self.investigate(number, probe, failure),
             None if examiner.baseline.is_some() && self.fails_with_baseline(probe) => {
                 self.causes.add_trap(&self.suspects(number, &probe.ingredients), &probe.ingredients, None);

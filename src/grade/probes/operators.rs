@@ -49,10 +49,14 @@ pub fn probes(oracle: Oracle<'_>, limits: &Limits) -> Vec<Probe> {
     // Addition and subtraction come first, since the others' negative constants are written with them.
     signs.sort_by_key(|sign| !matches!(*sign, "+" | "-"));
     for sign in &signs {
+        let first = maker.probes.len();
         maker.on_variables(sign);
+        maker.make_family(first, sign);
     }
     for sign in &signs {
+        let first = maker.probes.len();
         maker.with_constants(sign);
+        maker.make_family(first, sign);
     }
     for (place, level) in levels.iter().enumerate() {
         maker.pairs(format!("grouping of {}", listed(level)), level, level);
@@ -76,6 +80,14 @@ struct Maker {
 }
 
 impl Maker {
+    /// The probes from `first` on are about one operator. `=` and `<>` are nearly always compiled by the same code.
+    fn make_family(&mut self, first: usize, sign: &str) {
+        let family = if matches!(sign, "<>" | "!=" | "==") { "=" } else { sign };
+        for probe in &mut self.probes[first..] {
+            probe.families.push(family.to_owned());
+        }
+    }
+
     fn on_variables(&mut self, sign: &str) {
         let mut forms = vec![("", "a", "b")];
         if self.language == Language::Upascal {
@@ -91,9 +103,7 @@ impl Maker {
         for (types, left, right) in forms {
             let expression = format!("{left} {sign} {right}");
             let row = format!("`{sign}`{types}");
-            let probe = self.add("Operators", &row, &[left, right], &[self.shown(&expression, sign)]);
-            probe.tries_overflow = true;
-            probe.families.push(sign.to_owned());
+            self.add("Operators", &row, &[left, right], &[self.shown(&expression, sign)]).tries_overflow = true;
             if self.language == Language::Lance && self.has_if {
                 let test = format!("if ({expression}) {{\n  write(1);\n}} else {{\n  write(0);\n}}");
                 self.add("Operators", &row, &[left, right], &[test]).tries_overflow = true;

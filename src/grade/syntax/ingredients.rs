@@ -50,7 +50,8 @@ pub fn is_number_class(name: &str) -> bool {
 /// Whether an ingredient is one that shrinking can bring in, and that a compiler may well lack.
 pub fn is_construct(name: &str) -> bool {
     let is_printed = name.ends_with(" written") && name != "integer written";
-    is_printed || matches!(name, "WriteCondition" | "`true`" | "`false`" | "an empty statement" | "an empty string")
+    let is_empty = matches!(name, "an empty statement" | "an empty string" | "a variable that is never set");
+    is_printed || is_empty || matches!(name, "WriteCondition" | "`true`" | "`false`")
 }
 
 /// Whether an ingredient is about needing many registers.
@@ -65,6 +66,7 @@ impl Syntax<'_> {
         let names: BTreeSet<String> =
             self.tokens.iter().filter(|token| token.class == TokenClass::Name).map(|token| self.word(token)).collect();
         lister.add_size("variables", names.len(), &self.root.span);
+        lister.add_unset_variables();
         // An initial value is a number that is in no expression.
         for token in self.tokens.iter().filter(|token| token.class == TokenClass::Number) {
             if let Ok(value) = self.slice(&token.span).parse() {
@@ -142,6 +144,24 @@ impl<'a> Lister<'a> {
             }
         }
         around.pop();
+    }
+
+    /// Only in LanCE has a variable a value from the start.
+    fn add_unset_variables(&mut self) {
+        let syntax = self.syntax;
+        let mut set_names = BTreeSet::new();
+        for three in syntax.tokens.windows(3).filter(|_| syntax.language == Language::Lance) {
+            match [0, 1, 2].map(|place| syntax.slice(&three[place].span)) {
+                ["read", "(", name] | [name, "=" | "[", _] => set_names.insert(name),
+                _ => false,
+            };
+        }
+        for piece in syntax.root.all().into_iter().filter(|_| syntax.language == Language::Lance) {
+            let is_name = matches!(syntax.tokens_in(&piece.span), [only] if only.class == TokenClass::Name);
+            if piece.sort == Sort::Expression && is_name && !set_names.contains(syntax.slice(&piece.span)) {
+                self.found.add("a variable that is never set", &piece.span);
+            }
+        }
     }
 
     /// Which of its parts a node has, and of which it has several.

@@ -150,6 +150,7 @@ fn add_gap(syntax: &Syntax<'_>, span: Range<usize>, found: &mut Ingredients) {
         ("a comment", !comment.is_empty()),
         ("a comment to the end of the line", comment.starts_with("//")),
         ("a comment in brackets", comment.starts_with('{') || comment.contains("/*")),
+        ("a comment with a `{` in it", comment.matches('{').count() > comment.matches('}').count()),
         ("a comment of several lines", comment.contains('\n')),
         ("a comment with punctuation", inside.contains(|other: char| other.is_ascii_punctuation())),
     ];
