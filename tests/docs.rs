@@ -45,14 +45,23 @@ fn shell(script: &str, input: String) -> (bool, String) {
     (output.status.success(), String::from_utf8(output.stdout).unwrap())
 }
 
-/// A `console` block is a command and exactly what it prints. What follows the debugger's prompt is typed.
+/// A `console` block is a command and exactly what it prints, but for lines left out at a `...`. What follows the
+/// debugger's prompt is typed.
 #[cfg(unix)]
 #[test]
 fn transcripts_are_true() {
     for block in blocks("console") {
         let (command, expected) = block.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
         let typed = expected.lines().filter_map(|line| line.strip_prefix("(lancet) ")).flat_map(|line| [line, "\n"]);
-        assert_eq!(shell(command, typed.collect()).1.trim(), expected.trim(), "{command}");
+        let (_, printed) = shell(command, typed.collect());
+        if !expected.lines().any(|line| line == "...") {
+            assert_eq!(printed.trim(), expected.trim(), "{command}");
+            continue;
+        }
+        let mut rest = printed.as_str();
+        for part in format!("\n{expected}").split("\n...") {
+            rest = rest.split_once(part.trim()).unwrap_or_else(|| panic!("{command}\nlacks:{part}\n{printed}")).1;
+        }
     }
 }
 
