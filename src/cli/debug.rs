@@ -6,21 +6,24 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use rustyline::DefaultEditor;
+use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
+use rustyline::history::DefaultHistory;
+use rustyline::{CompletionType, Config};
 
 use super::arguments::DebugArguments;
 use super::build::build_file;
 use super::run::stream_trouble;
-use super::{Exit, Trouble, files, terminal};
-use crate::debug::commands::{self, Error};
+use super::{Exit, Trouble, files, origin, terminal};
+use crate::debug::commands::{self, Error, Vocabulary};
 use crate::debug::session::Session;
 use crate::source::{printable, without_utf16};
 
 const PROMPT: &str = "(lancet) ";
 
 pub fn debug(arguments: &DebugArguments) -> Result<Exit, Trouble> {
-    let build = build_file(&arguments.file, &arguments.flags.options().for_debugging())?;
+    let mut build = build_file(&arguments.file, &arguments.flags.options().for_debugging())?;
+    origin::attach(&mut build, arguments.source.as_deref())?;
     let Some(program) = build.program() else { return Ok(Exit::Rejected) };
     let input: Box<dyn Read> = match &arguments.input {
         Some(path) => Box::new(Cursor::new(without_utf16(files::read_binary(path)?))),
@@ -38,7 +41,7 @@ pub fn debug(arguments: &DebugArguments) -> Result<Exit, Trouble> {
     // If this fails, Ctrl-C ends the debugger, which is no reason not to start it.
     let _ = ctrlc::set_handler(move || interrupt.store(true, Ordering::Relaxed));
 
-    let mut editor = io::stdin().is_terminal().then(DefaultEditor::new).and_then(Result::ok);
+    let mut editor = line_editor(&session);
     screen.say(&commands::greeting(&session))?;
     let mut previous = String::new();
     while let Some(line) = next_command(editor.as_mut(), &mut previous, &screen)? {
@@ -49,13 +52,52 @@ pub fn debug(arguments: &DebugArguments) -> Result<Exit, Trouble> {
             Err(Error::Stream(error)) => return Err(stream_trouble(&error)),
             Err(Error::Quit) => break,
         }
+        if let Some(editor) = &mut editor {
+            editor.set_helper(Some(Completion(Vocabulary::of(&session))));
+        }
     }
     Ok(Exit::Success)
 }
 
+type Editor = rustyline::Editor<Completion, DefaultHistory>;
+
+/// Gives `None` unless the commands come from a terminal.
+fn line_editor(session: &Session) -> Option<Editor> {
+    if !io::stdin().is_terminal() {
+        return None;
+    }
+    let mut editor = Editor::with_config(Config::builder().completion_type(CompletionType::List).build()).ok()?;
+    editor.set_helper(Some(Completion(Vocabulary::of(session))));
+    Some(editor)
+}
+
+/// What Tab does. The line editor's other kinds of help are left as they are.
+struct Completion(Vocabulary);
+
+impl Completer for Completion {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &rustyline::Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        Ok(self.0.complete(&line[..cursor]))
+    }
+}
+
+impl rustyline::hint::Hinter for Completion {
+    type Hint = String;
+}
+
+impl rustyline::highlight::Highlighter for Completion {}
+impl rustyline::validate::Validator for Completion {}
+impl rustyline::Helper for Completion {}
+
 /// At a terminal, an empty line repeats the last command. From a pipe, commands are echoed, which makes a transcript.
 fn next_command(
-    editor: Option<&mut DefaultEditor>,
+    editor: Option<&mut Editor>,
     previous: &mut String,
     screen: &Screen,
 ) -> Result<Option<String>, Trouble> {

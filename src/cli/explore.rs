@@ -4,15 +4,23 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::path::Path;
 
 use super::arguments::ExploreArguments;
-use super::{Exit, Trouble, files, terminal};
+use super::{Exit, Trouble, files, origin, terminal};
 use crate::explore::{self, Followed};
-use crate::{Kind, Source};
+use crate::{Build, Kind, Source};
 
 /// A browser keeps what was typed for each port, so the same one is used whenever it is free.
 const USUAL_PORT: u16 = 7468;
 
 pub fn explore(arguments: &ExploreArguments) -> Result<Exit, Trouble> {
-    let file = arguments.file.as_deref().map(follow).transpose()?;
+    let mut file = arguments.file.as_deref().map(follow).transpose()?;
+    if let (Some(file), Some(path)) = (&mut file, arguments.source.clone()) {
+        origin::read(&path)?;
+        file.link_to_origin = Box::new(move |build| {
+            if let Ok(source) = origin::read(&path) {
+                build.set_origin(source);
+            }
+        });
+    }
     let listen = |port: u16| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
     let cannot_serve = |error| files::trouble("cannot serve the explorer", &error);
     let listener =
@@ -45,5 +53,13 @@ fn follow(path: &Path) -> Result<Followed, Trouble> {
         Source::new("", bytes).map(|source| source.text().to_owned()).map_err(|error| error.message().to_owned())
     };
     read().map_err(Trouble::Message)?;
-    Ok(Followed { name, read: Box::new(read) })
+    // The page sends the text, which must not get to choose the files that are read.
+    let on_disk = name.clone();
+    let link_to_origin = move |build: &mut Build| {
+        let bytes = origin::read_if_there(Path::new(&on_disk)).unwrap_or_default();
+        if let Some(source) = origin::beside(Path::new(&on_disk), &bytes) {
+            build.set_origin(source);
+        }
+    };
+    Ok(Followed { name, read: Box::new(read), link_to_origin: Box::new(link_to_origin) })
 }

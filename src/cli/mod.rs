@@ -7,7 +7,9 @@ mod debug;
 mod explore;
 mod files;
 mod grading;
+mod interrupt;
 mod legacy;
+mod origin;
 mod report;
 mod run;
 mod shims;
@@ -82,9 +84,10 @@ pub fn main() -> ExitCode {
         #[cfg(feature = "editor")]
         Command::Lsp { .. } => served(crate::editor::lsp::serve()),
         #[cfg(feature = "editor")]
-        Command::Dap => {
-            served(crate::editor::dap::serve(|path| files::read_binary(path).map_err(|trouble| trouble.to_string())))
-        }
+        Command::Dap => served(crate::editor::dap::serve(crate::editor::dap::Files {
+            read: |path| files::read_binary(path).map_err(|trouble| trouble.to_string()),
+            read_if_there: origin::read_if_there,
+        })),
         Command::Shims(arguments) => shims::shims(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

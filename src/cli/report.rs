@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::{Build, Outcome, Status};
+use crate::{Build, Failure, Outcome, Program, Status};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -28,6 +28,35 @@ struct Fault<'a> {
     kind: String,
     line: Option<usize>,
     message: &'a str,
+    /// For assembly whose source is known: the place there.
+    source_file: Option<&'a str>,
+    source_line: Option<usize>,
+    causes: Vec<Cause<'a>>,
+}
+
+/// An earlier instruction that led to a fault.
+#[derive(Serialize)]
+struct Cause<'a> {
+    line: Option<usize>,
+    source_line: Option<usize>,
+    message: &'a str,
+}
+
+fn describe_fault<'a>(program: &Program, fault: &'a crate::Fault, failure: &'a Failure) -> Fault<'a> {
+    let origin = failure.diagnostic().origin();
+    let mut causes = Vec::new();
+    for (address, message) in &fault.causes {
+        let source_line = program.origin_line_at(*address);
+        causes.push(Cause { line: program.line_at(*address), source_line, message });
+    }
+    Fault {
+        kind: fault.kind().to_string(),
+        line: failure.span().map(|span| program.source().line_number(span)),
+        message: fault.message(),
+        source_file: origin.map(|excerpt| excerpt.file.as_str()),
+        source_line: origin.map(|excerpt| excerpt.line),
+        causes,
+    }
 }
 
 /// `outcome` is `None` for a program that was rejected.
@@ -38,8 +67,7 @@ pub fn json(build: &Build, outcome: Option<&Outcome>) -> String {
         Some(Status::Halted(code)) => ("halted", Some(*code), None),
         Some(Status::LimitReached(_)) => ("limit", None, None),
         Some(Status::Faulted(fault, failure)) => {
-            let line = failure.span().map(|span| source.line_number(span));
-            ("fault", None, Some(Fault { kind: fault.kind().to_string(), line, message: fault.message() }))
+            ("fault", None, build.program().map(|program| describe_fault(program, fault, failure)))
         }
     };
     let diagnostics = build.diagnostics().iter().map(|diagnostic| {

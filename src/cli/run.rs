@@ -5,28 +5,36 @@ use std::io::{self, BufWriter};
 use super::arguments::RunArguments;
 use super::build::build_file;
 use super::terminal::{self, PromptingInput};
-use super::{Exit, Trouble, files, report, stdin};
+use super::{Exit, Trouble, files, interrupt, origin, report, stdin};
 use crate::debug::check::Check;
 use crate::debug::profile::Profile;
 use crate::debug::trace::Trace;
 use crate::debug::{Observer, observe};
-use crate::machine::Console;
+use crate::engine::Executor;
+use crate::machine::{Console, Machine, Stop};
 use crate::source::hints;
-use crate::{BuildOptions, Outcome, Program, RunOptions, Status};
+use crate::{Failure, Outcome, Program, RunOptions, Status};
+
+/// Ctrl-C is noticed after at most so many instructions, which is a small part of a second.
+const STEPS_IN_A_SLICE: u64 = 1 << 22;
+const OBSERVED_STEPS_IN_A_SLICE: u64 = 1 << 14;
 
 pub fn run(arguments: &RunArguments) -> Result<Exit, Trouble> {
     if let Some(path) = &arguments.report {
-        files::ensure_different(&arguments.file, path)?;
+        for input in [&arguments.file].into_iter().chain(&arguments.source) {
+            files::ensure_different(input, path)?;
+        }
     }
-    let build = build_file(
-        &arguments.file,
-        &BuildOptions {
-            shows_subscripts: arguments.check,
-            describes_names: arguments.check,
-            ..arguments.flags.options()
-        },
-    )?;
-    let outcome = build.program().map(|program| execute(program, arguments)).transpose()?;
+    let mut options = arguments.flags.options();
+    options.shows_subscripts = arguments.check;
+    let mut build = build_file(&arguments.file, &options)?;
+    origin::attach(&mut build, arguments.source.as_deref())?;
+
+    let mut outcome = None;
+    if let Some(program) = build.program() {
+        let run = |console: &mut Console<'_>| execute(program, console, arguments);
+        outcome = Some(stdin::with_console(&mut PromptingInput, "", run)?);
+    }
     if let Some(path) = &arguments.report {
         files::write(path, report::json(&build, outcome.as_ref()).as_bytes())?;
     }
@@ -38,38 +46,97 @@ pub fn run(arguments: &RunArguments) -> Result<Exit, Trouble> {
     })
 }
 
-fn execute(program: &Program, arguments: &RunArguments) -> Result<Outcome, Trouble> {
-    stdin::with_console(&mut PromptingInput, "", |console| execute_on(console, program, arguments))
-}
-
-fn execute_on(console: &mut Console<'_>, program: &Program, arguments: &RunArguments) -> Result<Outcome, Trouble> {
-    let options = RunOptions { engine: arguments.engine, max_steps: arguments.max_steps };
+fn execute(program: &Program, console: &mut Console<'_>, arguments: &RunArguments) -> Result<Outcome, Trouble> {
     let mut trace = arguments.trace.then(|| Trace::new(program, BufWriter::new(io::stderr())));
-    let (mut check, mut profile) =
-        (arguments.check.then(|| Check::new(program)), arguments.profile.then(Profile::default));
-    let mut observers: Vec<&mut dyn Observer> = Vec::new();
-    observers.extend(trace.as_mut().map(|trace| trace as &mut dyn Observer));
-    observers.extend(profile.as_mut().map(|profile| profile as &mut dyn Observer));
-    observers.extend(check.as_mut().map(|check| check as &mut dyn Observer));
-    let result = if observers.is_empty() {
-        program.run_on(&options, console)
-    } else {
-        program.drive(&options, console, |machine, console, budget| observe(machine, console, budget, &mut observers))
-    };
+    let mut profile = arguments.profile.then(Profile::default);
+    let mut check = arguments.check.then(|| Check::new(program));
+    let mut run = Run { program, executor: Executor::new(arguments.engine), observers: Vec::new(), interruption: None };
+    if let Some(trace) = &mut trace {
+        run.observers.push(trace);
+    }
+    if let Some(profile) = &mut profile {
+        run.observers.push(profile);
+    }
+    if let Some(check) = &mut check {
+        run.observers.push(check);
+    }
+
+    let options = RunOptions { engine: arguments.engine, max_steps: arguments.max_steps };
+    let result = program.drive(&options, console, |machine, console, budget| run.in_slices(machine, console, budget));
+    let interruption = run.interruption;
+    // The last of the trace comes before whatever is said of it.
     drop(trace);
-    let outcome = result.map_err(|error| stream_trouble(&error))?;
-    terminal::show(&outcome.warnings, program.source());
-    if let Status::Faulted(_, failure) | Status::LimitReached(failure) = &outcome.status {
+    if let Some(failure) = &interruption {
         terminal::show([failure.diagnostic()], program.source());
+    } else if let Ok(outcome) = &result {
+        terminal::show(&outcome.warnings, program.source());
+        if let Status::Faulted(_, failure) | Status::LimitReached(failure) = &outcome.status {
+            terminal::show([failure.diagnostic()], program.source());
+        }
     }
     if let Some(profile) = profile {
         terminal::say(profile.report(program).trim_end());
     }
+    if interruption.is_some() {
+        interrupt::end_process();
+    }
+
+    let outcome = result.map_err(|error| stream_trouble(&error))?;
     if arguments.stats {
         terminal::say(&format!("{} executed", hints::counted(outcome.executed, "instruction")));
-        program.statistics().iter().for_each(|line| terminal::say(line));
+        for line in program.statistics() {
+            terminal::say(&line);
+        }
     }
     Ok(outcome)
+}
+
+struct Run<'a> {
+    program: &'a Program,
+    executor: Executor,
+    observers: Vec<&'a mut dyn Observer>,
+    /// Where Ctrl-C found the program.
+    interruption: Option<Failure>,
+}
+
+impl Run<'_> {
+    fn in_slices(
+        &mut self,
+        machine: &mut dyn Machine,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+    ) -> Result<(), Stop> {
+        let allowed = *budget;
+        self.take_slice(machine, console, budget)?;
+        interrupt::catch();
+        while *budget > 0 {
+            if interrupt::has_come() {
+                let message = format!("interrupted after {}", hints::counted(allowed - *budget, "step"));
+                self.interruption = Some(self.program.explain_stop(machine, &message));
+                return Err(Stop::Io(io::ErrorKind::Interrupted.into()));
+            }
+            self.take_slice(machine, console, budget)?;
+        }
+        Ok(())
+    }
+
+    fn take_slice(
+        &mut self,
+        machine: &mut dyn Machine,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+    ) -> Result<(), Stop> {
+        let is_observed = !self.observers.is_empty();
+        let mut slice = (*budget).min(if is_observed { OBSERVED_STEPS_IN_A_SLICE } else { STEPS_IN_A_SLICE });
+        *budget -= slice;
+        let result = if is_observed {
+            observe(machine, console, &mut slice, &mut self.observers)
+        } else {
+            self.executor.run(machine, console, &mut slice)
+        };
+        *budget += slice;
+        result
+    }
 }
 
 pub fn stream_trouble(error: &io::Error) -> Trouble {

@@ -83,6 +83,12 @@ impl<'a> Printer<'a> {
         self.code.instructions.iter().filter(|instruction| instruction.role != Role::Elided)
     }
 
+    /// The places among those of the ones whose results are subscripts.
+    pub fn subscripts(&self) -> Vec<usize> {
+        let all = self.printed_instructions().enumerate();
+        all.filter(|(_, instruction)| instruction.role == Role::Subscript).map(|(number, _)| number).collect()
+    }
+
     pub fn label_count(&self) -> usize {
         self.labels.iter().flatten().count()
     }
@@ -106,9 +112,7 @@ impl<'a> Printer<'a> {
                     write_margin(text, label.take());
                     self.write_instruction(text, instruction);
                 });
-                if instruction.role == Role::Subscript {
-                    listing.mark_last_line();
-                }
+                listing.mark_last_line();
             }
         }
         (self.syntax.after_code)(self, &mut listing);

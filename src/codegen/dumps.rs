@@ -91,13 +91,18 @@ pub fn allocation(
 pub fn declarations(allocation: Option<&Allocation>, addressing: &Addressing, printer: &Printer<'_>) -> Declarations {
     let (symbols, mut registers) = (&printer.program.symbols, printer.code.virtual_registers());
     symbols.declarations(|symbol| match symbol.kind {
-        SymbolKind::Variable { .. } => Some(match allocation?.locations[registers.next()?]? {
-            Location::Register(home) => printer.operand_text(Operand::Read(Reg::Machine(home))),
-            Location::Slot(slot) => format!("[{}]", printer.operand_text(Operand::Slot(slot))),
-        }),
+        SymbolKind::Variable { .. } => Some(home(allocation?.locations[registers.next()?]?, printer)),
         SymbolKind::Array { array, .. } if addressing.has_labels => Some(printer.operand_text(Operand::Array(array))),
         SymbolKind::Array { array, .. } => Some((symbols.array_start(array) * addressing.stride).to_string()),
     })
+}
+
+/// A location, as an expression of the debugger.
+pub fn home(location: Location, printer: &Printer<'_>) -> String {
+    match location {
+        Location::Register(home) => printer.operand_text(Operand::Read(Reg::Machine(home))),
+        Location::Slot(slot) => format!("[{}]", printer.operand_text(Operand::Slot(slot))),
+    }
 }
 
 fn name(printer: &Printer<'_>, register: VirtualRegister) -> String {

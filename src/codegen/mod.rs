@@ -12,6 +12,7 @@ pub mod dumps;
 pub mod expand;
 pub mod graph;
 pub mod select;
+pub mod whereabouts;
 
 use std::fmt;
 

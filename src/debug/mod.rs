@@ -3,12 +3,14 @@
 //! `trace`, `check` and `profile` look on while it runs from start to end. `session` can stop it anywhere and go back, by
 //! way of `history`; `commands` is the debugger's language for that, and the editor and the explorer use it directly.
 
+mod calls;
 pub mod check;
 pub mod commands;
 mod expression;
 mod history;
 pub mod profile;
 pub mod session;
+pub mod stack;
 #[cfg(test)]
 mod tests;
 pub mod trace;
@@ -38,14 +40,22 @@ pub fn observe(
     observers: &mut [&mut dyn Observer],
 ) -> Result<(), Stop> {
     while *budget > 0 {
-        observers.iter_mut().try_for_each(|observer| observer.before(machine))?;
-        let (pc, result) = (machine.pc(), machine.step(console));
-        *budget -= result.as_ref().map_or_else(Stop::steps, |()| 1);
-        // An observer's complaint is about the instruction that it has just seen.
-        observers
-            .iter_mut()
-            .try_for_each(|observer| observer.after(machine, console, &result))
-            .inspect_err(|_| machine.set_pc(pc))?;
+        for observer in observers.iter_mut() {
+            observer.before(machine)?;
+        }
+        let pc = machine.pc();
+        let result = machine.step(console);
+        *budget -= match &result {
+            Ok(()) => 1,
+            Err(stop) => stop.steps(),
+        };
+        for observer in observers.iter_mut() {
+            if let Err(complaint) = observer.after(machine, console, &result) {
+                // It is about the instruction that the observer has just seen.
+                machine.set_pc(pc);
+                return Err(complaint);
+            }
+        }
         result?;
     }
     Ok(())

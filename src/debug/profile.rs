@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Observer;
+use super::session::File;
 use crate::machine::{Console, Machine, Stop};
 use crate::pipeline::Program;
 use crate::source::{hints, printable};
@@ -49,17 +50,17 @@ impl Profile {
 
     /// Three tables, each hottest first.
     pub fn report(&self, program: &Program) -> String {
-        let source = program.source();
+        let file = File::nearest_to_source(program);
+        let source = file.source(program);
         let line = |address: u32, _: &str| {
-            let number = program.line_at(address)?;
-            Some((
-                number,
-                format!("{number:>6}  {}", hints::shortened(source.slice(source.line_span(number)).trim(), 60)),
-            ))
+            let number = file.line_at(program, address)?;
+            let text = hints::shortened(source.slice(source.line_span(number)).trim(), 60);
+            Some((number, format!("{number:>6}  {text}")))
         };
         let instruction = |address: u32, text: &str| {
-            let from = program.line_at(address).map(|number| format!("line {number}")).unwrap_or_default();
-            Some((address as usize, format!("{text:34} {from}")))
+            let line = program.line_at(address).map(|number| format!("line {number}")).unwrap_or_default();
+            let origin = program.origin_position_at(address).unwrap_or_default();
+            Some((address as usize, format!("{text:34} {line:9} {origin}")))
         };
         let mnemonic = |_, text: &str| Some((0, text.split_whitespace().nth(1)?.to_owned()));
         [

@@ -64,7 +64,7 @@ fn history_is_exact<M: Machine + Clone + PartialEq + Debug>(generate: fn(&mut Rn
         assert_eq!(*output.0.borrow(), expected, "seed {seed}");
 
         let wanted = states[random.usize(..states.len())].pc();
-        let found = history.search_back(0, |machine, _| [machine.pc() == wanted, false]).unwrap() == Pause::Wanted;
+        let found = history.search_back(0, |machine| machine.pc(), |&pc, _| pc == wanted).unwrap() == Pause::Wanted;
         assert_eq!(
             found.then_some(history.time as usize),
             states[..last as usize].iter().rposition(|state| state.pc() == wanted)
@@ -96,13 +96,7 @@ fn umachine_goes_back_exactly() {
 
 #[test]
 fn the_manual_lists_every_command() {
-    let row = |command: &super::commands::Command| {
-        format!(
-            "| `{}` | {} |\n",
-            format!("{} {}", command.names.join(", "), command.arguments).trim_end(),
-            command.about
-        )
-    };
+    let row = |command: &super::commands::Command| format!("| `{}` | {} |\n", command.usage(), command.about);
     let table: String = super::commands::COMMANDS.iter().map(row).collect();
     assert!(include_str!("../../docs/debugging.md").contains(&table), "the page should have these rows:\n{table}");
 }

@@ -2,10 +2,9 @@
 
 use std::io;
 
-use super::check::whole_word;
 use super::history::{History, Pause};
 use super::session::Session;
-use crate::machine::{Machine, Place, Places};
+use crate::machine::{Machine, Place};
 
 /// The levels of the tree below its root.
 const DEEPEST: usize = 3;
@@ -25,6 +24,8 @@ pub struct Cause {
 pub struct Writer {
     pub instruction: String,
     pub line: Option<usize>,
+    /// For assembly, the place in the source that it was compiled from: `sum.src:6`.
+    pub origin: Option<String>,
     pub address: String,
     /// How many instructions ran before it.
     pub time: u64,
@@ -32,66 +33,97 @@ pub struct Writer {
 }
 
 impl Session {
+    /// The inner error is for an expression that is wrong.
     pub fn why(&mut self, text: &str, most_steps: u64) -> io::Result<Result<Cause, String>> {
-        match self.evaluate(text).and_then(|value| Ok((self.parse(text)?.place(self.machine())?, value))) {
-            Ok((place, value)) => {
-                Ok(Ok(Cause { place: text.to_owned(), value, ..cause(&mut self.history, place, DEEPEST, most_steps)? }))
-            }
-            Err(problem) => Ok(Err(problem)),
+        let (place, value) = match self.place_and_value(text) {
+            Ok(found) => found,
+            Err(problem) => return Ok(Err(problem)),
+        };
+        // An outer frame's registers are those of the time of its call.
+        let now = self.history.time;
+        if let Some(call) = self.view().call.filter(|_| !place.is_memory()) {
+            self.history.go_to(call.time)?;
         }
+        let cause = cause(&mut self.history, place, DEEPEST, most_steps)?;
+        self.history.go_to(now)?;
+        Ok(Ok(Cause { place: text.to_owned(), value, ..cause }))
+    }
+
+    fn place_and_value(&self, text: &str) -> Result<(Place, String), String> {
+        let expression = self.scope().parse(text)?;
+        let value = expression.text(self.view())?;
+        Ok((expression.place(self.view())?, value))
     }
 }
 
 /// Leaves the history where it was.
 fn cause(history: &mut History, place: Place, depth: usize, most_steps: u64) -> io::Result<Cause> {
-    let (now, machine) = (history.time, &*history.machine);
-    let (name, value, word) =
-        (machine.place_name(place), machine.place_text(place).unwrap_or_default(), whole_word(machine, place));
-    let writes_it =
-        |machine: &dyn Machine| machine.accesses().writes.iter().any(|&written| whole_word(machine, written) == word);
-    let pause = history.search_back(now.saturating_sub(most_steps), |machine, _| [writes_it(machine), false])?;
-    let is_from_start = history.time == 0;
-    let writer =
-        (pause == Pause::Wanted).then(|| writer(history, depth, most_steps.min(MOST_STEPS_FOR_OPERAND))).transpose()?;
-    history.go_to(now).and(Ok(Cause { place: name, value, writer, is_from_start }))
+    let now = history.time;
+    let machine = &*history.machine;
+    let word_size = machine.word_size();
+    let mut cause = Cause {
+        place: history.program.describe_place(machine, place),
+        value: machine.place_text(place).unwrap_or_default(),
+        writer: None,
+        is_from_start: false,
+    };
+    let writes_it = |machine: &dyn Machine| {
+        let writes = machine.accesses().writes;
+        writes.iter().any(|written| written.whole_word(word_size) == place.whole_word(word_size))
+    };
+    let pause = history.search_back(now.saturating_sub(most_steps), writes_it, |&writes, _| writes)?;
+    cause.is_from_start = history.time == 0;
+    if pause == Pause::Wanted {
+        cause.writer = Some(writer(history, depth, most_steps.min(MOST_STEPS_FOR_OPERAND))?);
+    }
+    history.go_to(now)?;
+    Ok(cause)
 }
 
 /// Describes the instruction that is about to run.
 fn writer(history: &mut History, depth: usize, most_steps: u64) -> io::Result<Writer> {
-    let (machine, pc) = (&*history.machine, history.machine.pc());
-    let (instruction, address) = (machine.instruction_text(pc).unwrap_or_default(), machine.address_text(pc));
-    let mut reads = Places::new();
-    for read in machine.accesses().reads.into_iter().filter(|_| depth > 0) {
-        reads.extend((!reads.contains(&read)).then_some(read));
+    let pc = history.machine.pc();
+    let reads = history.machine.accesses().reads;
+    let mut operands = Vec::new();
+    for (index, &read) in reads.iter().enumerate() {
+        if depth > 0 && !reads[..index].contains(&read) {
+            operands.push(cause(history, read, depth - 1, most_steps)?);
+        }
     }
-    let operands =
-        reads.into_iter().map(|read| cause(history, read, depth - 1, most_steps)).collect::<io::Result<_>>()?;
-    Ok(Writer { instruction, line: history.program.line_at(pc), address, time: history.time, operands })
+    Ok(Writer {
+        instruction: history.machine.instruction_text(pc).unwrap_or_default(),
+        line: history.program.line_at(pc),
+        origin: history.program.origin_position_at(pc),
+        address: history.machine.address_text(pc),
+        time: history.time,
+        operands,
+    })
 }
 
 impl Cause {
     /// The tree, drawn with a line for each place.
     pub fn tree(&self) -> String {
-        let mut text = format!("{} = {}", self.place, self.value);
-        let Some(Writer { instruction, line, address, time, operands }) = &self.writer else {
-            return text
-                + if self.is_from_start {
-                    ", as it was when the program started\n"
-                } else {
-                    ", written too long ago to find\n"
-                };
+        let fact = format!("{} = {}", self.place, self.value);
+        let Some(Writer { instruction, line, origin, address, time, operands }) = &self.writer else {
+            let reason = match self.is_from_start {
+                true => "as it was when the program started",
+                false => "written too long ago to find",
+            };
+            return format!("{fact}, {reason}\n");
         };
-        let place = line.map_or(format!("address {address}"), |line| format!("line {line}"));
-        text += &format!(", from `{instruction}` at {place} (step {time})\n");
+        let place = match (line, origin) {
+            (Some(line), Some(origin)) => format!("line {line}, {origin}"),
+            (Some(line), None) => format!("line {line}"),
+            (None, _) => format!("address {address}"),
+        };
+        let mut text = format!("{fact}, from `{instruction}` at {place} (step {time})\n");
         for (index, operand) in operands.iter().enumerate() {
-            let [first, rest] = if index + 1 == operands.len() { ["└─ ", "   "] } else { ["├─ ", "│  "] };
-            text.extend(
-                operand
-                    .tree()
-                    .lines()
-                    .enumerate()
-                    .map(|(row, line)| format!("{}{line}\n", if row == 0 { first } else { rest })),
-            );
+            let is_last = index + 1 == operands.len();
+            let mut margin = if is_last { "└─ " } else { "├─ " };
+            for line in operand.tree().lines() {
+                text += &format!("{margin}{line}\n");
+                margin = if is_last { "   " } else { "│  " };
+            }
         }
         text
     }

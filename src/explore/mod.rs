@@ -22,10 +22,12 @@ use crate::codegen::Target;
 use crate::lang::lance::Dialect;
 use crate::pipeline::{self, Build, BuildOptions};
 
-/// The file that the explorer follows. It is all that the server can read.
+/// The file that the explorer follows. It and its source are all that the server can read.
 pub struct Followed {
     pub name: String,
     pub read: Box<dyn Fn() -> Result<String, String>>,
+    /// Gives assembly the source that it was compiled from, if that is known.
+    pub link_to_origin: Box<dyn Fn(&mut Build)>,
 }
 
 macro_rules! embed {
@@ -60,7 +62,7 @@ fn answer(request: &Request, file: Option<&Followed>, dialect: Dialect, runs: &m
         ("POST", "/api/run") => {
             let mut order: Order = request.json()?;
             order.draft.dialect = dialect;
-            Response::json(&runs.answer(&order)?)
+            Response::json(&runs.answer(&order, file)?)
         }
         ("GET", path) => {
             let wanted = if path == "/" { "index.html" } else { path.trim_start_matches('/') };

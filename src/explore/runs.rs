@@ -11,10 +11,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::Draft;
+use super::{Draft, Followed};
 use crate::debug;
 use crate::debug::profile::Profile;
-use crate::debug::session::{Event, Motion, Session};
+use crate::debug::session::{Event, File, Motion, Session};
 use crate::grade::difference::Capped;
 use crate::machine::Console;
 use crate::pipeline::{BuildOptions, Program, Status};
@@ -47,9 +47,9 @@ pub struct Order {
 pub struct Runs(Vec<Run>);
 
 impl Runs {
-    pub fn answer(&mut self, order: &Order) -> Result<Value, String> {
+    pub fn answer(&mut self, order: &Order, file: Option<&Followed>) -> Result<Value, String> {
         let known = self.0.iter().position(|run| run.draft == order.draft && run.input == order.input);
-        let mut run = known.map_or_else(|| Run::start(order), |index| Ok(self.0.remove(index)))?;
+        let mut run = known.map_or_else(|| Run::start(order, file), |index| Ok(self.0.remove(index)))?;
         let state = run.obey(order).map_err(|error| error.to_string())?;
         self.0.drain(..(self.0.len() + 1).saturating_sub(MOST_RUNS));
         self.0.push(run);
@@ -69,8 +69,11 @@ struct Run {
 }
 
 impl Run {
-    fn start(Order { draft, input, .. }: &Order) -> Result<Self, String> {
-        let build = draft.build(BuildOptions::default().for_debugging())?;
+    fn start(Order { draft, input, .. }: &Order, file: Option<&Followed>) -> Result<Self, String> {
+        let mut build = draft.build(BuildOptions::default().for_debugging())?;
+        if let Some(file) = file.filter(|file| file.name == draft.name && !build.kind().is_source()) {
+            (file.link_to_origin)(&mut build);
+        }
         let program = Arc::new(build.program().ok_or("Mend the errors, and then the program can run.")?.clone());
         let (printed, (heat, end)) = (Printed::default(), profile(&program, input));
         let session = Session::new(program, Box::new(Cursor::new(input.clone())), Box::new(printed.clone()));
@@ -84,7 +87,9 @@ impl Run {
         self.session.breakpoints.all.clear();
         for line in order.breakpoints.iter().take(1000) {
             // One after the last code has nowhere to stop.
-            let _ = self.session.break_at(&line.to_string(), None);
+            if let Ok(addresses) = self.session.addresses_of_line(File::Loaded, *line) {
+                let _ = self.session.break_at(&addresses, None);
+            }
         }
         let mut event = self.session.go_to(order.time.min(MOST_STEPS))?;
         if let Some(motion) = order.motion.filter(|motion| motion.is_backwards() || !self.is_at_limit()) {
@@ -128,6 +133,7 @@ impl Run {
             "time": session.history.time,
             "end": self.end,
             "line": session.program().line_at(machine.pc()),
+            "origin": origin_of(session.program(), machine.pc()),
             "instruction": machine.instruction_text(machine.pc()),
             "output": String::from_utf8_lossy(&bytes[hidden..printed]),
             "hiddenBytes": hidden,
@@ -137,6 +143,13 @@ impl Run {
             "heat": self.heat,
         })
     }
+}
+
+/// `sum.src:6: total = total + n;`
+fn origin_of(program: &Program, address: u32) -> Option<String> {
+    let excerpt = program.origin()?.excerpt(program.origin_line_at(address)?);
+    let name = std::path::Path::new(&excerpt.file).file_name()?.to_string_lossy();
+    Some(format!("{name}:{}: {}", excerpt.line, excerpt.text.trim()))
 }
 
 /// Also gives the time that the profile reached.

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use crate::debug::{Observer, observe};
-use crate::machine::{Console, Machine, Place, Places, Stop, describe_places};
+use crate::machine::{Console, Machine, Place, Places, Stop, Transfer};
 use crate::pipeline::{Program, RunOptions};
 use crate::source::hints;
 
@@ -162,7 +162,7 @@ impl Observer for Recorder<'_> {
             Err(_) => step.causes.extend(self.last_branch),
             Ok(()) => {
                 let values: Places = writes.iter().copied().filter(|&place| place != Place::Flags).collect();
-                step.effect = describe_places(machine, if values.is_empty() { writes } else { &values });
+                step.effect = self.program.describe_places(machine, if values.is_empty() { writes } else { &values });
             }
         }
         for &place in writes {
@@ -175,19 +175,13 @@ impl Observer for Recorder<'_> {
             if self.wrong_offset.is_some_and(|offset| console.printed() > offset) {
                 return Err(Stop::Halt(0));
             }
-        } else if result.is_ok() && is_branch(machine, *address) {
+        } else if result.is_ok() && matches!(machine.transfer_at(*address), Some(Transfer::Branch { .. })) {
             let next_line = self.program.line_at(machine.own_address(machine.pc()));
             step.effect = format!("goes to line {}", next_line.unwrap_or(0));
             self.last_branch = Some(number);
         }
         Ok(())
     }
-}
-
-/// On all four machines the conditional branches, and nothing else but `BR` and `BT`, start with this letter.
-fn is_branch(machine: &dyn Machine, address: u32) -> bool {
-    let text = machine.instruction_text(address).unwrap_or_default().to_uppercase();
-    text.starts_with('B') && !matches!(text.split_whitespace().next(), Some("BR" | "BT"))
 }
 
 #[cfg(test)]

@@ -52,14 +52,15 @@ impl Candidate {
 
     pub fn compile(&self, task: Task<'_>) -> Compilation {
         let wanted = self.wanted(task);
-        Compilation::new(self.compiler.call(task.file_name, task.text, wanted.assembly.extension()), &wanted)
+        let attempt = self.compiler.call(task.file_name, task.text, wanted.assembly.extension());
+        Compilation::new(attempt, &wanted, task)
     }
 
     /// The same with less patience.
     pub fn compile_within(&self, task: Task<'_>, time_limit: Duration) -> Compilation {
         let wanted = self.wanted(task);
         let extension = wanted.assembly.extension();
-        Compilation::new(self.compiler.call_once(task.file_name, task.text, extension, time_limit), &wanted)
+        Compilation::new(self.compiler.call_once(task.file_name, task.text, extension, time_limit), &wanted, task)
     }
 
     fn wanted(&self, task: Task<'_>) -> Wanted<'_> {

@@ -7,6 +7,8 @@ pub struct Case {
     /// As messages show it. Its extension says what the text is.
     pub file_name: String,
     pub text: Vec<u8>,
+    /// If it is assembly: the source that it was compiled from.
+    pub origin: Option<crate::Source>,
     /// If it must be refused: the line of the first error, if that matters.
     pub rejection: Option<Option<usize>>,
     /// The object file that it must assemble to.

@@ -1,5 +1,6 @@
 //! What came of giving a program to a student's compiler: code that can be run, or a problem.
 
+use super::candidate::Task;
 use super::compiler::{Attempt, Ending};
 use super::complaint::speaks_of_error;
 use super::log::Log;
@@ -7,7 +8,7 @@ use super::marks::{Class, Problem};
 use super::output::{self, Code, Output, Wanted};
 use super::stop;
 use crate::pipeline::{Build, Program};
-use crate::source::hints;
+use crate::source::{Source, hints};
 
 /// What shells, Java, Python, Mono, Node and `make` say when the compiler itself is not there.
 const SIGNS_OF_NO_COMPILER: [&str; 12] = [
@@ -34,11 +35,14 @@ pub struct Compilation {
 }
 
 impl Compilation {
-    pub fn new(attempt: Attempt, wanted: &Wanted<'_>) -> Self {
-        let output = match attempt.ending {
+    pub fn new(attempt: Attempt, wanted: &Wanted<'_>, task: Task<'_>) -> Self {
+        let mut output = match attempt.ending {
             Ending::Exited(_) | Ending::Crashed(_) => output::find(&attempt, wanted),
             _ => Output::Missing,
         };
+        if let (Output::Found(code), Ok(source)) = (&mut output, Source::new(task.file_name, task.text)) {
+            code.build.set_origin(source);
+        }
         // If stdout does not load, it may well have an error message in among the code.
         let is_only_code = matches!(&output, Output::Found(code) if code.was_printed() && code.loads());
         let log = Log::new(if is_only_code { &[] } else { &attempt.stdout }, &attempt.stderr);

@@ -84,10 +84,13 @@ impl Observer for Finder<'_> {
         if console.flush().is_ok() && !matches!(result, Err(Stop::Io(_))) {
             return Ok(());
         }
-        let place = match self.program.line_at(self.address) {
+        let mut place = match self.program.line_at(self.address) {
             Some(line) => format!("line {line} of {}", self.program.source().name()),
             None => format!("address {}", machine.address_text(self.address)),
         };
+        if let Some(position) = self.program.origin_position_at(self.address) {
+            place += &format!(", compiled from {position}");
+        }
         self.found = machine.instruction_text(self.address).map(|instruction| format!("`{instruction}` at {place}"));
         Err(Stop::Halt(0))
     }

@@ -35,8 +35,11 @@ impl Judge {
     pub fn mark_own(&self, key: &Key) -> Vec<Mark> {
         let case = &key.case;
         let checks = self.runner.checks;
-        let options = BuildOptions { shows_subscripts: checks, describes_names: checks, ..self.build.clone() };
-        let built = build_with_lancet(case, &options);
+        let options = BuildOptions { shows_subscripts: checks, ..self.build.clone() };
+        let mut built = build_with_lancet(case, &options);
+        if let Some(source) = &case.origin {
+            built.set_origin(source.clone());
+        }
         if let Some(line) = case.rejection {
             return all_alike(case, check_own_refusal(&built, line));
         }
@@ -171,10 +174,9 @@ impl Judge {
     }
 
     fn is_the_fault(&self, kind: crate::FaultKind, words: &str, author: Author) -> bool {
-        use crate::FaultKind::{OutOfBounds, UnsetRead};
         match fault_named(words) {
             // What only `--check` finds does not stand in for a fault of the machine.
-            Some(_) if matches!(kind, UnsetRead | OutOfBounds) => false,
+            Some(_) if kind.needs_check() => false,
             Some(wanted) if author == Author::Lancet && self.build.target.is_none() => wanted == kind,
             _ => true,
         }

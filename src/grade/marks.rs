@@ -85,6 +85,10 @@ impl Problem {
 
     /// The headline, and the most telling of the lines that are quoted after it.
     pub fn in_one_line(&self) -> String {
+        // One of Lancet's own diagnostics has a margin too, but says it all in its first line.
+        if let Some(error) = self.message.lines().skip(1).find_map(|line| line.strip_prefix("error: ")) {
+            return format!("{}: {}", self.headline(), hints::shortened(error, 120));
+        }
         let quoted: Vec<&str> = self.message.lines().filter_map(|line| line.strip_prefix("  | ")).collect();
         let error = quoted.iter().find(|line| super::complaint::speaks_of_error(line));
         match error.or(quoted.last()) {

@@ -3,14 +3,17 @@
 //!
 //! `LANCET_CASES=N` asks for a longer search, and `LANCET_SEED` says where it starts.
 
-use std::io::Write;
+use std::io::{Cursor, Write};
 use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::ValueEnum;
 use rayon::prelude::*;
 
 use super::generate::{Feature, Language, Recipe, Sample};
 use crate::debug::check::run_checked;
+use crate::debug::session::{Event, Motion, Session};
 use crate::ir::{Evaluation, Pass};
 use crate::lang::{lance, while_lang};
 use crate::machine::Console;
@@ -166,4 +169,56 @@ fn gcc_agrees_where_c_means_the_same() {
             assert_eq!(ours, Ok((expected.to_owned(), false)), "{}", sample.text());
         }
     });
+}
+
+/// The variables at each of the first few instructions that print.
+fn variables_at_writes(sample: &Sample, options: BuildOptions) -> Vec<Vec<(String, String)>> {
+    let build = crate::build("a.src", sample.text(), &options.memory(65_536).for_debugging());
+    let program = Arc::new(build.program().unwrap().clone());
+    let input = Box::new(Cursor::new(sample.input()));
+    let mut session = Session::new(program, input, Box::new(std::io::sink())).unwrap();
+    let mut writes = Vec::new();
+    for (address, _) in session.instructions() {
+        if session.machine().instruction_text(address).unwrap().starts_with("WRITE") {
+            writes.push(address);
+        }
+    }
+    let mut stops = Vec::new();
+    if !writes.is_empty() {
+        session.break_at(&writes, None).unwrap();
+        let mut event = session.restart().unwrap();
+        while matches!(event, Event::Hit(_)) && stops.len() < 12 {
+            stops.push(session.variables());
+            event = session.go(Motion::Continue, 1, 1_000_000).unwrap();
+        }
+    }
+    stops
+}
+
+#[test]
+fn what_the_debugger_shows_of_optimised_code_is_true() {
+    let recipe = Recipe { language: Language::Lance, dialect: Dialect::Extended, without: vec![Feature::Hazards] };
+    let shown = AtomicUsize::new(0);
+    let hidden = AtomicUsize::new(0);
+    seeds(60).for_each(|seed| {
+        let sample = Sample::generate(&recipe, seed);
+        let truth = variables_at_writes(&sample, BuildOptions::default());
+        for level in [1, 2] {
+            let stops = variables_at_writes(&sample, BuildOptions::default().level(level));
+            for (stop, (expected, actual)) in truth.iter().zip(&stops).enumerate() {
+                // An array's stores may be put off or dropped.
+                for (expected, actual) in expected.iter().zip(actual).filter(|(row, _)| !row.1.starts_with('{')) {
+                    if actual.1 == "(optimised out)" {
+                        hidden.fetch_add(1, Ordering::Relaxed);
+                    } else {
+                        shown.fetch_add(1, Ordering::Relaxed);
+                        assert_eq!(actual, expected, "seed {seed}, -O{level}, stop {stop}\n{}", sample.text());
+                    }
+                }
+            }
+        }
+    });
+    let shown = shown.into_inner();
+    let hidden = hidden.into_inner();
+    assert!(shown > 2 * hidden, "{shown} values were shown, and {hidden} were not");
 }

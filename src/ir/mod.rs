@@ -78,6 +78,20 @@ pub struct Program {
     pub(crate) is_ssa: bool,
     /// For registers that the optimiser split off from a variable, that variable.
     versions: Vec<Option<Register>>,
+    /// For the debugger: the assignments as they were before registers were coalesced. They are
+    /// recorded only if this starts as `Some`.
+    pub(crate) before_coalescing: Option<Vec<Assignment>>,
+}
+
+/// An instruction that assigns a register, and the register of the lowered program that it is for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Assignment {
+    pub register: Register,
+    pub original: Register,
+    pub action: Action,
+    pub span: Span,
+    /// It was a copy, and both its sides have become one register.
+    pub is_gone: bool,
 }
 
 impl Program {
@@ -97,6 +111,21 @@ impl Program {
     /// The register that this one is a version of, or else itself.
     pub(crate) fn original(&self, register: Register) -> Register {
         self.versions.get(register.index()).copied().flatten().unwrap_or(register)
+    }
+
+    /// Every assignment, with those that coalescing has removed or renamed as they were before it.
+    pub(crate) fn assignments(&self) -> Vec<Assignment> {
+        if let Some(recorded) = self.before_coalescing.as_ref().filter(|recorded| !recorded.is_empty()) {
+            return recorded.clone();
+        }
+        let mut assignments = Vec::new();
+        for &Instruction { action, span } in self.instructions() {
+            if let Some(register) = action.result() {
+                let original = self.original(register);
+                assignments.push(Assignment { register, original, action, span, is_gone: false });
+            }
+        }
+        assignments
     }
 
     pub(crate) fn add_block(&mut self, instructions: Vec<Instruction>, terminator: Terminator, span: Span) -> BlockId {

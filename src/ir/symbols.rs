@@ -91,7 +91,7 @@ impl Symbols {
         let declaration = |symbol: &Symbol| {
             let (signature, meaning) = match symbol.kind {
                 SymbolKind::Variable { .. } => {
-                    (format!("int {}", symbol.name), Meaning::Variable { home: home(symbol) })
+                    (format!("int {}", symbol.name), Meaning::Variable { home: home(symbol), cell: None })
                 }
                 SymbolKind::Array { size, .. } => {
                     (format!("int {}[{size}]", symbol.name), Meaning::Array { start: home(symbol), length: size })

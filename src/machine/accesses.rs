@@ -1,8 +1,8 @@
-//! What one instruction reads and writes. Traces, run-time checks and the debugger know a machine only through this.
+//! What one instruction reads and writes. Traces, run-time checks and the debugger know a machine
+//! only through this.
 
-use smallvec::SmallVec;
+use arrayvec::ArrayVec;
 
-use super::Machine;
 use super::real::Number;
 
 /// Something that holds a value.
@@ -13,7 +13,22 @@ pub enum Place {
     Memory(u32),
 }
 
-pub type Places = SmallVec<[Place; 4]>;
+impl Place {
+    pub fn is_memory(self) -> bool {
+        matches!(self, Self::Memory(_))
+    }
+
+    /// The word that a byte of memory is in. Every word size is a power of two.
+    pub fn whole_word(self, word_size: u32) -> Self {
+        match self {
+            Self::Memory(address) => Self::Memory(address & !(word_size - 1)),
+            _ => self,
+        }
+    }
+}
+
+/// The most that one instruction reads is eight, in the uMachine's `ADD @0(D0) @1(D0) @2(D0)`.
+pub type Places = ArrayVec<Place, 8>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Accesses {
@@ -22,37 +37,56 @@ pub struct Accesses {
     /// The reads whose values matter to the instruction. One that it only copies is not among them.
     pub uses: Places,
     /// Each place that is only copied, and where to.
-    pub copies: SmallVec<[(Place, Place); 2]>,
-    /// On a machine whose values carry no type: what the uses are taken to be, and what the result is.
+    pub copies: ArrayVec<(Place, Place), 2>,
+    /// Each register that is the base of an address, and that address.
+    pub bases: ArrayVec<(Place, u32), 3>,
+    /// Whether the result is a sum or a difference, which is how one address is made from another.
+    pub adds: bool,
+    /// Whether the same instruction may have other accesses next time, though it uses no memory.
+    pub may_vary: bool,
+    /// On a machine whose values carry no type: what the uses are taken to be.
     pub input_type: Option<Number>,
     pub result_type: Option<Number>,
 }
 
 impl Accesses {
-    pub fn new(reads: Places, writes: Places) -> Self {
-        Self { uses: reads.clone(), reads, writes, ..Self::default() }
+    pub fn clear(&mut self) {
+        self.reads.clear();
+        self.writes.clear();
+        self.uses.clear();
+        self.copies.clear();
+        self.bases.clear();
+        self.adds = false;
+        self.may_vary = false;
+        self.input_type = None;
+        self.result_type = None;
     }
 
-    /// Says that one of the reads is only copied, to the first of the writes and to the flags if they are written.
+    /// Adds a place that is read and used.
+    #[inline]
+    pub fn read(&mut self, place: Place) {
+        self.reads.push(place);
+        self.uses.push(place);
+    }
+
+    /// Says that one of the reads is only copied: to the first of the writes, and to the flags if
+    /// they are written.
+    #[inline]
     pub fn mark_copied(&mut self, from: Place) {
-        if let Some(index) = self.uses.iter().rposition(|&used| used == from) {
-            self.uses.remove(index);
-            let targets = self.writes.iter().enumerate().filter(|&(index, &to)| index == 0 || to == Place::Flags);
-            self.copies.extend(targets.map(|(_, &to)| (from, to)));
+        let Some(index) = self.uses.iter().rposition(|&used| used == from) else {
+            return;
+        };
+        self.uses.remove(index);
+        for (index, &to) in self.writes.iter().enumerate() {
+            if index == 0 || to == Place::Flags {
+                self.copies.push((from, to));
+            }
         }
     }
-}
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Transfer {
-    Call,
-    Return,
-}
-
-/// "R1 = 5, R2 = 0": each of the places that exists, once.
-pub fn describe_places(machine: &dyn Machine, places: &[Place]) -> String {
-    let distinct = places.iter().enumerate().filter(|&(index, place)| !places[..index].contains(place));
-    let described = distinct
-        .filter_map(|(_, &place)| Some(format!("{} = {}", machine.place_name(place), machine.place_text(place)?)));
-    described.collect::<Vec<_>>().join(", ")
+    /// Whether the instruction has these same accesses whenever it runs.
+    pub fn is_always_the_same(&self) -> bool {
+        let uses_memory = self.reads.iter().chain(&self.writes).any(|place| place.is_memory());
+        !uses_memory && !self.may_vary && self.bases.is_empty()
+    }
 }

@@ -42,6 +42,11 @@ impl<'a> Console<'a> {
         (!self.input.is_at_start()).then(|| self.input.buffered().len())
     }
 
+    /// All that has been taken from the input, unless that was too much to keep.
+    pub fn all_input(&self) -> Option<&[u8]> {
+        self.input.transcript()
+    }
+
     /// How far the reader has got beyond what the program has read.
     pub fn bytes_read_ahead(&self) -> usize {
         self.input.bytes_read_ahead()

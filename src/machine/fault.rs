@@ -26,6 +26,12 @@ impl From<Fault> for Stop {
     }
 }
 
+impl From<Box<Fault>> for Stop {
+    fn from(fault: Box<Fault>) -> Self {
+        Self::Fault(fault)
+    }
+}
+
 impl From<io::Error> for Stop {
     fn from(error: io::Error) -> Self {
         Self::Io(error)
@@ -40,11 +46,15 @@ pub struct Fault {
     pub(crate) help: Option<String>,
     /// The address that could not be used, where the machine says.
     pub(crate) address: Option<u32>,
+    /// The addresses of earlier instructions that led to this, each with what it did.
+    pub(crate) causes: Vec<(u32, String)>,
+    /// The address of the instruction to blame, if that ran before the one which found it out.
+    pub(crate) culprit: Option<u32>,
 }
 
 impl Fault {
     pub(crate) fn new(kind: FaultKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), help: None, address: None }
+        Self { kind, message: message.into(), help: None, address: None, causes: Vec::new(), culprit: None }
     }
 
     #[cold]
@@ -63,6 +73,15 @@ impl Fault {
 
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
+    }
+
+    pub(crate) fn with_cause(mut self, address: u32, what_it_did: impl Into<String>) -> Self {
+        self.causes.push((address, what_it_did.into()));
+        self
+    }
+
+    pub(crate) fn blaming(self, address: u32) -> Self {
+        Self { culprit: Some(address), ..self }
     }
 
     pub(crate) fn at_address(self, address: u32) -> Self {
@@ -112,6 +131,15 @@ pub enum FaultKind {
     UnsetRead,
     /// Under `--check`: a subscript was outside its array.
     OutOfBounds,
+    /// Under `--check`: a routine did not give back what its caller counts on.
+    CallingConvention,
+}
+
+impl FaultKind {
+    /// Whether only `--check` finds it.
+    pub(crate) fn needs_check(self) -> bool {
+        matches!(self, Self::UnsetRead | Self::OutOfBounds | Self::CallingConvention)
+    }
 }
 
 impl fmt::Display for FaultKind {
@@ -131,6 +159,7 @@ impl fmt::Display for FaultKind {
             Self::TooLarge => "too-large",
             Self::UnsetRead => "unset-read",
             Self::OutOfBounds => "out-of-bounds",
+            Self::CallingConvention => "calling-convention",
         })
     }
 }

@@ -6,6 +6,9 @@ use encoding_rs::Decoder;
 
 use crate::source::utf16_encoding;
 
+/// A run that has read more than this cannot be made again.
+const MOST_BYTES_KEPT: usize = 16 << 20;
+
 pub struct Input<'a> {
     reader: &'a mut dyn Read,
     buffer: Vec<u8>,
@@ -14,11 +17,25 @@ pub struct Input<'a> {
     at_start: bool,
     ended: bool,
     utf16: Option<Decoder>,
+    /// All that the reader has given, unless that was too much to keep.
+    transcript: Option<Vec<u8>>,
 }
 
 impl<'a> Input<'a> {
     pub fn new(reader: &'a mut dyn Read) -> Self {
-        Self { reader, buffer: Vec::new(), consumed: 0, at_start: true, ended: false, utf16: None }
+        Self {
+            reader,
+            buffer: Vec::new(),
+            consumed: 0,
+            at_start: true,
+            ended: false,
+            utf16: None,
+            transcript: Some(Vec::new()),
+        }
+    }
+
+    pub fn transcript(&self) -> Option<&[u8]> {
+        self.transcript.as_deref()
     }
 
     pub fn is_at_start(&self) -> bool {
@@ -52,6 +69,7 @@ impl<'a> Input<'a> {
             match self.reader.read(&mut piece) {
                 Ok(length) => {
                     self.ended = length == 0;
+                    self.keep(&piece[..length]);
                     self.append(&piece[..length]);
                 }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
@@ -77,6 +95,13 @@ impl<'a> Input<'a> {
             self.consume(if self.buffered().starts_with(MARK) { MARK.len() } else { 0 });
         }
         Ok(())
+    }
+
+    fn keep(&mut self, raw: &[u8]) {
+        match &mut self.transcript {
+            Some(kept) if kept.len() < MOST_BYTES_KEPT => kept.extend_from_slice(raw),
+            _ => self.transcript = None,
+        }
     }
 
     fn append(&mut self, raw: &[u8]) {

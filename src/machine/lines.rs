@@ -43,9 +43,28 @@ impl LineTable {
         self.entries.iter().find(|entry| !entry.is_instruction).map(|entry| entry.addresses.start)
     }
 
+    /// The addresses that hold data, in stretches with no instruction between.
+    pub fn stretches_of_data(&self) -> Vec<Range<u32>> {
+        let mut stretches = Vec::new();
+        for run in self.entries.chunk_by(|first, second| first.is_instruction == second.is_instruction) {
+            if !run[0].is_instruction {
+                stretches.push(run[0].addresses.start..run[run.len() - 1].addresses.end);
+            }
+        }
+        stretches
+    }
+
     pub fn span_at(&self, address: u32) -> Option<Span> {
+        self.entry_at(address)?.span
+    }
+
+    pub fn is_instruction_at(&self, address: u32) -> bool {
+        self.entry_at(address).is_some_and(|entry| entry.is_instruction)
+    }
+
+    fn entry_at(&self, address: u32) -> Option<&Entry> {
         let index = self.entries.partition_point(|entry| entry.addresses.end <= address);
-        self.entries.get(index).filter(|entry| entry.addresses.contains(&address))?.span
+        self.entries.get(index).filter(|entry| entry.addresses.contains(&address))
     }
 
     /// The place to blame for a fault at `pc`: a program that ran off its end is shown its last instruction.

@@ -5,6 +5,7 @@
 //! `lift` says the same in micro-ops for the JIT. Everything that runs a program goes through [`Machine`].
 
 mod accesses;
+mod calling;
 mod comparison;
 mod console;
 mod fault;
@@ -24,7 +25,8 @@ pub mod umachine;
 
 use std::any::Any;
 
-pub use accesses::{Accesses, Place, Places, Transfer, describe_places};
+pub use accesses::{Accesses, Place, Places};
+pub use calling::{Convention, Transfer};
 pub use comparison::Comparison;
 pub use console::Console;
 pub use fault::{Fault, FaultKind, Stop};
@@ -52,11 +54,34 @@ pub trait Machine: Any + Send + Sync {
     /// The instruction at an address as assembly, if there is one.
     fn instruction_text(&self, address: u32) -> Option<String>;
 
-    /// The places that the next instruction reads and writes.
-    fn accesses(&self) -> Accesses;
+    /// Adds the places that the next instruction reads and writes.
+    fn note_accesses(&self, accesses: &mut Accesses);
 
-    /// Whether the next instruction calls or returns.
-    fn transfer(&self) -> Option<Transfer>;
+    fn accesses(&self) -> Accesses {
+        let mut accesses = Accesses::default();
+        self.note_accesses(&mut accesses);
+        accesses
+    }
+
+    /// How the instruction at an address leads elsewhere than to the next, if it can.
+    fn transfer_at(&self, address: u32) -> Option<Transfer>;
+
+    /// The same for the instruction that runs next.
+    fn transfer(&self) -> Option<Transfer> {
+        self.transfer_at(self.pc())
+    }
+
+    fn convention(&self) -> Convention;
+
+    /// Whether instructions are words of memory, which a program could write.
+    fn has_code_in_memory(&self) -> bool {
+        false
+    }
+
+    /// How far apart the addresses of two instructions are.
+    fn instruction_size(&self) -> u32 {
+        1
+    }
 
     /// All the registers, and the flags if there are any.
     fn registers(&self) -> Vec<Place>;
@@ -74,17 +99,17 @@ pub trait Machine: Any + Send + Sync {
     /// What a place holds, if that is a number. Every number of every machine fits exactly.
     fn place_number(&self, place: Place) -> Option<f64>;
 
+    /// The same as 32 bits, for a place that is taken to hold an address.
+    fn place_bits(&self, place: Place) -> Option<u32> {
+        Some(self.place_number(place)? as i32 as u32)
+    }
+
     /// Whether a place holds something that the program may count on before it has written there.
     fn is_set_at_start(&self, place: Place) -> bool;
 
     /// How far apart the addresses of two words are.
     fn word_size(&self) -> u32 {
         1
-    }
-
-    /// The addresses of the words on the stack, newest first, on a machine that has a stack pointer.
-    fn stack(&self) -> Option<Box<dyn Iterator<Item = u32>>> {
-        None
     }
 
     /// The address of the instruction that runs when the pc is `address`, where two addresses can lead to one.
@@ -100,7 +125,8 @@ pub trait Machine: Any + Send + Sync {
         address.to_string()
     }
 
-    /// The addresses of the calls that are in progress, outermost first, where the machine can tell.
+    /// The addresses of the calls whose return addresses are on the stack, outermost first, where the
+    /// machine can tell that by looking. This explains an overflow in a run that nothing watched.
     fn calls(&self) -> Option<Vec<u32>> {
         None
     }

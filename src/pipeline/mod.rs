@@ -1,5 +1,8 @@
 //! From a file to a program that can run. `stages` has every stage, in order.
 
+pub(crate) mod debug_info;
+mod endless;
+mod failure;
 mod kind;
 mod options;
 mod program;
@@ -7,14 +10,18 @@ mod registers;
 mod run;
 mod stages;
 
+use std::path::Path;
 use std::sync::Arc;
 
+pub use failure::Failure;
+pub(crate) use failure::Replay;
 pub use kind::Kind;
 pub use options::{BuildOptions, Stage};
 pub use program::Program;
 pub(crate) use program::{Image, Subscript};
-pub use run::{Failure, Outcome, RunOptions, Status};
+pub use run::{Outcome, RunOptions, Status};
 
+use self::debug_info::origin::{Marks, Origin, find_origin};
 use self::stages::Pipeline;
 use crate::ir;
 use crate::source::{Declarations, Diagnostic, Diagnostics, Encoding, Listing, Severity, Source};
@@ -88,6 +95,21 @@ impl Build {
     #[cfg_attr(not(feature = "editor"), allow(dead_code))]
     pub(crate) fn declarations(&self) -> &Declarations {
         &self.declarations
+    }
+
+    /// Links assembly to the source that a compiler made it from. Gives whether any of its lines says where it came from.
+    pub(crate) fn set_origin(&mut self, source: Source) -> bool {
+        let marks = Marks::read(&self.source, self.kind);
+        let Some(program) = self.program.as_mut().filter(|_| !marks.is_empty()) else { return false };
+        program.origin = Some(Arc::new(Origin::new(source, marks)));
+        true
+    }
+
+    /// Looks for that source where the assembly says, and beside it. `read` gives the contents of a file, if there is one.
+    pub(crate) fn find_origin(&mut self, read: impl Fn(&Path) -> Option<Vec<u8>>) {
+        if let Some(source) = find_origin(self.kind, &self.source, read) {
+            self.set_origin(source);
+        }
     }
 
     pub(crate) fn kind(&self) -> Kind {

@@ -1,10 +1,13 @@
 //! A program that is ready to be loaded into its machine.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::debug_info::data::Datum;
+use super::debug_info::origin::Origin;
 use super::{BuildOptions, Kind};
 use crate::codegen::Target;
+use crate::codegen::whereabouts::Whereabouts;
 use crate::ir;
 use crate::machine::jouette::{self, Jouette};
 use crate::machine::mace::{self, Mace};
@@ -26,6 +29,12 @@ pub struct Program {
     pub(super) memory: Option<usize>,
     pub(crate) declarations: Arc<Declarations>,
     pub(crate) subscripts: Vec<Subscript>,
+    /// For optimised code that is to be debugged: where its variables are.
+    pub(crate) whereabouts: Option<Arc<Whereabouts>>,
+    /// For assembly: the source that it was compiled from.
+    pub(super) origin: Option<Arc<Origin>>,
+    /// Worked out when it is first needed.
+    pub(super) data: OnceLock<Vec<Datum>>,
 }
 
 /// An instruction whose result is about to be used as a subscript.
@@ -105,6 +114,9 @@ impl Program {
             memory: None,
             declarations: Arc::default(),
             subscripts: Vec::new(),
+            whereabouts: None,
+            origin: None,
+            data: OnceLock::new(),
         }
     }
 

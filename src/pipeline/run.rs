@@ -2,10 +2,10 @@
 
 use std::io::{self, Read, Write};
 
-use super::{Kind, Program};
+use super::{Failure, Program, Replay};
 use crate::engine::{Engine, Executor};
-use crate::machine::{Console, Fault, FaultKind, Machine, Stop, describe_places};
-use crate::source::{Diagnostic, Span, hints};
+use crate::machine::{Console, Fault, Machine, Stop};
+use crate::source::Diagnostic;
 
 /// The settings of [`Program::run`].
 #[derive(Clone, Debug, Default)]
@@ -50,25 +50,6 @@ pub enum Status {
     Faulted(Fault, Failure),
     /// The program was still running after the most steps that were allowed.
     LimitReached(Failure),
-}
-
-/// Where and how a run failed.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Failure {
-    diagnostic: Diagnostic,
-    span: Option<Span>,
-}
-
-impl Failure {
-    /// The place in the source. An object file has none, and nor has a program that could not be loaded.
-    pub fn span(&self) -> Option<Span> {
-        self.span
-    }
-
-    /// The cause, the instruction and the values involved, to be rendered with the program's source.
-    pub fn diagnostic(&self) -> &Diagnostic {
-        &self.diagnostic
-    }
 }
 
 impl Program {
@@ -120,65 +101,34 @@ impl Program {
         executed: u64,
     ) -> io::Result<Outcome> {
         console.flush()?;
-        let status = match result {
-            Err(Stop::Io(error)) => return Err(error),
-            Err(Stop::Halt(code)) => Status::Halted(code),
+        let status = self.status_of(machine, result, Replay { input: console.all_input(), steps: executed })?;
+        let mut warnings = Vec::new();
+        if let Some((pc, fault)) = &console.ignored_failure {
+            let warning = Diagnostic::warning(self.lines.blame(*pc).unwrap_or_default(), fault.message());
+            let note = "on this machine the read leaves its register as it was, and the program goes on";
+            warnings.push(warning.with_note(note));
+        }
+        Ok(Outcome { status, executed, warnings })
+    }
+
+    /// How a run ended, given what came of its last instruction.
+    pub(crate) fn status_of(
+        &self,
+        machine: &dyn Machine,
+        result: Result<(), Stop>,
+        replay: Replay<'_>,
+    ) -> io::Result<Status> {
+        match result {
+            Err(Stop::Io(error)) => Err(error),
+            Err(Stop::Halt(code)) => Ok(Status::Halted(code)),
             Err(Stop::Fault(mut fault)) => {
-                // The only address that uPascal's code can get wrong is one in a frame for which there was no room.
-                if (self.kind, fault.kind()) == (Kind::Upascal, FaultKind::BadAddress) {
-                    let overflow =
-                        Fault::new(FaultKind::StackOverflow, "stack overflow: there is no room for this frame");
-                    *fault = overflow.with_help("look for recursion without end; `--memory` gives more cells");
-                }
-                let mut failure = self.failure(machine, fault.message(), fault.help.as_deref());
-                if let Some(calls) = machine.calls().filter(|_| fault.kind() == FaultKind::StackOverflow) {
-                    failure.diagnostic = failure.diagnostic.with_note(self.describe_calls(calls));
-                }
-                Status::Faulted(*fault, failure)
+                let failure = self.explain_fault(machine, &mut fault, replay);
+                Ok(Status::Faulted(*fault, failure))
             }
             Ok(()) => {
-                let message = format!("the program was still running after its limit of {executed} steps");
-                Status::LimitReached(self.failure(machine, &message, None))
+                let message = format!("the program was still running after its limit of {} steps", replay.steps);
+                Ok(Status::LimitReached(self.explain_stop(machine, &message)))
             }
-        };
-        let warnings = console.ignored_failure.iter().map(|(pc, fault)| {
-            let warning = Diagnostic::warning(self.lines.blame(*pc).unwrap_or_default(), fault.message());
-            warning.with_note("on this machine the read leaves its register as it was, and the program goes on")
-        });
-        Ok(Outcome { status, executed, warnings: warnings.collect() })
-    }
-
-    /// "line 40, then line 12 (203 times)": the calls in progress, with a long list cut short in the middle.
-    fn describe_calls(&self, calls: Vec<u32>) -> String {
-        const SHOWN_AT_EACH_END: usize = 5;
-        let line = |address: u32| self.line_at(address).unwrap_or(0);
-        let lines: Vec<usize> = calls.into_iter().map(line).collect();
-        let describe = |run: &[usize]| {
-            format!("line {}{}", run[0], if run.len() > 1 { format!(" ({} times)", run.len()) } else { String::new() })
-        };
-        let mut runs: Vec<String> = lines.chunk_by(|first, second| first == second).map(describe).collect();
-        if runs.len() > 2 * SHOWN_AT_EACH_END {
-            runs.splice(SHOWN_AT_EACH_END..runs.len() - SHOWN_AT_EACH_END, ["...".to_owned()]);
         }
-        match lines.len() {
-            0 => "no call is in progress".to_owned(),
-            count => format!("{} in progress, from {}", hints::counted(count, "call"), runs.join(", then ")),
-        }
-    }
-
-    /// Describes the instruction at which a machine stands.
-    fn failure(&self, machine: &dyn Machine, message: &str, help: Option<&str>) -> Failure {
-        let span = self.lines.blame(machine.pc());
-        let mut diagnostic =
-            span.map_or_else(|| Diagnostic::about_file(message), |span| Diagnostic::error(span, message));
-        if let Some(instruction) = machine.instruction_text(machine.pc()) {
-            let values = describe_places(machine, &machine.accesses().reads);
-            let with = if values.is_empty() { "" } else { ", with " };
-            let subject = if self.kind.is_source() { "its instruction" } else { "the instruction" };
-            let address = machine.address_text(machine.pc());
-            diagnostic =
-                diagnostic.with_note(format!("{subject} at address {address} is `{instruction}`{with}{values}"));
-        }
-        Failure { diagnostic: diagnostic.with_optional_help(help), span }
     }
 }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::{Build, BuildOptions, Image, Kind, Program, Stage, Subscript};
 use crate::codegen::assembly::Printer;
 use crate::codegen::select::Backend;
+use crate::codegen::whereabouts::Whereabouts;
 use crate::codegen::{Target, allocate, dumps, expand, graph, select};
 use crate::ir::analysis::Liveness;
 use crate::ir::{self, Pass};
@@ -26,6 +27,9 @@ pub struct Pipeline<'a> {
     declarations: Arc<Declarations>,
     /// The array of each subscript that the code shows, in order.
     subscripts: Vec<Subscript>,
+    /// The place of each of those among the instructions that are printed.
+    subscript_numbers: Vec<usize>,
+    whereabouts: Option<Whereabouts>,
 }
 
 impl<'a> Pipeline<'a> {
@@ -84,7 +88,8 @@ impl<'a> Pipeline<'a> {
         }
         let tree = self.parse::<upascal::Token, _>(upascal::parse)?;
         let program = upascal::check(&tree, source, &mut self.diagnostics);
-        self.describe(|| program.declarations(source));
+        // Any fault may have to name a variable.
+        self.declarations = Arc::new(program.declarations(source));
         self.stop_at_errors()?;
         self.show(Stage::Symbols, |_| program.symbols(source))?;
         Some(upascal::lower(&program, source, self.options.level > 0))
@@ -103,6 +108,8 @@ impl<'a> Pipeline<'a> {
             program.show_subscripts();
         }
         let passes = self.passes_for(target);
+        let lowered = (self.options.keeps_variables && !passes.is_empty()).then(|| program.clone());
+        program.before_coalescing = lowered.is_some().then(Vec::new);
         self.optimise(&mut program, passes, backend)?;
         self.show(Stage::Ir, |_| ir::printer::print(&program))?;
 
@@ -125,6 +132,7 @@ impl<'a> Pipeline<'a> {
             dumps::allocation(&allocate::intervals(&code, &liveness), &allocation, &program, &printer)
         })?;
         self.describe(|| dumps::declarations(keeps_variables.then_some(&allocation), &backend.addressing(), &printer));
+        self.whereabouts = lowered.map(|lowered| Whereabouts::new(lowered, &printer, &allocation));
         self.subscripts =
             program.instructions().filter_map(|each| Subscript::shown_by(each.action, &program)).collect();
         let original = self.options.verify.then(|| code.clone());
@@ -136,6 +144,12 @@ impl<'a> Pipeline<'a> {
         backend.finish(&mut rewritten.code);
 
         let printer = Printer::new(&rewritten.code, &program, backend.syntax());
+        if let Some(whereabouts) = &mut self.whereabouts {
+            whereabouts.follow_rewriting(&rewritten.code);
+        }
+        if !self.subscripts.is_empty() {
+            self.subscript_numbers = printer.subscripts();
+        }
         self.diagnostics.extend(backend.shortage(&printer, self.options.memory));
         self.stop_at_errors()?;
         self.assemble_generated(target, printer.assembly(&source))
@@ -178,16 +192,13 @@ impl<'a> Pipeline<'a> {
     fn assemble(&mut self, target: Target, generated: Option<Arc<Listing>>) -> Option<Program> {
         let mut findings = Diagnostics::default();
         let generated_text = generated.as_ref().map(|listing| listing.to_source(&self.source));
-        let text = generated_text.as_ref().unwrap_or(&self.source);
+        let source = Arc::clone(&self.source);
+        let text = generated_text.as_ref().unwrap_or(&source);
         let (image, mut lines) = Image::assemble(target, text, self.options, &mut findings);
         let origin =
             |span: Span| generated.as_ref().map_or(Some(span), |listing| listing.origin(text.line_number(span)));
-        if let Some(listing) = generated.as_ref().filter(|listing| !listing.marked.is_empty()) {
-            for (addresses, span) in lines.instructions() {
-                if let Some(Ok(index)) = span.map(|span| listing.marked.binary_search(&text.line_number(span))) {
-                    self.subscripts[index].addresses = addresses;
-                }
-            }
+        if let Some(listing) = &generated {
+            self.note_addresses(listing, text, &lines);
         }
         lines.translate(origin);
         // A warning is advice for whoever wrote the assembly, and the user did not write this.
@@ -200,6 +211,32 @@ impl<'a> Pipeline<'a> {
         Some(self.program(image, lines))
     }
 
+    /// Tells the subscripts and the whereabouts where their instructions have been put.
+    fn note_addresses(&mut self, listing: &Listing, text: &Source, lines: &LineTable) {
+        if self.subscripts.is_empty() && self.whereabouts.is_none() {
+            return;
+        }
+        let mut addresses = vec![0..0; listing.marked.len()];
+        for (own, span) in lines.instructions() {
+            if let Ok(number) = listing.marked.binary_search(&text.line_number(span.unwrap_or_default())) {
+                let start = if addresses[number].is_empty() { own.start } else { addresses[number].start };
+                addresses[number] = start..own.end;
+            }
+        }
+        // A local label is printed like an instruction, but takes no room.
+        for number in 1..addresses.len() {
+            if addresses[number].is_empty() {
+                addresses[number] = addresses[number - 1].end..addresses[number - 1].end;
+            }
+        }
+        for (subscript, &number) in self.subscripts.iter_mut().zip(&self.subscript_numbers) {
+            subscript.addresses = addresses[number].clone();
+        }
+        if let Some(whereabouts) = &mut self.whereabouts {
+            whereabouts.set_addresses(addresses);
+        }
+    }
+
     pub fn new(kind: Kind, source: Source, options: &'a BuildOptions, diagnostics: Diagnostics) -> Self {
         Self {
             kind,
@@ -209,6 +246,8 @@ impl<'a> Pipeline<'a> {
             listings: Vec::new(),
             declarations: Arc::default(),
             subscripts: Vec::new(),
+            subscript_numbers: Vec::new(),
+            whereabouts: None,
         }
     }
 
@@ -217,7 +256,7 @@ impl<'a> Pipeline<'a> {
         Build { kind, source, diagnostics: diagnostics.into_sorted(), listings, declarations, program }
     }
 
-    fn program(&self, image: Image, lines: LineTable) -> Program {
+    fn program(&mut self, image: Image, lines: LineTable) -> Program {
         let is_optimised = matches!(self.kind, Kind::Lance | Kind::While)
             && !self.options.chosen_passes().is_empty()
             && !matches!(image, Image::Mace(_, mace::Version::Acse1_1));
@@ -230,6 +269,9 @@ impl<'a> Pipeline<'a> {
             declarations: Arc::clone(&self.declarations),
             subscripts: self.subscripts.clone(),
             memory: self.options.memory,
+            whereabouts: self.whereabouts.take().map(Arc::new),
+            origin: None,
+            data: Default::default(),
         }
     }
 

@@ -23,9 +23,32 @@ pub struct Declaration {
 /// Where something is kept is said in the debugger's own expressions, and is `None` if it is in no one place.
 #[derive(Clone, Debug)]
 pub enum Meaning {
-    Variable { home: Option<String> },
-    Array { start: Option<String>, length: u32 },
-    Routine { extent: Span, body: Span },
+    Variable {
+        home: Option<String>,
+        cell: Option<Cell>,
+    },
+    Array {
+        start: Option<String>,
+        length: u32,
+    },
+    Routine {
+        extent: Span,
+        body: Span,
+        /// For a function: how many cells its result lies below its return slot.
+        result_below_slot: Option<u32>,
+    },
+}
+
+/// The place of one of uPascal's variables in its frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Cell {
+    /// The number of the register that points at the frame.
+    pub display: u32,
+    pub offset: i32,
+    pub is_parameter: bool,
+    /// The cell of a `var` parameter holds an address.
+    pub is_reference: bool,
+    pub is_result: bool,
 }
 
 impl Declarations {

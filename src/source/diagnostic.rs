@@ -35,6 +35,16 @@ pub struct Diagnostic {
     /// It has no place of its own, so no excerpt is shown.
     pub(super) is_about_file: bool,
     is_found_at_layout: bool,
+    /// For a message about assembly: the line of source that it was compiled from.
+    pub(super) origin: Option<Box<Excerpt>>,
+}
+
+/// A line of some other file than the one that a diagnostic is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Excerpt {
+    pub file: String,
+    pub line: usize,
+    pub text: String,
 }
 
 impl Diagnostic {
@@ -49,6 +59,7 @@ impl Diagnostic {
             help: None,
             is_about_file: false,
             is_found_at_layout: false,
+            origin: None,
         }
     }
 
@@ -85,6 +96,14 @@ impl Diagnostic {
     pub fn with_related(mut self, span: Span, label: impl Into<String>) -> Self {
         self.related.push((span, label.into()));
         self
+    }
+
+    pub(crate) fn with_origin(self, origin: Excerpt) -> Self {
+        Self { origin: Some(Box::new(origin)), ..self }
+    }
+
+    pub(crate) fn origin(&self) -> Option<&Excerpt> {
+        self.origin.as_deref()
     }
 
     /// Adds the advice, if there is any.

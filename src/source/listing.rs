@@ -9,7 +9,7 @@ use super::{Source, Span, hints};
 pub struct Listing {
     text: String,
     origins: Vec<Option<Span>>,
-    /// The numbers of some lines that a later stage must find again.
+    /// In assembly, the number of the line of each instruction, so that it can be found again.
     pub(crate) marked: Vec<usize>,
     /// If it is a table, the cells of each line.
     pub(crate) cells: Vec<Vec<String>>,

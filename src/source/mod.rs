@@ -15,10 +15,10 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 pub(crate) use comments::block_comment;
-pub(crate) use declarations::{Declaration, Declarations, Meaning};
+pub(crate) use declarations::{Cell, Declaration, Declarations, Meaning};
 pub(crate) use decode::{Encoding, decode, utf16_encoding, without_utf16};
-pub(crate) use diagnostic::Diagnostics;
 pub use diagnostic::{Diagnostic, Severity};
+pub(crate) use diagnostic::{Diagnostics, Excerpt};
 pub use listing::Listing;
 pub(crate) use listing::SourceQuoter;
 pub(crate) use render::printable;
@@ -90,6 +90,11 @@ impl Source {
     /// The line on which a span starts, counted from 1.
     pub(crate) fn line_number(&self, span: Span) -> usize {
         self.line_starts().partition_point(|&start| start <= span.start)
+    }
+
+    /// A final line end starts one more line, which is empty.
+    pub(crate) fn line_count(&self) -> usize {
+        self.line_starts().len()
     }
 
     /// The span of a line, counted from 1, without its line end.

@@ -35,6 +35,14 @@ impl Diagnostic {
             let origin = Origin::path(name).line(position.line).char_column(position.column);
             group = group.element(origin).element(self.snippet(source, shown));
         }
+        if let Some(origin) = self.origin() {
+            let indentation = origin.text.len() - origin.text.trim_start().len();
+            let statement = indentation..origin.text.trim_end().len().max(indentation);
+            let snippet =
+                Snippet::source(format!("{} ", origin.text)).line_start(origin.line).path(printable(&origin.file));
+            group =
+                group.element(snippet.annotation(AnnotationKind::Context.span(statement).label("compiled from this")));
+        }
         group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(printable(note))));
         group = group.elements(self.help.iter().map(|help| Level::HELP.message(printable(help))));
         renderer.render(&[group])

@@ -45,7 +45,7 @@ fn a_signal_ends_the_compiler_cleans_up_and_keeps_the_finished_marks() {
         assert_eq!(lancet.wait().unwrap().code(), Some(status));
         // This read ends only once no process holds the pipe open.
         pipe.read_to_end(&mut scratch).unwrap();
-        assert!(!Path::new(String::from_utf8(scratch).unwrap().trim()).exists());
+        assert!(!std::path::Path::new(String::from_utf8(scratch).unwrap().trim()).exists());
         assert_eq!(verdicts_in(&report(&folder)["submissions"][0]), ["passed", "not-run"]);
         assert!(folder.read("marks.csv").contains("one,1,1,"));
     }

@@ -24,6 +24,9 @@ pub struct TestArguments {
     /// Where a case has no expected files, take this compiler to be right in place of Lancet's
     #[arg(long, value_name = "COMMAND")]
     pub reference: Option<String>,
+    /// For one case in assembly: the source that it was compiled from [default: the one that it names, or one beside it]
+    #[arg(long, value_name = "FILE")]
+    pub source: Option<PathBuf>,
     /// Fail a run at whatever `run --check` finds
     #[arg(long)]
     pub check: bool,

@@ -114,6 +114,9 @@ impl BuildFlags {
 pub struct RunArguments {
     /// Source, assembly or an object file; `-` is standard input
     pub file: PathBuf,
+    /// For assembly: the source that it was compiled from [default: the one that it names, or one beside it]
+    #[arg(long, value_name = "FILE")]
+    pub source: Option<PathBuf>,
     /// How to execute instructions; this changes nothing but the speed
     #[arg(long, default_value = "auto")]
     pub engine: Engine,
@@ -126,7 +129,7 @@ pub struct RunArguments {
     /// Print each instruction on stderr, with the values that it reads and writes
     #[arg(long)]
     pub trace: bool,
-    /// Fault at a value that was never written, a subscript outside its array, or a real used as an integer
+    /// Fault at an unset value, a subscript outside its array, a broken calling convention, or a real used as an integer
     #[arg(long)]
     pub check: bool,
     /// Afterwards, print on stderr which lines and instructions ran most
@@ -176,6 +179,9 @@ pub struct DisasmArguments {
 pub struct DebugArguments {
     /// Source, assembly or an object file
     pub file: PathBuf,
+    /// For assembly: the source that it was compiled from [default: the one that it names, or one beside it]
+    #[arg(long, value_name = "FILE")]
+    pub source: Option<PathBuf>,
     /// The program's input [default: lines of stdin, as the program asks for them]
     #[arg(long, value_name = "FILE")]
     pub input: Option<PathBuf>,
@@ -187,6 +193,9 @@ pub struct DebugArguments {
 pub struct ExploreArguments {
     /// Source or assembly to show, and to follow as it is saved
     pub file: Option<PathBuf>,
+    /// For assembly: the source that it was compiled from [default: the one that it names, or one beside it]
+    #[arg(long, requires = "file", value_name = "FILE")]
+    pub source: Option<PathBuf>,
     /// The port to listen on; 0 is any that is free [default: 7468 if that is free]
     #[arg(long, value_name = "N")]
     pub port: Option<u16>,

@@ -27,7 +27,8 @@ pub fn fail_if_signalled() -> Result<(), Trouble> {
 fn catch_signals() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
     let mut wanted = vec![SIGINT, SIGTERM];
-    if !is_ignored(SIGHUP) {
+    // Under `nohup`, marking goes on after a log-out.
+    if !crate::cli::interrupt::is_ignored(SIGHUP) {
         wanted.push(SIGHUP);
     }
     let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
@@ -36,15 +37,6 @@ fn catch_signals() {
             stop::request(Reason::Signal(number as u8));
         }
     });
-}
-
-/// `nohup` has a signal ignored so that marking goes on after a log-out. Only Linux tells a program so without `unsafe`.
-#[cfg(unix)]
-fn is_ignored(signal: i32) -> bool {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let digits = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap_or_default();
-    let mask = u64::from_str_radix(digits.trim(), 16).unwrap_or(0);
-    mask & (1 << (signal - 1)) != 0
 }
 
 #[cfg(not(unix))]

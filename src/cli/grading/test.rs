@@ -14,7 +14,7 @@ use super::report_files::ReportFiles;
 use super::settings::Settings;
 use super::signals;
 use crate::cli::arguments::TestArguments;
-use crate::cli::{Exit, Trouble, files, terminal};
+use crate::cli::{Exit, Trouble, files, origin, terminal};
 use crate::grade::judge::Judge;
 use crate::grade::key::Reference;
 use crate::grade::marks::{Class, Mark, Sheet};
@@ -33,7 +33,15 @@ pub fn test(arguments: &TestArguments, settings: &Settings) -> Result<Exit, Trou
         compilers.check(arguments.submissions.is_some())?;
     }
     let other = arguments.reference.as_ref().map(|command| compilers.other("reference", command)).transpose()?;
-    let cases = find_cases(arguments, settings, has_student)?;
+    let mut cases = find_cases(arguments, settings, has_student)?;
+    match (&arguments.source, &mut cases[..]) {
+        (None, _) | (_, []) => {}
+        (Some(path), [only]) if !has_student => only.source = Some(origin::read(path)?),
+        (Some(_), _) => {
+            let message = "`--source` goes with one case in assembly; the others' are found beside them";
+            return Err(Trouble::Message(message.to_owned()));
+        }
+    }
     if cases.is_empty() {
         terminal::error("no case was found: a case is a program with a `.out`, `.fault` or `.reject` file beside it");
         return Ok(Exit::Rejected);

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use self::tape::{InputTape, OutputTape};
 use crate::engine::{Engine, Executor};
 use crate::machine::{Console, Machine};
-use crate::pipeline::{Program, Status};
+use crate::pipeline::{Program, Replay, Status};
 
 const FIRST_INTERVAL: u64 = if cfg!(test) { 16 } else { 1 << 14 };
 const MOST_CHECKPOINTS: usize = if cfg!(test) { 8 } else { 512 };
@@ -120,35 +120,41 @@ impl History {
         Ok(())
     }
 
-    /// Looks backwards from now, as far as the time `earliest`, for the last state that is wanted. It stops there, or else
-    /// where it gave up.
+    /// Looks backwards from now, as far as the time `earliest`, for the last state that is wanted.
+    /// It stops there, or else where it gave up.
     ///
-    /// A stretch is seen in the order in which it happened. With each state, `is_wanted` is told whether it has just been
-    /// shown the one before, and says whether each of the two is wanted: this state, and that one.
-    pub fn search_back(
+    /// A run only goes forwards, so `look` is shown each state of a stretch in the order in which
+    /// they happened. Then `is_wanted` is given what it saw, latest first, each with what came next.
+    pub fn search_back<Seen>(
         &mut self,
         earliest: u64,
-        mut is_wanted: impl FnMut(&dyn Machine, bool) -> [bool; 2],
+        mut look: impl FnMut(&dyn Machine) -> Seen,
+        mut is_wanted: impl FnMut(&Seen, &Seen) -> bool,
     ) -> io::Result<Pause> {
-        let (now, mut end) = (self.time, self.time);
+        // What is wanted is usually near, so the first stretches are short.
+        let mut length = FIRST_INTERVAL;
+        let mut end = self.time;
         while end > earliest {
-            self.restore(end - 1);
-            let start = self.time;
-            let (mut time, mut found) = (start, is_wanted(&*self.machine, false)[0].then_some(start));
+            let start = end.saturating_sub(length).max(earliest).max(self.checkpoint_before(end - 1).time);
+            self.go_to(start)?;
+            let mut stretch = vec![look(&*self.machine)];
             let mut note = |machine: &dyn Machine| {
-                time += 1;
-                let [this, previous] = is_wanted(machine, true);
-                found = (this && time < now).then_some(time).or(previous.then_some(time - 1)).or(found);
+                stretch.push(look(machine));
                 false
             };
-            let pause = self.advance(end - start, Some(&mut note))?;
-            match (pause, found) {
-                (Pause::Interrupted, _) => return self.go_to(end).and(Ok(Pause::Interrupted)),
-                (_, Some(time)) => return self.go_to(time).and(Ok(Pause::Wanted)),
-                (_, None) => end = start,
+            if self.advance(end - start, Some(&mut note))? == Pause::Interrupted {
+                self.go_to(end)?;
+                return Ok(Pause::Interrupted);
             }
+            if let Some(steps) = stretch.windows(2).rposition(|pair| is_wanted(&pair[0], &pair[1])) {
+                self.go_to(start + steps as u64)?;
+                return Ok(Pause::Wanted);
+            }
+            end = start;
+            length = (2 * length).min(LONGEST_SLICE);
         }
-        self.go_to(end).and(Ok(Pause::StepsTaken))
+        self.go_to(end)?;
+        Ok(Pause::StepsTaken)
     }
 
     /// Takes steps that do not pass the time of a checkpoint, and takes the checkpoint if they end there.
@@ -170,13 +176,13 @@ impl History {
         };
         self.time += steps - left;
         let (has_ended, unread) = (result.is_err(), console.unread_input());
-        let status = if has_ended {
-            Some(self.program.conclude(machine, &mut console, result, self.time)?.status)
-        } else {
-            None
-        };
         console.flush()?;
         drop(console);
+        let mut status = None;
+        if has_ended {
+            let replay = Replay { input: Some(self.input.all_read()), steps: self.time };
+            status = Some(self.program.status_of(machine, result, replay)?);
+        }
         (self.input.position, self.has_read) = (self.input.position - unread.unwrap_or(0), unread.is_some());
         if !has_ended && self.time.is_multiple_of(self.interval) {
             self.take_checkpoint();

@@ -14,6 +14,10 @@ impl InputTape {
     pub fn new(source: Box<dyn Read>) -> Self {
         Self { source: Some(source), bytes: Vec::new(), position: 0 }
     }
+
+    pub fn all_read(&self) -> &[u8] {
+        &self.bytes
+    }
 }
 
 impl Read for InputTape {

@@ -1,52 +1,13 @@
-//! Breakpoints and watches, and the addresses at which source lines start.
+//! Breakpoints and watches.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::path::Path;
 
-use rustc_hash::FxHashSet;
-
-use crate::debug::expression::Expression;
+use super::Session;
+use super::lines::File;
+use crate::debug::expression::{Expression, Scope, View};
 use crate::machine::{Machine, Place};
-use crate::pipeline::Program;
-
-/// Where stepping by line stops, and where a breakpoint at a line goes.
-pub struct LineStarts {
-    by_line: BTreeMap<usize, Vec<u32>>,
-    all: FxHashSet<u32>,
-}
-
-impl LineStarts {
-    /// A line's code may be in pieces. Unoptimised, the later ones only finish what the first began, as the jump back of
-    /// a loop does. The optimiser copies and moves code, so then each piece counts.
-    pub fn of(program: &Program, machine: &dyn Machine) -> Self {
-        let (mut by_line, mut all, mut previous) = (BTreeMap::<usize, Vec<u32>>::new(), FxHashSet::default(), None);
-        for (address, span) in program
-            .lines()
-            .instructions()
-            .filter_map(|(addresses, span)| Some((machine.own_address(addresses.start), span?)))
-        {
-            let line = program.source().line_number(span);
-            // In assembly, each statement is a step, even if several share a line.
-            let unit = if program.kind().is_source() { program.source().line_span(line) } else { span };
-            let starts = by_line.entry(line).or_default();
-            if previous.replace(unit) != Some(unit) {
-                let counts = starts.is_empty() || program.is_optimised;
-                starts.extend(counts.then_some(address));
-                all.extend((counts || !program.kind().is_source()).then_some(address));
-            }
-        }
-        Self { by_line, all }
-    }
-
-    /// In a program with no source, every instruction counts.
-    pub fn is_at_one(&self, machine: &dyn Machine) -> bool {
-        self.all.is_empty() || self.all.contains(&machine.own_address(machine.pc()))
-    }
-
-    /// The first line from this one on that has any code, and where it starts.
-    pub fn at_or_after(&self, line: usize) -> Option<&[u32]> {
-        self.by_line.range(line..).next().map(|(_, starts)| &starts[..])
-    }
-}
+use crate::source::{Meaning, hints};
 
 pub struct Breakpoint {
     /// As the user would say it.
@@ -55,34 +16,55 @@ pub struct Breakpoint {
 }
 
 pub enum Trigger {
-    Reach { addresses: BTreeSet<u32>, condition: Option<Expression> },
-    Change { place: Place, seen: Seen },
+    /// Each address has its own form of the condition, since variables move.
+    Reach(BTreeMap<u32, Option<Expression>>),
+    Change {
+        place: Place,
+        seen: Seen,
+    },
 }
 
-/// What a place held. It has a text only if that was not a number, since making one at each step would be slow.
+/// What a place held.
 #[derive(Clone, PartialEq)]
-pub struct Seen(Option<u64>, Option<String>);
+pub enum Seen {
+    /// The bits of an `f64`. To make a text at each step would be slow.
+    Number(u64),
+    Other(Option<String>),
+}
 
 impl Seen {
-    pub fn at(place: Place, machine: &dyn Machine) -> Self {
-        let bits = machine.place_number(place).map(f64::to_bits);
-        Self(bits, if bits.is_none() { machine.place_text(place) } else { None })
+    fn at(place: Place, machine: &dyn Machine) -> Self {
+        match machine.place_number(place) {
+            Some(number) => Self::Number(number.to_bits()),
+            None => Self::Other(machine.place_text(place)),
+        }
     }
 
     pub fn text(&self) -> String {
-        match self.0.map(f64::from_bits) {
-            Some(number) if number.fract() != 0.0 => (number as f32).to_string(),
-            Some(number) => number.to_string(),
-            None => self.1.clone().unwrap_or("nothing".to_owned()),
+        match self {
+            Self::Number(bits) => match f64::from_bits(*bits) {
+                real if real.fract() != 0.0 => (real as f32).to_string(),
+                integer => integer.to_string(),
+            },
+            Self::Other(text) => text.clone().unwrap_or("nothing".to_owned()),
         }
     }
 }
 
-/// A breakpoint that has stopped the run, by its number. For a watch, what the place held before and after.
+/// A breakpoint that has stopped the run.
 #[derive(Clone)]
 pub struct Hit {
     pub number: u32,
-    pub change: Option<[Seen; 2]>,
+    /// For a watch, what the place held before and after.
+    pub change: Option<Box<[Seen; 2]>>,
+}
+
+/// What the breakpoints make of one state.
+#[derive(Default)]
+pub struct Hits {
+    /// A watch whose place has changed since the last state that was shown.
+    pub changed: Option<Hit>,
+    pub reached: Option<Hit>,
 }
 
 #[derive(Default)]
@@ -92,33 +74,130 @@ pub struct Breakpoints {
 }
 
 impl Breakpoints {
-    pub fn add(&mut self, breakpoint: Breakpoint) -> u32 {
+    fn add(&mut self, description: String, trigger: Trigger) -> u32 {
         self.newest += 1;
-        self.all.insert(self.newest, breakpoint);
+        self.all.insert(self.newest, Breakpoint { description, trigger });
         self.newest
     }
 
-    /// Looks at a new state. A change comes before an arrival, as it did in the run.
-    pub fn hits(&mut self, machine: &dyn Machine) -> [Option<Hit>; 2] {
-        let (mut changed, mut reached, address) = (None, None, machine.own_address(machine.pc()));
-        for (&number, Breakpoint { trigger, .. }) in self.all.iter_mut().rev() {
-            match trigger {
-                // A condition that cannot be worked out stops the run, so that it is noticed.
-                Trigger::Reach { addresses, condition } => {
-                    if addresses.contains(&address)
-                        && condition.as_ref().is_none_or(|condition| condition.number(machine) != Ok(0.0))
-                    {
-                        reached = Some(Hit { number, change: None });
+    #[cfg(feature = "editor")]
+    pub fn is_at(&self, number: u32, address: u32) -> bool {
+        let trigger = self.all.get(&number).map(|breakpoint| &breakpoint.trigger);
+        matches!(trigger, Some(Trigger::Reach(conditions)) if conditions.contains_key(&address))
+    }
+
+    /// Where several are hit, the one with the lowest number counts.
+    pub fn hits(&mut self, machine: &dyn Machine) -> Hits {
+        let mut hits = Hits::default();
+        for (&number, breakpoint) in self.all.iter_mut().rev() {
+            match &mut breakpoint.trigger {
+                Trigger::Reach(conditions) => {
+                    let is_hit = match conditions.get(&machine.own_address(machine.pc())) {
+                        None => false,
+                        Some(None) => true,
+                        // A condition that cannot be worked out stops the run, so that it is noticed.
+                        Some(Some(condition)) => condition.number(View::innermost(machine)) != Ok(0.0),
+                    };
+                    if is_hit {
+                        hits.reached = Some(Hit { number, change: None });
                     }
                 }
                 Trigger::Change { place, seen } => {
                     let before = std::mem::replace(seen, Seen::at(*place, machine));
                     if before != *seen {
-                        changed = Some(Hit { number, change: Some([before, seen.clone()]) });
+                        hits.changed = Some(Hit { number, change: Some(Box::new([before, seen.clone()])) });
                     }
                 }
             }
         }
-        [changed, reached]
+        hits
+    }
+}
+
+impl Session {
+    /// Gives the breakpoint's number.
+    pub fn break_at(&mut self, addresses: &[u32], condition: Option<&str>) -> Result<u32, String> {
+        let machine = self.machine();
+        let first = addresses[0];
+        let mut description = format!("at {}", self.position(first));
+        if let Some(condition) = condition {
+            description += &format!(", if {condition}");
+        }
+        let mut conditions = BTreeMap::new();
+        for &address in addresses {
+            let scope = Scope::at(address, self.program(), machine);
+            let parsed = condition.map(|text| scope.parse(text)).transpose()?;
+            conditions.insert(machine.own_address(address), parsed);
+        }
+        Ok(self.breakpoints.add(description, Trigger::Reach(conditions)))
+    }
+
+    /// Watches the place that an expression stands for now.
+    pub fn watch(&mut self, text: &str) -> Result<u32, String> {
+        let scope = Scope { wants_memory: true, ..self.scope() };
+        let place = scope.parse(text)?.place(self.view())?;
+        let trigger = Trigger::Change { place, seen: Seen::at(place, self.machine()) };
+        Ok(self.breakpoints.add(format!("on {text}"), trigger))
+    }
+
+    /// The addresses for a line, `FILE:LINE`, a routine, a label or `*ADDRESS`. There is at least one.
+    pub fn addresses_of(&self, location: &str) -> Result<Vec<u32>, String> {
+        let program = self.program();
+        let declarations = &program.declarations;
+        let (file, place) = self.split_location(location)?;
+        if let Ok(line) = place.parse() {
+            return self.addresses_of_line(file, line);
+        }
+        for declared in &declarations.all {
+            if let Meaning::Routine { body, .. } = declared.meaning
+                && declarations.is_same_name(&declared.name, place)
+            {
+                return self.addresses_of_line(File::Loaded, program.source().line_number(body));
+            }
+        }
+        let address = if place.is_empty() {
+            self.view().pc()
+        } else if let Some(address) = program.lines().label(place) {
+            address
+        } else if place.starts_with('*') || place.starts_with("0x") {
+            self.address(place.trim_start_matches('*'))?
+        } else {
+            return Err(format!("{} is not a line, a routine, a label or `*ADDRESS`", hints::quoted(place)));
+        };
+        match self.machine().instruction_text(address) {
+            Some(_) => Ok(vec![address]),
+            None => Err(format!("there is no instruction at address {}", self.machine().address_text(address))),
+        }
+    }
+
+    pub fn addresses_of_line(&self, file: File, line: usize) -> Result<Vec<u32>, String> {
+        match (file, &self.origin_starts) {
+            (File::Origin, Some(starts)) => starts.at_or_after(line),
+            _ => self.loaded_starts.at_or_after(line),
+        }
+    }
+
+    /// Takes `FILE:` off the front of a location. With none, it is in the file that was loaded.
+    pub fn split_location<'a>(&self, location: &'a str) -> Result<(File, &'a str), String> {
+        let Some((name, place)) = location.rsplit_once(':') else {
+            return Ok((File::Loaded, location.trim()));
+        };
+        let program = self.program();
+        let wanted = Path::new(name.trim().trim_start_matches("./"));
+        let mut loaded = Vec::new();
+        for file in [File::Loaded, File::nearest_to_source(program)] {
+            let own = Path::new(file.source(program).name().trim_start_matches("./"));
+            if wanted.file_name().is_some() && (own.ends_with(wanted) || wanted.is_absolute() && wanted.ends_with(own))
+            {
+                return Ok((file, place.trim()));
+            }
+            loaded.push(hints::quoted(file.source(program).name()));
+        }
+        loaded.dedup();
+        let mut message = format!("{} is not loaded; the file can be {}", hints::quoted(name), hints::one_of(&loaded));
+        if program.origin().is_none() && !program.kind().is_source() {
+            message += ", and `--source FILE` loads a source";
+        }
+        Err(message)
     }
 }

@@ -11,20 +11,26 @@ use std::sync::{Arc, mpsc};
 use clap::ValueEnum;
 use serde_json::{Value, json};
 
+use self::questions::Questions;
 use self::wire::Client;
 use crate::codegen::Target;
 use crate::debug::session::{Event, Motion, Session};
 use crate::lang::lance::Dialect;
 use crate::pipeline::{self, BuildOptions, Status};
-use crate::source::without_utf16;
+use crate::source::{Source, without_utf16};
 
 /// A running program is looked in on this often, so that breakpoints can be set meanwhile.
 const STEPS_BETWEEN_REQUESTS: u64 = 1 << 20;
 
-pub type Reader = fn(&Path) -> Result<Vec<u8>, String>;
+/// How files are read: one that the editor has named, and one that assembly only may have come from.
+#[derive(Clone, Copy)]
+pub struct Files {
+    pub read: fn(&Path) -> Result<Vec<u8>, String>,
+    pub read_if_there: fn(&Path) -> Option<Vec<u8>>,
+}
 
 /// Serves until the editor disconnects, or goes away.
-pub fn serve(read_file: Reader) -> io::Result<()> {
+pub fn serve(files: Files) -> io::Result<()> {
     let (sender, requests) = mpsc::channel();
     let mut adapter = Adapter::default();
     let interrupt = Arc::clone(&adapter.interrupt);
@@ -54,7 +60,7 @@ pub fn serve(read_file: Reader) -> io::Result<()> {
         if request["command"] == "disconnect" {
             return adapter.client.respond(&request, Ok(json!({})));
         }
-        adapter.handle(&request, read_file)?;
+        adapter.handle(&request, files)?;
     }
 }
 
@@ -63,19 +69,19 @@ struct Adapter {
     client: Client,
     session: Option<Session>,
     interrupt: Arc<AtomicBool>,
-    /// The editor's numbers for the first line and the first column.
-    first: [usize; 2],
+    questions: Questions,
     stops_on_entry: bool,
     is_running: bool,
 }
 
 impl Adapter {
-    fn handle(&mut self, request: &Value, read_file: Reader) -> io::Result<()> {
+    fn handle(&mut self, request: &Value, files: Files) -> io::Result<()> {
         let (command, arguments) = (request["command"].as_str().unwrap_or_default(), &request["arguments"]);
         let motion = motion_for(command, arguments["granularity"] == "instruction");
         let result = match (command, &mut self.session) {
             ("initialize", _) => {
-                self.first = ["linesStartAt1", "columnsStartAt1"].map(|name| usize::from(arguments[name] != false));
+                self.questions.first_line = usize::from(arguments["linesStartAt1"] != false);
+                self.questions.first_column = usize::from(arguments["columnsStartAt1"] != false);
                 Ok(json!({
                     "supportsConfigurationDoneRequest": true,
                     "supportsConditionalBreakpoints": true,
@@ -84,12 +90,12 @@ impl Adapter {
                     "supportsSteppingGranularity": true,
                 }))
             }
-            ("launch", _) => self.launch(arguments, read_file).and(Ok(json!({}))),
+            ("launch", _) => self.launch(arguments, files).and(Ok(json!({}))),
             ("threads", _) => Ok(json!({"threads": [{"id": 1, "name": "program"}]})),
             (_, None) => Err("no program has been launched".to_owned()),
             ("configurationDone" | "pause" | "setExceptionBreakpoints", _) => Ok(json!({})),
             _ if motion.is_some() => Ok(json!({})),
-            (_, Some(session)) => questions::answer(session, command, arguments, self.first),
+            (_, Some(session)) => self.questions.answer(session, command, arguments),
         };
         let has_failed = result.is_err();
         self.client.respond(request, result)?;
@@ -109,7 +115,7 @@ impl Adapter {
         }
     }
 
-    fn launch(&mut self, arguments: &Value, read_file: Reader) -> Result<(), String> {
+    fn launch(&mut self, arguments: &Value, files: Files) -> Result<(), String> {
         let path = arguments["program"].as_str().ok_or("the launch configuration has no `program`")?;
         let target = arguments["target"].as_str().map(|name| Target::from_str(name, true)).transpose()?;
         let dialect = match &arguments["std"] {
@@ -119,14 +125,21 @@ impl Adapter {
         };
         let level = arguments["level"].as_u64().unwrap_or(0).min(2) as u8;
         let input = match arguments["inputFile"].as_str() {
-            Some(path) => without_utf16(read_file(path.as_ref())?),
+            Some(path) => without_utf16((files.read)(path.as_ref())?),
             None => arguments["input"].as_str().unwrap_or_default().into(),
         };
-        let build = pipeline::build(
+        let mut build = pipeline::build(
             path,
-            read_file(path.as_ref())?,
+            (files.read)(path.as_ref())?,
             &BuildOptions { target, dialect, level, ..BuildOptions::default().for_debugging() },
         );
+        match arguments["source"].as_str() {
+            Some(path) => {
+                let source = Source::new(path, (files.read)(path.as_ref())?);
+                build.set_origin(source.map_err(|error| format!("{path}: {}", error.message()))?);
+            }
+            None => build.find_origin(files.read_if_there),
+        }
         for diagnostic in build.diagnostics() {
             self.client
                 .show("stderr", &(diagnostic.render(build.source()) + "\n"))

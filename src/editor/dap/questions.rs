@@ -1,86 +1,173 @@
 //! The requests of the Debug Adapter Protocol that do not move the program.
 
+use std::path::{self, Path};
+
 use serde_json::{Value, json};
 
-use crate::debug::session::Session;
+use crate::debug::session::{File, Session};
 use crate::debug::views::Row;
 
-type View = fn(&Session) -> Vec<Row>;
+const SCOPES: [&str; 4] = ["Variables", "Registers", "Stack", "Memory"];
+const MOST_FRAMES: usize = 1000;
 
-/// The protocol refers to a scope by a number, which is its place here counted from 1.
-const SCOPES: [(&str, View); 4] = [
-    ("Variables", Session::variables),
-    ("Registers", Session::registers),
-    ("Stack", |session| session.stack(64).unwrap_or_default()),
-    ("Memory", |session| session.memory(session.program().start_of_data(), 64)),
-];
+#[derive(Default)]
+pub struct Questions {
+    /// The numbers that the editor gives to the first line and the first column.
+    pub first_line: usize,
+    pub first_column: usize,
+    /// Each breakpoint's file and number. The editor replaces all those of one file at a time.
+    breakpoints: Vec<(File, u32)>,
+}
 
-/// `first` is the number that the editor gives to the first line, and to the first column.
-pub fn answer(session: &mut Session, command: &str, arguments: &Value, first: [usize; 2]) -> Result<Value, String> {
-    Ok(match command {
-        "setBreakpoints" => json!({"breakpoints": set_breakpoints(session, arguments, first[0])}),
-        "stackTrace" => json!({"stackFrames": frames(session, first)?}),
-        "scopes" => {
-            // Only the innermost frame's names can be looked up.
-            let filled =
-                (1..).zip(SCOPES).filter(|(_, (_, rows))| arguments["frameId"] == 0 && !rows(session).is_empty());
-            json!({"scopes": Vec::from_iter(filled.map(|(number, (name, _))| json!({"name": name, "variablesReference": number, "expensive": false})))})
+impl Questions {
+    pub fn answer(&mut self, session: &mut Session, command: &str, arguments: &Value) -> Result<Value, String> {
+        match command {
+            "setBreakpoints" => Ok(json!({"breakpoints": self.set_breakpoints(session, arguments)})),
+            "stackTrace" => self.stack_trace(session, arguments),
+            "scopes" => in_frame(session, number(&arguments["frameId"]), scopes),
+            "variables" => {
+                // The protocol refers to a scope of a frame by one number, which is never 0.
+                let reference =
+                    number(&arguments["variablesReference"]).checked_sub(1).ok_or("there is no such scope")?;
+                let scope = SCOPES[reference % SCOPES.len()];
+                in_frame(session, reference / SCOPES.len(), |session| variables(session, scope))
+            }
+            "evaluate" => {
+                let text = arguments["expression"].as_str().unwrap_or_default();
+                in_frame(session, number(&arguments["frameId"]), |session| evaluate(session, text))
+            }
+            _ => Err(format!("Lancet does not answer `{command}`")),
         }
-        "variables" => {
-            let (_, (_, rows)) = (1..)
-                .zip(SCOPES)
-                .find(|(number, _)| arguments["variablesReference"] == *number)
-                .ok_or("there is no such scope")?;
-            let variable = |(name, value): Row| json!({"name": name, "value": value, "evaluateName": name, "variablesReference": 0});
-            json!({"variables": Vec::from_iter(rows(session).into_iter().map(variable))})
+    }
+
+    fn set_breakpoints(&mut self, session: &mut Session, arguments: &Value) -> Vec<Value> {
+        // Editors send the breakpoints of every file that has any.
+        let real = |path: &str| std::fs::canonicalize(path).ok();
+        let wanted = arguments["source"]["path"].as_str().and_then(real);
+        let is_wanted = |file: &File| wanted.is_some() && real(file.source(session.program()).name()) == wanted;
+        let file = [File::Loaded, File::Origin].into_iter().find(is_wanted);
+        for (_, number) in self.breakpoints.extract_if(.., |(own, _)| Some(*own) == file) {
+            session.breakpoints.all.remove(&number);
         }
-        "evaluate" => {
-            let text = arguments["expression"].as_str().unwrap_or_default();
-            let result = match text.strip_prefix("why ") {
-                Some(place) => session.why(place, u64::MAX).map_err(|error| error.to_string())??.tree(),
-                None => session.evaluate(text)?,
+        let mut answers = Vec::new();
+        for wanted in arguments["breakpoints"].as_array().into_iter().flatten() {
+            let result = match file {
+                Some(file) => self.set_breakpoint(session, file, wanted),
+                None => Err("this file is not being run".to_owned()),
             };
-            json!({"result": result, "variablesReference": 0})
+            answers.push(result.unwrap_or_else(|problem| json!({"verified": false, "message": problem})));
         }
-        _ => return Err(format!("Lancet does not answer `{command}`")),
+        answers
+    }
+
+    fn set_breakpoint(&mut self, session: &mut Session, file: File, wanted: &Value) -> Result<Value, String> {
+        let line = number(&wanted["line"]).saturating_add(1 - self.first_line);
+        let condition = wanted["condition"].as_str().filter(|text| !text.trim().is_empty());
+        let addresses = session.addresses_of_line(file, line)?;
+        let id = session.break_at(&addresses, condition)?;
+        self.breakpoints.push((file, id));
+        let line = file.line_at(session.program(), addresses[0]).map(|line| line - 1 + self.first_line);
+        Ok(json!({"id": id, "verified": true, "line": line}))
+    }
+
+    fn stack_trace(&self, session: &mut Session, arguments: &Value) -> Result<Value, String> {
+        let (frames, _) = session.frames().map_err(|error| error.to_string())?;
+        let levels = match number(&arguments["levels"]) {
+            0 => MOST_FRAMES,
+            levels => levels.min(MOST_FRAMES),
+        };
+        let mut described = Vec::new();
+        for (id, frame) in frames.iter().enumerate().skip(number(&arguments["startFrame"])).take(levels) {
+            let program = session.program();
+            let address = frame.pc(session.machine());
+            let file = self.file_to_show(session, id, address);
+            let mut name = session.routine_of(frame);
+            if file == File::Origin {
+                name += &format!(" (line {} of the assembly)", program.line_at(address).unwrap_or(0));
+            } else if let Some(position) = program.origin_position_at(address) {
+                name += &format!(" ({position})");
+            }
+            let mut frame = json!({"id": id, "name": name, "line": 0, "column": self.first_column});
+            if let Some(line) = file.line_at(program, address) {
+                let path = Path::new(file.source(program).name());
+                frame["source"] = json!({"path": path::absolute(path).unwrap_or(path.into()).to_string_lossy()});
+                frame["line"] = json!(line - 1 + self.first_line);
+            }
+            described.push(frame);
+        }
+        Ok(json!({"stackFrames": described, "totalFrames": frames.len()}))
+    }
+
+    /// The source if it is known, unless the program is at a breakpoint in the assembly.
+    fn file_to_show(&self, session: &Session, frame: usize, address: u32) -> File {
+        let is_here = |&(file, number): &(File, u32)| {
+            file == File::Loaded && session.breakpoints.is_at(number, session.machine().own_address(address))
+        };
+        let is_in_assembly = frame == 0 && self.breakpoints.iter().any(is_here);
+        if is_in_assembly || session.program().origin_line_at(address).is_none() { File::Loaded } else { File::Origin }
+    }
+}
+
+/// What is left out is 0.
+fn number(value: &Value) -> usize {
+    value.as_u64().unwrap_or(0) as usize
+}
+
+/// Answers a question as one frame sees things.
+fn in_frame(
+    session: &mut Session,
+    number: usize,
+    answer: impl FnOnce(&mut Session) -> Result<Value, String>,
+) -> Result<Value, String> {
+    if number > 0 {
+        let (frames, _) = session.frames().map_err(|error| error.to_string())?;
+        session.select_frame(number, frames.get(number).ok_or("there is no such frame")?);
+    }
+    let result = answer(session);
+    session.select_innermost_frame();
+    result
+}
+
+fn scopes(session: &mut Session) -> Result<Value, String> {
+    let mut scopes = Vec::new();
+    for (index, name) in SCOPES.into_iter().enumerate() {
+        if !rows(session, name)?.is_empty() {
+            let reference = session.selected_frame() * SCOPES.len() + index + 1;
+            scopes.push(json!({"name": name, "variablesReference": reference, "expensive": false}));
+        }
+    }
+    Ok(json!({"scopes": scopes}))
+}
+
+fn variables(session: &mut Session, scope: &str) -> Result<Value, String> {
+    let mut variables = Vec::new();
+    for (name, value) in rows(session, scope)? {
+        variables.push(json!({"name": name, "value": value, "evaluateName": name, "variablesReference": 0}));
+    }
+    Ok(json!({"variables": variables}))
+}
+
+fn rows(session: &mut Session, scope: &str) -> Result<Vec<Row>, String> {
+    Ok(match scope {
+        "Variables" => session.variables(),
+        "Registers" => session.registers(),
+        "Memory" => session.memory(session.program().start_of_data(), 64),
+        _ => {
+            let stack = session.stack().map_err(|error| error.to_string())?;
+            let mut rows = Vec::new();
+            for cell in stack.into_iter().flat_map(|stack| stack.frames).flat_map(|frame| frame.cells) {
+                let value = if cell.role.is_empty() { cell.value } else { format!("{} ({})", cell.value, cell.role) };
+                rows.push((cell.place, value));
+            }
+            rows
+        }
     })
 }
 
-fn set_breakpoints(session: &mut Session, arguments: &Value, first_line: usize) -> Vec<Value> {
-    // Editors send the breakpoints of every file that has any.
-    let real = |path: &str| std::fs::canonicalize(path).ok();
-    let is_ours = arguments["source"]["path"].as_str().and_then(real) == real(session.program().source().name());
-    if is_ours {
-        session.breakpoints.all.clear();
-    }
-    let set = |wanted: &Value| {
-        let line = wanted["line"].as_u64().unwrap_or(0).saturating_add(1 - first_line as u64);
-        let condition = wanted["condition"].as_str().filter(|text| !text.trim().is_empty());
-        match if is_ours {
-            session.break_at(&line.to_string(), condition)
-        } else {
-            Err("this file is not being run".to_owned())
-        } {
-            Ok((number, line)) => {
-                json!({"id": number, "verified": true, "line": line.map(|line| line - 1 + first_line)})
-            }
-            Err(problem) => json!({"verified": false, "message": problem}),
-        }
+fn evaluate(session: &mut Session, text: &str) -> Result<Value, String> {
+    let result = match text.strip_prefix("why ") {
+        Some(place) => session.why(place, u64::MAX).map_err(|error| error.to_string())??.tree(),
+        None => session.evaluate(text)?,
     };
-    arguments["breakpoints"].as_array().into_iter().flatten().map(set).collect()
-}
-
-fn frames(session: &mut Session, [first_line, first_column]: [usize; 2]) -> Result<Vec<Value>, String> {
-    let calls = session.calls().map_err(|error| error.to_string())?;
-    let frame = |(id, address): (usize, u32)| {
-        let line = session.program().line_at(address);
-        json!({
-            "id": id,
-            "name": session.name_around(address),
-            "source": line.map(|_| json!({"path": session.program().source().name()})),
-            "line": line.map_or(0, |line| line - 1 + first_line),
-            "column": first_column,
-        })
-    };
-    Ok([session.machine().pc()].into_iter().chain(calls.into_iter().rev()).take(1000).enumerate().map(frame).collect())
+    Ok(json!({"result": result, "variablesReference": 0}))
 }

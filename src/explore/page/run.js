@@ -101,7 +101,8 @@ export class RunPanel {
       `step ${state.time.toLocaleString("en")} of ${state.end.toLocaleString("en")}`;
     output.textContent = (state.hiddenBytes ? `(after ${state.hiddenBytes} earlier bytes)\n` : "") + state.output;
     output.scrollTop = output.scrollHeight;
-    const next = `Next: ${state.instruction ?? "no instruction"}${state.line ? `, from line ${state.line}` : ""}`;
+    const origin = state.origin ? ` (${state.origin})` : "";
+    const next = `Next: ${state.instruction ?? "no instruction"}${state.line ? `, from line ${state.line}` : ""}${origin}`;
     status.textContent = [state.message, state.status === "stopped" || !state.message ? next : null]
       .filter(Boolean)
       .join("\n");
@@ -154,7 +155,7 @@ export class RunPanel {
     if (!writer) return make("div", "cause", fact, is_from_start ? " from the start" : " from too long ago to find");
     const step = button("link", () => this.goTo(writer.time), `step ${writer.time}`);
     const operands = writer.operands.map((operand) => this.#explain(operand));
-    const line = writer.line ? `, line ${writer.line}, ` : ", ";
+    const line = [writer.line && `line ${writer.line}`, writer.origin].map((part) => (part ? `, ${part}` : "")).join("") + ", ";
     return make("div", "cause", fact, " by ", make("code", "instruction", writer.instruction), line, step, ...operands);
   }
 }

@@ -41,7 +41,7 @@
  * @property {LiveRange[] | null} ranges
  */
 
-/** @typedef {{instruction: string, line: number | null, time: number, operands: Cause[]}} Writer */
+/** @typedef {{instruction: string, line: number | null, origin: string | null, time: number, operands: Cause[]}} Writer */
 /** @typedef {{place: string, value: string, writer: Writer | null, is_from_start: boolean}} Cause */
 /** @typedef {[string, string][]} Cells Names, and what they hold. */
 
@@ -52,6 +52,7 @@
  * @property {number} time
  * @property {number} end
  * @property {number | null} line
+ * @property {string | null} origin
  * @property {string | null} instruction
  * @property {string} output
  * @property {number} hiddenBytes

@@ -24,6 +24,9 @@ pub fn run(program: &mut Program) {
             merged_into[pair[1]] = pair[0];
         }
     }
+    if program.before_coalescing.is_some() {
+        record_assignments(program, &mut merged_into);
+    }
     for block in &mut program.blocks {
         block.map_operands(|operand| operand.as_register().map_or(operand, |own| leader(&mut merged_into, own).into()));
         block.instructions.retain_mut(|instruction| {
@@ -31,6 +34,18 @@ pub fn run(program: &mut Program) {
             !matches!(instruction.action, Action::Copy { to, from } if from == to.into())
         });
     }
+}
+
+/// Once registers are merged, nothing else would say which variables they stood for.
+fn record_assignments(program: &mut Program, merged_into: &mut [Register]) {
+    let mut assignments = program.assignments();
+    for assignment in &mut assignments {
+        assignment.register = leader(merged_into, assignment.register);
+        if let Action::Copy { from: Operand::Register(from), .. } = assignment.action {
+            assignment.is_gone = leader(merged_into, from) == assignment.register;
+        }
+    }
+    program.before_coalescing = Some(assignments);
 }
 
 fn copies_by_depth(program: &Program) -> Vec<(Reverse<u32>, [Register; 2])> {

@@ -11,7 +11,7 @@ use super::tree::{Direction, Type};
 use crate::ir::index::index_type;
 use crate::lang::Node;
 use crate::machine::umachine::Operation;
-use crate::source::{Declaration, Declarations, Listing, Meaning, Source, Span};
+use crate::source::{Cell, Declaration, Declarations, Listing, Meaning, Source, Span};
 
 index_type! {
     pub VariableId
@@ -129,6 +129,16 @@ impl Program {
         )
     }
 
+    fn cell_of(&self, variable: &Variable) -> Cell {
+        Cell {
+            display: self.routines[variable.routine].depth as u32,
+            offset: variable.offset,
+            is_parameter: matches!(variable.role, Role::Parameter | Role::Reference),
+            is_reference: variable.role == Role::Reference,
+            is_result: variable.role == Role::Result,
+        }
+    }
+
     pub fn declarations(&self, source: &Source) -> Declarations {
         let signature = |&Variable { name, of_type, role, .. }: &Variable| {
             format!("{}{}: {of_type}", if role == Role::Reference { "var " } else { "" }, source.slice(name))
@@ -148,12 +158,10 @@ impl Program {
             Declaration { name: source.slice(span).to_owned(), span, scope, signature, meaning }
         };
         let routines = self.routines.iter().skip(1).map(|routine| {
-            declaration(
-                routine.name,
-                routine.parent,
-                heading(routine),
-                Meaning::Routine { extent: routine.span, body: routine.body.span },
-            )
+            // The saved display register and the parameters lie between.
+            let result_below_slot = routine.result.map(|_| routine.parameters.len() as u32 + 2);
+            let meaning = Meaning::Routine { extent: routine.span, body: routine.body.span, result_below_slot };
+            declaration(routine.name, routine.parent, heading(routine), meaning)
         });
         let variables = self.variables.iter().map(|variable| {
             let text = if variable.role == Role::Result {
@@ -165,7 +173,7 @@ impl Program {
                 variable.name,
                 variable.routine,
                 text,
-                Meaning::Variable { home: Some(self.operand_of(variable)) },
+                Meaning::Variable { home: Some(self.operand_of(variable)), cell: Some(self.cell_of(variable)) },
             )
         });
         Declarations { all: routines.chain(variables).collect(), ignores_case: true }

@@ -2,20 +2,20 @@
 
 use super::{Instruction, Jouette, Kind, Opcode};
 use crate::machine::real::Number;
-use crate::machine::{Accesses, Place, Places};
+use crate::machine::{Accesses, Place};
 
 impl Jouette {
-    pub(super) fn accesses_of(&self, instruction: Instruction) -> Accesses {
+    pub(super) fn note_accesses_of(&self, instruction: Instruction, accesses: &mut Accesses) {
         use Opcode::*;
-        let (Instruction { opcode, operands }, mut reads, mut writes) = (instruction, Places::new(), Places::new());
-        for (kind, register) in instruction.typed_operands().filter(|(kind, _)| kind.is_register()) {
-            if kind == Kind::Destination { &mut writes } else { &mut reads }.push(Place::Register(register as u32));
+        let Instruction { opcode, operands } = instruction;
+        for (kind, register) in instruction.typed_operands() {
+            if kind == Kind::Destination {
+                accesses.writes.push(Place::Register(register as u32));
+            } else if kind.is_register() {
+                accesses.read(Place::Register(register as u32));
+            }
         }
-        let word = || Place::Memory(self.address_of(instruction) as u32);
-        reads.extend((opcode == Load).then(word));
-        writes.extend((opcode == Store).then(word));
 
-        let mut accesses = Accesses::new(reads, writes);
         let [first, a, b] = operands.map(|register| Place::Register(register as u32));
         let is_r0 = |register: i32| self.image.registers[register as usize] == "R0";
         match opcode {
@@ -24,15 +24,23 @@ impl Jouette {
             Addi | Subi if operands[2] == 0 => accesses.mark_copied(a),
             Add | Sub if is_r0(operands[2]) => accesses.mark_copied(a),
             Add if is_r0(operands[1]) => accesses.mark_copied(b),
-            Load => accesses.mark_copied(word()),
-            Store => accesses.mark_copied(first),
+            Load => {
+                let word = Place::Memory(self.address_of(instruction) as u32);
+                accesses.read(word);
+                accesses.mark_copied(word);
+            }
+            Store => {
+                let word = Place::Memory(self.address_of(instruction) as u32);
+                accesses.writes.push(word);
+                accesses.mark_copied(first);
+            }
             _ => {}
         }
-        let type_if = |is_real: bool| Some(if is_real { Number::Float } else { Number::Integer });
-        Accesses {
-            input_type: type_if(opcode.form().contains(&Kind::RealSource)),
-            result_type: type_if(opcode.gives_real()),
-            ..accesses
-        }
+        accesses.input_type = Some(number_type(opcode.form().contains(&Kind::RealSource)));
+        accesses.result_type = Some(number_type(opcode.gives_real()));
     }
+}
+
+fn number_type(is_real: bool) -> Number {
+    if is_real { Number::Float } else { Number::Integer }
 }

@@ -16,7 +16,7 @@ pub use instructions::{Instruction, Kind, Opcode};
 pub use tokens::integer_spelling;
 
 use self::step::Processor;
-use super::{Accesses, Console, Machine, Pause, Place, Stop, Transfer, real, take_steps};
+use super::{Accesses, Console, Convention, Machine, Pause, Place, Stop, Transfer, real, take_steps};
 
 /// An assembled program.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -99,24 +99,32 @@ impl Machine for Jouette {
         Some(self.image.text(self.instruction_at(address)?))
     }
 
-    fn accesses(&self) -> Accesses {
-        self.instruction_at(self.pc).map(|instruction| self.accesses_of(instruction)).unwrap_or_default()
+    fn note_accesses(&self, accesses: &mut Accesses) {
+        if let Some(instruction) = self.instruction_at(self.pc) {
+            self.note_accesses_of(instruction, accesses);
+        }
     }
 
     /// There is no instruction for a call. It is a `JMP` soon after an `IADDR` of the place to come back to.
-    fn transfer(&self) -> Option<Transfer> {
+    fn transfer_at(&self, address: u32) -> Option<Transfer> {
         let is_return_address =
-            |earlier: &Instruction| earlier.opcode == Opcode::Iaddr && earlier.operands[1] as u32 == self.pc + 1;
-        match self.instruction_at(self.pc)?.opcode {
-            Opcode::Jmp => self.image.code[..self.pc as usize]
-                .iter()
-                .rev()
-                .take(16)
-                .any(is_return_address)
-                .then_some(Transfer::Call),
+            |earlier: &Instruction| earlier.opcode == Opcode::Iaddr && earlier.operands[1] as u32 == address + 1;
+        let instruction = self.instruction_at(address)?;
+        match instruction.opcode {
+            Opcode::Jmp if self.image.code[..address as usize].iter().rev().take(16).any(is_return_address) => {
+                Some(Transfer::Call)
+            }
+            Opcode::Jmp => Some(Transfer::Jump),
             Opcode::Jump => Some(Transfer::Return),
+            opcode if opcode.comparison().is_some() => {
+                Some(Transfer::Branch { target: instruction.operands[1] as u32 })
+            }
             _ => None,
         }
+    }
+
+    fn convention(&self) -> Convention {
+        Convention { returns_by_plain_jump: true, ..Convention::NONE }
     }
 
     fn registers(&self) -> Vec<Place> {

@@ -1,59 +1,134 @@
 //! The places that an instruction reads and writes, and which of them it only copies.
 
-use smallvec::smallvec;
-
+use super::Opcode::*;
 use super::instructions::option::{CARRY, INDIRECT_B, INDIRECT_D};
-use super::{Form, Instruction, Mace, Opcode};
-use crate::machine::{Accesses, Place, Places};
+use super::{Form, Instruction, Mace};
+use crate::machine::{Accesses, Place};
+
+/// It always reads as 0, so it is left out.
+const R0: Place = Place::Register(0);
 
 impl Mace {
-    pub(super) fn accesses_of(&self, instruction: Instruction) -> Accesses {
-        use Opcode::*;
-        if self.version.lacks(instruction.opcode()) {
-            return Accesses::default();
+    pub(super) fn note_accesses_of(&self, instruction: Instruction, accesses: &mut Accesses) {
+        let opcode = instruction.opcode();
+        if self.version.lacks(opcode) {
+            return;
         }
-        let [d, a, b] =
-            [instruction.d(), instruction.a(), instruction.b()].map(|number| Place::Register(number.into()));
-        let word_at = |address: i32| Place::Memory(address as u32);
-        let (d_value, opcode) = (self.register(instruction.d()), instruction.opcode());
-        let (mut reads, mut writes): (Places, Places) = match (opcode.form(), opcode) {
-            (Form::Ternary, _) => {
-                let mut reads: Places = if opcode == Neg { smallvec![b] } else { smallvec![a, b] };
-                reads.extend(instruction.has(INDIRECT_B).then(|| word_at(self.register(instruction.b()))));
-                reads.extend(instruction.has(INDIRECT_D).then_some(d));
-                reads.extend(instruction.has(CARRY).then_some(Place::Flags));
-                (reads, smallvec![if instruction.has(INDIRECT_D) { word_at(d_value) } else { d }, Place::Flags])
-            }
-            (Form::Binary, _) => (smallvec![a], smallvec![d, Place::Flags]),
-            (Form::Bare, _) | (_, Bt | Bf) => (smallvec![], smallvec![]),
-            (Form::Branch, _) => (smallvec![Place::Flags], smallvec![]),
-            (_, Mova | Read) => (smallvec![], smallvec![d]),
-            (_, Load) => (smallvec![word_at(instruction.address())], smallvec![d]),
-            (_, Store) => (smallvec![d], smallvec![word_at(instruction.address())]),
-            (_, Jsr) => (smallvec![d], smallvec![d, word_at(d_value.wrapping_sub(1))]),
-            (_, Ret) => (smallvec![d, word_at(d_value)], smallvec![d]),
-            (_, Write) => (smallvec![d], smallvec![]),
-            (_, Xpsw) => (smallvec![d, Place::Flags], smallvec![d, Place::Flags]),
-            (Form::Unary, _) => (smallvec![Place::Flags], smallvec![d, Place::Flags]),
-        };
-        for places in [&mut reads, &mut writes] {
-            places.retain(|place| *place != Place::Register(0));
+        match opcode.form() {
+            Form::Ternary => self.note_ternary(instruction, accesses),
+            Form::Binary => note_binary(instruction, accesses),
+            Form::Unary => self.note_unary(instruction, accesses),
+            Form::Branch if opcode != Bt && opcode != Bf => accesses.read(Place::Flags),
+            Form::Branch | Form::Bare => {}
         }
-        let mut accesses = Accesses::new(reads, writes);
-        let last_operand = if instruction.has(INDIRECT_B) { word_at(self.register(instruction.b())) } else { b };
-        let (zero, is_by_zero) = (Place::Register(0), instruction.immediate() == 0);
+        accesses.adds = matches!(opcode, Add | Addi | Sub | Subi);
+    }
+
+    fn note_ternary(&self, instruction: Instruction, accesses: &mut Accesses) {
+        let opcode = instruction.opcode();
+        let a = Place::Register(instruction.a().into());
+        let mut b = Place::Register(instruction.b().into());
+        let mut d = Place::Register(instruction.d().into());
+        if opcode != Neg {
+            read(accesses, a);
+        }
+        if instruction.has(INDIRECT_B) {
+            b = self.word_through(instruction.b(), accesses);
+        }
+        read(accesses, b);
+        if instruction.has(INDIRECT_D) {
+            d = self.word_through(instruction.d(), accesses);
+        }
+        if instruction.has(CARRY) {
+            accesses.read(Place::Flags);
+        }
+        write(accesses, d);
+        write(accesses, Place::Flags);
+
         match opcode {
-            Sub | Eorb if a == last_operand => accesses.uses.retain(|used| *used != a),
-            Muli | Andbi | Andli if is_by_zero => accesses.uses.clear(),
-            Addi | Subi | Orbi if is_by_zero => accesses.mark_copied(a),
-            Add | Sub | Orb if last_operand == zero => accesses.mark_copied(a),
-            Add | Orb if a == zero => accesses.mark_copied(last_operand),
-            Load => accesses.mark_copied(word_at(instruction.address())),
-            Store => accesses.mark_copied(d),
-            Xpsw => (accesses.uses, accesses.copies) = (smallvec![], smallvec![(d, Place::Flags), (Place::Flags, d)]),
+            Sub | Eorb if a == b => accesses.uses.retain(|used| *used != a),
+            Add | Sub | Orb if b == R0 => accesses.mark_copied(a),
+            Add | Orb if a == R0 => accesses.mark_copied(b),
             _ => {}
         }
-        accesses.copies.retain(|(from, to)| ![*from, *to].contains(&zero));
-        accesses
+    }
+
+    /// The word that an operand such as `(R3)` stands for.
+    fn word_through(&self, base: u8, accesses: &mut Accesses) -> Place {
+        let address = self.register(base) as u32;
+        let base = Place::Register(base.into());
+        read(accesses, base);
+        accesses.bases.push((base, address));
+        Place::Memory(address)
+    }
+
+    fn note_unary(&self, instruction: Instruction, accesses: &mut Accesses) {
+        let d = Place::Register(instruction.d().into());
+        let named_word = Place::Memory(instruction.address() as u32);
+        let stack_top = self.register(instruction.d()) as u32;
+        match instruction.opcode() {
+            Mova | Read => write(accesses, d),
+            Write => read(accesses, d),
+            Load => {
+                read(accesses, named_word);
+                write(accesses, d);
+                accesses.mark_copied(named_word);
+            }
+            Store => {
+                read(accesses, d);
+                write(accesses, named_word);
+                accesses.mark_copied(d);
+            }
+            Jsr => {
+                read(accesses, d);
+                write(accesses, d);
+                write(accesses, Place::Memory(stack_top.wrapping_sub(1)));
+            }
+            Ret => {
+                read(accesses, d);
+                read(accesses, Place::Memory(stack_top));
+                write(accesses, d);
+            }
+            opcode => {
+                if opcode == Xpsw {
+                    read(accesses, d);
+                }
+                read(accesses, Place::Flags);
+                write(accesses, d);
+                write(accesses, Place::Flags);
+            }
+        }
+        if instruction.opcode() == Xpsw {
+            accesses.uses.clear();
+            if d != R0 {
+                accesses.copies.extend([(d, Place::Flags), (Place::Flags, d)]);
+            }
+        }
+    }
+}
+
+fn note_binary(instruction: Instruction, accesses: &mut Accesses) {
+    let a = Place::Register(instruction.a().into());
+    read(accesses, a);
+    write(accesses, Place::Register(instruction.d().into()));
+    write(accesses, Place::Flags);
+    if instruction.immediate() == 0 {
+        match instruction.opcode() {
+            Muli | Andbi | Andli => accesses.uses.clear(),
+            Addi | Subi | Orbi => accesses.mark_copied(a),
+            _ => {}
+        }
+    }
+}
+
+fn read(accesses: &mut Accesses, place: Place) {
+    if place != R0 {
+        accesses.read(place);
+    }
+}
+
+fn write(accesses: &mut Accesses, place: Place) {
+    if place != R0 {
+        accesses.writes.push(place);
     }
 }

@@ -20,7 +20,7 @@ pub use version::Version;
 
 use self::alu::Flags;
 use self::step::Processor;
-use super::{Accesses, Console, Fault, FaultKind, Machine, Pause, Place, Stop, Transfer, take_steps};
+use super::{Accesses, Console, Convention, Fault, FaultKind, Machine, Pause, Place, Stop, Transfer, take_steps};
 
 /// The words of memory that the original simulator has.
 pub const DEFAULT_MEMORY_WORDS: usize = 4096;
@@ -109,8 +109,10 @@ impl Machine for Mace {
         self.fetch(address).map(|instruction| instruction.to_string())
     }
 
-    fn accesses(&self) -> Accesses {
-        self.fetch(self.pc).map(|instruction| self.accesses_of(instruction)).unwrap_or_default()
+    fn note_accesses(&self, accesses: &mut Accesses) {
+        if let Some(instruction) = self.fetch(self.pc) {
+            self.note_accesses_of(instruction, accesses);
+        }
     }
 
     fn place_name(&self, place: Place) -> String {
@@ -136,13 +138,26 @@ impl Machine for Mace {
         }))
     }
 
-    fn transfer(&self) -> Option<Transfer> {
-        match self.fetch(self.pc)?.opcode() {
+    fn transfer_at(&self, address: u32) -> Option<Transfer> {
+        let instruction = self.fetch(address)?;
+        match instruction.opcode() {
             opcode if self.version.lacks(opcode) => None,
             Opcode::Jsr => Some(Transfer::Call),
             Opcode::Ret => Some(Transfer::Return),
+            Opcode::Bt => Some(Transfer::Jump),
+            opcode if opcode.form() == Form::Branch && opcode != Opcode::Bf => {
+                Some(Transfer::Branch { target: address.wrapping_add_signed(instruction.address()) })
+            }
             _ => None,
         }
+    }
+
+    fn convention(&self) -> Convention {
+        Convention { pushes_return_address: true, ..Convention::NONE }
+    }
+
+    fn has_code_in_memory(&self) -> bool {
+        true
     }
 
     fn registers(&self) -> Vec<Place> {

@@ -1,44 +1,78 @@
 //! The places that an instruction reads and writes, and which of them it only copies.
 
-use super::{Format, Instruction, Opcode, Register, Rv32, call};
-use crate::machine::{Accesses, Place, Places};
+use super::Opcode::*;
+use super::{Format, Instruction, Register, Rv32, call};
+use crate::machine::{Accesses, Place};
 
 impl Rv32 {
-    pub(super) fn accesses_of(&self, instruction: Instruction) -> Accesses {
-        use Opcode::*;
-        let (Instruction { opcode, rd, rs1, rs2, immediate }, zero) = (instruction, Register::ZERO);
-        let (read, written) = match (opcode, self.get(Register::A7)) {
-            (Ecall, call::READ_INTEGER | call::READ_BYTE) => ([Register::A7, zero], Register::A0),
-            (Ecall, call::EXIT) => ([Register::A7, zero], rd),
-            (Ecall, _) => ([Register::A7, Register::A0], rd),
-            _ => ([rs1, rs2], rd),
-        };
-        let place = |register: Register| Place::Register(register.number());
-        let places = |registers: &[Register]| -> Places {
-            registers.iter().copied().filter(|&own| own != zero).map(place).collect()
-        };
-        let (mut reads, mut writes, address) = (places(&read), places(&[written]), self.address_of(instruction));
-        reads.extend((opcode.format() == Format::Load).then_some(Place::Memory(address)));
-        if opcode.format() == Format::Store {
-            // A store that is not aligned may reach into the next word.
-            let last = address.wrapping_add(opcode.width() as u32 - 1) & !3;
-            writes.extend([address].into_iter().chain((last > address).then_some(last)).map(Place::Memory));
+    pub(super) fn note_accesses_of(&self, instruction: Instruction, accesses: &mut Accesses) {
+        let Instruction { opcode, rd, rs1, rs2, immediate } = instruction;
+        if opcode == Ecall {
+            return self.note_system_call(accesses);
         }
+        read(accesses, rs1);
+        read(accesses, rs2);
+        write(accesses, rd);
 
-        let mut accesses = Accesses::new(reads, writes);
+        let is_by_zero = rs2 == Register::ZERO && immediate == 0;
         match opcode {
             Xor | Sub if rs1 == rs2 => accesses.uses.clear(),
             Andi if immediate == 0 => accesses.uses.clear(),
-            Addi | Ori | Add | Or if (rs2, immediate) == (zero, 0) => accesses.mark_copied(place(rs1)),
-            Add | Or if rs1 == zero => accesses.mark_copied(place(rs2)),
-            _ if opcode.format() == Format::Load => accesses.mark_copied(Place::Memory(address)),
-            _ if opcode.format() == Format::Store => accesses.mark_copied(place(rs2)),
+            Addi | Ori | Add | Or if is_by_zero => accesses.mark_copied(place(rs1)),
+            Add | Or if rs1 == Register::ZERO => accesses.mark_copied(place(rs2)),
+            Add | Addi | Sub => accesses.adds = true,
+            _ if opcode.format() == Format::Load => self.note_load(instruction, accesses),
+            _ if opcode.format() == Format::Store => self.note_store(instruction, accesses),
             _ => {}
         }
+    }
+
+    fn note_load(&self, instruction: Instruction, accesses: &mut Accesses) {
+        let address = self.address_of(instruction);
+        accesses.bases.push((place(instruction.rs1), address));
+        accesses.read(Place::Memory(address));
+        accesses.mark_copied(Place::Memory(address));
+    }
+
+    fn note_store(&self, instruction: Instruction, accesses: &mut Accesses) {
+        let address = self.address_of(instruction);
+        accesses.bases.push((place(instruction.rs1), address));
+        accesses.writes.push(Place::Memory(address));
+        // A store that is not aligned may reach into the next word.
+        let last_word = address.wrapping_add(instruction.opcode.width() as u32 - 1) & !3;
+        if last_word > address {
+            accesses.writes.push(Place::Memory(last_word));
+        }
+        accesses.mark_copied(place(instruction.rs2));
         // Part of a word says nothing about the rest.
-        if matches!(opcode, Sb | Sh) {
+        if instruction.opcode != Sw {
             accesses.copies.clear();
         }
-        accesses
+    }
+
+    fn note_system_call(&self, accesses: &mut Accesses) {
+        accesses.may_vary = true;
+        read(accesses, Register::A7);
+        match self.get(Register::A7) {
+            call::READ_INTEGER | call::READ_BYTE => write(accesses, Register::A0),
+            call::EXIT => {}
+            _ => read(accesses, Register::A0),
+        }
+    }
+}
+
+fn place(register: Register) -> Place {
+    Place::Register(register.number())
+}
+
+fn read(accesses: &mut Accesses, register: Register) {
+    if register != Register::ZERO {
+        accesses.read(place(register));
+    }
+}
+
+fn write(accesses: &mut Accesses, register: Register) {
+    if register != Register::ZERO {
+        accesses.writes.push(place(register));
     }
 }

@@ -24,7 +24,12 @@ pub use step::call;
 pub use tokens::number_value;
 
 use self::memory::{Memory, STACK_END};
-use super::{Accesses, Console, Machine, Pause, Place, Stop, Transfer, take_steps};
+use super::{Accesses, Console, Convention, Machine, Pause, Place, Stop, Transfer, calling, take_steps};
+
+/// `s0` to `s11`. The first is also the frame pointer.
+static SAVED_REGISTERS: [Place; 12] = calling::registers([8, 9, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27]);
+/// `a0` to `a7`.
+static ARGUMENT_REGISTERS: [Place; 8] = calling::registers([10, 11, 12, 13, 14, 15, 16, 17]);
 
 // After the registers come two slots from which compiled code learns about memory.
 /// The lowest address of the stack.
@@ -92,16 +97,39 @@ impl Machine for Rv32 {
         Some(instruction.text(&self.address_text(instruction.target(address).unwrap_or_default())))
     }
 
-    fn accesses(&self) -> Accesses {
-        self.instruction_at(self.pc).map(|instruction| self.accesses_of(instruction)).unwrap_or_default()
+    fn note_accesses(&self, accesses: &mut Accesses) {
+        if let Some(instruction) = self.instruction_at(self.pc) {
+            self.note_accesses_of(instruction, accesses);
+        }
     }
 
-    fn transfer(&self) -> Option<Transfer> {
-        match self.instruction_at(self.pc)? {
-            Instruction { opcode: Opcode::Jal | Opcode::Jalr, rd, .. } if rd != Register::ZERO => Some(Transfer::Call),
-            Instruction { opcode: Opcode::Jalr, rs1: Register::RA, .. } => Some(Transfer::Return),
+    fn transfer_at(&self, address: u32) -> Option<Transfer> {
+        let instruction = self.instruction_at(address)?;
+        match instruction.opcode.format() {
+            Format::Jump | Format::Indirect if instruction.rd != Register::ZERO => Some(Transfer::Call),
+            Format::Indirect if instruction.rs1 == Register::RA => Some(Transfer::Return),
+            Format::Jump | Format::Indirect => Some(Transfer::Jump),
+            Format::Branch => Some(Transfer::Branch { target: address.wrapping_add_signed(instruction.immediate) }),
             _ => None,
         }
+    }
+
+    fn convention(&self) -> Convention {
+        Convention {
+            stack_pointer: Some(Place::Register(Register::SP.number())),
+            kept: &SAVED_REGISTERS,
+            frame_pointers: &SAVED_REGISTERS[..1],
+            arguments: &ARGUMENT_REGISTERS,
+            ..Convention::NONE
+        }
+    }
+
+    fn instruction_size(&self) -> u32 {
+        4
+    }
+
+    fn has_code_in_memory(&self) -> bool {
+        true
     }
 
     fn registers(&self) -> Vec<Place> {
@@ -150,10 +178,6 @@ impl Machine for Rv32 {
 
     fn word_size(&self) -> u32 {
         4
-    }
-
-    fn stack(&self) -> Option<Box<dyn Iterator<Item = u32>>> {
-        Some(Box::new(((self.get(Register::SP) as u32).max(self.memory.stack.address)..STACK_END - 4).step_by(4)))
     }
 
     fn duplicate(&self) -> (Box<dyn Machine>, usize) {

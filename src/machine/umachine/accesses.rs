@@ -1,51 +1,73 @@
 //! The places that an instruction reads and writes, and which of them it only copies.
 
 use super::{Instruction, Operand, Operation, SP, Side, State};
-use crate::machine::{Accesses, Place, Places};
+use crate::machine::{Accesses, Place};
 
 impl State {
-    pub fn accesses_of(&self, instruction: &Instruction) -> Accesses {
-        let (form, mut accesses, mut sp) = (instruction.opcode.form(), Accesses::default(), self.sp());
+    pub fn note_accesses_of(&self, instruction: &Instruction, accesses: &mut Accesses) {
+        let form = instruction.opcode.form();
+        let mut sp = self.sp();
+        let mut last_input = None;
         for operand in &instruction.operands[..form.source_count()] {
-            let place = self.place_of(operand, sp, &mut accesses.reads);
-            accesses.reads.extend(place);
+            last_input = self.place_of(operand, sp, accesses);
+            if let Some(place) = last_input {
+                accesses.read(place);
+            }
         }
         if form.from == Side::Stack {
             let count = form.operation.input_count() as i32;
             sp = sp.wrapping_sub(count);
-            accesses.reads.extend((0..count).map(|above| Place::Memory(sp.wrapping_add(above) as u32)));
+            for above in 0..count {
+                let cell = Place::Memory(sp.wrapping_add(above) as u32);
+                accesses.read(cell);
+                last_input = Some(cell);
+            }
         }
-        let is_constant = matches!(instruction.operands[0], Operand::Constant(_));
-        let moved = accesses.reads.last().copied().filter(|_| form.operation == Operation::Move && !is_constant);
-        if form.operation.has_result() && form.to == Side::Stack {
-            accesses.writes.push(Place::Memory(sp as u32));
-            sp = sp.wrapping_add(1);
-        } else if form.operation.has_result() {
-            accesses.writes.extend(self.place_of(&instruction.operands[form.source_count()], sp, &mut accesses.reads));
+
+        if form.operation.has_result() {
+            if form.to == Side::Stack {
+                accesses.writes.push(Place::Memory(sp as u32));
+                sp = sp.wrapping_add(1);
+            } else {
+                let operand = &instruction.operands[form.source_count()];
+                if let Some(place) = self.place_of(operand, sp, accesses) {
+                    accesses.writes.push(place);
+                }
+            }
         }
         if sp != self.sp() {
             accesses.writes.push(Place::Register(SP.into()));
         }
-        let mut accesses = Accesses::new(accesses.reads, accesses.writes);
-        moved.into_iter().for_each(|moved| accesses.mark_copied(moved));
-        accesses
+        if let (Operation::Move, Some(moved)) = (form.operation, last_input) {
+            accesses.mark_copied(moved);
+        }
     }
 
-    /// The place that an operand stands for. Those that are read on the way to it are added to `reads`.
-    fn place_of(&self, operand: &Operand, sp: i32, reads: &mut Places) -> Option<Place> {
+    /// The place that an operand stands for. Those that are read on the way to it are noted.
+    #[inline(always)]
+    fn place_of(&self, operand: &Operand, sp: i32, accesses: &mut Accesses) -> Option<Place> {
         match *operand {
             Operand::Register(number) => Some(Place::Register(number.into())),
-            Operand::Cell(offset, base) | Operand::Indirect(offset, base) => {
-                reads.push(Place::Register(base.into()));
-                let pointer = if base == SP { sp } else { self.registers[usize::from(base)].as_integer()? };
-                let address = pointer.wrapping_add(offset) as u32;
-                if matches!(operand, Operand::Cell(..)) {
-                    return Some(Place::Memory(address));
-                }
-                reads.push(Place::Memory(address));
-                Some(Place::Memory(self.cells.get(address as usize)?.as_integer()? as u32))
+            Operand::Cell(offset, base) => Some(Place::Memory(self.address_from(base, offset, sp, accesses)?)),
+            Operand::Indirect(offset, base) => {
+                let address = self.address_from(base, offset, sp, accesses)?;
+                accesses.read(Place::Memory(address));
+                let pointer = self.cells.get(address as usize)?.as_integer()?;
+                Some(Place::Memory(pointer as u32))
             }
             _ => None,
         }
+    }
+
+    #[inline(always)]
+    fn address_from(&self, base: u8, offset: i32, sp: i32, accesses: &mut Accesses) -> Option<u32> {
+        accesses.read(Place::Register(base.into()));
+        let pointer = match base {
+            SP => Some(sp),
+            _ => self.registers[usize::from(base)].as_integer(),
+        };
+        let address = pointer.unwrap_or(0).wrapping_add(offset) as u32;
+        accesses.bases.push((Place::Register(base.into()), address));
+        pointer.and(Some(address))
     }
 }

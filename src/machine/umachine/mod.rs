@@ -20,7 +20,9 @@ pub use tokens::unescaped;
 pub use value::{Tag, Value};
 
 pub use super::real::Number;
-use super::{Accesses, Console, Machine, Pause, Place, Stop, Transfer, real, take_steps};
+use super::{Accesses, Console, Convention, Machine, Pause, Place, Stop, Transfer, calling, real, take_steps};
+
+static DISPLAY: [Place; 10] = calling::registers([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
 
 /// The cells, the code slots and the labels that the original has.
 pub const DEFAULT_SIZE: usize = 1024;
@@ -101,8 +103,10 @@ impl Machine for UMachine {
         self.image.code.get(address as usize).map(|instruction| printer::instruction(instruction, &self.state.strings))
     }
 
-    fn accesses(&self) -> Accesses {
-        self.image.code.get(self.pc as usize).map(|instruction| self.state.accesses_of(instruction)).unwrap_or_default()
+    fn note_accesses(&self, accesses: &mut Accesses) {
+        if let Some(instruction) = self.image.code.get(self.pc as usize) {
+            self.state.note_accesses_of(instruction, accesses);
+        }
     }
 
     fn place_name(&self, place: Place) -> String {
@@ -122,11 +126,27 @@ impl Machine for UMachine {
         Some(if value.number_type()? == Number::Float { real::from_bits(value.bits).into() } else { value.bits.into() })
     }
 
-    fn transfer(&self) -> Option<Transfer> {
-        match self.image.code.get(self.pc as usize)?.opcode {
-            Opcode::Call => Some(Transfer::Call),
-            Opcode::Ret => Some(Transfer::Return),
+    fn transfer_at(&self, address: u32) -> Option<Transfer> {
+        let instruction = self.image.code.get(address as usize)?;
+        let form = instruction.opcode.form();
+        match (form.operation, instruction.operands[form.source_count()]) {
+            (Operation::Call, _) => Some(Transfer::Call),
+            (Operation::Return, _) => Some(Transfer::Return),
+            (Operation::Branch, _) => Some(Transfer::Jump),
+            (_, Operand::Label(_, Some(target))) => Some(Transfer::Branch { target }),
             _ => None,
+        }
+    }
+
+    fn convention(&self) -> Convention {
+        Convention {
+            stack_pointer: Some(Place::Register(SP.into())),
+            stack_grows_upwards: true,
+            pushes_return_address: true,
+            kept: &DISPLAY,
+            kept_only_as_bases: true,
+            frame_pointers: &DISPLAY,
+            ..Convention::NONE
         }
     }
 
@@ -136,10 +156,6 @@ impl Machine for UMachine {
 
     fn is_set_at_start(&self, place: Place) -> bool {
         place == Place::Register(SP.into())
-    }
-
-    fn stack(&self) -> Option<Box<dyn Iterator<Item = u32>>> {
-        Some(Box::new((0..self.state.sp().clamp(0, self.state.cells.len() as i32) as u32).rev()))
     }
 
     fn own_address(&self, address: u32) -> u32 {

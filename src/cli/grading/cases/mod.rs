@@ -7,7 +7,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use crate::Source;
-use crate::cli::{Trouble, files};
+use crate::cli::{Trouble, files, origin};
 use crate::grade::case::{Case, Expected, Run};
 use crate::grade::marks::{Mark, Problem};
 
@@ -23,6 +23,8 @@ const RUN_ENDINGS: [&str; 4] = ["in", "out", "fault", "exit"];
 /// A program, and which files are beside it.
 pub struct CaseFiles {
     pub program: PathBuf,
+    /// What `--source` says that it was compiled from.
+    pub source: Option<Source>,
     companions: Companions,
 }
 
@@ -90,9 +92,11 @@ impl CaseFiles {
             return Err(Trouble::Message(format!("{} has an option that cannot be marked; `-j` can", path.display())));
         }
         let line = |text: &str| if text.is_empty() { Some(None) } else { text.parse().ok().map(Some) };
+        let text = files::read(&self.program)?;
         Ok(Case {
             file_name: self.program.display().to_string(),
-            text: files::read(&self.program)?,
+            origin: self.source.clone().or_else(|| origin::beside(&self.program, &text)),
+            text,
             rejection: self.parsed("reject", "a line number, or nothing", line)?,
             object: self.parsed("hex", "pairs of hexadecimal digits", from_hexadecimal)?,
             forbids_backward_jumps: arguments == Arguments::NoBackwardJumps,

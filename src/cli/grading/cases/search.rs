@@ -180,7 +180,7 @@ impl Index {
                 companions.insert(companion.ending.clone(), companion.path.clone());
             }
         }
-        CaseFiles { program: program.to_owned(), companions }
+        CaseFiles { program: program.to_owned(), source: None, companions }
     }
 
     /// Whether a file of no known kind is the one that the files of its NAME are about.

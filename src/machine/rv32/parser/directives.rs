@@ -22,6 +22,12 @@ impl Parser<'_> {
             ".text" => self.section = 0,
             ".data" => self.section = 1,
             ".global" | ".globl" => drop(self.free_name("a label")?),
+            // These only say which source the code came from, and that is read later.
+            ".file" | ".loc" => {
+                while !self.at_end() {
+                    self.advance();
+                }
+            }
             ".equ" => {
                 let name = self.free_name("the name of a constant")?;
                 self.expect(Token::Comma, "`,`")?;

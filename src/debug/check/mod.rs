@@ -1,0 +1,168 @@
+//! `--check`: faults for what a machine lets pass, though it is almost surely a mistake.
+//!
+//! `shadow` keeps what is known of each place. Before each instruction, `values` looks at what it
+//! uses, and afterwards passes that knowledge on to what it wrote. `stack` follows the stack
+//! pointer, and `calling` holds each return to what its call was promised.
+
+mod calling;
+mod facts;
+mod shadow;
+mod stack;
+mod values;
+
+use rustc_hash::FxHashMap;
+
+use self::calling::{Activation, Replacement};
+use self::facts::{Facts, Known};
+use self::shadow::Shadow;
+use self::stack::Stack;
+use super::Observer;
+use super::calls::{Call, Calls};
+use crate::machine::{Accesses, Console, Convention, Fault, Machine, Place, Stop, Transfer};
+use crate::pipeline::Program;
+
+pub struct Check<'a> {
+    program: &'a Program,
+    /// These are made at the first instruction, when there is a machine to ask.
+    running: Option<Box<Running<'a>>>,
+}
+
+struct Running<'a> {
+    known: Known,
+    has_code_in_memory: bool,
+    state: State<'a>,
+}
+
+/// All that the check knows of the run so far.
+struct State<'a> {
+    program: &'a Program,
+    convention: Convention,
+    word_size: u32,
+    shadow: Shadow,
+    /// How many instructions have run.
+    time: u64,
+    /// The instruction that is running.
+    facts: Facts,
+    calls: Calls<Activation>,
+    /// The call that the running instruction makes.
+    coming_call: Option<Call>,
+    /// The place in `calls` of the one that the running instruction returns from.
+    ending_call: Option<usize>,
+    stack: Stack,
+    /// For each register, by number: the last instruction that gave it a new value.
+    replacements: Vec<Replacement>,
+    /// For each register, by number: whether it has ever been the base of an address.
+    has_been_base: Vec<bool>,
+    /// The addresses of instructions that use a damaged register on the way to restoring it.
+    restorers: Vec<u32>,
+    /// For each routine that has returned: how far below its return slot its result is.
+    result_distances: FxHashMap<u32, Option<u32>>,
+}
+
+impl<'a> Check<'a> {
+    /// To check subscripts in source, the program must have been built to show them.
+    pub fn new(program: &'a Program) -> Self {
+        Self { program, running: None }
+    }
+}
+
+impl<'a> Running<'a> {
+    fn new(program: &'a Program, machine: &dyn Machine) -> Self {
+        let convention = machine.convention();
+        let register_count = machine.registers().len();
+        let state = State {
+            program,
+            convention,
+            word_size: machine.word_size(),
+            shadow: Shadow::new(machine),
+            time: 0,
+            facts: Facts::default(),
+            calls: Calls::default(),
+            coming_call: None,
+            ending_call: None,
+            stack: Stack::new(machine, &convention),
+            replacements: vec![Replacement::default(); register_count],
+            has_been_base: vec![false; register_count],
+            restorers: Vec::new(),
+            result_distances: FxHashMap::default(),
+        };
+        Self { known: Known::new(program), has_code_in_memory: machine.has_code_in_memory(), state }
+    }
+}
+
+impl Observer for Check<'_> {
+    fn before(&mut self, machine: &dyn Machine) -> Result<(), Stop> {
+        let running = self.running.get_or_insert_with(|| Box::new(Running::new(self.program, machine)));
+        running.state.facts = running.known.next(machine);
+        let accesses = &running.known.accesses[running.state.facts.accesses];
+        Ok(running.state.before(machine, accesses)?)
+    }
+
+    fn after(&mut self, machine: &dyn Machine, _: &mut Console<'_>, result: &Result<(), Stop>) -> Result<(), Stop> {
+        let (Some(running), Ok(())) = (&mut self.running, result) else {
+            return Ok(());
+        };
+        let accesses = &running.known.accesses[running.state.facts.accesses];
+        running.state.after(machine, accesses)?;
+        if running.has_code_in_memory
+            && let Some(written) = accesses.writes.iter().find(|place| place.is_memory())
+            && let Place::Memory(word) = written.whole_word(running.state.word_size)
+        {
+            running.known.note_write(word);
+        }
+        Ok(())
+    }
+}
+
+/// A fault is large and rare, so it is kept out of the way of the usual result.
+type Verdict = Result<(), Box<Fault>>;
+
+impl State<'_> {
+    #[inline]
+    fn before(&mut self, machine: &dyn Machine, accesses: &Accesses) -> Verdict {
+        match self.facts.transfer {
+            Some(Transfer::Call) => self.before_call(machine),
+            Some(Transfer::Return) => self.before_return(machine, accesses)?,
+            _ => {}
+        }
+        for &(base, address) in &accesses.bases {
+            self.check_base(machine, base, address)?;
+        }
+        for &place in &accesses.uses {
+            self.check_use(machine, accesses, place)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn after(&mut self, machine: &dyn Machine, accesses: &Accesses) -> Verdict {
+        self.record_writes(machine, accesses);
+        if let Some(stack_pointer) = self.convention.stack_pointer
+            && accesses.writes.contains(&stack_pointer)
+        {
+            self.follow_stack_pointer(machine, accesses, stack_pointer);
+        }
+        match self.facts.transfer {
+            Some(Transfer::Call) => self.after_call(machine, accesses),
+            Some(Transfer::Return) => self.after_return(machine),
+            _ => {}
+        }
+        self.time += 1;
+        match self.facts.subscript {
+            Some(subscript) => self.check_subscript(machine, accesses, subscript),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Runs a program from its start under the checks.
+#[cfg(test)]
+pub fn run_checked(
+    program: &Program,
+    options: &crate::RunOptions,
+    console: &mut Console<'_>,
+) -> std::io::Result<crate::Outcome> {
+    program.drive(options, console, |machine, console, budget| {
+        super::observe(machine, console, budget, &mut [&mut Check::new(program)])
+    })
+}

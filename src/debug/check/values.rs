@@ -1,0 +1,215 @@
+//! The checks on values: that they are set, have the right type, and point inside their arrays.
+
+use super::shadow::{Content, Gap};
+use super::{State, Verdict};
+use crate::machine::real::Number;
+use crate::machine::{Accesses, Fault, FaultKind, Machine, Place};
+use crate::pipeline::Subscript;
+use crate::source::{Meaning, hints};
+
+impl State<'_> {
+    #[inline]
+    pub fn check_use(&mut self, machine: &dyn Machine, accesses: &Accesses, place: Place) -> Verdict {
+        match self.shadow.get(machine, place) {
+            Content::Unset(gap) => self.unset(machine, place, gap),
+            Content::CopyOfUnset { origin, gap, read_at } => {
+                Err(self.copy_of_unset(machine, place, origin, gap, read_at).into())
+            }
+            Content::Typed { number, made_at } if accesses.input_type != Some(number) => {
+                self.wrong_type(machine, place, number, made_at)
+            }
+            Content::ReturnAddress { call_time, read_at } => {
+                self.check_use_of_return_address(machine, place, call_time, read_at)
+            }
+            Content::Damaged(damage) => self.check_use_of_damaged(machine, place, damage),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    pub fn check_base(&mut self, machine: &dyn Machine, base: Place, address: u32) -> Verdict {
+        if let Place::Register(number) = base {
+            self.has_been_base[number as usize] = true;
+        }
+        if self.stack.misplacement.is_some() && self.convention.stack_pointer == Some(base) {
+            return self.refuse_misplaced_stack_pointer(machine);
+        }
+        if let Content::Pointer { datum } = self.shadow.get(machine, base) {
+            let datum = &self.program.data()[datum as usize];
+            if !datum.addresses.contains(&address) {
+                let mut fault = outside(datum.index_of(address).into(), &datum.name, datum.length());
+                let there = self.program.variable_at(machine, Place::Memory(address), self.facts.address);
+                if let Some(name) = there {
+                    fault.help = fault.help.map(|help| format!("{help}; that address is `{name}`"));
+                }
+                return Err(fault.into());
+            }
+        }
+        Ok(())
+    }
+
+    pub fn check_subscript(&self, machine: &dyn Machine, accesses: &Accesses, subscript: u32) -> Verdict {
+        let Subscript { array, length, .. } = &self.program.subscripts[subscript as usize];
+        match accesses.writes.first().and_then(|&result| machine.place_number(result)) {
+            Some(index) if index < 0.0 || index >= f64::from(*length) => Err(outside(index, array, *length).into()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Gives each place that the instruction wrote what is known of its new value.
+    #[inline]
+    pub fn record_writes(&mut self, machine: &dyn Machine, accesses: &Accesses) {
+        // Two places may be swapped, so both are read before either is written.
+        let mut copied = [Content::Set; 2];
+        for (index, &(from, to)) in accesses.copies.iter().enumerate() {
+            copied[index] = self.copy_of(machine, from, to);
+        }
+        for &place in &accesses.writes {
+            let content = match accesses.copies.iter().position(|&(_, to)| to == place) {
+                Some(index) => copied[index],
+                None => self.computed(machine, accesses, place),
+            };
+            self.note_write(machine, accesses, place);
+            self.shadow.set(machine, place, content);
+        }
+    }
+
+    #[inline]
+    fn copy_of(&mut self, machine: &dyn Machine, from: Place, to: Place) -> Content {
+        let here = self.facts.address;
+        match self.shadow.get(machine, from) {
+            Content::Unset(gap) => Content::CopyOfUnset { origin: from, gap, read_at: here },
+            Content::ReturnAddress { call_time, read_at } => {
+                self.note_copy_of_return_address(call_time, to);
+                Content::ReturnAddress { call_time, read_at: read_at.or(from.is_memory().then_some(here)) }
+            }
+            content => content,
+        }
+    }
+
+    #[inline]
+    fn computed(&self, machine: &dyn Machine, accesses: &Accesses, result: Place) -> Content {
+        if let Some(number) = accesses.result_type {
+            return Content::Typed { number, made_at: self.facts.address };
+        }
+        // A stack may be an array, and then its pointer is past the end when it is empty.
+        if result == Place::Flags || self.convention.stack_pointer == Some(result) {
+            return Content::Set;
+        }
+        if let Some(datum) = self.facts.datum
+            && let Some(address) = machine.place_bits(result)
+            && self.program.data()[datum as usize].addresses.contains(&address)
+        {
+            return Content::Pointer { datum };
+        }
+        if accesses.adds { self.sum(machine, accesses) } else { Content::Set }
+    }
+
+    /// An address plus a number is an address in the same array. The difference of two is a number.
+    #[inline]
+    fn sum(&self, machine: &dyn Machine, accesses: &Accesses) -> Content {
+        let mut sum = Content::Set;
+        for &operand in &accesses.uses {
+            let content = self.shadow.get(machine, operand);
+            let is_operand = || accesses.bases.iter().all(|&(base, _)| base != operand);
+            if matches!(content, Content::Pointer { .. }) && is_operand() {
+                if sum != Content::Set {
+                    return Content::Set;
+                }
+                sum = content;
+            }
+        }
+        sum
+    }
+
+    #[cold]
+    fn unset(&self, machine: &dyn Machine, place: Place, gap: Gap) -> Verdict {
+        // A place that does not exist gets the machine's own fault.
+        if machine.place_text(place).is_none() {
+            return Ok(());
+        }
+        let name = self.name(machine, place, self.facts.address);
+        Err(self.unset_fault(machine, format!("{name} is used, but"), gap).into())
+    }
+
+    #[cold]
+    fn copy_of_unset(&self, machine: &dyn Machine, place: Place, origin: Place, gap: Gap, read_at: u32) -> Fault {
+        let source = self.name(machine, origin, read_at);
+        let start = match self.variable(machine, place, self.facts.address) {
+            // A cell of the stack, or a register that the compiler chose, means nothing to a reader.
+            None if self.variable(machine, origin, read_at).is_some() => format!("{source} is used, but"),
+            _ => {
+                let name = self.name(machine, place, self.facts.address);
+                format!("{name} is used, but its value comes from {source}, which")
+            }
+        };
+        let fault = self.unset_fault(machine, start, gap);
+        if self.program.line_at(read_at) == self.program.line_at(self.facts.address) && self.program.kind().is_source()
+        {
+            return fault;
+        }
+        fault.with_cause(read_at, format!("{source} is read here"))
+    }
+
+    /// Finishes a sentence that has named the place.
+    fn unset_fault(&self, machine: &dyn Machine, start: String, gap: Gap) -> Fault {
+        let fault = |message: String| Fault::new(FaultKind::UnsetRead, message);
+        match gap {
+            Gap::Reserved(address) if !self.program.kind().is_source() => {
+                fault(format!("{start} was never written")).with_cause(address, "this made room for it")
+            }
+            Gap::NeverWritten | Gap::Reserved(_) => fault(format!("{start} was never written")),
+            Gap::GivenUp(address) => {
+                fault(format!("{start} is in a frame that has ended")).with_cause(address, "this return gave it up")
+            }
+            Gap::NoResult(function) => {
+                let name = hints::quoted(&self.program.routine_name(machine, function));
+                fault(format!("{name} did not set its result, which is used here"))
+                    .with_help(format!("every way through the function must assign to {name}"))
+            }
+        }
+    }
+
+    #[cold]
+    fn wrong_type(&self, machine: &dyn Machine, place: Place, found: Number, made_at: u32) -> Verdict {
+        // Zero has the same bits as either.
+        if machine.place_number(place) == Some(0.0) {
+            return Ok(());
+        }
+        let name = self.name(machine, place, self.facts.address);
+        let message = match found {
+            Number::Float => format!("type error: {name} is used as an integer, but holds a real"),
+            Number::Integer => format!("type error: {name} is used as a real, but holds an integer"),
+        };
+        let made_at = self.program.describe_address(machine, made_at);
+        let help = format!("it was made at {made_at}; ITOR and RTOI convert");
+        Err(Fault::new(FaultKind::TypeError, message).with_help(help).into())
+    }
+
+    /// A place that the instruction at an address reads, by the name of its variable if it has one.
+    fn name(&self, machine: &dyn Machine, place: Place, address: u32) -> String {
+        match self.variable(machine, place, address) {
+            Some(name) => hints::quoted(&name),
+            None if place == Place::Flags => "a flag".to_owned(),
+            None => machine.place_name(place),
+        }
+    }
+
+    fn variable(&self, machine: &dyn Machine, place: Place, address: u32) -> Option<String> {
+        // The variable's frame may have ended since, but the text that read it still has its name.
+        if address != self.facts.address
+            && let Some(span) = self.program.lines().span_at(address)
+            && let Some(declared) = self.program.declarations.resolve(self.program.source().slice(span), span)
+            && matches!(declared.meaning, Meaning::Variable { .. })
+        {
+            return Some(declared.name.clone());
+        }
+        self.program.variable_at(machine, place, address)
+    }
+}
+
+fn outside(index: f64, array: &str, length: u32) -> Fault {
+    let elements = hints::counted(length, "element");
+    let message = format!("index {index} is outside {}, which has {elements}", hints::quoted(array));
+    Fault::new(FaultKind::OutOfBounds, message).with_help(format!("its subscripts are 0 to {}", length - 1))
+}

@@ -1,0 +1,122 @@
+//! Finds the loop that a program is stuck in, and the test that should end it, by watching a copy
+//! of it run on.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::io;
+
+use super::Program;
+use crate::machine::{Console, Machine, Place, Transfer};
+use crate::source::hints;
+
+const WATCHED_STEPS: usize = 20_000;
+
+/// A jump backwards that was taken. The least is the outermost, which is the one that never ends.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Loop {
+    /// How many calls deeper than at the start it was.
+    depth: i32,
+    head: u32,
+    end: Reverse<u32>,
+}
+
+/// Gives nothing if the program ends soon after all, or is in no loop.
+pub fn describe(program: &Program, stopped: &dyn Machine) -> Vec<String> {
+    let Some((found, branches)) = outermost_loop(stopped) else { return Vec::new() };
+    let head = stopped.own_address(found.head);
+    let Reverse(end) = found.end;
+    let leaves =
+        |&(&address, &target): &(&u32, &u32)| address == end || !(head..=end).contains(&stopped.own_address(target));
+    let Some((&branch, _)) = branches.range(head..=end).find(leaves) else {
+        let place = program.describe_address(stopped, head);
+        return vec![format!("it is in a loop at {place}, which tests nothing")];
+    };
+
+    let comparison = comparison_for(stopped, branch);
+    let source = program.source();
+    let text = match program.line_at(comparison).filter(|_| program.kind().is_source()) {
+        Some(line) => source.slice(source.line_span(line)).trim().to_owned(),
+        None => stopped.instruction_text(comparison).unwrap_or_default(),
+    };
+    let place = program.describe_address(stopped, comparison);
+    let mut notes = vec![format!("it is in a loop whose test is at {place}: {}", hints::quoted(&text))];
+    notes.extend(describe_rounds(program, stopped, comparison));
+    notes
+}
+
+/// Shows `look` a copy of the machine before each step. Gives `None` if the program ends.
+fn watch(stopped: &dyn Machine, mut look: impl FnMut(&dyn Machine)) -> Option<()> {
+    let (mut machine, _) = stopped.duplicate();
+    let mut no_input = io::empty();
+    let mut no_output = io::sink();
+    let console = &mut Console::new(&mut no_input, &mut no_output);
+    for _ in 0..WATCHED_STEPS {
+        look(&*machine);
+        machine.step(console).ok()?;
+    }
+    Some(())
+}
+
+/// Also gives the target of each conditional branch that ran, by its address.
+fn outermost_loop(stopped: &dyn Machine) -> Option<(Loop, BTreeMap<u32, u32>)> {
+    let mut branches = BTreeMap::new();
+    let mut outermost: Option<Loop> = None;
+    let mut depth = 0;
+    let mut last_jump = None;
+    watch(stopped, |machine| {
+        if let Some(end) = last_jump.take().filter(|&end| machine.pc() <= end) {
+            let seen = Loop { depth, head: machine.pc(), end: Reverse(end) };
+            outermost = Some(outermost.map_or(seen, |outer| outer.min(seen)));
+        }
+        let address = machine.own_address(machine.pc());
+        match machine.transfer() {
+            Some(Transfer::Call) => depth += 1,
+            Some(Transfer::Return) => depth -= 1,
+            Some(Transfer::Jump) => last_jump = Some(address),
+            Some(Transfer::Branch { target }) => {
+                branches.insert(address, target);
+                last_jump = Some(address);
+            }
+            None => {}
+        }
+    })?;
+    Some((outermost?, branches))
+}
+
+/// The branch itself if it looks at values. Otherwise it is the instruction that left the branch
+/// its flags, or its 0 or 1 on the stack.
+fn comparison_for(stopped: &dyn Machine, branch: u32) -> u32 {
+    let (mut probe, _) = stopped.duplicate();
+    let mut accesses_at = |address: u32| {
+        probe.set_pc(address);
+        probe.accesses()
+    };
+    let own = accesses_at(branch);
+    if own.writes.is_empty() && !own.reads.contains(&Place::Flags) {
+        return branch;
+    }
+    // ACSE turns the flags of a subtraction into a 0 or 1, and then tests that.
+    let mut comparison = branch.saturating_sub(1);
+    for back in 1..=2 {
+        let address = branch.saturating_sub(back);
+        if accesses_at(address).reads.contains(&Place::Flags) && stopped.transfer_at(address).is_none() {
+            comparison = address.saturating_sub(1);
+        }
+    }
+    comparison
+}
+
+/// What the comparison reads the first time that it is seen, and the last time.
+fn describe_rounds(program: &Program, stopped: &dyn Machine, comparison: u32) -> Option<String> {
+    const MOST_ROUNDS: usize = 100;
+    let mut rounds = Vec::new();
+    watch(stopped, |machine| {
+        if machine.own_address(machine.pc()) == comparison && rounds.len() <= MOST_ROUNDS {
+            rounds.push(program.describe_places(machine, &machine.accesses().reads));
+        }
+    })?;
+    let [first, .., last] = &rounds[..] else { return None };
+    let later = hints::counted(rounds.len() - 1, "round");
+    let then = if first == last { "the same" } else { last };
+    (!first.is_empty()).then(|| format!("that has {first}, and {later} later {then}"))
+}
