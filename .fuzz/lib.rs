@@ -4,17 +4,38 @@ use lancet::{BuildOptions, Kind, RunOptions, Target};
 
 /// Nothing may panic or hang, and the compiler's checks of its own work must pass. The length chooses the options.
 pub fn exercise(kind: Kind, bytes: &[u8]) {
-    let mut options = BuildOptions::default().kind(kind).verify(true).level((bytes.len() % 3) as u8);
+    let mut options = BuildOptions::default()
+        .kind(kind)
+        .verify(true)
+        .level((bytes.len() % 3) as u8);
     if matches!(kind, Kind::Lance | Kind::While) {
-        options = options.target([Target::Mace, Target::Rv32, Target::Jouette, Target::UMachine][bytes.len() % 4]);
+        options = options.target(
+            [
+                Target::Mace,
+                Target::Rv32,
+                Target::Jouette,
+                Target::UMachine,
+            ][bytes.len() % 4],
+        );
     }
     let build = lancet::build("fuzzed", bytes, &options);
     assert_eq!(build.has_errors(), build.program().is_none());
     for diagnostic in build.diagnostics() {
-        assert!(!diagnostic.render(build.source()).starts_with("error: the compiler "), "{diagnostic}");
+        assert!(
+            !diagnostic
+                .render(build.source())
+                .starts_with("error: the compiler "),
+            "{diagnostic}"
+        );
     }
     if let Some(program) = build.program() {
         let limit = RunOptions::default().max_steps(2000);
-        program.run(&limit, &mut "3 -1 2.5 word".as_bytes(), &mut std::io::sink()).expect("the streams cannot fail");
+        program
+            .run(
+                &limit,
+                &mut "3 -1 2.5 word".as_bytes(),
+                &mut std::io::sink(),
+            )
+            .expect("the streams cannot fail");
     }
 }

@@ -22,9 +22,14 @@ const RUNS: &[(&str, &str, &[&str])] = &[
 ];
 
 fn main() {
-    let filter = env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
+    let filter = env::args()
+        .skip(1)
+        .find(|word| !word.starts_with('-'))
+        .unwrap_or_default();
     let scratch = tempfile::tempdir().expect("a scratch folder is needed");
-    let bench = Bench { scratch: scratch.path() };
+    let bench = Bench {
+        scratch: scratch.path(),
+    };
     for &(name, extension, options) in RUNS.iter().filter(|(name, ..)| name.contains(&filter)) {
         bench.workloads(name, extension, options);
     }
@@ -34,7 +39,10 @@ fn main() {
         ("compile", Bench::compile),
         ("mark", Bench::mark),
     ];
-    others.iter().filter(|(name, _)| name.contains(&filter)).for_each(|(_, measure)| measure(&bench));
+    others
+        .iter()
+        .filter(|(name, _)| name.contains(&filter))
+        .for_each(|(_, measure)| measure(&bench));
 }
 
 struct Bench<'a> {
@@ -43,7 +51,8 @@ struct Bench<'a> {
 
 impl Bench<'_> {
     fn workloads(&self, name: &str, extension: &str, options: &[&str]) {
-        let folder = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/workloads")).unwrap();
+        let folder =
+            fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/workloads")).unwrap();
         let mut programs: Vec<PathBuf> = folder.map(|entry| entry.unwrap().path()).collect();
         programs.retain(|path| path.extension().is_some_and(|own| own == extension));
         programs.sort();
@@ -51,29 +60,68 @@ impl Bench<'_> {
         for program in &programs {
             let beside = |extension| fs::read_to_string(program.with_extension(extension));
             let (input, output) = (beside("in").unwrap(), beside("out").unwrap());
-            let native = self.native(&beside("c").unwrap_or_else(|_| lance_as_c(&beside("src").unwrap())));
-            let ours = best_seconds(Command::new(LANCET).arg("run").arg(program).args(options), &input, &output, 3);
+            let native =
+                self.native(&beside("c").unwrap_or_else(|_| lance_as_c(&beside("src").unwrap())));
+            let ours = best_seconds(
+                Command::new(LANCET).arg("run").arg(program).args(options),
+                &input,
+                &output,
+                3,
+            );
             let theirs = best_seconds(&mut Command::new(native), &input, &output, 3);
-            product *= row(&format!("{name} {}", program.file_stem().unwrap().display()), ours, theirs);
+            product *= row(
+                &format!("{name} {}", program.file_stem().unwrap().display()),
+                ours,
+                theirs,
+            );
         }
-        println!("{name}: geometric mean {:.2}\n", product.powf(1.0 / programs.len() as f64));
+        println!(
+            "{name}: geometric mean {:.2}\n",
+            product.powf(1.0 / programs.len() as f64)
+        );
     }
 
     /// Compiling and running the factorial, beside a C program that does nothing.
     fn start(&self) {
         let factorial = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/factorial.src");
-        let ours = best_seconds(Command::new(LANCET).arg("run").arg(factorial), "5", "120\n", 300);
-        row("start", ours, best_seconds(&mut Command::new(self.native("int main(void) { return 0; }")), "", "", 300));
+        let ours = best_seconds(
+            Command::new(LANCET).arg("run").arg(factorial),
+            "5",
+            "120\n",
+            300,
+        );
+        row(
+            "start",
+            ours,
+            best_seconds(
+                &mut Command::new(self.native("int main(void) { return 0; }")),
+                "",
+                "",
+                300,
+            ),
+        );
     }
 
     fn print(&self) {
         let text = "int i; while (i < 5000000) { write(i); i = i + 1; }";
         let output: String = (0..5_000_000).map(|number| format!("{number}\n")).collect();
-        let ours = best_seconds(Command::new(LANCET).arg("run").arg(self.file("print.src", text)), "", &output, 3);
+        let ours = best_seconds(
+            Command::new(LANCET)
+                .arg("run")
+                .arg(self.file("print.src", text)),
+            "",
+            &output,
+            3,
+        );
         row(
             "print 5,000,000 lines",
             ours,
-            best_seconds(&mut Command::new(self.native(&lance_as_c(text))), "", &output, 3),
+            best_seconds(
+                &mut Command::new(self.native(&lance_as_c(text))),
+                "",
+                &output,
+                3,
+            ),
         );
     }
 
@@ -89,13 +137,28 @@ impl Bench<'_> {
             })
             .collect();
         let text = format!("int a, b, c, v[8];\nread(a);\n{statements}write(b + c + v[a & 7]);\n");
-        let (source, twin, output) =
-            (self.file("long.src", &text), self.file("long.c", &lance_as_c(&text)), self.scratch.join("long.s"));
-        let theirs =
-            best_seconds(Command::new("gcc").args(["-w", "-O0", "-S", "-o"]).args([&output, &twin]), "", "", 1);
+        let (source, twin, output) = (
+            self.file("long.src", &text),
+            self.file("long.c", &lance_as_c(&text)),
+            self.scratch.join("long.s"),
+        );
+        let theirs = best_seconds(
+            Command::new("gcc")
+                .args(["-w", "-O0", "-S", "-o"])
+                .args([&output, &twin]),
+            "",
+            "",
+            1,
+        );
         for level in ["-O0", "-O1", "-O2"] {
-            let ours =
-                best_seconds(Command::new(LANCET).args(["build", level, "-o"]).args([&output, &source]), "", "", 5);
+            let ours = best_seconds(
+                Command::new(LANCET)
+                    .args(["build", level, "-o"])
+                    .args([&output, &source]),
+                "",
+                "",
+                5,
+            );
             row(&format!("compile {level}"), ours, theirs);
         }
     }
@@ -104,19 +167,34 @@ impl Bench<'_> {
     fn mark(&self) {
         fs::create_dir(self.scratch.join("cases")).unwrap();
         for n in 0..10_000 {
-            self.file(&format!("cases/{n}.asm"), &format!(".text\nREAD R1 0\nADDI R1 R1 #{n}\nWRITE R1 0\nHALT\n"));
+            self.file(
+                &format!("cases/{n}.asm"),
+                &format!(".text\nREAD R1 0\nADDI R1 R1 #{n}\nWRITE R1 0\nHALT\n"),
+            );
             self.file(&format!("cases/{n}.in"), "1");
             self.file(&format!("cases/{n}.out"), &format!("{}\n", n + 1));
         }
         let mut command = Command::new(LANCET);
-        let seconds =
-            best_seconds(command.arg("test").arg(self.scratch.join("cases")), "", "10000 passed, 0 failed\n", 3);
+        let seconds = best_seconds(
+            command.arg("test").arg(self.scratch.join("cases")),
+            "",
+            "10000 passed, 0 failed\n",
+            3,
+        );
         println!("{:34} {:9.2} ms", "mark 10,000 cases", seconds * 1e3);
     }
 
     fn native(&self, c: &str) -> PathBuf {
         let program = self.scratch.join("native");
-        let flags = ["-w", "-O2", "-fwrapv", "-ffp-contract=off", "-xc", "-", "-o"];
+        let flags = [
+            "-w",
+            "-O2",
+            "-fwrapv",
+            "-ffp-contract=off",
+            "-xc",
+            "-",
+            "-o",
+        ];
         best_seconds(Command::new("gcc").args(flags).arg(&program), c, "", 1);
         program
     }
@@ -136,17 +214,34 @@ fn lance_as_c(lance: &str) -> String {
 fn best_seconds(command: &mut Command, input: &str, expected: &str, runs: usize) -> f64 {
     let once = |_| {
         let start = Instant::now();
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("the benchmark needs gcc");
-        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .expect("the benchmark needs gcc");
+        child
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(input.as_bytes())
+            .unwrap();
         let done = child.wait_with_output().unwrap();
         let seconds = start.elapsed().as_secs_f64();
-        assert!(done.status.success() && done.stdout == expected.as_bytes(), "wrong result from {command:?}");
+        assert!(
+            done.status.success() && done.stdout == expected.as_bytes(),
+            "wrong result from {command:?}"
+        );
         seconds
     };
     (0..runs).map(once).fold(f64::INFINITY, f64::min)
 }
 
 fn row(name: &str, ours: f64, theirs: f64) -> f64 {
-    println!("{name:34} {:9.2} ms   gcc {:9.2} ms   ratio {:7.3}", ours * 1e3, theirs * 1e3, ours / theirs);
+    println!(
+        "{name:34} {:9.2} ms   gcc {:9.2} ms   ratio {:7.3}",
+        ours * 1e3,
+        theirs * 1e3,
+        ours / theirs
+    );
     ours / theirs
 }

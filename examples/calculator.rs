@@ -7,7 +7,12 @@ use std::error::Error;
 use lancet::ir::{Builder, Operand, Operator, Program};
 use lancet::{BuildOptions, Diagnostic, RunOptions, Source, Span, Target};
 
-const TARGETS: [Target; 4] = [Target::Mace, Target::Rv32, Target::Jouette, Target::UMachine];
+const TARGETS: [Target; 4] = [
+    Target::Mace,
+    Target::Rv32,
+    Target::Jouette,
+    Target::UMachine,
+];
 
 fn main() -> Result<(), Box<dyn Error>> {
     for target in TARGETS {
@@ -23,8 +28,14 @@ fn run(text: &str, input: &str, target: Target) -> Result<String, Box<dyn Error>
     if let Some(first) = diagnostics.first() {
         return Err(first.render(&source).into());
     }
-    let build = lancet::build_ir(program, source, &BuildOptions::default().target(target).level(2));
-    let program = build.program().ok_or_else(|| build.diagnostics()[0].render(build.source()))?;
+    let build = lancet::build_ir(
+        program,
+        source,
+        &BuildOptions::default().target(target).level(2),
+    );
+    let program = build
+        .program()
+        .ok_or_else(|| build.diagnostics()[0].render(build.source()))?;
     let mut output = Vec::new();
     program.run(&RunOptions::default(), &mut input.as_bytes(), &mut output)?;
     Ok(String::from_utf8(output)?)
@@ -81,5 +92,10 @@ fn it_runs_on_every_machine_and_explains_mistakes() {
     for target in TARGETS {
         assert_eq!(run("? 1 - 7 * .  9 2 / .", "7", target).unwrap(), "42\n4\n");
     }
-    assert!(run("1 +", "", Target::Mace).unwrap_err().to_string().contains("sum.rpn:1:3"));
+    assert!(
+        run("1 +", "", Target::Mace)
+            .unwrap_err()
+            .to_string()
+            .contains("sum.rpn:1:3")
+    );
 }

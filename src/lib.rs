@@ -54,5 +54,8 @@ pub use codegen::Target;
 pub use engine::Engine;
 pub use lang::lance::Dialect;
 pub use machine::{Fault, FaultKind};
-pub use pipeline::{Build, BuildOptions, Failure, Kind, Outcome, Program, RunOptions, Stage, Status, build, build_ir};
+pub use pipeline::{
+    Build, BuildOptions, Failure, Kind, Outcome, Program, RunOptions, Stage, Status, build,
+    build_ir,
+};
 pub use source::{Diagnostic, Listing, Position, Severity, Source, Span};

@@ -10,9 +10,12 @@ use common::{files_in, project_path};
 /// The transcript of a session on an example, with the errors after it.
 fn session(example: &str, options: &str, commands: &str) -> String {
     let path = project_path("examples").join(example);
-    let [text, input] = [path.clone(), path.with_extension("in")].map(|path| fs::read_to_string(path).unwrap());
-    let done = Folder::with(&[(example, &text), ("in", &input)])
-        .lancet(&format!("debug {example} --input in {options}"), &commands.replace("; ", "\n"));
+    let [text, input] =
+        [path.clone(), path.with_extension("in")].map(|path| fs::read_to_string(path).unwrap());
+    let done = Folder::with(&[(example, &text), ("in", &input)]).lancet(
+        &format!("debug {example} --input in {options}"),
+        &commands.replace("; ", "\n"),
+    );
     assert_eq!(done.status, 0);
     done.stdout + &done.stderr
 }
@@ -53,25 +56,56 @@ fn mistakes_are_explained() {
 
 #[test]
 fn a_fault_leaves_the_state_intact_and_input_is_replayed() {
-    let folder = Folder::with(&[("a.src", "int a, b;\nread(a);\nwrite(a);\nb = a - 7;\nwrite(a / b);")]);
-    insta::assert_snapshot!(folder.lancet("debug a.src", "continue\n7\ninfo variables\nrc\nc\nwhy b\n").stdout);
+    let folder = Folder::with(&[(
+        "a.src",
+        "int a, b;\nread(a);\nwrite(a);\nb = a - 7;\nwrite(a / b);",
+    )]);
+    insta::assert_snapshot!(
+        folder
+            .lancet("debug a.src", "continue\n7\ninfo variables\nrc\nc\nwhy b\n")
+            .stdout
+    );
 }
 
 #[test]
 fn checks_say_what_is_wrong() {
     let cases = [
-        ("a.asm", ".text\nADDI R2 R1 #0\nSTORE R2 100\nLOAD R3 100\nWRITE R3 0\nHALT", "unset-read"),
+        (
+            "a.asm",
+            ".text\nADDI R2 R1 #0\nSTORE R2 100\nLOAD R3 100\nWRITE R3 0\nHALT",
+            "unset-read",
+        ),
         ("b.asm", ".text\nBEQ end\nend: HALT", "unset-read"),
-        ("a.s", "_start: lw a0, -4(sp)\nbeqz a0, _start", "unset-read"),
+        (
+            "a.s",
+            "_start: lw a0, -4(sp)\nbeqz a0, _start",
+            "unset-read",
+        ),
         ("a.ass", "ADDI R1,R0,5\nHALT", "unset-read"),
-        ("b.ass", "MOVIR R1,2.5\nADDI R2,R1,0\nWR R2\nHALT", "type-error"),
-        ("a.mp", "program p; var a, b: integer;\nbegin\n  b := a;\n  write(b); a := 1\nend.", "unset-read"),
-        ("a.src", "int v[4], i;\nwhile (i <= 4) {\n  v[i] = i;\n  i = i + 1;\n}", "out-of-bounds"),
+        (
+            "b.ass",
+            "MOVIR R1,2.5\nADDI R2,R1,0\nWR R2\nHALT",
+            "type-error",
+        ),
+        (
+            "a.mp",
+            "program p; var a, b: integer;\nbegin\n  b := a;\n  write(b); a := 1\nend.",
+            "unset-read",
+        ),
+        (
+            "a.src",
+            "int v[4], i;\nwhile (i <= 4) {\n  v[i] = i;\n  i = i + 1;\n}",
+            "out-of-bounds",
+        ),
     ];
     let mut all = String::new();
     for (name, text, kind) in cases {
         let folder = Folder::with(&[(name, text)]);
-        assert_eq!(folder.report(&format!("--check {name}"), "").1["fault"]["kind"], kind, "{name}");
+        assert_eq!(
+            folder.report(&format!("--check {name}"), "").1["fault"]["kind"],
+            kind,
+            "{name}"
+        );
         all += &folder.lancet(&format!("run --check {name}"), "").stderr;
     }
     insta::assert_snapshot!(all);
@@ -79,12 +113,24 @@ fn checks_say_what_is_wrong() {
 
 #[test]
 fn a_subscript_is_checked_even_where_its_address_wraps_back_into_the_array() {
-    let folder = Folder::with(&[("a.src", "int v[4], i;\nread(i);\nv[1] = 5;\nwrite(0 * v[i + 1]);")]);
-    for (target, level) in
-        ["mace", "rv32", "jouette", "umachine"].into_iter().flat_map(|target| [(target, 0), (target, 2)])
+    let folder = Folder::with(&[(
+        "a.src",
+        "int v[4], i;\nread(i);\nv[1] = 5;\nwrite(0 * v[i + 1]);",
+    )]);
+    for (target, level) in ["mace", "rv32", "jouette", "umachine"]
+        .into_iter()
+        .flat_map(|target| [(target, 0), (target, 2)])
     {
-        let fault = &folder.report(&format!("a.src --check --target {target} -O{level}"), "1073741824").1["fault"];
-        assert_eq!(fault["message"], "index 1073741825 is outside `v`, which has 4 elements");
+        let fault = &folder
+            .report(
+                &format!("a.src --check --target {target} -O{level}"),
+                "1073741824",
+            )
+            .1["fault"];
+        assert_eq!(
+            fault["message"],
+            "index 1073741825 is outside `v`, which has 4 elements"
+        );
         assert_eq!(fault["line"], 4);
     }
 }
@@ -96,25 +142,36 @@ fn checks_raise_no_false_alarm() {
             "a.ass",
             "XOR R0,R0,R0\nMULI R1,R1,0\nSTORE R5,R0,0\nLOAD R6,R0,0\nADD R7,R0,R6\nADDR R2,R0,R1\nWRR R2\nHALT\nDATA 0",
         ),
-        ("a.uc", "PUSH D3\nMOV SP D3\nMOV -1(D3) D4\nPOP D3\nPRTR\nHLT"),
+        (
+            "a.uc",
+            "PUSH D3\nMOV SP D3\nMOV -1(D3) D4\nPOP D3\nPRTR\nHLT",
+        ),
         (
             "a.s",
             "_start: sw s0, -4(sp); lw s1, -4(sp); mv s2, s1; sb s2, 0(sp); lw a0, x; li a7, 93; ecall; .data; x: .space 4",
         ),
-        ("a.asm", ".data x: .space 1 .text SUB R2 R2 R2 XPSW R1 0 XPSW R1 0 BEQ end end: LOAD R3 x WRITE R3 0 HALT"),
+        (
+            "a.asm",
+            ".data x: .space 1 .text SUB R2 R2 R2 XPSW R1 0 XPSW R1 0 BEQ end end: LOAD R3 x WRITE R3 0 HALT",
+        ),
     ];
     for (name, text) in idioms {
         assert_eq!(
-            Folder::with(&[(name, text)]).report(&format!("--check {name}"), "").1["status"],
+            Folder::with(&[(name, text)])
+                .report(&format!("--check {name}"), "")
+                .1["status"],
             "halted",
             "{name}"
         );
     }
     let is_program = |path: &&std::path::PathBuf| {
-        path.with_extension("in").exists() && !["in", "out"].contains(&path.extension().unwrap().to_str().unwrap())
+        path.with_extension("in").exists()
+            && !["in", "out"].contains(&path.extension().unwrap().to_str().unwrap())
     };
-    for (path, level) in
-        files_in("examples").iter().filter(is_program).flat_map(|path| ["-O0", "-O1", "-O2"].map(|level| (path, level)))
+    for (path, level) in files_in("examples")
+        .iter()
+        .filter(is_program)
+        .flat_map(|path| ["-O0", "-O1", "-O2"].map(|level| (path, level)))
     {
         let mut command = assert_cmd::cargo_bin_cmd!("lancet");
         command
@@ -132,10 +189,12 @@ fn the_debugger_of_acse_2() {
     let text = "_start: li a0, -7\ncall f\nebreak\nlui t0, 0x12\nli a7, 93\necall\nf: sw a0, 0(sp)\nbeqz a0, f\nret";
     let folder = Folder::with(&[("a.s", text)]);
     assert_eq!(folder.lancet("asrv32im a.s", "").status, 0);
-    let commands =
-        "b 0x1018\nb 4112\nbl\nbr 1\nbr 5\n\nu 0x1000 11\nd 0x1020 18\nd 0 0\nd 1\ns\ns\nn\ncontinue\nc\nwhat\nc\n";
+    let commands = "b 0x1018\nb 4112\nbl\nbr 1\nbr 5\n\nu 0x1000 11\nd 0x1020 18\nd 0 0\nd 1\ns\ns\nn\ncontinue\nc\nwhat\nc\n";
     let done = folder.lancet("simrv32im -dx output.o", commands);
-    assert!(done.status == 249 && done.stdout.starts_with("Debugger commands"), "{done:?}");
+    assert!(
+        done.status == 249 && done.stdout.starts_with("Debugger commands"),
+        "{done:?}"
+    );
     insta::assert_snapshot!(done.stderr);
     assert_eq!(folder.lancet("simrv32im -dx output.o", "s\n").status, 0);
 }

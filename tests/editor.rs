@@ -24,20 +24,36 @@ impl Peer {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        Self { replies: BufReader::new(process.stdout.take().unwrap()), process, passed: Vec::new() }
+        Self {
+            replies: BufReader::new(process.stdout.take().unwrap()),
+            process,
+            passed: Vec::new(),
+        }
     }
 
     fn send(&mut self, message: &Value) {
         let text = message.to_string();
-        write!(self.process.stdin.as_ref().unwrap(), "Content-Length: {}\r\n\r\n{text}", text.len()).unwrap();
+        write!(
+            self.process.stdin.as_ref().unwrap(),
+            "Content-Length: {}\r\n\r\n{text}",
+            text.len()
+        )
+        .unwrap();
     }
 
     fn wait_for(&mut self, field: &str, value: impl Into<Value>) -> Value {
         let value = value.into();
         loop {
-            let head: Vec<String> =
-                (&mut self.replies).lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
-            let length = head[0].strip_prefix("Content-Length: ").unwrap().parse().unwrap();
+            let head: Vec<String> = (&mut self.replies)
+                .lines()
+                .map(Result::unwrap)
+                .take_while(|line| !line.is_empty())
+                .collect();
+            let length = head[0]
+                .strip_prefix("Content-Length: ")
+                .unwrap()
+                .parse()
+                .unwrap();
             let message: Value = serde_json::from_reader((&mut self.replies).take(length)).unwrap();
             if message[field] == value {
                 return message;
@@ -62,17 +78,22 @@ impl Lsp {
         let mut lsp = Self(Peer::start("lsp"), format!("file:///{name}"));
         lsp.request("initialize", json!({"capabilities": {}}));
         lsp.notify("initialized", json!({}));
-        lsp.notify("textDocument/didOpen", json!({"textDocument": {"uri": lsp.1, "text": text, "version": 1}}));
+        lsp.notify(
+            "textDocument/didOpen",
+            json!({"textDocument": {"uri": lsp.1, "text": text, "version": 1}}),
+        );
         let diagnostics = lsp.diagnostics();
         (lsp, diagnostics)
     }
 
     fn notify(&mut self, method: &str, params: Value) {
-        self.0.send(&json!({"jsonrpc": "2.0", "method": method, "params": params}));
+        self.0
+            .send(&json!({"jsonrpc": "2.0", "method": method, "params": params}));
     }
 
     fn request(&mut self, method: &str, params: Value) -> Value {
-        self.0.send(&json!({"jsonrpc": "2.0", "id": 1, "method": method, "params": params}));
+        self.0
+            .send(&json!({"jsonrpc": "2.0", "id": 1, "method": method, "params": params}));
         self.0.wait_for("id", 1)
     }
 
@@ -86,11 +107,19 @@ impl Lsp {
     }
 
     fn hover(&mut self, position: [u32; 2]) -> String {
-        self.at("hover", position)["contents"]["value"].as_str().unwrap().to_owned()
+        self.at("hover", position)["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .to_owned()
     }
 
     fn references(&mut self, position: [u32; 2]) -> Vec<[u64; 2]> {
-        self.at("references", position).as_array().unwrap().iter().map(start).collect()
+        self.at("references", position)
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(start)
+            .collect()
     }
 }
 
@@ -100,22 +129,48 @@ fn start(located: &Value) -> [u64; 2] {
 
 #[test]
 fn positions_count_utf_16_and_diagnostics_follow_edits() {
-    let (mut lsp, diagnostics) = Lsp::with("a.src", "/* é😀 */ int total[4];\r\n/* 😀 */ write(totl[0]);");
-    let error = diagnostics.as_array().unwrap().iter().find(|each| each["severity"] == 1).unwrap();
-    assert_eq!((start(error), &error["message"]), ([1, 15], &json!("`totl` is not declared\ndid you mean `total`?")));
+    let (mut lsp, diagnostics) = Lsp::with(
+        "a.src",
+        "/* é😀 */ int total[4];\r\n/* 😀 */ write(totl[0]);",
+    );
+    let error = diagnostics
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|each| each["severity"] == 1)
+        .unwrap();
+    assert_eq!(
+        (start(error), &error["message"]),
+        (
+            [1, 15],
+            &json!("`totl` is not declared\ndid you mean `total`?")
+        )
+    );
 
     let text = "/* é😀 */ int total[4];\r\n/* 😀\n */ write(total[0]);";
-    lsp.notify("textDocument/didChange", json!({"textDocument": {"uri": lsp.1}, "contentChanges": [{"text": text}]}));
+    lsp.notify(
+        "textDocument/didChange",
+        json!({"textDocument": {"uri": lsp.1}, "contentChanges": [{"text": text}]}),
+    );
     assert_eq!(lsp.diagnostics(), json!([]));
     assert_eq!(start(&lsp.at("definition", [2, 11])), [0, 14]);
     assert_eq!(lsp.hover([0, 14]), "```\nint total[4]\n```");
     let tokens = lsp.at("semanticTokens/full", [0, 0])["data"].take();
     assert_eq!(
         tokens.as_array().unwrap()[..30],
-        [0, 0, 9, 0, 0, 0, 10, 3, 1, 0, 0, 4, 5, 4, 0, 0, 6, 1, 2, 0, 1, 0, 5, 0, 0, 1, 0, 3, 0, 0]
+        [
+            0, 0, 9, 0, 0, 0, 10, 3, 1, 0, 0, 4, 5, 4, 0, 0, 6, 1, 2, 0, 1, 0, 5, 0, 0, 1, 0, 3, 0,
+            0
+        ]
     );
-    assert_eq!([lsp.at("hover", [99, 0]), lsp.at("hover", [2, 999])], [Value::Null, Value::Null]);
-    assert_eq!(lsp.request("workspace/symbol", json!({}))["error"]["code"], -32601);
+    assert_eq!(
+        [lsp.at("hover", [99, 0]), lsp.at("hover", [2, 999])],
+        [Value::Null, Value::Null]
+    );
+    assert_eq!(
+        lsp.request("workspace/symbol", json!({}))["error"]["code"],
+        -32601
+    );
     lsp.request("shutdown", Value::Null);
     lsp.notify("exit", Value::Null);
     assert!(lsp.0.process.wait().unwrap().success());
@@ -129,20 +184,37 @@ fn names_follow_the_scopes_of_upascal() {
     assert_eq!(lsp.references([1, 4]), [[1, 4], [4, 6], [4, 16]]);
     assert!(lsp.hover([3, 12]).contains("x: float"));
     let offered = lsp.at("completion", [4, 6]).to_string();
-    assert!(["\"q\"", "\"x\"", "\"repeat\""].iter().all(|label| offered.contains(label)), "{offered}");
+    assert!(
+        ["\"q\"", "\"x\"", "\"repeat\""]
+            .iter()
+            .all(|label| offered.contains(label)),
+        "{offered}"
+    );
 }
 
 #[test]
 fn every_other_language_has_hover_and_references() {
     for (name, text, hover) in [
         ("a.w", "a := 1;\nwrite(a)", "int a"),
-        ("a.asm", "ADDI R1 R0 #1\na: BT a", "d = a + n\n\nFlags: sets N, Z, V and C\n\nEncoding: `0x40200001`"),
-        ("a.s", "li a0, 0x12345\na: j  a", "Encoding: `0x00012537 0x34550513`"),
+        (
+            "a.asm",
+            "ADDI R1 R0 #1\na: BT a",
+            "d = a + n\n\nFlags: sets N, Z, V and C\n\nEncoding: `0x40200001`",
+        ),
+        (
+            "a.s",
+            "li a0, 0x12345\na: j  a",
+            "Encoding: `0x00012537 0x34550513`",
+        ),
         ("a.ass", "halt\na:JMP A", "HALT"),
         ("a.uc", "HLT\nBR    L1\nL1:", "HLT"),
     ] {
         let (mut lsp, _) = Lsp::with(name, text);
-        assert!(lsp.hover([0, 0]).contains(hover), "{name}: {}", lsp.hover([0, 0]));
+        assert!(
+            lsp.hover([0, 0]).contains(hover),
+            "{name}: {}",
+            lsp.hover([0, 0])
+        );
         assert_eq!(lsp.references([1, 6]).len(), 2, "{name}");
     }
 }
@@ -152,42 +224,83 @@ struct Dap(Peer);
 impl Dap {
     fn launch(path: &std::path::Path, input: &str, breakpoints: Value) -> Self {
         let mut dap = Self(Peer::start("dap"));
-        assert_eq!(dap.request("initialize", json!({}))["supportsStepBack"], true);
+        assert_eq!(
+            dap.request("initialize", json!({}))["supportsStepBack"],
+            true
+        );
         dap.request("launch", json!({"program": path, "input": input}));
         dap.0.wait_for("event", "initialized");
-        dap.request("setBreakpoints", json!({"source": {"path": path}, "breakpoints": breakpoints}));
+        dap.request(
+            "setBreakpoints",
+            json!({"source": {"path": path}, "breakpoints": breakpoints}),
+        );
         dap
     }
 
     fn request(&mut self, command: &str, arguments: Value) -> Value {
-        self.0.send(&json!({"seq": 1, "type": "request", "command": command, "arguments": arguments}));
+        self.0.send(
+            &json!({"seq": 1, "type": "request", "command": command, "arguments": arguments}),
+        );
         let mut response = self.0.wait_for("command", command);
-        if response["success"] == true { response["body"].take() } else { response["message"].take() }
+        if response["success"] == true {
+            response["body"].take()
+        } else {
+            response["message"].take()
+        }
     }
 
     /// Why the program next stops, and at which line.
     fn go(&mut self, command: &str) -> String {
         self.request(command, json!({}));
         let reason = self.0.wait_for("event", "stopped")["body"]["reason"].take();
-        format!("{} {}", reason.as_str().unwrap(), self.request("stackTrace", json!({}))["stackFrames"][0]["line"])
+        format!(
+            "{} {}",
+            reason.as_str().unwrap(),
+            self.request("stackTrace", json!({}))["stackFrames"][0]["line"]
+        )
     }
 }
 
 #[test]
 fn the_adapter_steps_both_ways_and_prints_once() {
-    let folder = Folder::with(&[("a.src", "int n;\nread(n);\nwhile (n) {\nwrite(n);\nn = n - 1;\n}")]);
-    let mut dap = Dap::launch(&folder.0.path().join("a.src"), "3", json!([{"line": 4, "condition": "n == 2"}]));
-    let stops = ["configurationDone", "next", "stepBack", "reverseContinue", "continue"].map(|command| dap.go(command));
+    let folder = Folder::with(&[(
+        "a.src",
+        "int n;\nread(n);\nwhile (n) {\nwrite(n);\nn = n - 1;\n}",
+    )]);
+    let mut dap = Dap::launch(
+        &folder.0.path().join("a.src"),
+        "3",
+        json!([{"line": 4, "condition": "n == 2"}]),
+    );
+    let stops = [
+        "configurationDone",
+        "next",
+        "stepBack",
+        "reverseContinue",
+        "continue",
+    ]
+    .map(|command| dap.go(command));
     assert_eq!(stops[..3], ["breakpoint 4", "step 5", "breakpoint 4"]);
-    assert!(stops[3].starts_with("entry") && stops[4] == "breakpoint 4", "{stops:?}");
+    assert!(
+        stops[3].starts_with("entry") && stops[4] == "breakpoint 4",
+        "{stops:?}"
+    );
     let scope = dap.request("scopes", json!({"frameId": 0}))["scopes"][0].take();
     let variable = dap.request("variables", scope)["variables"][0].take();
     assert_eq!([&variable["name"], &variable["value"]], ["n", "2"]);
-    assert_eq!(dap.request("evaluate", json!({"expression": "n * 21"}))["result"], "42");
+    assert_eq!(
+        dap.request("evaluate", json!({"expression": "n * 21"}))["result"],
+        "42"
+    );
     dap.request("continue", json!({}));
     dap.0.wait_for("event", "terminated");
     assert_eq!(
-        String::from_iter(dap.0.passed.iter().filter_map(|message| message["body"]["output"].as_str())),
+        String::from_iter(
+            dap.0
+                .passed
+                .iter()
+                .filter_map(|message| message["body"]["output"].as_str())
+        ),
         "3\n2\n1\n"
     );
 }
@@ -197,18 +310,33 @@ fn the_adapter_takes_a_version_of_acse() {
     let folder = Folder::with(&[("a.asm", "ADDI R1 R0 #010 WRITE R1 0 HALT")]);
     let mut dap = Dap(Peer::start("dap"));
     dap.request("initialize", json!({}));
-    dap.request("launch", json!({"program": folder.0.path().join("a.asm"), "std": "1.1"}));
+    dap.request(
+        "launch",
+        json!({"program": folder.0.path().join("a.asm"), "std": "1.1"}),
+    );
     dap.request("configurationDone", json!({}));
     assert_eq!(dap.0.wait_for("event", "output")["body"]["output"], "10\n");
 }
 
 #[test]
 fn the_adapter_stops_at_a_fault_or_when_asked_and_explains_a_failed_launch() {
-    let folder = Folder::with(&[("a.src", "int n;\nread(n);\nwhile (1 / n) { }"), ("wrong.src", "write(")]);
+    let folder = Folder::with(&[
+        ("a.src", "int n;\nread(n);\nwhile (1 / n) { }"),
+        ("wrong.src", "write("),
+    ]);
     let path = folder.0.path().join("a.src");
-    assert_eq!(Dap::launch(&path, "0", json!([])).go("configurationDone"), "exception 3");
+    assert_eq!(
+        Dap::launch(&path, "0", json!([])).go("configurationDone"),
+        "exception 3"
+    );
     let mut dap = Dap::launch(&path, "1", json!([]));
     dap.request("configurationDone", json!({}));
     assert!(dap.go("pause").starts_with("pause"));
-    assert_eq!(dap.request("launch", json!({"program": folder.0.path().join("wrong.src")})), "the program has errors");
+    assert_eq!(
+        dap.request(
+            "launch",
+            json!({"program": folder.0.path().join("wrong.src")})
+        ),
+        "the program has errors"
+    );
 }

@@ -14,8 +14,17 @@ fn json_in(folder: &Folder, name: &str) -> Value {
 #[test]
 fn the_projects_own_cases_pass() {
     let mut command = assert_cmd::cargo_bin_cmd!("lancet");
-    let done = Folder::with(&[]).finish(command.arg("test").arg(common::project_path("tests/cases/ucode")), "");
-    assert_eq!((done.status, done.stdout.contains(" passed, 0 failed")), (0, true), "{done:?}");
+    let done = Folder::with(&[]).finish(
+        command
+            .arg("test")
+            .arg(common::project_path("tests/cases/ucode")),
+        "",
+    );
+    assert_eq!(
+        (done.status, done.stdout.contains(" passed, 0 failed")),
+        (0, true),
+        "{done:?}"
+    );
 }
 
 #[test]
@@ -44,12 +53,23 @@ fn each_way_of_failing_is_explained() {
 
 #[test]
 fn finding_no_case_is_a_failure_and_blessing_makes_cases() {
-    let folder =
-        Folder::with(&[("a.src", DOUBLE), ("a.in", "4"), ("b.src", "write(1 +);"), ("c.src", "int a; write(1 / a);")]);
+    let folder = Folder::with(&[
+        ("a.src", DOUBLE),
+        ("a.in", "4"),
+        ("b.src", "write(1 +);"),
+        ("c.src", "int a; write(1 / a);"),
+    ]);
     assert_eq!(folder.lancet("test .", "").status, 1);
-    assert_eq!(folder.lancet("test . --bless", "").stdout, "blessed 3 programs\n");
     assert_eq!(
-        [folder.read("a.out"), folder.read("b.reject"), folder.read("c.fault")],
+        folder.lancet("test . --bless", "").stdout,
+        "blessed 3 programs\n"
+    );
+    assert_eq!(
+        [
+            folder.read("a.out"),
+            folder.read("b.reject"),
+            folder.read("c.fault")
+        ],
         ["3\n8\n", "1\n", "division by zero\n"]
     );
     assert_eq!(folder.lancet("test .", "").stdout, "3 passed, 0 failed\n");
@@ -64,16 +84,35 @@ fn reports_stay_valid_whatever_is_printed() {
         ("good.uc", "WRT #1\nHLT\n"),
         ("good.out", "1"),
     ]);
-    assert_eq!(folder.lancet("test . --max-steps 100 --junit j.xml --json r.json --gradescope g.json", "").status, 1);
+    assert_eq!(
+        folder
+            .lancet(
+                "test . --max-steps 100 --junit j.xml --json r.json --gradescope g.json",
+                ""
+            )
+            .status,
+        1
+    );
     let xml = folder.read("j.xml");
     assert!(
-        xml.contains("&lt;a&gt;&amp;") && !xml.contains(['\0', '\x0b', '\x1b', '\u{ffff}']) && !xml.contains("&#"),
+        xml.contains("&lt;a&gt;&amp;")
+            && !xml.contains(['\0', '\x0b', '\x1b', '\u{ffff}'])
+            && !xml.contains("&#"),
         "{xml}"
     );
     let (report, gradescope) = (json_in(&folder, "r.json"), json_in(&folder, "g.json"));
     assert_eq!([&report["score"], &report["max_score"]], [1.0, 3.5]);
-    assert_eq!([&gradescope["tests"][0]["status"], &gradescope["tests"][1]["status"]], ["passed", "failed"]);
-    assert_eq!(gradescope["leaderboard"], json!([{"name": "Instructions executed", "value": 102, "order": "asc"}]));
+    assert_eq!(
+        [
+            &gradescope["tests"][0]["status"],
+            &gradescope["tests"][1]["status"]
+        ],
+        ["passed", "failed"]
+    );
+    assert_eq!(
+        gradescope["leaderboard"],
+        json!([{"name": "Instructions executed", "value": 102, "order": "asc"}])
+    );
 }
 
 #[cfg(unix)]
@@ -83,16 +122,26 @@ mod with_a_compiler {
     /// Runs Lancet with `script` as the compiler, in which `lancet` is a command.
     fn with_compiler(folder: &Folder, script: &str, words: &str) -> Done {
         let lancet = env!("CARGO_BIN_EXE_lancet");
-        std::fs::write(folder.0.path().join("student.sh"), format!("lancet() {{ '{lancet}' \"$@\"; }}\n{script}\n"))
-            .unwrap();
+        std::fs::write(
+            folder.0.path().join("student.sh"),
+            format!("lancet() {{ '{lancet}' \"$@\"; }}\n{script}\n"),
+        )
+        .unwrap();
         let mut command = assert_cmd::Command::new(lancet);
-        folder.finish(command.args(words.split_whitespace()).args(["--compiler", "sh student.sh {src} {out}"]), "")
+        folder.finish(
+            command
+                .args(words.split_whitespace())
+                .args(["--compiler", "sh student.sh {src} {out}"]),
+            "",
+        )
     }
 
     #[test]
     fn its_output_is_found_wherever_it_goes_and_a_file_name_stays_text() {
-        let folder =
-            Folder::with(&[("cases/$(touch x); 'a {out}.src", DOUBLE), ("cases/$(touch x); 'a {out}.in", "4")]);
+        let folder = Folder::with(&[
+            ("cases/$(touch x); 'a {out}.src", DOUBLE),
+            ("cases/$(touch x); 'a {out}.in", "4"),
+        ]);
         for to in [
             r#"-o "$2""#,
             r#"-o "$1.asm""#,
@@ -101,7 +150,10 @@ mod with_a_compiler {
             "--emit obj -o output.o",
         ] {
             let done = with_compiler(&folder, &format!("lancet build \"$1\" {to}"), "test cases");
-            assert!(done.stdout.starts_with("1 passed, 0 failed; "), "{to}: {done:?}");
+            assert!(
+                done.stdout.starts_with("1 passed, 0 failed; "),
+                "{to}: {done:?}"
+            );
         }
     }
 
@@ -109,21 +161,41 @@ mod with_a_compiler {
     fn the_time_limit_ends_its_children_too() {
         let folder = Folder::with(&[("a.src", DOUBLE), ("a.in", "4")]);
         let pipe = folder.0.path().join("pipe");
-        assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        assert!(
+            std::process::Command::new("mkfifo")
+                .arg(&pipe)
+                .status()
+                .unwrap()
+                .success()
+        );
         // This read ends only once no process holds the pipe open.
         let reader = std::thread::spawn({
             let pipe = pipe.clone();
             move || std::fs::read_to_string(pipe).unwrap()
         });
-        let script = format!("exec > '{}'; (sleep 30; echo survived) & wait", pipe.display());
-        assert!(with_compiler(&folder, &script, "test a.src --timeout 1").stdout.contains("still running after 1s"));
+        let script = format!(
+            "exec > '{}'; (sleep 30; echo survived) & wait",
+            pipe.display()
+        );
+        assert!(
+            with_compiler(&folder, &script, "test a.src --timeout 1")
+                .stdout
+                .contains("still running after 1s")
+        );
         assert_eq!(reader.join().unwrap(), "");
     }
 
     #[test]
     fn its_output_is_capped() {
-        let done = with_compiler(&Folder::with(&[("a.src", DOUBLE)]), "yes", "test a.src --timeout 60");
-        assert!(done.stdout.contains("the compiler wrote more than 64 MiB"), "{done:?}");
+        let done = with_compiler(
+            &Folder::with(&[("a.src", DOUBLE)]),
+            "yes",
+            "test a.src --timeout 60",
+        );
+        assert!(
+            done.stdout.contains("the compiler wrote more than 64 MiB"),
+            "{done:?}"
+        );
     }
 
     #[test]
@@ -136,11 +208,23 @@ mod with_a_compiler {
             ("class/empty/notes.txt", ""),
             ("class/right/student.sh", &right),
         ]);
-        assert_eq!(with_compiler(&folder, "exit 1", "test a.src --submissions class").status, 1);
-        let rows = ["'=1+1,0,1,0,1,500000000,0,0,", "empty,0,1,0,1,500000000,0,0,", "right,1,0,1,1,6,6,1,"];
+        assert_eq!(
+            with_compiler(&folder, "exit 1", "test a.src --submissions class").status,
+            1
+        );
+        let rows = [
+            "'=1+1,0,1,0,1,500000000,0,0,",
+            "empty,0,1,0,1,500000000,0,0,",
+            "right,1,0,1,1,6,6,1,",
+        ];
         let csv = folder.read("marks.csv");
         assert!(
-            csv.lines().count() == 4 && csv.lines().skip(1).zip(rows).all(|(row, start)| row.starts_with(start)),
+            csv.lines().count() == 4
+                && csv
+                    .lines()
+                    .skip(1)
+                    .zip(rows)
+                    .all(|(row, start)| row.starts_with(start)),
             "{csv}"
         );
     }

@@ -36,5 +36,13 @@ fn warnings_and_faults() {
 
 #[test]
 fn xori_is_exclusive_or() {
-    assert_eq!(output_of("a.ass", "ADDI R1,R0,12\nXORI R1,R1,10\nWR R1\nHALT", &BuildOptions::default(), ""), "6");
+    assert_eq!(
+        output_of(
+            "a.ass",
+            "ADDI R1,R0,12\nXORI R1,R1,10\nWR R1\nHALT",
+            &BuildOptions::default(),
+            ""
+        ),
+        "6"
+    );
 }

@@ -13,7 +13,12 @@ fn output(text: impl AsRef<[u8]>) -> String {
 
 #[test]
 fn the_factorial_compiles_to_the_listing_in_the_manual() {
-    let vasm = common::stages("a.src", MANUAL_FACTORIAL, &BuildOptions::default(), &[Stage::Vasm]);
+    let vasm = common::stages(
+        "a.src",
+        MANUAL_FACTORIAL,
+        &BuildOptions::default(),
+        &[Stage::Vasm],
+    );
     let lines = vasm
         .lines()
         .skip(1)
@@ -33,7 +38,12 @@ fn stages() {
     use Stage::*;
     let text = "int n = 100000, v[4];\nwhile (n > 0) {\n  v[n & 3] = -n % 7; // */\n  n = n / 10;\n}\nwrite(v[0]);\n";
     let all = [Tokens, Ast, Symbols, Ir, Vasm, Cfg, Liveness, Regalloc, Asm];
-    insta::assert_snapshot!(common::stages("a.src", text, &BuildOptions::default(), &all));
+    insta::assert_snapshot!(common::stages(
+        "a.src",
+        text,
+        &BuildOptions::default(),
+        &all
+    ));
 }
 
 #[test]
@@ -81,13 +91,24 @@ fn warnings_and_faults() {
 #[test]
 fn what_acse_1_lacks() {
     let text = "int a = -1, v[2];\nfor (;;) { read(v[a % 2 ^ 1]); break; continue; }\nif (a) {}";
-    insta::assert_snapshot!(transcript("a.src", &BuildOptions::default().dialect(Dialect::Acse1), &[text, "int a;"]));
+    insta::assert_snapshot!(transcript(
+        "a.src",
+        &BuildOptions::default().dialect(Dialect::Acse1),
+        &[text, "int a;"]
+    ));
 }
 
 #[test]
 fn what_acse_2_lacks() {
-    let texts = ["int a = 1;\nif (a) write(a); else if (a) { ; }", "write(7 / 0); write(4294967297);"];
-    insta::assert_snapshot!(transcript("a.src", &BuildOptions::default().dialect(Dialect::Acse2), &texts));
+    let texts = [
+        "int a = 1;\nif (a) write(a); else if (a) { ; }",
+        "write(7 / 0); write(4294967297);",
+    ];
+    insta::assert_snapshot!(transcript(
+        "a.src",
+        &BuildOptions::default().dialect(Dialect::Acse2),
+        &texts
+    ));
 }
 
 #[test]
@@ -103,7 +124,12 @@ fn the_default_dialect_has_for_break_continue_and_more() {
 
 #[test]
 fn for_break_and_continue_are_still_names() {
-    assert_eq!(output("int for, break = 2, continue[2]; for = break; continue[1] = for; write(continue[1]);"), "2\n");
+    assert_eq!(
+        output(
+            "int for, break = 2, continue[2]; for = break; continue[1] = for; write(continue[1]);"
+        ),
+        "2\n"
+    );
 }
 
 #[test]
@@ -118,15 +144,28 @@ fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
         },
         |depth| format!("int a = 1; write({}a);", "!".repeat(depth)),
         |depth| format!("int a = 1; {} write(a);", "if (a) ".repeat(depth)),
-        |depth| format!("int a = 1; {} write(a); {}", "do { ".repeat(depth), "} while (0);".repeat(depth)),
+        |depth| {
+            format!(
+                "int a = 1; {} write(a); {}",
+                "do { ".repeat(depth),
+                "} while (0);".repeat(depth)
+            )
+        },
     ];
-    shapes.into_iter().for_each(|shape| common::check_nesting("a.src", shape));
+    shapes
+        .into_iter()
+        .for_each(|shape| common::check_nesting("a.src", shape));
 }
 
 #[test]
 fn long_chains_are_not_nesting() {
-    assert_eq!(output(format!("int a = 1; write(0{});", " + a * a".repeat(10_000))), "10000\n");
-    let arms: String = (0..5000).map(|value| format!("if (a == {value}) write({value}); else ")).collect();
+    assert_eq!(
+        output(format!("int a = 1; write(0{});", " + a * a".repeat(10_000))),
+        "10000\n"
+    );
+    let arms: String = (0..5000)
+        .map(|value| format!("if (a == {value}) write({value}); else "))
+        .collect();
     assert_eq!(output(format!("int a = 4999; {arms};")), "4999\n");
 }
 

@@ -6,7 +6,12 @@ use common::{ENGINES, output_of, program, run, transcript};
 use lancet::{BuildOptions, FaultKind, RunOptions, Status};
 
 fn object_of(words: impl IntoIterator<Item = u32>) -> Vec<u8> {
-    b"LFCM".iter().copied().chain([0; 16]).chain(words.into_iter().flat_map(u32::to_le_bytes)).collect()
+    b"LFCM"
+        .iter()
+        .copied()
+        .chain([0; 16])
+        .chain(words.into_iter().flat_map(u32::to_le_bytes))
+        .collect()
 }
 
 /// Each vector is one instruction as the original simulator executed it.
@@ -27,17 +32,28 @@ fn the_original_simulators_arithmetic_holds_on_both_engines() {
     for batch in vectors.chunks(100) {
         let (mut code, mut data, mut expected) = (Vec::new(), Vec::new(), String::new());
         for vector in batch {
-            let &[word, a, b, flags_in, result, flags_out] = &vector[..] else { panic!("{vector:?}") };
+            let &[word, a, b, flags_in, result, flags_out] = &vector[..] else {
+                panic!("{vector:?}")
+            };
             let at = (9 * batch.len() + 1 + data.len()) as u32;
             let (r1, r2, r4, destination) = (1 << 21, 2 << 21, 4 << 21, word & 31 << 21);
             // The operands are loaded after the flags are set, so that compiled code holds them itself.
-            code.extend([LOAD | r4 | (at + 2), XPSW | r4, LOAD | r1 | at, LOAD | r2 | (at + 1), word]);
+            code.extend([
+                LOAD | r4 | (at + 2),
+                XPSW | r4,
+                LOAD | r1 | at,
+                LOAD | r2 | (at + 1),
+                word,
+            ]);
             code.extend([0x8400_0000 | r4, XPSW | r4, WRITE | destination, WRITE | r4]);
             data.extend([a, b, flags_in]);
             expected += &format!("{}\n{flags_out}\n", result as i32);
         }
-        let program =
-            program("vectors.o", object_of(code.into_iter().chain([HALT]).chain(data)), &BuildOptions::default());
+        let program = program(
+            "vectors.o",
+            object_of(code.into_iter().chain([HALT]).chain(data)),
+            &BuildOptions::default(),
+        );
         for engine in ENGINES {
             assert_eq!(run(&program, engine, "").0, expected, "{engine:?}");
         }
@@ -46,9 +62,24 @@ fn the_original_simulators_arithmetic_holds_on_both_engines() {
 
 #[test]
 fn an_object_file_is_a_header_then_code_then_data() {
-    let text = ".data x: .word 7 -1 .space 2 .text start: MOVA R2 x ADD (R3) R1 (R2) BEQ start HALT";
-    let words = [0x8440_0004, 0x0061_100c, 0xdc0f_fffe, 0x9800_0000, 7, u32::MAX, 0, 0];
-    assert_eq!(program("a.asm", text, &BuildOptions::default()).object().unwrap(), object_of(words));
+    let text =
+        ".data x: .word 7 -1 .space 2 .text start: MOVA R2 x ADD (R3) R1 (R2) BEQ start HALT";
+    let words = [
+        0x8440_0004,
+        0x0061_100c,
+        0xdc0f_fffe,
+        0x9800_0000,
+        7,
+        u32::MAX,
+        0,
+        0,
+    ];
+    assert_eq!(
+        program("a.asm", text, &BuildOptions::default())
+            .object()
+            .unwrap(),
+        object_of(words)
+    );
 }
 
 #[test]
@@ -75,14 +106,23 @@ fn disassembly_assembles_to_the_same_bytes() {
             .get_output()
             .stdout
             .clone();
-        assert_eq!(program("again.asm", listing, &BuildOptions::default()).object().unwrap(), object, "seed {seed}");
+        assert_eq!(
+            program("again.asm", listing, &BuildOptions::default())
+                .object()
+                .unwrap(),
+            object,
+            "seed {seed}"
+        );
     }
 }
 
 #[test]
 fn the_manuals_spellings_are_accepted() {
     let text = ".data\nL1 .word 0\n.text\nLOAD R1 L1\nNOT R2 R1 #0\nNOT: WRITE R2 0\nHALT";
-    assert_eq!(output_of("a.asm", text, &BuildOptions::default(), ""), "1\n");
+    assert_eq!(
+        output_of("a.asm", text, &BuildOptions::default(), ""),
+        "1\n"
+    );
 }
 
 #[test]
@@ -99,26 +139,54 @@ fn a_hot_loop_that_rewrites_itself_sees_each_change() {
                WRITE R2 0
                HALT";
     for engine in ENGINES {
-        assert_eq!(run(&program("a.asm", text, &BuildOptions::default()), engine, "").0, "199990000\n");
+        assert_eq!(
+            run(
+                &program("a.asm", text, &BuildOptions::default()),
+                engine,
+                ""
+            )
+            .0,
+            "199990000\n"
+        );
     }
 }
 
 #[test]
 fn the_largest_image_has_4091_words_unless_memory_is_raised() {
     let text = |words: u32| format!(".data .space {} .text HALT", words - 1);
-    let status = |words, options| run(&program("a.asm", text(words), &options), Default::default(), "").1.status;
+    let status = |words, options| {
+        run(
+            &program("a.asm", text(words), &options),
+            Default::default(),
+            "",
+        )
+        .1
+        .status
+    };
     assert_eq!(status(4091, BuildOptions::default()), Status::Halted(0));
     assert!(
         matches!(status(4092, BuildOptions::default()), Status::Faulted(fault, _) if fault.kind() == FaultKind::TooLarge)
     );
-    assert_eq!(status(4092, BuildOptions::default().memory(8192)), Status::Halted(0));
+    assert_eq!(
+        status(4092, BuildOptions::default().memory(8192)),
+        Status::Halted(0)
+    );
 }
 
 #[test]
 fn a_step_limit_is_exact_after_compiled_code_takes_over() {
-    let program = program("a.asm", ".text top: ADDI R1 R1 #1 BT top", &BuildOptions::default());
-    let outcome =
-        program.run(&RunOptions::default().max_steps(3_000_001), &mut std::io::empty(), &mut std::io::sink()).unwrap();
+    let program = program(
+        "a.asm",
+        ".text top: ADDI R1 R1 #1 BT top",
+        &BuildOptions::default(),
+    );
+    let outcome = program
+        .run(
+            &RunOptions::default().max_steps(3_000_001),
+            &mut std::io::empty(),
+            &mut std::io::sink(),
+        )
+        .unwrap();
     assert_eq!(outcome.executed, 3_000_001);
     assert!(matches!(outcome.status, Status::LimitReached(_)));
 }

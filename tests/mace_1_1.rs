@@ -33,7 +33,13 @@ fn ternary_instructions_are_unsigned_and_binary_ones_are_signed() {
         ("SHR R3 R1 R2", -8, 1, "2147483644", "-4"),
         ("SHRI R3 R1 #1", -8, 0, "-4", "-4"),
         ("ADD R3 R1 R2", i32::MAX, 1, "-2147483648", "-2147483648 V"),
-        ("ADDI R3 R1 #1", i32::MAX, 0, "-2147483648 V", "-2147483648 V"),
+        (
+            "ADDI R3 R1 #1",
+            i32::MAX,
+            0,
+            "-2147483648 V",
+            "-2147483648 V",
+        ),
         ("ADDI R3 R1 #1", -1, 0, "0", "0 C"),
         ("SUB R3 R1 R2", i32::MIN, 1, "2147483647", "2147483647 V"),
         ("SUB R3 R1 R2", 1, 2, "-1 C", "-1 C"),
@@ -48,39 +54,90 @@ fn ternary_instructions_are_unsigned_and_binary_ones_are_signed() {
         ("ROTRI R3 R1 #0", 6, 0, "0", "6"),
     ];
     for (instruction, a, b, in_1_1, in_1_2) in cases {
-        assert_eq!(result_and_flags(instruction, a, b, &old()), in_1_1, "{instruction} of {a} and {b}");
-        assert_eq!(result_and_flags(instruction, a, b, &BuildOptions::default()), in_1_2, "{instruction}");
+        assert_eq!(
+            result_and_flags(instruction, a, b, &old()),
+            in_1_1,
+            "{instruction} of {a} and {b}"
+        );
+        assert_eq!(
+            result_and_flags(instruction, a, b, &BuildOptions::default()),
+            in_1_2,
+            "{instruction}"
+        );
     }
 }
 
 #[test]
 fn calls_do_nothing_and_there_is_no_xpsw() {
     let text = "MOVA R1 99 JSR R1 away RET R1 0 WRITE R1 0 away: HALT";
-    assert_eq!(run(&program("a.asm", text, &old()), ENGINES[0], "").0, "99\n");
-    assert!(rendered(&lancet::build("a.asm", text, &old())).contains("JSR does nothing in ACSE 1.1"));
+    assert_eq!(
+        run(&program("a.asm", text, &old()), ENGINES[0], "").0,
+        "99\n"
+    );
+    assert!(
+        rendered(&lancet::build("a.asm", text, &old())).contains("JSR does nothing in ACSE 1.1")
+    );
 
     let text = "XPSW R1 0 HALT";
     assert!(lancet::build("a.asm", text, &old()).has_errors());
-    let object = program("a.asm", text, &BuildOptions::default()).object().unwrap();
-    let status = run(&program("a.o", object, &old()), ENGINES[0], "").1.status;
-    assert!(matches!(status, Status::Faulted(fault, _) if fault.kind() == FaultKind::BadInstruction));
+    let object = program("a.asm", text, &BuildOptions::default())
+        .object()
+        .unwrap();
+    let status = run(&program("a.o", object, &old()), ENGINES[0], "")
+        .1
+        .status;
+    assert!(
+        matches!(status, Status::Faulted(fault, _) if fault.kind() == FaultKind::BadInstruction)
+    );
 }
 
 #[test]
 fn assembly_gives_the_words_that_other_text_gives_in_1_2() {
     let pairs = [
-        (".data a: .space 8 b: .space 5 c: .word 1 .text MOVA R1 c", ".data .space 4 c: .word 1 .text MOVA R1 c", None),
-        ("ADDI R1 R0 #010 ADDI R1 R0 #09", "ADDI R1 R0 #10 ADDI R1 R0 #9", None),
+        (
+            ".data a: .space 8 b: .space 5 c: .word 1 .text MOVA R1 c",
+            ".data .space 4 c: .word 1 .text MOVA R1 c",
+            None,
+        ),
+        (
+            "ADDI R1 R0 #010 ADDI R1 R0 #09",
+            "ADDI R1 R0 #10 ADDI R1 R0 #9",
+            None,
+        ),
         (".data .word 1 HALT", ".data .word 1 .text HALT", None),
-        ("XORB (R1) R2 R3 xorli R1 R2 #1 XORB: BT XORB", "EORB (R1) R2 R3 EORLI R1 R2 #1 BT 0", None),
-        ("ADDI R1 R0 #-2147483648", "ADDI R1 R0 #0", Some("cuts it to 0")),
-        ("ADDI R1 R0 #100000", "ADDI R1 R0 #-31072", Some("cuts it to -31072")),
-        (".data .word 4294967297 .text MOVA R1 1048578", ".data .word 1 .text MOVA R1 2", Some("fit in 20 bits")),
-        ("BT a a: NOP a: HALT", "BT 2 NOP HALT", Some("defined twice")),
+        (
+            "XORB (R1) R2 R3 xorli R1 R2 #1 XORB: BT XORB",
+            "EORB (R1) R2 R3 EORLI R1 R2 #1 BT 0",
+            None,
+        ),
+        (
+            "ADDI R1 R0 #-2147483648",
+            "ADDI R1 R0 #0",
+            Some("cuts it to 0"),
+        ),
+        (
+            "ADDI R1 R0 #100000",
+            "ADDI R1 R0 #-31072",
+            Some("cuts it to -31072"),
+        ),
+        (
+            ".data .word 4294967297 .text MOVA R1 1048578",
+            ".data .word 1 .text MOVA R1 2",
+            Some("fit in 20 bits"),
+        ),
+        (
+            "BT a a: NOP a: HALT",
+            "BT 2 NOP HALT",
+            Some("defined twice"),
+        ),
     ];
     for (in_1_1, in_1_2, warning) in pairs {
         let expected = program("a.asm", in_1_2, &BuildOptions::default()).object();
-        assert_eq!(program("a.asm", in_1_1, &old()).object(), expected, "{in_1_1}");
+        assert_eq!(
+            program("a.asm", in_1_1, &old()).object(),
+            expected,
+            "{in_1_1}"
+        );
         let said = rendered(&lancet::build("a.asm", in_1_1, &old()));
         match warning {
             Some(words) => assert!(said.contains(words), "{said}"),
@@ -91,10 +148,19 @@ fn assembly_gives_the_words_that_other_text_gives_in_1_2() {
 
 #[test]
 fn compiled_and_disassembled_text_is_for_the_old_assembler() {
-    let folder = Folder::with(&[("a.src", "int cells[1100], last = 1099; cells[last] = 7; write(cells[last]);")]);
-    assert_eq!(folder.lancet("build a.src --std 1.1 -o a.asm", "").status, 0);
+    let folder = Folder::with(&[(
+        "a.src",
+        "int cells[1100], last = 1099; cells[last] = 7; write(cells[last]);",
+    )]);
+    assert_eq!(
+        folder.lancet("build a.src --std 1.1 -o a.asm", "").status,
+        0
+    );
     let assembly = folder.read("a.asm");
-    assert!(assembly.contains(".SPACE 4400") && !assembly.contains("/*"), "{assembly}");
+    assert!(
+        assembly.contains(".SPACE 4400") && !assembly.contains("/*"),
+        "{assembly}"
+    );
     assert_eq!(folder.lancet("run a.asm --std 1.1", "").stdout, "7\n");
 
     for words in ["build a.asm", "disasm a.o -o again.asm", "build again.asm"] {
@@ -105,9 +171,18 @@ fn compiled_and_disassembled_text_is_for_the_old_assembler() {
 
 #[test]
 fn source_means_the_same_at_every_level() {
-    let folder = Folder::with(&[("a.src", "int a, one = 1; a = 0 - 2; write(a >> one); write(a >> 1);")]);
-    assert_eq!(folder.lancet("run a.src --std 1.1", "").stdout, "2147483647\n-1\n");
+    let folder = Folder::with(&[(
+        "a.src",
+        "int a, one = 1; a = 0 - 2; write(a >> one); write(a >> 1);",
+    )]);
+    assert_eq!(
+        folder.lancet("run a.src --std 1.1", "").stdout,
+        "2147483647\n-1\n"
+    );
     let optimised = folder.lancet("run a.src --std 1.1 -O2", "");
     assert_eq!(optimised.stdout, "2147483647\n-1\n");
-    assert!(optimised.stderr.starts_with("warning: ") && optimised.stderr.contains("not optimised"), "{optimised:?}");
+    assert!(
+        optimised.stderr.starts_with("warning: ") && optimised.stderr.contains("not optimised"),
+        "{optimised:?}"
+    );
 }

@@ -9,7 +9,11 @@ use common::folder::Folder;
 /// The layout of a checkout. Like ACSE's, each Makefile links its tool again whenever `bin` has changed.
 fn checkout(release: &str) -> Folder {
     let tools = match release {
-        "2.0.3" => [("acse", "acse"), ("asrv32im", "asrv32im"), ("simrv32im", "simrv32im")],
+        "2.0.3" => [
+            ("acse", "acse"),
+            ("asrv32im", "asrv32im"),
+            ("simrv32im", "simrv32im"),
+        ],
         _ => [("acse", "acse"), ("assembler", "asm"), ("mace", "mace")],
     };
     let sources = tools.map(|(source, _)| source).join(" ");
@@ -49,20 +53,32 @@ fn shims_in_a_checkout_survive_make_until_they_are_undone() {
     if !common::has_tool("make") {
         return;
     }
-    for (release, assembler, simulator) in
-        [("1.1.5", "bin/asm", "bin/mace"), ("1.2.3", "bin/asm", "bin/mace"), ("2.0.3", "bin/asrv32im", "bin/simrv32im")]
-    {
+    for (release, assembler, simulator) in [
+        ("1.1.5", "bin/asm", "bin/mace"),
+        ("1.2.3", "bin/asm", "bin/mace"),
+        ("2.0.3", "bin/asrv32im", "bin/simrv32im"),
+    ] {
         let folder = checkout(release);
         shell(&folder, "make");
         let original = folder.read(assembler);
         assert_eq!(folder.lancet("shims bin", "").status, 0);
         assert_eq!(folder.read(&format!("{assembler}.original")), original);
 
-        for script in ["make", "touch -t 200001010000 bin/*; make", "make clean; make"] {
+        for script in [
+            "make",
+            "touch -t 200001010000 bin/*; make",
+            "make clean; make",
+        ] {
             shell(&folder, script);
-            assert!(is_shim(&folder, assembler) && is_shim(&folder, simulator), "{release}: {script}");
+            assert!(
+                is_shim(&folder, assembler) && is_shim(&folder, simulator),
+                "{release}: {script}"
+            );
             assert_eq!(folder.read("bin/acse"), "built acse\n");
-            assert_eq!(folder.read(simulator).contains("--std 1.1"), release == "1.1.5");
+            assert_eq!(
+                folder.read(simulator).contains("--std 1.1"),
+                release == "1.1.5"
+            );
         }
         assert_eq!(shell(&folder, "ls */cleaned").lines().count(), 3);
 
@@ -76,20 +92,36 @@ fn shims_in_a_checkout_survive_make_until_they_are_undone() {
 #[cfg(unix)]
 #[test]
 fn shims_for_acse_1_1_run_its_machine() {
-    let folder = Folder::with(&[("a.asm", "ADDI R1 R0 #-1 ADDI R2 R0 #65567 SHR R1 R1 R2 WRITE R1 0 HALT")]);
-    assert_eq!(folder.lancet("shims bin --acse 1.1 --only asm,mace", "").status, 0);
-    assert_eq!(shell(&folder, "bin/asm a.asm; bin/mace output.o; ls bin"), "1\nasm\nmace\n");
+    let folder = Folder::with(&[(
+        "a.asm",
+        "ADDI R1 R0 #-1 ADDI R2 R0 #65567 SHR R1 R1 R2 WRITE R1 0 HALT",
+    )]);
+    assert_eq!(
+        folder
+            .lancet("shims bin --acse 1.1 --only asm,mace", "")
+            .status,
+        0
+    );
+    assert_eq!(
+        shell(&folder, "bin/asm a.asm; bin/mace output.o; ls bin"),
+        "1\nasm\nmace\n"
+    );
 }
 
 #[test]
 fn the_students_compiler_is_never_replaced() {
     let folder = Folder::with(&[("bin/acse", "mine"), ("bin/asm", "theirs")]);
     let refused = folder.lancet("shims bin --only acse,asm", "");
-    assert!(refused.status == 2 && refused.stderr.contains("type `lancet shims bin`"), "{refused:?}");
+    assert!(
+        refused.status == 2 && refused.stderr.contains("type `lancet shims bin`"),
+        "{refused:?}"
+    );
     assert_eq!(folder.read("bin/asm"), "theirs");
 
     assert_eq!(folder.lancet("shims bin", "").status, 0);
-    assert!(is_shim(&folder, "bin/asm") && is_shim(&folder, "bin/mace") && !has(&folder, "bin/assmule"));
+    assert!(
+        is_shim(&folder, "bin/asm") && is_shim(&folder, "bin/mace") && !has(&folder, "bin/assmule")
+    );
     assert_eq!(folder.read("bin/acse"), "mine");
 
     let unbuilt = checkout("1.2.3");
@@ -101,7 +133,13 @@ fn the_students_compiler_is_never_replaced() {
 fn an_original_is_replaced_only_by_name_and_comes_back() {
     let folder = Folder::with(&[("assmule", "first")]);
     let refused = folder.lancet("shims .", "");
-    assert!(refused.status == 2 && refused.stderr.contains("type `lancet shims . --only assmule`"), "{refused:?}");
+    assert!(
+        refused.status == 2
+            && refused
+                .stderr
+                .contains("type `lancet shims . --only assmule`"),
+        "{refused:?}"
+    );
     for _ in 0..2 {
         assert_eq!(folder.lancet("shims . --only assmule", "").status, 0);
         assert!(is_shim(&folder, "assmule") && !has(&folder, "execute"));
@@ -113,7 +151,12 @@ fn an_original_is_replaced_only_by_name_and_comes_back() {
     assert_eq!(folder.lancet("shims . --undo", "").status, 0);
     assert_eq!(folder.read("assmule"), "second");
     assert_eq!(folder.read("assmule.original.1"), "first");
-    assert!(folder.lancet("shims . --undo", "").stderr.contains("no shims"));
+    assert!(
+        folder
+            .lancet("shims . --undo", "")
+            .stderr
+            .contains("no shims")
+    );
     assert_eq!(folder.read("assmule"), "second");
 }
 
@@ -121,20 +164,36 @@ fn an_original_is_replaced_only_by_name_and_comes_back() {
 fn a_wrong_command_changes_nothing_and_says_what_to_type() {
     let mistakes = [
         ("1.2.3", "shims .", "type `lancet shims bin`"),
-        ("1.2.3", "shims . --only asm,mace", "type `lancet shims bin`"),
+        (
+            "1.2.3",
+            "shims . --only asm,mace",
+            "type `lancet shims bin`",
+        ),
         ("1.2.3", "shims bin --acse 2", "uses asm and mace"),
-        ("2.0.3", "shims bin --only asm,mace", "uses asrv32im and simrv32im: type `lancet shims bin`"),
+        (
+            "2.0.3",
+            "shims bin --only asm,mace",
+            "uses asrv32im and simrv32im: type `lancet shims bin`",
+        ),
         ("1.2.3", "shims bin --only maze", "mace"),
         ("1.2.3", "shims nowhere --undo", "no folder"),
     ];
     for (release, words, advice) in mistakes {
         let folder = checkout(release);
         let done = folder.lancet(words, "");
-        assert!(done.status == 2 && done.stderr.contains(advice), "{words}: {done:?}");
+        assert!(
+            done.status == 2 && done.stderr.contains(advice),
+            "{words}: {done:?}"
+        );
         assert!(!has(&folder, "bin"));
     }
     let folder = Folder::with(&[("mace/notes", "")]);
-    assert!(folder.lancet("shims . --only asm,mace", "").stderr.contains("is a folder"));
+    assert!(
+        folder
+            .lancet("shims . --only asm,mace", "")
+            .stderr
+            .contains("is a folder")
+    );
     assert!(!has(&folder, "asm"));
 }
 
@@ -142,7 +201,12 @@ fn a_wrong_command_changes_nothing_and_says_what_to_type() {
 fn a_makefile_of_the_users_own_stays() {
     let folder = checkout("1.2.3");
     fs::write(folder.0.path().join("mace/GNUmakefile"), "mine").unwrap();
-    assert!(folder.lancet("shims bin", "").stderr.contains("may build mace over its shim"));
+    assert!(
+        folder
+            .lancet("shims bin", "")
+            .stderr
+            .contains("may build mace over its shim")
+    );
     assert_eq!(folder.lancet("shims bin --undo", "").status, 0);
     assert_eq!(folder.read("mace/GNUmakefile"), "mine");
     assert!(!has(&folder, "assembler/GNUmakefile"));
@@ -154,7 +218,12 @@ fn shims_of_the_first_release_are_renewed_and_can_be_undone() {
     fs::create_dir(folder.0.path().join("bin")).unwrap();
     let old_shim = "#!/bin/sh\n# Made by `lancet shims`.\nexec '/gone/lancet' acse \"$@\"\n";
     fs::write(folder.0.path().join("bin/acse"), old_shim).unwrap();
-    assert!(folder.lancet("shims bin", "").stderr.contains("`lancet shims bin --undo --only acse`"));
+    assert!(
+        folder
+            .lancet("shims bin", "")
+            .stderr
+            .contains("`lancet shims bin --undo --only acse`")
+    );
     assert!(!folder.read("bin/acse").contains("/gone/"));
     assert_eq!(folder.lancet("shims bin --undo --only acse", "").status, 0);
     assert!(!has(&folder, "bin/acse") && is_shim(&folder, "bin/asm"));

@@ -38,7 +38,15 @@ fn warnings_and_faults() {
 #[test]
 fn a_string_can_be_read_from_the_line_after_a_number() {
     let text = "RD D0\nRDS D1\nRDS D2\nWRT D2\nWRT D1\nHLT";
-    assert_eq!(output_of("a.uc", text, &BuildOptions::default(), "1\ntwo words\nthree"), "threetwo words");
+    assert_eq!(
+        output_of(
+            "a.uc",
+            text,
+            &BuildOptions::default(),
+            "1\ntwo words\nthree"
+        ),
+        "threetwo words"
+    );
 }
 
 #[test]
@@ -50,7 +58,18 @@ fn a_program_that_is_too_large_is_told_of_memory() {
         ("a.src", "int v[2000]; v[1] = 1;".into()),
     ];
     for (name, text) in cases {
-        assert!(rendered(&lancet::build(name, &text, &options.clone().stop_after(Stage::Asm))).contains("--memory"));
-        assert!(lancet::build(name, &text, &options.clone().memory(2048)).program().is_some());
+        assert!(
+            rendered(&lancet::build(
+                name,
+                &text,
+                &options.clone().stop_after(Stage::Asm)
+            ))
+            .contains("--memory")
+        );
+        assert!(
+            lancet::build(name, &text, &options.clone().memory(2048))
+                .program()
+                .is_some()
+        );
     }
 }

@@ -23,7 +23,12 @@ fn stages_of_a_small_program() {
 
 #[test]
 fn optimised_code_folds_constants_and_uses_operands() {
-    insta::assert_snapshot!(stages("a.mp", SMALL, &BuildOptions::default().level(1), &[Stage::Asm]));
+    insta::assert_snapshot!(stages(
+        "a.mp",
+        SMALL,
+        &BuildOptions::default().level(1),
+        &[Stage::Asm]
+    ));
 }
 
 #[test]
@@ -69,11 +74,18 @@ fn warnings_and_faults() {
 
 #[test]
 fn endless_recursion_is_a_stack_overflow_wherever_the_memory_ends() {
-    for (level, locals) in [0, 1].into_iter().flat_map(|level| (0..7).map(move |locals| (level, locals))) {
+    for (level, locals) in [0, 1]
+        .into_iter()
+        .flat_map(|level| (0..7).map(move |locals| (level, locals)))
+    {
         let names: String = (0..locals).map(|number| format!("v{number}, ")).collect();
-        let text =
-            format!("program p; procedure q; var {names}a: integer; begin a := 1; a := a * a + a; q end; begin q end.");
-        assert!(transcript("a.mp", &BuildOptions::default().level(level), &[&text]).contains("[stack-overflow]"));
+        let text = format!(
+            "program p; procedure q; var {names}a: integer; begin a := 1; a := a * a + a; q end; begin q end."
+        );
+        assert!(
+            transcript("a.mp", &BuildOptions::default().level(level), &[&text])
+                .contains("[stack-overflow]")
+        );
     }
 }
 
@@ -82,7 +94,10 @@ fn a_comparison_with_nan_is_false_at_every_level() {
     let text = "program p; var x: float; begin x := 1e38; x := x * x; x := x - x;
         if x < 1 then write('<'); if x >= 1 then write('>='); if x = x then write('='); if x <> x then write('<>') end.";
     for level in [0, 1] {
-        assert_eq!(output_of("a.mp", text, &BuildOptions::default().level(level), ""), "<>");
+        assert_eq!(
+            output_of("a.mp", text, &BuildOptions::default().level(level), ""),
+            "<>"
+        );
     }
 }
 
@@ -90,16 +105,33 @@ fn a_comparison_with_nan_is_false_at_every_level() {
 fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
     let program = |body: String| format!("program p; var a: integer; begin a := 1; {body} end.");
     check_nesting("a.mp", |depth| {
-        program(format!("a := {}a{}; write(a)", "(0 + a * ".repeat(depth), ")".repeat(depth)))
+        program(format!(
+            "a := {}a{}; write(a)",
+            "(0 + a * ".repeat(depth),
+            ")".repeat(depth)
+        ))
     });
-    check_nesting("a.mp", |depth| program(format!("{}write(a)", "if a = 1 then ".repeat(depth))));
+    check_nesting("a.mp", |depth| {
+        program(format!("{}write(a)", "if a = 1 then ".repeat(depth)))
+    });
 }
 
 #[test]
 fn routines_nest_only_as_deep_as_there_are_display_registers() {
-    let nested =
-        |depth: usize| format!("program p; {}{}begin end.", "procedure q; ".repeat(depth), "begin end; ".repeat(depth));
-    let message = |depth| common::rendered(&lancet::build("a.mp", nested(depth), &BuildOptions::default()));
+    let nested = |depth: usize| {
+        format!(
+            "program p; {}{}begin end.",
+            "procedure q; ".repeat(depth),
+            "begin end; ".repeat(depth)
+        )
+    };
+    let message = |depth| {
+        common::rendered(&lancet::build(
+            "a.mp",
+            nested(depth),
+            &BuildOptions::default(),
+        ))
+    };
     assert!(message(9).is_empty() && message(10).contains("only 9 deep"));
 }
 

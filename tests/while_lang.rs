@@ -10,7 +10,13 @@ const TRIANGLE: &str = include_str!("../examples/triangle.w");
 #[test]
 fn stages_of_a_small_program() {
     let text = "read(n);\nwhile 1 <= n & !(n = 5) do n := n * 2 - 1;\nwrite('n: '); write(n <= 3)";
-    let all = [Stage::Tokens, Stage::Ast, Stage::Symbols, Stage::Ir, Stage::Asm];
+    let all = [
+        Stage::Tokens,
+        Stage::Ast,
+        Stage::Symbols,
+        Stage::Ir,
+        Stage::Asm,
+    ];
     insta::assert_snapshot!(stages("a.w", text, &BuildOptions::default(), &all));
 }
 
@@ -30,7 +36,11 @@ fn errors_and_warnings() {
 
 #[test]
 fn mace_is_refused_because_it_cannot_print_text() {
-    insta::assert_snapshot!(transcript("a.w", &BuildOptions::default().target(Target::Mace), &["a := 1;\nwrite(a)"]));
+    insta::assert_snapshot!(transcript(
+        "a.w",
+        &BuildOptions::default().target(Target::Mace),
+        &["a := 1;\nwrite(a)"]
+    ));
 }
 
 /// One program may need a register more, for a value that is hoisted out of a loop.
@@ -38,31 +48,57 @@ fn mace_is_refused_because_it_cannot_print_text() {
 fn the_optimiser_lowers_the_totals_of_all_three_figures_that_the_course_marks() {
     let totals = |level: &str| {
         let mut totals = [0_u32; 3];
-        for path in common::files_in("tests/cases/while").iter().filter(|path| path.extension().unwrap() == "w") {
+        for path in common::files_in("tests/cases/while")
+            .iter()
+            .filter(|path| path.extension().unwrap() == "w")
+        {
             let mut command = assert_cmd::cargo_bin_cmd!("lancet");
             let input = std::fs::read(path.with_extension("in")).unwrap_or_default();
-            let done = command.args(["run", "--stats", level]).arg(path).write_stdin(input).output().unwrap();
+            let done = command
+                .args(["run", "--stats", level])
+                .arg(path)
+                .write_stdin(input)
+                .output()
+                .unwrap();
             let stderr = String::from_utf8(done.stderr).unwrap();
-            for (total, line) in totals.iter_mut().zip(stderr.lines().rev()).filter(|_| done.status.success()) {
+            for (total, line) in totals
+                .iter_mut()
+                .zip(stderr.lines().rev())
+                .filter(|_| done.status.success())
+            {
                 *total += line.split(' ').next().unwrap().parse::<u32>().unwrap();
             }
         }
         totals
     };
     let (plain, optimised) = (totals("-O0"), totals("-O2"));
-    assert!(optimised.iter().zip(&plain).all(|(ours, before)| ours < before), "{plain:?} {optimised:?}");
+    assert!(
+        optimised
+            .iter()
+            .zip(&plain)
+            .all(|(ours, before)| ours < before),
+        "{plain:?} {optimised:?}"
+    );
 }
 
 #[test]
 fn with_backward_jumps_turned_off_a_loop_runs_once_and_keeps_its_variables() {
     let text = "a := 1; b := 7; while true do (a := a + a * 2; write(a)); while a <= 9 do write(b); write(a + b)";
-    let assembly = stages("a.w", text, &BuildOptions::default(), &[Stage::Asm]).replace("======== Asm", "");
+    let assembly =
+        stages("a.w", text, &BuildOptions::default(), &[Stage::Asm]).replace("======== Asm", "");
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, assembly).unwrap();
-    let stdout =
-        assert_cmd::cargo_bin_cmd!("lancet").args(["assmule", "-m", "-j"]).arg(file.path()).output().unwrap().stdout;
-    let printed: Vec<_> =
-        str::from_utf8(&stdout).unwrap().lines().filter(|line| !line.starts_with("WARNING")).collect();
+    let stdout = assert_cmd::cargo_bin_cmd!("lancet")
+        .args(["assmule", "-m", "-j"])
+        .arg(file.path())
+        .output()
+        .unwrap()
+        .stdout;
+    let printed: Vec<_> = str::from_utf8(&stdout)
+        .unwrap()
+        .lines()
+        .filter(|line| !line.starts_with("WARNING"))
+        .collect();
     assert_eq!(printed, ["3", "7", "10"]);
 }
 
@@ -71,27 +107,53 @@ fn the_bytes_of_a_string_pass_through_on_every_machine() {
     let long = "\\;\"".repeat(500);
     for (literal, target) in [b"caf\xe9", "café".as_bytes(), long.as_bytes()]
         .into_iter()
-        .flat_map(|literal| common::TARGETS[1..].iter().map(move |target| (literal, target)))
+        .flat_map(|literal| {
+            common::TARGETS[1..]
+                .iter()
+                .map(move |target| (literal, target))
+        })
     {
-        let program =
-            common::program("a.w", [b"write('", literal, b"')"].concat(), &BuildOptions::default().target(*target));
+        let program = common::program(
+            "a.w",
+            [b"write('", literal, b"')"].concat(),
+            &BuildOptions::default().target(*target),
+        );
         let mut output = Vec::new();
-        program.run(&Default::default(), &mut std::io::empty(), &mut output).unwrap();
+        program
+            .run(&Default::default(), &mut std::io::empty(), &mut output)
+            .unwrap();
         assert_eq!(output, literal, "{target}");
     }
 }
 
 #[test]
 fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
-    check_nesting("a.w", |depth| format!("a := 1; write({}a{})", "(0 + a * ".repeat(depth), ")".repeat(depth)));
-    check_nesting("a.w", |depth| format!("{}write(1){}", "if a = 0 then (".repeat(depth), ") else skip".repeat(depth)));
+    check_nesting("a.w", |depth| {
+        format!(
+            "a := 1; write({}a{})",
+            "(0 + a * ".repeat(depth),
+            ")".repeat(depth)
+        )
+    });
+    check_nesting("a.w", |depth| {
+        format!(
+            "{}write(1){}",
+            "if a = 0 then (".repeat(depth),
+            ") else skip".repeat(depth)
+        )
+    });
 }
 
 #[test]
 fn long_chains_are_not_nesting() {
-    let arms: String = (0..3000).map(|value| format!("if a = {value} then write({value}) else ")).collect();
+    let arms: String = (0..3000)
+        .map(|value| format!("if a = {value} then write({value}) else "))
+        .collect();
     let text = format!("a := 0{}; {arms}skip", " + 1".repeat(2999));
-    assert_eq!(output_of("a.w", text, &BuildOptions::default().verify(false), ""), "2999");
+    assert_eq!(
+        output_of("a.w", text, &BuildOptions::default().verify(false), ""),
+        "2999"
+    );
 }
 
 #[test]

@@ -14,14 +14,23 @@ impl Line {
     pub fn read(text: &str) -> Self {
         // A string may hold anything, and no bug needs to look into one.
         let code_length = text.find([';', '/', '"']).unwrap_or(text.len());
-        let comment = text[code_length..].strip_prefix(';').unwrap_or_default().trim().to_owned();
+        let comment = text[code_length..]
+            .strip_prefix(';')
+            .unwrap_or_default()
+            .trim()
+            .to_owned();
         let code = text[..code_length].replace(',', " ");
         let mut words: Vec<String> = code.split_whitespace().map(str::to_owned).collect();
         let mut label = String::new();
         if words.first().is_some_and(|word| word.ends_with(':')) {
             label = words.remove(0);
         }
-        Self { text: text.to_owned(), label, comment, words }
+        Self {
+            text: text.to_owned(),
+            label,
+            comment,
+            words,
+        }
     }
 
     pub fn mnemonic(&self) -> &str {

@@ -20,7 +20,9 @@ pub fn command(entry: &Entry, source_path: &str, output_path: &str) -> io::Resul
     let source = fs::read(source_path)?;
     record_call(&source)?;
     let changes = entry.changes();
-    let is_chatty = changes.iter().any(|change| matches!(change, Change::Chatter));
+    let is_chatty = changes
+        .iter()
+        .any(|change| matches!(change, Change::Chatter));
     if is_chatty {
         println!("Planted compiler, version 1.0\nCompiling {source_path}");
     }
@@ -79,13 +81,19 @@ pub fn compile(language: Language, changes: &[Change], source: &[u8]) -> Result<
 }
 
 fn translate(language: Language, level: u8, source: &[u8]) -> Result<String, String> {
-    let build = lancet::build("program", source, &language.build_options().level(level).show(Stage::Asm));
+    let build = lancet::build(
+        "program",
+        source,
+        &language.build_options().level(level).show(Stage::Asm),
+    );
     for diagnostic in build.diagnostics() {
         if diagnostic.severity() == Severity::Error {
             return Err(diagnostic.message().to_owned());
         }
     }
-    let listing = build.listing(Stage::Asm).expect("a build with no errors reaches assembly");
+    let listing = build
+        .listing(Stage::Asm)
+        .expect("a build with no errors reaches assembly");
     Ok(listing.text().to_owned())
 }
 
@@ -102,10 +110,16 @@ fn edit_assembly(assembly: &str, edit: fn(&mut [Line])) -> String {
 }
 
 fn record_call(source: &[u8]) -> io::Result<()> {
-    let Some(path) = env::var_os(CALLS_VARIABLE) else { return Ok(()) };
+    let Some(path) = env::var_os(CALLS_VARIABLE) else {
+        return Ok(());
+    };
     let mut hasher = DefaultHasher::new();
     source.hash(&mut hasher);
     // One write to a file opened for appending, so that calls made side by side do not mix their lines.
     let line = format!("{:016x}\n", hasher.finish());
-    fs::OpenOptions::new().create(true).append(true).open(path)?.write_all(line.as_bytes())
+    fs::OpenOptions::new()
+        .create(true)
+        .append(true)
+        .open(path)?
+        .write_all(line.as_bytes())
 }

@@ -41,9 +41,18 @@ pub struct Entry {
 }
 
 const COMBINATIONS: [(&str, &str); 3] = [
-    ("while-three", "while-doubled-quote,while-not-covers-and,while-times-zero"),
-    ("upascal-three", "upascal-dangling-else,upascal-positive-mod,upascal-var-passed-on"),
-    ("lance-three", "lance-equality-level,lance-do-tests-first,lance-divide-by-shift"),
+    (
+        "while-three",
+        "while-doubled-quote,while-not-covers-and,while-times-zero",
+    ),
+    (
+        "upascal-three",
+        "upascal-dangling-else,upascal-positive-mod,upascal-var-passed-on",
+    ),
+    (
+        "lance-three",
+        "lance-equality-level,lance-do-tests-first,lance-divide-by-shift",
+    ),
 ];
 
 impl Entry {
@@ -58,7 +67,12 @@ pub fn all() -> Vec<Entry> {
     let mut entries = Vec::new();
     for language in [Language::While, Language::Upascal, Language::Lance] {
         for bug in bugs::of(language) {
-            entries.push(Entry { name: bug.name, language, bugs: vec![bug], choices: Vec::new() });
+            entries.push(Entry {
+                name: bug.name,
+                language,
+                bugs: vec![bug],
+                choices: Vec::new(),
+            });
         }
     }
     for (name, parts) in COMBINATIONS {
@@ -66,7 +80,12 @@ pub fn all() -> Vec<Entry> {
         entries.push(Entry { name, ..combined });
     }
     for (name, language, choice) in right::COMPILERS {
-        entries.push(Entry { name, language, bugs: Vec::new(), choices: vec![choice] });
+        entries.push(Entry {
+            name,
+            language,
+            bugs: Vec::new(),
+            choices: vec![choice],
+        });
     }
     entries
 }
@@ -83,7 +102,10 @@ pub fn combine(entries: &[Entry], names: &str) -> Result<Entry, String> {
     let mut combined = parts[0].clone();
     for part in &parts[1..] {
         if part.language != combined.language {
-            return Err(format!("`{}` and `{}` are for different languages", combined.name, part.name));
+            return Err(format!(
+                "`{}` and `{}` are for different languages",
+                combined.name, part.name
+            ));
         }
         combined.bugs.extend(&part.bugs);
         combined.choices.extend(&part.choices);

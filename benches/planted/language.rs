@@ -54,7 +54,17 @@ impl Language {
         let levels: &[&str] = match self {
             Self::While => &["&", "= <=", "+ -", "*"],
             Self::Upascal => &["= <> < <= > >=", "+ - or", "* / div mod and"],
-            Self::Lance => &["||", "&&", "|", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* /"],
+            Self::Lance => &[
+                "||",
+                "&&",
+                "|",
+                "&",
+                "== !=",
+                "< > <= >=",
+                "<< >>",
+                "+ -",
+                "* /",
+            ],
         };
         for (index, operators) in levels.iter().enumerate() {
             if operators.split(' ').any(|operator| operator == word) {

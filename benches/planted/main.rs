@@ -46,14 +46,22 @@ fn main() -> ExitCode {
 fn run() -> io::Result<ExitCode> {
     let arguments: Vec<String> = env::args().skip(1).collect();
     let is_bench = arguments.iter().any(|argument| argument == "--bench");
-    let words: Vec<&str> = arguments.iter().map(String::as_str).filter(|word| !word.starts_with("--")).collect();
+    let words: Vec<&str> = arguments
+        .iter()
+        .map(String::as_str)
+        .filter(|word| !word.starts_with("--"))
+        .collect();
     let mut entries = entries::all();
     match words[..] {
         ["compile", names, source, output] => {
             let entry = entries::combine(&entries, names).map_err(io::Error::other)?;
             return compiler::command(&entry, source, output);
         }
-        ["compile", _, ..] => return Err(io::Error::other("expected `compile NAME[,NAME...] SOURCE OUTPUT`")),
+        ["compile", _, ..] => {
+            return Err(io::Error::other(
+                "expected `compile NAME[,NAME...] SOURCE OUTPUT`",
+            ));
+        }
         ["list"] => list(&entries),
         ["witnesses"] => {
             if !witnesses::check(&entries) {
@@ -88,7 +96,12 @@ fn list(entries: &[Entry]) {
         let description = match entry.bugs[..] {
             [] => "A right compiler".to_owned(),
             [bug] => bug.description.to_owned(),
-            _ => entry.bugs.iter().map(|bug| bug.name).collect::<Vec<_>>().join(", "),
+            _ => entry
+                .bugs
+                .iter()
+                .map(|bug| bug.name)
+                .collect::<Vec<_>>()
+                .join(", "),
         };
         println!("{:<28}{description}", entry.name);
     }

@@ -33,8 +33,16 @@ pub fn measure(entry: &Entry) -> io::Result<Measurement> {
     fs::write(&calls_path, "")?;
 
     let mut fuzz = lancet(&folder)?;
-    fuzz.args(["fuzz", "--lang", entry.language.name(), "--compiler", &compiler_command(entry.name)?]);
-    fuzz.arg("--out").arg(folder.join("cases")).env(CALLS_VARIABLE, &calls_path);
+    fuzz.args([
+        "fuzz",
+        "--lang",
+        entry.language.name(),
+        "--compiler",
+        &compiler_command(entry.name)?,
+    ]);
+    fuzz.arg("--out")
+        .arg(folder.join("cases"))
+        .env(CALLS_VARIABLE, &calls_path);
     let start = Instant::now();
     let output = fuzz.output()?;
     let seconds = start.elapsed().as_secs_f64();
@@ -42,10 +50,15 @@ pub fn measure(entry: &Entry) -> io::Result<Measurement> {
     fs::write(folder.join("stderr.txt"), &output.stderr)?;
 
     let stdout = String::from_utf8_lossy(&output.stdout);
-    let cases: Vec<&str> = stdout.lines().filter_map(|line| line.strip_prefix("FOUND ")).collect();
+    let cases: Vec<&str> = stdout
+        .lines()
+        .filter_map(|line| line.strip_prefix("FOUND "))
+        .collect();
     let mut sound_cases = Vec::new();
     for &case in &cases {
-        if test(&folder, case, None)? == Some(0) && test(&folder, case, Some(entry.name))? == Some(1) {
+        if test(&folder, case, None)? == Some(0)
+            && test(&folder, case, Some(entry.name))? == Some(1)
+        {
             sound_cases.push(case);
         }
     }
@@ -90,7 +103,8 @@ fn test(folder: &Path, case: &str, planted: Option<&str>) -> io::Result<Option<i
 }
 
 fn lancet(folder: &Path) -> io::Result<Command> {
-    let mut program = PathBuf::from(env::var_os("LANCET").unwrap_or(env!("CARGO_BIN_EXE_lancet").into()));
+    let mut program =
+        PathBuf::from(env::var_os("LANCET").unwrap_or(env!("CARGO_BIN_EXE_lancet").into()));
     // A relative path would be lost by the change of folder. A bare name is left for the search of PATH.
     if program.is_file() {
         program = path::absolute(program)?;
@@ -102,7 +116,10 @@ fn lancet(folder: &Path) -> io::Result<Command> {
 
 fn compiler_command(name: &str) -> io::Result<String> {
     let itself = env::current_exe()?;
-    Ok(format!("{} compile {name} {{src}} {{out}}", shell_words::quote(&itself.to_string_lossy())))
+    Ok(format!(
+        "{} compile {name} {{src}} {{out}}",
+        shell_words::quote(&itself.to_string_lossy())
+    ))
 }
 
 /// Makes the folder, and removes the cases that an earlier run left in it.

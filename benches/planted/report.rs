@@ -6,7 +6,10 @@ use crate::entries::Entry;
 use crate::measure::{Measurement, measure};
 
 pub fn run(entries: &[Entry]) -> io::Result<()> {
-    println!("{:<28}{:<12}{:>6}{:>7}{:>9}{:>9}", "entry", "result", "cases", "calls", "repeats", "seconds");
+    println!(
+        "{:<28}{:<12}{:>6}{:>7}{:>9}{:>9}",
+        "entry", "result", "cases", "calls", "repeats", "seconds"
+    );
     let mut bugs = Tally::default();
     let mut combinations = Tally::default();
     let mut right_compilers = Tally::default();
@@ -42,7 +45,15 @@ fn is_success(entry: &Entry, measurement: &Measurement) -> bool {
 }
 
 fn print_row(entry: &Entry, measurement: &Measurement) {
-    let Measurement { cases, sound_cases, shown, calls, repeats, seconds, ended_properly } = measurement;
+    let Measurement {
+        cases,
+        sound_cases,
+        shown,
+        calls,
+        repeats,
+        seconds,
+        ended_properly,
+    } = measurement;
     let result = match entry.bugs.len() {
         0 if *cases == 0 => "clean".to_owned(),
         0 => "FALSE ALARM".to_owned(),
@@ -50,7 +61,10 @@ fn print_row(entry: &Entry, measurement: &Measurement) {
         1 => "found".to_owned(),
         planted => format!("{} of {planted}", shown.len()),
     };
-    print!("{:<28}{result:<12}{cases:>6}{calls:>7}{repeats:>9}{seconds:>9.1}", entry.name);
+    print!(
+        "{:<28}{result:<12}{cases:>6}{calls:>7}{repeats:>9}{seconds:>9.1}",
+        entry.name
+    );
     if entry.bugs.len() > 1 && !shown.is_empty() {
         print!("  shows {}", shown.join(", "));
     }
@@ -74,7 +88,11 @@ impl Tally {
     fn print(mut self, title: &str) {
         self.calls.sort_unstable();
         if let Some(median) = self.calls.get(self.calls.len() / 2) {
-            println!("{title}: {} of {}, at a median of {median} calls", self.successes, self.calls.len());
+            println!(
+                "{title}: {} of {}, at a median of {median} calls",
+                self.successes,
+                self.calls.len()
+            );
         }
     }
 }

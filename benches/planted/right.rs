@@ -8,14 +8,34 @@ use crate::language::Language;
 pub const COMPILERS: [(&str, Language, Change); 10] = [
     ("right-while-optimised", Language::While, Change::Optimise),
     ("right-while-chatty", Language::While, Change::Chatter),
-    ("right-while-failed-read", Language::While, Change::Assembly(failed_read_gives_junk)),
-    ("right-upascal-optimised", Language::Upascal, Change::Optimise),
+    (
+        "right-while-failed-read",
+        Language::While,
+        Change::Assembly(failed_read_gives_junk),
+    ),
+    (
+        "right-upascal-optimised",
+        Language::Upascal,
+        Change::Optimise,
+    ),
     ("right-upascal-chatty", Language::Upascal, Change::Chatter),
-    ("right-upascal-counter", Language::Upascal, Change::Assembly(counter_ends_past_limit)),
-    ("right-upascal-junk", Language::Upascal, Change::Assembly(variables_start_as_junk)),
+    (
+        "right-upascal-counter",
+        Language::Upascal,
+        Change::Assembly(counter_ends_past_limit),
+    ),
+    (
+        "right-upascal-junk",
+        Language::Upascal,
+        Change::Assembly(variables_start_as_junk),
+    ),
     ("right-lance-optimised", Language::Lance, Change::Optimise),
     ("right-lance-chatty", Language::Lance, Change::Chatter),
-    ("right-lance-layout", Language::Lance, Change::Assembly(junk_between_arrays)),
+    (
+        "right-lance-layout",
+        Language::Lance,
+        Change::Assembly(junk_between_arrays),
+    ),
 ];
 
 /// A read that finds no number leaves its register alone.

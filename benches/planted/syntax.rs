@@ -10,7 +10,9 @@ use crate::tokens::{Kind, Tokens};
 impl Tokens {
     /// The first of these words from `start` on, or the end.
     pub fn find(&self, start: usize, words: &[&str]) -> usize {
-        (start..self.end()).find(|&at| words.contains(&self.word(at))).unwrap_or(self.end())
+        (start..self.end())
+            .find(|&at| words.contains(&self.word(at)))
+            .unwrap_or(self.end())
     }
 
     /// The bracket that closes the one at `opening`.
@@ -27,7 +29,11 @@ impl Tokens {
 
     /// The level of the binary operator here, or 0 if this is something else, such as a sign.
     pub fn level(&self, at: usize) -> usize {
-        if at > 0 && self.ends_operand(at - 1) { self.language.level(self.word(at)) } else { 0 }
+        if at > 0 && self.ends_operand(at - 1) {
+            self.language.level(self.word(at))
+        } else {
+            0
+        }
     }
 
     pub fn is_sign(&self, at: usize) -> bool {
@@ -76,7 +82,9 @@ impl Tokens {
 
     pub fn after_factor(&self, start: usize) -> usize {
         match self.word(start) {
-            "!" if self.language == Language::While => self.after_operators(start + 1, self.language.level("=")),
+            "!" if self.language == Language::While => {
+                self.after_operators(start + 1, self.language.level("="))
+            }
             "!" => self.after_factor(start + 1),
             "not" if self.kind(start) == Kind::Keyword => self.after_factor(start + 1),
             "+" | "-" => self.after_operators(start + 1, self.language.level("*")),
@@ -93,7 +101,11 @@ impl Tokens {
             "while" | "for" => self.after_upascal_statement(self.find(start, &["do"]) + 1),
             "if" => {
                 let after = self.after_upascal_statement(self.find(start, &["then"]) + 1);
-                if self.word(after) == "else" { self.after_upascal_statement(after + 1) } else { after }
+                if self.word(after) == "else" {
+                    self.after_upascal_statement(after + 1)
+                } else {
+                    after
+                }
             }
             _ => self.find(start, &[";", "end", "until", "else"]),
         }
@@ -106,7 +118,11 @@ impl Tokens {
             "do" => self.find(self.after_lance_statement(start + 1), &[";"]) + 1,
             "if" => {
                 let after = self.after_lance_statement(self.closing(start + 1) + 1);
-                if self.word(after) == "else" { self.after_lance_statement(after + 1) } else { after }
+                if self.word(after) == "else" {
+                    self.after_lance_statement(after + 1)
+                } else {
+                    after
+                }
             }
             _ => self.find(start, &[";"]) + 1,
         }
@@ -127,7 +143,8 @@ impl Tokens {
             start -= 1;
             depth += self.change_of_depth(start);
         }
-        let is_call_or_element = start > 0 && self.change_of_depth(start) > 0 && self.kind(start - 1) == Kind::Name;
+        let is_call_or_element =
+            start > 0 && self.change_of_depth(start) > 0 && self.kind(start - 1) == Kind::Name;
         if is_call_or_element {
             start -= 1;
         }

@@ -35,7 +35,11 @@ pub struct Tokens {
 
 impl Tokens {
     pub fn read(language: Language, source: &[u8]) -> Self {
-        let mut tokens = Self { language, comments: Vec::new(), list: Vec::new() };
+        let mut tokens = Self {
+            language,
+            comments: Vec::new(),
+            list: Vec::new(),
+        };
         tokens.push(Kind::Edge, String::new(), String::new());
         let mut gap = String::new();
         let mut rest = source;
@@ -78,11 +82,15 @@ impl Tokens {
     }
 
     pub fn positions_of(&self, word: &str) -> Vec<usize> {
-        self.positions().filter(|&at| self.word(at) == word).collect()
+        self.positions()
+            .filter(|&at| self.word(at) == word)
+            .collect()
     }
 
     pub fn positions_of_kind(&self, kind: Kind) -> Vec<usize> {
-        self.positions().filter(|&at| self.kind(at) == kind).collect()
+        self.positions()
+            .filter(|&at| self.kind(at) == kind)
+            .collect()
     }
 
     pub fn kind(&self, at: usize) -> Kind {
@@ -127,7 +135,12 @@ impl Tokens {
         if kind == Kind::Name && self.language.is_keyword(&word) {
             kind = Kind::Keyword;
         }
-        self.list.push(Token { kind, gap, word, printed });
+        self.list.push(Token {
+            kind,
+            gap,
+            word,
+            printed,
+        });
     }
 }
 
@@ -141,7 +154,9 @@ fn comment_length(language: Language, rest: &[u8]) -> Option<usize> {
         Language::Lance => &[("/*", "*/"), ("//", "\n")],
         Language::While | Language::Upascal => &[("{", "}")],
     };
-    let (opening, closing) = brackets.iter().find(|(opening, _)| rest.starts_with(opening.as_bytes()))?;
+    let (opening, closing) = brackets
+        .iter()
+        .find(|(opening, _)| rest.starts_with(opening.as_bytes()))?;
     for at in opening.len()..rest.len() {
         if rest[at..].starts_with(closing.as_bytes()) {
             return Some(at + closing.len());
@@ -155,7 +170,10 @@ fn next_token(language: Language, rest: &[u8]) -> (Kind, usize) {
     match rest[0] {
         b'0'..=b'9' => (Kind::Number, number_length(language, rest)),
         b'a'..=b'z' | b'A'..=b'Z' | b'_' => {
-            let length = rest.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
+            let length = rest
+                .iter()
+                .take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+                .count();
             (Kind::Name, length)
         }
         b'\'' if language != Language::Lance => (Kind::String, string_length(rest)),
@@ -165,7 +183,12 @@ fn next_token(language: Language, rest: &[u8]) -> (Kind, usize) {
 }
 
 fn number_length(language: Language, rest: &[u8]) -> usize {
-    let digits_from = |start: usize| rest[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let digits_from = |start: usize| {
+        rest[start..]
+            .iter()
+            .take_while(|byte| byte.is_ascii_digit())
+            .count()
+    };
     let mut length = digits_from(0);
     if language != Language::Upascal {
         return length;

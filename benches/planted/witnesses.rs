@@ -23,7 +23,11 @@ pub fn check(entries: &[Entry]) -> bool {
     for entry in entries {
         let must_differ = !entry.bugs.is_empty();
         // A right compiler has no witness of its own, so it gets all those of its language.
-        let witnesses = if must_differ { entry.bugs.clone() } else { bugs::of(entry.language).iter().collect() };
+        let witnesses = if must_differ {
+            entry.bugs.clone()
+        } else {
+            bugs::of(entry.language).iter().collect()
+        };
         for bug in witnesses {
             let expected = behaviour(entry.language, &[], bug);
             let actual = behaviour(entry.language, &entry.changes(), bug);
@@ -31,23 +35,36 @@ pub fn check(entries: &[Entry]) -> bool {
                 Change::Accept(_) => expected == Behaviour::Refused,
                 _ => matches!(expected, Behaviour::Halts(_)),
             };
-            if !is_sound || actual == Behaviour::DoesNotLoad || (actual != expected) != must_differ {
-                println!("{}: the witness of {} gives {actual:?}, and Lancet {expected:?}", entry.name, bug.name);
+            if !is_sound || actual == Behaviour::DoesNotLoad || (actual != expected) != must_differ
+            {
+                println!(
+                    "{}: the witness of {} gives {actual:?}, and Lancet {expected:?}",
+                    entry.name, bug.name
+                );
                 faults += 1;
             }
         }
     }
-    println!("Witnesses: {} entries checked, {faults} faults", entries.len());
+    println!(
+        "Witnesses: {} entries checked, {faults} faults",
+        entries.len()
+    );
     faults == 0
 }
 
 fn behaviour(language: Language, changes: &[Change], bug: &Bug) -> Behaviour {
-    let Ok(assembly) = compile(language, changes, bug.witness.as_bytes()) else { return Behaviour::Refused };
+    let Ok(assembly) = compile(language, changes, bug.witness.as_bytes()) else {
+        return Behaviour::Refused;
+    };
     let build = lancet::build(language.assembly_name(), assembly, &BuildOptions::default());
-    let Some(program) = build.program() else { return Behaviour::DoesNotLoad };
+    let Some(program) = build.program() else {
+        return Behaviour::DoesNotLoad;
+    };
     let mut output = Vec::new();
     let options = RunOptions::default().max_steps(10_000);
-    let outcome = program.run(&options, &mut bug.input.as_bytes(), &mut output).expect("memory can be written");
+    let outcome = program
+        .run(&options, &mut bug.input.as_bytes(), &mut output)
+        .expect("memory can be written");
     let printed = String::from_utf8_lossy(&output).into_owned();
     match outcome.status {
         Status::Halted(_) => Behaviour::Halts(printed),

@@ -28,8 +28,13 @@ macro_rules! rows {
 
 pub fn instructions(kind: Kind) -> Vec<Instruction> {
     match kind {
-        Kind::Mace => rows!(mace::Opcode, |opcode: mace::Opcode| Some(opcode.effect_on_flags())),
-        Kind::Rv32 => rows!(rv32::Opcode, |_| None).into_iter().chain(rows!(rv32::Pseudo, |_| None)).collect(),
+        Kind::Mace => rows!(mace::Opcode, |opcode: mace::Opcode| Some(
+            opcode.effect_on_flags()
+        )),
+        Kind::Rv32 => rows!(rv32::Opcode, |_| None)
+            .into_iter()
+            .chain(rows!(rv32::Pseudo, |_| None))
+            .collect(),
         Kind::Jouette => rows!(jouette::Opcode, |_| None),
         Kind::Ucode => rows!(umachine::Opcode, |_| None),
         _ => Vec::new(),
@@ -50,8 +55,10 @@ pub fn keywords(kind: Kind) -> &'static [&'static str] {
 }
 
 pub fn is_register(kind: Kind, word: &str) -> bool {
-    let is_numbered =
-        |letters: [char; 2]| word.strip_prefix(letters).is_some_and(|digits| digits.parse::<u64>().is_ok());
+    let is_numbered = |letters: [char; 2]| {
+        word.strip_prefix(letters)
+            .is_some_and(|digits| digits.parse::<u64>().is_ok())
+    };
     match kind {
         Kind::Mace | Kind::Jouette => is_numbered(['R', 'r']),
         Kind::Rv32 => rv32::Register::named(&word.to_lowercase()).is_some(),

@@ -25,8 +25,11 @@ pub fn build(arguments: &BuildArguments) -> Result<Exit, Trouble> {
         return Ok(Exit::Rejected);
     }
     let name = build.source().name();
-    let product =
-        arguments.emit.unwrap_or(if build.kind().is_source() { Product::Listing(Stage::Asm) } else { Product::Object });
+    let product = arguments.emit.unwrap_or(if build.kind().is_source() {
+        Product::Listing(Stage::Asm)
+    } else {
+        Product::Object
+    });
     let output = arguments.output.clone().unwrap_or_else(|| match product {
         Product::Listing(_) => PathBuf::from("-"),
         Product::Object => default_object_name(&arguments.file),
@@ -34,38 +37,63 @@ pub fn build(arguments: &BuildArguments) -> Result<Exit, Trouble> {
     files::ensure_different(&arguments.file, &output)?;
     let no_such = || {
         let (kind, product) = (word_for(&build.kind()), word_for(&product));
-        Trouble::Message(format!("{name} is read as `{kind}`, from which `{product}` cannot be made"))
+        Trouble::Message(format!(
+            "{name} is read as `{kind}`, from which `{product}` cannot be made"
+        ))
     };
     match product {
         Product::Listing(stage) => {
             let text = build.listing(stage).ok_or_else(no_such)?.text();
-            if stage == Stage::Cfg && output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"))
+            if stage == Stage::Cfg
+                && output
+                    .extension()
+                    .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"))
             {
-                files::write(&output, graph::svg(text).map_err(Trouble::Message)?.as_bytes())?;
+                files::write(
+                    &output,
+                    graph::svg(text).map_err(Trouble::Message)?.as_bytes(),
+                )?;
             } else {
                 files::write(&output, &build.source().original_bytes(text))?;
             }
         }
-        Product::Object => {
-            files::write(&output, &build.program().and_then(|program| program.object()).ok_or_else(no_such)?)?
-        }
+        Product::Object => files::write(
+            &output,
+            &build
+                .program()
+                .and_then(|program| program.object())
+                .ok_or_else(no_such)?,
+        )?,
     }
     Ok(Exit::Success)
 }
 
 /// As with `cc -c`, the object goes into the current folder.
 fn default_object_name(input: &Path) -> PathBuf {
-    Path::new(input.file_name().filter(|&name| name != "-").unwrap_or("output".as_ref())).with_extension("o")
+    Path::new(
+        input
+            .file_name()
+            .filter(|&name| name != "-")
+            .unwrap_or("output".as_ref()),
+    )
+    .with_extension("o")
 }
 
 /// Goes through all the files, and gives the worst status among them.
 pub fn check(arguments: &CheckArguments) -> Exit {
-    let check_one = |path: &PathBuf| match build_file(path, &arguments.flags.options()).map_err(Trouble::tell) {
+    let check_one = |path: &PathBuf| match build_file(path, &arguments.flags.options())
+        .map_err(Trouble::tell)
+    {
         Ok(build) if build.has_errors() => Exit::Rejected,
         Ok(_) => Exit::Success,
         Err(()) => Exit::Usage,
     };
-    arguments.files.iter().map(check_one).max().unwrap_or(Exit::Success)
+    arguments
+        .files
+        .iter()
+        .map(check_one)
+        .max()
+        .unwrap_or(Exit::Success)
 }
 
 pub fn disassemble(arguments: &DisasmArguments) -> Result<Exit, Trouble> {
@@ -73,9 +101,17 @@ pub fn disassemble(arguments: &DisasmArguments) -> Result<Exit, Trouble> {
     let Some(program) = build.program() else {
         return Ok(Exit::Rejected);
     };
-    let cannot = |reason| Trouble::Message(format!("cannot disassemble {}: {reason}", build.source().name()));
+    let cannot = |reason| {
+        Trouble::Message(format!(
+            "cannot disassemble {}: {reason}",
+            build.source().name()
+        ))
+    };
     let output = arguments.output.as_deref().unwrap_or(Path::new("-"));
     files::ensure_different(&arguments.file, output)?;
-    files::write(output, program.disassembly().map_err(cannot)?.text().as_bytes())?;
+    files::write(
+        output,
+        program.disassembly().map_err(cannot)?.text().as_bytes(),
+    )?;
     Ok(Exit::Success)
 }

@@ -24,16 +24,25 @@ const PROMPT: &str = "(lancet) ";
 pub fn debug(arguments: &DebugArguments) -> Result<Exit, Trouble> {
     let mut build = build_file(&arguments.file, &arguments.flags.options().for_debugging())?;
     origin::attach(&mut build, arguments.source.as_deref())?;
-    let Some(program) = build.program() else { return Ok(Exit::Rejected) };
+    let Some(program) = build.program() else {
+        return Ok(Exit::Rejected);
+    };
     let input: Box<dyn Read> = match &arguments.input {
         Some(path) => Box::new(Cursor::new(without_utf16(files::read_binary(path)?))),
         None => Box::new(LineByLine),
     };
     let screen = Screen::default();
-    let mut session = match Session::new(Arc::new(program.clone()), input, Box::new(screen.clone())) {
+    let mut session = match Session::new(Arc::new(program.clone()), input, Box::new(screen.clone()))
+    {
         Ok(session) => session,
         Err(fault) => {
-            terminal::error(&[fault.message()].into_iter().chain(fault.help.as_deref()).collect::<Vec<_>>().join("; "));
+            terminal::error(
+                &[fault.message()]
+                    .into_iter()
+                    .chain(fault.help.as_deref())
+                    .collect::<Vec<_>>()
+                    .join("; "),
+            );
             return Ok(Exit::Fault);
         }
     };
@@ -66,7 +75,12 @@ fn line_editor(session: &Session) -> Option<Editor> {
     if !io::stdin().is_terminal() {
         return None;
     }
-    let mut editor = Editor::with_config(Config::builder().completion_type(CompletionType::List).build()).ok()?;
+    let mut editor = Editor::with_config(
+        Config::builder()
+            .completion_type(CompletionType::List)
+            .build(),
+    )
+    .ok()?;
     editor.set_helper(Some(Completion(Vocabulary::of(session))));
     Some(editor)
 }
@@ -104,10 +118,19 @@ fn next_command(
     let unreadable = |error: io::Error| files::trouble("cannot read a command", &error);
     let Some(editor) = editor else {
         let mut bytes = Vec::new();
-        if io::stdin().lock().take(1 << 16).read_until(b'\n', &mut bytes).map_err(unreadable)? == 0 {
+        if io::stdin()
+            .lock()
+            .take(1 << 16)
+            .read_until(b'\n', &mut bytes)
+            .map_err(unreadable)?
+            == 0
+        {
             return Ok(None);
         }
-        let line = String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim().to_owned();
+        let line = String::from_utf8_lossy(&bytes)
+            .trim_start_matches('\u{feff}')
+            .trim()
+            .to_owned();
         return screen.say(&format!("{PROMPT}{line}\n")).and(Ok(Some(line)));
     };
     match editor.readline(PROMPT) {
@@ -131,13 +154,23 @@ struct Screen {
 
 impl Screen {
     fn say(&self, text: &str) -> Result<(), Trouble> {
-        files::print([if self.is_inside_line.take() { "\n" } else { "" }, &printable(text)].concat().as_bytes())
+        files::print(
+            [
+                if self.is_inside_line.take() { "\n" } else { "" },
+                &printable(text),
+            ]
+            .concat()
+            .as_bytes(),
+        )
     }
 }
 
 impl Write for Screen {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        bytes.last().into_iter().for_each(|&last| self.is_inside_line.set(last != b'\n'));
+        bytes
+            .last()
+            .into_iter()
+            .for_each(|&last| self.is_inside_line.set(last != b'\n'));
         io::stdout().write_all(bytes).and(Ok(bytes.len()))
     }
 
@@ -153,7 +186,10 @@ impl Read for LineByLine {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         terminal::prompt_for_input();
         let mut line = Vec::new();
-        io::stdin().lock().take(buffer.len() as u64).read_until(b'\n', &mut line)?;
+        io::stdin()
+            .lock()
+            .take(buffer.len() as u64)
+            .read_until(b'\n', &mut line)?;
         (&line[..]).read(buffer)
     }
 }

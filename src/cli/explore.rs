@@ -23,17 +23,23 @@ pub fn explore(arguments: &ExploreArguments) -> Result<Exit, Trouble> {
     }
     let listen = |port: u16| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
     let cannot_serve = |error| files::trouble("cannot serve the explorer", &error);
-    let listener =
-        arguments.port.map_or_else(|| listen(USUAL_PORT).or_else(|_| listen(0)), listen).map_err(cannot_serve)?;
+    let listener = arguments
+        .port
+        .map_or_else(|| listen(USUAL_PORT).or_else(|_| listen(0)), listen)
+        .map_err(cannot_serve)?;
     let address = format!("http://{}/", listener.local_addr().map_err(cannot_serve)?);
     files::print(format!("{address}\n").as_bytes())?;
     terminal::say("The explorer is at that address until you press Ctrl-C.");
     if !arguments.no_open && open::that_detached(&address).is_err() {
         terminal::say("No browser could be started, so please open it yourself.");
     }
-    explore::serve(&listener, file.as_ref(), arguments.dialect.unwrap_or_default())
-        .map_err(cannot_serve)
-        .and(Ok(Exit::Success))
+    explore::serve(
+        &listener,
+        file.as_ref(),
+        arguments.dialect.unwrap_or_default(),
+    )
+    .map_err(cannot_serve)
+    .and(Ok(Exit::Success))
 }
 
 fn follow(path: &Path) -> Result<Followed, Trouble> {
@@ -44,13 +50,21 @@ fn follow(path: &Path) -> Result<Followed, Trouble> {
     let name = path.display().to_string();
     let read = move || {
         if path.exists() && !path.is_file() {
-            return Err(format!("{} is not a file that can be followed", path.display()));
+            return Err(format!(
+                "{} is not a file that can be followed",
+                path.display()
+            ));
         }
         let bytes = files::read(&path).map_err(|trouble| trouble.to_string())?;
         if Kind::of_object(&bytes).is_some() {
-            return Err(format!("{} is an object file; `lancet disasm` turns it into text", path.display()));
+            return Err(format!(
+                "{} is an object file; `lancet disasm` turns it into text",
+                path.display()
+            ));
         }
-        Source::new("", bytes).map(|source| source.text().to_owned()).map_err(|error| error.message().to_owned())
+        Source::new("", bytes)
+            .map(|source| source.text().to_owned())
+            .map_err(|error| error.message().to_owned())
     };
     read().map_err(Trouble::Message)?;
     // The page sends the text, which must not get to choose the files that are read.
@@ -61,5 +75,9 @@ fn follow(path: &Path) -> Result<Followed, Trouble> {
             build.set_origin(source);
         }
     };
-    Ok(Followed { name, read: Box::new(read), link_to_origin: Box::new(link_to_origin) })
+    Ok(Followed {
+        name,
+        read: Box::new(read),
+        link_to_origin: Box::new(link_to_origin),
+    })
 }

@@ -13,7 +13,11 @@ use crate::source::MAX_SOURCE_BYTES;
 
 /// The name that messages give a file.
 pub fn display_name(path: &Path) -> String {
-    if is_standard_stream(path) { "<stdin>".to_owned() } else { path.display().to_string() }
+    if is_standard_stream(path) {
+        "<stdin>".to_owned()
+    } else {
+        path.display().to_string()
+    }
 }
 
 /// Reads a file, or stdin for `-`. It stops just past the limit, so that an endless file is refused like a large one.
@@ -29,9 +33,13 @@ pub fn read_binary(path: &Path) -> Result<Vec<u8>, Trouble> {
 fn read_within_limit(path: &Path, is_binary: fn(&[u8]) -> bool) -> Result<Vec<u8>, Trouble> {
     let read_from = |reader: &mut dyn Read| {
         let mut bytes = Vec::new();
-        reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        reader
+            .take(MAX_SOURCE_BYTES as u64 + 1)
+            .read_to_end(&mut bytes)?;
         if bytes.len() > MAX_SOURCE_BYTES && is_binary(&bytes) {
-            reader.take(MAX_MEMORY_BYTES as u64).read_to_end(&mut bytes)?;
+            reader
+                .take(MAX_MEMORY_BYTES as u64)
+                .read_to_end(&mut bytes)?;
         }
         Ok(bytes)
     };
@@ -50,9 +58,13 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Trouble> {
 }
 
 /// The same for what is too large to be made in memory first.
-pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Trouble> {
+pub fn write_with(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Trouble> {
     if is_standard_stream(path) {
-        return buffered(io::stdout().lock(), fill).map_err(|error| trouble("cannot write the output", &error));
+        return buffered(io::stdout().lock(), fill)
+            .map_err(|error| trouble("cannot write the output", &error));
     }
     replace(path, fill).map_err(|error| cannot_write(path, &error))
 }
@@ -71,31 +83,47 @@ pub fn ensure_writable(path: &Path) -> Result<(), Trouble> {
     }
     let folder = folder_of(path);
     if !folder.is_dir() {
-        return Err(cannot_write(path, &io::Error::other(format!("there is no folder {}", folder.display()))));
+        return Err(cannot_write(
+            path,
+            &io::Error::other(format!("there is no folder {}", folder.display())),
+        ));
     }
-    draft_for(&far_end(path)).map(drop).map_err(|error| cannot_write(path, &error))
+    draft_for(&far_end(path))
+        .map(drop)
+        .map_err(|error| cannot_write(path, &error))
 }
 
 /// The same for a folder that will be made only if it is needed.
 pub fn ensure_folder_can_be_made(folder: &Path) -> Result<(), Trouble> {
-    let nearest = folder.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(Path::new("."));
-    draft_for(&nearest.join("file")).map(drop).map_err(|error| cannot_write(folder, &error))
+    let nearest = folder
+        .ancestors()
+        .find(|ancestor| ancestor.exists())
+        .unwrap_or(Path::new("."));
+    draft_for(&nearest.join("file"))
+        .map(drop)
+        .map_err(|error| cannot_write(folder, &error))
 }
 
 pub fn make_folder(folder: &Path) -> Result<(), Trouble> {
-    fs::create_dir_all(folder).map_err(|error| trouble(&format!("cannot make {}", folder.display()), &error))
+    fs::create_dir_all(folder)
+        .map_err(|error| trouble(&format!("cannot make {}", folder.display()), &error))
 }
 
 /// The folder that a file is in, which is `.` for a bare name.
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// Refuses an output that would destroy the input.
 pub fn ensure_different(input: &Path, output: &Path) -> Result<(), Trouble> {
     match (fs::canonicalize(input), fs::canonicalize(output)) {
         (Ok(first), Ok(second)) if first == second && first.is_file() => {
-            Err(Trouble::Message(format!("{} is the input, so it will not be overwritten", output.display())))
+            Err(Trouble::Message(format!(
+                "{} is the input, so it will not be overwritten",
+                output.display()
+            )))
         }
         _ => Ok(()),
     }
@@ -106,7 +134,10 @@ pub fn trouble(attempt: &str, error: &io::Error) -> Trouble {
         return Trouble::ClosedPipe;
     }
     let cause = error.to_string();
-    Trouble::Message(format!("{attempt}: {}", cause.split(" (os error").next().unwrap_or(&cause)))
+    Trouble::Message(format!(
+        "{attempt}: {}",
+        cause.split(" (os error").next().unwrap_or(&cause)
+    ))
 }
 
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -119,7 +150,9 @@ fn cannot_write(path: &Path, error: &io::Error) -> Trouble {
 
 /// A device or a pipe cannot be replaced, and `/dev/stdout` must not be, even where it leads to a file.
 pub fn is_device(path: &Path) -> bool {
-    let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|own| path.starts_with(own));
+    let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
+        .iter()
+        .any(|own| path.starts_with(own));
     is_stream || fs::metadata(path).is_ok_and(|existing| !existing.is_file())
 }
 
@@ -143,10 +176,15 @@ fn far_end(path: &Path) -> PathBuf {
 
 /// Unlike a file that `tempfile` opens by itself, this one gets the permissions of any new file.
 fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
-    tempfile::Builder::new().prefix(".lancet-").make_in(folder_of(path), |draft| File::create_new(draft))
+    tempfile::Builder::new()
+        .prefix(".lancet-")
+        .make_in(folder_of(path), |draft| File::create_new(draft))
 }
 
-fn buffered(out: impl Write, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn buffered(
+    out: impl Write,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     fill(&mut out)?;
     out.flush()

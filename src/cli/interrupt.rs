@@ -41,7 +41,10 @@ pub fn end_process() -> ! {
 /// `nohup` and `&` have a signal ignored. Only Linux tells a program so without `unsafe`.
 pub fn is_ignored(signal: i32) -> bool {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let digits = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap_or_default();
+    let digits = status
+        .lines()
+        .find_map(|line| line.strip_prefix("SigIgn:"))
+        .unwrap_or_default();
     let mask = u64::from_str_radix(digits.trim(), 16).unwrap_or(0);
     mask & (1 << (signal - 1)) != 0
 }

@@ -78,7 +78,9 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => Ok(build::check(&arguments)),
         Command::Disasm(arguments) => build::disassemble(&arguments),
         Command::Debug(arguments) => debug::debug(&arguments),
-        Command::Test(_) | Command::Fuzz(_) | Command::Shrink(_) | Command::Compare(_) => grading::main(&words),
+        Command::Test(_) | Command::Fuzz(_) | Command::Shrink(_) | Command::Compare(_) => {
+            grading::main(&words)
+        }
         #[cfg(feature = "explore")]
         Command::Explore(arguments) => explore::explore(&arguments),
         #[cfg(feature = "editor")]
@@ -91,8 +93,11 @@ pub fn main() -> ExitCode {
         Command::Shims(arguments) => shims::shims(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            let mut command = Arguments::command()
-                .subcommands(legacy::COMMANDS.iter().map(|legacy| clap::Command::new(legacy.name).about(legacy.about)));
+            let mut command = Arguments::command().subcommands(
+                legacy::COMMANDS
+                    .iter()
+                    .map(|legacy| clap::Command::new(legacy.name).about(legacy.about)),
+            );
             clap_complete::generate(shell, &mut command, "lancet", &mut script);
             files::print(&script).map(|()| Exit::Success)
         }
@@ -122,5 +127,7 @@ fn print_help_or_error(answer: &clap::Error) -> Exit {
 
 #[cfg(feature = "editor")]
 fn served(result: Result<(), impl fmt::Display>) -> Result<Exit, Trouble> {
-    result.and(Ok(Exit::Success)).map_err(|error| Trouble::Message(format!("cannot talk with the editor: {error}")))
+    result
+        .and(Ok(Exit::Success))
+        .map_err(|error| Trouble::Message(format!("cannot talk with the editor: {error}")))
 }

@@ -14,7 +14,9 @@ pub fn attach(build: &mut Build, named: Option<&Path>) -> Result<(), Trouble> {
     };
     if build.kind().is_source() || build.kind().is_object() {
         let name = build.source().name();
-        return Err(Trouble::Message(format!("`--source` goes with assembly, and {name} is not that")));
+        return Err(Trouble::Message(format!(
+            "`--source` goes with assembly, and {name} is not that"
+        )));
     }
     if !build.set_origin(read(path)?) && !build.has_errors() {
         terminal::say(&format!(
@@ -35,10 +37,15 @@ pub fn beside(path: &Path, text: &[u8]) -> Option<Source> {
 
 pub fn read(path: &Path) -> Result<Source, Trouble> {
     let name = files::display_name(path);
-    Source::new(&name, files::read(path)?).map_err(|error| Trouble::Message(format!("{name}: {}", error.message())))
+    Source::new(&name, files::read(path)?)
+        .map_err(|error| Trouble::Message(format!("{name}: {}", error.message())))
 }
 
 /// Assembly can name any path at all, and a device or a pipe would never end.
 pub fn read_if_there(path: &Path) -> Option<Vec<u8>> {
-    if path.is_file() && !files::is_device(path) { files::read(path).ok() } else { None }
+    if path.is_file() && !files::is_device(path) {
+        files::read(path).ok()
+    } else {
+        None
+    }
 }

@@ -42,16 +42,26 @@ struct Cause<'a> {
     message: &'a str,
 }
 
-fn describe_fault<'a>(program: &Program, fault: &'a crate::Fault, failure: &'a Failure) -> Fault<'a> {
+fn describe_fault<'a>(
+    program: &Program,
+    fault: &'a crate::Fault,
+    failure: &'a Failure,
+) -> Fault<'a> {
     let origin = failure.diagnostic().origin();
     let mut causes = Vec::new();
     for (address, message) in &fault.causes {
         let source_line = program.origin_line_at(*address);
-        causes.push(Cause { line: program.line_at(*address), source_line, message });
+        causes.push(Cause {
+            line: program.line_at(*address),
+            source_line,
+            message,
+        });
     }
     Fault {
         kind: fault.kind().to_string(),
-        line: failure.span().map(|span| program.source().line_number(span)),
+        line: failure
+            .span()
+            .map(|span| program.source().line_number(span)),
         message: fault.message(),
         source_file: origin.map(|excerpt| excerpt.file.as_str()),
         source_line: origin.map(|excerpt| excerpt.line),
@@ -66,9 +76,13 @@ pub fn json(build: &Build, outcome: Option<&Outcome>) -> String {
         None => ("rejected", None, None),
         Some(Status::Halted(code)) => ("halted", Some(*code), None),
         Some(Status::LimitReached(_)) => ("limit", None, None),
-        Some(Status::Faulted(fault, failure)) => {
-            ("fault", None, build.program().map(|program| describe_fault(program, fault, failure)))
-        }
+        Some(Status::Faulted(fault, failure)) => (
+            "fault",
+            None,
+            build
+                .program()
+                .map(|program| describe_fault(program, fault, failure)),
+        ),
     };
     let diagnostics = build.diagnostics().iter().map(|diagnostic| {
         let position = source.position(diagnostic.span());

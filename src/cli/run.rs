@@ -46,11 +46,22 @@ pub fn run(arguments: &RunArguments) -> Result<Exit, Trouble> {
     })
 }
 
-fn execute(program: &Program, console: &mut Console<'_>, arguments: &RunArguments) -> Result<Outcome, Trouble> {
-    let mut trace = arguments.trace.then(|| Trace::new(program, BufWriter::new(io::stderr())));
+fn execute(
+    program: &Program,
+    console: &mut Console<'_>,
+    arguments: &RunArguments,
+) -> Result<Outcome, Trouble> {
+    let mut trace = arguments
+        .trace
+        .then(|| Trace::new(program, BufWriter::new(io::stderr())));
     let mut profile = arguments.profile.then(Profile::default);
     let mut check = arguments.check.then(|| Check::new(program));
-    let mut run = Run { program, executor: Executor::new(arguments.engine), observers: Vec::new(), interruption: None };
+    let mut run = Run {
+        program,
+        executor: Executor::new(arguments.engine),
+        observers: Vec::new(),
+        interruption: None,
+    };
     if let Some(trace) = &mut trace {
         run.observers.push(trace);
     }
@@ -61,8 +72,13 @@ fn execute(program: &Program, console: &mut Console<'_>, arguments: &RunArgument
         run.observers.push(check);
     }
 
-    let options = RunOptions { engine: arguments.engine, max_steps: arguments.max_steps };
-    let result = program.drive(&options, console, |machine, console, budget| run.in_slices(machine, console, budget));
+    let options = RunOptions {
+        engine: arguments.engine,
+        max_steps: arguments.max_steps,
+    };
+    let result = program.drive(&options, console, |machine, console, budget| {
+        run.in_slices(machine, console, budget)
+    });
     let interruption = run.interruption;
     // The last of the trace comes before whatever is said of it.
     drop(trace);
@@ -83,7 +99,10 @@ fn execute(program: &Program, console: &mut Console<'_>, arguments: &RunArgument
 
     let outcome = result.map_err(|error| stream_trouble(&error))?;
     if arguments.stats {
-        terminal::say(&format!("{} executed", hints::counted(outcome.executed, "instruction")));
+        terminal::say(&format!(
+            "{} executed",
+            hints::counted(outcome.executed, "instruction")
+        ));
         for line in program.statistics() {
             terminal::say(&line);
         }
@@ -111,7 +130,10 @@ impl Run<'_> {
         interrupt::catch();
         while *budget > 0 {
             if interrupt::has_come() {
-                let message = format!("interrupted after {}", hints::counted(allowed - *budget, "step"));
+                let message = format!(
+                    "interrupted after {}",
+                    hints::counted(allowed - *budget, "step")
+                );
                 self.interruption = Some(self.program.explain_stop(machine, &message));
                 return Err(Stop::Io(io::ErrorKind::Interrupted.into()));
             }
@@ -127,7 +149,11 @@ impl Run<'_> {
         budget: &mut u64,
     ) -> Result<(), Stop> {
         let is_observed = !self.observers.is_empty();
-        let mut slice = (*budget).min(if is_observed { OBSERVED_STEPS_IN_A_SLICE } else { STEPS_IN_A_SLICE });
+        let mut slice = (*budget).min(if is_observed {
+            OBSERVED_STEPS_IN_A_SLICE
+        } else {
+            STEPS_IN_A_SLICE
+        });
         *budget -= slice;
         let result = if is_observed {
             observe(machine, console, &mut slice, &mut self.observers)

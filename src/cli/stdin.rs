@@ -7,7 +7,11 @@ use std::io::{self, Read, Seek, SeekFrom};
 use crate::machine::Console;
 
 /// Calls `run` with a console on the standard streams. `stream` is how to read a stdin that is not a file.
-pub fn with_console<T>(stream: &mut dyn Read, prompt: &'static str, run: impl FnOnce(&mut Console<'_>) -> T) -> T {
+pub fn with_console<T>(
+    stream: &mut dyn Read,
+    prompt: &'static str,
+    run: impl FnOnce(&mut Console<'_>) -> T,
+) -> T {
     let mut output = io::stdout().lock();
     let Some(mut file) = as_file() else {
         return run(&mut Console::new(stream, &mut output).with_prompt(prompt));

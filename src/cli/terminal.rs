@@ -11,7 +11,11 @@ use crate::{Diagnostic, Source};
 pub fn show<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>, source: &Source) {
     for diagnostic in diagnostics {
         let is_plain = AutoStream::choice(&io::stderr()) == ColorChoice::Never;
-        let text = if is_plain { diagnostic.render(source) } else { diagnostic.render_in_colour(source) };
+        let text = if is_plain {
+            diagnostic.render(source)
+        } else {
+            diagnostic.render_in_colour(source)
+        };
         say(&format!("{text}\n"));
     }
 }

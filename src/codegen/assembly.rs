@@ -64,7 +64,11 @@ impl<'a> Printer<'a> {
     pub fn new(code: &'a Code, program: &'a Program, syntax: &'a Syntax) -> Self {
         let mut owners: Vec<BlockId> = code.block_ids().collect();
         for block in code.block_ids().rev().skip(1) {
-            if code.instructions_of(block).iter().all(|instruction| instruction.role == Role::Elided) {
+            if code
+                .instructions_of(block)
+                .iter()
+                .all(|instruction| instruction.role == Role::Elided)
+            {
                 owners[block] = owners[block.index() + 1];
             }
         }
@@ -73,20 +77,37 @@ impl<'a> Printer<'a> {
             labels[owners[target]] = Some(owners[target].index() as u32);
         }
         if syntax.labels_take_slots {
-            labels.iter_mut().flatten().zip(0..).for_each(|(label, number)| *label = number);
+            labels
+                .iter_mut()
+                .flatten()
+                .zip(0..)
+                .for_each(|(label, number)| *label = number);
         }
-        let register_names = std::array::from_fn(|number| (syntax.machine_register)(MachineRegister::new(number)));
-        Self { code, program, syntax, owners, labels, register_names }
+        let register_names =
+            std::array::from_fn(|number| (syntax.machine_register)(MachineRegister::new(number)));
+        Self {
+            code,
+            program,
+            syntax,
+            owners,
+            labels,
+            register_names,
+        }
     }
 
     pub fn printed_instructions(&self) -> impl Iterator<Item = &Instruction> {
-        self.code.instructions.iter().filter(|instruction| instruction.role != Role::Elided)
+        self.code
+            .instructions
+            .iter()
+            .filter(|instruction| instruction.role != Role::Elided)
     }
 
     /// The places among those of the ones whose results are subscripts.
     pub fn subscripts(&self) -> Vec<usize> {
         let all = self.printed_instructions().enumerate();
-        all.filter(|(_, instruction)| instruction.role == Role::Subscript).map(|(number, _)| number).collect()
+        all.filter(|(_, instruction)| instruction.role == Role::Subscript)
+            .map(|(number, _)| number)
+            .collect()
     }
 
     pub fn label_count(&self) -> usize {
@@ -95,23 +116,32 @@ impl<'a> Printer<'a> {
 
     pub fn assembly(&self, source: &Source) -> Listing {
         let open = format!("{MARGIN}{}", self.syntax.comment.0);
-        let (mut listing, mut quoter) = (Listing::default(), SourceQuoter::new(source, (&open, self.syntax.comment.1)));
+        let (mut listing, mut quoter) = (
+            Listing::default(),
+            SourceQuoter::new(source, (&open, self.syntax.comment.1)),
+        );
         (self.syntax.before_code)(self, &mut listing);
         for block in self.code.block_ids() {
             let mut label = self.labels[block];
             if let Some(number) = label.take_if(|_| self.syntax.labels_take_slots) {
                 listing.line(None, format_args!("L{number}:"));
             }
-            for instruction in
-                self.code.instructions_of(block).iter().filter(|instruction| instruction.role != Role::Elided)
+            for instruction in self
+                .code
+                .instructions_of(block)
+                .iter()
+                .filter(|instruction| instruction.role != Role::Elided)
             {
                 if self.syntax.quotes_source {
                     quoter.quote(&mut listing, instruction.span);
                 }
-                listing.line_with(Some(instruction.span).filter(|&span| span != Span::default()), |text| {
-                    write_margin(text, label.take());
-                    self.write_instruction(text, instruction);
-                });
+                listing.line_with(
+                    Some(instruction.span).filter(|&span| span != Span::default()),
+                    |text| {
+                        write_margin(text, label.take());
+                        self.write_instruction(text, instruction);
+                    },
+                );
                 listing.mark_last_line();
             }
         }
@@ -122,23 +152,43 @@ impl<'a> Printer<'a> {
     /// A data section with a label for each array and each spill slot. Before allocation, each variable has a word
     /// instead, which shows its initial value as in ACSE.
     pub fn labelled_data(&self, listing: &mut Listing, word: &str, zeros: fn(u32) -> String) {
-        let is_variable = |&register: &VirtualRegister| self.code.symbol(register, self.program).is_some();
+        let is_variable =
+            |&register: &VirtualRegister| self.code.symbol(register, self.program).is_some();
         let variables = || self.code.virtual_registers().filter(is_variable).collect();
         let slots: Vec<VirtualRegister> = self.code.slots.clone().unwrap_or_else(variables);
         let words = slots.into_iter().map(|slot| {
-            let span = self.code.symbol(slot, self.program).map(|symbol| symbol.span);
-            (span, Operand::Slot(slot), format!("{word} {}", self.code.initial_value(slot, self.program)))
+            let span = self
+                .code
+                .symbol(slot, self.program)
+                .map(|symbol| symbol.span);
+            (
+                span,
+                Operand::Slot(slot),
+                format!("{word} {}", self.code.initial_value(slot, self.program)),
+            )
         });
-        let arrays = self.program.symbols.iter().filter_map(|symbol| match symbol.kind {
-            SymbolKind::Array { array, size } => Some((Some(symbol.span), Operand::Array(array), zeros(size))),
-            SymbolKind::Variable { .. } => None,
-        });
+        let arrays = self
+            .program
+            .symbols
+            .iter()
+            .filter_map(|symbol| match symbol.kind {
+                SymbolKind::Array { array, size } => {
+                    Some((Some(symbol.span), Operand::Array(array), zeros(size)))
+                }
+                SymbolKind::Variable { .. } => None,
+            });
         for (index, (span, name, datum)) in words.chain(arrays).enumerate() {
             if index == 0 {
                 listing.line(None, format_args!("{MARGIN}.data"));
             }
-            listing
-                .line(span, format_args!("{:width$} {datum}", self.operand_text(name) + ":", width = MARGIN.len() - 1));
+            listing.line(
+                span,
+                format_args!(
+                    "{:width$} {datum}",
+                    self.operand_text(name) + ":",
+                    width = MARGIN.len() - 1
+                ),
+            );
         }
     }
 
@@ -163,7 +213,11 @@ impl<'a> Printer<'a> {
         text.push_str(instruction.opcode.mnemonic());
         for (index, &operand) in instruction.operands.iter().enumerate() {
             if !matches!(operand, Operand::Absent) {
-                text.push_str(if index == 0 { " " } else { self.syntax.separator });
+                text.push_str(if index == 0 {
+                    " "
+                } else {
+                    self.syntax.separator
+                });
                 self.write_operand(text, operand);
             }
         }
@@ -174,10 +228,15 @@ impl<'a> Printer<'a> {
         match operand {
             Operand::Absent => {}
             Operand::Landing => text.push_str("1f"),
-            Operand::Text(index) => {
-                text.extend([self.syntax.immediate_mark, "\"", &self.code.texts[index as usize], "\""])
+            Operand::Text(index) => text.extend([
+                self.syntax.immediate_mark,
+                "\"",
+                &self.code.texts[index as usize],
+                "\"",
+            ]),
+            Operand::Read(register) | Operand::Write(register) => {
+                self.write_register(text, register)
             }
-            Operand::Read(register) | Operand::Write(register) => self.write_register(text, register),
             Operand::Through(register, offset) => {
                 if offset != 0 || self.syntax.shows_zero_offset {
                     push_numbered(text, "", offset);
@@ -188,8 +247,15 @@ impl<'a> Printer<'a> {
             }
             Operand::Immediate(value) => push_numbered(text, self.syntax.immediate_mark, value),
             Operand::Number(value) => push_numbered(text, "", (self.syntax.number)(value)),
-            Operand::Block(block) => push_numbered(text, "L", self.labels[self.owners[block]].unwrap_or_default()),
-            Operand::Array(array) => text.extend([self.syntax.name_prefix, &self.program.symbols.of_array(array).name]),
+            Operand::Block(block) => push_numbered(
+                text,
+                "L",
+                self.labels[self.owners[block]].unwrap_or_default(),
+            ),
+            Operand::Array(array) => text.extend([
+                self.syntax.name_prefix,
+                &self.program.symbols.of_array(array).name,
+            ]),
             Operand::Slot(slot) => match self.code.symbol(slot, self.program) {
                 Some(symbol) => text.extend([self.syntax.name_prefix, &symbol.name]),
                 None => push_numbered(text, "spill", slot.index() + 1),
@@ -200,7 +266,9 @@ impl<'a> Printer<'a> {
     #[inline(always)]
     fn write_register(&self, text: &mut String, register: Reg) {
         match register {
-            Reg::Virtual(register) => push_numbered(text, self.syntax.virtual_register, register.index() + 1),
+            Reg::Virtual(register) => {
+                push_numbered(text, self.syntax.virtual_register, register.index() + 1)
+            }
             Reg::Machine(register) => match self.register_names.get(register.index()) {
                 Some(name) => text.push_str(name),
                 None => text.push_str(&(self.syntax.machine_register)(register)),

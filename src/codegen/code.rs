@@ -55,7 +55,11 @@ impl Code {
     }
 
     /// The variable that a virtual register stands for, unless it is a temporary.
-    pub fn symbol<'a>(&self, register: VirtualRegister, program: &'a Program) -> Option<&'a Symbol> {
+    pub fn symbol<'a>(
+        &self,
+        register: VirtualRegister,
+        program: &'a Program,
+    ) -> Option<&'a Symbol> {
         program.symbols.of_register(self.origins[register]?)
     }
 
@@ -70,7 +74,9 @@ impl Code {
         let mut queue = VecDeque::from(std::mem::take(&mut self.instructions));
         let (mut written, mut new) = (0, Vec::new());
         for block in &mut self.blocks {
-            queue.drain(..block.instructions.len()).for_each(|instruction| replace(instruction, &mut new));
+            queue
+                .drain(..block.instructions.len())
+                .for_each(|instruction| replace(instruction, &mut new));
             block.instructions = written..written + new.len();
             written = block.instructions.end;
             queue.extend(new.drain(..));
@@ -81,7 +87,11 @@ impl Code {
     /// Puts some instructions before all the others.
     pub fn prepend(&mut self, instructions: &[Instruction]) {
         self.instructions.splice(..0, instructions.iter().copied());
-        for Block { instructions: range, .. } in &mut self.blocks {
+        for Block {
+            instructions: range,
+            ..
+        } in &mut self.blocks
+        {
             *range = range.start + instructions.len()..range.end + instructions.len();
         }
         self.blocks[0].instructions.start = 0;
@@ -89,7 +99,10 @@ impl Code {
 
     /// Makes a block of the instructions that were added since the last block.
     pub fn end_block(&mut self, successors: SmallVec<[BlockId; 2]>) {
-        self.blocks.push(Block { instructions: self.open_block_start()..self.instructions.len(), successors });
+        self.blocks.push(Block {
+            instructions: self.open_block_start()..self.instructions.len(),
+            successors,
+        });
     }
 
     pub fn open_block_start(&self) -> usize {
@@ -108,8 +121,13 @@ impl FlowGraph for Code {
 
     fn for_each_access(&self, block: BlockId, mut visit: impl FnMut(Access, usize)) {
         for instruction in self.instructions_of(block) {
-            instruction.reads().for_each(|register| visit(Access::Read, register.index()));
-            instruction.writes().into_iter().for_each(|register| visit(Access::Write, register.index()));
+            instruction
+                .reads()
+                .for_each(|register| visit(Access::Read, register.index()));
+            instruction
+                .writes()
+                .into_iter()
+                .for_each(|register| visit(Access::Write, register.index()));
         }
     }
 }
@@ -124,17 +142,32 @@ pub struct Instruction {
 }
 
 impl Instruction {
-    pub fn new<const COUNT: usize>(opcode: impl Into<Opcode>, given: [Operand; COUNT], role: Role, span: Span) -> Self {
-        let operands = std::array::from_fn(|index| given.get(index).copied().unwrap_or(Operand::Absent));
-        Self { opcode: opcode.into(), operands, role, span }
+    pub fn new<const COUNT: usize>(
+        opcode: impl Into<Opcode>,
+        given: [Operand; COUNT],
+        role: Role,
+        span: Span,
+    ) -> Self {
+        let operands =
+            std::array::from_fn(|index| given.get(index).copied().unwrap_or(Operand::Absent));
+        Self {
+            opcode: opcode.into(),
+            operands,
+            role,
+            span,
+        }
     }
 
     pub fn reads(&self) -> impl Iterator<Item = VirtualRegister> {
-        self.operands.iter().filter_map(|operand| operand.read()?.as_virtual())
+        self.operands
+            .iter()
+            .filter_map(|operand| operand.read()?.as_virtual())
     }
 
     pub fn writes(&self) -> Option<VirtualRegister> {
-        self.operands.iter().find_map(|operand| operand.written()?.as_virtual())
+        self.operands
+            .iter()
+            .find_map(|operand| operand.written()?.as_virtual())
     }
 
     /// The spill slot that it loads or stores.
@@ -246,7 +279,9 @@ impl Operand {
 
     pub fn register_mut(&mut self) -> Option<&mut Reg> {
         match self {
-            Self::Read(register) | Self::Write(register) | Self::Through(register, _) => Some(register),
+            Self::Read(register) | Self::Write(register) | Self::Through(register, _) => {
+                Some(register)
+            }
             _ => None,
         }
     }

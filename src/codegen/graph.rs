@@ -16,17 +16,25 @@ pub fn graphviz(printer: &Printer<'_>) -> Listing {
     listing.line(None, "    node [shape=box, fontname=monospace];");
     for block in code.block_ids() {
         let instructions = code.instructions_of(block);
-        let lines: String =
-            instructions.iter().map(|instruction| printer.instruction_text(instruction) + "\\l").collect();
+        let lines: String = instructions
+            .iter()
+            .map(|instruction| printer.instruction_text(instruction) + "\\l")
+            .collect();
         let origin = instructions.first().map(|first| first.span);
-        listing.line(origin, format_args!("    {block} [label=\"{block}:\\l{lines}\"];"));
+        listing.line(
+            origin,
+            format_args!("    {block} [label=\"{block}:\\l{lines}\"];"),
+        );
         let successors = &code.blocks[block].successors;
         let branched_to = instructions.iter().find_map(Instruction::target);
         for &successor in successors {
             let is_taken = successors.len() > 1 && branched_to == Some(successor);
             listing.line(
                 None,
-                format_args!("    {block} -> {successor}{};", if is_taken { " [label=\"taken\"]" } else { "" }),
+                format_args!(
+                    "    {block} -> {successor}{};",
+                    if is_taken { " [label=\"taken\"]" } else { "" }
+                ),
             );
         }
     }

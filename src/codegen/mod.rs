@@ -36,7 +36,9 @@ pub enum Target {
 impl Target {
     pub(crate) fn backend(self, mace_version: Version) -> &'static dyn select::Backend {
         match self {
-            Self::Mace if mace_version == Version::Acse1_1 => &select::mace::MaceBackend(Version::Acse1_1),
+            Self::Mace if mace_version == Version::Acse1_1 => {
+                &select::mace::MaceBackend(Version::Acse1_1)
+            }
             Self::Mace => &select::mace::MaceBackend(Version::Acse1_2),
             Self::Rv32 => &select::rv32::Rv32Backend,
             Self::Jouette => &select::jouette::JouetteBackend,

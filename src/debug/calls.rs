@@ -31,8 +31,14 @@ impl Call {
             target: 0,
             return_address: site.wrapping_add(machine.instruction_size()),
             time,
-            stack_pointer: convention.stack_pointer.and_then(|place| machine.place_bits(place)),
-            kept: convention.kept.iter().map(|&place| machine.place_bits(place)).collect(),
+            stack_pointer: convention
+                .stack_pointer
+                .and_then(|place| machine.place_bits(place)),
+            kept: convention
+                .kept
+                .iter()
+                .map(|&place| machine.place_bits(place))
+                .collect(),
         }
     }
 
@@ -65,7 +71,9 @@ impl<Note> Calls<Note> {
 
     /// The place in the record of the call that was made at some time.
     pub fn made_at(&self, time: u64) -> Option<usize> {
-        self.in_progress.binary_search_by_key(&time, |(call, _)| call.time).ok()
+        self.in_progress
+            .binary_search_by_key(&time, |(call, _)| call.time)
+            .ok()
     }
 
     /// The place in the record of the innermost call that returns to an address. It is the last,
@@ -74,7 +82,12 @@ impl<Note> Calls<Note> {
         const MOST_PASSED_OVER: usize = 64;
         let first = self.in_progress.len().saturating_sub(MOST_PASSED_OVER);
         let recent = &self.in_progress[first..];
-        Some(first + recent.iter().rposition(|(call, _)| call.return_address == address)?)
+        Some(
+            first
+                + recent
+                    .iter()
+                    .rposition(|(call, _)| call.return_address == address)?,
+        )
     }
 }
 
@@ -107,7 +120,13 @@ impl Follower {
     pub fn follow(&mut self, machine: &dyn Machine) {
         self.time += 1;
         if let Some(call) = self.coming_call.take() {
-            self.calls.enter(Call { target: machine.pc(), ..call }, ());
+            self.calls.enter(
+                Call {
+                    target: machine.pc(),
+                    ..call
+                },
+                (),
+            );
         } else if self.is_return_coming {
             match self.calls.returning_to(machine.pc()) {
                 Some(index) => self.calls.in_progress.truncate(index),

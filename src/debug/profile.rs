@@ -27,7 +27,12 @@ impl Observer for Profile {
         Ok(())
     }
 
-    fn after(&mut self, machine: &dyn Machine, _: &mut Console<'_>, result: &Result<(), Stop>) -> Result<(), Stop> {
+    fn after(
+        &mut self,
+        machine: &dyn Machine,
+        _: &mut Console<'_>,
+        result: &Result<(), Stop>,
+    ) -> Result<(), Stop> {
         if result.as_ref().map_or_else(Stop::steps, |()| 1) > 0 {
             let text = || {
                 format!(
@@ -36,7 +41,10 @@ impl Observer for Profile {
                     machine.instruction_text(self.running).unwrap_or_default()
                 )
             };
-            self.counts.entry(self.running).or_insert_with(|| (text(), 0)).1 += 1;
+            self.counts
+                .entry(self.running)
+                .or_insert_with(|| (text(), 0))
+                .1 += 1;
         }
         Ok(())
     }
@@ -45,7 +53,9 @@ impl Observer for Profile {
 impl Profile {
     /// The address of each instruction that ran, and how often it did.
     pub fn counts(&self) -> impl Iterator<Item = (u32, u64)> {
-        self.counts.iter().map(|(&address, &(_, count))| (address, count))
+        self.counts
+            .iter()
+            .map(|(&address, &(_, count))| (address, count))
     }
 
     /// Three tables, each hottest first.
@@ -58,7 +68,10 @@ impl Profile {
             Some((number, format!("{number:>6}  {text}")))
         };
         let instruction = |address: u32, text: &str| {
-            let line = program.line_at(address).map(|number| format!("line {number}")).unwrap_or_default();
+            let line = program
+                .line_at(address)
+                .map(|number| format!("line {number}"))
+                .unwrap_or_default();
             let origin = program.origin_position_at(address).unwrap_or_default();
             Some((address as usize, format!("{text:34} {line:9} {origin}")))
         };
@@ -75,17 +88,27 @@ impl Profile {
     fn table(&self, title: &str, group: impl Fn(u32, &str) -> Option<(usize, String)>) -> String {
         let mut groups = BTreeMap::new();
         for (&address, (text, count)) in &self.counts {
-            group(address, text).into_iter().for_each(|row| *groups.entry(row).or_insert(0) += count);
+            group(address, text)
+                .into_iter()
+                .for_each(|row| *groups.entry(row).or_insert(0) += count);
         }
         let mut rows = Vec::from_iter(groups);
         rows.sort_by_key(|&(_, count)| Reverse(count));
-        let Some(&(_, most)) = rows.first() else { return String::new() };
-        let (total, width) = (self.counts().map(|(_, count)| count).sum::<u64>() as f64, most.to_string().len());
+        let Some(&(_, most)) = rows.first() else {
+            return String::new();
+        };
+        let (total, width) = (
+            self.counts().map(|(_, count)| count).sum::<u64>() as f64,
+            most.to_string().len(),
+        );
         let mut table = format!("\n{title}\n");
         for ((_, text), count) in rows.iter().take(MOST_ROWS) {
             let bar = "█".repeat((*count as f64 / most as f64 * BAR_WIDTH as f64).ceil() as usize);
             let text = printable(text.replace('\t', " ").trim_end());
-            table += &format!("  {count:width$} {:5.1}% {bar:BAR_WIDTH$} {text}\n", *count as f64 / total * 100.0);
+            table += &format!(
+                "  {count:width$} {:5.1}% {bar:BAR_WIDTH$} {text}\n",
+                *count as f64 / total * 100.0
+            );
         }
         if rows.len() > MOST_ROWS {
             table += &format!("  and {} more\n", rows.len() - MOST_ROWS);

@@ -54,11 +54,15 @@ impl Session {
     /// Gives `None` on a machine that has no stack.
     pub fn stack(&mut self) -> io::Result<Option<Stack>> {
         let (frames, forgotten) = self.frames()?;
-        let Some(pointer) = self.stack_pointer(&frames[0]) else { return Ok(None) };
+        let Some(pointer) = self.stack_pointer(&frames[0]) else {
+            return Ok(None);
+        };
         let convention = self.machine().convention();
         let top = self.machine().place_bits(pointer).unwrap_or(0);
         let mut stack = Stack {
-            beyond: convention.stack_grows_upwards.then(|| self.cell(top, pointer, &Roles::default())),
+            beyond: convention
+                .stack_grows_upwards
+                .then(|| self.cell(top, pointer, &Roles::default())),
             frames: Vec::new(),
             hidden_frames: forgotten + frames.len().saturating_sub(MOST_FRAMES) as u64,
         };
@@ -66,12 +70,19 @@ impl Session {
         for frame in frames.iter().take(MOST_FRAMES) {
             let mut roles = Roles::default();
             let base = self.base_of(frame, pointer, edge, &mut roles)?;
-            let base = if convention.growth(base, edge) < 0 { edge } else { base };
+            let base = if convention.growth(base, edge) < 0 {
+                edge
+            } else {
+                base
+            };
             let addresses = self.newest_first(edge.min(base)..edge.max(base));
             let shown = addresses.iter().take(MOST_CELLS_IN_A_FRAME);
             stack.frames.push(FrameCells {
-                cells: shown.map(|&address| self.cell(address, pointer, &roles)).collect(),
-                hidden_cells: (edge.abs_diff(base) / self.machine().word_size()) as usize - addresses.len(),
+                cells: shown
+                    .map(|&address| self.cell(address, pointer, &roles))
+                    .collect(),
+                hidden_cells: (edge.abs_diff(base) / self.machine().word_size()) as usize
+                    - addresses.len(),
                 title: self.title_of(frame)?,
                 position: self.position(frame.pc(self.machine())),
             });
@@ -101,12 +112,24 @@ impl Session {
     }
 
     /// Where a frame meets its caller's, given where it meets its callee's. Also finds its roles.
-    fn base_of(&mut self, frame: &Frame, pointer: Place, edge: u32, roles: &mut Roles) -> io::Result<u32> {
+    fn base_of(
+        &mut self,
+        frame: &Frame,
+        pointer: Place,
+        edge: u32,
+        roles: &mut Roles,
+    ) -> io::Result<u32> {
         let convention = self.machine().convention();
         self.name_variables(frame, roles);
         let Some(call) = &frame.made_by else {
-            let at_start = self.program().load().ok().and_then(|machine| machine.place_bits(pointer));
-            return Ok(at_start.filter(|_| convention.stack_pointer.is_some()).unwrap_or(edge));
+            let at_start = self
+                .program()
+                .load()
+                .ok()
+                .and_then(|machine| machine.place_bits(pointer));
+            return Ok(at_start
+                .filter(|_| convention.stack_pointer.is_some())
+                .unwrap_or(edge));
         };
         let mut base = self.watch_call(call, pointer, roles)?;
         if convention.stack_grows_upwards {
@@ -121,7 +144,11 @@ impl Session {
                     _ => {}
                 }
             }
-            let is_result = |address: u32| roles.get(&address).is_some_and(|(role, _)| role.starts_with("result"));
+            let is_result = |address: u32| {
+                roles
+                    .get(&address)
+                    .is_some_and(|(role, _)| role.starts_with("result"))
+            };
             if base > 0 && is_result(base - 1) {
                 base -= 1;
             }
@@ -133,17 +160,25 @@ impl Session {
     fn watch_call(&mut self, call: &Call, pointer: Place, roles: &mut Roles) -> io::Result<u32> {
         let convention = self.machine().convention();
         let now = self.history.time;
-        let returns_to = self.program().describe_address(self.machine(), call.return_address);
+        let returns_to = self
+            .program()
+            .describe_address(self.machine(), call.return_address);
         let mut saved: Vec<(Place, u32, String)> = Vec::new();
         let mut link = None;
         let mut pointer_at_call = 0;
-        for time in call.time.saturating_sub(STEPS_BEFORE_CALL)..now.min(call.time + STEPS_AFTER_CALL) {
+        for time in
+            call.time.saturating_sub(STEPS_BEFORE_CALL)..now.min(call.time + STEPS_AFTER_CALL)
+        {
             self.history.go_to(time)?;
             let machine = self.machine();
             let accesses = machine.accesses();
             if time == call.time {
                 pointer_at_call = machine.place_bits(pointer).unwrap_or(0);
-                link = accesses.writes.first().copied().filter(|_| !convention.pushes_return_address);
+                link = accesses
+                    .writes
+                    .first()
+                    .copied()
+                    .filter(|_| !convention.pushes_return_address);
                 if let Some(&slot) = accesses.writes.iter().find(|place| place.is_memory()) {
                     saved.push((slot, call.return_address, format!("return to {returns_to}")));
                 }
@@ -172,7 +207,14 @@ impl Session {
         for (place, value, role) in saved {
             if let Place::Memory(address) = place {
                 let is_intact = self.machine().place_bits(place) == Some(value);
-                roles.entry(address).or_insert((if is_intact { role } else { format!("was: {role}") }, None));
+                roles.entry(address).or_insert((
+                    if is_intact {
+                        role
+                    } else {
+                        format!("was: {role}")
+                    },
+                    None,
+                ));
             }
         }
         Ok(pointer_at_call)
@@ -181,19 +223,38 @@ impl Session {
     /// Those that the frame's own routine declares.
     fn name_variables(&self, frame: &Frame, roles: &mut Roles) {
         let (program, machine) = (self.program(), self.machine());
-        let own_scope = match program.routine_at(machine, frame.pc(machine)).map(|routine| &routine.meaning) {
+        let own_scope = match program
+            .routine_at(machine, frame.pc(machine))
+            .map(|routine| &routine.meaning)
+        {
             Some(&Meaning::Routine { extent, .. }) => Some(extent),
             _ => None,
         };
-        for declared in program.declarations.all.iter().filter(|declared| declared.scope == own_scope) {
-            let Meaning::Variable { cell: Some(cell), .. } = declared.meaning else { continue };
-            let Some(start) = self.frame_pointer(frame, Place::Register(cell.display)) else { continue };
+        for declared in program
+            .declarations
+            .all
+            .iter()
+            .filter(|declared| declared.scope == own_scope)
+        {
+            let Meaning::Variable {
+                cell: Some(cell), ..
+            } = declared.meaning
+            else {
+                continue;
+            };
+            let Some(start) = self.frame_pointer(frame, Place::Register(cell.display)) else {
+                continue;
+            };
             let address = start.wrapping_add_signed(cell.offset);
             let name = &declared.name;
             let role = match machine.place_bits(Place::Memory(address)) {
-                Some(target) if cell.is_reference => {
-                    (format!("var {name}, at {}", machine.place_name(Place::Memory(target))), Some(target))
-                }
+                Some(target) if cell.is_reference => (
+                    format!(
+                        "var {name}, at {}",
+                        machine.place_name(Place::Memory(target))
+                    ),
+                    Some(target),
+                ),
                 _ if cell.is_result => (format!("result of {name}"), None),
                 _ => (name.clone(), None),
             };
@@ -212,15 +273,32 @@ impl Session {
         }
         let (role, leads_to) = roles.get(&address).cloned().unwrap_or_default();
         let value = machine.place_text(place).unwrap_or_default();
-        Cell { address, place: machine.place_name(place), value, role, leads_to, pointers }
+        Cell {
+            address,
+            place: machine.place_name(place),
+            value,
+            role,
+            leads_to,
+            pointers,
+        }
     }
 }
 
 impl Stack {
     /// A box for each frame, with an arrow for each register that points into it.
     pub fn drawing(&self) -> String {
-        let cells = || self.frames.iter().flat_map(|frame| &frame.cells).chain(&self.beyond);
-        let width = |text: fn(&Cell) -> String| cells().map(|cell| text(cell).chars().count()).max().unwrap_or(0);
+        let cells = || {
+            self.frames
+                .iter()
+                .flat_map(|frame| &frame.cells)
+                .chain(&self.beyond)
+        };
+        let width = |text: fn(&Cell) -> String| {
+            cells()
+                .map(|cell| text(cell).chars().count())
+                .max()
+                .unwrap_or(0)
+        };
         let arrow_width = width(arrow);
         let place_width = width(|cell| cell.place.clone());
         let value_width = width(|cell| cell.value.clone()).min(24);
@@ -228,13 +306,22 @@ impl Stack {
 
         let mut lines = Vec::new();
         if let Some(cell) = &self.beyond {
-            lines.push(format!("{:>arrow_width$}  {:>place_width$}", arrow(cell), cell.place));
+            lines.push(format!(
+                "{:>arrow_width$}  {:>place_width$}",
+                arrow(cell),
+                cell.place
+            ));
         }
         for (number, frame) in self.frames.iter().enumerate() {
             let corner = if number == 0 { '┌' } else { '├' };
-            lines.push(format!("{margin}{corner}─ #{number} {}, at {}", frame.title, frame.position));
+            lines.push(format!(
+                "{margin}{corner}─ #{number} {}, at {}",
+                frame.title, frame.position
+            ));
             for cell in &frame.cells {
-                let Cell { place, value, role, .. } = cell;
+                let Cell {
+                    place, value, role, ..
+                } = cell;
                 lines.push(format!(
                     "{:>arrow_width$}│ {place:>place_width$}  {value:value_width$}  {role}",
                     arrow(cell)
@@ -246,12 +333,21 @@ impl Stack {
         }
         match self.hidden_frames {
             0 => lines.push(format!("{margin}└─")),
-            count => lines.push(format!("{margin}└─ and {count} more; `backtrace` lists them")),
+            count => lines.push(format!(
+                "{margin}└─ and {count} more; `backtrace` lists them"
+            )),
         }
-        lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
+        lines
+            .iter()
+            .map(|line| format!("{}\n", line.trim_end()))
+            .collect()
     }
 }
 
 fn arrow(cell: &Cell) -> String {
-    if cell.pointers.is_empty() { String::new() } else { format!("{} → ", cell.pointers.join(", ")) }
+    if cell.pointers.is_empty() {
+        String::new()
+    } else {
+        format!("{} → ", cell.pointers.join(", "))
+    }
 }

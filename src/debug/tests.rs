@@ -30,7 +30,8 @@ fn history_is_exact<M: Machine + Clone + PartialEq + Debug>(generate: fn(&mut Rn
     let mut total_steps = 0;
     for seed in 0..60 {
         let random = &mut Rng::with_seed(seed);
-        let (mut states, input, mut expected) = (vec![generate(random)], random::input(random), Vec::new());
+        let (mut states, input, mut expected) =
+            (vec![generate(random)], random::input(random), Vec::new());
         let (mut machine, mut unread) = (states[0].clone(), input.as_bytes());
         let mut console = Console::new(&mut unread, &mut expected);
         while states.len() < 600 && machine.step(&mut console).is_ok() {
@@ -40,7 +41,10 @@ fn history_is_exact<M: Machine + Clone + PartialEq + Debug>(generate: fn(&mut Rn
         drop(console);
 
         let (program, output, last) = (
-            Program::of_image(String::new(), Image::Mace(Vec::new(), crate::machine::mace::Version::Acse1_2)),
+            Program::of_image(
+                String::new(),
+                Image::Mace(Vec::new(), crate::machine::mace::Version::Acse1_2),
+            ),
             Shared::default(),
             states.len() as u64 - 1,
         );
@@ -51,27 +55,52 @@ fn history_is_exact<M: Machine + Clone + PartialEq + Debug>(generate: fn(&mut Rn
             Box::new(output.clone()),
         );
         for _ in 0..40 {
-            let distance = if random.bool() { random.u64(..5) } else { random.u64(..400) };
+            let distance = if random.bool() {
+                random.u64(..5)
+            } else {
+                random.u64(..400)
+            };
             match random.u8(..3) {
-                0 => history.go_to(history.time.saturating_sub(distance)).unwrap(),
-                1 => _ = history.advance(distance.min(599 - history.time), Some(&mut |_| false)).unwrap(),
-                _ => _ = history.advance(distance.min(599 - history.time), None).unwrap(),
+                0 => history
+                    .go_to(history.time.saturating_sub(distance))
+                    .unwrap(),
+                1 => {
+                    _ = history
+                        .advance(distance.min(599 - history.time), Some(&mut |_| false))
+                        .unwrap()
+                }
+                _ => {
+                    _ = history
+                        .advance(distance.min(599 - history.time), None)
+                        .unwrap()
+                }
             }
             let actual = (&*history.machine as &dyn Any).downcast_ref::<M>();
             assert_eq!(actual, Some(&states[history.time as usize]), "seed {seed}");
         }
-        assert_eq!(history.advance(last - history.time, None).unwrap(), Pause::StepsTaken);
+        assert_eq!(
+            history.advance(last - history.time, None).unwrap(),
+            Pause::StepsTaken
+        );
         assert_eq!(*output.0.borrow(), expected, "seed {seed}");
 
         let wanted = states[random.usize(..states.len())].pc();
-        let found = history.search_back(0, |machine| machine.pc(), |&pc, _| pc == wanted).unwrap() == Pause::Wanted;
+        let found = history
+            .search_back(0, |machine| machine.pc(), |&pc, _| pc == wanted)
+            .unwrap()
+            == Pause::Wanted;
         assert_eq!(
             found.then_some(history.time as usize),
-            states[..last as usize].iter().rposition(|state| state.pc() == wanted)
+            states[..last as usize]
+                .iter()
+                .rposition(|state| state.pc() == wanted)
         );
         total_steps += last;
     }
-    assert!(total_steps > 6000, "the programs stop too soon to test much");
+    assert!(
+        total_steps > 6000,
+        "the programs stop too soon to test much"
+    );
 }
 
 #[test]
@@ -96,7 +125,12 @@ fn umachine_goes_back_exactly() {
 
 #[test]
 fn the_manual_lists_every_command() {
-    let row = |command: &super::commands::Command| format!("| `{}` | {} |\n", command.usage(), command.about);
+    let row = |command: &super::commands::Command| {
+        format!("| `{}` | {} |\n", command.usage(), command.about)
+    };
     let table: String = super::commands::COMMANDS.iter().map(row).collect();
-    assert!(include_str!("../../docs/debugging.md").contains(&table), "the page should have these rows:\n{table}");
+    assert!(
+        include_str!("../../docs/debugging.md").contains(&table),
+        "the page should have these rows:\n{table}"
+    );
 }

@@ -19,7 +19,9 @@ impl Session {
         let mut rows = Vec::new();
         for name in self.scope().names() {
             let value = match self.scope().parse(name) {
-                Ok(variable) => variable.text(self.view()).unwrap_or("(not available)".to_owned()),
+                Ok(variable) => variable
+                    .text(self.view())
+                    .unwrap_or("(not available)".to_owned()),
                 Err(_) if self.program().is_optimised => "(optimised out)".to_owned(),
                 Err(_) => continue,
             };
@@ -45,7 +47,9 @@ impl Session {
         let mut rows = Vec::new();
         for word in 0..words {
             let place = Place::Memory(start.wrapping_add(word * machine.word_size()));
-            let Some(value) = machine.place_text(place) else { break };
+            let Some(value) = machine.place_text(place) else {
+                break;
+            };
             rows.push((machine.place_name(place), value));
         }
         rows
@@ -55,7 +59,10 @@ impl Session {
     pub fn position(&self, address: u32) -> String {
         let described = self.program().describe_address(self.machine(), address);
         match self.program().line_at(address) {
-            Some(_) => format!("{described}, address {}", self.machine().address_text(address)),
+            Some(_) => format!(
+                "{described}, address {}",
+                self.machine().address_text(address)
+            ),
             None => described,
         }
     }
@@ -64,16 +71,30 @@ impl Session {
     pub fn describe(&self, event: &Event) -> Option<String> {
         Some(match event {
             Event::Arrived => return None,
-            Event::Hit(Hit { number, change: None }) => format!("Breakpoint {number}"),
-            Event::Hit(Hit { number, change: Some(change) }) => {
+            Event::Hit(Hit {
+                number,
+                change: None,
+            }) => format!("Breakpoint {number}"),
+            Event::Hit(Hit {
+                number,
+                change: Some(change),
+            }) => {
                 let [before, after] = &**change;
                 let watch = &self.breakpoints.all[number].description;
-                format!("Watch {number} {watch}: {} becomes {}", before.text(), after.text())
+                format!(
+                    "Watch {number} {watch}: {} becomes {}",
+                    before.text(),
+                    after.text()
+                )
             }
             Event::Paused => "Interrupted".to_owned(),
             Event::AtStart => "This is the start of the run".to_owned(),
             Event::Ended(Status::Halted(code)) => {
-                let with = if *code == 0 { String::new() } else { format!(" with code {code}") };
+                let with = if *code == 0 {
+                    String::new()
+                } else {
+                    format!(" with code {code}")
+                };
                 let count = hints::counted(self.history.time + 1, "instruction");
                 format!("The program halted{with} after {count}")
             }
@@ -90,12 +111,19 @@ impl Session {
         let mut text = String::new();
         if let Some(line) = program.origin_line_at(pc) {
             let position = program.origin_position_at(pc).unwrap_or_default();
-            text += &format!("{position}  {}\n", self.line_text(File::Origin, line, 200).trim_start());
+            text += &format!(
+                "{position}  {}\n",
+                self.line_text(File::Origin, line, 200).trim_start()
+            );
         }
         if let Some(line) = program.line_at(pc) {
             text += &format!("{line:>4}  {}\n", self.line_text(File::Loaded, line, 200));
         }
-        text + &format!("{:SOURCE_WIDTH$}(step {})\n", self.instruction_row(pc), self.history.time)
+        text + &format!(
+            "{:SOURCE_WIDTH$}(step {})\n",
+            self.instruction_row(pc),
+            self.history.time
+        )
     }
 
     /// Some lines of a file, each with its instructions beside it.
@@ -103,7 +131,10 @@ impl Session {
         let program = self.program();
         let mut addresses: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
         for (address, _) in self.instructions() {
-            if let Some(line) = file.line_at(program, address).filter(|line| lines.contains(line)) {
+            if let Some(line) = file
+                .line_at(program, address)
+                .filter(|line| lines.contains(line))
+            {
                 addresses.entry(line).or_default().push(address);
             }
         }
@@ -113,14 +144,19 @@ impl Session {
         for line in lines.take_while(|&line| line <= last) {
             let beside = addresses.remove(&line).unwrap_or_default();
             let shown = beside.iter().take(MOST_INSTRUCTIONS_FOR_A_LINE);
-            let mut rows: Vec<String> = shown.map(|&address| self.instruction_row(address)).collect();
+            let mut rows: Vec<String> = shown
+                .map(|&address| self.instruction_row(address))
+                .collect();
             if beside.len() > MOST_INSTRUCTIONS_FOR_A_LINE {
                 rows.push("   ...".to_owned());
             } else if beside.is_empty() {
                 rows.push(String::new());
             }
             let marker = if current == Some(line) { '>' } else { ' ' };
-            let mut left = format!("{marker}{line:>3}  {}", self.line_text(file, line, SOURCE_WIDTH - 10));
+            let mut left = format!(
+                "{marker}{line:>3}  {}",
+                self.line_text(file, line, SOURCE_WIDTH - 10)
+            );
             for right in rows {
                 text += format!("{left:SOURCE_WIDTH$}{right}").trim_end();
                 text.push('\n');
@@ -135,7 +171,8 @@ impl Session {
         let machine = self.machine();
         let mut text = String::new();
         for offset in -4..8 {
-            if let Some(address) = around.checked_add_signed(offset * machine.instruction_size() as i32)
+            if let Some(address) =
+                around.checked_add_signed(offset * machine.instruction_size() as i32)
                 && machine.instruction_text(address).is_some()
                 && machine.own_address(address) == address
             {
@@ -159,9 +196,18 @@ impl Session {
     fn instruction_row(&self, address: u32) -> String {
         let machine = self.machine();
         let own_address = machine.own_address(address);
-        let marker = if own_address == machine.own_address(self.view().pc()) { "=>" } else { "" };
-        let text = machine.instruction_text(address).unwrap_or("(no instruction)".to_owned());
-        format!("{marker:2} {:>6}  {text}", machine.address_text(own_address))
+        let marker = if own_address == machine.own_address(self.view().pc()) {
+            "=>"
+        } else {
+            ""
+        };
+        let text = machine
+            .instruction_text(address)
+            .unwrap_or("(no instruction)".to_owned());
+        format!(
+            "{marker:2} {:>6}  {text}",
+            machine.address_text(own_address)
+        )
     }
 
     fn line_text(&self, file: File, line: usize, most_bytes: usize) -> String {

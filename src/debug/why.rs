@@ -46,7 +46,11 @@ impl Session {
         }
         let cause = cause(&mut self.history, place, DEEPEST, most_steps)?;
         self.history.go_to(now)?;
-        Ok(Ok(Cause { place: text.to_owned(), value, ..cause }))
+        Ok(Ok(Cause {
+            place: text.to_owned(),
+            value,
+            ..cause
+        }))
     }
 
     fn place_and_value(&self, text: &str) -> Result<(Place, String), String> {
@@ -69,12 +73,20 @@ fn cause(history: &mut History, place: Place, depth: usize, most_steps: u64) -> 
     };
     let writes_it = |machine: &dyn Machine| {
         let writes = machine.accesses().writes;
-        writes.iter().any(|written| written.whole_word(word_size) == place.whole_word(word_size))
+        writes
+            .iter()
+            .any(|written| written.whole_word(word_size) == place.whole_word(word_size))
     };
-    let pause = history.search_back(now.saturating_sub(most_steps), writes_it, |&writes, _| writes)?;
+    let pause = history.search_back(now.saturating_sub(most_steps), writes_it, |&writes, _| {
+        writes
+    })?;
     cause.is_from_start = history.time == 0;
     if pause == Pause::Wanted {
-        cause.writer = Some(writer(history, depth, most_steps.min(MOST_STEPS_FOR_OPERAND))?);
+        cause.writer = Some(writer(
+            history,
+            depth,
+            most_steps.min(MOST_STEPS_FOR_OPERAND),
+        )?);
     }
     history.go_to(now)?;
     Ok(cause)
@@ -104,7 +116,15 @@ impl Cause {
     /// The tree, drawn with a line for each place.
     pub fn tree(&self) -> String {
         let fact = format!("{} = {}", self.place, self.value);
-        let Some(Writer { instruction, line, origin, address, time, operands }) = &self.writer else {
+        let Some(Writer {
+            instruction,
+            line,
+            origin,
+            address,
+            time,
+            operands,
+        }) = &self.writer
+        else {
             let reason = match self.is_from_start {
                 true => "as it was when the program started",
                 false => "written too long ago to find",

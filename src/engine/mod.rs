@@ -42,7 +42,12 @@ impl Executor {
     }
 
     /// Runs until the program stops, or else until `budget` is 0. The steps taken are subtracted from `budget`.
-    pub fn run(&mut self, machine: &mut dyn Machine, console: &mut Console<'_>, budget: &mut u64) -> Result<(), Stop> {
+    pub fn run(
+        &mut self,
+        machine: &mut dyn Machine,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+    ) -> Result<(), Stop> {
         while *budget > 0 {
             let mut slice = STEPS_BETWEEN_FLUSHES.min(*budget);
             *budget -= slice;

@@ -8,21 +8,34 @@ use super::{Engine, Executor};
 use crate::machine::{Console, Machine, random};
 
 /// Runs `cases` programs from seeds 0 upwards. `LANCET_CASES` asks for a longer search.
-fn engines_agree<M: Machine + Clone + PartialEq + Debug>(cases: u64, generate: impl Fn(&mut Rng) -> M) {
+fn engines_agree<M: Machine + Clone + PartialEq + Debug>(
+    cases: u64,
+    generate: impl Fn(&mut Rng) -> M,
+) {
     let cases = std::env::var("LANCET_CASES").map_or(cases, |count| count.parse().unwrap());
     let mut total_steps = 0;
     for seed in 0..cases {
         let random = &mut Rng::with_seed(seed);
         let machine = generate(random);
-        let budgets: Vec<u64> =
-            (0..4).map(|_| if random.bool() { random.u64(..80) } else { random.u64(..3000) }).collect();
+        let budgets: Vec<u64> = (0..4)
+            .map(|_| {
+                if random.bool() {
+                    random.u64(..80)
+                } else {
+                    random.u64(..3000)
+                }
+            })
+            .collect();
         let input = random::input(random);
-        let [expected, actual] =
-            [Engine::Interpreter, Engine::Jit].map(|engine| observe(machine.clone(), engine, &budgets, &input));
+        let [expected, actual] = [Engine::Interpreter, Engine::Jit]
+            .map(|engine| observe(machine.clone(), engine, &budgets, &input));
         assert_eq!(actual, expected, "seed {seed}");
         total_steps += expected.0.iter().map(|(steps, _, _)| steps).sum::<u64>();
     }
-    assert!(total_steps > 200 * cases, "the programs stop too soon to test much: {total_steps} steps");
+    assert!(
+        total_steps > 200 * cases,
+        "the programs stop too soon to test much: {total_steps} steps"
+    );
 }
 
 /// The steps taken, the result and the state at each pause; and the output.
@@ -33,7 +46,8 @@ fn observe<M: Machine + Clone>(
     input: &str,
 ) -> (Vec<(u64, String, M)>, Vec<u8>) {
     let (mut input, mut output, mut pauses) = (input.as_bytes(), Vec::new(), Vec::new());
-    let (mut console, mut executor) = (Console::new(&mut input, &mut output), Executor::new(engine));
+    let (mut console, mut executor) =
+        (Console::new(&mut input, &mut output), Executor::new(engine));
     for &budget in budgets {
         let mut left = budget;
         let result = executor.run(&mut machine, &mut console, &mut left);

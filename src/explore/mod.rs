@@ -44,11 +44,17 @@ const EXAMPLES: &[(&str, &str)] = embed!("../../examples/"; "factorial.src", "fa
 pub fn serve(listener: &TcpListener, file: Option<&Followed>, dialect: Dialect) -> io::Result<()> {
     let mut runs = Runs::default();
     http::serve(listener, |request| {
-        answer(request, file, dialect, &mut runs).unwrap_or_else(|problem| Response::refusal(400, &problem))
+        answer(request, file, dialect, &mut runs)
+            .unwrap_or_else(|problem| Response::refusal(400, &problem))
     })
 }
 
-fn answer(request: &Request, file: Option<&Followed>, dialect: Dialect, runs: &mut Runs) -> Result<Response, String> {
+fn answer(
+    request: &Request,
+    file: Option<&Followed>,
+    dialect: Dialect,
+    runs: &mut Runs,
+) -> Result<Response, String> {
     Ok(match (&*request.method, &*request.path) {
         ("GET", "/api/examples") => {
             let example = |pair: &[(&str, &str)]| json!({"name": pair[0].0, "text": pair[0].1, "input": pair[1].1});
@@ -58,14 +64,21 @@ fn answer(request: &Request, file: Option<&Followed>, dialect: Dialect, runs: &m
             Some(file) => json!({"name": file.name, "text": (file.read)()?, "input": ""}),
             None => Value::Null,
         }),
-        ("POST", "/api/build") => Response::json(&views::of(&Draft { dialect, ..request.json()? })?),
+        ("POST", "/api/build") => Response::json(&views::of(&Draft {
+            dialect,
+            ..request.json()?
+        })?),
         ("POST", "/api/run") => {
             let mut order: Order = request.json()?;
             order.draft.dialect = dialect;
             Response::json(&runs.answer(&order, file)?)
         }
         ("GET", path) => {
-            let wanted = if path == "/" { "index.html" } else { path.trim_start_matches('/') };
+            let wanted = if path == "/" {
+                "index.html"
+            } else {
+                path.trim_start_matches('/')
+            };
             let found = PAGE.iter().find(|(name, _)| *name == wanted);
             found.map_or_else(
                 || Response::refusal(404, "there is no such page"),
@@ -96,13 +109,24 @@ impl Draft {
 
     fn build(&self, options: BuildOptions) -> Result<Build, String> {
         if self.text.len() > Self::MOST_BYTES {
-            return Err(format!("the explorer shows programs of up to {} KiB", Self::MOST_BYTES >> 10));
+            return Err(format!(
+                "the explorer shows programs of up to {} KiB",
+                Self::MOST_BYTES >> 10
+            ));
         }
-        let target = (!self.target.is_empty()).then(|| Target::from_str(&self.target, true)).transpose()?;
+        let target = (!self.target.is_empty())
+            .then(|| Target::from_str(&self.target, true))
+            .transpose()?;
         Ok(pipeline::build(
             &self.name,
             &self.text,
-            &BuildOptions { target, dialect: self.dialect, level: self.level, keeps_variables: self.keep, ..options },
+            &BuildOptions {
+                target,
+                dialect: self.dialect,
+                level: self.level,
+                keeps_variables: self.keep,
+                ..options
+            },
         ))
     }
 }

@@ -48,8 +48,12 @@ pub struct Runs(Vec<Run>);
 
 impl Runs {
     pub fn answer(&mut self, order: &Order, file: Option<&Followed>) -> Result<Value, String> {
-        let known = self.0.iter().position(|run| run.draft == order.draft && run.input == order.input);
-        let mut run = known.map_or_else(|| Run::start(order, file), |index| Ok(self.0.remove(index)))?;
+        let known = self
+            .0
+            .iter()
+            .position(|run| run.draft == order.draft && run.input == order.input);
+        let mut run =
+            known.map_or_else(|| Run::start(order, file), |index| Ok(self.0.remove(index)))?;
         let state = run.obey(order).map_err(|error| error.to_string())?;
         self.0.drain(..(self.0.len() + 1).saturating_sub(MOST_RUNS));
         self.0.push(run);
@@ -71,15 +75,32 @@ struct Run {
 impl Run {
     fn start(Order { draft, input, .. }: &Order, file: Option<&Followed>) -> Result<Self, String> {
         let mut build = draft.build(BuildOptions::default().for_debugging())?;
-        if let Some(file) = file.filter(|file| file.name == draft.name && !build.kind().is_source()) {
+        if let Some(file) = file.filter(|file| file.name == draft.name && !build.kind().is_source())
+        {
             (file.link_to_origin)(&mut build);
         }
-        let program = Arc::new(build.program().ok_or("Mend the errors, and then the program can run.")?.clone());
+        let program = Arc::new(
+            build
+                .program()
+                .ok_or("Mend the errors, and then the program can run.")?
+                .clone(),
+        );
         let (printed, (heat, end)) = (Printed::default(), profile(&program, input));
-        let session = Session::new(program, Box::new(Cursor::new(input.clone())), Box::new(printed.clone()));
+        let session = Session::new(
+            program,
+            Box::new(Cursor::new(input.clone())),
+            Box::new(printed.clone()),
+        );
         let mut session = session.map_err(|fault| fault.message().to_owned())?;
         session.history.interrupt = Arc::clone(&printed.interrupt);
-        Ok(Self { draft: draft.clone(), input: input.clone(), session, printed, heat, end })
+        Ok(Self {
+            draft: draft.clone(),
+            input: input.clone(),
+            session,
+            printed,
+            heat,
+            end,
+        })
     }
 
     fn obey(&mut self, order: &Order) -> io::Result<Value> {
@@ -92,11 +113,23 @@ impl Run {
             }
         }
         let mut event = self.session.go_to(order.time.min(MOST_STEPS))?;
-        if let Some(motion) = order.motion.filter(|motion| motion.is_backwards() || !self.is_at_limit()) {
-            event =
-                self.session.go(motion, 1, MOST_STEPS_AT_ONCE.min(MOST_STEPS - self.session.history.time).max(1))?;
+        if let Some(motion) = order
+            .motion
+            .filter(|motion| motion.is_backwards() || !self.is_at_limit())
+        {
+            event = self.session.go(
+                motion,
+                1,
+                MOST_STEPS_AT_ONCE
+                    .min(MOST_STEPS - self.session.history.time)
+                    .max(1),
+            )?;
         }
-        let cause = order.why.as_ref().map(|text| self.session.why(text, MOST_STEPS_AT_ONCE)).transpose()?;
+        let cause = order
+            .why
+            .as_ref()
+            .map(|text| self.session.why(text, MOST_STEPS_AT_ONCE))
+            .transpose()?;
         self.end = self.end.max(self.session.history.time);
         let mut state = self.state(&event, &order.memory);
         state["why"] = json!(cause);
@@ -104,7 +137,8 @@ impl Run {
     }
 
     fn is_at_limit(&self) -> bool {
-        self.session.history.time >= MOST_STEPS || self.session.history.printed() >= MOST_OUTPUT_BYTES as u64
+        self.session.history.time >= MOST_STEPS
+            || self.session.history.printed() >= MOST_OUTPUT_BYTES as u64
     }
 
     fn state(&self, event: &Event, memory: &str) -> Value {
@@ -112,9 +146,10 @@ impl Run {
         let (status, message) = match event {
             Event::Ended(Status::Halted(_)) => ("halted", session.describe(event)),
             Event::Ended(_) => ("fault", session.describe(event)),
-            _ if self.is_at_limit() => {
-                ("limit", Some("The explorer stops at 100 million steps or 1 MiB of output".to_owned()))
-            }
+            _ if self.is_at_limit() => (
+                "limit",
+                Some("The explorer stops at 100 million steps or 1 MiB of output".to_owned()),
+            ),
             Event::Paused => ("running", None),
             Event::Hit(_) => ("stopped", Some("At a breakpoint".to_owned())),
             Event::Arrived | Event::AtStart => ("stopped", None),
@@ -122,8 +157,11 @@ impl Run {
         let bytes = self.printed.bytes.borrow();
         let printed = bytes.len().min(session.history.printed() as usize);
         let hidden = printed.saturating_sub(SHOWN_OUTPUT_BYTES);
-        let start =
-            if memory.trim().is_empty() { Ok(session.program().start_of_data()) } else { session.address(memory) };
+        let start = if memory.trim().is_empty() {
+            Ok(session.program().start_of_data())
+        } else {
+            session.address(memory)
+        };
         let mut registers = session.registers();
         registers.sort_by_key(|(name, _)| name != "flags");
         registers.truncate(256);
@@ -148,7 +186,9 @@ impl Run {
 /// `sum.src:6: total = total + n;`
 fn origin_of(program: &Program, address: u32) -> Option<String> {
     let excerpt = program.origin()?.excerpt(program.origin_line_at(address)?);
-    let name = std::path::Path::new(&excerpt.file).file_name()?.to_string_lossy();
+    let name = std::path::Path::new(&excerpt.file)
+        .file_name()?
+        .to_string_lossy();
     Some(format!("{name}:{}: {}", excerpt.line, excerpt.text.trim()))
 }
 
@@ -157,12 +197,19 @@ fn profile(program: &Program, input: &str) -> (BTreeMap<usize, u64>, u64) {
     let (mut profile, mut budget, mut heat) = (Profile::default(), PROFILED_STEPS, BTreeMap::new());
     let (mut input, mut output) = (input.as_bytes(), Capped::new(MOST_OUTPUT_BYTES));
     if let Ok(mut machine) = program.load() {
-        let ending =
-            debug::observe(&mut *machine, &mut Console::new(&mut input, &mut output), &mut budget, &mut [&mut profile]);
+        let ending = debug::observe(
+            &mut *machine,
+            &mut Console::new(&mut input, &mut output),
+            &mut budget,
+            &mut [&mut profile],
+        );
         // A history does not count the instruction that ends it.
         budget += ending.err().map_or(0, |stop| stop.steps());
     }
-    for (line, count) in profile.counts().filter_map(|(address, count)| Some((program.line_at(address)?, count))) {
+    for (line, count) in profile
+        .counts()
+        .filter_map(|(address, count)| Some((program.line_at(address)?, count)))
+    {
         *heat.entry(line).or_default() += count;
     }
     (heat, PROFILED_STEPS - budget)

@@ -29,12 +29,17 @@ struct Step {
 
 /// `wrong_offset` is where the output starts to be wrong, if it does. Gives nothing for an object file.
 pub fn listing(program: &Program, mut input: &[u8], wrong_offset: Option<usize>) -> String {
-    let mut recorder = Recorder { wrong_offset, ..Recorder::new(program) };
+    let mut recorder = Recorder {
+        wrong_offset,
+        ..Recorder::new(program)
+    };
     let mut output = Vec::new();
     let console = &mut Console::new(&mut input, &mut output);
-    let _ = program.drive(&RunOptions::default().max_steps(MOST_STEPS), console, |machine, console, budget| {
-        observe(machine, console, budget, &mut [&mut recorder])
-    });
+    let _ = program.drive(
+        &RunOptions::default().max_steps(MOST_STEPS),
+        console,
+        |machine, console, budget| observe(machine, console, budget, &mut [&mut recorder]),
+    );
     let mut steps = recorder.steps;
     for (step, printed) in recorder.prints {
         let text = String::from_utf8_lossy(output.get(printed).unwrap_or_default());
@@ -68,22 +73,37 @@ fn slice_from_last(steps: &[Step]) -> BTreeSet<usize> {
 
 fn draw(program: &Program, shown: &BTreeMap<usize, (bool, &str)>) -> String {
     let source = program.source();
-    let instructions: BTreeSet<usize> =
-        program.lines().instructions().filter_map(|(_, span)| Some(source.line_number(span?))).collect();
+    let instructions: BTreeSet<usize> = program
+        .lines()
+        .instructions()
+        .filter_map(|(_, span)| Some(source.line_number(span?)))
+        .collect();
     let mut lines = Vec::new();
     for (index, text) in source.text().lines().enumerate() {
         if instructions.contains(&(index + 1)) || text.trim_end().ends_with(':') {
-            lines.push((index + 1, text.split_whitespace().collect::<Vec<_>>().join(" ")));
+            lines.push((
+                index + 1,
+                text.split_whitespace().collect::<Vec<_>>().join(" "),
+            ));
         }
     }
-    let is_marked =
-        |place: usize| lines.get(place).and_then(|(line, _)| shown.get(line)).is_some_and(|(marked, _)| *marked);
+    let is_marked = |place: usize| {
+        lines
+            .get(place)
+            .and_then(|(line, _)| shown.get(line))
+            .is_some_and(|(marked, _)| *marked)
+    };
     let mut kept: Vec<usize> = (0..lines.len()).collect();
     if kept.len() > MOST_LINES {
         kept.retain(|&place| is_marked(place) || is_marked(place + 1));
         kept.drain(..kept.len().saturating_sub(MOST_LINES));
     }
-    let width = kept.iter().map(|&place| lines[place].1.chars().count()).max().unwrap_or(0).min(44);
+    let width = kept
+        .iter()
+        .map(|&place| lines[place].1.chars().count())
+        .max()
+        .unwrap_or(0)
+        .min(44);
     let mut drawn = String::new();
     let mut next = 0;
     for place in kept {
@@ -94,7 +114,11 @@ fn draw(program: &Program, shown: &BTreeMap<usize, (bool, &str)>) -> String {
         let (line, text) = &lines[place];
         let mark = if is_marked(place) { '>' } else { ' ' };
         let effect = shown.get(line).map_or("", |(_, effect)| effect);
-        drawn += format!("  {mark} {line:3}  {:width$}  {effect}", hints::shortened(text, 41)).trim_end();
+        drawn += format!(
+            "  {mark} {line:3}  {:width$}  {effect}",
+            hints::shortened(text, 41)
+        )
+        .trim_end();
         drawn.push('\n');
     }
     drawn
@@ -133,16 +157,28 @@ impl Observer for Recorder<'_> {
         let accesses = machine.accesses();
         // Every push depends on SP, and to follow that would mark everything.
         let stack_pointer = machine.register_named("SP");
-        let reads = accesses.reads.iter().filter(|&&place| Some(place) != stack_pointer);
-        let mut causes: Vec<usize> = reads.filter_map(|place| self.last_writers.get(place).copied()).collect();
-        if causes.iter().all(|&cause| self.steps[cause].causes.is_empty() && Some(cause) < self.last_branch) {
+        let reads = accesses
+            .reads
+            .iter()
+            .filter(|&&place| Some(place) != stack_pointer);
+        let mut causes: Vec<usize> = reads
+            .filter_map(|place| self.last_writers.get(place).copied())
+            .collect();
+        if causes
+            .iter()
+            .all(|&cause| self.steps[cause].causes.is_empty() && Some(cause) < self.last_branch)
+        {
             causes.extend(self.last_branch);
         }
         let mut writes = accesses.writes;
         if writes.len() > 1 {
             writes.retain(|place| Some(*place) != stack_pointer);
         }
-        self.steps.push(Step { line: self.program.line_at(address), effect: String::new(), causes });
+        self.steps.push(Step {
+            line: self.program.line_at(address),
+            effect: String::new(),
+            causes,
+        });
         self.running = (address, writes);
         Ok(())
     }
@@ -161,8 +197,14 @@ impl Observer for Recorder<'_> {
             // It halted too soon, so the question is how it came here.
             Err(_) => step.causes.extend(self.last_branch),
             Ok(()) => {
-                let values: Places = writes.iter().copied().filter(|&place| place != Place::Flags).collect();
-                step.effect = self.program.describe_places(machine, if values.is_empty() { writes } else { &values });
+                let values: Places = writes
+                    .iter()
+                    .copied()
+                    .filter(|&place| place != Place::Flags)
+                    .collect();
+                step.effect = self
+                    .program
+                    .describe_places(machine, if values.is_empty() { writes } else { &values });
             }
         }
         for &place in writes {
@@ -170,12 +212,18 @@ impl Observer for Recorder<'_> {
         }
         let printed_before = self.prints.last().map_or(0, |(_, printed)| printed.end);
         if console.printed() > printed_before {
-            self.prints.push((number, printed_before..console.printed()));
+            self.prints
+                .push((number, printed_before..console.printed()));
             self.last_branch = None;
-            if self.wrong_offset.is_some_and(|offset| console.printed() > offset) {
+            if self
+                .wrong_offset
+                .is_some_and(|offset| console.printed() > offset)
+            {
                 return Err(Stop::Halt(0));
             }
-        } else if result.is_ok() && matches!(machine.transfer_at(*address), Some(Transfer::Branch { .. })) {
+        } else if result.is_ok()
+            && matches!(machine.transfer_at(*address), Some(Transfer::Branch { .. }))
+        {
             let next_line = self.program.line_at(machine.own_address(machine.pc()));
             step.effect = format!("goes to line {}", next_line.unwrap_or(0));
             self.last_branch = Some(number);
@@ -203,6 +251,11 @@ mod tests {
             "  >   8  WR R4              prints \"9\"",
             "      9  HALT",
         ];
-        assert_eq!(listing(built.program().unwrap(), b"0", Some(1)).lines().collect::<Vec<_>>(), expected);
+        assert_eq!(
+            listing(built.program().unwrap(), b"0", Some(1))
+                .lines()
+                .collect::<Vec<_>>(),
+            expected
+        );
     }
 }

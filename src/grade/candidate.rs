@@ -47,12 +47,18 @@ pub struct Candidate {
 impl Candidate {
     /// `options` say which machine its code is for, and how that is loaded.
     pub fn new(compiler: Compiler, options: &BuildOptions) -> Self {
-        Self { compiler, options: options.clone(), habits: RwLock::default() }
+        Self {
+            compiler,
+            options: options.clone(),
+            habits: RwLock::default(),
+        }
     }
 
     pub fn compile(&self, task: Task<'_>) -> Compilation {
         let wanted = self.wanted(task);
-        let attempt = self.compiler.call(task.file_name, task.text, wanted.assembly.extension());
+        let attempt = self
+            .compiler
+            .call(task.file_name, task.text, wanted.assembly.extension());
         Compilation::new(attempt, &wanted, task)
     }
 
@@ -60,15 +66,29 @@ impl Candidate {
     pub fn compile_within(&self, task: Task<'_>, time_limit: Duration) -> Compilation {
         let wanted = self.wanted(task);
         let extension = wanted.assembly.extension();
-        Compilation::new(self.compiler.call_once(task.file_name, task.text, extension, time_limit), &wanted, task)
+        Compilation::new(
+            self.compiler
+                .call_once(task.file_name, task.text, extension, time_limit),
+            &wanted,
+            task,
+        )
     }
 
     fn wanted(&self, task: Task<'_>) -> Wanted<'_> {
-        let own_target = task.language.and_then(|language| language.own_target(self.options.dialect));
+        let own_target = task
+            .language
+            .and_then(|language| language.own_target(self.options.dialect));
         // A LanCE compiler may be for either of ACSE's machines, and one for an unknown language for any machine.
-        let has_one_machine = matches!(Kind::of_name(task.file_name), Some(Kind::While | Kind::Upascal));
+        let has_one_machine = matches!(
+            Kind::of_name(task.file_name),
+            Some(Kind::While | Kind::Upascal)
+        );
         Wanted {
-            assembly: self.options.target.or(own_target).map_or(Kind::Rv32, Kind::assembly_of),
+            assembly: self
+                .options
+                .target
+                .or(own_target)
+                .map_or(Kind::Rv32, Kind::assembly_of),
             is_open: self.options.target.is_none() && !has_one_machine,
             pattern: self.compiler.description.output.as_deref(),
             is_named: self.compiler.is_told_its_output(),
@@ -81,7 +101,10 @@ impl Candidate {
         let program = compilation.program(self.compiler.description.folder.is_some());
         match self.stated_refusal(compilation) {
             Some(line) if compilation.ending == Ending::Exited(0) => {
-                Err(Class::Refused.because(format!("the compiler said what `--refusal` matches{}", quoted_line(line))))
+                Err(Class::Refused.because(format!(
+                    "the compiler said what `--refusal` matches{}",
+                    quoted_line(line)
+                )))
             }
             _ => program,
         }
@@ -89,10 +112,16 @@ impl Candidate {
 
     /// Takes note of how it treats a valid program. `has_passed` says whether the code was then found to be right.
     pub fn learn(&self, task: Task<'_>, compilation: &Compilation, has_passed: bool) {
-        let seems_content = self.program(compilation).is_ok() && compilation.loads() && !compilation.sounds_troubled();
+        let seems_content = self.program(compilation).is_ok()
+            && compilation.loads()
+            && !compilation.sounds_troubled();
         if has_passed || seems_content {
             let (source, _) = decode(task.text);
-            self.habits.write().expect("no thread panics").get_or_insert_default().learn(&compilation.log, &source);
+            self.habits
+                .write()
+                .expect("no thread panics")
+                .get_or_insert_default()
+                .learn(&compilation.log, &source);
         }
     }
 
@@ -101,24 +130,44 @@ impl Candidate {
     }
 
     /// Gives it about the simplest program of a language, and says why if it does not accept that.
-    pub fn try_trivial_program(&self, file_name: &str, language: Option<Kind>) -> Result<(), Problem> {
+    pub fn try_trivial_program(
+        &self,
+        file_name: &str,
+        language: Option<Kind>,
+    ) -> Result<(), Problem> {
         let text = match language {
             Some(Kind::Lance) => "int a;\na = 1;\nwrite(a);\n",
             Some(Kind::While) => "write(1)\n",
-            Some(Kind::Upascal) => "program trivial;\nvar a: integer;\nbegin\n  a := 1;\n  write(a)\nend.\n",
-            _ => return Err(Class::NotRun.because("the cases have no valid program in this language; add one")),
+            Some(Kind::Upascal) => {
+                "program trivial;\nvar a: integer;\nbegin\n  a := 1;\n  write(a)\nend.\n"
+            }
+            _ => {
+                return Err(Class::NotRun
+                    .because("the cases have no valid program in this language; add one"));
+            }
         };
         let extension = file_name.rsplit('.').next().unwrap_or_default();
-        let task = Task { file_name: &format!("trivial.{extension}"), text: text.as_bytes(), language };
+        let task = Task {
+            file_name: &format!("trivial.{extension}"),
+            text: text.as_bytes(),
+            language,
+        };
         let compilation = self.compile(task);
         let program = self.program(&compilation)?;
         let mut output = Vec::new();
-        let _ = program.run(&crate::RunOptions::default().max_steps(10_000), &mut &[][..], &mut output);
+        let _ = program.run(
+            &crate::RunOptions::default().max_steps(10_000),
+            &mut &[][..],
+            &mut output,
+        );
         self.learn(task, &compilation, output.trim_ascii() == b"1");
         if self.has_accepted_a_program() {
             return Ok(());
         }
-        Err(Class::Refused.because(format!("it complains of a trivial program{}", compilation.log.excerpt())))
+        Err(Class::Refused.because(format!(
+            "it complains of a trivial program{}",
+            compilation.log.excerpt()
+        )))
     }
 
     /// Succeeds if the compiler refused the program: by its status, or by an error that it does not report for valid ones.
@@ -126,7 +175,9 @@ impl Candidate {
         match compilation.ending {
             Ending::Exited(0) => {}
             Ending::Exited(_) => return Ok(()),
-            Ending::Crashed(_) if self.explained_before_crashing(task, compilation) => return Ok(()),
+            Ending::Crashed(_) if self.explained_before_crashing(task, compilation) => {
+                return Ok(());
+            }
             _ => return self.program(compilation).map(drop),
         }
         if self.compiler.description.refusal.is_some() {
@@ -142,10 +193,16 @@ impl Candidate {
         };
         if is_unsure {
             // The same program in other words shows whose words they were.
-            let task = Task { text: &complaint::disguised(task.text), ..task };
+            let task = Task {
+                text: &complaint::disguised(task.text),
+                ..task
+            };
             let second = self.compile(task);
             if second.ending != Ending::Exited(0) {
-                return self.program(&second).map(drop).map_err(|problem| Class::NotRun.because(problem.message));
+                return self
+                    .program(&second)
+                    .map(drop)
+                    .map_err(|problem| Class::NotRun.because(problem.message));
             }
             return self.weigh_remark(task, &second);
         }
@@ -168,7 +225,11 @@ impl Candidate {
     fn remark<'a>(&self, task: Task<'_>, compilation: &'a Compilation) -> Option<Remark<'a>> {
         let (source, _) = decode(task.text);
         let habits = self.habits.read().expect("no thread panics");
-        habits.as_ref().unwrap_or(&Habits::default()).remark(&compilation.log, &source, &compilation.source_name)
+        habits.as_ref().unwrap_or(&Habits::default()).remark(
+            &compilation.log,
+            &source,
+            &compilation.source_name,
+        )
     }
 
     /// The first line that `--refusal` matches.
@@ -182,18 +243,25 @@ impl Candidate {
         if self.compiler.description.refusal.is_some() {
             return self.stated_refusal(compilation).is_some();
         }
-        let Some(Remark::Error(line)) = self.remark(task, compilation) else { return false };
+        let Some(Remark::Error(line)) = self.remark(task, compilation) else {
+            return false;
+        };
         let (source, _) = decode(task.text);
         let lower_case = line.to_lowercase();
-        !complaint::may_be_an_echo(line, &source) && !LAST_WORDS.iter().any(|words| lower_case.contains(words))
+        !complaint::may_be_an_echo(line, &source)
+            && !LAST_WORDS.iter().any(|words| lower_case.contains(words))
     }
 }
 
 fn not_refused(compilation: &Compilation) -> Problem {
     let left = match compilation.code() {
         Some(code) if code.loads() => "",
-        Some(_) => "\nthe compiler reported no error, ended with status 0, and wrote code that does not load",
-        None => "\nthe compiler reported no error and ended with status 0, though it wrote no assembly",
+        Some(_) => {
+            "\nthe compiler reported no error, ended with status 0, and wrote code that does not load"
+        }
+        None => {
+            "\nthe compiler reported no error and ended with status 0, though it wrote no assembly"
+        }
     };
     Class::NotRefused.because(format!("it was accepted, but should be refused{left}"))
 }

@@ -68,9 +68,15 @@ const FAULT_WORDS: &[(&str, FaultKind)] = &[
 /// The kind of fault that some words name, if they name one.
 pub fn fault_named(words: &str) -> Option<FaultKind> {
     let words = words.trim().to_lowercase().replace('-', " ");
-    FAULT_WORDS.iter().find(|(start, _)| words.starts_with(start)).map(|&(_, kind)| kind)
+    FAULT_WORDS
+        .iter()
+        .find(|(start, _)| words.starts_with(start))
+        .map(|&(_, kind)| kind)
 }
 
 pub fn words_for(kind: FaultKind) -> String {
-    FAULT_WORDS.iter().find(|&&(_, own)| own == kind).map_or(kind.to_string(), |(words, _)| (*words).to_owned())
+    FAULT_WORDS
+        .iter()
+        .find(|&&(_, own)| own == kind)
+        .map_or(kind.to_string(), |(words, _)| (*words).to_owned())
 }

@@ -63,7 +63,11 @@ impl Comparison<'_> {
     /// Nothing says how many values the right program reads, so they are made as it asks for them.
     fn input_made_by(&self, maker: &mut Maker, number: usize) -> String {
         maker.start(number);
-        let _ = self.right.run(&self.judge.runner.options, maker, &mut Capped::new(MOST_OUTPUT_BYTES));
+        let _ = self.right.run(
+            &self.judge.runner.options,
+            maker,
+            &mut Capped::new(MOST_OUTPUT_BYTES),
+        );
         inputs::joined(&maker.given)
     }
 
@@ -72,20 +76,35 @@ impl Comparison<'_> {
         let input = input.as_bytes();
         let right = self.judge.runner.run(self.right, input, MOST_OUTPUT_BYTES);
         // On Jouette, a read that fails is only a warning.
-        let outcome = right.outcome.filter(|outcome| outcome.warnings.is_empty())?;
-        let Status::Halted(code) = outcome.status else { return None };
+        let outcome = right
+            .outcome
+            .filter(|outcome| outcome.warnings.is_empty())?;
+        let Status::Halted(code) = outcome.status else {
+            return None;
+        };
         let room = room_for(right.output.len(), &self.judge.spellings);
-        let answer = Answer { outputs: vec![right.output], fault: None, exit: Some(code), reference_executed: None };
+        let answer = Answer {
+            outputs: vec![right.output],
+            fault: None,
+            exit: Some(code),
+            reference_executed: None,
+        };
         let limit = outcome.executed.saturating_mul(PATIENCE.0).max(PATIENCE.1);
-        let runner =
-            Runner { options: self.judge.runner.options.clone().max_steps(limit), ..self.judge.runner.clone() };
+        let runner = Runner {
+            options: self.judge.runner.options.clone().max_steps(limit),
+            ..self.judge.runner.clone()
+        };
         let left = runner.run(self.left, input, room);
-        let verdict = self.judge.check(&runner, self.left, input, &left, &answer, Author::Student);
+        let verdict = self
+            .judge
+            .check(&runner, self.left, input, &left, &answer, Author::Student);
         (!stop::is_requested()).then_some(verdict)
     }
 
     fn simplest_difference(&self, input: &str) -> Option<(String, Problem)> {
-        let simplest = inputs::simplified(input, |input| matches!(self.compare_on(input), Some(Err(_))));
+        let simplest = inputs::simplified(input, |input| {
+            matches!(self.compare_on(input), Some(Err(_)))
+        });
         let problem = self.compare_on(&simplest)?.err()?;
         Some((simplest, problem))
     }
@@ -107,20 +126,40 @@ impl Maker {
         let mut constants = Vec::new();
         let mut has_floats = false;
         for program in [left, right] {
-            let listing = program.disassembly().ok().filter(|_| program.source().text().is_empty());
-            let text = listing.as_ref().map_or(program.source().text(), |listing| listing.text()).to_lowercase();
+            let listing = program
+                .disassembly()
+                .ok()
+                .filter(|_| program.source().text().is_empty());
+            let text = listing
+                .as_ref()
+                .map_or(program.source().text(), |listing| listing.text())
+                .to_lowercase();
             for word in text.split(|other: char| !other.is_alphanumeric()) {
                 has_floats |= matches!(word, "float" | "rdf" | "rdr");
-                let value =
-                    word.strip_prefix("0x").map_or(word.parse::<i64>(), |digits| i64::from_str_radix(digits, 16));
+                let value = word
+                    .strip_prefix("0x")
+                    .map_or(word.parse::<i64>(), |digits| {
+                        i64::from_str_radix(digits, 16)
+                    });
                 if let Ok(value) = value.map(|value| value as i32) {
-                    constants.extend([value, value.wrapping_add(1), value.wrapping_sub(1), value.wrapping_neg()]);
+                    constants.extend([
+                        value,
+                        value.wrapping_add(1),
+                        value.wrapping_sub(1),
+                        value.wrapping_neg(),
+                    ]);
                 }
             }
         }
         constants.sort_by_key(|&value| (value.unsigned_abs(), value));
         constants.dedup();
-        Self { random: Rng::with_seed(seed), constants, has_floats, number: 0, given: Vec::new() }
+        Self {
+            random: Rng::with_seed(seed),
+            constants,
+            has_floats,
+            number: 0,
+            given: Vec::new(),
+        }
     }
 
     fn start(&mut self, number: usize) {
@@ -137,7 +176,9 @@ impl Maker {
             0 => SMALL[round / 7_usize.saturating_pow(self.given.len() as u32) % 7],
             1 if self.given.is_empty() && round < self.constants.len() => self.constants[round],
             1 if self.random.u8(..4) > 0 => constant,
-            2 if self.has_floats && self.random.bool() => return FLOATS[self.random.usize(..FLOATS.len())].to_owned(),
+            2 if self.has_floats && self.random.bool() => {
+                return FLOATS[self.random.usize(..FLOATS.len())].to_owned();
+            }
             1 | 2 => inputs::small_number(&mut self.random),
             // The first value is often a count, which must be small for the run to end.
             _ if self.given.is_empty() && self.random.bool() => self.random.i32(1..6),

@@ -40,13 +40,24 @@ impl Compilation {
             Ending::Exited(_) | Ending::Crashed(_) => output::find(&attempt, wanted),
             _ => Output::Missing,
         };
-        if let (Output::Found(code), Ok(source)) = (&mut output, Source::new(task.file_name, task.text)) {
+        if let (Output::Found(code), Ok(source)) =
+            (&mut output, Source::new(task.file_name, task.text))
+        {
             code.build.set_origin(source);
         }
         // If stdout does not load, it may well have an error message in among the code.
-        let is_only_code = matches!(&output, Output::Found(code) if code.was_printed() && code.loads());
-        let log = Log::new(if is_only_code { &[] } else { &attempt.stdout }, &attempt.stderr);
-        Self { ending: attempt.ending, log, output, source_name: attempt.source_name }
+        let is_only_code =
+            matches!(&output, Output::Found(code) if code.was_printed() && code.loads());
+        let log = Log::new(
+            if is_only_code { &[] } else { &attempt.stdout },
+            &attempt.stderr,
+        );
+        Self {
+            ending: attempt.ending,
+            log,
+            output,
+            source_name: attempt.source_name,
+        }
     }
 
     pub fn code(&self) -> Option<&Code> {
@@ -62,7 +73,9 @@ impl Compilation {
 
     /// Whether anything that it said sounds like an error, whatever its habits are.
     pub fn sounds_troubled(&self) -> bool {
-        self.log.lines().any(|line| speaks_of_error(&line.replace(&self.source_name, "")))
+        self.log
+            .lines()
+            .any(|line| speaks_of_error(&line.replace(&self.source_name, "")))
     }
 
     /// The code, if the compiler ended well and that loads. `is_in_own_folder` decides what advice is given.
@@ -72,26 +85,41 @@ impl Compilation {
             Ending::NotStarted(_) => Class::NotRun,
             Ending::OutOfTime(_) => Class::CompilerTimeOut,
             Ending::Crashed(_) | Ending::OutOfRoom => Class::CompilerCrash,
-            Ending::Exited(_) if self.never_started() => return Err(self.missing_compiler(is_in_own_folder)),
+            Ending::Exited(_) if self.never_started() => {
+                return Err(self.missing_compiler(is_in_own_folder));
+            }
             Ending::Exited(0) => return self.loaded_program(),
             Ending::Exited(_) => Class::Refused,
         };
-        Err(class.because(format!("the compiler {}{}", self.ending.describe(), self.log.excerpt())))
+        Err(class.because(format!(
+            "the compiler {}{}",
+            self.ending.describe(),
+            self.log.excerpt()
+        )))
     }
 
     fn loaded_program(&self) -> Result<&Program, Problem> {
         match &self.output {
-            Output::Missing => {
-                Err(Class::Refused.because(format!("the compiler wrote no assembly{}", self.log.excerpt())))
-            }
+            Output::Missing => Err(Class::Refused.because(format!(
+                "the compiler wrote no assembly{}",
+                self.log.excerpt()
+            ))),
             Output::Ambiguous(names) => {
-                let names: Vec<String> = names.iter().take(4).map(|name| hints::quoted(name)).collect();
+                let names: Vec<String> = names
+                    .iter()
+                    .take(4)
+                    .map(|name| hints::quoted(name))
+                    .collect();
                 let choice = hints::one_of(&names);
-                Err(Class::NotRun
-                    .because(format!("the compiler's output could be {choice}; say which with `--output`")))
+                Err(Class::NotRun.because(format!(
+                    "the compiler's output could be {choice}; say which with `--output`"
+                )))
             }
             Output::Found(code) => code.build.program().ok_or_else(|| {
-                let message = format!("the compiler's output is refused\n{}", first_error(&code.build));
+                let message = format!(
+                    "the compiler's output is refused\n{}",
+                    first_error(&code.build)
+                );
                 self.with_its_words(Class::BadAssembly.because(message))
             }),
         }
@@ -99,8 +127,13 @@ impl Compilation {
 
     /// Adds what the compiler said to a problem with its code, if that may be the true cause.
     pub fn with_its_words(&self, mut problem: Problem) -> Problem {
-        if problem.class != Class::NotRun && (self.sounds_troubled() || !self.log.stderr.trim().is_empty()) {
-            problem.message += &format!("\nthe compiler ended with status 0, but said:{}", self.log.excerpt());
+        if problem.class != Class::NotRun
+            && (self.sounds_troubled() || !self.log.stderr.trim().is_empty())
+        {
+            problem.message += &format!(
+                "\nthe compiler ended with status 0, but said:{}",
+                self.log.excerpt()
+            );
         }
         problem
     }
@@ -110,8 +143,16 @@ impl Compilation {
         if self.code().is_some() {
             return false;
         }
-        let said = self.log.lines().rev().take(20).collect::<Vec<_>>().join("\n").to_lowercase();
-        matches!(self.ending, Ending::Exited(126 | 127)) || SIGNS_OF_NO_COMPILER.iter().any(|sign| said.contains(sign))
+        let said = self
+            .log
+            .lines()
+            .rev()
+            .take(20)
+            .collect::<Vec<_>>()
+            .join("\n")
+            .to_lowercase();
+        matches!(self.ending, Ending::Exited(126 | 127))
+            || SIGNS_OF_NO_COMPILER.iter().any(|sign| said.contains(sign))
     }
 
     fn missing_compiler(&self, is_in_own_folder: bool) -> Problem {
@@ -120,11 +161,16 @@ impl Compilation {
         } else {
             "it ran in an empty folder; `--in DIR` runs it in a copy of its own, and `--stdin {name}` answers a prompt"
         };
-        Class::NotRun
-            .because(format!("the compiler could not find a file that it needs{}\n{advice}", self.log.excerpt()))
+        Class::NotRun.because(format!(
+            "the compiler could not find a file that it needs{}\n{advice}",
+            self.log.excerpt()
+        ))
     }
 }
 
 pub fn first_error(build: &Build) -> String {
-    build.first_error().map(|error| error.render(build.source())).unwrap_or_default()
+    build
+        .first_error()
+        .map(|error| error.render(build.source()))
+        .unwrap_or_default()
 }

@@ -76,28 +76,39 @@ pub enum Remark<'a> {
 impl Habits {
     pub fn learn(&mut self, log: &Log, source: &str) {
         let copied = word_set(source);
-        self.uses_stderr |= log.stderr.lines().any(|line| !line.trim().is_empty() && !is_warning(line));
+        self.uses_stderr |= log
+            .stderr
+            .lines()
+            .any(|line| !line.trim().is_empty() && !is_warning(line));
         for line in log.lines() {
             let words = meaningful_words(line);
             if words.iter().any(|word| is_error_word(word)) {
                 self.false_alarms.insert(words.clone());
             }
-            self.words.extend(words.into_iter().filter(|word| !copied.contains(word)));
+            self.words
+                .extend(words.into_iter().filter(|word| !copied.contains(word)));
         }
     }
 
     /// The strongest sign that the compiler has something against a source. `file_name` is the name that it was given.
     pub fn remark<'a>(&self, log: &'a Log, source: &str, file_name: &str) -> Option<Remark<'a>> {
-        let stem = file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem);
+        let stem = file_name
+            .rsplit_once('.')
+            .map_or(file_name, |(stem, _)| stem);
         let mut copied = word_set(source);
         copied.extend(word_set(file_name));
         let own_words = |line: &str| meaningful_words(&without_name(line, file_name, stem));
         let is_new = |word: &String| !self.words.contains(word) && !copied.contains(word);
 
-        for line in log.lines().filter(|line| !is_warning(line) && !is_stack_frame(line)) {
+        for line in log
+            .lines()
+            .filter(|line| !is_warning(line) && !is_stack_frame(line))
+        {
             let words = own_words(line);
             let has_error_word = words.iter().any(|word| is_error_word(word));
-            let has_new_error_word = words.iter().any(|word| is_error_word(word) && !self.words.contains(word));
+            let has_new_error_word = words
+                .iter()
+                .any(|word| is_error_word(word) && !self.words.contains(word));
             let is_unlike_habit = has_new_error_word || words.iter().any(is_new);
             if has_error_word && is_unlike_habit && !self.false_alarms.contains(&words) {
                 return Some(Remark::Error(line));
@@ -105,19 +116,30 @@ impl Habits {
         }
         // A warning may go on for several lines, and none of them is a complaint.
         if !self.uses_stderr && !log.stderr.lines().any(is_warning) {
-            let said = log.stderr.lines().find(|line| own_words(line).iter().any(|word| !self.words.contains(word)));
+            let said = log.stderr.lines().find(|line| {
+                own_words(line)
+                    .iter()
+                    .any(|word| !self.words.contains(word))
+            });
             if let Some(line) = said {
                 return Some(Remark::OnStderr(line));
             }
         }
         for stream in [&log.stderr, &log.stdout] {
-            let ending = stream.lines().rev().filter(|line| !line.trim().is_empty()).take(LAST_LINES_OF_A_TRACE);
+            let ending = stream
+                .lines()
+                .rev()
+                .filter(|line| !line.trim().is_empty())
+                .take(LAST_LINES_OF_A_TRACE);
             let ending: Vec<&str> = ending.collect();
             if ending.iter().any(|line| is_warning(line)) {
                 continue;
             }
             let is_prose = |word: &String| word.chars().all(char::is_alphabetic);
-            if let Some(line) = ending.iter().find(|line| own_words(line).iter().any(|w| is_new(w) && is_prose(w))) {
+            if let Some(line) = ending
+                .iter()
+                .find(|line| own_words(line).iter().any(|w| is_new(w) && is_prose(w)))
+            {
                 return Some(Remark::Unusual(line));
             }
         }
@@ -127,13 +149,20 @@ impl Habits {
 
 /// Whether a line would be a complaint from a compiler that has no habits.
 pub fn speaks_of_error(line: &str) -> bool {
-    !is_warning(line) && !is_stack_frame(line) && meaningful_words(line).iter().any(|word| is_error_word(word))
+    !is_warning(line)
+        && !is_stack_frame(line)
+        && meaningful_words(line)
+            .iter()
+            .any(|word| is_error_word(word))
 }
 
 /// Whether a line might speak of an error only because it repeats the source, as a listing or a dump of tokens does.
 pub fn may_be_an_echo(line: &str, source: &str) -> bool {
     let copied = word_set(source);
-    meaningful_words(line).iter().filter(|word| is_error_word(word)).all(|word| copied.contains(word))
+    meaningful_words(line)
+        .iter()
+        .filter(|word| is_error_word(word))
+        .all(|word| copied.contains(word))
 }
 
 /// The same program, with one letter changed in each word that speaks of an error. No language has such a keyword.
@@ -144,7 +173,11 @@ pub fn disguised(source: &[u8]) -> Vec<u8> {
         if is_error_word(&String::from_utf8_lossy(word).to_lowercase())
             && let Some(last) = word.last_mut()
         {
-            *last = if last.is_ascii_uppercase() { b'Q' } else { b'q' };
+            *last = if last.is_ascii_uppercase() {
+                b'Q'
+            } else {
+                b'q'
+            };
         }
     }
     disguised
@@ -152,22 +185,31 @@ pub fn disguised(source: &[u8]) -> Vec<u8> {
 
 fn is_error_word(word: &str) -> bool {
     // `MP_ERROR` is the name of a token, and turns up in the traces of valid programs.
-    let is_compound = !word.contains('_') && (word.ends_with("error") || word.ends_with("exception"));
+    let is_compound =
+        !word.contains('_') && (word.ends_with("error") || word.ends_with("exception"));
     is_compound || ERROR_WORDS.contains(&word)
 }
 
 /// Whether `warning` comes before any `error`.
 fn is_warning(line: &str) -> bool {
     let words = meaningful_words(line);
-    let verdict = words.iter().find(|word| word.starts_with("warning") || word.contains("error"));
+    let verdict = words
+        .iter()
+        .find(|word| word.starts_with("warning") || word.contains("error"));
     verdict.is_some_and(|word| word == "warning")
 }
 
 /// A case called `type-error.mp` must not make a complaint of "Compiling type-error.mp".
 fn without_name(line: &str, file_name: &str, stem: &str) -> String {
-    let line = line.replace(file_name, " ").replace(&format!("{stem}."), " .");
+    let line = line
+        .replace(file_name, " ")
+        .replace(&format!("{stem}."), " .");
     // A stem that is one word may be the compiler's own word.
-    if split_into_words(stem).count() > 1 { line.replace(stem, " ") } else { line }
+    if split_into_words(stem).count() > 1 {
+        line.replace(stem, " ")
+    } else {
+        line
+    }
 }
 
 /// The words of a line in lower case, without numbers, and without an `errors` of which it says that there are none.
@@ -185,15 +227,26 @@ fn meaningful_words(line: &str) -> Vec<String> {
 
 /// Knows "0 errors", "no scanner or parser errors" and "error count: 0". "Line 3:0 error" and "error 0" are errors.
 fn is_denied(words: &[String], place: usize) -> bool {
-    let is_plural = matches!(&*words[place], "errors" | "failures" | "exceptions" | "failed");
+    let is_plural = matches!(
+        &*words[place],
+        "errors" | "failures" | "exceptions" | "failed"
+    );
     if !is_plural && words[place] != "error" {
         return false;
     }
     let before = &words[place.saturating_sub(NEGATION_REACH + 1)..place];
-    let after: Vec<&str> = words[place + 1..].iter().take(2).map(String::as_str).collect();
+    let after: Vec<&str> = words[place + 1..]
+        .iter()
+        .take(2)
+        .map(String::as_str)
+        .collect();
     let is_counted = is_plural || matches!(after.first(), Some(&("s" | "count" | "free")));
     for (distance, word) in before.iter().rev().enumerate() {
-        let is_near_enough = if word == "0" { is_counted && distance <= 1 } else { is_counted || distance <= 1 };
+        let is_near_enough = if word == "0" {
+            is_counted && distance <= 1
+        } else {
+            is_counted || distance <= 1
+        };
         if NEGATIONS.contains(&word.as_str()) && is_near_enough {
             return true;
         }
@@ -202,7 +255,11 @@ fn is_denied(words: &[String], place: usize) -> bool {
             return false;
         }
     }
-    is_counted && matches!(after[..], ["0" | "none" | "free", ..] | ["s" | "count" | "found", "0" | "none"])
+    is_counted
+        && matches!(
+            after[..],
+            ["0" | "none" | "free", ..] | ["s" | "count" | "found", "0" | "none"]
+        )
 }
 
 fn split_into_words(text: &str) -> impl Iterator<Item = String> {
@@ -221,7 +278,11 @@ mod tests {
     fn remark(usual: &str, stdout: &str, stderr: &str) -> Option<&'static str> {
         let mut habits = Habits::default();
         habits.learn(&Log::new(usual.as_bytes(), b""), "write(total)");
-        match habits.remark(&Log::new(stdout.as_bytes(), stderr.as_bytes()), "write(count +)", "bad-sum.w")? {
+        match habits.remark(
+            &Log::new(stdout.as_bytes(), stderr.as_bytes()),
+            "write(count +)",
+            "bad-sum.w",
+        )? {
             Remark::Error(_) => Some("error"),
             Remark::OnStderr(_) => Some("stderr"),
             Remark::Unusual(_) => Some("unusual"),
@@ -254,17 +315,40 @@ mod tests {
 
     #[test]
     fn only_what_is_unlike_the_habits_counts() {
-        assert_eq!(remark("Error checking is on", "Error checking is on", ""), None);
-        assert_eq!(remark("Error checking is on", "Error checking is on\nSyntax error", ""), Some("error"));
+        assert_eq!(
+            remark("Error checking is on", "Error checking is on", ""),
+            None
+        );
+        assert_eq!(
+            remark(
+                "Error checking is on",
+                "Error checking is on\nSyntax error",
+                ""
+            ),
+            Some("error")
+        );
         assert_eq!(remark("0 errors", "1 errors", ""), Some("error"));
-        assert_eq!(remark("Compiling good.w\nname total", "Compiling bad-sum.w\nname count", ""), None);
+        assert_eq!(
+            remark(
+                "Compiling good.w\nname total",
+                "Compiling bad-sum.w\nname count",
+                ""
+            ),
+            None
+        );
         assert_eq!(remark("", "", "line 1: that will not do"), Some("stderr"));
         assert_eq!(remark("", "", "warning: unused\n  write(count +)"), None);
-        assert_eq!(remark("Toy", "Toy\nline 1: that will not do", ""), Some("unusual"));
+        assert_eq!(
+            remark("Toy", "Toy\nline 1: that will not do", ""),
+            Some("unusual")
+        );
     }
 
     #[test]
     fn a_disguise_keeps_the_program_and_hides_its_words() {
-        assert_eq!(disguised(b"{ ERROR here } bad := badge"), b"{ ERROQ here } baq := badge");
+        assert_eq!(
+            disguised(b"{ ERROR here } bad := badge"),
+            b"{ ERROQ here } baq := badge"
+        );
     }
 }

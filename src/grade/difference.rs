@@ -14,15 +14,24 @@ const CONTEXT_BYTES: usize = 40;
 pub fn describe(expected: &[u8], printed: &[u8], mismatch: &Mismatch) -> String {
     let agreed = &printed[..mismatch.in_printed];
     let line = agreed.iter().filter(|&&byte| byte == b'\n').count() + 1;
-    let on_this_line = agreed.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+    let on_this_line = agreed
+        .rsplit(|&byte| byte == b'\n')
+        .next()
+        .unwrap_or_default();
     let context = &on_this_line[on_this_line.len().saturating_sub(CONTEXT_BYTES)..];
     let expected_rest = &expected[mismatch.in_expected..];
     let printed_rest = &printed[mismatch.in_printed..];
 
-    let mut message = format!("the output differs at line {line}, column {}", on_this_line.len() + 1);
+    let mut message = format!(
+        "the output differs at line {line}, column {}",
+        on_this_line.len() + 1
+    );
     message += &format!("\n  expected: {}", excerpt(context, expected_rest));
     message += &format!("\n  printed:  {}", excerpt(context, printed_rest));
-    message += &format!("\n            {}^", " ".repeat(visible(context).chars().count()));
+    message += &format!(
+        "\n            {}^",
+        " ".repeat(visible(context).chars().count())
+    );
     if matches!((expected_rest, printed_rest), (b"\n", b"") | (b"", b"\n")) {
         message += "\n  only the last line end differs, and some editors add one to a file or take it away";
     }
@@ -31,9 +40,21 @@ pub fn describe(expected: &[u8], printed: &[u8], mismatch: &Mismatch) -> String 
 
 /// What came just before a difference, and the rest of its line.
 fn excerpt(context: &[u8], rest: &[u8]) -> String {
-    let rest_of_line = rest.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
-    let shown = [context, &rest_of_line[..rest_of_line.len().min(CONTEXT_BYTES)]].concat();
-    visible(&shown) + if rest.is_empty() { "(end of output)" } else { "" }
+    let rest_of_line = rest
+        .split_inclusive(|&byte| byte == b'\n')
+        .next()
+        .unwrap_or_default();
+    let shown = [
+        context,
+        &rest_of_line[..rest_of_line.len().min(CONTEXT_BYTES)],
+    ]
+    .concat();
+    visible(&shown)
+        + if rest.is_empty() {
+            "(end of output)"
+        } else {
+            ""
+        }
 }
 
 /// Spaces become dots, and anything else that cannot be seen becomes an escape.
@@ -53,13 +74,23 @@ fn visible(bytes: &[u8]) -> String {
 }
 
 /// "`WR R1` at line 7 of a.ass": the instruction that prints the byte at an offset, found by running the program again.
-pub fn printer_of(program: &Program, options: &RunOptions, mut input: &[u8], offset: usize) -> Option<String> {
-    let mut finder = Finder { program, address: 0, found: None };
+pub fn printer_of(
+    program: &Program,
+    options: &RunOptions,
+    mut input: &[u8],
+    offset: usize,
+) -> Option<String> {
+    let mut finder = Finder {
+        program,
+        address: 0,
+        found: None,
+    };
     // The write that does not fit is the one that we are looking for.
     let mut room = Capped::new(offset);
     let console = &mut Console::new(&mut input, &mut room);
-    let _ = program
-        .drive(options, console, |machine, console, budget| observe(machine, console, budget, &mut [&mut finder]));
+    let _ = program.drive(options, console, |machine, console, budget| {
+        observe(machine, console, budget, &mut [&mut finder])
+    });
     finder.found
 }
 
@@ -72,7 +103,11 @@ struct Finder<'a> {
 impl Observer for Finder<'_> {
     fn before(&mut self, machine: &dyn Machine) -> Result<(), Stop> {
         self.address = machine.pc();
-        if stop::is_requested() { Err(Stop::Halt(0)) } else { Ok(()) }
+        if stop::is_requested() {
+            Err(Stop::Halt(0))
+        } else {
+            Ok(())
+        }
     }
 
     fn after(
@@ -91,7 +126,9 @@ impl Observer for Finder<'_> {
         if let Some(position) = self.program.origin_position_at(self.address) {
             place += &format!(", compiled from {position}");
         }
-        self.found = machine.instruction_text(self.address).map(|instruction| format!("`{instruction}` at {place}"));
+        self.found = machine
+            .instruction_text(self.address)
+            .map(|instruction| format!("`{instruction}` at {place}"));
         Err(Stop::Halt(0))
     }
 }
@@ -104,7 +141,10 @@ pub struct Capped {
 
 impl Capped {
     pub fn new(room: usize) -> Self {
-        Self { bytes: Vec::new(), room }
+        Self {
+            bytes: Vec::new(),
+            room,
+        }
     }
 }
 

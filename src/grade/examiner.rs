@@ -66,11 +66,18 @@ impl<'a> Examiner<'a> {
     }
 
     pub fn task<'t>(&'t self, text: &'t str) -> Task<'t> {
-        Task { file_name: &self.file_name, text: text.as_bytes(), language: Some(self.oracle.language.kind()) }
+        Task {
+            file_name: &self.file_name,
+            text: text.as_bytes(),
+            language: Some(self.oracle.language.kind()),
+        }
     }
 
     pub fn has_compiled(&self, text: &str) -> bool {
-        self.compiled.lock().expect("no thread panics").contains_key(text)
+        self.compiled
+            .lock()
+            .expect("no thread panics")
+            .contains_key(text)
     }
 
     /// The texts for which the compiler has given code that loads, with no word of complaint.
@@ -89,7 +96,9 @@ impl<'a> Examiner<'a> {
             return Arc::clone(known);
         }
         let start = Instant::now();
-        let compilation = self.student.compile_within(self.task(text), self.time_limit());
+        let compilation = self
+            .student
+            .compile_within(self.task(text), self.time_limit());
         if let Ending::OutOfTime(_) = compilation.ending {
             self.has_hung.store(true, Ordering::Relaxed);
         } else {
@@ -104,12 +113,17 @@ impl<'a> Examiner<'a> {
         let mut texts = texts.to_vec();
         texts.sort_unstable();
         texts.dedup();
-        jobs::for_each(jobs, texts.len(), |number| drop(self.compile(texts[number])));
+        jobs::for_each(jobs, texts.len(), |number| {
+            drop(self.compile(texts[number]))
+        });
     }
 
     fn remember(&self, text: &str, compilation: Compilation) -> Arc<Compilation> {
         let compilation = Arc::new(compilation);
-        self.compiled.lock().expect("no thread panics").insert(text.to_owned(), Arc::clone(&compilation));
+        self.compiled
+            .lock()
+            .expect("no thread panics")
+            .insert(text.to_owned(), Arc::clone(&compilation));
         compilation
     }
 
@@ -134,16 +148,24 @@ impl<'a> Examiner<'a> {
             if stop::is_requested() {
                 return None;
             }
-            if program.as_ref().is_ok_and(|program| self.passes(program, trial)) {
+            if program
+                .as_ref()
+                .is_ok_and(|program| self.passes(program, trial))
+            {
                 continue;
             }
-            if self.baseline.is_some_and(|baseline| !baseline.gets_right(text, trial)) {
+            if self
+                .baseline
+                .is_some_and(|baseline| !baseline.gets_right(text, trial))
+            {
                 is_excused = true;
                 continue;
             }
             let needs_overflow = program.is_ok() && trial.truth.hazards.overflows();
             let problem = match &program {
-                Ok(program) => self.problem_with(program, trial, &self.runner_for(trial.truth.steps)).err()?,
+                Ok(program) => self
+                    .problem_with(program, trial, &self.runner_for(trial.truth.steps))
+                    .err()?,
                 Err(problem) => problem.clone(),
             };
             let problem = self.with_complaint(problem, text, &compilation);
@@ -164,48 +186,115 @@ impl<'a> Examiner<'a> {
     /// The failure of a program that must be refused, if it is not.
     pub fn examine_refusal(&self, text: &str) -> Option<Failure> {
         let compilation = self.compile(text);
-        let problem = self.student.check_refusal(self.task(text), &compilation).err()?;
-        if stop::is_requested() || self.baseline.is_some_and(|baseline| baseline.fails_to_refuse(text)) {
+        let problem = self
+            .student
+            .check_refusal(self.task(text), &compilation)
+            .err()?;
+        if stop::is_requested()
+            || self
+                .baseline
+                .is_some_and(|baseline| baseline.fails_to_refuse(text))
+        {
             return None;
         }
-        Some(Failure { text: text.to_owned(), trial: None, problem, compilation, needs_overflow: false })
+        Some(Failure {
+            text: text.to_owned(),
+            trial: None,
+            problem,
+            compilation,
+            needs_overflow: false,
+        })
     }
 
     pub fn fails_to_refuse(&self, text: &str) -> bool {
-        self.student.check_refusal(self.task(text), &self.compile(text)).is_err()
+        self.student
+            .check_refusal(self.task(text), &self.compile(text))
+            .is_err()
     }
 
     pub fn gets_right(&self, text: &str, trial: &Trial) -> bool {
-        self.student.program(&self.compile(text)).is_ok_and(|program| self.passes(program, trial))
+        self.student
+            .program(&self.compile(text))
+            .is_ok_and(|program| self.passes(program, trial))
     }
 
     pub fn passes(&self, program: &Program, trial: &Trial) -> bool {
-        let ran = self.run(program, &trial.input, trial.truth.output.len(), trial.truth.steps);
-        has_halted(&ran) && first_mismatch(&trial.truth.output, &ran.output, &self.judge.spellings).is_none()
+        let ran = self.run(
+            program,
+            &trial.input,
+            trial.truth.output.len(),
+            trial.truth.steps,
+        );
+        has_halted(&ran)
+            && first_mismatch(&trial.truth.output, &ran.output, &self.judge.spellings).is_none()
     }
 
-    pub fn run(&self, program: &Program, input: &str, expected_length: usize, true_steps: u64) -> Ran {
-        self.runner_for(true_steps).run(program, input.as_bytes(), room_for(expected_length, &self.judge.spellings))
+    pub fn run(
+        &self,
+        program: &Program,
+        input: &str,
+        expected_length: usize,
+        true_steps: u64,
+    ) -> Ran {
+        self.runner_for(true_steps).run(
+            program,
+            input.as_bytes(),
+            room_for(expected_length, &self.judge.spellings),
+        )
     }
 
     /// Most runs are far too short to repay the JIT.
     fn runner_for(&self, true_steps: u64) -> Runner {
-        let engine = if true_steps < 100_000 { Engine::Interpreter } else { Engine::Auto };
-        let options = RunOptions::default().engine(engine).max_steps(PATIENCE * (true_steps + 1000));
-        Runner { options, ..self.judge.runner.clone() }
+        let engine = if true_steps < 100_000 {
+            Engine::Interpreter
+        } else {
+            Engine::Auto
+        };
+        let options = RunOptions::default()
+            .engine(engine)
+            .max_steps(PATIENCE * (true_steps + 1000));
+        Runner {
+            options,
+            ..self.judge.runner.clone()
+        }
     }
 
-    pub fn problem_with(&self, program: &Program, trial: &Trial, runner: &Runner) -> Result<(), Problem> {
+    pub fn problem_with(
+        &self,
+        program: &Program,
+        trial: &Trial,
+        runner: &Runner,
+    ) -> Result<(), Problem> {
         let input = trial.input.as_bytes();
-        let ran = runner.run(program, input, room_for(trial.truth.output.len(), &self.judge.spellings));
-        self.judge.check(runner, program, input, &ran, &Answer::exactly(trial.truth.expected()), Author::Student)
+        let ran = runner.run(
+            program,
+            input,
+            room_for(trial.truth.output.len(), &self.judge.spellings),
+        );
+        self.judge.check(
+            runner,
+            program,
+            input,
+            &ran,
+            &Answer::exactly(trial.truth.expected()),
+            Author::Student,
+        )
     }
 
     /// Code that is wrong after an error message is what a refusal left behind.
     fn with_complaint(&self, problem: Problem, text: &str, compilation: &Compilation) -> Problem {
-        let may_have_complained = compilation.ending == Ending::Exited(0) && compilation.sounds_troubled();
-        if may_have_complained && self.student.check_refusal(self.task(text), compilation).is_ok() {
-            return Class::Refused.because(format!("the compiler reported an error{}", compilation.log.excerpt()));
+        let may_have_complained =
+            compilation.ending == Ending::Exited(0) && compilation.sounds_troubled();
+        if may_have_complained
+            && self
+                .student
+                .check_refusal(self.task(text), compilation)
+                .is_ok()
+        {
+            return Class::Refused.because(format!(
+                "the compiler reported an error{}",
+                compilation.log.excerpt()
+            ));
         }
         problem
     }
@@ -215,7 +304,10 @@ impl<'a> Examiner<'a> {
         match (failure.problem.class, &failure.trial) {
             (Class::CompilerTimeOut, trial) => {
                 let full = self.student.compiler.description.time_limit;
-                self.remember(&failure.text, self.student.compile_within(self.task(&failure.text), full));
+                self.remember(
+                    &failure.text,
+                    self.student.compile_within(self.task(&failure.text), full),
+                );
                 match trial {
                     Some(trial) => self.examine(&failure.text, std::slice::from_ref(trial)),
                     None => self.examine_refusal(&failure.text),
@@ -223,7 +315,9 @@ impl<'a> Examiner<'a> {
             }
             (Class::EndlessRun, Some(trial)) => {
                 let program = self.student.program(&failure.compilation).ok()?;
-                let problem = self.problem_with(program, trial, &self.judge.runner).err()?;
+                let problem = self
+                    .problem_with(program, trial, &self.judge.runner)
+                    .err()?;
                 (!stop::is_requested()).then_some(Failure { problem, ..failure })
             }
             _ => Some(failure),
@@ -232,5 +326,7 @@ impl<'a> Examiner<'a> {
 }
 
 pub fn has_halted(ran: &Ran) -> bool {
-    ran.outcome.as_ref().is_some_and(|outcome| matches!(outcome.status, Status::Halted(_)))
+    ran.outcome
+        .as_ref()
+        .is_some_and(|outcome| matches!(outcome.status, Status::Halted(_)))
 }

@@ -13,7 +13,9 @@ pub const BOUNDARIES: [i32; 28] = [
     4, 8, 16, 32, 255, 256, -128, 2047, 2048, -2049,
 ];
 /// Each is exact in binary, so that no rounding is at stake.
-pub const FLOATS: [&str; 10] = ["0.0", "1.0", "2.5", "-1.0", "0.5", "-2.75", "3.0", "7.25", "-0.125", "1000.5"];
+pub const FLOATS: [&str; 10] = [
+    "0.0", "1.0", "2.5", "-1.0", "0.5", "-2.75", "3.0", "7.25", "-0.125", "1000.5",
+];
 
 /// An input, and what a program must do with it.
 #[derive(Clone, Debug)]
@@ -24,12 +26,19 @@ pub struct Trial {
 
 impl Trial {
     pub fn new(model: &Model, input: String) -> Option<Self> {
-        Some(Self { truth: model.run(&input).ok()?, input })
+        Some(Self {
+            truth: model.run(&input).ok()?,
+            input,
+        })
     }
 }
 
 pub fn small_number(random: &mut Rng) -> i32 {
-    if random.bool() { random.i32(0..4) } else { random.i32(-9..20) }
+    if random.bool() {
+        random.i32(0..4)
+    } else {
+        random.i32(-9..20)
+    }
 }
 
 pub fn any_number(random: &mut Rng) -> i32 {
@@ -43,7 +52,10 @@ pub fn any_number(random: &mut Rng) -> i32 {
 
 /// A value on each line.
 pub fn joined(values: &[impl ToString]) -> String {
-    values.iter().map(|value| value.to_string() + "\n").collect()
+    values
+        .iter()
+        .map(|value| value.to_string() + "\n")
+        .collect()
 }
 
 /// An input with other numbers in it, each of the same type as before. What is no number stays as it is.
@@ -53,7 +65,12 @@ pub fn varied(input: &str, is_tame: bool, random: &mut Rng) -> String {
         let mut words = Vec::new();
         for word in line.split(' ') {
             words.push(if word.parse::<i64>().is_ok() {
-                (if is_tame { small_number(random) } else { any_number(random) }).to_string()
+                (if is_tame {
+                    small_number(random)
+                } else {
+                    any_number(random)
+                })
+                .to_string()
             } else if word.parse::<f32>().is_ok() {
                 FLOATS[random.usize(..FLOATS.len())].to_owned()
             } else {
@@ -97,7 +114,9 @@ pub fn simplified(input: &str, mut still_matters: impl FnMut(&str) -> bool) -> S
 
 /// Values nearer to 0, the nearest first. The limits of 32 bits count as simple, since they say more than other huge numbers.
 fn simpler_values(line: &str) -> Vec<i32> {
-    let Ok(value) = line.trim().parse::<i32>() else { return Vec::new() };
+    let Ok(value) = line.trim().parse::<i32>() else {
+        return Vec::new();
+    };
     let mut values = vec![0, 1, -1, 2, -2, 3];
     let mut step = value / 2;
     while step != 0 && value != i32::MAX && value != i32::MIN {
@@ -118,7 +137,12 @@ mod tests {
 
     #[test]
     fn an_input_is_cut_down_to_what_matters() {
-        let matters = |input: &str| input.lines().nth(1).is_some_and(|line| line.parse::<i32>().unwrap() > 1000);
+        let matters = |input: &str| {
+            input
+                .lines()
+                .nth(1)
+                .is_some_and(|line| line.parse::<i32>().unwrap() > 1000)
+        };
         assert_eq!(simplified("77\n123456\n5\n6\n", matters), "0\n1001\n");
     }
 }

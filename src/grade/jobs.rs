@@ -21,7 +21,9 @@ pub fn for_each(jobs: usize, count: usize, work: impl Fn(usize) + Sync) {
     std::thread::scope(|scope| {
         for _ in 1..jobs.min(count) {
             // If the system gives no more threads, those that there are do all the work.
-            let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, take_work);
+            let _ = std::thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn_scoped(scope, take_work);
         }
         take_work();
     });
@@ -37,5 +39,8 @@ pub fn map<Item: Sync, Output: Send + Sync>(
     for_each(jobs, items.len(), |number| {
         let _ = outputs[number].set(work(&items[number]));
     });
-    outputs.into_iter().filter_map(OnceLock::into_inner).collect()
+    outputs
+        .into_iter()
+        .filter_map(OnceLock::into_inner)
+        .collect()
 }

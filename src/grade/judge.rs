@@ -35,7 +35,10 @@ impl Judge {
     pub fn mark_own(&self, key: &Key) -> Vec<Mark> {
         let case = &key.case;
         let checks = self.runner.checks;
-        let options = BuildOptions { shows_subscripts: checks, ..self.build.clone() };
+        let options = BuildOptions {
+            shows_subscripts: checks,
+            ..self.build.clone()
+        };
         let mut built = build_with_lancet(case, &options);
         if let Some(source) = &case.origin {
             built.set_origin(source.clone());
@@ -47,7 +50,8 @@ impl Judge {
             return all_alike(case, Err(Class::Refused.because(first_error(&built))));
         };
         if case.object.is_some() && program.object() != case.object {
-            let problem = Class::WrongOutput.because("the object file is not the one in its `.hex` file");
+            let problem =
+                Class::WrongOutput.because("the object file is not the one in its `.hex` file");
             return all_alike(case, Err(problem));
         }
         self.mark_runs(key, Ok(program), Author::Lancet)
@@ -56,7 +60,10 @@ impl Judge {
     /// Marks a student's compiler on a valid program. It is not even called if no run can be judged.
     pub fn mark_valid(&self, key: &Key, candidate: &Candidate) -> (Vec<Mark>, Option<Compilation>) {
         if key.answers.iter().all(Result::is_err) {
-            return (self.mark_runs(key, Err(Class::NotRun.because("")), Author::Student), None);
+            return (
+                self.mark_runs(key, Err(Class::NotRun.because("")), Author::Student),
+                None,
+            );
         }
         let compilation = candidate.compile(key.task());
         let program = candidate.program(&compilation);
@@ -65,38 +72,68 @@ impl Judge {
         candidate.learn(key.task(), &compilation, marks.iter().all(Mark::has_passed));
         if has_code {
             for mark in &mut marks {
-                mark.problem = mark.problem.take().map(|problem| compilation.with_its_words(problem));
+                mark.problem = mark
+                    .problem
+                    .take()
+                    .map(|problem| compilation.with_its_words(problem));
             }
         }
         (marks, Some(compilation))
     }
 
-    fn mark_runs(&self, key: &Key, program: Result<&Program, Problem>, author: Author) -> Vec<Mark> {
-        let runner = Runner { forbids_backward_jumps: key.case.forbids_backward_jumps, ..self.runner.clone() };
+    fn mark_runs(
+        &self,
+        key: &Key,
+        program: Result<&Program, Problem>,
+        author: Author,
+    ) -> Vec<Mark> {
+        let runner = Runner {
+            forbids_backward_jumps: key.case.forbids_backward_jumps,
+            ..self.runner.clone()
+        };
         let mut marks = Vec::new();
         for (run, answer) in key.case.runs.iter().zip(&key.answers) {
             let mut mark = match (answer, &program) {
-                (Err(problem), _) | (_, Err(problem)) => Mark::failed(run.name.clone(), run.points, problem.clone()),
+                (Err(problem), _) | (_, Err(problem)) => {
+                    Mark::failed(run.name.clone(), run.points, problem.clone())
+                }
                 (Ok(answer), Ok(program)) => self.mark_run(&runner, program, run, answer, author),
             };
-            mark.reference_executed = answer.as_ref().ok().and_then(|answer| answer.reference_executed);
+            mark.reference_executed = answer
+                .as_ref()
+                .ok()
+                .and_then(|answer| answer.reference_executed);
             marks.push(mark);
         }
         marks
     }
 
-    fn mark_run(&self, runner: &Runner, program: &Program, run: &Run, answer: &Answer, author: Author) -> Mark {
+    fn mark_run(
+        &self,
+        runner: &Runner,
+        program: &Program,
+        run: &Run,
+        answer: &Answer,
+        author: Author,
+    ) -> Mark {
         let mut mark = Mark::new(run.name.clone(), run.points);
         if runner.forbids_backward_jumps && program.target() != Target::Jouette {
-            mark.problem = Some(Class::NotRun.because("its `.args` file has `-j`, which only Jouette has"));
+            mark.problem =
+                Some(Class::NotRun.because("its `.args` file has `-j`, which only Jouette has"));
             return mark;
         }
         // The input, too, may have been saved with other line ends or a Ctrl-Z.
         for input in comparison::readings(&run.input) {
             let longest = answer.outputs.iter().map(Vec::len).max().unwrap_or(0);
-            let ran = runner.run(program, &input, comparison::room_for(longest, &self.spellings));
+            let ran = runner.run(
+                program,
+                &input,
+                comparison::room_for(longest, &self.spellings),
+            );
             mark.executed = ran.outcome.as_ref().map(|outcome| outcome.executed);
-            mark.problem = self.check(runner, program, &input, &ran, answer, author).err();
+            mark.problem = self
+                .check(runner, program, &input, &ran, answer, author)
+                .err();
             if mark.has_passed() {
                 mark.size = Some(program.size());
                 mark.registers = Some(program.register_count());
@@ -127,14 +164,19 @@ impl Judge {
             return ending;
         };
         let has_printed_wrongly = mismatch.in_printed < ran.output.len();
-        let has_halted = ran.outcome.as_ref().is_some_and(|outcome| matches!(outcome.status, Status::Halted(_)));
+        let has_halted = ran
+            .outcome
+            .as_ref()
+            .is_some_and(|outcome| matches!(outcome.status, Status::Halted(_)));
         if !has_printed_wrongly && !has_halted {
             ending?;
         }
         let mut message = difference::describe(expected, &ran.output, &mismatch);
         if has_printed_wrongly && !runner.forbids_backward_jumps {
             let options = runner.options.clone().max_steps(MOST_STEPS_TO_RETRACE);
-            if let Some(printer) = difference::printer_of(program, &options, input, mismatch.in_printed) {
+            if let Some(printer) =
+                difference::printer_of(program, &options, input, mismatch.in_printed)
+            {
                 message += &format!("\n  by {printer}");
             }
         }
@@ -142,20 +184,39 @@ impl Judge {
     }
 
     /// The right output that agrees furthest with what was printed, or `None` if one agrees to the end.
-    fn closest_output<'a>(&self, answer: &'a Answer, printed: &[u8]) -> Option<(&'a [u8], Mismatch)> {
+    fn closest_output<'a>(
+        &self,
+        answer: &'a Answer,
+        printed: &[u8],
+    ) -> Option<(&'a [u8], Mismatch)> {
         let mut mismatches = Vec::new();
         for expected in &answer.outputs {
-            mismatches.push((&expected[..], comparison::first_mismatch(expected, printed, &self.spellings)?));
+            mismatches.push((
+                &expected[..],
+                comparison::first_mismatch(expected, printed, &self.spellings)?,
+            ));
         }
-        mismatches.into_iter().max_by_key(|(_, mismatch)| mismatch.in_printed)
+        mismatches
+            .into_iter()
+            .max_by_key(|(_, mismatch)| mismatch.in_printed)
     }
 
-    fn check_ending(&self, status: &Status, program: &Program, answer: &Answer, author: Author) -> Result<(), Problem> {
+    fn check_ending(
+        &self,
+        status: &Status,
+        program: &Program,
+        answer: &Answer,
+        author: Author,
+    ) -> Result<(), Problem> {
         match (status, &answer.fault) {
             (Status::LimitReached(failure), _) => {
                 Err(Class::EndlessRun.because(failure.diagnostic().render(program.source())))
             }
-            (Status::Faulted(fault, _), Some(words)) if self.is_the_fault(fault.kind(), words, author) => Ok(()),
+            (Status::Faulted(fault, _), Some(words))
+                if self.is_the_fault(fault.kind(), words, author) =>
+            {
+                Ok(())
+            }
             (Status::Faulted(_, failure), _) => {
                 Err(Class::WrongFault.because(failure.diagnostic().render(program.source())))
             }
@@ -165,9 +226,8 @@ impl Judge {
             }
             // A shell shows only the low byte of an exit code, and that is where people copy it from.
             (Status::Halted(code), None) => match answer.exit {
-                Some(wanted) if wanted as u8 != *code as u8 => {
-                    Err(Class::WrongExit.because(format!("its exit code is {code}, but should be {wanted}")))
-                }
+                Some(wanted) if wanted as u8 != *code as u8 => Err(Class::WrongExit
+                    .because(format!("its exit code is {code}, but should be {wanted}"))),
                 _ => Ok(()),
             },
         }
@@ -177,7 +237,9 @@ impl Judge {
         match fault_named(words) {
             // What only `--check` finds does not stand in for a fault of the machine.
             Some(_) if kind.needs_check() => false,
-            Some(wanted) if author == Author::Lancet && self.build.target.is_none() => wanted == kind,
+            Some(wanted) if author == Author::Lancet && self.build.target.is_none() => {
+                wanted == kind
+            }
             _ => true,
         }
     }
@@ -187,7 +249,10 @@ impl Judge {
 pub fn all_alike(case: &Case, verdict: Result<(), Problem>) -> Vec<Mark> {
     let mut marks = Vec::new();
     for run in &case.runs {
-        marks.push(Mark { problem: verdict.clone().err(), ..Mark::new(run.name.clone(), run.points) });
+        marks.push(Mark {
+            problem: verdict.clone().err(),
+            ..Mark::new(run.name.clone(), run.points)
+        });
     }
     marks
 }
@@ -195,14 +260,16 @@ pub fn all_alike(case: &Case, verdict: Result<(), Problem>) -> Vec<Mark> {
 fn check_own_refusal(built: &Build, wanted_line: Option<usize>) -> Result<(), Problem> {
     match (line_of_first_error(built), wanted_line) {
         (None, _) => Err(Class::NotRefused.because("it was accepted, but should be refused")),
-        (Some(line), Some(wanted)) if line != wanted => {
-            Err(Class::NotRefused
-                .because(format!("the first error should be at line {wanted}\n{}", first_error(built))))
-        }
+        (Some(line), Some(wanted)) if line != wanted => Err(Class::NotRefused.because(format!(
+            "the first error should be at line {wanted}\n{}",
+            first_error(built)
+        ))),
         _ => Ok(()),
     }
 }
 
 pub fn line_of_first_error(build: &Build) -> Option<usize> {
-    build.first_error().map(|error| build.source().line_number(error.span()))
+    build
+        .first_error()
+        .map(|error| build.source().line_number(error.span()))
 }

@@ -27,7 +27,12 @@ pub struct Answer {
 
 impl Answer {
     pub fn exactly(expected: Expected) -> Self {
-        Self { outputs: vec![expected.output], fault: expected.fault, exit: expected.exit, reference_executed: None }
+        Self {
+            outputs: vec![expected.output],
+            fault: expected.fault,
+            exit: expected.exit,
+            reference_executed: None,
+        }
     }
 
     /// Goes by the files beside the case. The reference only settles how they are to be read.
@@ -39,7 +44,12 @@ impl Answer {
             outputs = vec![reference.expected.output.clone()];
         }
         let reference_executed = reference.map(|reference| reference.executed);
-        Self { outputs, fault: expected.fault.clone(), exit: expected.exit, reference_executed }
+        Self {
+            outputs,
+            fault: expected.fault.clone(),
+            exit: expected.exit,
+            reference_executed,
+        }
     }
 }
 
@@ -53,30 +63,53 @@ pub enum Reference<'a> {
 }
 
 impl Key {
-    pub fn new(case: Case, reference: Reference<'_>, options: &BuildOptions, runner: &Runner) -> Self {
+    pub fn new(
+        case: Case,
+        reference: Reference<'_>,
+        options: &BuildOptions,
+        runner: &Runner,
+    ) -> Self {
         let language = language_of(&case, options);
         let mut answers = Vec::new();
         if case.rejection.is_none() {
             let program = reference.compile(&case, language, options);
             // The checks are for the code that is being marked.
-            let runner =
-                Runner { checks: false, forbids_backward_jumps: case.forbids_backward_jumps, ..runner.clone() };
+            let runner = Runner {
+                checks: false,
+                forbids_backward_jumps: case.forbids_backward_jumps,
+                ..runner.clone()
+            };
             for run in &case.runs {
                 answers.push(answer(run, program.as_ref(), &runner));
             }
         }
-        Self { case, language, answers }
+        Self {
+            case,
+            language,
+            answers,
+        }
     }
 
     pub fn task(&self) -> Task<'_> {
-        Task { file_name: &self.case.file_name, text: &self.case.text, language: self.language }
+        Task {
+            file_name: &self.case.file_name,
+            text: &self.case.text,
+            language: self.language,
+        }
     }
 }
 
-fn answer(run: &Run, reference: Result<&Program, &Problem>, runner: &Runner) -> Result<Answer, Problem> {
+fn answer(
+    run: &Run,
+    reference: Result<&Program, &Problem>,
+    runner: &Runner,
+) -> Result<Answer, Problem> {
     let observation = match reference {
         Ok(program) => runner.observe(program, &run.input).map_err(|problem| {
-            Class::NotRun.because(format!("it cannot be judged, since the reference does not end\n{}", problem.message))
+            Class::NotRun.because(format!(
+                "it cannot be judged, since the reference does not end\n{}",
+                problem.message
+            ))
         }),
         Err(problem) => Err(problem.clone()),
     };
@@ -84,14 +117,24 @@ fn answer(run: &Run, reference: Result<&Program, &Problem>, runner: &Runner) -> 
         return Ok(Answer::from_files(expected, observation.as_ref().ok()));
     }
     let observation = observation?;
-    Ok(Answer { reference_executed: Some(observation.executed), ..Answer::exactly(observation.expected) })
+    Ok(Answer {
+        reference_executed: Some(observation.executed),
+        ..Answer::exactly(observation.expected)
+    })
 }
 
 impl Reference<'_> {
     /// The reference's code, or else the problem of a run that has no other expectations.
-    fn compile(self, case: &Case, language: Option<Kind>, options: &BuildOptions) -> Result<Program, Problem> {
+    fn compile(
+        self,
+        case: &Case,
+        language: Option<Kind>,
+        options: &BuildOptions,
+    ) -> Result<Program, Problem> {
         let reason = match self {
-            Self::Nobody => "nothing says what it should print; `--bless` writes that down".to_owned(),
+            Self::Nobody => {
+                "nothing says what it should print; `--bless` writes that down".to_owned()
+            }
             Self::Lancet if language.is_none() => {
                 format!("it cannot be judged: Lancet does not know its language\n{NEEDS}")
             }
@@ -100,12 +143,22 @@ impl Reference<'_> {
                 match built.program() {
                     Some(program) => return Ok(program.clone()),
                     None => {
-                        format!("it cannot be judged: Lancet does not compile it\n{}\n{NEEDS}", first_error(&built))
+                        format!(
+                            "it cannot be judged: Lancet does not compile it\n{}\n{NEEDS}",
+                            first_error(&built)
+                        )
                     }
                 }
             }
             Self::Other(other) => {
-                match accepted_by(other, Task { file_name: &case.file_name, text: &case.text, language }) {
+                match accepted_by(
+                    other,
+                    Task {
+                        file_name: &case.file_name,
+                        text: &case.text,
+                        language,
+                    },
+                ) {
                     Ok(program) => return Ok(program),
                     Err(problem) => format!(
                         "it cannot be judged: the reference does not compile it\n{}\n\
@@ -132,7 +185,10 @@ pub fn accepted_by(compiler: &Candidate, task: Task<'_>) -> Result<Program, Prob
             let _ = compiler.try_trivial_program(task.file_name, task.language);
         }
         if compiler.check_refusal(task, &compilation).is_ok() {
-            return Err(Class::Refused.because(format!("the compiler reported an error{}", compilation.log.excerpt())));
+            return Err(Class::Refused.because(format!(
+                "the compiler reported an error{}",
+                compilation.log.excerpt()
+            )));
         }
     }
     compiler.learn(task, &compilation, false);
@@ -142,7 +198,15 @@ pub fn accepted_by(compiler: &Candidate, task: Task<'_>) -> Result<Program, Prob
 pub fn build_with_lancet(case: &Case, options: &BuildOptions) -> Build {
     if case.forbids_backward_jumps {
         // What such a case prints depends on where the jumps are, and the optimiser moves them.
-        return build(&case.file_name, &case.text, &BuildOptions { level: 0, passes: None, ..options.clone() });
+        return build(
+            &case.file_name,
+            &case.text,
+            &BuildOptions {
+                level: 0,
+                passes: None,
+                ..options.clone()
+            },
+        );
     }
     build(&case.file_name, &case.text, options)
 }

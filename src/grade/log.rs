@@ -18,12 +18,18 @@ pub struct Log {
 
 impl Log {
     pub fn new(stdout: &[u8], stderr: &[u8]) -> Self {
-        Self { stdout: plain_text(stdout), stderr: plain_text(stderr) }
+        Self {
+            stdout: plain_text(stdout),
+            stderr: plain_text(stderr),
+        }
     }
 
     /// Those that are not blank. Errors tend to come last, and so does stderr.
     pub fn lines(&self) -> impl DoubleEndedIterator<Item = &str> {
-        self.stdout.lines().chain(self.stderr.lines()).filter(|line| !line.trim().is_empty())
+        self.stdout
+            .lines()
+            .chain(self.stderr.lines())
+            .filter(|line| !line.trim().is_empty())
     }
 
     /// Everything, for a file of its own.
@@ -44,8 +50,9 @@ impl Log {
         let mut errors = 0;
         let mut left_out = 0;
         for (number, line) in without_stack_traces(self.lines()).enumerate() {
-            let is_at_an_end =
-                number < FIRST_LINES || number + LAST_LINES >= count || count <= FIRST_LINES + LAST_LINES + 1;
+            let is_at_an_end = number < FIRST_LINES
+                || number + LAST_LINES >= count
+                || count <= FIRST_LINES + LAST_LINES + 1;
             if !is_at_an_end {
                 if errors == ERROR_LINES || !complaint::speaks_of_error(line) {
                     left_out += 1;
@@ -54,7 +61,10 @@ impl Log {
                 errors += 1;
             }
             if left_out > 0 {
-                excerpt += &format!("\n  : {}, which `--logs DIR` keeps", hints::counted(left_out, "more line"));
+                excerpt += &format!(
+                    "\n  : {}, which `--logs DIR` keeps",
+                    hints::counted(left_out, "more line")
+                );
                 left_out = 0;
             }
             excerpt += &quoted_line(line);
@@ -64,7 +74,10 @@ impl Log {
 }
 
 pub fn quoted_line(line: &str) -> String {
-    format!("\n  | {}", hints::shortened(line.trim_end(), LONGEST_LINE).replace('\t', "    "))
+    format!(
+        "\n  | {}",
+        hints::shortened(line.trim_end(), LONGEST_LINE).replace('\t', "    ")
+    )
 }
 
 /// Keeps only the innermost frame of each, so that a trace does not push the exception itself out of sight.
@@ -88,7 +101,8 @@ fn plain_text(bytes: &[u8]) -> String {
     let mut pieces = text.split("\x1b[");
     let mut plain = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
-        let after_numbers = piece.trim_start_matches(|other: char| other.is_ascii_digit() || other == ';');
+        let after_numbers =
+            piece.trim_start_matches(|other: char| other.is_ascii_digit() || other == ';');
         plain += after_numbers.strip_prefix(['m', 'K']).unwrap_or(piece);
     }
     plain
@@ -103,8 +117,12 @@ mod tests {
         let tokens = "token\n".repeat(50);
         let frames = "\tat Parser.next\n".repeat(40);
         let stdout = format!("{tokens}\x1b[31merror\x1b[0m: middle\n{tokens}");
-        let excerpt = Log::new(stdout.as_bytes(), format!("the end\n{frames}").as_bytes()).excerpt();
-        assert!(excerpt.contains("| error: middle") && excerpt.contains("| the end"), "{excerpt}");
+        let excerpt =
+            Log::new(stdout.as_bytes(), format!("the end\n{frames}").as_bytes()).excerpt();
+        assert!(
+            excerpt.contains("| error: middle") && excerpt.contains("| the end"),
+            "{excerpt}"
+        );
         assert!(excerpt.lines().count() < 16, "{excerpt}");
     }
 }

@@ -49,7 +49,10 @@ pub enum Class {
 impl Class {
     /// Whether the compiler gave code, and that did the wrong thing.
     pub fn is_of_a_run(self) -> bool {
-        matches!(self, Self::WrongOutput | Self::WrongFault | Self::EndlessRun)
+        matches!(
+            self,
+            Self::WrongOutput | Self::WrongFault | Self::EndlessRun
+        )
     }
 
     /// One wrong instruction can print a wrong value in one program, and fault or loop for ever in another.
@@ -58,7 +61,10 @@ impl Class {
     }
 
     pub fn because(self, message: impl Into<String>) -> Problem {
-        Problem { class: self, message: message.into() }
+        Problem {
+            class: self,
+            message: message.into(),
+        }
     }
 
     /// As the reports have it.
@@ -86,13 +92,28 @@ impl Problem {
     /// The headline, and the most telling of the lines that are quoted after it.
     pub fn in_one_line(&self) -> String {
         // One of Lancet's own diagnostics has a margin too, but says it all in its first line.
-        if let Some(error) = self.message.lines().skip(1).find_map(|line| line.strip_prefix("error: ")) {
+        if let Some(error) = self
+            .message
+            .lines()
+            .skip(1)
+            .find_map(|line| line.strip_prefix("error: "))
+        {
             return format!("{}: {}", self.headline(), hints::shortened(error, 120));
         }
-        let quoted: Vec<&str> = self.message.lines().filter_map(|line| line.strip_prefix("  | ")).collect();
-        let error = quoted.iter().find(|line| super::complaint::speaks_of_error(line));
+        let quoted: Vec<&str> = self
+            .message
+            .lines()
+            .filter_map(|line| line.strip_prefix("  | "))
+            .collect();
+        let error = quoted
+            .iter()
+            .find(|line| super::complaint::speaks_of_error(line));
         match error.or(quoted.last()) {
-            Some(line) => format!("{}: {}", self.headline(), hints::shortened(line.trim(), 120)),
+            Some(line) => format!(
+                "{}: {}",
+                self.headline(),
+                hints::shortened(line.trim(), 120)
+            ),
             None => self.headline().to_owned(),
         }
     }
@@ -114,7 +135,10 @@ impl Mark {
     }
 
     pub fn failed(name: String, points: f64, problem: Problem) -> Self {
-        Self { problem: Some(problem), ..Self::new(name, points) }
+        Self {
+            problem: Some(problem),
+            ..Self::new(name, points)
+        }
     }
 
     pub fn has_passed(&self) -> bool {
@@ -153,17 +177,26 @@ impl Sheet {
 
     /// The instructions of the runs that passed.
     pub fn executed(&self) -> u64 {
-        self.marks.iter().filter(|mark| mark.has_passed()).filter_map(|mark| mark.executed).sum()
+        self.marks
+            .iter()
+            .filter(|mark| mark.has_passed())
+            .filter_map(|mark| mark.executed)
+            .sum()
     }
 
     /// The instructions that the reference took for those same runs.
     pub fn reference_executed(&self) -> u64 {
-        self.marks.iter().filter(|mark| mark.has_passed()).filter_map(|mark| mark.reference_executed).sum()
+        self.marks
+            .iter()
+            .filter(|mark| mark.has_passed())
+            .filter_map(|mark| mark.reference_executed)
+            .sum()
     }
 
     /// The figure to rank compilers by. A run that failed counts as `step_limit`, so that failing is no way to the top.
     pub fn charged(&self, step_limit: u64) -> u64 {
-        self.executed().saturating_add(step_limit.saturating_mul(self.failed() as u64))
+        self.executed()
+            .saturating_add(step_limit.saturating_mul(self.failed() as u64))
     }
 
     /// Why nothing passed, if nothing did: the commonest problem, in one line.

@@ -39,13 +39,22 @@ pub struct Mends {
 
 impl Mends {
     pub fn share_a_change(&self, other: &Self) -> bool {
-        self.found.iter().any(|own| other.found.iter().any(|theirs| own.signature == theirs.signature))
+        self.found.iter().any(|own| {
+            other
+                .found
+                .iter()
+                .any(|theirs| own.signature == theirs.signature)
+        })
     }
 }
 
 pub fn search(examiner: &Examiner<'_>, failure: &Failure) -> Mends {
-    let (Some(trial), Some(code)) = (&failure.trial, failure.compilation.code()) else { return Mends::default() };
-    let Some(program) = code.build.program() else { return Mends::default() };
+    let (Some(trial), Some(code)) = (&failure.trial, failure.compilation.code()) else {
+        return Mends::default();
+    };
+    let Some(program) = code.build.program() else {
+        return Mends::default();
+    };
     if !failure.problem.class.is_of_a_run()
         || trial.truth.steps > MOST_STEPS
         || program.lines().instructions().count() > MOST_INSTRUCTIONS
@@ -56,7 +65,10 @@ pub fn search(examiner: &Examiner<'_>, failure: &Failure) -> Mends {
     let kind = code.build.kind();
     let options = examiner.judge.build.clone().kind(kind).memory(ROOMY_MEMORY);
     let source = program.source();
-    let mut mends = Mends { found: Vec::new(), inputs: trials.len() };
+    let mut mends = Mends {
+        found: Vec::new(),
+        inputs: trials.len(),
+    };
     let mut seen = HashSet::new();
     for span in program.lines().instructions().filter_map(|(_, span)| span) {
         if !seen.insert(span.start()) || stop::is_requested() {
@@ -66,8 +78,15 @@ pub fn search(examiner: &Examiner<'_>, failure: &Failure) -> Mends {
             let mut text = source.text().to_owned();
             text.replace_range(span.range(), &instruction);
             let built = build("", text, &options);
-            if built.program().is_some_and(|changed| trials.iter().all(|trial| examiner.passes(changed, trial))) {
-                mends.found.push(Mend { line: source.line_number(span), instruction, signature });
+            if built
+                .program()
+                .is_some_and(|changed| trials.iter().all(|trial| examiner.passes(changed, trial)))
+            {
+                mends.found.push(Mend {
+                    line: source.line_number(span),
+                    instruction,
+                    signature,
+                });
             }
         }
     }
@@ -77,7 +96,9 @@ pub fn search(examiner: &Examiner<'_>, failure: &Failure) -> Mends {
 /// The trial that failed, and then others. Those that overflow are left out unless that did, since it is a bug of its own.
 fn trials_like(examiner: &Examiner<'_>, failure: &Failure, failed: &Trial) -> Vec<Trial> {
     let mut trials = vec![failed.clone()];
-    let Ok(model) = examiner.oracle.model(&failure.text) else { return trials };
+    let Ok(model) = examiner.oracle.model(&failure.text) else {
+        return trials;
+    };
     let mut random = Rng::with_seed(0);
     for round in 0..INPUTS {
         let input = inputs::varied(&failed.input, round % 2 == 0, &mut random);
@@ -95,7 +116,9 @@ fn trials_like(examiner: &Examiner<'_>, failure: &Failure, failed: &Trial) -> Ve
 /// Each instruction that is one slip away from this one, with the signature of that slip.
 fn changes_to(instruction: &str, kind: Kind) -> Vec<(String, String)> {
     let words = words_of(instruction);
-    let Some((first, operands)) = words.split_first() else { return Vec::new() };
+    let Some((first, operands)) = words.split_first() else {
+        return Vec::new();
+    };
     let mnemonic = instruction[first.clone()].to_uppercase();
     let mut changes = Vec::new();
     for (place, left) in operands.iter().enumerate() {
@@ -103,13 +126,24 @@ fn changes_to(instruction: &str, kind: Kind) -> Vec<(String, String)> {
             let mut swapped = instruction.to_owned();
             swapped.replace_range(right.clone(), &instruction[left.clone()]);
             swapped.replace_range(left.clone(), &instruction[right.clone()]);
-            let signature = format!("{mnemonic} with operands {} and {} swapped", place + 1, place + distance + 2);
+            let signature = format!(
+                "{mnemonic} with operands {} and {} swapped",
+                place + 1,
+                place + distance + 2
+            );
             changes.push((swapped, signature));
         }
     }
     for other in mnemonics_of(kind) {
-        let other = if kind == Kind::Rv32 { other.to_lowercase() } else { other.to_uppercase() };
-        changes.push((format!("{other}{}", &instruction[first.end..]), format!("{mnemonic} as {other}")));
+        let other = if kind == Kind::Rv32 {
+            other.to_lowercase()
+        } else {
+            other.to_uppercase()
+        };
+        changes.push((
+            format!("{other}{}", &instruction[first.end..]),
+            format!("{mnemonic} as {other}"),
+        ));
     }
     changes.push((String::new(), format!("{mnemonic} left out")));
     changes
@@ -130,10 +164,22 @@ fn words_of(instruction: &str) -> Vec<Range<usize>> {
 
 fn mnemonics_of(kind: Kind) -> Vec<&'static str> {
     match kind {
-        Kind::Mace => mace::Opcode::ALL.iter().map(|opcode| opcode.mnemonic()).collect(),
-        Kind::Rv32 => rv32::Opcode::ALL.iter().map(|opcode| opcode.mnemonic()).collect(),
-        Kind::Jouette => jouette::Opcode::ALL.iter().map(|opcode| opcode.mnemonic()).collect(),
-        Kind::Ucode => umachine::Opcode::ALL.iter().map(|opcode| opcode.mnemonic()).collect(),
+        Kind::Mace => mace::Opcode::ALL
+            .iter()
+            .map(|opcode| opcode.mnemonic())
+            .collect(),
+        Kind::Rv32 => rv32::Opcode::ALL
+            .iter()
+            .map(|opcode| opcode.mnemonic())
+            .collect(),
+        Kind::Jouette => jouette::Opcode::ALL
+            .iter()
+            .map(|opcode| opcode.mnemonic())
+            .collect(),
+        Kind::Ucode => umachine::Opcode::ALL
+            .iter()
+            .map(|opcode| opcode.mnemonic())
+            .collect(),
         _ => Vec::new(),
     }
 }

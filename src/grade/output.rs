@@ -39,7 +39,9 @@ impl Code {
     }
 
     pub fn loads(&self) -> bool {
-        self.build.program().is_some_and(|program| program.size() > 0)
+        self.build
+            .program()
+            .is_some_and(|program| program.size() > 0)
     }
 }
 
@@ -71,7 +73,10 @@ pub fn find(attempt: &Attempt, wanted: &Wanted<'_>) -> Output {
         return Output::Missing;
     };
     rated.retain(|(likelihood, _)| *likelihood == highest);
-    if rated.iter().any(|(_, code)| code.file.bytes != rated[0].1.file.bytes) {
+    if rated
+        .iter()
+        .any(|(_, code)| code.file.bytes != rated[0].1.file.bytes)
+    {
         return Output::Ambiguous(rated.into_iter().map(|(_, code)| code.file.name).collect());
     }
     let (_, code) = rated.swap_remove(0);
@@ -90,7 +95,10 @@ fn candidates(attempt: &Attempt, wanted: &Wanted<'_>) -> Vec<Written> {
         }
     }
     if matches!(wanted.pattern, None | Some("-")) {
-        candidates.push(Written { name: STDOUT.to_owned(), bytes: attempt.stdout.clone() });
+        candidates.push(Written {
+            name: STDOUT.to_owned(),
+            bytes: attempt.stdout.clone(),
+        });
     }
     candidates.retain(|file| !file.bytes.trim_ascii().is_empty());
     candidates
@@ -103,23 +111,32 @@ fn rate(file: Written, source_name: &str, wanted: &Wanted<'_>) -> Option<(Likeli
         None if wanted.is_open => Kind::of_assembly(&file.bytes, wanted.assembly),
         None => wanted.assembly,
     };
-    let resemblance = if kind.is_object() { 1.0 } else { kind.resemblance(&file.bytes) };
+    let resemblance = if kind.is_object() {
+        1.0
+    } else {
+        kind.resemblance(&file.bytes)
+    };
     let source = Path::new(source_name);
-    let has_usual_name = Path::new(&file.name) == source.with_extension(wanted.assembly.extension());
+    let has_usual_name =
+        Path::new(&file.name) == source.with_extension(wanted.assembly.extension());
     let was_asked_for = wanted.pattern.is_some() || (wanted.is_named && has_usual_name);
-    let is_named_like_code =
-        Kind::of_name(&file.name).is_some_and(|kind| !kind.is_source()) || has_extension(&file.name, &["o", "elf"]);
+    let is_named_like_code = Kind::of_name(&file.name).is_some_and(|kind| !kind.is_source())
+        || has_extension(&file.name, &["o", "elf"]);
     if resemblance == 0.0 && !was_asked_for && !is_named_like_code {
         return None;
     }
-    let code = Code { build: build(&file.name, &file.bytes, &wanted.options.clone().kind(kind)), file };
+    let code = Code {
+        build: build(&file.name, &file.bytes, &wanted.options.clone().kind(kind)),
+        file,
+    };
     let likelihood = Likelihood {
         was_asked_for,
         looks_like_code: code.loads() || resemblance > 0.5,
         is_named_like_code,
         loads: code.loads(),
         has_usual_name,
-        is_named_after_source: last_part(&code.file.name).starts_with(&*source.file_stem()?.to_string_lossy()),
+        is_named_after_source: last_part(&code.file.name)
+            .starts_with(&*source.file_stem()?.to_string_lossy()),
         is_file: !code.was_printed(),
     };
     let is_plausible = was_asked_for || likelihood.looks_like_code || is_named_like_code;
@@ -129,13 +146,31 @@ fn rate(file: Written, source_name: &str, wanted: &Wanted<'_>) -> Option<(Likeli
 /// A pattern with no `/` matches a file in any folder.
 fn matches_pattern(pattern: &str, source_name: &str, name: &str) -> bool {
     let source = Path::new(source_name);
-    let literal = |part: Option<&std::ffi::OsStr>| Pattern::escape(&part.unwrap_or_default().to_string_lossy());
-    let pieces: Vec<String> =
-        pattern.split("{stem}").map(|piece| piece.replace("{name}", &literal(source.file_name()))).collect();
-    let filled = pieces.join(&literal(source.file_stem())).replace("{src}", &Pattern::escape(source_name));
-    let Ok(compiled) = Pattern::new(filled.trim_start_matches("./")) else { return false };
-    let options = MatchOptions { require_literal_separator: true, ..MatchOptions::new() };
-    compiled.matches_with(if pattern.contains('/') { name } else { last_part(name) }, options)
+    let literal = |part: Option<&std::ffi::OsStr>| {
+        Pattern::escape(&part.unwrap_or_default().to_string_lossy())
+    };
+    let pieces: Vec<String> = pattern
+        .split("{stem}")
+        .map(|piece| piece.replace("{name}", &literal(source.file_name())))
+        .collect();
+    let filled = pieces
+        .join(&literal(source.file_stem()))
+        .replace("{src}", &Pattern::escape(source_name));
+    let Ok(compiled) = Pattern::new(filled.trim_start_matches("./")) else {
+        return false;
+    };
+    let options = MatchOptions {
+        require_literal_separator: true,
+        ..MatchOptions::new()
+    };
+    compiled.matches_with(
+        if pattern.contains('/') {
+            name
+        } else {
+            last_part(name)
+        },
+        options,
+    )
 }
 
 fn last_part(name: &str) -> &str {
@@ -144,5 +179,7 @@ fn last_part(name: &str) -> &str {
 
 fn has_extension(name: &str, extensions: &[&str]) -> bool {
     let own = Path::new(name).extension().unwrap_or_default();
-    extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension))
+    extensions
+        .iter()
+        .any(|extension| own.eq_ignore_ascii_case(extension))
 }

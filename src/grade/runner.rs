@@ -46,7 +46,10 @@ impl Runner {
         let outcome = program.drive(&self.options, console, |machine, console, budget| {
             self.run_in_slices(program, machine, console, budget)
         });
-        Ran { outcome: outcome.ok(), output: output.bytes }
+        Ran {
+            outcome: outcome.ok(),
+            output: output.bytes,
+        }
     }
 
     /// Runs a program that is taken to be right.
@@ -56,18 +59,30 @@ impl Runner {
             if stop::is_requested() {
                 return Err(Class::NotRun.because(stop::excuse()));
             }
-            return Err(Class::EndlessRun.because(format!("it prints more than {} MiB", MOST_OUTPUT_BYTES >> 20)));
+            return Err(Class::EndlessRun.because(format!(
+                "it prints more than {} MiB",
+                MOST_OUTPUT_BYTES >> 20
+            )));
         };
-        let mut expected = Expected { output, fault: None, exit: None };
+        let mut expected = Expected {
+            output,
+            fault: None,
+            exit: None,
+        };
         match outcome.status {
             Status::Halted(0) => {}
             Status::Halted(code) => expected.exit = Some(code),
             Status::Faulted(fault, _) => expected.fault = Some(words_for(fault.kind())),
             Status::LimitReached(failure) => {
-                return Err(Class::EndlessRun.because(failure.diagnostic().render(program.source())));
+                return Err(
+                    Class::EndlessRun.because(failure.diagnostic().render(program.source()))
+                );
             }
         }
-        Ok(Observation { expected, executed: outcome.executed })
+        Ok(Observation {
+            expected,
+            executed: outcome.executed,
+        })
     }
 
     fn run_in_slices(

@@ -2,7 +2,10 @@
 
 use std::io::{self, Read, Write};
 
-use super::{Action, Array, BlockId, Comparison, Element, Instruction, Operand, Program, Register, Terminator};
+use super::{
+    Action, Array, BlockId, Comparison, Element, Instruction, Operand, Program, Register,
+    Terminator,
+};
 use crate::machine::{Console, Fault, FaultKind, Stop};
 
 /// How an evaluation ended.
@@ -19,9 +22,21 @@ pub enum Evaluation {
 
 /// Is shown each step just before it is taken. `value` gives what an operand holds.
 pub trait Onlooker {
-    fn instruction(&mut self, _instruction: &Instruction, _value: &dyn Fn(Operand) -> i32, _console: &Console<'_>) {}
+    fn instruction(
+        &mut self,
+        _instruction: &Instruction,
+        _value: &dyn Fn(Operand) -> i32,
+        _console: &Console<'_>,
+    ) {
+    }
 
-    fn branch(&mut self, _comparison: Comparison, _operands: [Operand; 2], _value: &dyn Fn(Operand) -> i32) {}
+    fn branch(
+        &mut self,
+        _comparison: Comparison,
+        _operands: [Operand; 2],
+        _value: &dyn Fn(Operand) -> i32,
+    ) {
+    }
 }
 
 /// Nobody.
@@ -33,7 +48,12 @@ impl Program {
     /// # Errors
     ///
     /// Fails if `input` or `output` does.
-    pub fn evaluate(&self, input: &mut dyn Read, output: &mut dyn Write, max_steps: u64) -> io::Result<Evaluation> {
+    pub fn evaluate(
+        &self,
+        input: &mut dyn Read,
+        output: &mut dyn Write,
+        max_steps: u64,
+    ) -> io::Result<Evaluation> {
         self.evaluate_before(&mut (), &mut Console::new(input, output), max_steps)
     }
 
@@ -64,14 +84,27 @@ struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     fn new(program: &'a Program) -> Self {
         let symbols = &program.symbols;
-        let registers = (0..program.register_count).map(|index| symbols.initial_value(Register::new(index)));
-        let arrays = (0..symbols.array_count()).map(|index| vec![0; symbols.array_size(Array::new(index)) as usize]);
-        Self { program, registers: registers.collect(), arrays: arrays.collect() }
+        let registers =
+            (0..program.register_count).map(|index| symbols.initial_value(Register::new(index)));
+        let arrays = (0..symbols.array_count())
+            .map(|index| vec![0; symbols.array_size(Array::new(index)) as usize]);
+        Self {
+            program,
+            registers: registers.collect(),
+            arrays: arrays.collect(),
+        }
     }
 
-    fn run(&mut self, onlooker: &mut dyn Onlooker, console: &mut Console<'_>, mut budget: u64) -> Result<(), Stop> {
+    fn run(
+        &mut self,
+        onlooker: &mut dyn Onlooker,
+        console: &mut Console<'_>,
+        mut budget: u64,
+    ) -> Result<(), Stop> {
         let mut here = BlockId::new(0);
-        while let Some(left) = budget.checked_sub(self.program.blocks[here].instructions.len() as u64 + 1) {
+        while let Some(left) =
+            budget.checked_sub(self.program.blocks[here].instructions.len() as u64 + 1)
+        {
             budget = left;
             let block = &self.program.blocks[here];
             for instruction in &block.instructions {
@@ -80,16 +113,31 @@ impl<'a> Evaluator<'a> {
             }
             let next = match block.terminator {
                 Terminator::Jump(target) => target,
-                Terminator::Branch { comparison, left, right, then, otherwise } => {
+                Terminator::Branch {
+                    comparison,
+                    left,
+                    right,
+                    then,
+                    otherwise,
+                } => {
                     onlooker.branch(comparison, [left, right], &|operand| self.value(operand));
-                    if comparison.holds(self.value(left), self.value(right)) { then } else { otherwise }
+                    if comparison.holds(self.value(left), self.value(right)) {
+                        then
+                    } else {
+                        otherwise
+                    }
                 }
                 Terminator::Halt => return Err(Stop::Halt(0)),
                 Terminator::Trap => return Err(Fault::division_by_zero().into()),
             };
             let phis = &self.program.blocks[next].phis;
-            let values: Vec<i32> = phis.iter().filter_map(|phi| Some(self.value(phi.source(here)?))).collect();
-            phis.iter().zip(values).for_each(|(phi, value)| self.registers[phi.to] = value);
+            let values: Vec<i32> = phis
+                .iter()
+                .filter_map(|phi| Some(self.value(phi.source(here)?)))
+                .collect();
+            phis.iter()
+                .zip(values)
+                .for_each(|(phi, value)| self.registers[phi.to] = value);
             here = next;
         }
         Ok(())
@@ -97,17 +145,25 @@ impl<'a> Evaluator<'a> {
 
     fn perform(&mut self, action: Action, console: &mut Console<'_>) -> Result<(), Stop> {
         match action {
-            Action::Copy { to, from } | Action::ShowSubscript { to, index: from, .. } => {
-                self.registers[to] = self.value(from)
-            }
-            Action::Binary { to, operator, left, right } => {
-                self.registers[to] =
-                    operator.apply(self.value(left), self.value(right)).ok_or_else(Fault::division_by_zero)?;
+            Action::Copy { to, from }
+            | Action::ShowSubscript {
+                to, index: from, ..
+            } => self.registers[to] = self.value(from),
+            Action::Binary {
+                to,
+                operator,
+                left,
+                right,
+            } => {
+                self.registers[to] = operator
+                    .apply(self.value(left), self.value(right))
+                    .ok_or_else(Fault::division_by_zero)?;
             }
             Action::Load { to, element } => self.registers[to] = *self.element(element)?,
             Action::Store { element, value } => *self.element(element)? = self.value(value),
             Action::Address { to, array } => {
-                self.registers[to] = self.program.symbols.array_start(array) * self.program.stride.unwrap_or(1);
+                self.registers[to] =
+                    self.program.symbols.array_start(array) * self.program.stride.unwrap_or(1);
             }
             Action::Read { to } => self.registers[to] = console.read_word()?,
             Action::Write { value } => {
@@ -127,11 +183,28 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn element(&mut self, Element { array, base, offset, .. }: Element) -> Result<&mut i32, Fault> {
+    fn element(
+        &mut self,
+        Element {
+            array,
+            base,
+            offset,
+            ..
+        }: Element,
+    ) -> Result<&mut i32, Fault> {
         let (symbols, sum) = (&self.program.symbols, self.value(base).wrapping_add(offset));
-        let index = self.program.stride.map_or(sum, |stride| (sum / stride).wrapping_sub(symbols.array_start(array)));
+        let index = self.program.stride.map_or(sum, |stride| {
+            (sum / stride).wrapping_sub(symbols.array_start(array))
+        });
         let name = &symbols.of_array(array).name;
-        let outside = || Fault::new(FaultKind::BadAddress, format!("index {index} is outside `{name}`"));
-        self.arrays[array].get_mut(index as u32 as usize).ok_or_else(outside)
+        let outside = || {
+            Fault::new(
+                FaultKind::BadAddress,
+                format!("index {index} is outside `{name}`"),
+            )
+        };
+        self.arrays[array]
+            .get_mut(index as u32 as usize)
+            .ok_or_else(outside)
     }
 }

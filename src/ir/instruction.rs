@@ -105,7 +105,10 @@ pub struct Phi {
 
 impl Phi {
     pub fn source(&self, predecessor: BlockId) -> Option<Operand> {
-        self.sources.iter().find(|&&(from, _)| from == predecessor).map(|&(_, source)| source)
+        self.sources
+            .iter()
+            .find(|&&(from, _)| from == predecessor)
+            .map(|&(_, source)| source)
     }
 }
 
@@ -121,7 +124,12 @@ pub struct Element {
 
 impl Element {
     pub fn new(array: Array, index: Operand) -> Self {
-        Self { array, base: index, offset: 0, is_safe: false }
+        Self {
+            array,
+            base: index,
+            offset: 0,
+            is_safe: false,
+        }
     }
 }
 
@@ -139,7 +147,10 @@ impl Action {
             | Self::Address { to, .. }
             | Self::ShowSubscript { to, .. }
             | Self::Read { to } => Some(to),
-            Self::Store { .. } | Self::Write { .. } | Self::Print { .. } | Self::PrintText { .. } => None,
+            Self::Store { .. }
+            | Self::Write { .. }
+            | Self::Print { .. }
+            | Self::PrintText { .. } => None,
         }
     }
 
@@ -148,11 +159,18 @@ impl Action {
     pub fn map_operands(&mut self, mut replacement: impl FnMut(Operand) -> Operand) {
         match self {
             Self::Copy { from: only, .. }
-            | Self::Load { element: Element { base: only, .. }, .. }
+            | Self::Load {
+                element: Element { base: only, .. },
+                ..
+            }
             | Self::ShowSubscript { index: only, .. }
             | Self::Write { value: only }
             | Self::Print { value: only } => *only = replacement(*only),
-            Self::Binary { left, right, .. } | Self::Store { element: Element { base: left, .. }, value: right } => {
+            Self::Binary { left, right, .. }
+            | Self::Store {
+                element: Element { base: left, .. },
+                value: right,
+            } => {
                 (*left, *right) = (replacement(*left), replacement(*right));
             }
             Self::Address { .. } | Self::Read { .. } | Self::PrintText { .. } => {}
@@ -168,7 +186,9 @@ impl Action {
     #[inline]
     pub fn is_pure(self) -> bool {
         match self {
-            Self::Binary { operator, right, .. } => !operator.may_fault(right),
+            Self::Binary {
+                operator, right, ..
+            } => !operator.may_fault(right),
             Self::Load { element, .. } => element.is_safe,
             _ => matches!(self, Self::Copy { .. } | Self::Address { .. }),
         }
@@ -203,7 +223,9 @@ impl Terminator {
     pub fn successors(&self) -> SmallVec<[BlockId; 2]> {
         match *self {
             Self::Jump(target) => smallvec![target],
-            Self::Branch { then, otherwise, .. } => SmallVec::from_buf([then, otherwise]),
+            Self::Branch {
+                then, otherwise, ..
+            } => SmallVec::from_buf([then, otherwise]),
             Self::Halt | Self::Trap => SmallVec::new(),
         }
     }
@@ -211,20 +233,44 @@ impl Terminator {
     pub fn retarget(&mut self, mut replacement: impl FnMut(BlockId) -> BlockId) {
         match self {
             Self::Jump(target) => *target = replacement(*target),
-            Self::Branch { then, otherwise, .. } => (*then, *otherwise) = (replacement(*then), replacement(*otherwise)),
+            Self::Branch {
+                then, otherwise, ..
+            } => (*then, *otherwise) = (replacement(*then), replacement(*otherwise)),
             Self::Halt | Self::Trap => {}
         }
     }
 
     /// For a branch: the comparison that is known to hold on its way to a successor.
     pub fn condition_towards(self, successor: BlockId) -> Option<(Comparison, Operand, Operand)> {
-        let Self::Branch { comparison, left, right, then, otherwise } = self else { return None };
-        (then != otherwise).then(|| (if successor == then { comparison } else { comparison.negated() }, left, right))
+        let Self::Branch {
+            comparison,
+            left,
+            right,
+            then,
+            otherwise,
+        } = self
+        else {
+            return None;
+        };
+        (then != otherwise).then(|| {
+            (
+                if successor == then {
+                    comparison
+                } else {
+                    comparison.negated()
+                },
+                left,
+                right,
+            )
+        })
     }
 
     /// Makes a branch into a jump, given whether its comparison holds.
     pub fn decide(&mut self, holds: bool) {
-        if let Self::Branch { then, otherwise, .. } = *self {
+        if let Self::Branch {
+            then, otherwise, ..
+        } = *self
+        {
             *self = Self::Jump(if holds { then } else { otherwise });
         }
     }

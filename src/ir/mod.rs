@@ -110,26 +110,51 @@ impl Program {
 
     /// The register that this one is a version of, or else itself.
     pub(crate) fn original(&self, register: Register) -> Register {
-        self.versions.get(register.index()).copied().flatten().unwrap_or(register)
+        self.versions
+            .get(register.index())
+            .copied()
+            .flatten()
+            .unwrap_or(register)
     }
 
     /// Every assignment, with those that coalescing has removed or renamed as they were before it.
     pub(crate) fn assignments(&self) -> Vec<Assignment> {
-        if let Some(recorded) = self.before_coalescing.as_ref().filter(|recorded| !recorded.is_empty()) {
+        if let Some(recorded) = self
+            .before_coalescing
+            .as_ref()
+            .filter(|recorded| !recorded.is_empty())
+        {
             return recorded.clone();
         }
         let mut assignments = Vec::new();
         for &Instruction { action, span } in self.instructions() {
             if let Some(register) = action.result() {
                 let original = self.original(register);
-                assignments.push(Assignment { register, original, action, span, is_gone: false });
+                assignments.push(Assignment {
+                    register,
+                    original,
+                    action,
+                    span,
+                    is_gone: false,
+                });
             }
         }
         assignments
     }
 
-    pub(crate) fn add_block(&mut self, instructions: Vec<Instruction>, terminator: Terminator, span: Span) -> BlockId {
-        self.blocks.push(Block { phis: Vec::new(), instructions, terminator, terminator_span: span, loop_depth: 0 });
+    pub(crate) fn add_block(
+        &mut self,
+        instructions: Vec<Instruction>,
+        terminator: Terminator,
+        span: Span,
+    ) -> BlockId {
+        self.blocks.push(Block {
+            phis: Vec::new(),
+            instructions,
+            terminator,
+            terminator_span: span,
+            loop_depth: 0,
+        });
         BlockId::new(self.blocks.len() - 1)
     }
 
@@ -144,15 +169,25 @@ impl Program {
     ) -> Operand {
         use Operand::Constant;
         match operator.with_constant_on_the_right(left, right) {
-            (_, Constant(left), Constant(right)) if let Some(value) = operator.apply(left, right) => value.into(),
+            (_, Constant(left), Constant(right))
+                if let Some(value) = operator.apply(left, right) =>
+            {
+                value.into()
+            }
             (Operator::Add, only, Constant(0))
             | (Operator::Multiply, only, Constant(1))
             | (Operator::Multiply, _, only @ Constant(0)) => only,
             (operator, left, right) => {
                 let to = self.new_register();
-                self.blocks[block]
-                    .instructions
-                    .push(Instruction { action: Action::Binary { to, operator, left, right }, span });
+                self.blocks[block].instructions.push(Instruction {
+                    action: Action::Binary {
+                        to,
+                        operator,
+                        left,
+                        right,
+                    },
+                    span,
+                });
                 to.into()
             }
         }
@@ -162,10 +197,18 @@ impl Program {
     pub(crate) fn show_subscripts(&mut self) {
         for id in self.block_ids() {
             for instruction in std::mem::take(&mut self.blocks[id].instructions) {
-                if let Action::Load { element, .. } | Action::Store { element, .. } = instruction.action {
-                    let action =
-                        Action::ShowSubscript { to: self.new_register(), array: element.array, index: element.base };
-                    self.blocks[id].instructions.push(Instruction { action, ..instruction });
+                if let Action::Load { element, .. } | Action::Store { element, .. } =
+                    instruction.action
+                {
+                    let action = Action::ShowSubscript {
+                        to: self.new_register(),
+                        array: element.array,
+                        index: element.base,
+                    };
+                    self.blocks[id].instructions.push(Instruction {
+                        action,
+                        ..instruction
+                    });
                 }
                 self.blocks[id].instructions.push(instruction);
             }
@@ -174,8 +217,13 @@ impl Program {
 
     /// Each way from one block to another, in order of the block that it leaves.
     pub(crate) fn edges(&self) -> impl Iterator<Item = (BlockId, BlockId)> {
-        self.block_ids()
-            .flat_map(|from| self.blocks[from].terminator.successors().into_iter().map(move |to| (from, to)))
+        self.block_ids().flat_map(|from| {
+            self.blocks[from]
+                .terminator
+                .successors()
+                .into_iter()
+                .map(move |to| (from, to))
+        })
     }
 
     pub(crate) fn block_ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
@@ -203,14 +251,23 @@ impl Block {
     /// Replaces every operand in the block.
     #[inline]
     pub fn map_operands(&mut self, mut replacement: impl FnMut(Operand) -> Operand) {
-        self.phis.iter_mut().flat_map(|phi| &mut phi.sources).for_each(|(_, source)| *source = replacement(*source));
-        self.instructions.iter_mut().for_each(|instruction| instruction.action.map_operands(&mut replacement));
+        self.phis
+            .iter_mut()
+            .flat_map(|phi| &mut phi.sources)
+            .for_each(|(_, source)| *source = replacement(*source));
+        self.instructions
+            .iter_mut()
+            .for_each(|instruction| instruction.action.map_operands(&mut replacement));
         self.terminator.map_operands(replacement);
     }
 
     /// The registers that the block assigns.
     pub fn results(&self) -> impl Iterator<Item = Register> {
-        self.phis.iter().map(|phi| phi.to).chain(self.instructions.iter().filter_map(|each| each.action.result()))
+        self.phis.iter().map(|phi| phi.to).chain(
+            self.instructions
+                .iter()
+                .filter_map(|each| each.action.result()),
+        )
     }
 
     #[inline]
@@ -220,7 +277,9 @@ impl Block {
             .flat_map(|phi| &phi.sources)
             .filter_map(|(_, source)| source.as_register())
             .for_each(&mut visit);
-        self.instructions.iter().for_each(|instruction| instruction.action.for_each_read(&mut visit));
+        self.instructions
+            .iter()
+            .for_each(|instruction| instruction.action.for_each_read(&mut visit));
         self.terminator.for_each_read(visit);
     }
 }

@@ -51,10 +51,14 @@ impl Operator {
             Self::Add => left.wrapping_add(right),
             Self::Subtract => left.wrapping_sub(right),
             Self::Multiply => left.wrapping_mul(right),
-            Self::Divide | Self::DivideWithoutOverflow | Self::Remainder if right == 0 => return None,
+            Self::Divide | Self::DivideWithoutOverflow | Self::Remainder if right == 0 => {
+                return None;
+            }
             Self::DivideTotal if right == 0 => -1,
             Self::RemainderTotal if right == 0 => left,
-            Self::Divide | Self::DivideWithoutOverflow | Self::DivideTotal => left.wrapping_div(right),
+            Self::Divide | Self::DivideWithoutOverflow | Self::DivideTotal => {
+                left.wrapping_div(right)
+            }
             Self::Remainder | Self::RemainderTotal => left.wrapping_rem(right),
             Self::And => left & right,
             Self::Or => left | right,
@@ -71,7 +75,9 @@ impl Operator {
 
     pub(crate) fn may_fault(self, right: Operand) -> bool {
         match self {
-            Self::Divide | Self::Remainder => right.as_constant().is_none_or(|divisor| divisor == 0),
+            Self::Divide | Self::Remainder => {
+                right.as_constant().is_none_or(|divisor| divisor == 0)
+            }
             // That it does not overflow may be true only where it stands.
             Self::DivideWithoutOverflow => !matches!(right, Operand::Constant(..-1 | 1..)),
             _ => false,
@@ -80,22 +86,33 @@ impl Operator {
 
     /// Whether a run of it may be regrouped and reordered.
     pub(crate) fn is_associative(self) -> bool {
-        matches!(self, Self::Add | Self::Multiply | Self::And | Self::Or | Self::Xor)
+        matches!(
+            self,
+            Self::Add | Self::Multiply | Self::And | Self::Or | Self::Xor
+        )
     }
 
     /// The operator that gives the same result with the operands swapped, if there is one.
     pub(crate) fn mirrored(self) -> Option<Self> {
         match self {
-            Self::Add | Self::Multiply | Self::And | Self::Or | Self::Xor | Self::LogicalAnd | Self::LogicalOr => {
-                Some(self)
-            }
+            Self::Add
+            | Self::Multiply
+            | Self::And
+            | Self::Or
+            | Self::Xor
+            | Self::LogicalAnd
+            | Self::LogicalOr => Some(self),
             Self::Compare(comparison) => Some(Self::Compare(comparison.mirrored())),
             _ => None,
         }
     }
 
     /// The same operation with a constant operand on the right, where instructions take one, if that can be done.
-    pub(crate) fn with_constant_on_the_right(self, left: Operand, right: Operand) -> (Self, Operand, Operand) {
+    pub(crate) fn with_constant_on_the_right(
+        self,
+        left: Operand,
+        right: Operand,
+    ) -> (Self, Operand, Operand) {
         match (left, right, self.mirrored()) {
             (Operand::Constant(_), Operand::Register(_), Some(mirrored)) => (mirrored, right, left),
             _ => (self, left, right),

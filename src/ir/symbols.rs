@@ -34,14 +34,23 @@ pub struct Symbols {
 impl Symbols {
     pub fn add(&mut self, name: &str, span: Span, kind: SymbolKind) {
         match kind {
-            SymbolKind::Variable { register, .. } => drop(self.by_register.insert(register, self.all.len())),
+            SymbolKind::Variable { register, .. } => {
+                drop(self.by_register.insert(register, self.all.len()))
+            }
             SymbolKind::Array { size, .. } => {
                 self.by_array.push(self.all.len());
                 self.array_ends.push(self.array_words() + size as i32);
             }
         }
-        self.by_name.entry(name.to_owned()).or_insert(self.all.len());
-        self.all.push(Symbol { name: name.to_owned(), span, kind, is_used: false });
+        self.by_name
+            .entry(name.to_owned())
+            .or_insert(self.all.len());
+        self.all.push(Symbol {
+            name: name.to_owned(),
+            span,
+            kind,
+            is_used: false,
+        });
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Symbol> {
@@ -61,7 +70,9 @@ impl Symbols {
 
     /// The variable that a register holds, unless it is a temporary.
     pub fn of_register(&self, register: Register) -> Option<&Symbol> {
-        self.by_register.get(&register).map(|&index| &self.all[index])
+        self.by_register
+            .get(&register)
+            .map(|&index| &self.all[index])
     }
 
     pub fn of_array(&self, array: Array) -> &Symbol {
@@ -78,7 +89,10 @@ impl Symbols {
 
     /// With the arrays end to end, the word at which one starts.
     pub fn array_start(&self, array: Array) -> i32 {
-        array.index().checked_sub(1).map_or(0, |previous| self.array_ends[previous])
+        array
+            .index()
+            .checked_sub(1)
+            .map_or(0, |previous| self.array_ends[previous])
     }
 
     /// The elements of all the arrays together.
@@ -90,17 +104,35 @@ impl Symbols {
     pub fn declarations(&self, mut home: impl FnMut(&Symbol) -> Option<String>) -> Declarations {
         let declaration = |symbol: &Symbol| {
             let (signature, meaning) = match symbol.kind {
-                SymbolKind::Variable { .. } => {
-                    (format!("int {}", symbol.name), Meaning::Variable { home: home(symbol), cell: None })
-                }
-                SymbolKind::Array { size, .. } => {
-                    (format!("int {}[{size}]", symbol.name), Meaning::Array { start: home(symbol), length: size })
-                }
+                SymbolKind::Variable { .. } => (
+                    format!("int {}", symbol.name),
+                    Meaning::Variable {
+                        home: home(symbol),
+                        cell: None,
+                    },
+                ),
+                SymbolKind::Array { size, .. } => (
+                    format!("int {}[{size}]", symbol.name),
+                    Meaning::Array {
+                        start: home(symbol),
+                        length: size,
+                    },
+                ),
             };
-            Declaration { name: symbol.name.clone(), span: symbol.span, scope: None, signature, meaning }
+            Declaration {
+                name: symbol.name.clone(),
+                span: symbol.span,
+                scope: None,
+                signature,
+                meaning,
+            }
         };
         Declarations {
-            all: self.iter().filter(|symbol| !symbol.name.is_empty()).map(declaration).collect(),
+            all: self
+                .iter()
+                .filter(|symbol| !symbol.name.is_empty())
+                .map(declaration)
+                .collect(),
             ignores_case: false,
         }
     }
@@ -108,7 +140,10 @@ impl Symbols {
     /// What a register holds when the program starts.
     pub fn initial_value(&self, register: Register) -> i32 {
         match self.of_register(register) {
-            Some(Symbol { kind: SymbolKind::Variable { initial, .. }, .. }) => *initial,
+            Some(Symbol {
+                kind: SymbolKind::Variable { initial, .. },
+                ..
+            }) => *initial,
             _ => 0,
         }
     }

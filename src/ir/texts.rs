@@ -26,7 +26,11 @@ pub struct Texts {
 
 impl Default for Texts {
     fn default() -> Self {
-        let mut texts = Self { all: Vec::new(), known: FxHashMap::default(), encoding: Encoding::default() };
+        let mut texts = Self {
+            all: Vec::new(),
+            known: FxHashMap::default(),
+            encoding: Encoding::default(),
+        };
         texts.add("\n");
         texts
     }

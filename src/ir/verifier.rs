@@ -11,13 +11,20 @@ pub fn verify(program: &Program) -> Result<(), String> {
     for id in program.block_ids() {
         verify_block(program, &program.blocks[id]).map_err(|problem| format!("{id}: {problem}"))?;
     }
-    if program.is_ssa { verify_ssa(program) } else { Ok(()) }
+    if program.is_ssa {
+        verify_ssa(program)
+    } else {
+        Ok(())
+    }
 }
 
 /// Each register is assigned once, on every path to each of its uses. Each phi has one source for each way in.
 fn verify_ssa(program: &Program) -> Result<(), String> {
     let predecessors = predecessors(program);
-    if let Some(id) = program.block_ids().skip(1).find(|&id| predecessors.of(id.index()).iter().all(|&from| from >= id))
+    if let Some(id) = program
+        .block_ids()
+        .skip(1)
+        .find(|&id| predecessors.of(id.index()).iter().all(|&from| from >= id))
     {
         return Err(format!("{id}: no earlier block leads to it"));
     }
@@ -30,14 +37,22 @@ fn verify_ssa(program: &Program) -> Result<(), String> {
     for id in program.block_ids() {
         let block = &program.blocks[id];
         let steps = block.phis.iter().map(|phi| (None, Some(phi.to)));
-        for (action, result) in
-            steps.chain(block.instructions.iter().map(|each| (Some(each.action), each.action.result())))
-        {
+        for (action, result) in steps.chain(
+            block
+                .instructions
+                .iter()
+                .map(|each| (Some(each.action), each.action.result())),
+        ) {
             let mut unready = None;
             action.into_iter().for_each(|action| {
-                action.for_each_read(|read| unready = unready.or((!is_ready(&homes, read, id)).then_some(read)))
+                action.for_each_read(|read| {
+                    unready = unready.or((!is_ready(&homes, read, id)).then_some(read))
+                })
             });
-            problem = problem.or(unready.map(|read| format!("{id}: {read:?} may be read before it is assigned")));
+            problem =
+                problem
+                    .or(unready
+                        .map(|read| format!("{id}: {read:?} may be read before it is assigned")));
             if let Some(twice) = result.filter(|&result| homes[result].replace(id).is_some()) {
                 return Err(format!("{id}: {twice:?} is assigned twice"));
             }
@@ -46,15 +61,22 @@ fn verify_ssa(program: &Program) -> Result<(), String> {
     for id in program.block_ids() {
         let mut require = |read: Register, at_end_of: BlockId| {
             if !is_ready(&homes, read, at_end_of) {
-                problem.get_or_insert_with(|| format!("{id}: {read:?} may be read before it is assigned"));
+                problem.get_or_insert_with(|| {
+                    format!("{id}: {read:?} may be read before it is assigned")
+                });
             }
         };
-        program.blocks[id].terminator.for_each_read(|read| require(read, id));
+        program.blocks[id]
+            .terminator
+            .for_each_read(|read| require(read, id));
         for phi in &program.blocks[id].phis {
             let mut ways_in: Vec<BlockId> = phi.sources.iter().map(|&(from, _)| from).collect();
             ways_in.sort();
             if ways_in != predecessors.of(id.index()) {
-                return Err(format!("{id}: the phi for {:?} does not match the ways in", phi.to));
+                return Err(format!(
+                    "{id}: the phi for {:?} does not match the ways in",
+                    phi.to
+                ));
             }
             phi.sources
                 .iter()
@@ -75,16 +97,27 @@ fn verify_block(program: &Program, block: &Block) -> Result<(), String> {
             _ => {}
         }
     }
-    let actions = || block.instructions.iter().map(|instruction| instruction.action);
+    let actions = || {
+        block
+            .instructions
+            .iter()
+            .map(|instruction| instruction.action)
+    };
     if !program.is_ssa && !block.phis.is_empty() {
         return Err("it has a phi, outside SSA form".to_owned());
     }
     let mut registers = Vec::from_iter(block.results());
     block.for_each_read(|register| registers.push(register));
-    if let Some(register) = registers.into_iter().find(|register| register.index() >= program.register_count) {
+    if let Some(register) = registers
+        .into_iter()
+        .find(|register| register.index() >= program.register_count)
+    {
         return Err(format!("{register:?} does not exist"));
     }
-    match actions().filter_map(|action| action.array()).find(|array| array.index() >= program.symbols.array_count()) {
+    match actions()
+        .filter_map(|action| action.array())
+        .find(|array| array.index() >= program.symbols.array_count())
+    {
         Some(array) => Err(format!("{array:?} does not exist")),
         None => Ok(()),
     }
@@ -104,8 +137,18 @@ mod tests {
 
         let mut program = valid.clone();
         program.blocks[0].terminator = Terminator::Jump(BlockId::new(3));
-        assert_eq!(verify(&program).unwrap_err(), "L0: it jumps to L3, which does not exist");
-        assert_eq!(verify(&Program { register_count: 0, ..valid }).unwrap_err(), "L0: Register(0) does not exist");
+        assert_eq!(
+            verify(&program).unwrap_err(),
+            "L0: it jumps to L3, which does not exist"
+        );
+        assert_eq!(
+            verify(&Program {
+                register_count: 0,
+                ..valid
+            })
+            .unwrap_err(),
+            "L0: Register(0) does not exist"
+        );
     }
 
     #[test]
@@ -113,7 +156,11 @@ mod tests {
         let verdict = |build: fn(&mut Builder)| {
             let mut builder = Builder::new();
             build(&mut builder);
-            verify(&Program { is_ssa: true, ..builder.finish().0 }).unwrap_err()
+            verify(&Program {
+                is_ssa: true,
+                ..builder.finish().0
+            })
+            .unwrap_err()
         };
         let assign_twice = |builder: &mut Builder| {
             let register = builder.temporary(1);
@@ -124,6 +171,9 @@ mod tests {
             builder.write(register);
         };
         assert_eq!(verdict(assign_twice), "L0: Register(0) is assigned twice");
-        assert_eq!(verdict(read_unassigned), "L0: Register(0) may be read before it is assigned");
+        assert_eq!(
+            verdict(read_unassigned),
+            "L0: Register(0) may be read before it is assigned"
+        );
     }
 }

@@ -37,7 +37,10 @@ impl Nesting {
             Nest::Bracket => "brackets",
             Nest::UnaryOperator => "unary operators",
         };
-        Err(Diagnostic::error(Span::from(offset..offset), format!("{what} are nested more than {MAX_DEPTH} deep")))
+        Err(Diagnostic::error(
+            Span::from(offset..offset),
+            format!("{what} are nested more than {MAX_DEPTH} deep"),
+        ))
     }
 
     pub fn leave(&mut self, nest: Nest) {
@@ -47,5 +50,9 @@ impl Nesting {
 
 /// Runs `work`, which makes, walks and drops the tree of `text`, on a stack that is large enough.
 pub fn with_room_to_nest<T>(text: &str, work: impl FnOnce() -> T) -> T {
-    if text.len() < SHALLOW_TEXT_BYTES { work() } else { stacker::grow(STACK_BYTES, work) }
+    if text.len() < SHALLOW_TEXT_BYTES {
+        work()
+    } else {
+        stacker::grow(STACK_BYTES, work)
+    }
 }

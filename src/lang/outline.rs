@@ -11,8 +11,12 @@ pub fn serialize_span<S: Serializer>(span: &Span, serializer: S) -> Result<S::Ok
 }
 
 pub fn print(tree: &impl Serialize, source: &Source) -> Listing {
-    let mut outline = Outline { source, listing: Listing::default() };
-    let tree = serde_json::to_value(tree).expect("a syntax tree has no maps, whose keys could fail");
+    let mut outline = Outline {
+        source,
+        listing: Listing::default(),
+    };
+    let tree =
+        serde_json::to_value(tree).expect("a syntax tree has no maps, whose keys could fail");
     outline.children(&tree, 0, None);
     outline.listing
 }
@@ -34,11 +38,16 @@ impl Outline<'_> {
             None => (label.to_owned(), value),
         };
         let leaf = self.leaf(content);
-        let line = format!("{}{heading}{}", "  ".repeat(depth), leaf.as_deref().unwrap_or_default());
+        let line = format!(
+            "{}{heading}{}",
+            "  ".repeat(depth),
+            leaf.as_deref().unwrap_or_default()
+        );
         if heading.is_empty() && leaf.is_none() {
             return self.children(content, depth, span);
         }
-        self.listing.line(span_in(content, "@text").or(span), line.trim_end());
+        self.listing
+            .line(span_in(content, "@text").or(span), line.trim_end());
         if leaf.is_none() {
             self.children(content, depth + 1, span);
         }
@@ -46,12 +55,15 @@ impl Outline<'_> {
 
     fn children(&mut self, value: &Value, depth: usize, span: Option<Span>) {
         match value {
-            Value::Array(items) => items.iter().for_each(|item| self.item("", item, depth, span)),
+            Value::Array(items) => items
+                .iter()
+                .for_each(|item| self.item("", item, depth, span)),
             Value::Object(fields) if !fields.contains_key("@kind") => {
-                let present = fields
-                    .iter()
-                    .filter(|(_, field)| !field.is_null() && field.as_array().is_none_or(|list| !list.is_empty()));
-                present.for_each(|(name, field)| self.item(&format!("{name}: "), field, depth, span));
+                let present = fields.iter().filter(|(_, field)| {
+                    !field.is_null() && field.as_array().is_none_or(|list| !list.is_empty())
+                });
+                present
+                    .for_each(|(name, field)| self.item(&format!("{name}: "), field, depth, span));
             }
             _ => self.item("", value, depth, span),
         }
@@ -68,10 +80,15 @@ impl Outline<'_> {
 
 /// The name and content of an enum's variant, which serde writes as an object with one capitalised key.
 fn variant(fields: &Map<String, Value>) -> Option<(&String, &Value)> {
-    fields.iter().next().filter(|(name, _)| name.starts_with(char::is_uppercase))
+    fields
+        .iter()
+        .next()
+        .filter(|(name, _)| name.starts_with(char::is_uppercase))
 }
 
 fn span_in(value: &Value, key: &str) -> Option<Span> {
     let ends = value.get(key)?;
-    Some(Span::from(ends[0].as_u64()? as usize..ends[1].as_u64()? as usize))
+    Some(Span::from(
+        ends[0].as_u64()? as usize..ends[1].as_u64()? as usize,
+    ))
 }

@@ -7,7 +7,9 @@ use logos::Logos;
 use crate::source::{Diagnostic, Diagnostics, Listing, Source, Span, hints};
 
 /// The tokens of a language, and the wording that its errors need.
-pub trait Vocabulary: for<'s> Logos<'s, Source = str, Extras = (), Error = ()> + Copy + Eq + Debug {
+pub trait Vocabulary:
+    for<'s> Logos<'s, Source = str, Extras = (), Error = ()> + Copy + Eq + Debug
+{
     /// If the grammar expects the first terminal here, the second text sums up all but the closing punctuation.
     const SUMMARIES: &[(&str, &str)];
     const KEYWORDS: &[&str];
@@ -53,7 +55,8 @@ pub fn scan<'a, T: Vocabulary>(
                 Err(()) => {
                     let character = source.text()[span.start()..].chars().next()?;
                     diagnostics.report(hints::stray_character(character, span.start()));
-                    let meant = hints::lookalike(character).and_then(|(_, plain)| T::spelled(plain));
+                    let meant =
+                        hints::lookalike(character).and_then(|(_, plain)| T::spelled(plain));
                     if let Some(token) = meant.filter(|token| token.mistake(span).is_none()) {
                         return Some(Lexeme { token, span });
                     }
@@ -70,25 +73,53 @@ pub fn print_tokens<T: Vocabulary>(source: &Source, diagnostics: &mut Diagnostic
     let (mut line, mut column, mut counted_to) = (1, 1, 0);
     for Lexeme { token, span } in scan::<T>(source, diagnostics) {
         for character in source.text()[counted_to..span.start()].chars() {
-            (line, column) = if character == '\n' { (line + 1, 1) } else { (line, column + 1) };
+            (line, column) = if character == '\n' {
+                (line + 1, 1)
+            } else {
+                (line, column + 1)
+            };
         }
         counted_to = span.start();
-        listing.line(span, format_args!("{:7} {:16} {}", format!("{line}:{column}"), token.name(), source.slice(span)));
+        listing.line(
+            span,
+            format_args!(
+                "{:7} {:16} {}",
+                format!("{line}:{column}"),
+                token.name(),
+                source.slice(span)
+            ),
+        );
     }
     if let Some(name) = T::END {
         let end = source.position(source.end());
-        listing.line(source.end(), format_args!("{:7} {name}", format!("{}:{}", end.line, end.column)));
+        listing.line(
+            source.end(),
+            format_args!("{:7} {name}", format!("{}:{}", end.line, end.column)),
+        );
     }
     listing
 }
 
 /// The error for a `{` comment or a `'` string, of the kind that While and uPascal share, which is never closed.
 pub fn unclosed(span: Span, what: &str, closer: &str) -> Diagnostic {
-    Diagnostic::error(Span::from(span.start()..span.start() + 1), format!("this {what} is never closed"))
-        .with_help(format!("end it with `{closer}`{}", if closer == "'" { " on the same line" } else { "" }))
+    Diagnostic::error(
+        Span::from(span.start()..span.start() + 1),
+        format!("this {what} is never closed"),
+    )
+    .with_help(format!(
+        "end it with `{closer}`{}",
+        if closer == "'" {
+            " on the same line"
+        } else {
+            ""
+        }
+    ))
 }
 
 /// What is between the quotes of such a string, with each `''` as one quote.
 pub fn unquoted(token: &str) -> String {
-    token.get(1..token.len().saturating_sub(1)).unwrap_or_default().replace("''", "'")
+    token
+        .get(1..token.len().saturating_sub(1))
+        .unwrap_or_default()
+        .replace("''", "'")
 }

@@ -86,7 +86,11 @@ impl Accesses {
 
     /// Whether the instruction has these same accesses whenever it runs.
     pub fn is_always_the_same(&self) -> bool {
-        let uses_memory = self.reads.iter().chain(&self.writes).any(|place| place.is_memory());
+        let uses_memory = self
+            .reads
+            .iter()
+            .chain(&self.writes)
+            .any(|place| place.is_memory());
         !uses_memory && !self.may_vary && self.bases.is_empty()
     }
 }

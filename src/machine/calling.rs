@@ -51,7 +51,11 @@ impl Convention {
     /// How much deeper the stack is with its pointer at `to` than at `from`, in addresses.
     pub fn growth(&self, from: u32, to: u32) -> i32 {
         let rise = to.wrapping_sub(from) as i32;
-        if self.stack_grows_upwards { rise } else { rise.wrapping_neg() }
+        if self.stack_grows_upwards {
+            rise
+        } else {
+            rise.wrapping_neg()
+        }
     }
 }
 

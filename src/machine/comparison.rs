@@ -22,8 +22,14 @@ pub enum Comparison {
 }
 
 impl Comparison {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Less, Self::Equal, Self::LessOrEqual, Self::Greater, Self::NotEqual, Self::GreaterOrEqual];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Less,
+        Self::Equal,
+        Self::LessOrEqual,
+        Self::Greater,
+        Self::NotEqual,
+        Self::GreaterOrEqual,
+    ];
 
     /// Whether the relation holds. With a NaN, only `!=` does.
     #[inline]
@@ -81,7 +87,9 @@ mod tests {
                 assert_eq!(first.negated().holds(left, right), !holds);
                 assert_eq!(first.mirrored().holds(right, left), holds);
                 for second in Comparison::ALL {
-                    let either = first.or(second).is_none_or(|either| either.holds(left, right));
+                    let either = first
+                        .or(second)
+                        .is_none_or(|either| either.holds(left, right));
                     assert_eq!(either, holds || second.holds(left, right));
                 }
             }

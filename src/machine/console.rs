@@ -23,7 +23,14 @@ pub struct Console<'a> {
 
 impl<'a> Console<'a> {
     pub fn new(input: &'a mut dyn Read, output: &'a mut dyn Write) -> Self {
-        Self { input: Input::new(input), output, unwritten: Vec::new(), flushed: 0, prompt: "", ignored_failure: None }
+        Self {
+            input: Input::new(input),
+            output,
+            unwritten: Vec::new(),
+            flushed: 0,
+            prompt: "",
+            ignored_failure: None,
+        }
     }
 
     /// Prints `prompt` among the output before each value is read, as some of the original tools do.
@@ -54,7 +61,11 @@ impl<'a> Console<'a> {
 
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.unwritten.extend_from_slice(bytes);
-        if self.unwritten.len() >= OUTPUT_PIECE_BYTES { self.flush() } else { Ok(()) }
+        if self.unwritten.len() >= OUTPUT_PIECE_BYTES {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     pub fn write_integer(&mut self, value: i32) -> io::Result<()> {
@@ -78,7 +89,10 @@ impl<'a> Console<'a> {
         if !self.has_unwritten_output() {
             return Ok(());
         }
-        let result = self.output.write_all(&self.unwritten).and_then(|()| self.output.flush());
+        let result = self
+            .output
+            .write_all(&self.unwritten)
+            .and_then(|()| self.output.flush());
         self.flushed += self.unwritten.len();
         self.unwritten.clear();
         result
@@ -88,7 +102,11 @@ impl<'a> Console<'a> {
     pub fn read_word(&mut self) -> Result<i32, Stop> {
         match self.read_integer()? {
             Some(value @ -0x8000_0000..=0xffff_ffff) => Ok(value as i32),
-            Some(_) => Err(Fault::new(FaultKind::BadInput, "invalid input: the number does not fit in 32 bits").into()),
+            Some(_) => Err(Fault::new(
+                FaultKind::BadInput,
+                "invalid input: the number does not fit in 32 bits",
+            )
+            .into()),
             None => Err(self.missing_value("an integer").into()),
         }
     }
@@ -101,7 +119,12 @@ impl<'a> Console<'a> {
         let mut value: Option<i64> = None;
         while let Some(digit) = self.take_if(|byte| byte.is_ascii_digit())? {
             let digit = i64::from(digit - b'0');
-            value = Some(value.unwrap_or(0).saturating_mul(10).saturating_add(if negative { -digit } else { digit }));
+            value = Some(
+                value
+                    .unwrap_or(0)
+                    .saturating_mul(10)
+                    .saturating_add(if negative { -digit } else { digit }),
+            );
         }
         Ok(value)
     }
@@ -149,15 +172,24 @@ impl<'a> Console<'a> {
     pub fn missing_value(&self, wanted: &str) -> Fault {
         let rest = String::from_utf8_lossy(self.input.buffered());
         let Some(first) = rest.chars().next() else {
-            return Fault::new(FaultKind::BadInput, format!("end of input: the program wants {wanted}"))
-                .with_help("the program reads more values than it was given");
+            return Fault::new(
+                FaultKind::BadInput,
+                format!("end of input: the program wants {wanted}"),
+            )
+            .with_help("the program reads more values than it was given");
         };
-        let found = match (hints::lookalike(first), rest.split(char::is_whitespace).next()) {
+        let found = match (
+            hints::lookalike(first),
+            rest.split(char::is_whitespace).next(),
+        ) {
             (Some((name, _)), _) => format!("a {name} (U+{:04X})", u32::from(first)),
             (None, Some(word)) if !word.is_empty() => hints::quoted(word),
             (None, _) => "white space".to_owned(),
         };
-        Fault::new(FaultKind::BadInput, format!("invalid input: expected {wanted}, found {found}"))
+        Fault::new(
+            FaultKind::BadInput,
+            format!("invalid input: expected {wanted}, found {found}"),
+        )
     }
 
     /// Prompts, and looks for a byte-order mark if nothing has been read yet.
@@ -171,7 +203,10 @@ impl<'a> Console<'a> {
     }
 
     fn skip_white_space(&mut self) -> io::Result<()> {
-        while self.take_if(|byte| matches!(byte, b' ' | b'\t'..=b'\r'))?.is_some() {}
+        while self
+            .take_if(|byte| matches!(byte, b' ' | b'\t'..=b'\r'))?
+            .is_some()
+        {}
         Ok(())
     }
 
@@ -181,7 +216,12 @@ impl<'a> Console<'a> {
             self.flush()?;
             self.input.fill(1)?;
         }
-        let byte = self.input.buffered().first().copied().filter(|&byte| wanted(byte));
+        let byte = self
+            .input
+            .buffered()
+            .first()
+            .copied()
+            .filter(|&byte| wanted(byte));
         self.input.consume(usize::from(byte.is_some()));
         Ok(byte)
     }
@@ -215,16 +255,26 @@ mod tests {
     #[test]
     fn a_number_beyond_32_bits_is_a_fault() {
         for input in ["4294967296", "-2147483649", "99999999999999999999999"] {
-            assert_eq!(read_all(input.as_bytes()).1, "invalid input: the number does not fit in 32 bits");
+            assert_eq!(
+                read_all(input.as_bytes()).1,
+                "invalid input: the number does not fit in 32 bits"
+            );
         }
     }
 
     #[test]
     fn marks_and_utf16_are_understood_however_the_bytes_arrive() {
-        let utf16: Vec<u8> = "\u{feff}12\r\n34".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let utf16: Vec<u8> = "\u{feff}12\r\n34"
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
         for input in ["\u{feff}12\r\n34".as_bytes(), &utf16, &utf16[2..]] {
             for split in 0..input.len() {
-                assert_eq!(read_all(input[..split].chain(&input[split..])).0, [12, 34], "{input:?} at {split}");
+                assert_eq!(
+                    read_all(input[..split].chain(&input[split..])).0,
+                    [12, 34],
+                    "{input:?} at {split}"
+                );
             }
         }
     }

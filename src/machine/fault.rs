@@ -54,7 +54,14 @@ pub struct Fault {
 
 impl Fault {
     pub(crate) fn new(kind: FaultKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), help: None, address: None, causes: Vec::new(), culprit: None }
+        Self {
+            kind,
+            message: message.into(),
+            help: None,
+            address: None,
+            causes: Vec::new(),
+            culprit: None,
+        }
     }
 
     #[cold]
@@ -67,12 +74,18 @@ impl Fault {
     pub(crate) fn failed_division(divisor: i32) -> Self {
         match divisor {
             0 => Self::division_by_zero(),
-            _ => Self::new(FaultKind::DivisionOverflow, "division overflow: -2147483648 / -1 does not fit in 32 bits"),
+            _ => Self::new(
+                FaultKind::DivisionOverflow,
+                "division overflow: -2147483648 / -1 does not fit in 32 bits",
+            ),
         }
     }
 
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     pub(crate) fn with_cause(mut self, address: u32, what_it_did: impl Into<String>) -> Self {
@@ -81,11 +94,17 @@ impl Fault {
     }
 
     pub(crate) fn blaming(self, address: u32) -> Self {
-        Self { culprit: Some(address), ..self }
+        Self {
+            culprit: Some(address),
+            ..self
+        }
     }
 
     pub(crate) fn at_address(self, address: u32) -> Self {
-        Self { address: Some(address), ..self }
+        Self {
+            address: Some(address),
+            ..self
+        }
     }
 
     /// The class of the fault.
@@ -138,7 +157,10 @@ pub enum FaultKind {
 impl FaultKind {
     /// Whether only `--check` finds it.
     pub(crate) fn needs_check(self) -> bool {
-        matches!(self, Self::UnsetRead | Self::OutOfBounds | Self::CallingConvention)
+        matches!(
+            self,
+            Self::UnsetRead | Self::OutOfBounds | Self::CallingConvention
+        )
     }
 }
 

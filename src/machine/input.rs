@@ -50,7 +50,11 @@ impl<'a> Input<'a> {
     /// How many bytes of the reader's own the buffered ones came from.
     pub fn bytes_read_ahead(&self) -> usize {
         match self.utf16 {
-            Some(_) => 2 * String::from_utf8_lossy(self.buffered()).encode_utf16().count(),
+            Some(_) => {
+                2 * String::from_utf8_lossy(self.buffered())
+                    .encode_utf16()
+                    .count()
+            }
             None => self.buffered().len(),
         }
     }
@@ -92,7 +96,11 @@ impl<'a> Input<'a> {
             self.append(&raw);
         } else if self.buffered().starts_with(&MARK[..2]) {
             self.fill(MARK.len())?;
-            self.consume(if self.buffered().starts_with(MARK) { MARK.len() } else { 0 });
+            self.consume(if self.buffered().starts_with(MARK) {
+                MARK.len()
+            } else {
+                0
+            });
         }
         Ok(())
     }

@@ -14,18 +14,29 @@ pub struct Labels<'a, T> {
 
 impl<T> Default for Labels<'_, T> {
     fn default() -> Self {
-        Self { definitions: FxHashMap::default() }
+        Self {
+            definitions: FxHashMap::default(),
+        }
     }
 }
 
 impl<'a, T: Copy> Labels<'a, T> {
     /// Defines a label, or reports that it has a definition already.
-    pub fn define(&mut self, name: impl Into<Cow<'a, str>>, value: T, span: Span, diagnostics: &mut Diagnostics) {
+    pub fn define(
+        &mut self,
+        name: impl Into<Cow<'a, str>>,
+        value: T,
+        span: Span,
+        diagnostics: &mut Diagnostics,
+    ) {
         match self.definitions.entry(name.into()) {
             Entry::Vacant(entry) => drop(entry.insert((value, span))),
             Entry::Occupied(entry) => diagnostics.report(
-                Diagnostic::error(span, format!("the label {} is defined twice", hints::quoted(entry.key())))
-                    .with_related(entry.get().1, "first defined here"),
+                Diagnostic::error(
+                    span,
+                    format!("the label {} is defined twice", hints::quoted(entry.key())),
+                )
+                .with_related(entry.get().1, "first defined here"),
             ),
         }
     }
@@ -37,8 +48,11 @@ impl<'a, T: Copy> Labels<'a, T> {
 
     /// Each label with its address, in order of address.
     pub fn addresses(&self, address_of: impl Fn(T) -> u32) -> Vec<(String, u32)> {
-        let mut all: Vec<_> =
-            self.definitions.iter().map(|(name, &(value, _))| (name.to_string(), address_of(value))).collect();
+        let mut all: Vec<_> = self
+            .definitions
+            .iter()
+            .map(|(name, &(value, _))| (name.to_string(), address_of(value)))
+            .collect();
         all.sort_by_key(|&(_, address)| address);
         all
     }
@@ -53,7 +67,11 @@ impl<'a, T: Copy> Labels<'a, T> {
         if value.is_none() && !diagnostics.is_full() {
             let help = hints::did_you_mean(name, self.definitions.keys().map(AsRef::as_ref));
             let message = format!("the label {} is not defined", hints::quoted(name));
-            diagnostics.report(Diagnostic::error(span, message).with_optional_help(help).found_at_layout());
+            diagnostics.report(
+                Diagnostic::error(span, message)
+                    .with_optional_help(help)
+                    .found_at_layout(),
+            );
         }
         value
     }

@@ -79,11 +79,18 @@ impl Field {
     pub const WORD: Self = Self::new(0, 4);
 
     pub const fn new(start: u8, length: u8) -> Self {
-        Self { start, length, bounds: (0, u32::MAX) }
+        Self {
+            start,
+            length,
+            bounds: (0, u32::MAX),
+        }
     }
 
     pub fn within(self, addresses: Range<u32>) -> Self {
-        Self { bounds: (addresses.start, addresses.end), ..self }
+        Self {
+            bounds: (addresses.start, addresses.end),
+            ..self
+        }
     }
 }
 
@@ -124,7 +131,10 @@ pub enum BinaryOp {
 
 impl BinaryOp {
     pub fn is_division(self) -> bool {
-        matches!(self, Self::Divide | Self::Remainder | Self::DivideUnsigned | Self::RemainderUnsigned)
+        matches!(
+            self,
+            Self::Divide | Self::Remainder | Self::DivideUnsigned | Self::RemainderUnsigned
+        )
     }
 }
 
@@ -174,12 +184,27 @@ impl Lifter {
         self.push(MicroOp::Set(slot, value.into()));
     }
 
-    pub fn binary(&mut self, op: BinaryOp, left: impl Into<Value>, right: impl Into<Value>) -> Value {
+    pub fn binary(
+        &mut self,
+        op: BinaryOp,
+        left: impl Into<Value>,
+        right: impl Into<Value>,
+    ) -> Value {
         self.push(MicroOp::Binary(op, left.into(), right.into()))
     }
 
-    pub fn compare(&mut self, comparison: Comparison, left: impl Into<Value>, right: impl Into<Value>) -> Value {
-        self.push(MicroOp::Compare(comparison, Order::Signed, left.into(), right.into()))
+    pub fn compare(
+        &mut self,
+        comparison: Comparison,
+        left: impl Into<Value>,
+        right: impl Into<Value>,
+    ) -> Value {
+        self.push(MicroOp::Compare(
+            comparison,
+            Order::Signed,
+            left.into(),
+            right.into(),
+        ))
     }
 
     pub fn compare_unsigned(&mut self, comparison: Comparison, left: Value, right: Value) -> Value {
@@ -195,12 +220,27 @@ impl Lifter {
         self.compare(Comparison::Equal, value, 0)
     }
 
-    pub fn select(&mut self, condition: Value, then: impl Into<Value>, otherwise: impl Into<Value>) -> Value {
+    pub fn select(
+        &mut self,
+        condition: Value,
+        then: impl Into<Value>,
+        otherwise: impl Into<Value>,
+    ) -> Value {
         self.push(MicroOp::Select(condition, then.into(), otherwise.into()))
     }
 
-    pub fn compare_reals(&mut self, comparison: Comparison, left: Value, right: impl Into<Value>) -> Value {
-        self.push(MicroOp::Compare(comparison, Order::Real, left, right.into()))
+    pub fn compare_reals(
+        &mut self,
+        comparison: Comparison,
+        left: Value,
+        right: impl Into<Value>,
+    ) -> Value {
+        self.push(MicroOp::Compare(
+            comparison,
+            Order::Real,
+            left,
+            right.into(),
+        ))
     }
 
     pub fn integer_to_real(&mut self, value: Value) -> Value {

@@ -44,7 +44,12 @@ pub trait Machine: Any + Send + Sync {
 
     /// The interpreter: takes steps until the program stops, `budget` reaches 0, or `pause` says so. An instruction that
     /// faults leaves the machine as it was. Every machine does this by giving its definition to [`take_steps`].
-    fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop>;
+    fn interpret(
+        &mut self,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+        pause: Pause,
+    ) -> Result<(), Stop>;
 
     /// Runs the next instruction.
     fn step(&mut self, console: &mut Console<'_>) -> Result<(), Stop> {
@@ -90,7 +95,9 @@ pub trait Machine: Any + Send + Sync {
     fn place_name(&self, place: Place) -> String;
 
     fn register_named(&self, name: &str) -> Option<Place> {
-        self.registers().into_iter().find(|&register| self.place_name(register).eq_ignore_ascii_case(name))
+        self.registers()
+            .into_iter()
+            .find(|&register| self.place_name(register).eq_ignore_ascii_case(name))
     }
 
     /// What a place holds, or `None` if there is no such place.

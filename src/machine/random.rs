@@ -9,11 +9,26 @@ use super::umachine::{self, UMachine};
 use crate::source::{Diagnostics, Source};
 
 pub fn input(random: &mut Rng) -> String {
-    (0..random.usize(..60)).map(|_| format!("{}\n", boundary_value(random))).collect()
+    (0..random.usize(..60))
+        .map(|_| format!("{}\n", boundary_value(random)))
+        .collect()
 }
 
 fn boundary_value(random: &mut Rng) -> i32 {
-    const EDGES: [i32; 12] = [0, 1, -1, 2, 31, 32, 33, i32::MAX, i32::MIN, i32::MIN + 1, 0x7fff, -0x8000];
+    const EDGES: [i32; 12] = [
+        0,
+        1,
+        -1,
+        2,
+        31,
+        32,
+        33,
+        i32::MAX,
+        i32::MIN,
+        i32::MIN + 1,
+        0x7fff,
+        -0x8000,
+    ];
     match random.u8(..4) {
         0 => random.i32(..),
         1 => random.i32(-40..40),
@@ -33,10 +48,14 @@ fn mace_of_version(random: &mut Rng, version: mace::Version) -> Mace {
     const MEMORY_WORDS: i32 = 96;
     let length = random.i32(8..48);
     // R1 to R3 start with values from the data at the end, and R5 and R6 with addresses.
-    let mut image: Vec<u32> =
-        (1..=3).map(|d| mace::Instruction::unary(mace::Opcode::Load, d, length + i32::from(d)).0).collect();
-    image.extend([5, 6].map(|d| mace::Instruction::unary(mace::Opcode::Mova, d, random.i32(length..MEMORY_WORDS)).0));
-    image.extend((5..length).map(|address| random_mace_word(random, address, length, MEMORY_WORDS)));
+    let mut image: Vec<u32> = (1..=3)
+        .map(|d| mace::Instruction::unary(mace::Opcode::Load, d, length + i32::from(d)).0)
+        .collect();
+    image.extend([5, 6].map(|d| {
+        mace::Instruction::unary(mace::Opcode::Mova, d, random.i32(length..MEMORY_WORDS)).0
+    }));
+    image
+        .extend((5..length).map(|address| random_mace_word(random, address, length, MEMORY_WORDS)));
     image.push(mace::Instruction::unary(mace::Opcode::Bt, 0, -random.i32(1..=length)).0);
     image.extend((0..3).map(|_| boundary_value(random) as u32));
     Mace::load(&image, MEMORY_WORDS as usize, version).unwrap()
@@ -50,7 +69,9 @@ fn random_mace_word(random: &mut Rng, address: i32, length: i32, memory_words: i
     let (pointer, is_wild) = (random.u8(5..7), random.u8(..30) == 0);
     let instruction = match (opcode.form(), opcode) {
         _ if is_wild => mace::Instruction(random.u32(..)),
-        (_, Halt | Spcl | Nop) => mace::Instruction::binary(Addi, pointer, pointer, random.i32(-1..=1)),
+        (_, Halt | Spcl | Nop) => {
+            mace::Instruction::binary(Addi, pointer, pointer, random.i32(-1..=1))
+        }
         (Form::Ternary, _) => match random.u8(..8) {
             0 => mace::Instruction::ternary(opcode, pointer, a, b, 4),
             1 => mace::Instruction::ternary(opcode, d, a, pointer, 8),
@@ -67,12 +88,22 @@ fn random_mace_word(random: &mut Rng, address: i32, length: i32, memory_words: i
 
 pub fn rv32(random: &mut Rng) -> Rv32 {
     // x5 to x8 start with values; x9 points at the data, and x1 at the code.
-    let mut text: String = (5..9).map(|number| format!("li x{number}, {}\n", boundary_value(random))).collect();
+    let mut text: String = (5..9)
+        .map(|number| format!("li x{number}, {}\n", boundary_value(random)))
+        .collect();
     text += "la x9, data\nla x1, top\naddi sp, sp, -64\ntop:\n";
     let length = random.i32(8..40);
-    text.extend((0..length).map(|index| format!(".word {}\n", random_rv32_word(random, index, length))));
+    text.extend(
+        (0..length).map(|index| format!(".word {}\n", random_rv32_word(random, index, length))),
+    );
     text += "j top\n.data\ndata: .space 80";
-    Rv32::load(&rv32::assemble(&Source::new("random.s", text).unwrap(), &mut Diagnostics::default()).0)
+    Rv32::load(
+        &rv32::assemble(
+            &Source::new("random.s", text).unwrap(),
+            &mut Diagnostics::default(),
+        )
+        .0,
+    )
 }
 
 fn random_rv32_word(random: &mut Rng, index: i32, length: i32) -> u32 {
@@ -80,7 +111,11 @@ fn random_rv32_word(random: &mut Rng, index: i32, length: i32) -> u32 {
     let opcode = Opcode::ALL[random.usize(..Opcode::ALL.len())];
     let [rd, rs1, rs2] = [(); 3].map(|()| Register::new([0, 5, 6, 7, 8, 10][random.usize(..6)]));
     let pointer = Register::new([9, 9, 9, 9, 2, 2, 2, 1][random.usize(..8)]);
-    let (zero, distance, add) = (Register::ZERO, 4 * random.i32(0..=length), Instruction::new(Opcode::Addi));
+    let (zero, distance, add) = (
+        Register::ZERO,
+        4 * random.i32(0..=length),
+        Instruction::new(Opcode::Addi),
+    );
     let (rd, rs1, rs2, immediate) = match opcode.format() {
         _ if random.u8(..150) == 0 => return random.u32(..),
         Format::Registers => (rd, rs1, rs2, 0),
@@ -93,25 +128,63 @@ fn random_rv32_word(random: &mut Rng, index: i32, length: i32) -> u32 {
         Format::Jump => (rd, zero, zero, distance - 4 * index),
         Format::Indirect => (rd, Register::RA, zero, distance),
         Format::System => {
-            let number =
-                [call::PRINT_INTEGER, call::READ_INTEGER, call::PRINT_BYTE, call::READ_BYTE][random.usize(..4)];
+            let number = [
+                call::PRINT_INTEGER,
+                call::READ_INTEGER,
+                call::PRINT_BYTE,
+                call::READ_BYTE,
+            ][random.usize(..4)];
             return match random.u8(..5) {
                 0 => Instruction::new(opcode),
-                1 => Instruction { rd: Register::SP, rs1: Register::SP, immediate: -random.i32(0..900), ..add },
-                2 => Instruction { rd: Register::new(9), rs1: Register::SP, ..add },
-                _ => Instruction { rd: Register::A7, immediate: number, ..add },
+                1 => Instruction {
+                    rd: Register::SP,
+                    rs1: Register::SP,
+                    immediate: -random.i32(0..900),
+                    ..add
+                },
+                2 => Instruction {
+                    rd: Register::new(9),
+                    rs1: Register::SP,
+                    ..add
+                },
+                _ => Instruction {
+                    rd: Register::A7,
+                    immediate: number,
+                    ..add
+                },
             }
             .encode();
         }
     };
-    Instruction { opcode, rd, rs1, rs2, immediate }.encode()
+    Instruction {
+        opcode,
+        rd,
+        rs1,
+        rs2,
+        immediate,
+    }
+    .encode()
 }
 
 /// The bits of reals that hosts are likeliest to treat differently.
 fn boundary_real(random: &mut Rng) -> f32 {
-    const EDGES: [f32; 10] =
-        [0.0, -0.0, 1.0, -1.5, 3e38, 1e-45, 2_147_483_648.0, -2_147_483_648.0, f32::INFINITY, f32::NAN];
-    if random.bool() { EDGES[random.usize(..EDGES.len())] } else { random.f32() * 100.0 - 50.0 }
+    const EDGES: [f32; 10] = [
+        0.0,
+        -0.0,
+        1.0,
+        -1.5,
+        3e38,
+        1e-45,
+        2_147_483_648.0,
+        -2_147_483_648.0,
+        f32::INFINITY,
+        f32::NAN,
+    ];
+    if random.bool() {
+        EDGES[random.usize(..EDGES.len())]
+    } else {
+        random.f32() * 100.0 - 50.0
+    }
 }
 
 pub fn jouette(random: &mut Rng) -> Jouette {
@@ -147,7 +220,15 @@ pub fn jouette(random: &mut Rng) -> Jouette {
     };
     let code = (0..length).map(instruction).collect();
     let registers = (0..8).map(|number| format!("R{number}")).collect();
-    Jouette::load(jouette::Image { code, data: vec![0; 402], registers, labels: Vec::new() }.into())
+    Jouette::load(
+        jouette::Image {
+            code,
+            data: vec![0; 402],
+            registers,
+            labels: Vec::new(),
+        }
+        .into(),
+    )
 }
 
 pub fn umachine(random: &mut Rng) -> UMachine {
@@ -160,7 +241,11 @@ pub fn umachine(random: &mut Rng) -> UMachine {
     }
     text += &format!("BR L0\nL4:\n{}RET\n", random_ucode(random, 5..5));
     let mut diagnostics = Diagnostics::default();
-    let (image, _) = umachine::assemble(&Source::new("random.uc", &text).unwrap(), 1024, &mut diagnostics);
+    let (image, _) = umachine::assemble(
+        &Source::new("random.uc", &text).unwrap(),
+        1024,
+        &mut diagnostics,
+    );
     assert!(!diagnostics.has_errors(), "{text}");
     UMachine::load(image.into(), 24)
 }
@@ -172,12 +257,18 @@ fn random_ucode(random: &mut Rng, labels: std::ops::Range<u8>) -> String {
     let (form, is_wild) = (opcode.form(), random.u8(..40) == 0);
     let operation = form.operation;
     if !is_wild
-        && (matches!(operation, Operation::Halt | Operation::Return | Operation::ReadLine)
-            || labels.is_empty() && operation.has_label())
+        && (matches!(
+            operation,
+            Operation::Halt | Operation::Return | Operation::ReadLine
+        ) || labels.is_empty() && operation.has_label())
     {
         return String::new();
     }
-    let any_type = if random.bool() { Number::Integer } else { Number::Float };
+    let any_type = if random.bool() {
+        Number::Integer
+    } else {
+        Number::Float
+    };
     let input_type = operation.input_type().unwrap_or(any_type);
     let result_type = match operation {
         Operation::Cast(number) | Operation::Read(number) => number,
@@ -187,7 +278,9 @@ fn random_ucode(random: &mut Rng, labels: std::ops::Range<u8>) -> String {
     let mut operand = |role: Role, number: Number| match (role, number, random.u8(..4)) {
         (Role::Label, ..) if operation == Operation::Call => "L4".to_owned(),
         (Role::Label, ..) => format!("L{}", random.u8(..4 + 2 * u8::from(is_wild))),
-        _ if is_wild => ["SP", "D5", "-1(SP)", "@0(SP)", "20(D1)", "D3"][random.usize(..6)].to_owned(),
+        _ if is_wild => {
+            ["SP", "D5", "-1(SP)", "@0(SP)", "20(D1)", "D3"][random.usize(..6)].to_owned()
+        }
         (Role::Source, Number::Integer, 0) => format!("#{}", boundary_value(random)),
         (Role::Source, Number::Float, 0) => {
             ["#0.0", "#-0.0", "#1.0e38", "#9.9e99", "#2.5", "#3.0e9"][random.usize(..6)].to_owned()
@@ -197,13 +290,28 @@ fn random_ucode(random: &mut Rng, labels: std::ops::Range<u8>) -> String {
         (_, Number::Integer, _) => format!("D{}", random.u8(1..3)),
         (_, Number::Float, _) => format!("D{}", random.u8(3..5)),
     };
-    let pushed = if form.from == Side::Stack { operation.input_count() } else { 0 };
-    let mut text: String = (0..pushed).map(|_| format!("PUSH {}\n", operand(Role::Source, input_type))).collect();
+    let pushed = if form.from == Side::Stack {
+        operation.input_count()
+    } else {
+        0
+    };
+    let mut text: String = (0..pushed)
+        .map(|_| format!("PUSH {}\n", operand(Role::Source, input_type)))
+        .collect();
     text += opcode.mnemonic();
-    text.extend(
-        form.roles()
-            .map(|role| format!(" {}", operand(role, if role == Role::Source { input_type } else { result_type }))),
-    );
+    text.extend(form.roles().map(|role| {
+        format!(
+            " {}",
+            operand(
+                role,
+                if role == Role::Source {
+                    input_type
+                } else {
+                    result_type
+                }
+            )
+        )
+    }));
     if form.to == Side::Stack && operation.has_result() && operation != Operation::Call {
         text += &format!("\nPOP {}", operand(Role::Destination, result_type));
     }

@@ -53,7 +53,9 @@ pub fn to_bits(value: f32) -> i32 {
 /// Rounds toward zero, unless the value is NaN or does not fit.
 #[inline]
 pub fn to_integer(value: f32) -> Option<i32> {
-    (-2_147_483_648.0..2_147_483_648.0).contains(&value).then_some(value as i32)
+    (-2_147_483_648.0..2_147_483_648.0)
+        .contains(&value)
+        .then_some(value as i32)
 }
 
 /// As C's `%f` prints it.
@@ -68,7 +70,9 @@ pub fn to_text(value: f32) -> String {
 /// The value of a text that is one real number, as C would read it, and nothing else.
 pub fn parse(text: &str) -> Option<f32> {
     let mut scanner = Scanner::default();
-    text.bytes().all(|byte| scanner.accept(byte)).then(|| scanner.value())?
+    text.bytes()
+        .all(|byte| scanner.accept(byte))
+        .then(|| scanner.value())?
 }
 
 /// Takes the bytes of a real number one at a time, since input cannot be put back once it is read.
@@ -95,7 +99,9 @@ impl Scanner {
         }
         let is_word = self.body.starts_with(['i', 'n']);
         match next {
-            '+' | '-' if self.body.is_empty() && self.is_negative.is_none() && !self.is_hexadecimal => {
+            '+' | '-'
+                if self.body.is_empty() && self.is_negative.is_none() && !self.is_hexadecimal =>
+            {
                 self.is_negative = Some(next == '-')
             }
             'x' if self.body == "0" && !self.is_hexadecimal => {
@@ -118,13 +124,19 @@ impl Scanner {
     }
 
     fn continues_word(&self, next: char) -> bool {
-        ["infinity", "nan"].iter().any(|word| word.strip_prefix(&self.body).is_some_and(|rest| rest.starts_with(next)))
+        ["infinity", "nan"].iter().any(|word| {
+            word.strip_prefix(&self.body)
+                .is_some_and(|rest| rest.starts_with(next))
+        })
     }
 
     /// The nearest binary32, if what was taken is a number. An exponent with no digits is ignored.
     pub fn value(&self) -> Option<f32> {
-        let exponent =
-            self.exponent.as_deref().filter(|text| text.ends_with(|last: char| last.is_ascii_digit())).unwrap_or("0");
+        let exponent = self
+            .exponent
+            .as_deref()
+            .filter(|text| text.ends_with(|last: char| last.is_ascii_digit()))
+            .unwrap_or("0");
         let magnitude = match &*self.body {
             "inf" | "infinity" => f32::INFINITY,
             "nan" => f32::from_bits(INVALID & !(1 << 31)),
@@ -132,7 +144,11 @@ impl Scanner {
             digits if self.is_hexadecimal => hexadecimal(digits, exponent.parse().ok()?),
             digits => format!("{digits}e{exponent}").parse().ok()?,
         };
-        Some(if self.is_negative == Some(true) { -magnitude } else { magnitude })
+        Some(if self.is_negative == Some(true) {
+            -magnitude
+        } else {
+            magnitude
+        })
     }
 }
 
@@ -140,7 +156,11 @@ fn hexadecimal(digits: &str, mut exponent: f64) -> f32 {
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
     exponent -= 4.0 * fraction.len() as f64;
     let mut mantissa = 0_u64;
-    for digit in whole.chars().chain(fraction.chars()).filter_map(|digit| digit.to_digit(16)) {
+    for digit in whole
+        .chars()
+        .chain(fraction.chars())
+        .filter_map(|digit| digit.to_digit(16))
+    {
         // Digits that no longer fit only decide ties. The mantissa stays exact as a binary64, so it is rounded once.
         if mantissa >> 48 == 0 {
             mantissa = mantissa << 4 | u64::from(digit);
@@ -157,18 +177,35 @@ mod tests {
 
     #[test]
     fn text_is_that_of_printf() {
-        let cases =
-            [(0.007_812_5, "0.007812"), (0.023_437_5, "0.023438"), (100.23, "100.230003"), (-1e-9, "-0.000000")];
-        for (value, text) in cases.into_iter().chain([(f32::NEG_INFINITY, "-inf"), (f32::from_bits(INVALID), "-nan")]) {
+        let cases = [
+            (0.007_812_5, "0.007812"),
+            (0.023_437_5, "0.023438"),
+            (100.23, "100.230003"),
+            (-1e-9, "-0.000000"),
+        ];
+        for (value, text) in cases.into_iter().chain([
+            (f32::NEG_INFINITY, "-inf"),
+            (f32::from_bits(INVALID), "-nan"),
+        ]) {
             assert_eq!(to_text(value), text);
         }
-        assert_eq!(to_text(3.4e38), "339999995214436424907732413799364296704.000000");
+        assert_eq!(
+            to_text(3.4e38),
+            "339999995214436424907732413799364296704.000000"
+        );
     }
 
     #[test]
     fn spellings_are_those_of_scanf() {
-        let numbers =
-            [("4.", 4.0), ("-.5", -0.5), ("1E", 1.0), ("1e+", 1.0), ("25e-1", 2.5), ("0X10", 16.0), ("0x1.8p1", 3.0)];
+        let numbers = [
+            ("4.", 4.0),
+            ("-.5", -0.5),
+            ("1E", 1.0),
+            ("1e+", 1.0),
+            ("25e-1", 2.5),
+            ("0X10", 16.0),
+            ("0x1.8p1", 3.0),
+        ];
         let extremes = [
             ("1e99", f32::INFINITY),
             ("1e-99", 0.0),
@@ -180,7 +217,9 @@ mod tests {
         }
         assert_eq!(parse("0x1.0000010000000000001"), Some(1.0 + f32::EPSILON));
         assert_eq!(parse("-NAN").map(f32::to_bits), Some(INVALID));
-        for text in ["", ".", "-", "0x", "e5", "in", "infx", "1.5.5", "1A", "--1", "nan1"] {
+        for text in [
+            "", ".", "-", "0x", "e5", "in", "infx", "1.5.5", "1A", "--1", "nan1",
+        ] {
             assert_eq!(parse(text), None, "{text}");
         }
     }

@@ -60,8 +60,12 @@ pub(super) use instruction_table;
 /// Fails unless a page of the manual holds this table of instructions. The failure shows the table to paste in.
 #[cfg(test)]
 pub fn assert_documented(page: &str, rows: impl Iterator<Item = (String, &'static str)>) {
-    let rows: String =
-        rows.map(|(syntax, meaning)| format!("| `{syntax}` | {} |\n", meaning.replace('*', "\\*"))).collect();
+    let rows: String = rows
+        .map(|(syntax, meaning)| format!("| `{syntax}` | {} |\n", meaning.replace('*', "\\*")))
+        .collect();
     let table = format!("| Instruction | Meaning |\n| --- | --- |\n{rows}\n");
-    assert!(page.contains(&table), "the page should have this table:\n\n{table}");
+    assert!(
+        page.contains(&table),
+        "the page should have this table:\n\n{table}"
+    );
 }

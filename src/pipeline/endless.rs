@@ -22,11 +22,14 @@ struct Loop {
 
 /// Gives nothing if the program ends soon after all, or is in no loop.
 pub fn describe(program: &Program, stopped: &dyn Machine) -> Vec<String> {
-    let Some((found, branches)) = outermost_loop(stopped) else { return Vec::new() };
+    let Some((found, branches)) = outermost_loop(stopped) else {
+        return Vec::new();
+    };
     let head = stopped.own_address(found.head);
     let Reverse(end) = found.end;
-    let leaves =
-        |&(&address, &target): &(&u32, &u32)| address == end || !(head..=end).contains(&stopped.own_address(target));
+    let leaves = |&(&address, &target): &(&u32, &u32)| {
+        address == end || !(head..=end).contains(&stopped.own_address(target))
+    };
     let Some((&branch, _)) = branches.range(head..=end).find(leaves) else {
         let place = program.describe_address(stopped, head);
         return vec![format!("it is in a loop at {place}, which tests nothing")];
@@ -34,12 +37,18 @@ pub fn describe(program: &Program, stopped: &dyn Machine) -> Vec<String> {
 
     let comparison = comparison_for(stopped, branch);
     let source = program.source();
-    let text = match program.line_at(comparison).filter(|_| program.kind().is_source()) {
+    let text = match program
+        .line_at(comparison)
+        .filter(|_| program.kind().is_source())
+    {
         Some(line) => source.slice(source.line_span(line)).trim().to_owned(),
         None => stopped.instruction_text(comparison).unwrap_or_default(),
     };
     let place = program.describe_address(stopped, comparison);
-    let mut notes = vec![format!("it is in a loop whose test is at {place}: {}", hints::quoted(&text))];
+    let mut notes = vec![format!(
+        "it is in a loop whose test is at {place}: {}",
+        hints::quoted(&text)
+    )];
     notes.extend(describe_rounds(program, stopped, comparison));
     notes
 }
@@ -65,7 +74,11 @@ fn outermost_loop(stopped: &dyn Machine) -> Option<(Loop, BTreeMap<u32, u32>)> {
     let mut last_jump = None;
     watch(stopped, |machine| {
         if let Some(end) = last_jump.take().filter(|&end| machine.pc() <= end) {
-            let seen = Loop { depth, head: machine.pc(), end: Reverse(end) };
+            let seen = Loop {
+                depth,
+                head: machine.pc(),
+                end: Reverse(end),
+            };
             outermost = Some(outermost.map_or(seen, |outer| outer.min(seen)));
         }
         let address = machine.own_address(machine.pc());
@@ -99,7 +112,9 @@ fn comparison_for(stopped: &dyn Machine, branch: u32) -> u32 {
     let mut comparison = branch.saturating_sub(1);
     for back in 1..=2 {
         let address = branch.saturating_sub(back);
-        if accesses_at(address).reads.contains(&Place::Flags) && stopped.transfer_at(address).is_none() {
+        if accesses_at(address).reads.contains(&Place::Flags)
+            && stopped.transfer_at(address).is_none()
+        {
             comparison = address.saturating_sub(1);
         }
     }
@@ -115,7 +130,9 @@ fn describe_rounds(program: &Program, stopped: &dyn Machine, comparison: u32) ->
             rounds.push(program.describe_places(machine, &machine.accesses().reads));
         }
     })?;
-    let [first, .., last] = &rounds[..] else { return None };
+    let [first, .., last] = &rounds[..] else {
+        return None;
+    };
     let later = hints::counted(rounds.len() - 1, "round");
     let then = if first == last { "the same" } else { last };
     (!first.is_empty()).then(|| format!("that has {first}, and {later} later {then}"))

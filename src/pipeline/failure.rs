@@ -38,11 +38,20 @@ pub struct Replay<'a> {
 }
 
 impl Program {
-    pub(super) fn explain_fault(&self, machine: &dyn Machine, fault: &mut Fault, replay: Replay<'_>) -> Failure {
+    pub(super) fn explain_fault(
+        &self,
+        machine: &dyn Machine,
+        fault: &mut Fault,
+        replay: Replay<'_>,
+    ) -> Failure {
         // The only address that uPascal's code can get wrong is one in a frame for which there was no room.
         if self.kind == Kind::Upascal && fault.kind() == FaultKind::BadAddress {
-            let overflow = Fault::new(FaultKind::StackOverflow, "stack overflow: there is no room for this frame");
-            *fault = overflow.with_help("look for recursion without end; `--memory` gives more cells");
+            let overflow = Fault::new(
+                FaultKind::StackOverflow,
+                "stack overflow: there is no room for this frame",
+            );
+            *fault =
+                overflow.with_help("look for recursion without end; `--memory` gives more cells");
         }
         let jumper = self.before_wild_jump(machine, replay);
         let mut failure = match fault.culprit {
@@ -51,8 +60,9 @@ impl Program {
         };
         if jumper.is_some() {
             let target = machine.address_text(machine.pc());
-            failure.diagnostic =
-                failure.diagnostic.with_note(format!("it left the code, and the fault came at {target}"));
+            failure.diagnostic = failure
+                .diagnostic
+                .with_note(format!("it left the code, and the fault came at {target}"));
         }
         for (address, label) in &fault.causes {
             let label = match self.origin_position_at(*address) {
@@ -60,14 +70,19 @@ impl Program {
                 None => label.clone(),
             };
             failure.diagnostic = match self.lines.span_at(*address) {
-                Some(span) if Some(span) != failure.span => failure.diagnostic.with_related(span, label),
+                Some(span) if Some(span) != failure.span => {
+                    failure.diagnostic.with_related(span, label)
+                }
                 _ => {
                     let place = self.describe_address(machine, *address);
                     failure.diagnostic.with_note(format!("at {place}: {label}"))
                 }
             };
         }
-        if let Some(calls) = machine.calls().filter(|_| fault.kind() == FaultKind::StackOverflow) {
+        if let Some(calls) = machine
+            .calls()
+            .filter(|_| fault.kind() == FaultKind::StackOverflow)
+        {
             failure.diagnostic = failure.diagnostic.with_note(self.describe_calls(&calls));
         }
         failure.diagnostic = failure.diagnostic.with_optional_help(fault.help.as_deref());
@@ -85,7 +100,10 @@ impl Program {
 
     fn failure_at_address(&self, address: u32, message: &str) -> Failure {
         let Some(span) = self.lines.blame(address) else {
-            return Failure { diagnostic: Diagnostic::about_file(message), span: None };
+            return Failure {
+                diagnostic: Diagnostic::about_file(message),
+                span: None,
+            };
         };
         let mut diagnostic = Diagnostic::error(span, message);
         if let Some(origin) = self.origin()
@@ -93,19 +111,30 @@ impl Program {
         {
             diagnostic = diagnostic.with_origin(origin.excerpt(line));
         }
-        Failure { diagnostic, span: Some(span) }
+        Failure {
+            diagnostic,
+            span: Some(span),
+        }
     }
 
     /// Describes the instruction at which a machine stands.
     fn failure_at(&self, machine: &dyn Machine, message: &str) -> Failure {
-        let Failure { mut diagnostic, span } = self.failure_at_address(machine.pc(), message);
+        let Failure {
+            mut diagnostic,
+            span,
+        } = self.failure_at_address(machine.pc(), message);
         if let Some(instruction) = machine.instruction_text(machine.pc()) {
             let values = self.describe_places(machine, &machine.accesses().reads);
             let with = if values.is_empty() { "" } else { ", with " };
-            let subject = if self.kind.is_source() { "its instruction" } else { "the instruction" };
+            let subject = if self.kind.is_source() {
+                "its instruction"
+            } else {
+                "the instruction"
+            };
             let address = machine.address_text(machine.pc());
-            diagnostic =
-                diagnostic.with_note(format!("{subject} at address {address} is `{instruction}`{with}{values}"));
+            diagnostic = diagnostic.with_note(format!(
+                "{subject} at address {address} is `{instruction}`{with}{values}"
+            ));
         }
         Failure { diagnostic, span }
     }
@@ -113,7 +142,11 @@ impl Program {
     /// If the machine is outside the code because it jumped there: the machine as it was just before that jump.
     ///
     /// To remember the last jump would slow down every run. So the few runs that end like this are made again.
-    fn before_wild_jump(&self, stopped: &dyn Machine, replay: Replay<'_>) -> Option<Box<dyn Machine>> {
+    fn before_wild_jump(
+        &self,
+        stopped: &dyn Machine,
+        replay: Replay<'_>,
+    ) -> Option<Box<dyn Machine>> {
         if self.is_in_code(stopped) {
             return None;
         }
@@ -144,7 +177,9 @@ impl Program {
         let console = &mut Console::new(&mut input, &mut output);
         let mut machine = self.load().ok()?;
         let mut budget = first_watched;
-        Executor::new(Engine::Auto).run(&mut *machine, console, &mut budget).ok()?;
+        Executor::new(Engine::Auto)
+            .run(&mut *machine, console, &mut budget)
+            .ok()?;
         for step in first_watched..replay.steps {
             watch(step, &*machine);
             machine.step(console).ok()?;
@@ -157,7 +192,8 @@ impl Program {
         if self.kind.is_object() {
             return machine.instruction_text(machine.pc()).is_some();
         }
-        self.lines.is_instruction_at(machine.own_address(machine.pc()))
+        self.lines
+            .is_instruction_at(machine.own_address(machine.pc()))
     }
 
     /// "line 40, then line 12 (203 times)": the calls in progress, with a long list cut short in the middle.
@@ -166,7 +202,10 @@ impl Program {
         if calls.is_empty() {
             return "no call is in progress".to_owned();
         }
-        let lines: Vec<usize> = calls.iter().map(|&address| self.line_at(address).unwrap_or(0)).collect();
+        let lines: Vec<usize> = calls
+            .iter()
+            .map(|&address| self.line_at(address).unwrap_or(0))
+            .collect();
         let mut runs = Vec::new();
         for run in lines.chunk_by(|first, second| first == second) {
             match run.len() {
@@ -175,8 +214,15 @@ impl Program {
             }
         }
         if runs.len() > 2 * SHOWN_AT_EACH_END {
-            runs.splice(SHOWN_AT_EACH_END..runs.len() - SHOWN_AT_EACH_END, ["...".to_owned()]);
+            runs.splice(
+                SHOWN_AT_EACH_END..runs.len() - SHOWN_AT_EACH_END,
+                ["...".to_owned()],
+            );
         }
-        format!("{} in progress, from {}", hints::counted(calls.len(), "call"), runs.join(", then "))
+        format!(
+            "{} in progress, from {}",
+            hints::counted(calls.len(), "call"),
+            runs.join(", then ")
+        )
     }
 }

@@ -64,7 +64,11 @@ impl Kind {
     /// The machine that a language is compiled for, unless another is asked for.
     pub(crate) fn own_target(self, dialect: Dialect) -> Option<Target> {
         match self {
-            Self::Lance => Some(if dialect == Dialect::Acse2 { Target::Rv32 } else { Target::Mace }),
+            Self::Lance => Some(if dialect == Dialect::Acse2 {
+                Target::Rv32
+            } else {
+                Target::Mace
+            }),
             Self::While => Some(Target::Jouette),
             Self::Upascal => Some(Target::UMachine),
             _ => None,
@@ -82,13 +86,19 @@ impl Kind {
 
     /// The usual one.
     pub(crate) fn extension(self) -> &'static str {
-        EXTENSIONS.iter().find(|&&(_, kind)| kind == self).map_or("o", |&(extension, _)| extension)
+        EXTENSIONS
+            .iter()
+            .find(|&&(_, kind)| kind == self)
+            .map_or("o", |&(extension, _)| extension)
     }
 
     /// What a file's name suggests. Several courses use `.asm`, so for that this is only the likeliest.
     pub(crate) fn of_name(name: impl AsRef<Path>) -> Option<Self> {
         let extension = name.as_ref().extension()?;
-        EXTENSIONS.iter().find(|(own, _)| extension.eq_ignore_ascii_case(own)).map(|&(_, kind)| kind)
+        EXTENSIONS
+            .iter()
+            .find(|(own, _)| extension.eq_ignore_ascii_case(own))
+            .map(|&(_, kind)| kind)
     }
 
     /// Knows an object by its magic. A text could start with the same letters, but has no zero bytes after them.
@@ -97,18 +107,30 @@ impl Kind {
             return Some(Self::Elf);
         }
         let rest = bytes.strip_prefix(mace::object::MAGIC)?;
-        (rest.is_empty() || rest.iter().take(20).any(|byte| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace()))
-            .then_some(Self::MaceObject)
+        (rest.is_empty()
+            || rest
+                .iter()
+                .take(20)
+                .any(|byte| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace()))
+        .then_some(Self::MaceObject)
     }
 
     pub(super) fn of_text(source: &Source) -> Self {
         match Self::of_name(source.name()) {
             Some(Self::Mace) => Self::likeliest(source.text(), &ASSEMBLY),
             Some(kind) => kind.code_in_place_of_source(source.text()).unwrap_or(kind),
-            None if source.text().lines().take(SAMPLED_LINES).any(|line| Line::new(line).suggests(Self::Upascal)) => {
+            None if source
+                .text()
+                .lines()
+                .take(SAMPLED_LINES)
+                .any(|line| Line::new(line).suggests(Self::Upascal)) =>
+            {
                 Self::Upascal
             }
-            None => Self::likeliest(source.text(), &[&[Self::Lance, Self::While][..], &ASSEMBLY].concat()),
+            None => Self::likeliest(
+                source.text(),
+                &[&[Self::Lance, Self::While][..], &ASSEMBLY].concat(),
+            ),
         }
     }
 
@@ -138,7 +160,10 @@ impl Kind {
 
     /// Which assembly language some bytes are in. It is `expected` unless they suggest another more.
     pub(crate) fn of_assembly(bytes: &[u8], expected: Self) -> Self {
-        Self::likeliest(&String::from_utf8_lossy(bytes), &[&[expected][..], &ASSEMBLY].concat())
+        Self::likeliest(
+            &String::from_utf8_lossy(bytes),
+            &[&[expected][..], &ASSEMBLY].concat(),
+        )
     }
 
     /// The share of some bytes' lines, from 0 to 1, that look like this kind of text. Blank lines and comments do not count.
@@ -162,7 +187,11 @@ impl Kind {
     fn likeliest(text: &str, candidates: &[Self]) -> Self {
         let lines: Vec<Line<'_>> = text.lines().take(SAMPLED_LINES).map(Line::new).collect();
         let score = |kind: &Self| Reverse(lines.iter().filter(|line| line.suggests(*kind)).count());
-        candidates.iter().copied().min_by_key(score).unwrap_or(Self::Mace)
+        candidates
+            .iter()
+            .copied()
+            .min_by_key(score)
+            .unwrap_or(Self::Mace)
     }
 }
 
@@ -179,10 +208,17 @@ impl<'a> Line<'a> {
     fn new(line: &'a str) -> Self {
         let text = line[..line.floor_char_boundary(SAMPLED_BYTES)].trim();
         let code = text.split([';', '"', '/']).next().unwrap_or_default();
-        let code = code.split_once(':').map_or(code, |(_, after_label)| after_label);
+        let code = code
+            .split_once(':')
+            .map_or(code, |(_, after_label)| after_label);
         let mut words = code.split([' ', '\t', ',']).filter(|word| !word.is_empty());
         let first_word = words.next().unwrap_or_default().to_uppercase();
-        Self { text, first_word, operands: words.collect(), has_comma: code.contains(',') }
+        Self {
+            text,
+            first_word,
+            operands: words.collect(),
+            has_comma: code.contains(','),
+        }
     }
 
     /// Whether it has nothing but a comment or a label.
@@ -194,21 +230,30 @@ impl<'a> Line<'a> {
     fn suggests(&self, kind: Kind) -> bool {
         let (word, count) = (&*self.first_word, self.operands.len());
         let is_r_register = |word: &&str| {
-            word.trim_matches(['(', ')']).strip_prefix(['R', 'r']).is_some_and(|digits| digits.parse::<u32>().is_ok())
+            word.trim_matches(['(', ')'])
+                .strip_prefix(['R', 'r'])
+                .is_some_and(|digits| digits.parse::<u32>().is_ok())
         };
         let has_r_register = self.operands.iter().any(is_r_register);
         match kind {
             Kind::Lance => {
-                let is_call_of =
-                    |name: &str| self.text.strip_prefix(name).is_some_and(|rest| rest.trim_start().starts_with('('));
+                let is_call_of = |name: &str| {
+                    self.text
+                        .strip_prefix(name)
+                        .is_some_and(|rest| rest.trim_start().starts_with('('))
+                };
                 let is_likely = self.text.starts_with("int ")
                     || (self.text.contains('=') && self.text.ends_with(';'))
-                    || (["read", "write", "if", "while"].into_iter().any(is_call_of) && self.text.contains([';', '{']));
+                    || (["read", "write", "if", "while"].into_iter().any(is_call_of)
+                        && self.text.contains([';', '{']));
                 is_likely && !self.suggests(Kind::While)
             }
             Kind::While => {
-                let has_word =
-                    |word: &str| self.text.split(|other: char| !other.is_alphanumeric()).any(|own| own == word);
+                let has_word = |word: &str| {
+                    self.text
+                        .split(|other: char| !other.is_alphanumeric())
+                        .any(|own| own == word)
+                };
                 self.text.contains(":=")
                     || self.text.starts_with("write('")
                     || self.text.starts_with("writeln")
@@ -216,7 +261,9 @@ impl<'a> Line<'a> {
                     || (self.text.starts_with("if ") && has_word("then"))
             }
             Kind::Upascal => {
-                self.text.get(..8).is_some_and(|start| start.eq_ignore_ascii_case("program "))
+                self.text
+                    .get(..8)
+                    .is_some_and(|start| start.eq_ignore_ascii_case("program "))
                     && self.text.contains(';')
             }
             Kind::Mace => {
@@ -228,27 +275,34 @@ impl<'a> Line<'a> {
             }
             Kind::Rv32 => {
                 let word = word.to_lowercase();
-                let is_register = |word: &&str| rv32::Register::named(&word.to_lowercase()).is_some();
-                let is_mnemonic =
-                    rv32::Opcode::from_mnemonic(&word).is_some() || rv32::Pseudo::from_mnemonic(&word).is_some();
+                let is_register =
+                    |word: &&str| rv32::Register::named(&word.to_lowercase()).is_some();
+                let is_mnemonic = rv32::Opcode::from_mnemonic(&word).is_some()
+                    || rv32::Pseudo::from_mnemonic(&word).is_some();
                 // uCode has `SP` too, but no commas.
-                let has_register =
-                    self.operands.iter().any(|operand| is_register(operand) && (self.has_comma || count < 2));
+                let has_register = self
+                    .operands
+                    .iter()
+                    .any(|operand| is_register(operand) && (self.has_comma || count < 2));
                 rv32::DIRECTIVES.contains(&&*word)
                     || matches!(&*word, "ecall" | "ebreak" | "j" | "jal")
                     || self.text.starts_with("_start")
                     || (is_mnemonic && has_register)
             }
             Kind::Jouette => {
-                let fits =
-                    |opcode: jouette::Opcode| has_r_register == opcode.form().iter().any(|kind| kind.is_register());
+                let fits = |opcode: jouette::Opcode| {
+                    has_r_register == opcode.form().iter().any(|kind| kind.is_register())
+                };
                 word == "DATA"
-                    || (jouette::Opcode::from_mnemonic(word).is_some_and(fits) && (count < 2 || self.has_comma))
+                    || (jouette::Opcode::from_mnemonic(word).is_some_and(fits)
+                        && (count < 2 || self.has_comma))
             }
             Kind::Ucode => {
                 // `BEQ L1` is MACE's; uCode's has three operands.
                 let fits = |opcode: umachine::Opcode| opcode.form().roles().count() <= count + 1;
-                umachine::Opcode::from_mnemonic(word).is_some_and(fits) && !has_r_register && !self.has_comma
+                umachine::Opcode::from_mnemonic(word).is_some_and(fits)
+                    && !has_r_register
+                    && !self.has_comma
             }
             Kind::MaceObject | Kind::Elf => false,
         }

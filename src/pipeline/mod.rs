@@ -36,9 +36,14 @@ pub fn build(name: &str, bytes: impl AsRef<[u8]>, options: &BuildOptions) -> Bui
     let object_kind = Kind::of_object(bytes);
     let source = match options.kind.or(object_kind) {
         Some(kind) if kind.is_object() => no_text(),
-        _ => Source::new(name, bytes).map_err(|error| diagnostics.report(error)).unwrap_or_else(|()| no_text()),
+        _ => Source::new(name, bytes)
+            .map_err(|error| diagnostics.report(error))
+            .unwrap_or_else(|()| no_text()),
     };
-    let kind = options.kind.or(object_kind).unwrap_or_else(|| Kind::of_text(&source));
+    let kind = options
+        .kind
+        .or(object_kind)
+        .unwrap_or_else(|| Kind::of_text(&source));
     let mut pipeline = Pipeline::new(kind, source, options, diagnostics);
     let program = pipeline.run(bytes);
     pipeline.finish(program)
@@ -47,7 +52,9 @@ pub fn build(name: &str, bytes: impl AsRef<[u8]>, options: &BuildOptions) -> Bui
 /// Compiles IR from a front end of your own. `source` is the text that its spans point into.
 pub fn build_ir(program: ir::Program, source: Source, options: &BuildOptions) -> Build {
     let mut pipeline = Pipeline::new(Kind::Lance, source, options, Diagnostics::default());
-    let program = pipeline.trust("the IR", ir::verify(&program)).and_then(|()| pipeline.compile(program));
+    let program = pipeline
+        .trust("the IR", ir::verify(&program))
+        .and_then(|()| pipeline.compile(program));
     pipeline.finish(program)
 }
 
@@ -79,12 +86,17 @@ impl Build {
     }
 
     pub(crate) fn first_error(&self) -> Option<&Diagnostic> {
-        self.diagnostics.iter().find(|diagnostic| diagnostic.severity() == Severity::Error)
+        self.diagnostics
+            .iter()
+            .find(|diagnostic| diagnostic.severity() == Severity::Error)
     }
 
     /// The printed form of a stage, if the options asked for it and the build passed through it.
     pub fn listing(&self, stage: Stage) -> Option<&Listing> {
-        self.listings.iter().find(|(kept, _)| *kept == stage).map(|(_, listing)| &**listing)
+        self.listings
+            .iter()
+            .find(|(kept, _)| *kept == stage)
+            .map(|(_, listing)| &**listing)
     }
 
     /// The result, unless there were errors or the options stopped the build early.
@@ -100,7 +112,9 @@ impl Build {
     /// Links assembly to the source that a compiler made it from. Gives whether any of its lines says where it came from.
     pub(crate) fn set_origin(&mut self, source: Source) -> bool {
         let marks = Marks::read(&self.source, self.kind);
-        let Some(program) = self.program.as_mut().filter(|_| !marks.is_empty()) else { return false };
+        let Some(program) = self.program.as_mut().filter(|_| !marks.is_empty()) else {
+            return false;
+        };
         program.origin = Some(Arc::new(Origin::new(source, marks)));
         true
     }

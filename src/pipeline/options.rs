@@ -74,13 +74,19 @@ impl BuildOptions {
     /// Says what the file is, where its name and content should not decide.
     #[must_use]
     pub fn kind(self, kind: Kind) -> Self {
-        Self { kind: Some(kind), ..self }
+        Self {
+            kind: Some(kind),
+            ..self
+        }
     }
 
     /// Compiles for this machine, not for the language's own.
     #[must_use]
     pub fn target(self, target: Target) -> Self {
-        Self { target: Some(target), ..self }
+        Self {
+            target: Some(target),
+            ..self
+        }
     }
 
     /// Chooses a version of LanCE.
@@ -98,13 +104,19 @@ impl BuildOptions {
     /// Runs these passes, in place of those of the level.
     #[must_use]
     pub fn passes(self, passes: impl IntoIterator<Item = Pass>) -> Self {
-        Self { passes: Some(passes.into_iter().collect()), ..self }
+        Self {
+            passes: Some(passes.into_iter().collect()),
+            ..self
+        }
     }
 
     /// Gives the machine more memory than the original has, up to 524,288 words. A smaller size changes nothing.
     #[must_use]
     pub fn memory(self, size: usize) -> Self {
-        Self { memory: Some(size), ..self }
+        Self {
+            memory: Some(size),
+            ..self
+        }
     }
 
     /// Keeps the printed form of a stage, for [`Build::listing`](super::Build::listing).
@@ -117,7 +129,10 @@ impl BuildOptions {
     /// Shows a stage, and goes no further.
     #[must_use]
     pub fn stop_after(self, stage: Stage) -> Self {
-        Self { last: Some(stage), ..self.show(stage) }
+        Self {
+            last: Some(stage),
+            ..self.show(stage)
+        }
     }
 
     pub(crate) fn chosen_passes(&self) -> &[Pass] {
@@ -125,7 +140,11 @@ impl BuildOptions {
     }
 
     pub(crate) fn for_debugging(self) -> Self {
-        Self { describes_names: true, keeps_variables: true, ..self }
+        Self {
+            describes_names: true,
+            keeps_variables: true,
+            ..self
+        }
     }
 
     /// Has the compiler check its own work with independent code. This is the default in an unoptimised build of Lancet.

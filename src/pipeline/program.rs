@@ -48,7 +48,9 @@ pub struct Subscript {
 impl Subscript {
     /// Its addresses are filled in once the code is assembled.
     pub(super) fn shown_by(action: ir::Action, program: &ir::Program) -> Option<Self> {
-        let ir::Action::ShowSubscript { array, .. } = action else { return None };
+        let ir::Action::ShowSubscript { array, .. } = action else {
+            return None;
+        };
         Some(Self {
             addresses: 0..0,
             array: program.symbols.of_array(array).name.clone(),
@@ -88,8 +90,11 @@ impl Image {
                 (Self::Jouette(image.into()), lines)
             }
             Target::UMachine => {
-                let (image, lines) =
-                    umachine::assemble(text, raised(umachine::DEFAULT_SIZE, options.memory), diagnostics);
+                let (image, lines) = umachine::assemble(
+                    text,
+                    raised(umachine::DEFAULT_SIZE, options.memory),
+                    diagnostics,
+                );
                 (Self::UMachine(image.into()), lines)
             }
         }
@@ -134,7 +139,12 @@ impl Program {
     pub fn size(&self) -> usize {
         match &self.image {
             Image::Mace(words, _) => words.len(),
-            Image::Rv32(image) => image.segments.iter().map(|segment| segment.size as usize).sum::<usize>().div_ceil(4),
+            Image::Rv32(image) => image
+                .segments
+                .iter()
+                .map(|segment| segment.size as usize)
+                .sum::<usize>()
+                .div_ceil(4),
             Image::Jouette(image) => image.code.len(),
             Image::UMachine(image) => image.slots,
         }
@@ -167,17 +177,29 @@ impl Program {
     /// Assembly that gives this program again, or the reason why there can be none.
     pub(crate) fn disassembly(&self) -> Result<Listing, String> {
         match &self.image {
-            Image::Mace(words, version) => mace::printer::disassemble(words, *version)
-                .ok_or_else(|| "it does not start with a word that assembly language can express as code".to_owned()),
+            Image::Mace(words, version) => {
+                mace::printer::disassemble(words, *version).ok_or_else(|| {
+                    "it does not start with a word that assembly language can express as code"
+                        .to_owned()
+                })
+            }
             Image::Rv32(image) => Ok(rv32::printer::disassemble(image)),
-            Image::Jouette(_) | Image::UMachine(_) => Err(format!("{} has no object files", self.target())),
+            Image::Jouette(_) | Image::UMachine(_) => {
+                Err(format!("{} has no object files", self.target()))
+            }
         }
     }
 
     /// Where to look first in memory. On MACE, whatever there is follows the code.
     #[cfg_attr(not(feature = "explore"), allow(dead_code))]
     pub(crate) fn start_of_data(&self) -> u32 {
-        self.lines.first_datum().unwrap_or(if self.target() == Target::Mace { self.size() as u32 } else { 0 })
+        self.lines
+            .first_datum()
+            .unwrap_or(if self.target() == Target::Mace {
+                self.size() as u32
+            } else {
+                0
+            })
     }
 
     pub(crate) fn source(&self) -> &Source {
@@ -190,7 +212,9 @@ impl Program {
 
     /// The line that the instruction at an address was made from.
     pub(crate) fn line_at(&self, address: u32) -> Option<usize> {
-        self.lines.span_at(address).map(|span| self.source.line_number(span))
+        self.lines
+            .span_at(address)
+            .map(|span| self.source.line_number(span))
     }
 
     pub(crate) fn image(&self) -> &Image {
@@ -204,14 +228,17 @@ impl Program {
     /// A machine that is about to run the program.
     pub(crate) fn load(&self) -> Result<Box<dyn Machine>, Fault> {
         Ok(match &self.image {
-            Image::Mace(words, version) => {
-                Box::new(Mace::load(words, raised(mace::DEFAULT_MEMORY_WORDS, self.memory), *version)?)
-            }
+            Image::Mace(words, version) => Box::new(Mace::load(
+                words,
+                raised(mace::DEFAULT_MEMORY_WORDS, self.memory),
+                *version,
+            )?),
             Image::Rv32(image) => Box::new(Rv32::load(image)),
             Image::Jouette(image) => Box::new(Jouette::load(Arc::clone(image))),
-            Image::UMachine(image) => {
-                Box::new(UMachine::load(Arc::clone(image), raised(umachine::DEFAULT_SIZE, self.memory)))
-            }
+            Image::UMachine(image) => Box::new(UMachine::load(
+                Arc::clone(image),
+                raised(umachine::DEFAULT_SIZE, self.memory),
+            )),
         })
     }
 }

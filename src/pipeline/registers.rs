@@ -22,7 +22,9 @@ fn mace_registers(words: &[u32], lines: &LineTable) -> BTreeSet<u8> {
     for &word in mace_code(words, lines) {
         let instruction = mace::Instruction(word);
         match instruction.opcode().form() {
-            mace::Form::Ternary => registers.extend([instruction.d(), instruction.a(), instruction.b()]),
+            mace::Form::Ternary => {
+                registers.extend([instruction.d(), instruction.a(), instruction.b()])
+            }
             mace::Form::Binary => registers.extend([instruction.d(), instruction.a()]),
             mace::Form::Unary => registers.extend([instruction.d()]),
             mace::Form::Branch | mace::Form::Bare => {}
@@ -36,7 +38,10 @@ fn mace_code<'a>(words: &'a [u32], lines: &LineTable) -> &'a [u32] {
     if let Some((addresses, _)) = lines.instructions().next_back() {
         return words.get(..addresses.end as usize).unwrap_or(words);
     }
-    match words.iter().rposition(|&word| mace::Instruction(word).opcode() == mace::Opcode::Halt) {
+    match words
+        .iter()
+        .rposition(|&word| mace::Instruction(word).opcode() == mace::Opcode::Halt)
+    {
         Some(last_halt) => &words[..last_halt],
         None => words,
     }
@@ -47,7 +52,9 @@ fn rv32_registers(image: &rv32::Image) -> Vec<rv32::Register> {
     for segment in image.segments.iter().filter(|segment| segment.is_code) {
         let (words, _) = image.file[segment.contents.clone()].as_chunks::<4>();
         for &word in words {
-            let Some(instruction) = rv32::Instruction::decode(u32::from_le_bytes(word)) else { continue };
+            let Some(instruction) = rv32::Instruction::decode(u32::from_le_bytes(word)) else {
+                continue;
+            };
             let format = instruction.opcode.format();
             let operands = [
                 (format.has_rd(), instruction.rd),
@@ -82,14 +89,21 @@ mod tests {
     use crate::{BuildOptions, build};
 
     fn count(name: &str, text: impl AsRef<[u8]>) -> usize {
-        build(name, text, &BuildOptions::default()).program().unwrap().register_count()
+        build(name, text, &BuildOptions::default())
+            .program()
+            .unwrap()
+            .register_count()
     }
 
     #[test]
     fn each_register_counts_once_and_data_is_not_code() {
         let mace = ".data\nx: .word 123456789\n.text\nADD R1 R2 R2\nADDI R2 R0 #4\nHALT\n";
         assert_eq!(count("a.asm", mace), 3);
-        let object = build("a.asm", mace, &BuildOptions::default()).program().unwrap().object().unwrap();
+        let object = build("a.asm", mace, &BuildOptions::default())
+            .program()
+            .unwrap()
+            .object()
+            .unwrap();
         assert_eq!(count("a.o", object), 3);
         assert_eq!(count("a.s", ".text\nadd t0, t1, t1\nsw t0, 0(sp)\n"), 3);
         assert_eq!(count("a.ass", "ADD R7,R7,R90\nHALT\n"), 2);

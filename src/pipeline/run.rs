@@ -24,7 +24,10 @@ impl RunOptions {
     /// Stops the program after so many instructions. Without this there is no limit.
     #[must_use]
     pub fn max_steps(self, steps: u64) -> Self {
-        Self { max_steps: Some(steps), ..self }
+        Self {
+            max_steps: Some(steps),
+            ..self
+        }
     }
 }
 
@@ -58,11 +61,20 @@ impl Program {
     /// # Errors
     ///
     /// Fails if `input` or `output` does. What the program itself gets wrong is in the [`Outcome`].
-    pub fn run(&self, options: &RunOptions, input: &mut dyn Read, output: &mut dyn Write) -> io::Result<Outcome> {
+    pub fn run(
+        &self,
+        options: &RunOptions,
+        input: &mut dyn Read,
+        output: &mut dyn Write,
+    ) -> io::Result<Outcome> {
         self.run_on(options, &mut Console::new(input, output))
     }
 
-    pub(crate) fn run_on(&self, options: &RunOptions, console: &mut Console<'_>) -> io::Result<Outcome> {
+    pub(crate) fn run_on(
+        &self,
+        options: &RunOptions,
+        console: &mut Console<'_>,
+    ) -> io::Result<Outcome> {
         self.drive(options, console, |machine, console, budget| {
             Executor::new(options.engine).run(machine, console, budget)
         })
@@ -78,9 +90,16 @@ impl Program {
         let mut machine = match self.load() {
             Ok(machine) => machine,
             Err(fault) => {
-                let diagnostic = Diagnostic::about_file(fault.message()).with_optional_help(fault.help.clone());
+                let diagnostic =
+                    Diagnostic::about_file(fault.message()).with_optional_help(fault.help.clone());
                 return Ok(Outcome {
-                    status: Status::Faulted(fault, Failure { diagnostic, span: None }),
+                    status: Status::Faulted(
+                        fault,
+                        Failure {
+                            diagnostic,
+                            span: None,
+                        },
+                    ),
                     executed: 0,
                     warnings: Vec::new(),
                 });
@@ -101,14 +120,27 @@ impl Program {
         executed: u64,
     ) -> io::Result<Outcome> {
         console.flush()?;
-        let status = self.status_of(machine, result, Replay { input: console.all_input(), steps: executed })?;
+        let status = self.status_of(
+            machine,
+            result,
+            Replay {
+                input: console.all_input(),
+                steps: executed,
+            },
+        )?;
         let mut warnings = Vec::new();
         if let Some((pc, fault)) = &console.ignored_failure {
-            let warning = Diagnostic::warning(self.lines.blame(*pc).unwrap_or_default(), fault.message());
-            let note = "on this machine the read leaves its register as it was, and the program goes on";
+            let warning =
+                Diagnostic::warning(self.lines.blame(*pc).unwrap_or_default(), fault.message());
+            let note =
+                "on this machine the read leaves its register as it was, and the program goes on";
             warnings.push(warning.with_note(note));
         }
-        Ok(Outcome { status, executed, warnings })
+        Ok(Outcome {
+            status,
+            executed,
+            warnings,
+        })
     }
 
     /// How a run ended, given what came of its last instruction.
@@ -126,7 +158,10 @@ impl Program {
                 Ok(Status::Faulted(*fault, failure))
             }
             Ok(()) => {
-                let message = format!("the program was still running after its limit of {} steps", replay.steps);
+                let message = format!(
+                    "the program was still running after its limit of {} steps",
+                    replay.steps
+                );
                 Ok(Status::LimitReached(self.explain_stop(machine, &message)))
             }
         }

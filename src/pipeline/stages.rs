@@ -39,7 +39,9 @@ impl<'a> Pipeline<'a> {
         match self.kind {
             Kind::Lance => {
                 let program = lang::with_room_to_nest(source.text(), || {
-                    let tree = self.parse::<lance::Token, _>(|source, errors| lance::parse(source, dialect, errors))?;
+                    let tree = self.parse::<lance::Token, _>(|source, errors| {
+                        lance::parse(source, dialect, errors)
+                    })?;
                     Some(lance::lower(&tree, &source, dialect, &mut self.diagnostics))
                 })?;
                 self.compile(program)
@@ -52,17 +54,20 @@ impl<'a> Pipeline<'a> {
                 self.compile(program)
             }
             Kind::Upascal => {
-                let assembly = lang::with_room_to_nest(source.text(), || self.compile_upascal(&source))?;
+                let assembly =
+                    lang::with_room_to_nest(source.text(), || self.compile_upascal(&source))?;
                 self.assemble_generated(Target::UMachine, assembly)
             }
             Kind::Mace => self.assemble(Target::Mace, None),
             Kind::Rv32 => self.assemble(Target::Rv32, None),
             Kind::Jouette => self.assemble(Target::Jouette, None),
             Kind::Ucode => self.assemble(Target::UMachine, None),
-            Kind::MaceObject => {
-                self.load(mace::object::read(bytes).map(|words| Image::Mace(words, dialect.mace_version())))
+            Kind::MaceObject => self.load(
+                mace::object::read(bytes).map(|words| Image::Mace(words, dialect.mace_version())),
+            ),
+            Kind::Elf => {
+                self.load(rv32::object::read(bytes).map(|image| Image::Rv32(image.into())))
             }
-            Kind::Elf => self.load(rv32::object::read(bytes).map(|image| Image::Rv32(image.into()))),
         }
     }
 
@@ -76,15 +81,23 @@ impl<'a> Pipeline<'a> {
         parse: impl FnOnce(&Source, &mut Diagnostics) -> Option<Recovered<Tree>>,
     ) -> Option<Recovered<Tree>> {
         let source = Arc::clone(&self.source);
-        self.show(Stage::Tokens, |diagnostics| scanner::print_tokens::<Token>(&source, diagnostics))?;
+        self.show(Stage::Tokens, |diagnostics| {
+            scanner::print_tokens::<Token>(&source, diagnostics)
+        })?;
         let parsed = parse(&source, &mut self.diagnostics)?;
-        self.show(Stage::Ast, |_| outline::print(&parsed.tree, &source)).and(Some(parsed))
+        self.show(Stage::Ast, |_| outline::print(&parsed.tree, &source))
+            .and(Some(parsed))
     }
 
     fn compile_upascal(&mut self, source: &Source) -> Option<Listing> {
-        if let Some(other) = self.options.target.filter(|&target| target != Target::UMachine) {
-            self.diagnostics
-                .report(Diagnostic::about_file(format!("uPascal is compiled only for the uMachine, not for {other}")));
+        if let Some(other) = self
+            .options
+            .target
+            .filter(|&target| target != Target::UMachine)
+        {
+            self.diagnostics.report(Diagnostic::about_file(format!(
+                "uPascal is compiled only for the uMachine, not for {other}"
+            )));
         }
         let tree = self.parse::<upascal::Token, _>(upascal::parse)?;
         let program = upascal::check(&tree, source, &mut self.diagnostics);
@@ -97,12 +110,23 @@ impl<'a> Pipeline<'a> {
 
     /// The back end, from IR to a program.
     pub fn compile(&mut self, mut program: ir::Program) -> Option<Program> {
-        let target = self.options.target.or(self.kind.own_target(self.options.dialect))?;
-        let (source, backend) = (Arc::clone(&self.source), target.backend(self.options.dialect.mace_version()));
+        let target = self
+            .options
+            .target
+            .or(self.kind.own_target(self.options.dialect))?;
+        let (source, backend) = (
+            Arc::clone(&self.source),
+            target.backend(self.options.dialect.mace_version()),
+        );
         self.describe(|| program.symbols.declarations(|_| None));
-        let refusal =
-            |each: &ir::Instruction| Some(Diagnostic::error(each.span, backend.refusal(each.action, &program)?));
-        self.diagnostics.extend(program.instructions().find_map(refusal));
+        let refusal = |each: &ir::Instruction| {
+            Some(Diagnostic::error(
+                each.span,
+                backend.refusal(each.action, &program)?,
+            ))
+        };
+        self.diagnostics
+            .extend(program.instructions().find_map(refusal));
         self.stop_at_errors()?;
         if self.options.shows_subscripts {
             program.show_subscripts();
@@ -116,29 +140,48 @@ impl<'a> Pipeline<'a> {
         expand::expand(&mut program, backend);
         let code = select::select(&program, backend, !passes.is_empty());
         let printer = LazyCell::new(|| Printer::new(&code, &program, backend.syntax()));
-        self.show(Stage::Symbols, |_| dumps::symbols(&program, &printer, &source))?;
+        self.show(Stage::Symbols, |_| {
+            dumps::symbols(&program, &printer, &source)
+        })?;
         self.show(Stage::Vasm, |_| printer.assembly(&source))?;
         self.show(Stage::Cfg, |_| graph::graphviz(&printer))?;
 
         let mut liveness = Liveness::of(&code);
         // Bristol's course runs While with backward jumps turned off, which takes it along ways that liveness cannot know.
-        let keeps_variables = passes.is_empty() && (self.options.keeps_variables || self.kind == Kind::While);
+        let keeps_variables =
+            passes.is_empty() && (self.options.keeps_variables || self.kind == Kind::While);
         if keeps_variables {
             allocate::keep_variables_alive(&mut liveness, &code, &program);
         }
         self.show(Stage::Liveness, |_| dumps::liveness(&liveness, &printer))?;
         let allocation = allocate::allocate(&code, &liveness, &program, backend);
         self.show(Stage::Regalloc, |_| {
-            dumps::allocation(&allocate::intervals(&code, &liveness), &allocation, &program, &printer)
+            dumps::allocation(
+                &allocate::intervals(&code, &liveness),
+                &allocation,
+                &program,
+                &printer,
+            )
         })?;
-        self.describe(|| dumps::declarations(keeps_variables.then_some(&allocation), &backend.addressing(), &printer));
+        self.describe(|| {
+            dumps::declarations(
+                keeps_variables.then_some(&allocation),
+                &backend.addressing(),
+                &printer,
+            )
+        });
         self.whereabouts = lowered.map(|lowered| Whereabouts::new(lowered, &printer, &allocation));
-        self.subscripts =
-            program.instructions().filter_map(|each| Subscript::shown_by(each.action, &program)).collect();
+        self.subscripts = program
+            .instructions()
+            .filter_map(|each| Subscript::shown_by(each.action, &program))
+            .collect();
         let original = self.options.verify.then(|| code.clone());
         let mut rewritten = allocate::rewrite(code, &allocation, &liveness, &program, backend);
         if let Some(original) = original {
-            self.trust("the register allocation", allocate::check(&original, &rewritten))?;
+            self.trust(
+                "the register allocation",
+                allocate::check(&original, &rewritten),
+            )?;
         }
         drop((liveness, allocation));
         backend.finish(&mut rewritten.code);
@@ -150,7 +193,8 @@ impl<'a> Pipeline<'a> {
         if !self.subscripts.is_empty() {
             self.subscript_numbers = printer.subscripts();
         }
-        self.diagnostics.extend(backend.shortage(&printer, self.options.memory));
+        self.diagnostics
+            .extend(backend.shortage(&printer, self.options.memory));
         self.stop_at_errors()?;
         self.assemble_generated(target, printer.assembly(&source))
     }
@@ -163,7 +207,8 @@ impl<'a> Pipeline<'a> {
             return passes;
         }
         let warning = Diagnostic::warning_about_file("code for ACSE 1.1 is not optimised");
-        self.diagnostics.report(warning.with_note("the optimiser counts on the signed arithmetic of ACSE 1.2"));
+        self.diagnostics
+            .report(warning.with_note("the optimiser counts on the signed arithmetic of ACSE 1.2"));
         &[]
     }
 
@@ -173,10 +218,17 @@ impl<'a> Pipeline<'a> {
         self.assemble(target, Some(assembly))
     }
 
-    fn optimise(&mut self, program: &mut ir::Program, passes: &[Pass], backend: &dyn Backend) -> Option<()> {
+    fn optimise(
+        &mut self,
+        program: &mut ir::Program,
+        passes: &[Pass],
+        backend: &dyn Backend,
+    ) -> Option<()> {
         let mut steps = Vec::new();
         for pass in [None].into_iter().chain(passes.iter().map(Some)) {
-            pass.into_iter().for_each(|pass| pass.run(program, backend, |program| expand::expand(program, backend)));
+            pass.into_iter().for_each(|pass| {
+                pass.run(program, backend, |program| expand::expand(program, backend))
+            });
             let name = pass.map_or("lowering".to_owned(), Pass::to_string);
             if self.options.verify {
                 self.trust(&format!("the IR after {name}"), ir::verify(program))?;
@@ -191,21 +243,31 @@ impl<'a> Pipeline<'a> {
     /// Assembles what the compiler `generated`, or else the source itself.
     fn assemble(&mut self, target: Target, generated: Option<Arc<Listing>>) -> Option<Program> {
         let mut findings = Diagnostics::default();
-        let generated_text = generated.as_ref().map(|listing| listing.to_source(&self.source));
+        let generated_text = generated
+            .as_ref()
+            .map(|listing| listing.to_source(&self.source));
         let source = Arc::clone(&self.source);
         let text = generated_text.as_ref().unwrap_or(&source);
         let (image, mut lines) = Image::assemble(target, text, self.options, &mut findings);
-        let origin =
-            |span: Span| generated.as_ref().map_or(Some(span), |listing| listing.origin(text.line_number(span)));
+        let origin = |span: Span| {
+            generated
+                .as_ref()
+                .map_or(Some(span), |listing| listing.origin(text.line_number(span)))
+        };
         if let Some(listing) = &generated {
             self.note_addresses(listing, text, &lines);
         }
         lines.translate(origin);
         // A warning is advice for whoever wrote the assembly, and the user did not write this.
-        let is_wanted = |finding: &Diagnostic| generated.is_none() || finding.severity() == Severity::Error;
+        let is_wanted =
+            |finding: &Diagnostic| generated.is_none() || finding.severity() == Severity::Error;
         for finding in findings.into_sorted().into_iter().filter(is_wanted) {
             let span = origin(finding.span()).unwrap_or_default();
-            self.diagnostics.report(if generated.is_some() { finding.moved_to(span) } else { finding });
+            self.diagnostics.report(if generated.is_some() {
+                finding.moved_to(span)
+            } else {
+                finding
+            });
         }
         self.stop_at_errors()?;
         Some(self.program(image, lines))
@@ -218,8 +280,15 @@ impl<'a> Pipeline<'a> {
         }
         let mut addresses = vec![0..0; listing.marked.len()];
         for (own, span) in lines.instructions() {
-            if let Ok(number) = listing.marked.binary_search(&text.line_number(span.unwrap_or_default())) {
-                let start = if addresses[number].is_empty() { own.start } else { addresses[number].start };
+            if let Ok(number) = listing
+                .marked
+                .binary_search(&text.line_number(span.unwrap_or_default()))
+            {
+                let start = if addresses[number].is_empty() {
+                    own.start
+                } else {
+                    addresses[number].start
+                };
                 addresses[number] = start..own.end;
             }
         }
@@ -237,7 +306,12 @@ impl<'a> Pipeline<'a> {
         }
     }
 
-    pub fn new(kind: Kind, source: Source, options: &'a BuildOptions, diagnostics: Diagnostics) -> Self {
+    pub fn new(
+        kind: Kind,
+        source: Source,
+        options: &'a BuildOptions,
+        diagnostics: Diagnostics,
+    ) -> Self {
         Self {
             kind,
             source: Arc::new(source),
@@ -252,8 +326,22 @@ impl<'a> Pipeline<'a> {
     }
 
     pub fn finish(self, program: Option<Program>) -> Build {
-        let Self { kind, source, diagnostics, listings, declarations, .. } = self;
-        Build { kind, source, diagnostics: diagnostics.into_sorted(), listings, declarations, program }
+        let Self {
+            kind,
+            source,
+            diagnostics,
+            listings,
+            declarations,
+            ..
+        } = self;
+        Build {
+            kind,
+            source,
+            diagnostics: diagnostics.into_sorted(),
+            listings,
+            declarations,
+            program,
+        }
     }
 
     fn program(&mut self, image: Image, lines: LineTable) -> Program {
@@ -282,9 +370,14 @@ impl<'a> Pipeline<'a> {
     }
 
     /// Prints a stage if that was asked for.
-    fn show<L: Into<Arc<Listing>>>(&mut self, stage: Stage, print: impl FnOnce(&mut Diagnostics) -> L) -> Option<()> {
+    fn show<L: Into<Arc<Listing>>>(
+        &mut self,
+        stage: Stage,
+        print: impl FnOnce(&mut Diagnostics) -> L,
+    ) -> Option<()> {
         if self.options.shown.contains(&stage) {
-            self.listings.push((stage, print(&mut self.diagnostics).into()));
+            self.listings
+                .push((stage, print(&mut self.diagnostics).into()));
         }
         (self.options.last != Some(stage)).then_some(())
     }
@@ -297,7 +390,8 @@ impl<'a> Pipeline<'a> {
     pub fn trust(&mut self, what: &str, verdict: Result<(), String>) -> Option<()> {
         if let Err(problem) = verdict {
             let error = Diagnostic::about_file(format!("the compiler got {what} wrong: {problem}"));
-            self.diagnostics.report(error.with_note("this is a fault in the compiler, not in your program"));
+            self.diagnostics
+                .report(error.with_note("this is a fault in the compiler, not in your program"));
         }
         self.stop_at_errors()
     }

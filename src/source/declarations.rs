@@ -54,7 +54,9 @@ pub struct Cell {
 impl Declarations {
     /// What a name means at some place in the text.
     pub fn resolve(&self, name: &str, at: Span) -> Option<&Declaration> {
-        self.in_scope(at).filter(|each| self.is_same_name(&each.name, name)).max_by_key(|each| each.scope)
+        self.in_scope(at)
+            .filter(|each| self.is_same_name(&each.name, name))
+            .max_by_key(|each| each.scope)
     }
 
     pub fn is_same_name(&self, first: &str, second: &str) -> bool {
@@ -63,12 +65,18 @@ impl Declarations {
 
     /// Those that can be named at some place, or could if nothing hid them.
     pub fn in_scope(&self, at: Span) -> impl Iterator<Item = &Declaration> {
-        self.all.iter().filter(move |each| each.scope.is_none_or(|scope| scope.range().contains(&at.start())))
+        self.all.iter().filter(move |each| {
+            each.scope
+                .is_none_or(|scope| scope.range().contains(&at.start()))
+        })
     }
 
     /// The innermost routine around some place.
     pub fn routine_at(&self, at: Span) -> Option<&Declaration> {
         let is_around = |each: &&Declaration| matches!(each.meaning, Meaning::Routine { extent, .. } if extent.range().contains(&at.start()));
-        self.all.iter().filter(is_around).max_by_key(|each| each.span)
+        self.all
+            .iter()
+            .filter(is_around)
+            .max_by_key(|each| each.span)
     }
 }

@@ -31,11 +31,17 @@ pub fn decode(bytes: &[u8]) -> (String, Encoding) {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         match std::str::from_utf8(bytes) {
             Ok(text) => (Cow::Borrowed(text), Encoding::Unicode),
-            Err(_) => (WINDOWS_1252.decode_without_bom_handling(bytes).0, Encoding::CodePage),
+            Err(_) => (
+                WINDOWS_1252.decode_without_bom_handling(bytes).0,
+                Encoding::CodePage,
+            ),
         }
     };
     // DOS editors and `copy` end a file with Ctrl-Z.
-    (with_plain_line_ends(text.trim_end_matches('\u{1a}')), encoding)
+    (
+        with_plain_line_ends(text.trim_end_matches('\u{1a}')),
+        encoding,
+    )
 }
 
 /// Recognises UTF-16 by its mark, or else by a first character that is ASCII with a zero byte beside it.
@@ -50,7 +56,11 @@ pub fn utf16_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
 /// A program's input, turned into UTF-8 if it is UTF-16.
 pub fn without_utf16(bytes: Vec<u8>) -> Vec<u8> {
     match utf16_encoding(&bytes) {
-        Some(utf16) => utf16.decode_with_bom_removal(&bytes).0.into_owned().into_bytes(),
+        Some(utf16) => utf16
+            .decode_with_bom_removal(&bytes)
+            .0
+            .into_owned()
+            .into_bytes(),
         None => bytes,
     }
 }
@@ -60,7 +70,9 @@ fn with_plain_line_ends(text: &str) -> String {
         return text.to_owned();
     }
     // A CR LF file that is converted a second time has CR CR LF.
-    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    text.replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
 }
 
 #[cfg(test)]
@@ -71,7 +83,9 @@ mod tests {
 
     #[test]
     fn every_way_of_saving_gives_the_same_text() {
-        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(order).collect::<Vec<_>>()
+        };
         let marked = format!("\u{feff}{TEXT}");
         let files = [
             marked.clone().into_bytes(),

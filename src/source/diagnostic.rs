@@ -65,16 +65,25 @@ impl Diagnostic {
 
     /// An error in a file as a whole.
     pub(crate) fn about_file(message: impl Into<String>) -> Self {
-        Self { is_about_file: true, ..Self::error(Span::default(), message) }
+        Self {
+            is_about_file: true,
+            ..Self::error(Span::default(), message)
+        }
     }
 
     pub(crate) fn warning_about_file(message: impl Into<String>) -> Self {
-        Self { is_about_file: true, ..Self::warning(Span::default(), message) }
+        Self {
+            is_about_file: true,
+            ..Self::warning(Span::default(), message)
+        }
     }
 
     /// A warning whose caret points at `span`.
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(span, message) }
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(span, message)
+        }
     }
 
     /// Adds advice on how to mend the program.
@@ -99,7 +108,10 @@ impl Diagnostic {
     }
 
     pub(crate) fn with_origin(self, origin: Excerpt) -> Self {
-        Self { origin: Some(Box::new(origin)), ..self }
+        Self {
+            origin: Some(Box::new(origin)),
+            ..self
+        }
     }
 
     pub(crate) fn origin(&self) -> Option<&Excerpt> {
@@ -116,12 +128,19 @@ impl Diagnostic {
 
     /// The same message about generated assembly, told at the place in the source that the assembly was made from.
     pub(crate) fn moved_to(self, span: Span) -> Self {
-        Self { span, related: Vec::new(), ..self }
+        Self {
+            span,
+            related: Vec::new(),
+            ..self
+        }
     }
 
     /// Marks an error that ACSE's assembler finds only after parsing, and for which it has a status of its own.
     pub(crate) fn found_at_layout(self) -> Self {
-        Self { is_found_at_layout: true, ..self }
+        Self {
+            is_found_at_layout: true,
+            ..self
+        }
     }
 
     pub(crate) fn is_found_at_layout(&self) -> bool {
@@ -190,7 +209,9 @@ impl Diagnostics {
     }
 
     pub fn has_error_within(&self, offsets: std::ops::Range<usize>) -> bool {
-        self.errors.iter().any(|error| offsets.contains(&error.span.start()))
+        self.errors
+            .iter()
+            .any(|error| offsets.contains(&error.span.start()))
     }
 
     /// Whether more errors are known than will be shown, so that effort on further ones is wasted.
@@ -205,7 +226,11 @@ impl Diagnostics {
             if list.len() > Self::MOST_SHOWN {
                 list.pop();
                 let last = &mut list[Self::MOST_SHOWN - 1];
-                last.notes.push(format!("only the first {} {}s are shown", Self::MOST_SHOWN, last.severity));
+                last.notes.push(format!(
+                    "only the first {} {}s are shown",
+                    Self::MOST_SHOWN,
+                    last.severity
+                ));
             }
             all.append(&mut list);
         }
@@ -216,7 +241,9 @@ impl Diagnostics {
 
 impl Extend<Diagnostic> for Diagnostics {
     fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
-        diagnostics.into_iter().for_each(|diagnostic| self.report(diagnostic));
+        diagnostics
+            .into_iter()
+            .for_each(|diagnostic| self.report(diagnostic));
     }
 }
 
@@ -227,7 +254,11 @@ mod tests {
     #[test]
     fn the_earliest_errors_are_kept_whatever_the_order_of_reporting() {
         let mut diagnostics = Diagnostics::default();
-        diagnostics.extend((0..500).rev().map(|at| Diagnostic::error(Span::from(at..at + 1), "wrong")));
+        diagnostics.extend(
+            (0..500)
+                .rev()
+                .map(|at| Diagnostic::error(Span::from(at..at + 1), "wrong")),
+        );
         let sorted = diagnostics.into_sorted();
         assert!(sorted.iter().map(|error| error.span().start()).eq(0..100));
         assert_eq!(sorted[99].notes, ["only the first 100 errors are shown"]);

@@ -12,18 +12,30 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         return None;
     }
     // Any two one-letter names are a single edit apart, which is no evidence of a slip.
-    let allowed = if word.len() == 1 { 0 } else { (word.len() / 3).max(1) };
+    let allowed = if word.len() == 1 {
+        0
+    } else {
+        (word.len() / 3).max(1)
+    };
     let word = word.to_lowercase();
     candidates
         .into_iter()
         .filter(|candidate| candidate.len().abs_diff(word.len()) <= allowed)
-        .map(|candidate| (strsim::osa_distance(&word, &candidate.to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&word, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|&(distance, _)| distance <= allowed)
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, candidate)| candidate)
 }
 
-pub fn did_you_mean<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+pub fn did_you_mean<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
     closest(word, candidates).map(|candidate| format!("did you mean `{candidate}`?"))
 }
 
@@ -32,7 +44,11 @@ pub fn stray_character(character: char, offset: usize) -> Diagnostic {
     let span = Span::from(offset..offset + character.len_utf8());
     let code = format!("U+{:04X}", u32::from(character));
     let Some((name, plain)) = lookalike(character) else {
-        let shown = if character.is_control() { code } else { format!("`{character}`") };
+        let shown = if character.is_control() {
+            code
+        } else {
+            format!("`{character}`")
+        };
         return Diagnostic::error(span, format!("unexpected character {shown}"));
     };
     let advice = match plain {
@@ -46,13 +62,19 @@ pub fn stray_character(character: char, offset: usize) -> Diagnostic {
 
 /// The error for the first character of a word of the source that is not visible ASCII, if there is one.
 pub fn stray_character_in(word: &str, source: &Source) -> Option<Diagnostic> {
-    let (offset, character) = word.char_indices().find(|(_, character)| !character.is_ascii_graphic())?;
-    Some(stray_character(character, source.span_of(word).start() + offset))
+    let (offset, character) = word
+        .char_indices()
+        .find(|(_, character)| !character.is_ascii_graphic())?;
+    Some(stray_character(
+        character,
+        source.span_of(word).start() + offset,
+    ))
 }
 
 /// The advice for a backslash that follows `before`, if it may be the second byte of a character.
 pub fn backslash_in_character(before: &str, source: &Source) -> Option<&'static str> {
-    let may_be_second_byte = source.encoding() == Encoding::CodePage && before.ends_with(|last: char| !last.is_ascii());
+    let may_be_second_byte =
+        source.encoding() == Encoding::CodePage && before.ends_with(|last: char| !last.is_ascii());
     may_be_second_byte.then_some(
         "in Shift-JIS, Big5 and GBK the second byte of a character can be that of a backslash; save the file as UTF-8",
     )

@@ -46,7 +46,10 @@ impl Source {
     pub fn new(name: impl Into<String>, bytes: impl AsRef<[u8]>) -> Result<Self, Diagnostic> {
         let bytes = bytes.as_ref();
         if bytes.len() > MAX_SOURCE_BYTES {
-            let message = format!("the file is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20);
+            let message = format!(
+                "the file is larger than the limit of {} MiB",
+                MAX_SOURCE_BYTES >> 20
+            );
             return Err(Diagnostic::about_file(message));
         }
         let (text, encoding) = decode::decode(bytes);
@@ -55,7 +58,12 @@ impl Source {
 
     /// Wraps text that Lancet made itself, which needs no decoding.
     pub(crate) fn from_text(name: String, text: String, encoding: Encoding) -> Self {
-        Self { name, text, encoding, line_starts: OnceLock::new() }
+        Self {
+            name,
+            text,
+            encoding,
+            line_starts: OnceLock::new(),
+        }
     }
 
     /// The name that messages give the file.
@@ -71,8 +79,14 @@ impl Source {
     /// Where a span starts, as an editor shows it.
     pub fn position(&self, span: Span) -> Position {
         let line = self.line_number(span);
-        let before = self.text.get(self.line_span(line).start()..span.start()).unwrap_or_default();
-        Position { line, column: before.chars().count() + 1 }
+        let before = self
+            .text
+            .get(self.line_span(line).start()..span.start())
+            .unwrap_or_default();
+        Position {
+            line,
+            column: before.chars().count() + 1,
+        }
     }
 
     /// The text that a span covers.
@@ -82,14 +96,18 @@ impl Source {
 
     /// The span of a piece that was sliced from this text.
     pub(crate) fn span_of(&self, piece: &str) -> Span {
-        let start = piece.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr());
+        let start = piece
+            .as_ptr()
+            .addr()
+            .wrapping_sub(self.text.as_ptr().addr());
         debug_assert!(start <= self.text.len(), "the piece is of another text");
         Span::from(start..start + piece.len())
     }
 
     /// The line on which a span starts, counted from 1.
     pub(crate) fn line_number(&self, span: Span) -> usize {
-        self.line_starts().partition_point(|&start| start <= span.start)
+        self.line_starts()
+            .partition_point(|&start| start <= span.start)
     }
 
     /// A final line end starts one more line, which is empty.
@@ -100,7 +118,9 @@ impl Source {
     /// The span of a line, counted from 1, without its line end.
     pub(crate) fn line_span(&self, line: usize) -> Span {
         let starts = self.line_starts();
-        let end = starts.get(line).map_or(self.text.len(), |&next| next as usize - 1);
+        let end = starts
+            .get(line)
+            .map_or(self.text.len(), |&next| next as usize - 1);
         Span::from(starts[line - 1] as usize..end)
     }
 
@@ -120,7 +140,10 @@ impl Source {
 
     fn line_starts(&self) -> &[u32] {
         self.line_starts.get_or_init(|| {
-            let after_line_ends = self.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+            let after_line_ends = self
+                .text
+                .match_indices('\n')
+                .map(|(offset, _)| offset as u32 + 1);
             std::iter::once(0).chain(after_line_ends).collect()
         })
     }
@@ -150,18 +173,27 @@ impl Span {
 
     /// The smallest span that covers both.
     pub(crate) fn to(self, other: Self) -> Self {
-        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+        Self {
+            start: self.start.min(other.start),
+            end: self.end.max(other.end),
+        }
     }
 
     /// The empty span just after this one.
     pub(crate) fn after(self) -> Self {
-        Self { start: self.end, end: self.end }
+        Self {
+            start: self.end,
+            end: self.end,
+        }
     }
 }
 
 impl From<Range<usize>> for Span {
     fn from(range: Range<usize>) -> Self {
-        Self { start: range.start as u32, end: range.end as u32 }
+        Self {
+            start: range.start as u32,
+            end: range.end as u32,
+        }
     }
 }
 
@@ -183,13 +215,19 @@ mod tests {
     fn columns_count_characters() {
         let source = Source::new("a", "one\r\né = x").unwrap();
         let x = source.text().find('x').unwrap();
-        assert_eq!(source.position(Span::from(x..x + 1)), Position { line: 2, column: 5 });
+        assert_eq!(
+            source.position(Span::from(x..x + 1)),
+            Position { line: 2, column: 5 }
+        );
     }
 
     #[test]
     fn the_end_of_a_file_is_on_the_line_after_its_last_line_end() {
         let source = Source::new("a", "one\n").unwrap();
-        assert_eq!(source.position(source.end()), Position { line: 2, column: 1 });
+        assert_eq!(
+            source.position(source.end()),
+            Position { line: 2, column: 1 }
+        );
     }
 
     #[test]

@@ -21,7 +21,11 @@ impl Diagnostic {
     }
 
     fn render_with(&self, source: &Source, renderer: &Renderer) -> String {
-        let level = if self.severity() == Severity::Error { Level::ERROR } else { Level::WARNING };
+        let level = if self.severity() == Severity::Error {
+            Level::ERROR
+        } else {
+            Level::WARNING
+        };
         let mut group = Group::with_title(level.primary_title(printable(self.message())));
         let name = printable(source.name());
         let shown = excerpt(source, self.span());
@@ -32,19 +36,35 @@ impl Diagnostic {
         } else {
             // The excerpt starts inside a line, so the renderer cannot work out the column.
             let position = source.position(self.span());
-            let origin = Origin::path(name).line(position.line).char_column(position.column);
+            let origin = Origin::path(name)
+                .line(position.line)
+                .char_column(position.column);
             group = group.element(origin).element(self.snippet(source, shown));
         }
         if let Some(origin) = self.origin() {
             let indentation = origin.text.len() - origin.text.trim_start().len();
             let statement = indentation..origin.text.trim_end().len().max(indentation);
-            let snippet =
-                Snippet::source(format!("{} ", origin.text)).line_start(origin.line).path(printable(&origin.file));
-            group =
-                group.element(snippet.annotation(AnnotationKind::Context.span(statement).label("compiled from this")));
+            let snippet = Snippet::source(format!("{} ", origin.text))
+                .line_start(origin.line)
+                .path(printable(&origin.file));
+            group = group.element(
+                snippet.annotation(
+                    AnnotationKind::Context
+                        .span(statement)
+                        .label("compiled from this"),
+                ),
+            );
         }
-        group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(printable(note))));
-        group = group.elements(self.help.iter().map(|help| Level::HELP.message(printable(help))));
+        group = group.elements(
+            self.notes
+                .iter()
+                .map(|note| Level::NOTE.message(printable(note))),
+        );
+        group = group.elements(
+            self.help
+                .iter()
+                .map(|help| Level::HELP.message(printable(help))),
+        );
         renderer.render(&[group])
     }
 
@@ -54,9 +74,14 @@ impl Diagnostic {
         source: &'a Source,
         mut shown: Range<usize>,
     ) -> Snippet<'a, annotate_snippets::Annotation<'a>> {
-        let is_whole_line = |span: Span| excerpt(source, span) == source.line_span(source.line_number(span)).range();
-        let related: Vec<_> =
-            self.related.iter().filter(|(span, _)| is_whole_line(*span) && is_whole_line(self.span())).collect();
+        let is_whole_line = |span: Span| {
+            excerpt(source, span) == source.line_span(source.line_number(span)).range()
+        };
+        let related: Vec<_> = self
+            .related
+            .iter()
+            .filter(|(span, _)| is_whole_line(*span) && is_whole_line(self.span()))
+            .collect();
         for (span, _) in &related {
             let line = excerpt(source, *span);
             shown = shown.start.min(line.start)..shown.end.max(line.end);
@@ -67,11 +92,19 @@ impl Diagnostic {
         };
         // A renderer counts no line after a final line end, but an error at the end of the file is on that line.
         let text = &source.text()[shown.clone()];
-        let text = if text.is_empty() || text.ends_with('\n') { format!("{text} ") } else { text.to_owned() };
+        let text = if text.is_empty() || text.ends_with('\n') {
+            format!("{text} ")
+        } else {
+            text.to_owned()
+        };
         Snippet::source(text)
             .line_start(source.line_number(Span::from(shown.clone())))
             .annotation(AnnotationKind::Primary.span(within(self.span())))
-            .annotations(related.iter().map(|(span, label)| AnnotationKind::Context.span(within(*span)).label(label)))
+            .annotations(
+                related
+                    .iter()
+                    .map(|(span, label)| AnnotationKind::Context.span(within(*span)).label(label)),
+            )
     }
 }
 
@@ -79,7 +112,9 @@ impl Diagnostic {
 fn excerpt(source: &Source, span: Span) -> Range<usize> {
     let (text, line) = (source.text(), source.line_span(source.line_number(span)));
     let at = span.start().min(line.end());
-    let start = text.floor_char_boundary(at.saturating_sub(CONTEXT_BYTES)).max(line.start());
+    let start = text
+        .floor_char_boundary(at.saturating_sub(CONTEXT_BYTES))
+        .max(line.start());
     start..text.floor_char_boundary(at + CONTEXT_BYTES).min(line.end())
 }
 
@@ -88,7 +123,9 @@ pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
         // XML has no place for the last two.
-        if (character.is_control() && character != '\n') || matches!(character, '\u{fffe}' | '\u{ffff}') {
+        if (character.is_control() && character != '\n')
+            || matches!(character, '\u{fffe}' | '\u{ffff}')
+        {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);
@@ -103,7 +140,11 @@ mod tests {
 
     #[test]
     fn a_very_long_line_is_cut_but_keeps_its_column() {
-        let source = Source::new("long.src", format!("{}?{}", "é".repeat(5000), "x".repeat(5000))).unwrap();
+        let source = Source::new(
+            "long.src",
+            format!("{}?{}", "é".repeat(5000), "x".repeat(5000)),
+        )
+        .unwrap();
         let rendered = Diagnostic::error(Span::from(10_000..10_001), "wrong").render(&source);
         assert!(rendered.contains("long.src:1:5001"), "{rendered}");
         assert!(rendered.len() < 1000);

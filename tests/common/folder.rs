@@ -28,15 +28,24 @@ impl Folder {
     }
 
     pub fn lancet(&self, words: &str, input: &str) -> Done {
-        self.finish(assert_cmd::cargo_bin_cmd!("lancet").args(words.split_whitespace()), input)
+        self.finish(
+            assert_cmd::cargo_bin_cmd!("lancet").args(words.split_whitespace()),
+            input,
+        )
     }
 
     /// A shell command in which `lancet` is the binary under test. `$MARKS` is this folder, for a compiler to write to.
     pub fn shell_command(&self, script: &str) -> process::Command {
         let binaries = Path::new(env!("CARGO_BIN_EXE_lancet")).parent().unwrap();
         let mut command = process::Command::new("sh");
-        command.args(["-c", script]).current_dir(&self.0).env("MARKS", self.0.path());
-        command.env("PATH", format!("{}:{}", binaries.display(), env::var("PATH").unwrap()));
+        command
+            .args(["-c", script])
+            .current_dir(&self.0)
+            .env("MARKS", self.0.path());
+        command.env(
+            "PATH",
+            format!("{}:{}", binaries.display(), env::var("PATH").unwrap()),
+        );
         command
     }
 
@@ -45,9 +54,17 @@ impl Folder {
     }
 
     pub fn finish(&self, command: &mut Command, input: &str) -> Done {
-        let output = command.current_dir(&self.0).write_stdin(input).output().unwrap();
+        let output = command
+            .current_dir(&self.0)
+            .write_stdin(input)
+            .output()
+            .unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Done { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Done {
+            status: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     pub fn read(&self, name: &str) -> String {
@@ -55,7 +72,12 @@ impl Folder {
     }
 
     pub fn report(&self, words: &str, input: &str) -> (i32, serde_json::Value) {
-        let status = self.lancet(&format!("run --report report.json {words}"), input).status;
-        (status, serde_json::from_str(&self.read("report.json")).unwrap())
+        let status = self
+            .lancet(&format!("run --report report.json {words}"), input)
+            .status;
+        (
+            status,
+            serde_json::from_str(&self.read("report.json")).unwrap(),
+        )
     }
 }

@@ -24,20 +24,32 @@ fn edited_by(script: &str) -> String {
 fn with_compiler(folder: &Folder, script: &str, command: &str) -> Done {
     let script = format!("cksum < \"$1\" >> \"$MARKS/calls\"\n{script}");
     std::fs::write(folder.0.path().join("cc.sh"), script).unwrap();
-    folder.shell(&format!("lancet {command} --compiler 'sh cc.sh {{src}} {{out}}'"))
+    folder.shell(&format!(
+        "lancet {command} --compiler 'sh cc.sh {{src}} {{out}}'"
+    ))
 }
 
 /// Fewer inputs than usual keep an unoptimised build quick.
 fn fuzz(folder: &Folder, script: &str, options: &str) -> Done {
-    with_compiler(folder, script, &format!("fuzz --inputs 60 --out found {options}"))
+    with_compiler(
+        folder,
+        script,
+        &format!("fuzz --inputs 60 --out found {options}"),
+    )
 }
 
 /// The cases that were saved, each of which must fail with this compiler and pass with Lancet's.
 fn sound_cases(folder: &Folder, script: &str, done: &Done) -> Vec<String> {
     let mut cases = Vec::new();
     for line in done.stdout.lines() {
-        let Some(case) = line.strip_prefix("FOUND ") else { continue };
-        assert_eq!(folder.lancet(&format!("test {case}"), "").status, 0, "{done:?}");
+        let Some(case) = line.strip_prefix("FOUND ") else {
+            continue;
+        };
+        assert_eq!(
+            folder.lancet(&format!("test {case}"), "").status,
+            0,
+            "{done:?}"
+        );
         let test = format!("test {case} --timeout 1 --max-steps 1000000");
         assert_eq!(with_compiler(folder, script, &test).status, 1, "{done:?}");
         cases.push(case.to_owned());

@@ -4,8 +4,10 @@ use super::*;
 
 #[test]
 fn a_bug_that_needs_a_large_program_is_found_and_shrunk() {
-    let case =
-        only_case(&edited_by("s/STORE R[0-9]+ _[A-Za-z0-9_]+/NOP/"), "--lang lance --no-card --runs 16 --shrink 5");
+    let case = only_case(
+        &edited_by("s/STORE R[0-9]+ _[A-Za-z0-9_]+/NOP/"),
+        "--lang lance --no-card --runs 16 --shrink 5",
+    );
     assert!(case.contains("write"));
 }
 
@@ -17,18 +19,27 @@ fn a_common_bug_does_not_hide_a_rare_one() {
     let done = fuzz(&folder, &script, "--lang while --runs 24");
     let cases = sound_cases(&folder, &script, &done);
     assert_eq!(cases.len(), 2, "{}", done.stdout);
-    assert!(folder.read(&cases[1]).contains("i2 :=") && folder.read(&cases[1]).lines().count() <= 3);
+    assert!(
+        folder.read(&cases[1]).contains("i2 :=") && folder.read(&cases[1]).lines().count() <= 3
+    );
 }
 
 #[test]
 fn code_that_never_ends_is_a_finding() {
-    let case = only_case(&edited_by("s/HALT/again: JMP again/"), "--lang while --no-card --runs 1");
+    let case = only_case(
+        &edited_by("s/HALT/again: JMP again/"),
+        "--lang while --no-card --runs 1",
+    );
     assert!(case.lines().count() <= 2, "{case}");
 }
 
 #[test]
 fn code_that_is_only_slow_is_none() {
     let wait = r"s/HALT/ADDI R900,R0,300000\nwait: SUBI R900,R900,1\nBNEZ R900,wait\nHALT/";
-    let done = fuzz(&Folder::with(&[]), &edited_by(wait), "--lang while --no-card --runs 1 --without input");
+    let done = fuzz(
+        &Folder::with(&[]),
+        &edited_by(wait),
+        "--lang while --no-card --runs 1 --without input",
+    );
     assert_eq!(done.status, 0, "{}", done.stdout);
 }

@@ -32,7 +32,10 @@ fn a_long_test_becomes_a_few_lines() {
 fn a_program_that_is_compiled_rightly_gives_status_0() {
     let folder = Folder::with(&[("a.w", "read(a); write(a + 1)"), ("a.in", "4")]);
     let done = with_compiler(&folder, &edited_by(ADDS), "shrink a.w");
-    assert_eq!((done.status, &*done.stdout), (0, "the compiler gets a.w right\n"));
+    assert_eq!(
+        (done.status, &*done.stdout),
+        (0, "the compiler gets a.w right\n")
+    );
 }
 
 #[test]
@@ -42,15 +45,24 @@ fn a_program_that_is_wrongly_accepted_keeps_its_error() {
     let script = r#"lancet build "$1" -o "$2" 2>/dev/null || echo HLT > "$2""#;
     let done = with_compiler(&folder, script, "shrink bad.mp");
     let small = folder.read(&sound_cases(&folder, script, &done)[0]);
-    assert!(small.contains("b :=") && !small.contains("writeln"), "{small}");
+    assert!(
+        small.contains("b :=") && !small.contains("writeln"),
+        "{small}"
+    );
 }
 
 #[test]
 fn no_part_is_kept_that_a_right_compiler_may_do_otherwise() {
     // This compiler's variables start as 7, which is its right, and it adds where it should multiply.
     let script = edited_by(r"s/^( *)MULS/\1ADDS/; s/^( *ADD SP #[0-9]+ SP).*/\1\nMOV #7 -1(SP)/");
-    let text = "program p;\nvar a: integer;\nbegin\n  a := 5;\n  writeln(a);\n  writeln(a * a)\nend.\n";
+    let text =
+        "program p;\nvar a: integer;\nbegin\n  a := 5;\n  writeln(a);\n  writeln(a * a)\nend.\n";
     let folder = Folder::with(&[("a.mp", text)]);
     let done = with_compiler(&folder, &script, "shrink a.mp");
-    assert!(folder.read(&sound_cases(&folder, &script, &done)[0]).contains('*'), "{done:?}");
+    assert!(
+        folder
+            .read(&sound_cases(&folder, &script, &done)[0])
+            .contains('*'),
+        "{done:?}"
+    );
 }

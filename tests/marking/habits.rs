@@ -18,7 +18,11 @@ fn assembly_is_found_by_its_content() {
 #[test]
 fn a_true_choice_is_left_to_the_user() {
     let script = r#"lancet build "$1" -o final.uc && echo HLT > draft.uc"#;
-    assert!(mark(&course(&[]), script, "").stdout.contains("`draft.uc` or `final.uc`; say which with `--output`"));
+    assert!(
+        mark(&course(&[]), script, "")
+            .stdout
+            .contains("`draft.uc` or `final.uc`; say which with `--output`")
+    );
     assert_eq!(verdicts(script, "--output 'f*.uc'"), "passed passed");
     assert_eq!(verdicts(script, "--output draft.uc"), "passed wrong-output");
 }
@@ -26,23 +30,47 @@ fn a_true_choice_is_left_to_the_user() {
 #[test]
 fn the_compilers_own_words_are_shown_and_kept() {
     let folder = course(&[]);
-    let swallowed = mark(&folder, "echo 'Toy compiler'; echo 'exception: null' >&2", "").stdout;
-    assert!(swallowed.contains("good.mp\nthe compiler wrote no assembly\n  | Toy compiler\n  | exception: null"));
+    let swallowed = mark(
+        &folder,
+        "echo 'Toy compiler'; echo 'exception: null' >&2",
+        "",
+    )
+    .stdout;
+    assert!(swallowed.contains(
+        "good.mp\nthe compiler wrote no assembly\n  | Toy compiler\n  | exception: null"
+    ));
 
-    let halfway = mark(&folder, r#"echo 'PUSH #1' > "$2"; echo 'exception: null' >&2"#, "--logs logs").stdout;
-    assert!(halfway.contains("but said:\n  | exception: null"), "{halfway}");
+    let halfway = mark(
+        &folder,
+        r#"echo 'PUSH #1' > "$2"; echo 'exception: null' >&2"#,
+        "--logs logs",
+    )
+    .stdout;
+    assert!(
+        halfway.contains("but said:\n  | exception: null"),
+        "{halfway}"
+    );
     assert_eq!(folder.read("logs/cases/good.mp.uc"), "PUSH #1\n");
 
     let chatty = mark(&folder, "seq 500; echo THE REASON; exit 1", "--logs logs").stdout;
-    assert!(chatty.contains("| THE REASON") && !chatty.contains("| 250"), "{chatty}");
+    assert!(
+        chatty.contains("| THE REASON") && !chatty.contains("| 250"),
+        "{chatty}"
+    );
     assert!(folder.read("logs/cases/good.mp.log").contains("\n250\n"));
 }
 
 #[test]
 fn the_source_can_be_typed_named_or_given_a_fixed_name() {
     let folder = course(&[
-        ("asks.sh", r#"printf 'File? '; read name; lancet build "$name" -o code.uc"#),
-        ("prefix.sh", r#"cp "$1" "tmp_$1" && lancet build "tmp_$1" -o "$2.uc""#),
+        (
+            "asks.sh",
+            r#"printf 'File? '; read name; lancet build "$name" -o code.uc"#,
+        ),
+        (
+            "prefix.sh",
+            r#"cp "$1" "tmp_$1" && lancet build "tmp_$1" -o "$2.uc""#,
+        ),
         ("fixed.sh", "test $# = 0 && lancet build input.mp"),
     ]);
     for options in [
@@ -58,16 +86,26 @@ fn the_source_can_be_typed_named_or_given_a_fixed_name() {
 #[test]
 fn a_compiler_is_built_once_and_runs_in_a_fresh_copy_of_its_folder() {
     let outer = r#"test ! -e left-over && test -e precious && touch left-over && rm precious && sh ./inner.sh "$@""#;
-    let folder = course(&[("own/outer.sh", outer), ("own/inner.in", RIGHT), ("own/precious", "")]);
+    let folder = course(&[
+        ("own/outer.sh", outer),
+        ("own/inner.in", RIGHT),
+        ("own/precious", ""),
+    ]);
     let away = folder.shell("cd own && lancet test ../cases --compiler 'sh -c \"sh ./inner.in\"'");
     assert!(away.stdout.contains("`--in DIR`"), "{away:?}");
 
     let build = r#"--build 'cp inner.in inner.sh && echo built >> "$MARKS/builds"'"#;
-    let done = folder
-        .shell(&format!("lancet test cases cases -j 1 --in own {build} --compiler 'sh outer.sh {{src}} {{out}}'"));
+    let done = folder.shell(&format!(
+        "lancet test cases cases -j 1 --in own {build} --compiler 'sh outer.sh {{src}} {{out}}'"
+    ));
     assert_eq!(done.status, 0, "{done:?}");
     assert_eq!(folder.read("builds"), "built\n");
-    assert_eq!(std::fs::read_dir(folder.0.path().join("own")).unwrap().count(), 3);
+    assert_eq!(
+        std::fs::read_dir(folder.0.path().join("own"))
+            .unwrap()
+            .count(),
+        3
+    );
 }
 
 #[test]
@@ -80,14 +118,33 @@ fn output_that_was_in_the_folder_before_is_never_marked() {
 #[test]
 fn a_script_runs_without_its_first_line_and_a_bad_first_line_is_explained() {
     let folder = course(&[("bare", RIGHT), ("windows", "#!/bin/sh\r\n")]);
-    assert_eq!(folder.shell("chmod +x bare windows; lancet test cases --compiler './bare {src} {out}'").status, 0);
-    assert!(folder.shell("lancet test cases --compiler ./windows").stdout.contains("Windows line ends"));
+    assert_eq!(
+        folder
+            .shell("chmod +x bare windows; lancet test cases --compiler './bare {src} {out}'")
+            .status,
+        0
+    );
+    assert!(
+        folder
+            .shell("lancet test cases --compiler ./windows")
+            .stdout
+            .contains("Windows line ends")
+    );
 }
 
 #[test]
 fn a_cases_name_is_never_an_option_or_a_command() {
     let folder = Folder::with(&[("cases/-o$(exit 1) x.mp", GOOD)]);
-    for compiler in ["lancet build {name}", r#"sh -c "lancet build {src} > {out}""#] {
-        assert_eq!(folder.shell(&format!("lancet test cases --compiler '{compiler}'")).status, 0, "{compiler}");
+    for compiler in [
+        "lancet build {name}",
+        r#"sh -c "lancet build {src} > {out}""#,
+    ] {
+        assert_eq!(
+            folder
+                .shell(&format!("lancet test cases --compiler '{compiler}'"))
+                .status,
+            0,
+            "{compiler}"
+        );
     }
 }

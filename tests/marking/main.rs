@@ -20,14 +20,21 @@ const RIGHT: &str = r#"lancet build "$1" -o "$2""#;
 
 /// A valid case, one that must be refused, and some more files.
 fn course(more: &[(&str, &str)]) -> Folder {
-    let cases = [("cases/good.mp", GOOD), ("cases/good.out", "42\n"), ("cases/bad.mp", BAD), ("cases/bad.reject", "3")];
+    let cases = [
+        ("cases/good.mp", GOOD),
+        ("cases/good.out", "42\n"),
+        ("cases/bad.mp", BAD),
+        ("cases/bad.reject", "3"),
+    ];
     Folder::with(&[&cases, more].concat())
 }
 
 /// Marks the course with `script` as the compiler.
 fn mark(folder: &Folder, script: &str, options: &str) -> Done {
     std::fs::write(folder.0.path().join("cc.sh"), script).unwrap();
-    folder.shell(&format!("lancet test cases --compiler 'sh cc.sh {{src}} {{out}}' --json report.json {options}"))
+    folder.shell(&format!(
+        "lancet test cases --compiler 'sh cc.sh {{src}} {{out}}' --json report.json {options}"
+    ))
 }
 
 fn report(folder: &Folder) -> Value {
@@ -36,7 +43,12 @@ fn report(folder: &Folder) -> Value {
 
 /// The problem of each case in a report, or `passed`.
 fn verdicts_in(report: &Value) -> Vec<&str> {
-    report["cases"].as_array().unwrap().iter().map(|case| case["problem"].as_str().unwrap_or("passed")).collect()
+    report["cases"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|case| case["problem"].as_str().unwrap_or("passed"))
+        .collect()
 }
 
 /// The verdicts on `bad.mp` and `good.mp`.

@@ -126,11 +126,17 @@ pub const BUGS: &[Bug] = &[
 ];
 
 fn has_comment_ending_in_stars(tokens: &Tokens) -> bool {
-    tokens.comments.iter().any(|comment| comment.strip_prefix("/*").is_some_and(|rest| rest.ends_with("**/")))
+    tokens.comments.iter().any(|comment| {
+        comment
+            .strip_prefix("/*")
+            .is_some_and(|rest| rest.ends_with("**/"))
+    })
 }
 
 fn has_leading_underscore(tokens: &Tokens) -> bool {
-    tokens.positions().any(|at| tokens.word(at).starts_with('_'))
+    tokens
+        .positions()
+        .any(|at| tokens.word(at).starts_with('_'))
 }
 
 fn tighten_unary_minus(tokens: &mut Tokens) {
@@ -171,7 +177,9 @@ fn drop_initialisers_after_arrays(tokens: &mut Tokens) {
 
 fn subtract_from_constants(tokens: &mut Tokens) {
     for at in tokens.positions() {
-        if COMPARISONS.contains(&tokens.word(at)) && tokens.has_operands(at, Kind::Number, Kind::Name) {
+        if COMPARISONS.contains(&tokens.word(at))
+            && tokens.has_operands(at, Kind::Number, Kind::Name)
+        {
             compare_by_difference(tokens, at);
         }
     }
@@ -230,14 +238,21 @@ fn divide_by_shifting(lines: &mut [Line]) {
             && divisor > 1
             && divisor.count_ones() == 1
         {
-            line.replace(&format!("SHRI {} {} #{}", line.operand(1), line.operand(2), divisor.ilog2()));
+            line.replace(&format!(
+                "SHRI {} {} #{}",
+                line.operand(1),
+                line.operand(2),
+                divisor.ilog2()
+            ));
         }
     }
 }
 
 fn forget_carry_into_high_half(lines: &mut [Line]) {
     for at in 2..lines.len() {
-        let [first, shift, last] = &mut lines[at - 2..=at] else { continue };
+        let [first, shift, last] = &mut lines[at - 2..=at] else {
+            continue;
+        };
         let register = first.operand(1);
         let loads_high = first.mnemonic() == "ADDI" && first.operand(2) == "R0";
         let shifts = shift.mnemonic() == "SHLI" && shift.operands() == [register, register, "#16"];

@@ -158,7 +158,10 @@ fn lower_and(tokens: &mut Tokens) {
 }
 
 fn has_semicolon_before_until(tokens: &Tokens) -> bool {
-    tokens.positions_of("until").into_iter().any(|at| tokens.word(at - 1) == ";")
+    tokens
+        .positions_of("until")
+        .into_iter()
+        .any(|at| tokens.word(at - 1) == ";")
 }
 
 fn drop_after_period(tokens: &mut Tokens) {
@@ -185,7 +188,9 @@ fn allow_assigned_counters(tokens: &mut Tokens) {
 /// Whether the body of the `for` at `start` has an assignment statement to this name.
 fn body_assigns(tokens: &Tokens, start: usize, name: &str) -> bool {
     let mut body = tokens.find(start, &["do"])..tokens.after_upascal_statement(start);
-    body.any(|at| tokens.word(at) == name && tokens.word(at + 1) == ":=" && tokens.word(at - 1) != "for")
+    body.any(|at| {
+        tokens.word(at) == name && tokens.word(at + 1) == ":=" && tokens.word(at - 1) != "for"
+    })
 }
 
 /// `for i := a to b do S` becomes `begin i := a; while i <= b do begin S; i := i + 1 end end`.
@@ -193,10 +198,18 @@ fn turn_into_while(tokens: &mut Tokens, start: usize) {
     let counter = tokens.word(start + 1).to_owned();
     let direction = tokens.find(start, &["to", "downto"]);
     let body = tokens.find(start, &["do"]) + 1..tokens.after_upascal_statement(start);
-    let (test, step) = if tokens.word(direction) == "to" { ("<=", "+") } else { (">=", "-") };
+    let (test, step) = if tokens.word(direction) == "to" {
+        ("<=", "+")
+    } else {
+        (">=", "-")
+    };
     tokens.replace(start, "begin");
     tokens.replace(direction, &format!("; while {counter} {test}"));
-    tokens.wrap(body, "begin", &format!("; {counter} := {counter} {step} 1 end end"));
+    tokens.wrap(
+        body,
+        "begin",
+        &format!("; {counter} := {counter} {step} 1 end end"),
+    );
 }
 
 fn fold_quotients_as_integers(tokens: &mut Tokens) {
@@ -217,7 +230,9 @@ fn make_remainders_positive(lines: &mut [Line]) {
     for line in lines {
         if line.mnemonic() == "MODS" {
             // Popping erases nothing, so the divisor is still at 0(SP).
-            line.replace(&format!("MODS\nBGE -1(SP) #0 L{label}\nADD -1(SP) 0(SP) -1(SP)\nL{label}:"));
+            line.replace(&format!(
+                "MODS\nBGE -1(SP) #0 L{label}\nADD -1(SP) 0(SP) -1(SP)\nL{label}:"
+            ));
             label += 1;
         }
     }
@@ -263,8 +278,14 @@ fn lose_display_in_recursion(lines: &mut [Line]) {
     let mut calls_itself = false;
     for at in 0..lines.len() {
         match lines[at].mnemonic() {
-            "CALL" => calls_itself |= lines[start..at].iter().any(|line| line.has_label(lines[at].operand(1))),
-            "MOV" if calls_itself && lines[at].comment == "restore the display" => lines[at].text.clear(),
+            "CALL" => {
+                calls_itself |= lines[start..at]
+                    .iter()
+                    .any(|line| line.has_label(lines[at].operand(1)))
+            }
+            "MOV" if calls_itself && lines[at].comment == "restore the display" => {
+                lines[at].text.clear()
+            }
             "RET" => {
                 start = at;
                 calls_itself = false;

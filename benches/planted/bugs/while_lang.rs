@@ -179,14 +179,20 @@ fn extend_not(tokens: &mut Tokens) {
 }
 
 fn has_comparison_from_bracket(tokens: &Tokens) -> bool {
-    let mut comparisons = tokens.positions().filter(|&at| matches!(tokens.word(at), "=" | "<="));
+    let mut comparisons = tokens
+        .positions()
+        .filter(|&at| matches!(tokens.word(at), "=" | "<="));
     comparisons.any(|at| tokens.word(tokens.left_operand(at).start) == "(")
 }
 
 fn drop_after_missing_semicolon(tokens: &mut Tokens) {
     for at in tokens.positions() {
-        let follows_statement = tokens.ends_operand(at - 1) || matches!(tokens.word(at - 1), "skip" | "writeln");
-        let has_keyword = matches!(tokens.word(at), "if" | "while" | "read" | "write" | "writeln" | "skip");
+        let follows_statement =
+            tokens.ends_operand(at - 1) || matches!(tokens.word(at - 1), "skip" | "writeln");
+        let has_keyword = matches!(
+            tokens.word(at),
+            "if" | "while" | "read" | "write" | "writeln" | "skip"
+        );
         if follows_statement && (has_keyword || tokens.word(at + 1) == ":=") {
             tokens.remove(at..tokens.end());
             return;
@@ -226,7 +232,10 @@ fn match_strings_by_prefix(tokens: &mut Tokens) {
     let mut table: Vec<String> = Vec::new();
     for at in tokens.positions_of_kind(Kind::String) {
         let string = contents(tokens, at);
-        match table.iter().find(|earlier| !string.is_empty() && earlier.starts_with(&string)) {
+        match table
+            .iter()
+            .find(|earlier| !string.is_empty() && earlier.starts_with(&string))
+        {
             Some(earlier) => tokens.replace(at, &format!("'{earlier}'")),
             None => table.push(string),
         }
@@ -257,7 +266,9 @@ fn drop_times_zero(lines: &mut [Line]) {
 fn drop_labelled_jumps(lines: &mut [Line]) {
     for at in 0..lines.len() {
         if lines[at].mnemonic() == "JMP" && !lines[at].label.is_empty() {
-            let goes_forward = lines[at + 1..].iter().any(|line| line.has_label(lines[at].operand(1)));
+            let goes_forward = lines[at + 1..]
+                .iter()
+                .any(|line| line.has_label(lines[at].operand(1)));
             if goes_forward {
                 lines[at].replace("NOP");
             }
@@ -267,7 +278,11 @@ fn drop_labelled_jumps(lines: &mut [Line]) {
 
 fn wrap_registers(lines: &mut [Line]) {
     for line in lines {
-        let operands: Vec<String> = line.operands().iter().map(|operand| wrap_register(operand)).collect();
+        let operands: Vec<String> = line
+            .operands()
+            .iter()
+            .map(|operand| wrap_register(operand))
+            .collect();
         if operands != line.operands() {
             line.replace(&format!("{} {}", line.mnemonic(), operands.join(",")));
         }

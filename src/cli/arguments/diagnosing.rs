@@ -126,7 +126,12 @@ pub struct MachineFlags {
 impl MachineFlags {
     pub fn options(&self) -> BuildOptions {
         let dialect = self.dialect.unwrap_or_default();
-        BuildOptions { target: self.target, dialect, memory: self.memory, ..BuildOptions::default().verify(false) }
+        BuildOptions {
+            target: self.target,
+            dialect,
+            memory: self.memory,
+            ..BuildOptions::default().verify(false)
+        }
     }
 }
 

@@ -124,13 +124,20 @@ impl PaceFlags {
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0".to_owned())
+    let duration = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or("expected a number of seconds above 0".to_owned())
 }
 
 /// A path that cannot lead out of the folder that it starts from.
 pub fn inner_path(text: &str) -> Result<String, String> {
-    let is_inner = Path::new(text).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+    let is_inner = Path::new(text)
+        .components()
+        .all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
     if is_inner && !text.is_empty() {
         Ok(text.to_owned())
     } else {

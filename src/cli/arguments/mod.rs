@@ -233,7 +233,12 @@ pub enum Product {
 impl ValueEnum for Product {
     fn value_variants<'a>() -> &'a [Self] {
         static ALL: std::sync::LazyLock<Vec<Product>> = std::sync::LazyLock::new(|| {
-            Stage::value_variants().iter().copied().map(Product::Listing).chain([Product::Object]).collect()
+            Stage::value_variants()
+                .iter()
+                .copied()
+                .map(Product::Listing)
+                .chain([Product::Object])
+                .collect()
         });
         &ALL
     }
@@ -248,5 +253,8 @@ impl ValueEnum for Product {
 
 /// The word that the command line has for a value.
 pub fn word_for(value: &impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    value
+        .to_possible_value()
+        .map(|value| value.get_name().to_owned())
+        .unwrap_or_default()
 }

@@ -36,7 +36,11 @@ impl Card {
                 Verdict::Wrong | Verdict::Refused => row.verdict.word().to_uppercase(),
                 Verdict::Right | Verdict::NotTried => row.verdict.word().to_owned(),
             };
-            let remark = if row.remark.is_empty() { String::new() } else { format!(" ({})", row.remark) };
+            let remark = if row.remark.is_empty() {
+                String::new()
+            } else {
+                format!(" ({})", row.remark)
+            };
             text += &format!("  {verdict:9}  {}{remark}\n", row.name);
         }
         if text.is_empty() { text } else { text + "\n" }
@@ -45,7 +49,12 @@ impl Card {
     pub fn stories(&self) -> String {
         let mut text = String::new();
         for (cause, finding) in self.diagnosis.causes.iter().zip(&self.findings) {
-            text += &format!("FOUND {}\n{}\n{}\n", finding.path.display(), cause.title, finding.story);
+            text += &format!(
+                "FOUND {}\n{}\n{}\n",
+                finding.path.display(),
+                cause.title,
+                finding.story
+            );
         }
         text
     }
@@ -54,9 +63,19 @@ impl Card {
         let tally = &self.diagnosis.tally;
         let mut text = String::new();
         if !self.diagnosis.rows.is_empty() {
-            let verdicts = [Verdict::Right, Verdict::Wrong, Verdict::Refused, Verdict::NotTried];
-            let counts = verdicts.map(|verdict| format!("{} {}", self.count(verdict), verdict.word()));
-            text += &format!("{}: {}\n", hints::counted(self.diagnosis.rows.len(), "construct"), counts.join(", "));
+            let verdicts = [
+                Verdict::Right,
+                Verdict::Wrong,
+                Verdict::Refused,
+                Verdict::NotTried,
+            ];
+            let counts =
+                verdicts.map(|verdict| format!("{} {}", self.count(verdict), verdict.word()));
+            text += &format!(
+                "{}: {}\n",
+                hints::counted(self.diagnosis.rows.len(), "construct"),
+                counts.join(", ")
+            );
         }
         text += &format!("{} of the compiler\n", hints::counted(self.calls, "call"));
         if tally.unexamined > 0 {
@@ -65,15 +84,26 @@ impl Card {
                 hints::counted(tally.unexamined, "failure")
             );
         }
-        text += &format!("{} tried, {} failed", hints::counted(tally.tried, "program"), tally.failed);
+        text += &format!(
+            "{} tried, {} failed",
+            hints::counted(tally.tried, "program"),
+            tally.failed
+        );
         if !self.findings.is_empty() {
-            text += &format!("; {} saved for `lancet test`", hints::counted(self.findings.len(), "case"));
+            text += &format!(
+                "; {} saved for `lancet test`",
+                hints::counted(self.findings.len(), "case")
+            );
         }
         text + "\n"
     }
 
     fn count(&self, verdict: Verdict) -> usize {
-        self.diagnosis.rows.iter().filter(|row| row.verdict == verdict).count()
+        self.diagnosis
+            .rows
+            .iter()
+            .filter(|row| row.verdict == verdict)
+            .count()
     }
 
     pub fn json(&self) -> Value {
@@ -112,21 +142,44 @@ impl Card {
 
     /// The card as marks, with one more for the random programs. `evidence` has a number for each cause.
     pub fn sheet(&self, evidence: &[Option<usize>]) -> Sheet {
-        let mut marks: Vec<Mark> = self.diagnosis.rows.iter().map(|row| self.mark_of(row, evidence)).collect();
+        let mut marks: Vec<Mark> = self
+            .diagnosis
+            .rows
+            .iter()
+            .map(|row| self.mark_of(row, evidence))
+            .collect();
         let mut random = Mark::new("random programs".to_owned(), 1.0);
-        let stories: Vec<&str> = self.causes_off_the_card().map(|cause| self.findings[cause].story.as_str()).collect();
+        let stories: Vec<&str> = self
+            .causes_off_the_card()
+            .map(|cause| self.findings[cause].story.as_str())
+            .collect();
         if let Some(first) = self.causes_off_the_card().next() {
-            random.problem = Some(self.diagnosis.causes[first].failure.problem.class.because(stories.join("\n")));
+            random.problem = Some(
+                self.diagnosis.causes[first]
+                    .failure
+                    .problem
+                    .class
+                    .because(stories.join("\n")),
+            );
             random.evidence = evidence[first];
         } else if self.diagnosis.tally.tried == 0 {
             random.problem = Some(Class::NotRun.because("none was tried"));
         }
         marks.push(random);
-        Sheet { name: self.name.clone(), marks, set_up_failure: self.failure.clone() }
+        Sheet {
+            name: self.name.clone(),
+            marks,
+            set_up_failure: self.failure.clone(),
+        }
     }
 
     fn causes_off_the_card(&self) -> impl Iterator<Item = usize> {
-        (0..self.findings.len()).filter(|&cause| self.diagnosis.rows.iter().all(|row| row.cause != Some(cause)))
+        (0..self.findings.len()).filter(|&cause| {
+            self.diagnosis
+                .rows
+                .iter()
+                .all(|row| row.cause != Some(cause))
+        })
     }
 
     fn mark_of(&self, row: &Row, evidence: &[Option<usize>]) -> Mark {
@@ -134,7 +187,11 @@ impl Card {
         if let Some(cause) = row.cause {
             let story = format!("{}\n{}", row.remark, self.findings[cause].story);
             let own_class = self.diagnosis.causes[cause].failure.problem.class;
-            let class = if row.verdict == Verdict::Refused { Class::Refused } else { own_class };
+            let class = if row.verdict == Verdict::Refused {
+                Class::Refused
+            } else {
+                own_class
+            };
             mark.problem = Some(class.because(story.trim_start_matches('\n')));
             mark.evidence = evidence[cause];
         } else if row.verdict == Verdict::NotTried {
@@ -147,26 +204,53 @@ impl Card {
 /// A row for each construct and a column for each submission, and then who each column is.
 pub fn grid(cards: &[Card]) -> String {
     let mut text = String::new();
-    let width = cards[0].diagnosis.rows.iter().map(|row| row.name.chars().count()).max().unwrap_or(0);
+    let width = cards[0]
+        .diagnosis
+        .rows
+        .iter()
+        .map(|row| row.name.chars().count())
+        .max()
+        .unwrap_or(0);
     for (part, some) in cards.chunks(GRID_WIDTH).enumerate() {
-        let numbers: String = (1..=some.len()).map(|place| format!("{:4}", part * GRID_WIDTH + place)).collect();
+        let numbers: String = (1..=some.len())
+            .map(|place| format!("{:4}", part * GRID_WIDTH + place))
+            .collect();
         let mut group = "";
         for (place, row) in some[0].diagnosis.rows.iter().enumerate() {
             if row.group != group {
                 group = &row.group;
                 text += &format!("{group:width$}  {numbers}\n");
             }
-            let signs: String =
-                some.iter().map(|card| format!("{:>4}", sign(card.diagnosis.rows[place].verdict))).collect();
+            let signs: String = some
+                .iter()
+                .map(|card| format!("{:>4}", sign(card.diagnosis.rows[place].verdict)))
+                .collect();
             text += &format!("  {:width$}{signs}\n", row.name);
         }
     }
     text += "\n. right   X wrong   R refused   - not tried\n\n";
-    let mut rows =
-        vec![(None, ["", "submission", "right", "wrong", "refused", "not tried", "cases", "calls"].map(String::from))];
+    let mut rows = vec![(
+        None,
+        [
+            "",
+            "submission",
+            "right",
+            "wrong",
+            "refused",
+            "not tried",
+            "cases",
+            "calls",
+        ]
+        .map(String::from),
+    )];
     for (place, card) in cards.iter().enumerate() {
-        let [right, wrong, refused, not_tried] = [Verdict::Right, Verdict::Wrong, Verdict::Refused, Verdict::NotTried]
-            .map(|verdict| card.count(verdict).to_string());
+        let [right, wrong, refused, not_tried] = [
+            Verdict::Right,
+            Verdict::Wrong,
+            Verdict::Refused,
+            Verdict::NotTried,
+        ]
+        .map(|verdict| card.count(verdict).to_string());
         let cases = card.findings.len().to_string();
         rows.push((
             None,
@@ -185,7 +269,11 @@ pub fn grid(cards: &[Card]) -> String {
     text += Listing::table(&rows).text();
     for card in cards {
         if let Some(failure) = &card.failure {
-            text += &format!("{} was not tried: {}\n", in_one_line(&card.name), failure.in_one_line());
+            text += &format!(
+                "{} was not tried: {}\n",
+                in_one_line(&card.name),
+                failure.in_one_line()
+            );
         }
     }
     text

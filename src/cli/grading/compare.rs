@@ -19,11 +19,36 @@ use crate::{BuildOptions, Kind, Program, RunOptions, build};
 pub fn compare(arguments: &CompareArguments, settings: &Settings) -> Result<Exit, Trouble> {
     signals::watch(arguments.pace.deadline);
     let options = arguments.machine.options();
-    let right = built_by_lancet(&arguments.right, &BuildOptions { target: None, ..options.clone() })?;
-    let left = left_program(arguments, &Compilers { flags: &arguments.compiler_flags, settings, options: &options })?;
-    let runner = Runner { options: RunOptions::default().max_steps(arguments.right_steps), ..Runner::default() };
-    let judge = Judge { build: options, runner, spellings: arguments.machine.allow.clone() };
-    let tally = Comparison { left: &left, right: &right, judge: &judge }.run(arguments.inputs as usize, arguments.seed);
+    let right = built_by_lancet(
+        &arguments.right,
+        &BuildOptions {
+            target: None,
+            ..options.clone()
+        },
+    )?;
+    let left = left_program(
+        arguments,
+        &Compilers {
+            flags: &arguments.compiler_flags,
+            settings,
+            options: &options,
+        },
+    )?;
+    let runner = Runner {
+        options: RunOptions::default().max_steps(arguments.right_steps),
+        ..Runner::default()
+    };
+    let judge = Judge {
+        build: options,
+        runner,
+        spellings: arguments.machine.allow.clone(),
+    };
+    let tally = Comparison {
+        left: &left,
+        right: &right,
+        judge: &judge,
+    }
+    .run(arguments.inputs as usize, arguments.seed);
     signals::fail_if_signalled()?;
 
     let right_name = files::display_name(&arguments.right);
@@ -33,7 +58,10 @@ pub fn compare(arguments: &CompareArguments, settings: &Settings) -> Result<Exit
         } else {
             format!("the input {}", input.trim_end().replace('\n', " "))
         };
-        let text = format!("They differ on {input}\n{}\nWhat is expected is what {right_name} does\n", problem.message);
+        let text = format!(
+            "They differ on {input}\n{}\nWhat is expected is what {right_name} does\n",
+            problem.message
+        );
         files::print(printable(&text).as_bytes())?;
         return Ok(Exit::Rejected);
     }
@@ -44,25 +72,46 @@ pub fn compare(arguments: &CompareArguments, settings: &Settings) -> Result<Exit
     }
     let mut text = format!("They agree on {}", hints::counted(tally.agreed, "input"));
     if tally.passed_over > 0 {
-        text += &format!("; {} passed over, on which {right_name} faults or does not end", tally.passed_over);
+        text += &format!(
+            "; {} passed over, on which {right_name} faults or does not end",
+            tally.passed_over
+        );
     }
     files::print(printable(&(text + "\n")).as_bytes())?;
     Ok(Exit::Success)
 }
 
-fn left_program(arguments: &CompareArguments, compilers: &Compilers<'_>) -> Result<Program, Trouble> {
+fn left_program(
+    arguments: &CompareArguments,
+    compilers: &Compilers<'_>,
+) -> Result<Program, Trouble> {
     let bytes = files::read(&arguments.program)?;
     let language = Kind::of_name(&arguments.program);
-    let is_code = language.is_some_and(|kind| !kind.is_source()) || Kind::of_object(&bytes).is_some();
+    let is_code =
+        language.is_some_and(|kind| !kind.is_source()) || Kind::of_object(&bytes).is_some();
     if !compilers.is_described() || is_code {
         return built_from(&arguments.program, &bytes, compilers.options);
     }
     compilers.check(false)?;
-    let compiler = compilers.only_one().map_err(|failure| Trouble::Message(problem_of(&failure).message))?;
+    let compiler = compilers
+        .only_one()
+        .map_err(|failure| Trouble::Message(problem_of(&failure).message))?;
     let file_name = files::display_name(&arguments.program);
-    let program = accepted_by(&compiler, Task { file_name: &file_name, text: &bytes, language });
+    let program = accepted_by(
+        &compiler,
+        Task {
+            file_name: &file_name,
+            text: &bytes,
+            language,
+        },
+    );
     signals::fail_if_signalled()?;
-    program.map_err(|problem| Trouble::Message(format!("there is no code for {file_name}\n{}", problem.message)))
+    program.map_err(|problem| {
+        Trouble::Message(format!(
+            "there is no code for {file_name}\n{}",
+            problem.message
+        ))
+    })
 }
 
 fn built_by_lancet(path: &Path, options: &BuildOptions) -> Result<Program, Trouble> {
@@ -72,8 +121,10 @@ fn built_by_lancet(path: &Path, options: &BuildOptions) -> Result<Program, Troub
 fn built_from(path: &Path, bytes: &[u8], options: &BuildOptions) -> Result<Program, Trouble> {
     let name = files::display_name(path);
     let built = build(&name, bytes, options);
-    built
-        .program()
-        .cloned()
-        .ok_or_else(|| Trouble::Message(format!("there is no code for {name}\n{}", first_error(&built))))
+    built.program().cloned().ok_or_else(|| {
+        Trouble::Message(format!(
+            "there is no code for {name}\n{}",
+            first_error(&built)
+        ))
+    })
 }

@@ -33,7 +33,11 @@ impl Compilers<'_> {
         if let Some(folder) = &self.flags.folder {
             entries(folder)?;
         }
-        let has_own_file = self.flags.folder.as_ref().is_some_and(|folder| self.has_own_file(folder));
+        let has_own_file = self
+            .flags
+            .folder
+            .as_ref()
+            .is_some_and(|folder| self.has_own_file(folder));
         if self.flags.compiler.is_none() && !is_class && !has_own_file {
             return Err(Trouble::Message(format!(
                 "no compiler is named; give `--compiler COMMAND`, or the key `compiler` in {}",
@@ -49,8 +53,16 @@ impl Compilers<'_> {
         if description.build.is_some() && description.folder.is_none() {
             description.folder = Some(self.settings.home_of("build"));
         }
-        if let Some(folder) = self.flags.folder.as_ref().filter(|folder| self.has_own_file(folder)) {
-            terminal::note(&format!("using {} for the compiler", folder.join(file::NAME).display()));
+        if let Some(folder) = self
+            .flags
+            .folder
+            .as_ref()
+            .filter(|folder| self.has_own_file(folder))
+        {
+            terminal::note(&format!(
+                "using {} for the compiler",
+                folder.join(file::NAME).display()
+            ));
             self.apply_own_file(folder, &mut description, |key| self.is_typed(key))?;
         }
         self.prepare(description)
@@ -58,22 +70,34 @@ impl Compilers<'_> {
 
     /// One compiler of a class. The flags are for those that do not say otherwise.
     pub fn of_submission(&self, folder: &Path) -> Result<Candidate, SetUpFailure> {
-        let mut description = Description { folder: Some(folder.to_owned()), ..self.description() };
+        let mut description = Description {
+            folder: Some(folder.to_owned()),
+            ..self.description()
+        };
         self.apply_own_file(folder, &mut description, |_| false)?;
         self.prepare(description)
     }
 
     /// Another compiler, named by the option `key`. It shares only the time limit with the student's.
     pub fn other(&self, key: &str, command: &str) -> Result<Candidate, Trouble> {
-        let description = Description::of_command(command, &self.settings.home_of(key), self.flags.timeout);
-        self.prepare(description).map_err(|failure| Trouble::Message(format!("`--{key}`: {}", failure.message)))
+        let description =
+            Description::of_command(command, &self.settings.home_of(key), self.flags.timeout);
+        self.prepare(description)
+            .map_err(|failure| Trouble::Message(format!("`--{key}`: {}", failure.message)))
     }
 
     fn prepare(&self, description: Description) -> Result<Candidate, SetUpFailure> {
         if description.command.is_empty() {
-            return Err(format!("no compiler is named, by `--compiler` or by a {} in its folder", file::NAME).into());
+            return Err(format!(
+                "no compiler is named, by `--compiler` or by a {} in its folder",
+                file::NAME
+            )
+            .into());
         }
-        Ok(Candidate::new(Compiler::prepare(description)?, self.options))
+        Ok(Candidate::new(
+            Compiler::prepare(description)?,
+            self.options,
+        ))
     }
 
     fn description(&self) -> Description {
@@ -93,8 +117,14 @@ impl Compilers<'_> {
     }
 
     fn has_own_file(&self, folder: &Path) -> bool {
-        let Ok(own) = fs::canonicalize(folder.join(file::NAME)) else { return false };
-        let course = self.settings.file.as_ref().and_then(|file| fs::canonicalize(file).ok());
+        let Ok(own) = fs::canonicalize(folder.join(file::NAME)) else {
+            return false;
+        };
+        let course = self
+            .settings
+            .file
+            .as_ref()
+            .and_then(|file| fs::canonicalize(file).ok());
         !self.flags.no_config && Some(own) != course
     }
 
@@ -107,7 +137,8 @@ impl Compilers<'_> {
         if !self.has_own_file(folder) {
             return Ok(());
         }
-        let ignored = submission::apply(folder, description, is_fixed).map_err(|trouble| trouble.to_string())?;
+        let ignored = submission::apply(folder, description, is_fixed)
+            .map_err(|trouble| trouble.to_string())?;
         if !ignored.is_empty() {
             let path = folder.join(file::NAME);
             terminal::note(&format!(
@@ -134,7 +165,11 @@ impl Compilers<'_> {
 
 /// The failure, with the part of its log that is worth showing.
 pub fn problem_of(failure: &SetUpFailure) -> Problem {
-    Class::NotRun.because(format!("{}{}", failure.message, Log::new(failure.log.as_bytes(), b"").excerpt()))
+    Class::NotRun.because(format!(
+        "{}{}",
+        failure.message,
+        Log::new(failure.log.as_bytes(), b"").excerpt()
+    ))
 }
 
 /// The folders of a class. Anything else there is mentioned, since it may be a submission that was never unpacked.
@@ -144,15 +179,25 @@ pub fn submissions_in(class: &Path) -> Result<Vec<PathBuf>, Trouble> {
         if entry.is_folder {
             submissions.push(entry.path);
         } else {
-            terminal::note(&format!("passing over {}, which is not a folder", files::display_name(&entry.path)));
+            terminal::note(&format!(
+                "passing over {}, which is not a folder",
+                files::display_name(&entry.path)
+            ));
         }
     }
     if submissions.is_empty() {
-        return Err(Trouble::Message(format!("{} has no folder for any submission", class.display())));
+        return Err(Trouble::Message(format!(
+            "{} has no folder for any submission",
+            class.display()
+        )));
     }
     Ok(submissions)
 }
 
 pub fn name_of(submission: &Path) -> String {
-    submission.file_name().unwrap_or_default().display().to_string()
+    submission
+        .file_name()
+        .unwrap_or_default()
+        .display()
+        .to_string()
 }

@@ -39,17 +39,30 @@ impl Evidence {
         }
         let mut spool = None;
         if has_page {
-            let file = tempfile::tempfile().map_err(|error| files::trouble("cannot make a scratch file", &error))?;
+            let file = tempfile::tempfile()
+                .map_err(|error| files::trouble("cannot make a scratch file", &error))?;
             spool = Some(Mutex::new(Spool { file, lines: 0 }));
         }
         let share = (PAGE_BYTES / cells.max(1)).clamp(1000, 100_000);
-        Ok(Self { logs: logs.cloned(), spool, share, trouble: Mutex::default() })
+        Ok(Self {
+            logs: logs.cloned(),
+            spool,
+            share,
+            trouble: Mutex::default(),
+        })
     }
 
     /// `owner` is the submission's name, and is empty if there is only one.
     pub fn keep(&self, owner: &str, program: &Path, compilation: &Compilation, marks: &mut [Mark]) {
         let has_passed = marks.iter().all(Mark::has_passed);
-        let number = self.keep_for_page(compilation, if has_passed { self.share / 2 } else { self.share * 2 });
+        let number = self.keep_for_page(
+            compilation,
+            if has_passed {
+                self.share / 2
+            } else {
+                self.share * 2
+            },
+        );
         for mark in marks.iter_mut() {
             mark.evidence = number;
         }
@@ -62,15 +75,29 @@ impl Evidence {
                 log += &format!("FAILED {}\n{}\n\n", mark.name, problem.message);
             }
         }
-        log += &format!("The compiler {}.\n{}", compilation.ending.describe(), compilation.log.whole());
+        log += &format!(
+            "The compiler {}.\n{}",
+            compilation.ending.describe(),
+            compilation.log.whole()
+        );
         self.write_log(owner, program, "log", log.as_bytes());
         if let Some(code) = compilation.code() {
-            self.write_log(owner, program, code.build.kind().extension(), &code.file.bytes);
+            self.write_log(
+                owner,
+                program,
+                code.build.kind().extension(),
+                &code.file.bytes,
+            );
         }
     }
 
     pub fn keep_set_up_failure(&self, owner: &str, failure: &SetUpFailure) {
-        self.write_log(owner, Path::new("build"), "log", format!("{}\n{}", failure.message, failure.log).as_bytes());
+        self.write_log(
+            owner,
+            Path::new("build"),
+            "log",
+            format!("{}\n{}", failure.message, failure.log).as_bytes(),
+        );
     }
 
     /// Gives the number by which a mark can refer to it.
@@ -88,28 +115,43 @@ impl Evidence {
 
     /// Everything that was kept for the page.
     pub fn for_page(&self) -> io::Result<Box<dyn Read>> {
-        let Some(spool) = &self.spool else { return Ok(Box::new(io::empty())) };
+        let Some(spool) = &self.spool else {
+            return Ok(Box::new(io::empty()));
+        };
         let mut file = spool.lock().expect("no thread panics").file.try_clone()?;
         file.rewind()?;
         Ok(Box::new(file))
     }
 
     pub fn finish(&self) -> Result<(), Trouble> {
-        self.trouble.lock().expect("no thread panics").take().map_or(Ok(()), Err)
+        self.trouble
+            .lock()
+            .expect("no thread panics")
+            .take()
+            .map_or(Ok(()), Err)
     }
 
     /// The logs of `../cases/a/b.w` are `DIR/OWNER/cases/a/b.w.log` and the like.
     fn write_log(&self, owner: &str, program: &Path, extension: &str, bytes: &[u8]) {
         let Some(logs) = &self.logs else { return };
         let mut path = logs.join(owner);
-        path.extend(program.components().filter(|part| matches!(part, Component::Normal(_))));
+        path.extend(
+            program
+                .components()
+                .filter(|part| matches!(part, Component::Normal(_))),
+        );
         path.add_extension(extension);
-        if let Err(trouble) = files::make_folder(files::folder_of(&path)).and_then(|()| files::write(&path, bytes)) {
+        if let Err(trouble) =
+            files::make_folder(files::folder_of(&path)).and_then(|()| files::write(&path, bytes))
+        {
             self.remember(trouble);
         }
     }
 
     fn remember(&self, trouble: Trouble) {
-        self.trouble.lock().expect("no thread panics").get_or_insert(trouble);
+        self.trouble
+            .lock()
+            .expect("no thread panics")
+            .get_or_insert(trouble);
     }
 }

@@ -26,17 +26,31 @@ pub struct Finding {
 }
 
 pub fn judge_for(flags: &MachineFlags) -> Judge {
-    let runner = Runner { options: RunOptions::default().max_steps(STEP_LIMIT), ..Runner::default() };
-    Judge { build: flags.options(), runner, spellings: flags.allow.clone() }
+    let runner = Runner {
+        options: RunOptions::default().max_steps(STEP_LIMIT),
+        ..Runner::default()
+    };
+    Judge {
+        build: flags.options(),
+        runner,
+        spellings: flags.allow.clone(),
+    }
 }
 
 /// The options with which a student's code is loaded while bugs are being looked for.
 pub fn roomy(options: &BuildOptions) -> BuildOptions {
-    options.clone().memory(options.memory.unwrap_or(0).max(ROOMY_MEMORY))
+    options
+        .clone()
+        .memory(options.memory.unwrap_or(0).max(ROOMY_MEMORY))
 }
 
 /// Writes `STEM.EXT` and the files beside it. The assembly is `STEM.compiled.EXT`, so that it is no case itself.
-pub fn save(examiner: &Examiner<'_>, failure: &Failure, folder: &Path, stem: &str) -> Result<Finding, Trouble> {
+pub fn save(
+    examiner: &Examiner<'_>,
+    failure: &Failure,
+    folder: &Path,
+    stem: &str,
+) -> Result<Finding, Trouble> {
     files::make_folder(folder)?;
     let beside = |ending: &str| folder.join(format!("{stem}.{ending}"));
     let mut story = String::new();
@@ -51,8 +65,10 @@ pub fn save(examiner: &Examiner<'_>, failure: &Failure, folder: &Path, stem: &st
             files::write(&beside("in"), trial.input.as_bytes())?;
             files::write(&beside("out"), &trial.truth.output)?;
             if !trial.input.is_empty() {
-                story +=
-                    &format!("with the input {}\n", hints::shortened(&trial.input.trim_end().replace('\n', " "), 200));
+                story += &format!(
+                    "with the input {}\n",
+                    hints::shortened(&trial.input.trim_end().replace('\n', " "), 200)
+                );
             }
         }
         None => files::write(&beside("reject"), b"")?,
@@ -73,25 +89,53 @@ pub fn save(examiner: &Examiner<'_>, failure: &Failure, folder: &Path, stem: &st
 /// The problem again, this time in terms of the assembly that was saved.
 fn explanation(examiner: &Examiner<'_>, failure: &Failure, assembly: Option<&Path>) -> String {
     let mut text = format!("{}\n", failure.problem.message);
-    let (Some(trial), Some(code), Some(path)) = (&failure.trial, failure.compilation.code(), assembly) else {
-        if let Some(error) = examiner.oracle.error_in(&failure.text).filter(|_| failure.trial.is_none()) {
+    let (Some(trial), Some(code), Some(path)) =
+        (&failure.trial, failure.compilation.code(), assembly)
+    else {
+        if let Some(error) = examiner
+            .oracle
+            .error_in(&failure.text)
+            .filter(|_| failure.trial.is_none())
+        {
             text += &format!("Lancet's own compiler says: {error}\n");
         }
         return text;
     };
     let name = path.display().to_string();
-    let built = build(&name, &code.file.bytes, &roomy(&examiner.judge.build).kind(code.build.kind()));
+    let built = build(
+        &name,
+        &code.file.bytes,
+        &roomy(&examiner.judge.build).kind(code.build.kind()),
+    );
     text = text.replace(&format!("--> {}:", code.file.name), &format!("--> {name}:"));
-    let Some(program) = built.program().filter(|_| failure.problem.class.is_of_a_run()) else { return text };
-    text = text.replace(&format!(" of {}\n", code.file.name), &format!(" of {name}\n"));
+    let Some(program) = built
+        .program()
+        .filter(|_| failure.problem.class.is_of_a_run())
+    else {
+        return text;
+    };
+    text = text.replace(
+        &format!(" of {}\n", code.file.name),
+        &format!(" of {name}\n"),
+    );
     if failure.needs_overflow {
-        text += &format!("It fails only on overflow: {}.\n", kind_of_overflow(trial.truth.hazards));
+        text += &format!(
+            "It fails only on overflow: {}.\n",
+            kind_of_overflow(trial.truth.hazards)
+        );
     }
     let room = comparison::room_for(trial.truth.output.len(), &examiner.judge.spellings);
-    let runner = Runner { options: RunOptions::default().max_steps(1_000_000), ..Runner::default() };
+    let runner = Runner {
+        options: RunOptions::default().max_steps(1_000_000),
+        ..Runner::default()
+    };
     let ran = runner.run(program, trial.input.as_bytes(), room);
     let mismatch = first_mismatch(&trial.truth.output, &ran.output, &examiner.judge.spellings);
-    let listing = blame::listing(program, trial.input.as_bytes(), mismatch.map(|mismatch| mismatch.in_printed));
+    let listing = blame::listing(
+        program,
+        trial.input.as_bytes(),
+        mismatch.map(|mismatch| mismatch.in_printed),
+    );
     if !listing.is_empty() {
         text += &format!("The compiler's code, with `>` before what led to this:\n{listing}");
     }
@@ -115,8 +159,13 @@ fn advice(mends: &Mends) -> String {
 
 fn kind_of_overflow(hazards: Hazards) -> &'static str {
     match hazards {
-        Hazards { shifts_far: true, .. } => "the amount of a shift is less than 0 or more than 31",
-        Hazards { arithmetic_overflows: true, .. } => "a result does not fit in 32 bits, and must wrap",
+        Hazards {
+            shifts_far: true, ..
+        } => "the amount of a shift is less than 0 or more than 31",
+        Hazards {
+            arithmetic_overflows: true,
+            ..
+        } => "a result does not fit in 32 bits, and must wrap",
         _ => "the difference of the two sides does not fit in 32 bits, so its sign is no guide",
     }
 }
@@ -151,6 +200,8 @@ pub fn slug(title: &str) -> String {
     for (sign, word) in SIGNS {
         spelled = spelled.replace(sign, &format!(" {word} "));
     }
-    let words = spelled.split(|other: char| !other.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let words = spelled
+        .split(|other: char| !other.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join("-")
 }

@@ -33,7 +33,10 @@ pub struct Board {
 impl Board {
     /// `name` is the submission's, and is empty if there is only one.
     pub fn new(name: &str, cases: &[CaseFiles]) -> Self {
-        Self { name: name.to_owned(), marks: cases.iter().map(|_| OnceLock::new()).collect() }
+        Self {
+            name: name.to_owned(),
+            marks: cases.iter().map(|_| OnceLock::new()).collect(),
+        }
     }
 
     /// Whatever is not finished is shown as not run.
@@ -41,13 +44,26 @@ impl Board {
         let unfinished = Class::NotRun.because(stop::excuse());
         let mut marks = Vec::new();
         for (case, finished) in cases.iter().zip(&self.marks) {
-            marks.extend(finished.get().cloned().unwrap_or_else(|| case.fail_all(&unfinished)));
+            marks.extend(
+                finished
+                    .get()
+                    .cloned()
+                    .unwrap_or_else(|| case.fail_all(&unfinished)),
+            );
         }
-        Sheet { name: self.sheet_name(), marks, set_up_failure: None }
+        Sheet {
+            name: self.sheet_name(),
+            marks,
+            set_up_failure: None,
+        }
     }
 
     fn sheet_name(&self) -> String {
-        if self.name.is_empty() { "lancet".to_owned() } else { self.name.clone() }
+        if self.name.is_empty() {
+            "lancet".to_owned()
+        } else {
+            self.name.clone()
+        }
     }
 
     /// Why a compiler that has accepted nothing failed its first valid case.
@@ -72,7 +88,11 @@ impl Marking<'_> {
     }
 
     /// The valid programs go first. They show how the compiler talks when it is content, and that it ever is.
-    pub fn mark_student(&self, turn: &Turn<'_>, compiler: Result<Candidate, SetUpFailure>) -> Sheet {
+    pub fn mark_student(
+        &self,
+        turn: &Turn<'_>,
+        compiler: Result<Candidate, SetUpFailure>,
+    ) -> Sheet {
         let candidate = match compiler {
             Ok(candidate) => candidate,
             Err(failure) => return self.fail_set_up(turn.board, &failure),
@@ -85,7 +105,12 @@ impl Marking<'_> {
                 let (mut marks, compilation) = self.judge.mark_valid(key, &candidate);
                 if let Some(compilation) = compilation {
                     was_called.get_or_init(|| ());
-                    self.evidence.keep(&turn.board.name, key.case.file_name.as_ref(), &compilation, &mut marks);
+                    self.evidence.keep(
+                        &turn.board.name,
+                        key.case.file_name.as_ref(),
+                        &compilation,
+                        &mut marks,
+                    );
                 }
                 marks
             },
@@ -99,7 +124,12 @@ impl Marking<'_> {
     }
 
     /// Why a compiler's refusals mean nothing, if they do not: anything that fails at once refuses every program.
-    fn doubt(&self, board: &Board, candidate: &Candidate, has_seen_valid_program: bool) -> Option<Problem> {
+    fn doubt(
+        &self,
+        board: &Board,
+        candidate: &Candidate,
+        has_seen_valid_program: bool,
+    ) -> Option<Problem> {
         let first = self.cases.iter().position(CaseFiles::must_be_refused)?;
         if candidate.has_accepted_a_program() || stop::is_requested() {
             return None;
@@ -120,11 +150,21 @@ impl Marking<'_> {
     fn mark_refusal(&self, board: &Board, key: &Key, candidate: &Candidate) -> Vec<Mark> {
         let compilation = candidate.compile(key.task());
         let mut marks = all_alike(&key.case, candidate.check_refusal(key.task(), &compilation));
-        self.evidence.keep(&board.name, key.case.file_name.as_ref(), &compilation, &mut marks);
+        self.evidence.keep(
+            &board.name,
+            key.case.file_name.as_ref(),
+            &compilation,
+            &mut marks,
+        );
         marks
     }
 
-    fn mark_each(&self, turn: &Turn<'_>, is_due: fn(&CaseFiles) -> bool, mark: impl Fn(&Key) -> Vec<Mark> + Sync) {
+    fn mark_each(
+        &self,
+        turn: &Turn<'_>,
+        is_due: fn(&CaseFiles) -> bool,
+        mark: impl Fn(&Key) -> Vec<Mark> + Sync,
+    ) {
         jobs::for_each(turn.jobs, self.cases.len(), |number| {
             if !is_due(&self.cases[number]) || stop::is_requested() {
                 return;
@@ -144,7 +184,12 @@ impl Marking<'_> {
 
     fn key(&self, number: usize) -> Result<Arc<Key>, Problem> {
         let work_out = || match self.cases[number].load() {
-            Ok(case) => Ok(Arc::new(Key::new(case, self.reference, &self.judge.build, &self.judge.runner))),
+            Ok(case) => Ok(Arc::new(Key::new(
+                case,
+                self.reference,
+                &self.judge.build,
+                &self.judge.runner,
+            ))),
             Err(trouble) => Err(Class::NotRun.because(trouble.to_string())),
         };
         match self.keys.get(number) {
@@ -161,7 +206,15 @@ impl Marking<'_> {
         self.progress.advance(self.cases.len());
         let problem = problem_of(failure);
         let in_short = Class::NotRun.because(problem.in_one_line());
-        let marks = self.cases.iter().flat_map(|case| case.fail_all(&in_short)).collect();
-        Sheet { name: board.sheet_name(), marks, set_up_failure: Some(problem) }
+        let marks = self
+            .cases
+            .iter()
+            .flat_map(|case| case.fail_all(&in_short))
+            .collect();
+        Sheet {
+            name: board.sheet_name(),
+            marks,
+            set_up_failure: Some(problem),
+        }
     }
 }

@@ -22,20 +22,35 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(total: usize, noun: &'static str) -> Self {
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} {msg}").expect("the template is right");
-        let bar = ProgressBar::new(total as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} {msg}")
+            .expect("the template is right");
+        let bar = ProgressBar::new(total as u64)
+            .with_style(style)
+            .with_finish(ProgressFinish::AndClear);
         bar.set_message(noun);
-        let next_line = (!io::stderr().is_terminal()).then(|| Mutex::new(Instant::now() + TIME_TO_FIRST_LINE));
-        Self { bar, noun, next_line }
+        let next_line =
+            (!io::stderr().is_terminal()).then(|| Mutex::new(Instant::now() + TIME_TO_FIRST_LINE));
+        Self {
+            bar,
+            noun,
+            next_line,
+        }
     }
 
     pub fn advance(&self, count: usize) {
         self.bar.inc(count as u64);
-        let Some(next_line) = &self.next_line else { return };
+        let Some(next_line) = &self.next_line else {
+            return;
+        };
         let mut due = next_line.lock().expect("no thread panics");
         if Instant::now() >= *due {
             *due = Instant::now() + TIME_BETWEEN_LINES;
-            terminal::say(&format!("{} of {} {} done", self.bar.position(), self.bar.length().unwrap_or(0), self.noun));
+            terminal::say(&format!(
+                "{} of {} {} done",
+                self.bar.position(),
+                self.bar.length().unwrap_or(0),
+                self.noun
+            ));
         }
     }
 

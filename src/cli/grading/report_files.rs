@@ -33,7 +33,10 @@ pub struct ReportFiles {
 impl ReportFiles {
     pub fn new(arguments: &TestArguments) -> Self {
         let is_class = arguments.submissions.is_some();
-        let csv = arguments.csv.clone().or(is_class.then(|| "marks.csv".into()));
+        let csv = arguments
+            .csv
+            .clone()
+            .or(is_class.then(|| "marks.csv".into()));
         let options = [
             (Format::Csv, &csv),
             (Format::Gradescope, &arguments.gradescope),
@@ -47,12 +50,28 @@ impl ReportFiles {
                 wanted.push((format, path.clone()));
             }
         }
-        Self { wanted, is_class, step_limit: arguments.max_steps, next_update: Mutex::new(Instant::now()) }
+        Self {
+            wanted,
+            is_class,
+            step_limit: arguments.max_steps,
+            next_update: Mutex::new(Instant::now()),
+        }
     }
 
-    pub fn check(&self, cases: &[CaseFiles], settings_file: Option<&PathBuf>) -> Result<(), Trouble> {
+    pub fn check(
+        &self,
+        cases: &[CaseFiles],
+        settings_file: Option<&PathBuf>,
+    ) -> Result<(), Trouble> {
         let paths: Vec<&PathBuf> = self.wanted.iter().map(|(_, path)| path).collect();
-        check_paths(&paths, &cases.iter().flat_map(CaseFiles::paths).chain(settings_file).collect::<Vec<_>>())
+        check_paths(
+            &paths,
+            &cases
+                .iter()
+                .flat_map(CaseFiles::paths)
+                .chain(settings_file)
+                .collect::<Vec<_>>(),
+        )
     }
 
     pub fn csv(&self) -> Option<&Path> {
@@ -60,18 +79,28 @@ impl ReportFiles {
     }
 
     fn path_of(&self, format: Format) -> Option<&Path> {
-        self.wanted.iter().find(|(own, _)| *own == format).map(|(_, path)| path.as_path())
+        self.wanted
+            .iter()
+            .find(|(own, _)| *own == format)
+            .map(|(_, path)| path.as_path())
     }
 
     /// Keeps Gradescope's file current, in case we are killed with no warning. A failure is left for the last write to report.
     pub fn update(&self, board: &Board, cases: &[CaseFiles]) {
-        let Some(path) = self.path_of(Format::Gradescope).filter(|path| !is_stream(path)) else { return };
+        let Some(path) = self
+            .path_of(Format::Gradescope)
+            .filter(|path| !is_stream(path))
+        else {
+            return;
+        };
         let mut due = self.next_update.lock().expect("no thread panics");
         let start = Instant::now();
         if start < *due {
             return;
         }
-        let _ = files::write_with(path, |out| json::write_gradescope(&board.sheet(cases), self.step_limit, out));
+        let _ = files::write_with(path, |out| {
+            json::write_gradescope(&board.sheet(cases), self.step_limit, out)
+        });
         // A long file is rewritten less often, so that this never takes much of the time.
         if cases.len() > 200 {
             *due = start + 10 * start.elapsed().max(Duration::from_millis(10));
@@ -110,9 +139,13 @@ pub fn check_paths(reports: &[&PathBuf], inputs: &[&PathBuf]) -> Result<(), Trou
             }
         }
         let folder = fs::canonicalize(files::folder_of(path)).unwrap_or_default();
-        let place = fs::canonicalize(path).unwrap_or_else(|_| folder.join(path.file_name().unwrap_or_default()));
+        let place = fs::canonicalize(path)
+            .unwrap_or_else(|_| folder.join(path.file_name().unwrap_or_default()));
         if taken.contains(&place) {
-            return Err(Trouble::Message(format!("two reports would both be written to {}", path.display())));
+            return Err(Trouble::Message(format!(
+                "two reports would both be written to {}",
+                path.display()
+            )));
         }
         taken.push(place);
     }

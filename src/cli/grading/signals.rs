@@ -31,7 +31,9 @@ fn catch_signals() {
     if !crate::cli::interrupt::is_ignored(SIGHUP) {
         wanted.push(SIGHUP);
     }
-    let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else {
+        return;
+    };
     std::thread::spawn(move || {
         for number in signals.forever() {
             stop::request(Reason::Signal(number as u8));

@@ -86,12 +86,18 @@ fn compile(arguments: &[OsString], options: BuildOptions) -> u8 {
     const FAILED: u8 = 255;
     let (source, output) = paths(arguments, "output.asm");
     let attempt = || {
-        files::print(format!("Lancet {}, standing in for ACSE 1\n", env!("CARGO_PKG_VERSION")).as_bytes())?;
+        files::print(
+            format!(
+                "Lancet {}, standing in for ACSE 1\n",
+                env!("CARGO_PKG_VERSION")
+            )
+            .as_bytes(),
+        )?;
         files::ensure_different(source, output)?;
         let build = build_file(source, &options.kind(Kind::Lance).stop_after(Stage::Asm))?;
-        build
-            .listing(Stage::Asm)
-            .map_or(Ok(FAILED), |assembly| files::write(output, assembly.text().as_bytes()).map(|()| 0))
+        build.listing(Stage::Asm).map_or(Ok(FAILED), |assembly| {
+            files::write(output, assembly.text().as_bytes()).map(|()| 0)
+        })
     };
     status_of(attempt(), FAILED)
 }
@@ -107,11 +113,18 @@ fn assemble(arguments: &[OsString], options: BuildOptions) -> u8 {
     };
     match build.program().and_then(|program| program.object()) {
         Some(object) => {
-            let written = files::ensure_different(source, output).and_then(|()| files::write(output, &object));
+            let written = files::ensure_different(source, output)
+                .and_then(|()| files::write(output, &object));
             status_of(written.map(|()| 0), CANNOT_FINISH)
         }
         // The original finds undefined labels and negative sizes only after it has parsed the whole file.
-        None if build.diagnostics().iter().all(|error| error.is_found_at_layout()) => CANNOT_FINISH,
+        None if build
+            .diagnostics()
+            .iter()
+            .all(|error| error.is_found_at_layout()) =>
+        {
+            CANNOT_FINISH
+        }
         None => SYNTAX_ERROR,
     }
 }
@@ -124,11 +137,21 @@ fn simulate(arguments: &[OsString], options: BuildOptions) -> u8 {
     const BAD_COUNT: u8 = 7;
     const COUNT_REACHED: u8 = 8;
     let Some((object, words)) = arguments.split_last() else {
-        return status_of(files::print(SIMULATOR_HELP.as_bytes()).map(|()| USAGE), USAGE);
+        return status_of(
+            files::print(SIMULATOR_HELP.as_bytes()).map(|()| USAGE),
+            USAGE,
+        );
     };
     let mut max_steps = None;
-    for (place, _) in words.iter().enumerate().filter(|(_, word)| *word == "break") {
-        let Some(count) = arguments[place + 1].to_str().and_then(|count| count.parse::<i64>().ok()) else {
+    for (place, _) in words
+        .iter()
+        .enumerate()
+        .filter(|(_, word)| *word == "break")
+    {
+        let Some(count) = arguments[place + 1]
+            .to_str()
+            .and_then(|count| count.parse::<i64>().ok())
+        else {
             terminal::error("`break` must be followed by a decimal number");
             return BAD_COUNT;
         };
@@ -139,7 +162,14 @@ fn simulate(arguments: &[OsString], options: BuildOptions) -> u8 {
         let Some(program) = build.program() else {
             return Ok(NOT_AN_OBJECT);
         };
-        let outcome = super::run(program, &RunOptions { max_steps, ..RunOptions::default() }, PROMPT)?;
+        let outcome = super::run(
+            program,
+            &RunOptions {
+                max_steps,
+                ..RunOptions::default()
+            },
+            PROMPT,
+        )?;
         Ok(match outcome.status {
             Status::Faulted(fault, _) if fault.kind() == FaultKind::TooLarge => TOO_LARGE,
             Status::Faulted(..) => Exit::Fault as u8,

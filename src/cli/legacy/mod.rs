@@ -20,14 +20,46 @@ pub struct Command {
 }
 
 pub const COMMANDS: &[Command] = &[
-    Command { name: "acse", about: "ACSE 1's compiler: acse [SOURCE [OUTPUT]]", main: acse::compiler },
-    Command { name: "asm", about: "ACSE 1's assembler: asm [SOURCE [OBJECT]]", main: acse::assembler },
-    Command { name: "mace", about: "ACSE 1's simulator: mace [break N] OBJECT", main: acse::simulator },
-    Command { name: "acse2", about: "ACSE 2's compiler: acse2 FILE [-o OUT]", main: acse2::compiler },
-    Command { name: "asrv32im", about: "ACSE 2's assembler: asrv32im FILE [-o OUT]", main: acse2::assembler },
-    Command { name: "simrv32im", about: "ACSE 2's simulator: simrv32im [-options] FILE", main: acse2::simulator },
-    Command { name: "assmule", about: "Bristol's Jouette emulator: assmule [-options] FILE", main: assmule::main },
-    Command { name: "execute", about: "Montana State's uMachine: execute FILE", main: execute::main },
+    Command {
+        name: "acse",
+        about: "ACSE 1's compiler: acse [SOURCE [OUTPUT]]",
+        main: acse::compiler,
+    },
+    Command {
+        name: "asm",
+        about: "ACSE 1's assembler: asm [SOURCE [OBJECT]]",
+        main: acse::assembler,
+    },
+    Command {
+        name: "mace",
+        about: "ACSE 1's simulator: mace [break N] OBJECT",
+        main: acse::simulator,
+    },
+    Command {
+        name: "acse2",
+        about: "ACSE 2's compiler: acse2 FILE [-o OUT]",
+        main: acse2::compiler,
+    },
+    Command {
+        name: "asrv32im",
+        about: "ACSE 2's assembler: asrv32im FILE [-o OUT]",
+        main: acse2::assembler,
+    },
+    Command {
+        name: "simrv32im",
+        about: "ACSE 2's simulator: simrv32im [-options] FILE",
+        main: acse2::simulator,
+    },
+    Command {
+        name: "assmule",
+        about: "Bristol's Jouette emulator: assmule [-options] FILE",
+        main: assmule::main,
+    },
+    Command {
+        name: "execute",
+        about: "Montana State's uMachine: execute FILE",
+        main: execute::main,
+    },
 ];
 
 /// Runs the drop-in command that the first word names, or explains the one in `help NAME`. Gives the exit status.
@@ -45,25 +77,35 @@ fn named(name: &OsStr) -> Option<&'static Command> {
 
 /// Answers `--help` and `--version` for a tool whose original would take them for a file. Gives the exit status.
 fn answer_question(arguments: &[OsString], help: &str) -> Option<u8> {
-    let text = if arguments.iter().any(|word| word == "--help" || word == "-h") {
+    let text = if arguments
+        .iter()
+        .any(|word| word == "--help" || word == "-h")
+    {
         help.to_owned()
     } else if arguments.iter().any(|word| word == "--version") {
         format!("lancet {}\n", env!("CARGO_PKG_VERSION"))
     } else {
         return None;
     };
-    Some(status_of(files::print(text.as_bytes()).map(|()| 0), Exit::Usage as u8))
+    Some(status_of(
+        files::print(text.as_bytes()).map(|()| 0),
+        Exit::Usage as u8,
+    ))
 }
 
 /// The end of `lancet --help`.
 pub fn help() -> String {
-    let lines = COMMANDS.iter().map(|command| format!("\n  {:12} {}", command.name, command.about));
+    let lines = COMMANDS
+        .iter()
+        .map(|command| format!("\n  {:12} {}", command.name, command.about));
     format!("Drop-in commands:{}", lines.collect::<String>())
 }
 
 /// Runs a program on the standard streams with the original's prompt, and explains a fault.
 fn run(program: &Program, options: &RunOptions, prompt: &'static str) -> Result<Outcome, Trouble> {
-    let result = stdin::with_console(&mut io::stdin(), prompt, |console| program.run_on(options, console));
+    let result = stdin::with_console(&mut io::stdin(), prompt, |console| {
+        program.run_on(options, console)
+    });
     let outcome = result.map_err(|error| stream_trouble(&error))?;
     explain(&outcome, program);
     Ok(outcome)

@@ -14,8 +14,12 @@ use crate::cli::arguments::word_for;
 use crate::cli::{Trouble, files};
 
 /// Each tool, and the folder of its source.
-const SOURCE_FOLDERS: [(&str, &str); 4] =
-    [("asm", "assembler"), ("mace", "mace"), ("asrv32im", "asrv32im"), ("simrv32im", "simrv32im")];
+const SOURCE_FOLDERS: [(&str, &str); 4] = [
+    ("asm", "assembler"),
+    ("mace", "mace"),
+    ("asrv32im", "asrv32im"),
+    ("simrv32im", "simrv32im"),
+];
 
 pub struct Checkout {
     top: PathBuf,
@@ -26,14 +30,18 @@ pub struct Checkout {
 
 /// Whether a folder has the source of the compiler and of a tool.
 pub fn is_top_folder(folder: &Path) -> bool {
-    let has_tool = SOURCE_FOLDERS.iter().any(|(_, source)| folder.join(source).join("Makefile").is_file());
+    let has_tool = SOURCE_FOLDERS
+        .iter()
+        .any(|(_, source)| folder.join(source).join("Makefile").is_file());
     has_tool && folder.join("acse").is_dir()
 }
 
 impl Checkout {
     /// The checkout of which `folder` is the `bin`, which need not exist yet.
     pub fn around(folder: &Path) -> Option<Self> {
-        let bin = fs::canonicalize(folder).or_else(|_| std::path::absolute(folder)).ok()?;
+        let bin = fs::canonicalize(folder)
+            .or_else(|_| std::path::absolute(folder))
+            .ok()?;
         let top = bin.parent()?.to_owned();
         if !bin.ends_with("bin") || !is_top_folder(&top) {
             return None;
@@ -47,7 +55,11 @@ impl Checkout {
         } else {
             Dialect::Acse1
         };
-        Some(Self { top, release, version })
+        Some(Self {
+            top,
+            release,
+            version,
+        })
     }
 
     /// Has `make` provide the shim where it would build a tool. Its other targets, such as `clean`, work as before.
@@ -56,7 +68,10 @@ impl Checkout {
             return Ok(());
         };
         if originals::is_original(&path) {
-            tell(&format!("{} is not Lancet's and stays, so `make` may build {name} over its shim", path.display()));
+            tell(&format!(
+                "{} is not Lancet's and stays, so `make` may build {name} over its shim",
+                path.display()
+            ));
             return Ok(());
         }
         let lancet = script::quoted(lancet).replace('$', "$$");
@@ -66,7 +81,9 @@ impl Checkout {
             format!("# Make reads this in place of Makefile, so that bin/{name} stays Lancet's."),
             ".PHONY: all".to_owned(),
             "all:".to_owned(),
-            format!("\t@grep -qsF '{SIGNATURE}' ../bin/{name} || {lancet} shims ../bin --only {name} --acse {version}"),
+            format!(
+                "\t@grep -qsF '{SIGNATURE}' ../bin/{name} || {lancet} shims ../bin --only {name} --acse {version}"
+            ),
             ".DEFAULT:".to_owned(),
             "\t@$(MAKE) -f Makefile $@\n".to_owned(),
         ];
@@ -93,6 +110,9 @@ impl Checkout {
     fn makefile_for(&self, name: &str) -> Option<PathBuf> {
         let (_, source) = SOURCE_FOLDERS.iter().find(|(tool, _)| *tool == name)?;
         let source = self.top.join(source);
-        source.join("Makefile").is_file().then(|| source.join("GNUmakefile"))
+        source
+            .join("Makefile")
+            .is_file()
+            .then(|| source.join("GNUmakefile"))
     }
 }

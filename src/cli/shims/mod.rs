@@ -16,7 +16,15 @@ use super::{Exit, Trouble, files, terminal};
 use crate::Dialect;
 use crate::source::printable;
 
-pub const NAMES: [&str; 7] = ["acse", "asm", "mace", "asrv32im", "simrv32im", "assmule", "execute"];
+pub const NAMES: [&str; 7] = [
+    "acse",
+    "asm",
+    "mace",
+    "asrv32im",
+    "simrv32im",
+    "assmule",
+    "execute",
+];
 
 const COMPILER: &str = "acse";
 
@@ -25,7 +33,10 @@ pub fn shims(arguments: &ShimsArguments) -> Result<Exit, Trouble> {
     if checkout::is_top_folder(folder) {
         let undo = if arguments.undo { " --undo" } else { "" };
         let bin = folder.strip_prefix(".").unwrap_or(folder).join("bin");
-        return Err(Trouble::Message(format!("ACSE keeps its tools in `bin`: type `{}{undo}`", command_for(&bin))));
+        return Err(Trouble::Message(format!(
+            "ACSE keeps its tools in `bin`: type `{}{undo}`",
+            command_for(&bin)
+        )));
     }
     let checkout = Checkout::around(folder);
     if arguments.undo {
@@ -50,9 +61,13 @@ fn install(arguments: &ShimsArguments, checkout: Option<&Checkout>) -> Result<()
         }
     }
 
-    fs::create_dir_all(folder).map_err(|error| files::trouble(&format!("cannot make {}", folder.display()), &error))?;
+    fs::create_dir_all(folder)
+        .map_err(|error| files::trouble(&format!("cannot make {}", folder.display()), &error))?;
     for name in &names {
-        originals::replace(&folder.join(name), &script::Shim::new(&lancet, name, version))?;
+        originals::replace(
+            &folder.join(name),
+            &script::Shim::new(&lancet, name, version),
+        )?;
         if let Some(checkout) = checkout {
             checkout.stop_building(name, &lancet, version)?;
         }
@@ -62,13 +77,23 @@ fn install(arguments: &ShimsArguments, checkout: Option<&Checkout>) -> Result<()
         script::touch(&folder.join(name));
     }
 
-    let of_version = if version == Dialect::Acse1_1 { ", as in ACSE 1.1" } else { "" };
-    tell(&format!("{} now has {}{of_version}", name_of(folder), names.join(", ")));
+    let of_version = if version == Dialect::Acse1_1 {
+        ", as in ACSE 1.1"
+    } else {
+        ""
+    };
+    tell(&format!(
+        "{} now has {}{of_version}",
+        name_of(folder),
+        names.join(", ")
+    ));
     if let Some(checkout) = checkout {
         checkout.tell_of_differences();
         if names.contains(&COMPILER) {
             let command = command_for(folder);
-            tell(&format!("`acse` is Lancet's too; for `make` to build yours, type `{command} --undo --only acse`"));
+            tell(&format!(
+                "`acse` is Lancet's too; for `make` to build yours, type `{command} --undo --only acse`"
+            ));
         }
     }
     Ok(())
@@ -78,7 +103,10 @@ fn undo(arguments: &ShimsArguments, checkout: Option<&Checkout>) -> Result<(), T
     let folder = &arguments.folder;
     // `make clean` removes a checkout's `bin`, and leaves the rest to be undone.
     if checkout.is_none() && !folder.is_dir() {
-        return Err(Trouble::Message(format!("there is no folder {}", folder.display())));
+        return Err(Trouble::Message(format!(
+            "there is no folder {}",
+            folder.display()
+        )));
     }
     let mut undone = Vec::new();
     for name in NAMES {
@@ -96,21 +124,36 @@ fn undo(arguments: &ShimsArguments, checkout: Option<&Checkout>) -> Result<(), T
     if undone.is_empty() {
         tell(&format!("{} has no shims to undo", name_of(folder)));
     } else {
-        tell(&format!("{} no longer has Lancet's {}", name_of(folder), undone.join(", ")));
+        tell(&format!(
+            "{} no longer has Lancet's {}",
+            name_of(folder),
+            undone.join(", ")
+        ));
     }
     Ok(())
 }
 
 /// The version of ACSE that was asked for, or else the one that is there.
-fn choose_version(arguments: &ShimsArguments, checkout: Option<&Checkout>) -> Result<Dialect, Trouble> {
+fn choose_version(
+    arguments: &ShimsArguments,
+    checkout: Option<&Checkout>,
+) -> Result<Dialect, Trouble> {
     let folder = &arguments.folder;
     let Some(checkout) = checkout else {
         let has_tools_of_acse_2 = originals::is_or_was_at(&folder.join("asrv32im"));
-        return Ok(arguments.acse.unwrap_or(if has_tools_of_acse_2 { Dialect::Acse2 } else { Dialect::Acse1 }));
+        return Ok(arguments.acse.unwrap_or(if has_tools_of_acse_2 {
+            Dialect::Acse2
+        } else {
+            Dialect::Acse1
+        }));
     };
     let version = arguments.acse.unwrap_or(checkout.version);
     let own_tools = tools_of(checkout.version);
-    let other_tools = tools_of(if checkout.version == Dialect::Acse2 { Dialect::Acse1 } else { Dialect::Acse2 });
+    let other_tools = tools_of(if checkout.version == Dialect::Acse2 {
+        Dialect::Acse1
+    } else {
+        Dialect::Acse2
+    });
     if tools_of(version) != own_tools || other_tools.iter().any(|name| is_named(arguments, name)) {
         let [assembler, simulator] = own_tools;
         let command = command_for(folder);
@@ -134,13 +177,18 @@ fn choose_names(
     if !arguments.only.is_empty() {
         if has_own_compiler && is_named(arguments, COMPILER) {
             let command = command_for(folder);
-            return Err(Trouble::Message(format!("{} is for your own compiler: type `{command}`", compiler.display())));
+            return Err(Trouble::Message(format!(
+                "{} is for your own compiler: type `{command}`",
+                compiler.display()
+            )));
         }
         return Ok(names_where(|name| is_named(arguments, name)));
     }
     if has_own_compiler {
         // Shims that are there already are written again, since `lancet` may have moved.
-        return Ok(names_where(|name| tools_of(version).contains(&name) || script::is_ours(&folder.join(name))));
+        return Ok(names_where(|name| {
+            tools_of(version).contains(&name) || script::is_ours(&folder.join(name))
+        }));
     }
     let taken = names_where(|name| originals::is_at(&folder.join(name)));
     if let Some(first) = taken.first() {
@@ -156,7 +204,11 @@ fn choose_names(
 
 /// The assembler and the simulator.
 fn tools_of(version: Dialect) -> [&'static str; 2] {
-    if version == Dialect::Acse2 { ["asrv32im", "simrv32im"] } else { ["asm", "mace"] }
+    if version == Dialect::Acse2 {
+        ["asrv32im", "simrv32im"]
+    } else {
+        ["asm", "mace"]
+    }
 }
 
 fn names_where(is_wanted: impl Fn(&str) -> bool) -> Vec<&'static str> {
@@ -168,20 +220,30 @@ fn is_named(arguments: &ShimsArguments, name: &str) -> bool {
 }
 
 fn own_path() -> Result<String, Trouble> {
-    let path = env::current_exe().map_err(|error| files::trouble("cannot find the lancet program", &error))?;
+    let path = env::current_exe()
+        .map_err(|error| files::trouble("cannot find the lancet program", &error))?;
     match path.to_str() {
         Some(text) => Ok(text.to_owned()),
-        None => Err(Trouble::Message("the path of the lancet program is not Unicode".to_owned())),
+        None => Err(Trouble::Message(
+            "the path of the lancet program is not Unicode".to_owned(),
+        )),
     }
 }
 
 fn name_of(folder: &Path) -> String {
-    if folder == Path::new(".") { "this folder".to_owned() } else { folder.display().to_string() }
+    if folder == Path::new(".") {
+        "this folder".to_owned()
+    } else {
+        folder.display().to_string()
+    }
 }
 
 /// The start of a command that a message suggests.
 fn command_for(folder: &Path) -> String {
-    format!("lancet shims {}", shell_words::quote(&folder.display().to_string()))
+    format!(
+        "lancet shims {}",
+        shell_words::quote(&folder.display().to_string())
+    )
 }
 
 fn tell(message: &str) {

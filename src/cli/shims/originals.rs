@@ -33,7 +33,11 @@ pub fn replace(tool: &Path, shim: &Shim<'_>) -> Result<(), Trouble> {
         return Err(trouble);
     }
     for path in &moved {
-        tell(&format!("{} is kept as {}", path.display(), kept_name(path).display()));
+        tell(&format!(
+            "{} is kept as {}",
+            path.display(),
+            kept_name(path).display()
+        ));
     }
     Ok(())
 }
@@ -56,7 +60,8 @@ pub fn remove_if_ours(path: &Path) -> Result<bool, Trouble> {
     if !script::is_ours(path) {
         return Ok(false);
     }
-    fs::remove_file(path).map_err(|error| files::trouble(&format!("cannot remove {}", path.display()), &error))?;
+    fs::remove_file(path)
+        .map_err(|error| files::trouble(&format!("cannot remove {}", path.display()), &error))?;
     Ok(true)
 }
 
@@ -67,7 +72,11 @@ pub fn is_original(path: &Path) -> bool {
 /// The files that a command of this name could run. Windows prefers an `.exe` to either kind of shim.
 fn spellings(tool: &Path) -> Vec<PathBuf> {
     if cfg!(windows) {
-        vec![tool.to_owned(), tool.with_extension("cmd"), tool.with_extension("exe")]
+        vec![
+            tool.to_owned(),
+            tool.with_extension("cmd"),
+            tool.with_extension("exe"),
+        ]
     } else {
         vec![tool.to_owned()]
     }
@@ -90,7 +99,8 @@ fn make_room(kept: &Path) -> Result<(), Trouble> {
 }
 
 fn rename(from: &Path, to: &Path) -> Result<(), Trouble> {
-    fs::rename(from, to).map_err(|error| files::trouble(&format!("cannot move {}", from.display()), &error))
+    fs::rename(from, to)
+        .map_err(|error| files::trouble(&format!("cannot move {}", from.display()), &error))
 }
 
 /// Unlike `Path::exists`, this counts a link that leads nowhere.

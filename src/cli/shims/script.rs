@@ -30,11 +30,19 @@ impl<'a> Shim<'a> {
     /// Writes a shell script, which Windows needs too for MSYS and Git Bash, and on Windows a batch file as well.
     pub fn write(&self, path: &Path) -> Result<(), Trouble> {
         let command = &self.command;
-        let script = format!("#!/bin/sh\n# {SIGNATURE}\nexec {} {command} \"$@\"\n", quoted(self.lancet));
+        let script = format!(
+            "#!/bin/sh\n# {SIGNATURE}\nexec {} {command} \"$@\"\n",
+            quoted(self.lancet)
+        );
         files::write(path, script.as_bytes())?;
         #[cfg(unix)]
         std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))
-            .map_err(|error| files::trouble(&format!("cannot make {} executable", path.display()), &error))?;
+            .map_err(|error| {
+                files::trouble(
+                    &format!("cannot make {} executable", path.display()),
+                    &error,
+                )
+            })?;
         if cfg!(windows) {
             let escaped = self.lancet.replace('%', "%%");
             let batch = format!("@rem {SIGNATURE}\r\n@\"{escaped}\" {command} %*\r\n");
@@ -57,7 +65,9 @@ pub fn is_ours(path: &Path) -> bool {
         return false;
     }
     let mut start = Vec::new();
-    let was_read = File::open(path).and_then(|file| file.take(START_BYTES).read_to_end(&mut start)).is_ok();
+    let was_read = File::open(path)
+        .and_then(|file| file.take(START_BYTES).read_to_end(&mut start))
+        .is_ok();
     was_read && String::from_utf8_lossy(&start).contains(SIGNATURE)
 }
 

@@ -19,9 +19,20 @@ struct State {
 
 pub fn check(original: &Code, rewritten: &Rewritten) -> Result<(), String> {
     let mut start = State::default();
-    start.holds.extend(rewritten.initialised.iter().map(|&(register, home)| (Location::Register(home), register)));
-    let slots = rewritten.code.instructions.iter().filter_map(Instruction::slot);
-    start.holds.extend(slots.map(|slot| (Location::Slot(slot), slot)));
+    start.holds.extend(
+        rewritten
+            .initialised
+            .iter()
+            .map(|&(register, home)| (Location::Register(home), register)),
+    );
+    let slots = rewritten
+        .code
+        .instructions
+        .iter()
+        .filter_map(Instruction::slot);
+    start
+        .holds
+        .extend(slots.map(|slot| (Location::Slot(slot), slot)));
 
     let mut on_entry: Vec<Option<State>> = vec![None; original.blocks.len()];
     on_entry[0] = Some(start);
@@ -29,11 +40,18 @@ pub fn check(original: &Code, rewritten: &Rewritten) -> Result<(), String> {
     let mut waiting = BTreeSet::from([BlockId::new(0)]);
     while let Some(block) = waiting.pop_first() {
         let mut state = on_entry[block].clone().unwrap_or_default();
-        let (wanted, actual) = (original.instructions_of(block), rewritten.code.instructions_of(block));
-        state.run(wanted, actual).map_err(|problem| format!("{block}: {problem}"))?;
+        let (wanted, actual) = (
+            original.instructions_of(block),
+            rewritten.code.instructions_of(block),
+        );
+        state
+            .run(wanted, actual)
+            .map_err(|problem| format!("{block}: {problem}"))?;
         for &successor in &original.blocks[block].successors {
             let merged = match &on_entry[successor] {
-                Some(known) => State { holds: known.holds.intersection(&state.holds).copied().collect() },
+                Some(known) => State {
+                    holds: known.holds.intersection(&state.holds).copied().collect(),
+                },
                 None => state.clone(),
             };
             if on_entry[successor].as_ref() != Some(&merged) {
@@ -57,7 +75,9 @@ impl State {
                 _ => self.perform(originals.next().ok_or("an instruction was added")?, actual)?,
             }
         }
-        originals.next().map_or(Ok(()), |lost| Err(format!("{} was lost", lost.opcode.mnemonic())))
+        originals.next().map_or(Ok(()), |lost| {
+            Err(format!("{} was lost", lost.opcode.mnemonic()))
+        })
     }
 
     fn perform(&mut self, original: &Instruction, actual: &Instruction) -> Result<(), String> {
@@ -74,11 +94,19 @@ impl State {
             return Ok(());
         };
         // The result of a move is also wherever its source is.
-        let source = original.reads().next().filter(|_| original.role == Role::Move);
-        let copies = self.holds.iter().filter(|&&(_, held)| Some(held) == source).map(|&(location, _)| location);
+        let source = original
+            .reads()
+            .next()
+            .filter(|_| original.role == Role::Move);
+        let copies = self
+            .holds
+            .iter()
+            .filter(|&&(_, held)| Some(held) == source)
+            .map(|&(location, _)| location);
         let places: Vec<Location> = copies.chain(place(actual, Operand::written)).collect();
         self.holds.retain(|&(_, held)| held != result);
-        self.holds.extend(places.into_iter().map(|location| (location, result)));
+        self.holds
+            .extend(places.into_iter().map(|location| (location, result)));
         Ok(())
     }
 
@@ -96,8 +124,12 @@ impl State {
 
     fn copy(&mut self, from: Option<Location>, to: Option<Location>) -> Result<(), String> {
         let (from, to) = from.zip(to).ok_or("a spill or reload lacks an operand")?;
-        let values: Vec<_> =
-            self.holds.iter().filter(|&&(location, _)| location == from).map(|&(_, held)| held).collect();
+        let values: Vec<_> = self
+            .holds
+            .iter()
+            .filter(|&&(location, _)| location == from)
+            .map(|&(_, held)| held)
+            .collect();
         self.holds.retain(|&(location, _)| location != to);
         self.holds.extend(values.into_iter().map(|held| (to, held)));
         Ok(())
@@ -105,10 +137,13 @@ impl State {
 }
 
 fn place(instruction: &Instruction, side: fn(Operand) -> Option<Reg>) -> Option<Location> {
-    instruction.operands.into_iter().find_map(|operand| match side(operand)? {
-        Reg::Machine(register) => Some(Location::Register(register)),
-        Reg::Virtual(_) => None,
-    })
+    instruction
+        .operands
+        .into_iter()
+        .find_map(|operand| match side(operand)? {
+            Reg::Machine(register) => Some(Location::Register(register)),
+            Reg::Virtual(_) => None,
+        })
 }
 
 #[cfg(test)]
@@ -121,14 +156,22 @@ mod tests {
     use crate::ir::{Builder, Operator};
 
     /// Checks the allocation of a loop with `count` accumulators, after `spoil` has had its way with it.
-    fn check_spoilt(count: i32, spoil: impl Fn(&mut Allocation), spoil_code: impl Fn(&mut Code)) -> Result<(), String> {
+    fn check_spoilt(
+        count: i32,
+        spoil: impl Fn(&mut Allocation),
+        spoil_code: impl Fn(&mut Code),
+    ) -> Result<(), String> {
         let mut builder = Builder::new();
         let sums: Vec<_> = (0..count).map(|start| builder.temporary(start)).collect();
         let rounds = builder.begin_count(0, 10);
-        sums.iter().for_each(|&sum| builder.update(sum, Operator::Add, rounds.index()));
+        sums.iter()
+            .for_each(|&sum| builder.update(sum, Operator::Add, rounds.index()));
         builder.end_count(rounds);
         sums.iter().for_each(|&sum| builder.write(sum));
-        let (program, backend) = (builder.finish().0, Target::Mace.backend(crate::machine::mace::Version::Acse1_2));
+        let (program, backend) = (
+            builder.finish().0,
+            Target::Mace.backend(crate::machine::mace::Version::Acse1_2),
+        );
         let code = select(&program, backend, false);
         let liveness = Liveness::of(&code);
         let mut allocation = allocate(&code, &liveness, &program, backend);
@@ -146,16 +189,31 @@ mod tests {
 
     #[test]
     fn two_live_values_in_one_register_are_found() {
-        let problem = check_spoilt(3, |allocation| allocation.locations[0] = allocation.locations[1], |_| {});
-        assert!(problem.unwrap_err().contains("does not hold VirtualRegister(0)"));
+        let problem = check_spoilt(
+            3,
+            |allocation| allocation.locations[0] = allocation.locations[1],
+            |_| {},
+        );
+        assert!(
+            problem
+                .unwrap_err()
+                .contains("does not hold VirtualRegister(0)")
+        );
     }
 
     #[test]
     fn a_lost_spill_is_found() {
         let lose_last_spill = |code: &mut Code| {
-            code.instructions.iter_mut().rfind(|instruction| instruction.role == Role::Spill).unwrap().role =
-                Role::Initialise;
+            code.instructions
+                .iter_mut()
+                .rfind(|instruction| instruction.role == Role::Spill)
+                .unwrap()
+                .role = Role::Initialise;
         };
-        assert!(check_spoilt(50, |_| {}, lose_last_spill).unwrap_err().contains("does not hold"));
+        assert!(
+            check_spoilt(50, |_| {}, lose_last_spill)
+                .unwrap_err()
+                .contains("does not hold")
+        );
     }
 }

@@ -13,7 +13,11 @@ struct Active {
     rank: usize,
 }
 
-pub fn assign(intervals: &[Interval], registers: &[MachineRegister], virtual_count: usize) -> Vec<Option<Location>> {
+pub fn assign(
+    intervals: &[Interval],
+    registers: &[MachineRegister],
+    virtual_count: usize,
+) -> Vec<Option<Location>> {
     let mut locations = vec![None; virtual_count];
     let mut free: BinaryHeap<Reverse<usize>> = (0..registers.len()).map(Reverse).collect();
     // In order of their ends.
@@ -49,8 +53,17 @@ mod tests {
 
     #[test]
     fn the_interval_that_ends_last_is_spilled() {
-        let interval = |index, start, end| Interval { register: VirtualRegister::new(index), start, end };
-        let intervals = [interval(0, 0, 20), interval(1, 1, 6), interval(2, 3, 8), interval(3, 7, 9)];
+        let interval = |index, start, end| Interval {
+            register: VirtualRegister::new(index),
+            start,
+            end,
+        };
+        let intervals = [
+            interval(0, 0, 20),
+            interval(1, 1, 6),
+            interval(2, 3, 8),
+            interval(3, 7, 9),
+        ];
         let [first, second] = [1, 2].map(MachineRegister::new);
         let expected = [
             Location::Slot(VirtualRegister::new(0)),

@@ -34,10 +34,20 @@ pub struct Allocation {
     pub scratch: Vec<MachineRegister>,
 }
 
-pub fn allocate(code: &Code, liveness: &Liveness, program: &Program, backend: &dyn Backend) -> Allocation {
+pub fn allocate(
+    code: &Code,
+    liveness: &Liveness,
+    program: &Program,
+    backend: &dyn Backend,
+) -> Allocation {
     let intervals = LazyCell::new(|| intervals(code, liveness));
-    let mut priorities = code.is_optimised.then(|| Priorities::of(code, liveness, program));
-    priorities.iter_mut().filter(|_| backend.is_marked_on_size()).for_each(Priorities::order_by_start);
+    let mut priorities = code
+        .is_optimised
+        .then(|| Priorities::of(code, liveness, program));
+    priorities
+        .iter_mut()
+        .filter(|_| backend.is_marked_on_size())
+        .for_each(Priorities::order_by_start);
     let assign = |registers: &[MachineRegister]| {
         let Some(priorities) = &priorities else {
             return linear_scan::assign(&intervals, registers, code.origins.len());
@@ -45,26 +55,44 @@ pub fn allocate(code: &Code, liveness: &Liveness, program: &Program, backend: &d
         let (first, further) = registers.split_at(registers.len().min(MOST_REGISTERS));
         let mut locations = priorities.assign(first);
         if !further.is_empty() && locations.iter().any(is_slot) {
-            let rest: Vec<Interval> =
-                intervals.iter().copied().filter(|each| is_slot(&locations[each.register])).collect();
+            let rest: Vec<Interval> = intervals
+                .iter()
+                .copied()
+                .filter(|each| is_slot(&locations[each.register]))
+                .collect();
             let later = linear_scan::assign(&rest, further, code.origins.len());
-            rest.iter().for_each(|each| locations[each.register] = later[each.register]);
+            rest.iter()
+                .for_each(|each| locations[each.register] = later[each.register]);
         }
         locations
     };
     let mut registers = backend.registers(program, code.origins.len() + MOST_REGISTERS);
     let locations = assign(&registers);
     if !locations.iter().any(is_slot) {
-        return Allocation { locations, scratch: Vec::new() };
+        return Allocation {
+            locations,
+            scratch: Vec::new(),
+        };
     }
-    let most_read = code.instructions.iter().map(|instruction| instruction.reads().count()).max().unwrap_or(0);
+    let most_read = code
+        .instructions
+        .iter()
+        .map(|instruction| instruction.reads().count())
+        .max()
+        .unwrap_or(0);
     let scratch = registers.split_off(registers.len() - most_read.max(1));
-    Allocation { locations: assign(&registers), scratch }
+    Allocation {
+        locations: assign(&registers),
+        scratch,
+    }
 }
 
 /// Makes every variable live from the start of the code to its end, so that each keeps one place to itself.
 pub fn keep_variables_alive(liveness: &mut Liveness, code: &Code, program: &Program) {
-    for variable in code.virtual_registers().filter(|&register| code.symbol(register, program).is_some()) {
+    for variable in code
+        .virtual_registers()
+        .filter(|&register| code.symbol(register, program).is_some())
+    {
         liveness.live_in[0].insert(variable.index());
         liveness.live_out[code.blocks.len() - 1].insert(variable.index());
     }

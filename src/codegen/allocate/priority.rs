@@ -29,45 +29,73 @@ impl Priorities {
         for block in code.block_ids() {
             let frequency = ROUNDS.powi(program.blocks[block].loop_depth.min(20) as i32);
             for instruction in code.instructions_of(block) {
-                instruction.reads().chain(instruction.writes()).for_each(|register| weights[register] += frequency);
-                if let (Role::Move, Some(from), Some(to)) =
-                    (instruction.role, instruction.reads().next(), instruction.writes())
-                {
+                instruction
+                    .reads()
+                    .chain(instruction.writes())
+                    .for_each(|register| weights[register] += frequency);
+                if let (Role::Move, Some(from), Some(to)) = (
+                    instruction.role,
+                    instruction.reads().next(),
+                    instruction.writes(),
+                ) {
                     (partners[from], partners[to]) = (Some(to), Some(from));
                 }
             }
         }
         // The bits of positive floats are in the same order as their values.
-        let urgency =
-            |register: VirtualRegister| Reverse((weights[register] / ranges[register].length() as f32).to_bits());
-        let mut order: Vec<_> = code.virtual_registers().filter(|&register| weights[register] > 0.0).collect();
+        let urgency = |register: VirtualRegister| {
+            Reverse((weights[register] / ranges[register].length() as f32).to_bits())
+        };
+        let mut order: Vec<_> = code
+            .virtual_registers()
+            .filter(|&register| weights[register] > 0.0)
+            .collect();
         order.sort_by_cached_key(|&register| urgency(register));
-        Self { ranges, point_count, order, partners }
+        Self {
+            ranges,
+            point_count,
+            order,
+            partners,
+        }
     }
 
     /// Where nothing can be spilled, taking the ranges in order of their starts uses the fewest registers.
     pub fn order_by_start(&mut self) {
-        self.order.sort_by_key(|&register| self.ranges[register].start());
+        self.order
+            .sort_by_key(|&register| self.ranges[register].start());
     }
 
     pub fn assign(&self, registers: &[MachineRegister]) -> Vec<Option<Location>> {
         let absent = u32::MAX.unbounded_shl(registers.len() as u32);
-        let (mut busy, mut ranks) = (vec![absent; self.point_count], vec![None::<u32>; self.ranges.len()]);
+        let (mut busy, mut ranks) = (
+            vec![absent; self.point_count],
+            vec![None::<u32>; self.ranges.len()],
+        );
         let mut locations = vec![None; self.ranges.len()];
         for &register in &self.order {
-            let pieces = || self.ranges[register].pieces.iter().map(|piece| piece.start as usize..piece.end as usize);
+            let pieces = || {
+                self.ranges[register]
+                    .pieces
+                    .iter()
+                    .map(|piece| piece.start as usize..piece.end as usize)
+            };
             // Looking a stretch at a time lets a long range give up early.
             let mut stretches = pieces().flat_map(|piece| busy[piece].chunks(256));
             let taken = stretches.try_fold(absent, |taken, stretch| {
-                Some(stretch.iter().fold(taken, |taken, here| taken | here)).filter(|&taken| taken != u32::MAX)
+                Some(stretch.iter().fold(taken, |taken, here| taken | here))
+                    .filter(|&taken| taken != u32::MAX)
             });
             ranks[register] = taken.map(|taken| {
                 let partner = self.partners[register].and_then(|partner| ranks[partner]);
-                partner.filter(|rank| taken >> rank & 1 == 0).unwrap_or(taken.trailing_ones())
+                partner
+                    .filter(|rank| taken >> rank & 1 == 0)
+                    .unwrap_or(taken.trailing_ones())
             });
             locations[register] = Some(match ranks[register] {
                 Some(rank) => {
-                    pieces().for_each(|piece| busy[piece].iter_mut().for_each(|here| *here |= 1 << rank));
+                    pieces().for_each(|piece| {
+                        busy[piece].iter_mut().for_each(|here| *here |= 1 << rank)
+                    });
                     Location::Register(registers[rank as usize])
                 }
                 None => Location::Slot(register),

@@ -18,7 +18,12 @@ impl Expansion<'_> {
     }
 
     /// For a machine whose division never faults.
-    pub(super) fn guarded(&mut self, total: Operator, dividend: Operand, divisor: Operand) -> Operand {
+    pub(super) fn guarded(
+        &mut self,
+        total: Operator,
+        dividend: Operand,
+        divisor: Operand,
+    ) -> Operand {
         if divisor.as_constant().is_none_or(|divisor| divisor == 0) {
             let safe = self.builder.new_label();
             self.jump_if(Comparison::NotEqual, divisor, 0, safe);
@@ -48,7 +53,12 @@ impl Expansion<'_> {
     }
 
     /// `a - a / b * b`, with the given kind of division.
-    pub(super) fn remainder(&mut self, division: Operator, dividend: Operand, divisor: Operand) -> Operand {
+    pub(super) fn remainder(
+        &mut self,
+        division: Operator,
+        dividend: Operand,
+        divisor: Operand,
+    ) -> Operand {
         let quotient = self.apply(division, dividend, divisor);
         let whole_part = self.apply(Operator::Multiply, quotient, divisor);
         self.apply(Operator::Subtract, dividend, whole_part)

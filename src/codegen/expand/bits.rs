@@ -11,7 +11,9 @@ const MOST_MASK_EDGES: u32 = 3;
 impl Expansion<'_> {
     pub(super) fn and(&mut self, left: Operand, right: Operand) -> Operand {
         match right {
-            Constant(mask) if (mask ^ mask << 1).count_ones() <= MOST_MASK_EDGES + (mask & 1) as u32 => {
+            Constant(mask)
+                if (mask ^ mask << 1).count_ones() <= MOST_MASK_EDGES + (mask & 1) as u32 =>
+            {
                 self.mask(left, mask)
             }
             _ => self.and_bit_by_bit(left, right),
@@ -21,11 +23,18 @@ impl Expansion<'_> {
     /// A run of ones from bit `low` up to bit `high` selects `value mod 2^high - value mod 2^low`.
     fn mask(&mut self, value: Operand, mask: i32) -> Operand {
         let mut total = if mask < 0 { value } else { Constant(0) };
-        for bit in (1..32).rev().filter(|bit| (mask ^ mask << 1) >> bit & 1 != 0) {
+        for bit in (1..32)
+            .rev()
+            .filter(|bit| (mask ^ mask << 1) >> bit & 1 != 0)
+        {
             let low_bits = self.low_bits(value, bit);
             total = match total {
                 Constant(0) if mask >> bit & 1 == 0 => low_bits,
-                _ => self.apply(if mask >> bit & 1 == 0 { Add } else { Subtract }, total, low_bits),
+                _ => self.apply(
+                    if mask >> bit & 1 == 0 { Add } else { Subtract },
+                    total,
+                    low_bits,
+                ),
             };
         }
         total
@@ -33,8 +42,11 @@ impl Expansion<'_> {
 
     /// `value mod 2^count`, which is never negative.
     fn low_bits(&mut self, value: Operand, count: i32) -> Operand {
-        let remainder =
-            if count == 31 { value } else { self.remainder(DivideWithoutOverflow, value, Constant(1 << count)) };
+        let remainder = if count == 31 {
+            value
+        } else {
+            self.remainder(DivideWithoutOverflow, value, Constant(1 << count))
+        };
         let (result, done) = (self.builder.new_register(), self.builder.new_label());
         self.builder.assign(result, remainder);
         self.jump_if(GreaterOrEqual, result, 0, done);
@@ -61,21 +73,46 @@ impl Expansion<'_> {
     }
 
     /// A sum counts the bits that both operands have twice. Or counts them once, and exclusive or not at all.
-    pub(super) fn sum_less_common_bits(&mut self, left: Operand, right: Operand, times: usize) -> Operand {
+    pub(super) fn sum_less_common_bits(
+        &mut self,
+        left: Operand,
+        right: Operand,
+        times: usize,
+    ) -> Operand {
         let (common, sum) = (self.apply(And, left, right), self.apply(Add, left, right));
         (0..times).fold(sum, |total, _| self.apply(Subtract, total, common))
     }
 
-    pub(super) fn shift_modulo(&mut self, saturating: Operator, value: Operand, amount: Operand) -> Operand {
+    pub(super) fn shift_modulo(
+        &mut self,
+        saturating: Operator,
+        value: Operand,
+        amount: Operand,
+    ) -> Operand {
         let low_bits = self.apply(And, amount, 31);
         self.apply(saturating, value, low_bits)
     }
 
     /// For a machine whose shifts look only at the low five bits of the amount.
-    pub(super) fn saturating_shift(&mut self, operator: Operator, value: Operand, amount: Operand) -> Operand {
+    pub(super) fn saturating_shift(
+        &mut self,
+        operator: Operator,
+        value: Operand,
+        amount: Operand,
+    ) -> Operand {
         let is_left = operator == Operator::ShiftLeft;
-        let modulo = if is_left { Operator::ShiftLeftModulo } else { Operator::ShiftRightModulo };
-        let all_out = |this: &mut Self| if is_left { Constant(0) } else { this.apply(modulo, value, 31) };
+        let modulo = if is_left {
+            Operator::ShiftLeftModulo
+        } else {
+            Operator::ShiftRightModulo
+        };
+        let all_out = |this: &mut Self| {
+            if is_left {
+                Constant(0)
+            } else {
+                this.apply(modulo, value, 31)
+            }
+        };
         match amount {
             Constant(..=0) => value,
             Constant(32..) => all_out(self),
@@ -115,7 +152,11 @@ impl Expansion<'_> {
     }
 
     fn complement_if_negative(&mut self, value: Operand, tested: Operand) -> Operand {
-        self.choose((Less, tested, 0), |this| this.apply(Subtract, -1, value), |_| value)
+        self.choose(
+            (Less, tested, 0),
+            |this| this.apply(Subtract, -1, value),
+            |_| value,
+        )
     }
 
     /// Multiplies or divides by 2, `times` times. It stops at 0, so it never takes more than 32 rounds.

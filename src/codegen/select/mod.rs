@@ -8,9 +8,13 @@ pub mod umachine;
 use rustc_hash::FxHashMap;
 
 use super::assembly::{Printer, Syntax};
-use super::code::{Code, Instruction, MachineRegister, Opcode, Operand, Reg, Role, VirtualRegister};
+use super::code::{
+    Code, Instruction, MachineRegister, Opcode, Operand, Reg, Role, VirtualRegister,
+};
 use crate::ir::analysis::single_uses;
-use crate::ir::{self, Abilities, Action, BlockId, Comparison, Program, SymbolKind, Terminator, Text};
+use crate::ir::{
+    self, Abilities, Action, BlockId, Comparison, Program, SymbolKind, Terminator, Text,
+};
 use crate::source::{Diagnostic, Span};
 
 /// All that the back end needs to know about one machine.
@@ -103,13 +107,22 @@ pub fn select(program: &Program, backend: &dyn Backend, is_optimised: bool) -> C
             out.span = instruction.span;
             if let Action::ShowSubscript { to, index, .. } = instruction.action {
                 backend.action(&mut out, Action::Copy { to, from: index });
-                out.code.instructions.last_mut().expect("a copy is at least one instruction").role = Role::Subscript;
+                out.code
+                    .instructions
+                    .last_mut()
+                    .expect("a copy is at least one instruction")
+                    .role = Role::Subscript;
             } else {
                 backend.action(&mut out, instruction.action);
             }
         }
         out.span = block.terminator_span;
-        leave_block(&mut out, backend, block.terminator, BlockId::new(id.index() + 1));
+        leave_block(
+            &mut out,
+            backend,
+            block.terminator,
+            BlockId::new(id.index() + 1),
+        );
         out.code.end_block(block.terminator.successors());
     }
     out.code
@@ -117,19 +130,34 @@ pub fn select(program: &Program, backend: &dyn Backend, is_optimised: bool) -> C
 
 /// No jump is needed to reach `next`, the block that is laid out after this one. Of two other blocks, the earlier gets the
 /// branch, since that is the way round a loop.
-fn leave_block(out: &mut Selection<'_>, backend: &dyn Backend, terminator: Terminator, next: BlockId) {
+fn leave_block(
+    out: &mut Selection<'_>,
+    backend: &dyn Backend,
+    terminator: Terminator,
+    next: BlockId,
+) {
     match terminator {
         Terminator::Halt => backend.halt(out),
         Terminator::Trap => backend.trap(out),
         Terminator::Jump(target) if target == next => {}
         Terminator::Jump(target) => backend.jump(out, target),
-        Terminator::Branch { comparison, left, right, then, otherwise }
-            if then == next || (otherwise != next && otherwise < then) =>
-        {
+        Terminator::Branch {
+            comparison,
+            left,
+            right,
+            then,
+            otherwise,
+        } if then == next || (otherwise != next && otherwise < then) => {
             backend.branch(out, comparison.negated(), left, right, otherwise);
             leave_block(out, backend, Terminator::Jump(then), next);
         }
-        Terminator::Branch { comparison, left, right, then, otherwise } => {
+        Terminator::Branch {
+            comparison,
+            left,
+            right,
+            then,
+            otherwise,
+        } => {
             backend.branch(out, comparison, left, right, then);
             leave_block(out, backend, Terminator::Jump(otherwise), next);
         }
@@ -180,11 +208,17 @@ impl<'a> Selection<'a> {
     }
 
     pub fn emit<const COUNT: usize>(&mut self, opcode: impl Into<Opcode>, given: [Operand; COUNT]) {
-        self.code.instructions.push(Instruction::new(opcode, given, self.role, self.span));
+        self.code
+            .instructions
+            .push(Instruction::new(opcode, given, self.role, self.span));
     }
 
     /// Emits an instruction that only copies a register, which allocation may make needless.
-    pub fn emit_move<const COUNT: usize>(&mut self, opcode: impl Into<Opcode>, operands: [Operand; COUNT]) {
+    pub fn emit_move<const COUNT: usize>(
+        &mut self,
+        opcode: impl Into<Opcode>,
+        operands: [Operand; COUNT],
+    ) {
         let role = std::mem::replace(&mut self.role, Role::Move);
         self.emit(opcode, operands);
         self.role = role;
@@ -193,7 +227,9 @@ impl<'a> Selection<'a> {
     /// Where a text is among those of [`Code::texts`], if they lie end to end with a 0 after each.
     pub fn text_offset(&mut self, text: Text) -> i32 {
         *self.text_offsets.entry(text).or_insert_with(|| {
-            self.code.texts.push(self.program.texts.get(text).to_owned());
+            self.code
+                .texts
+                .push(self.program.texts.get(text).to_owned());
             let end = self.text_bytes + self.program.texts.bytes(text).len() as i32 + 1;
             std::mem::replace(&mut self.text_bytes, end)
         })
@@ -208,12 +244,19 @@ impl<'a> Selection<'a> {
         pass: impl Fn(&Instruction) -> bool,
     ) -> Option<Instruction> {
         const REACH: usize = 6;
-        let register = operand.as_register().filter(|own| self.is_single_use.get(own.index()) == Some(&true))?;
+        let register = operand
+            .as_register()
+            .filter(|own| self.is_single_use.get(own.index()) == Some(&true))?;
         let (block, result) = (self.block_so_far(), self.virtual_registers[register]?);
-        let distance = block.iter().rev().take(REACH).position(|each| each.writes() == Some(result))?;
+        let distance = block
+            .iter()
+            .rev()
+            .take(REACH)
+            .position(|each| each.writes() == Some(result))?;
         let (found, since) = block[block.len() - 1 - distance..].split_first()?;
-        let leaves_it_alone =
-            |later: &Instruction| pass(later) && found.reads().all(|read| later.writes() != Some(read));
+        let leaves_it_alone = |later: &Instruction| {
+            pass(later) && found.reads().all(|read| later.writes() != Some(read))
+        };
         (wanted(found) && since.iter().all(leaves_it_alone))
             .then(|| self.code.instructions.len() - 1 - distance)
             .map(|place| self.code.instructions.remove(place))

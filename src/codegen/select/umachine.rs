@@ -8,7 +8,9 @@ use crate::codegen::assembly::{Printer, Syntax};
 use crate::codegen::code::Operand::{Block, Immediate, Read, Through, Write};
 use crate::codegen::code::{MachineRegister, Operand, Reg};
 use crate::ir::Operand::{Constant, Register};
-use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Element, Operator, Program, Use};
+use crate::ir::{
+    self, Abilities, Action, Addressing, BlockId, Comparison, Element, Operator, Program, Use,
+};
 use crate::machine::umachine::Opcode::{self, *};
 use crate::machine::umachine::{self, DEFAULT_SIZE, Number, Operation};
 use crate::source::Diagnostic;
@@ -27,7 +29,11 @@ impl Abilities for UMachineBackend {
     }
 
     fn addressing(&self) -> Addressing {
-        Addressing { stride: 1, has_labels: false, offsets: i32::MIN..=i32::MAX }
+        Addressing {
+            stride: 1,
+            has_labels: false,
+            offsets: i32::MIN..=i32::MAX,
+        }
     }
 
     fn needs_register(&self, _: i32, _: Use) -> bool {
@@ -46,7 +52,10 @@ impl Backend for UMachineBackend {
 
     fn action(&self, out: &mut Selection<'_>, action: Action) {
         match action {
-            Action::Copy { to, from: Constant(value) } => {
+            Action::Copy {
+                to,
+                from: Constant(value),
+            } => {
                 let to = out.register(to);
                 self.load_constant(out, to, value);
             }
@@ -54,9 +63,21 @@ impl Backend for UMachineBackend {
                 let operands = [source(out, from), Write(out.register(to))];
                 out.emit_move(Mov, operands);
             }
-            Action::Binary { to, operator, left, right } => {
-                let operands = [source(out, left), source(out, right), Write(out.register(to))];
-                out.emit(opcode_for(operator).expect("the other operators have been expanded"), operands);
+            Action::Binary {
+                to,
+                operator,
+                left,
+                right,
+            } => {
+                let operands = [
+                    source(out, left),
+                    source(out, right),
+                    Write(out.register(to)),
+                ];
+                out.emit(
+                    opcode_for(operator).expect("the other operators have been expanded"),
+                    operands,
+                );
             }
             Action::Load { to, element } => {
                 let operands = [cell(out, element), Write(out.register(to))];
@@ -84,7 +105,9 @@ impl Backend for UMachineBackend {
                     out.code.texts.push(piece);
                 }
             }
-            Action::Address { .. } | Action::ShowSubscript { .. } => unreachable!("{action:?} is not selected"),
+            Action::Address { .. } | Action::ShowSubscript { .. } => {
+                unreachable!("{action:?} is not selected")
+            }
         }
     }
 
@@ -116,24 +139,43 @@ impl Backend for UMachineBackend {
 
     fn registers(&self, program: &Program, wanted: usize) -> Vec<MachineRegister> {
         let cells = FIRST_CELL + program.symbols.array_words() as usize..;
-        (1..umachine::SP.into()).chain(cells).take(wanted).map(MachineRegister::new).collect()
+        (1..umachine::SP.into())
+            .chain(cells)
+            .take(wanted)
+            .map(MachineRegister::new)
+            .collect()
     }
 
     fn shortage(&self, printer: &Printer<'_>, memory: Option<usize>) -> Option<Diagnostic> {
-        let registers =
-            printer.code.instructions.iter().flat_map(|instruction| instruction.operands).filter_map(Operand::written);
+        let registers = printer
+            .code
+            .instructions
+            .iter()
+            .flat_map(|instruction| instruction.operands)
+            .filter_map(Operand::written);
         let highest = registers
-            .filter_map(|register| if let Reg::Machine(home) = register { Some(home.index()) } else { None })
+            .filter_map(|register| {
+                if let Reg::Machine(home) = register {
+                    Some(home.index())
+                } else {
+                    None
+                }
+            })
             .max();
-        let cells =
-            (highest.unwrap_or(0) + 1).saturating_sub(FIRST_CELL).max(printer.program.symbols.array_words() as usize);
-        let (slots, size) =
-            (printer.printed_instructions().count() + printer.label_count(), memory.unwrap_or(0).max(DEFAULT_SIZE));
+        let cells = (highest.unwrap_or(0) + 1)
+            .saturating_sub(FIRST_CELL)
+            .max(printer.program.symbols.array_words() as usize);
+        let (slots, size) = (
+            printer.printed_instructions().count() + printer.label_count(),
+            memory.unwrap_or(0).max(DEFAULT_SIZE),
+        );
         let (needed, what, room) = match slots > umachine::usable_slots(size) {
             true => (slots, "code slots", umachine::usable_slots(size)),
             false => (cells, "cells", size),
         };
-        let enough = cells.max(slots + (size - umachine::usable_slots(size))).next_power_of_two();
+        let enough = cells
+            .max(slots + (size - umachine::usable_slots(size)))
+            .next_power_of_two();
         let message = format!(
             "the program needs {needed} {what}, and the uMachine has {room}; `--memory {enough}` would give it enough"
         );

@@ -41,9 +41,15 @@ impl Optimised {
         let mut assignments: FxHashMap<_, Vec<_>> = FxHashMap::default();
         let mut versions: FxHashMap<_, FxHashSet<_>> = FxHashMap::default();
         for assignment in program.assignments() {
-            versions.entry(assignment.original).or_default().insert(assignment.register);
+            versions
+                .entry(assignment.original)
+                .or_default()
+                .insert(assignment.register);
             if !assignment.is_gone {
-                assignments.entry((assignment.register, assignment.span)).or_default().push(assignment);
+                assignments
+                    .entry((assignment.register, assignment.span))
+                    .or_default()
+                    .push(assignment);
             }
         }
         Self {
@@ -51,7 +57,10 @@ impl Optimised {
             predecessors: Lists::new(code.blocks.len(), edges),
             liveness: Liveness::of(code),
             locations: allocation.locations.clone(),
-            initial_values: code.virtual_registers().map(|own| code.initial_value(own, program)).collect(),
+            initial_values: code
+                .virtual_registers()
+                .map(|own| code.initial_value(own, program))
+                .collect(),
             assignments,
             versions,
         }
@@ -63,7 +72,12 @@ impl Optimised {
 
     /// The registers that may hold a variable: those that its own values were given, and if it has
     /// only one root, any into which that was computed.
-    pub fn candidates(&self, variable: Register, roots: &Roots, lowered: &Lowered) -> BTreeSet<VirtualRegister> {
+    pub fn candidates(
+        &self,
+        variable: Register,
+        roots: &Roots,
+        lowered: &Lowered,
+    ) -> BTreeSet<VirtualRegister> {
         let mut candidates = BTreeSet::new();
         let versions = self.versions.get(&variable);
         for register in self.code.virtual_registers() {
@@ -75,7 +89,11 @@ impl Optimised {
         }
         if let (1, Some(&Root::Result(point))) = (roots.len(), roots.first()) {
             let span = lowered.program.blocks[point.block].instructions[point.index].span;
-            let makers = self.code.instructions.iter().filter(|instruction| instruction.span == span);
+            let makers = self
+                .code
+                .instructions
+                .iter()
+                .filter(|instruction| instruction.span == span);
             candidates.extend(makers.filter_map(Instruction::writes));
         }
         candidates
@@ -95,10 +113,18 @@ impl Optimised {
 
     /// Gives `None` if the register's place may have been given to another value, or if one of its
     /// roots is nothing that the source computes.
-    pub fn value_at(&self, register: VirtualRegister, point: Point, lowered: &Lowered) -> Option<Value> {
+    pub fn value_at(
+        &self,
+        register: VirtualRegister,
+        point: Point,
+        lowered: &Lowered,
+    ) -> Option<Value> {
         let location = self.locations[register]?;
         let shares_its_place = |other: VirtualRegister| self.locations[other] == Some(location);
-        let mut value = Value { roots: Roots::new(), distance: usize::MAX };
+        let mut value = Value {
+            roots: Roots::new(),
+            distance: usize::MAX,
+        };
         // With each register to follow goes its distance, until the first write is found.
         let mut waiting = VecDeque::from([(register, point, Some(0))]);
         let mut seen = FxHashSet::default();
@@ -116,7 +142,10 @@ impl Optimised {
                     value.roots.insert(self.initial_root(register)?);
                 }
                 for &block in self.predecessors.of(point.block.index()) {
-                    let end = Point { block, index: self.length_of(block) };
+                    let end = Point {
+                        block,
+                        index: self.length_of(block),
+                    };
                     waiting.push_back((register, end, distance.map(|so_far| so_far + point.index)));
                 }
                 continue;
@@ -148,7 +177,9 @@ impl Optimised {
     fn is_half_done(&self, block: BlockId, index: usize) -> bool {
         let instructions = self.code.instructions_of(block);
         let writer = &instructions[index];
-        let mut same_text = instructions[index + 1..].iter().take_while(|next| next.span == writer.span);
+        let mut same_text = instructions[index + 1..]
+            .iter()
+            .take_while(|next| next.span == writer.span);
         writer.role != Role::Move && same_text.any(|next| next.writes() == writer.writes())
     }
 
@@ -157,12 +188,26 @@ impl Optimised {
         let mut roots = Roots::new();
         for assignment in self.assignments.get(&(register, writer.span))? {
             let computed = match assignment.action {
-                Action::Copy { .. } if lowered.program.symbols.of_register(assignment.original).is_some() => None,
+                Action::Copy { .. }
+                    if lowered
+                        .program
+                        .symbols
+                        .of_register(assignment.original)
+                        .is_some() =>
+                {
+                    None
+                }
                 _ => lowered.root_made_at(writer.span, assignment.original),
             };
             roots.insert(match (computed, assignment.action) {
                 (Some(root), _) => root,
-                (None, Action::Copy { from: Operand::Constant(value), .. }) => Root::Constant(value),
+                (
+                    None,
+                    Action::Copy {
+                        from: Operand::Constant(value),
+                        ..
+                    },
+                ) => Root::Constant(value),
                 (None, _) => return None,
             });
         }

@@ -70,7 +70,13 @@ impl Whereabouts {
         let optimised = Optimised::new(printer.code, printer.program, allocation);
         let home = |location: &Option<Location>| Some(dumps::home((*location)?, printer));
         let homes = allocation.locations.iter().map(home).collect();
-        Self { lowered, optimised, homes, printed: Vec::new(), addresses: Vec::new() }
+        Self {
+            lowered,
+            optimised,
+            homes,
+            printed: Vec::new(),
+            addresses: Vec::new(),
+        }
     }
 
     /// Matches the instructions of the finished code with those from before allocation.
@@ -79,13 +85,26 @@ impl Whereabouts {
             let mut passed = 0;
             for instruction in finished.instructions_of(block) {
                 // A result is in its slot only once it has been spilled.
-                let index = if instruction.role == Role::Spill { passed - 1 } else { passed };
+                let index = if instruction.role == Role::Spill {
+                    passed - 1
+                } else {
+                    passed
+                };
                 // A far branch at the end of the block has become several instructions.
                 let last = self.optimised.length_of(block).saturating_sub(1);
                 if instruction.role != Role::Elided {
-                    self.printed.push((Point { block, index: index.min(last) }, instruction.span));
+                    self.printed.push((
+                        Point {
+                            block,
+                            index: index.min(last),
+                        },
+                        instruction.span,
+                    ));
                 }
-                if !matches!(instruction.role, Role::Initialise | Role::Reload | Role::Spill) {
+                if !matches!(
+                    instruction.role,
+                    Role::Initialise | Role::Reload | Role::Spill
+                ) {
                     passed += 1;
                 }
             }
@@ -99,12 +118,22 @@ impl Whereabouts {
     /// An expression for a variable's value just before the instruction at an address runs.
     pub fn find(&self, name: &str, address: u32) -> Option<String> {
         let symbol = self.lowered.program.symbols.named(name)?;
-        let SymbolKind::Variable { register: variable, initial } = symbol.kind else {
+        let SymbolKind::Variable {
+            register: variable,
+            initial,
+        } = symbol.kind
+        else {
             return None;
         };
         let number = self.addresses.partition_point(|own| own.end <= address);
         let &(point, span) = self.printed.get(number)?;
-        if point == (Point { block: BlockId::new(0), index: 0 }) && !self.lowered.has_code_at(span) {
+        if point
+            == (Point {
+                block: BlockId::new(0),
+                index: 0,
+            })
+            && !self.lowered.has_code_at(span)
+        {
             return Some(initial.to_string());
         }
         let wanted = self.lowered.variable_at(variable, span)?;
@@ -114,10 +143,20 @@ impl Whereabouts {
         self.homes[self.holder(variable, &wanted, point)?].clone()
     }
 
-    fn holder(&self, variable: Register, wanted: &source::Value, point: Point) -> Option<VirtualRegister> {
+    fn holder(
+        &self,
+        variable: Register,
+        wanted: &source::Value,
+        point: Point,
+    ) -> Option<VirtualRegister> {
         let mut best = None;
-        for register in self.optimised.candidates(variable, &wanted.roots, &self.lowered) {
-            let Some(found) = self.optimised.value_at(register, point, &self.lowered) else { continue };
+        for register in self
+            .optimised
+            .candidates(variable, &wanted.roots, &self.lowered)
+        {
+            let Some(found) = self.optimised.value_at(register, point, &self.lowered) else {
+                continue;
+            };
             if !found.roots.is_subset(&wanted.roots) {
                 continue;
             }

@@ -34,7 +34,12 @@ impl Lowered {
                 points.entry(span).or_default().push(Point { block, index });
             }
         }
-        Self { predecessors: predecessors(&program), liveness: Liveness::of(&program), points, program }
+        Self {
+            predecessors: predecessors(&program),
+            liveness: Liveness::of(&program),
+            points,
+            program,
+        }
     }
 
     pub fn has_code_at(&self, span: Span) -> bool {
@@ -71,7 +76,8 @@ impl Lowered {
 
     fn value_at(&self, register: Register, starts: &[Point], depth: usize) -> Value {
         let mut value = Value::default();
-        let mut waiting: Vec<(Register, Point)> = starts.iter().map(|&point| (register, point)).collect();
+        let mut waiting: Vec<(Register, Point)> =
+            starts.iter().map(|&point| (register, point)).collect();
         let mut seen = FxHashSet::default();
         while let Some((register, point)) = waiting.pop() {
             if !seen.insert((register, point)) {
@@ -79,7 +85,9 @@ impl Lowered {
             }
             let Some(assignment) = self.last_assignment(register, point) else {
                 if point.block == BlockId::new(0) {
-                    value.roots.insert(Root::Constant(self.program.symbols.initial_value(register)));
+                    value
+                        .roots
+                        .insert(Root::Constant(self.program.symbols.initial_value(register)));
                 }
                 for &block in self.predecessors.of(point.block.index()) {
                     let index = self.program.blocks[block].instructions.len();
@@ -106,7 +114,12 @@ impl Lowered {
     /// An operation on constants is a constant, wherever the optimiser has put it.
     fn root_of(&self, point: Point, depth: usize) -> Root {
         if depth > 0
-            && let Some(Action::Binary { operator, left, right, .. }) = self.action_at(point)
+            && let Some(Action::Binary {
+                operator,
+                left,
+                right,
+                ..
+            }) = self.action_at(point)
             && let Some(left) = self.constant(left, point, depth)
             && let Some(right) = self.constant(right, point, depth)
             && let Some(result) = operator.apply(left, right)
@@ -134,11 +147,18 @@ impl Lowered {
 
     fn last_assignment(&self, register: Register, Point { block, index }: Point) -> Option<Point> {
         let earlier = &self.program.blocks[block].instructions[..index];
-        let index = earlier.iter().rposition(|each| each.action.result() == Some(register))?;
+        let index = earlier
+            .iter()
+            .rposition(|each| each.action.result() == Some(register))?;
         Some(Point { block, index })
     }
 
     fn action_at(&self, point: Point) -> Option<Action> {
-        Some(self.program.blocks[point.block].instructions.get(point.index)?.action)
+        Some(
+            self.program.blocks[point.block]
+                .instructions
+                .get(point.index)?
+                .action,
+        )
     }
 }

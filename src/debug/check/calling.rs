@@ -42,14 +42,27 @@ impl State<'_> {
     }
 
     pub fn after_call(&mut self, machine: &dyn Machine, accesses: &Accesses) {
-        let Some(call) = self.coming_call.take() else { return };
+        let Some(call) = self.coming_call.take() else {
+            return;
+        };
         // Where a return looks like any computed jump, nothing can be held against it.
         if self.convention.returns_by_plain_jump {
             return;
         }
-        let slot = accesses.writes.iter().copied().find(|place| place.is_memory());
+        let slot = accesses
+            .writes
+            .iter()
+            .copied()
+            .find(|place| place.is_memory());
         if let Some(link) = slot.or(accesses.writes.first().copied()) {
-            self.shadow.set(machine, link, Content::ReturnAddress { call_time: call.time, read_at: None });
+            self.shadow.set(
+                machine,
+                link,
+                Content::ReturnAddress {
+                    call_time: call.time,
+                    read_at: None,
+                },
+            );
         }
         let mut precious = 0;
         for (index, &register) in self.convention.kept.iter().enumerate() {
@@ -62,8 +75,19 @@ impl State<'_> {
             }
         }
         let callers_deepest = std::mem::replace(&mut self.stack.deepest, self.stack.pointer);
-        let activation = Activation { slot, precious, callers_deepest, ..Activation::default() };
-        self.calls.enter(Call { target: machine.pc(), ..call }, activation);
+        let activation = Activation {
+            slot,
+            precious,
+            callers_deepest,
+            ..Activation::default()
+        };
+        self.calls.enter(
+            Call {
+                target: machine.pc(),
+                ..call
+            },
+            activation,
+        );
     }
 
     /// Is told of each write, while the shadow still has what was there.
@@ -73,7 +97,10 @@ impl State<'_> {
             Place::Register(number) => {
                 let is_update = accesses.copies.is_empty() && accesses.uses.contains(&place);
                 if !is_update {
-                    self.replacements[number as usize] = Replacement { address: self.facts.address, time: self.time };
+                    self.replacements[number as usize] = Replacement {
+                        address: self.facts.address,
+                        time: self.time,
+                    };
                 }
             }
             Place::Memory(_) => {
@@ -100,7 +127,10 @@ impl State<'_> {
 
     pub fn before_return(&mut self, machine: &dyn Machine, accesses: &Accesses) -> Verdict {
         self.ending_call = None;
-        let (Some(&link), Some(last)) = (accesses.reads.last(), self.calls.in_progress.len().checked_sub(1)) else {
+        let (Some(&link), Some(last)) = (
+            accesses.reads.last(),
+            self.calls.in_progress.len().checked_sub(1),
+        ) else {
             return Ok(());
         };
         let named = match self.shadow.get(machine, link) {
@@ -121,9 +151,13 @@ impl State<'_> {
     }
 
     pub fn after_return(&mut self, machine: &dyn Machine) {
-        let Some(index) = self.ending_call.take() else { return };
+        let Some(index) = self.ending_call.take() else {
+            return;
+        };
         self.calls.in_progress.truncate(index + 1);
-        let Some((call, activation)) = self.calls.in_progress.pop() else { return };
+        let Some((call, activation)) = self.calls.in_progress.pop() else {
+            return;
+        };
         self.compare_kept_registers(machine, &call, activation.precious);
         if !self.convention.pushes_return_address {
             self.compare_stack_pointer(machine, &call, &activation.moves);
@@ -135,7 +169,9 @@ impl State<'_> {
 
     fn compare_kept_registers(&mut self, machine: &dyn Machine, call: &Call, precious: u16) {
         for (index, &register) in self.convention.kept.iter().enumerate() {
-            let Place::Register(number) = register else { continue };
+            let Place::Register(number) = register else {
+                continue;
+            };
             // One that was only counted up or down is shared on purpose, as a heap pointer is.
             let replacement = self.replacements[number as usize];
             if replacement.time <= call.time || machine.place_bits(register) == call.kept[index] {
@@ -161,14 +197,17 @@ impl State<'_> {
     fn mark_missing_result(&mut self, machine: &dyn Machine, call: &Call) {
         let distance = *self.result_distances.entry(call.target).or_insert_with(|| {
             match self.program.routine_at(machine, call.target)?.meaning {
-                Meaning::Routine { result_below_slot, .. } => result_below_slot,
+                Meaning::Routine {
+                    result_below_slot, ..
+                } => result_below_slot,
                 _ => None,
             }
         });
         if let Some(distance) = distance {
             let result = Place::Memory(self.stack.pointer.wrapping_sub(distance));
             if matches!(self.shadow.get(machine, result), Content::Unset(_)) {
-                self.shadow.set(machine, result, Content::Unset(Gap::NoResult(call.target)));
+                self.shadow
+                    .set(machine, result, Content::Unset(Gap::NoResult(call.target)));
             }
         }
     }
@@ -179,7 +218,8 @@ impl State<'_> {
         let (call, activation) = &self.calls.in_progress[index];
         let routine = hints::quoted(&self.program.routine_name(machine, call.target));
         let fault = |message: String| {
-            Fault::new(FaultKind::CallingConvention, message).with_cause(call.site, "this is the call")
+            Fault::new(FaultKind::CallingConvention, message)
+                .with_cause(call.site, "this is the call")
         };
         let growth = self.growth_at_return(link, call, activation);
         if let Some(culprit) = activation.overwritten_at.filter(|_| growth == 0) {
@@ -193,19 +233,31 @@ impl State<'_> {
         }
         if growth != 0 {
             let name = self.stack_pointer_name(machine);
-            let message = format!("{routine} returns with {name} {}", self.describe_growth(growth));
+            let message = format!(
+                "{routine} returns with {name} {}",
+                self.describe_growth(growth)
+            );
             return self.with_moves(machine, fault(message), &activation.moves);
         }
         let name = machine.place_name(link);
-        let fault = fault(format!("{routine} does not return to its caller: {name} is not its return address"));
+        let fault = fault(format!(
+            "{routine} does not return to its caller: {name} is not its return address"
+        ));
         match (link, activation.slot) {
             (Place::Register(number), slot) => {
                 let help = match slot {
-                    Some(slot) => format!("the return address was saved at {}", machine.place_name(slot)),
-                    None => format!("a routine that makes a call must save {name} first, and restore it"),
+                    Some(slot) => format!(
+                        "the return address was saved at {}",
+                        machine.place_name(slot)
+                    ),
+                    None => format!(
+                        "a routine that makes a call must save {name} first, and restore it"
+                    ),
                 };
                 let address = self.replacements[number as usize].address;
-                fault.with_cause(address, format!("this changed {name}")).with_help(help)
+                fault
+                    .with_cause(address, format!("this changed {name}"))
+                    .with_help(help)
             }
             _ => fault,
         }
@@ -214,7 +266,9 @@ impl State<'_> {
     /// How much deeper the stack is than the call left it.
     fn growth_at_return(&self, link: Place, call: &Call, activation: &Activation) -> i32 {
         match (link, activation.slot, call.stack_pointer) {
-            (Place::Memory(taken), Some(Place::Memory(slot)), _) => self.convention.growth(slot, taken),
+            (Place::Memory(taken), Some(Place::Memory(slot)), _) => {
+                self.convention.growth(slot, taken)
+            }
             (_, _, Some(at_call)) => self.convention.growth(at_call, self.stack.pointer),
             _ => 0,
         }
@@ -229,8 +283,15 @@ impl State<'_> {
     ) -> Verdict {
         // To call and then look at the link register is a way of finding out where the code is.
         let was_on_stack = place.is_memory() || read_at.is_some();
-        let jumps = matches!(self.facts.transfer, Some(Transfer::Return | Transfer::Jump | Transfer::Call));
-        let Some(index) = self.calls.made_at(call_time).filter(|_| was_on_stack && !jumps) else {
+        let jumps = matches!(
+            self.facts.transfer,
+            Some(Transfer::Return | Transfer::Jump | Transfer::Call)
+        );
+        let Some(index) = self
+            .calls
+            .made_at(call_time)
+            .filter(|_| was_on_stack && !jumps)
+        else {
             return Ok(());
         };
         let (call, _) = &self.calls.in_progress[index];
@@ -240,16 +301,26 @@ impl State<'_> {
             .with_cause(call.site, "this call put its return address there")
             .with_help("check the offset, and that nothing is popped which was not pushed");
         if let Some(culprit) = read_at {
-            fault = fault.blaming(culprit).with_cause(self.facts.address, "and this uses what it read");
+            fault = fault
+                .blaming(culprit)
+                .with_cause(self.facts.address, "and this uses what it read");
         }
         Err(fault.into())
     }
 
     #[cold]
-    pub fn check_use_of_damaged(&mut self, machine: &dyn Machine, place: Place, damage: Damage) -> Verdict {
+    pub fn check_use_of_damaged(
+        &mut self,
+        machine: &dyn Machine,
+        place: Place,
+        damage: Damage,
+    ) -> Verdict {
         let register = self.convention.kept[usize::from(damage.kept)];
-        let is_plain_register = matches!(register, Place::Register(number) if !self.has_been_base[number as usize]);
-        if (self.convention.kept_only_as_bases && is_plain_register) || self.restorers.contains(&self.facts.address) {
+        let is_plain_register =
+            matches!(register, Place::Register(number) if !self.has_been_base[number as usize]);
+        if (self.convention.kept_only_as_bases && is_plain_register)
+            || self.restorers.contains(&self.facts.address)
+        {
             return Ok(());
         }
         if is_about_to_restore(machine, register, damage.value_at_call) {
@@ -258,12 +329,24 @@ impl State<'_> {
         }
         let routine = hints::quoted(&self.program.routine_name(machine, damage.target));
         let name = machine.place_name(register);
-        let used = if place == register { name.clone() } else { format!("a copy of {name}") };
+        let used = if place == register {
+            name.clone()
+        } else {
+            format!("a copy of {name}")
+        };
         let message = format!("{used} is used, but {routine} returned with {name} changed");
         let fault = Fault::new(FaultKind::CallingConvention, message)
-            .with_cause(damage.site, format!("before this call, {name} was {}", damage.value_at_call as i32))
+            .with_cause(
+                damage.site,
+                format!(
+                    "before this call, {name} was {}",
+                    damage.value_at_call as i32
+                ),
+            )
             .with_cause(damage.changed_at, format!("this changed {name}"))
-            .with_help(format!("a routine that changes {name} must save it first, and restore it before it returns"));
+            .with_help(format!(
+                "a routine that changes {name} must save it first, and restore it before it returns"
+            ));
         Err(fault.into())
     }
 }

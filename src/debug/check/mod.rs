@@ -62,7 +62,10 @@ struct State<'a> {
 impl<'a> Check<'a> {
     /// To check subscripts in source, the program must have been built to show them.
     pub fn new(program: &'a Program) -> Self {
-        Self { program, running: None }
+        Self {
+            program,
+            running: None,
+        }
     }
 }
 
@@ -86,19 +89,30 @@ impl<'a> Running<'a> {
             restorers: Vec::new(),
             result_distances: FxHashMap::default(),
         };
-        Self { known: Known::new(program), has_code_in_memory: machine.has_code_in_memory(), state }
+        Self {
+            known: Known::new(program),
+            has_code_in_memory: machine.has_code_in_memory(),
+            state,
+        }
     }
 }
 
 impl Observer for Check<'_> {
     fn before(&mut self, machine: &dyn Machine) -> Result<(), Stop> {
-        let running = self.running.get_or_insert_with(|| Box::new(Running::new(self.program, machine)));
+        let running = self
+            .running
+            .get_or_insert_with(|| Box::new(Running::new(self.program, machine)));
         running.state.facts = running.known.next(machine);
         let accesses = &running.known.accesses[running.state.facts.accesses];
         Ok(running.state.before(machine, accesses)?)
     }
 
-    fn after(&mut self, machine: &dyn Machine, _: &mut Console<'_>, result: &Result<(), Stop>) -> Result<(), Stop> {
+    fn after(
+        &mut self,
+        machine: &dyn Machine,
+        _: &mut Console<'_>,
+        result: &Result<(), Stop>,
+    ) -> Result<(), Stop> {
         let (Some(running), Ok(())) = (&mut self.running, result) else {
             return Ok(());
         };

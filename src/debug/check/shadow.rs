@@ -118,7 +118,10 @@ impl Shadow {
             Place::Flags => self.registers[0] = content,
             Place::Register(number) => self.registers[number as usize + 1] = content,
             Place::Memory(address) => {
-                let word = Word { content, is_popped: false };
+                let word = Word {
+                    content,
+                    is_popped: false,
+                };
                 if let Some(existing) = self.existing_word(address) {
                     *existing = word;
                 } else if content != Content::Set || !machine.is_set_at_start(place) {
@@ -157,6 +160,10 @@ impl Shadow {
     #[inline]
     fn path_to(&self, address: u32) -> [usize; 3] {
         let number = (address >> self.word_bits) as usize;
-        [number >> (2 * LEVEL_BITS), (number >> LEVEL_BITS) % LEVEL_SIZE, number % LEVEL_SIZE]
+        [
+            number >> (2 * LEVEL_BITS),
+            (number >> LEVEL_BITS) % LEVEL_SIZE,
+            number % LEVEL_SIZE,
+        ]
     }
 }

@@ -34,14 +34,28 @@ pub type Moves = arrayvec::ArrayVec<(u32, i32), 6>;
 
 impl Stack {
     pub fn new(machine: &dyn Machine, convention: &Convention) -> Self {
-        let pointer = convention.stack_pointer.and_then(|place| machine.place_bits(place)).unwrap_or(0);
-        Self { pointer, deepest: pointer, levels: Vec::new(), is_at_a_level: false, misplacement: None }
+        let pointer = convention
+            .stack_pointer
+            .and_then(|place| machine.place_bits(place))
+            .unwrap_or(0);
+        Self {
+            pointer,
+            deepest: pointer,
+            levels: Vec::new(),
+            is_at_a_level: false,
+            misplacement: None,
+        }
     }
 }
 
 impl State<'_> {
     #[inline]
-    pub fn follow_stack_pointer(&mut self, machine: &dyn Machine, accesses: &Accesses, register: Place) {
+    pub fn follow_stack_pointer(
+        &mut self,
+        machine: &dyn Machine,
+        accesses: &Accesses,
+        register: Place,
+    ) {
         let old = self.stack.pointer;
         let new = machine.place_bits(register).unwrap_or(old);
         let growth = self.convention.growth(old, new);
@@ -51,8 +65,10 @@ impl State<'_> {
             return;
         }
         // A push writes a cell first, and an instruction that only pops has no result at all.
-        let only_pops = growth < 0 && accesses.copies.is_empty() && !accesses.reads.contains(&register);
-        let is_explicit = accesses.writes[0] == register && !(only_pops && self.convention.pushes_return_address);
+        let only_pops =
+            growth < 0 && accesses.copies.is_empty() && !accesses.reads.contains(&register);
+        let is_explicit =
+            accesses.writes[0] == register && !(only_pops && self.convention.pushes_return_address);
         if is_explicit {
             self.note_move(growth);
             self.shadow.set(machine, register, Content::Set);
@@ -72,7 +88,11 @@ impl State<'_> {
 
     #[inline]
     fn grow(&mut self, machine: &dyn Machine, old: u32, is_explicit: bool) {
-        if self.convention.growth(self.stack.deepest, self.stack.pointer) > 0 {
+        if self
+            .convention
+            .growth(self.stack.deepest, self.stack.pointer)
+            > 0
+        {
             self.stack.deepest = self.stack.pointer;
         }
         if !self.convention.pushes_return_address {
@@ -83,8 +103,11 @@ impl State<'_> {
         }
         let reserved = Content::Unset(Gap::Reserved(self.facts.address));
         for address in self.words_between(old, self.stack.pointer) {
-            let Some(word) = self.shadow.existing_word(address) else { continue };
-            let has_no_value = word.is_popped || matches!(word.content, Content::AsLoaded | Content::Unset(_));
+            let Some(word) = self.shadow.existing_word(address) else {
+                continue;
+            };
+            let has_no_value =
+                word.is_popped || matches!(word.content, Content::AsLoaded | Content::Unset(_));
             if has_no_value && !machine.is_set_at_start(Place::Memory(address)) {
                 word.content = reserved;
                 word.is_popped = false;
@@ -101,14 +124,20 @@ impl State<'_> {
             }
         }
         let mut is_at_a_level = false;
-        while let Some(level) = self.stack.levels.pop_if(|level| self.convention.growth(new, *level) >= 0) {
+        while let Some(level) = self
+            .stack
+            .levels
+            .pop_if(|level| self.convention.growth(new, *level) >= 0)
+        {
             is_at_a_level = level == new;
         }
         self.stack.is_at_a_level = is_at_a_level;
     }
 
     fn note_move(&mut self, growth: i32) {
-        let Some((_, activation)) = self.calls.in_progress.last_mut() else { return };
+        let Some((_, activation)) = self.calls.in_progress.last_mut() else {
+            return;
+        };
         let moves = &mut activation.moves;
         if growth != 0 && !moves.contains(&(self.facts.address, growth)) {
             if moves.is_full() {
@@ -126,7 +155,11 @@ impl State<'_> {
 
     /// After a return: the frame's cells hold nothing that anyone may count on.
     pub fn give_up_frame(&mut self, machine: &dyn Machine) {
-        if self.convention.growth(self.stack.pointer, self.stack.deepest) <= 0 {
+        if self
+            .convention
+            .growth(self.stack.pointer, self.stack.deepest)
+            <= 0
+        {
             return;
         }
         let given_up = Content::Unset(Gap::GivenUp(self.facts.address));
@@ -141,14 +174,24 @@ impl State<'_> {
 
     /// After a return, on a machine where the return does not itself need the pointer to be right.
     pub fn compare_stack_pointer(&mut self, machine: &dyn Machine, call: &Call, moves: &Moves) {
-        let Some(at_call) = call.stack_pointer else { return };
+        let Some(at_call) = call.stack_pointer else {
+            return;
+        };
         let growth = self.convention.growth(at_call, self.stack.pointer);
         if growth == 0 {
-            self.stack.misplacement.take_if(|wrong| wrong.call.time > call.time);
-        } else if growth.unsigned_abs() <= LONGEST_MOVE && !self.is_a_convention(machine, at_call, growth) {
             self.stack
                 .misplacement
-                .get_or_insert_with(|| Box::new(Misplacement { call: call.clone(), moves: moves.clone(), growth }));
+                .take_if(|wrong| wrong.call.time > call.time);
+        } else if growth.unsigned_abs() <= LONGEST_MOVE
+            && !self.is_a_convention(machine, at_call, growth)
+        {
+            self.stack.misplacement.get_or_insert_with(|| {
+                Box::new(Misplacement {
+                    call: call.clone(),
+                    moves: moves.clone(),
+                    growth,
+                })
+            });
         }
     }
 
@@ -162,31 +205,51 @@ impl State<'_> {
             let content = self.shadow.get(machine, Place::Memory(address));
             matches!(content, Content::Set | Content::Pointer { .. })
         };
-        is_likely_amount && self.words_between(at_call, self.stack.pointer).all(holds_data)
+        is_likely_amount
+            && self
+                .words_between(at_call, self.stack.pointer)
+                .all(holds_data)
     }
 
     #[cold]
     pub fn refuse_misplaced_stack_pointer(&self, machine: &dyn Machine) -> Verdict {
-        let Some(Misplacement { call, moves, growth }) = self.stack.misplacement.as_deref() else {
+        let Some(Misplacement {
+            call,
+            moves,
+            growth,
+        }) = self.stack.misplacement.as_deref()
+        else {
             return Ok(());
         };
         let routine = hints::quoted(&self.program.routine_name(machine, call.target));
         let name = self.stack_pointer_name(machine);
-        let message = format!("{name} is used, but {routine} returned with it {}", self.describe_growth(*growth));
-        let fault = Fault::new(FaultKind::CallingConvention, message).with_cause(call.site, "this is the call");
+        let message = format!(
+            "{name} is used, but {routine} returned with it {}",
+            self.describe_growth(*growth)
+        );
+        let fault = Fault::new(FaultKind::CallingConvention, message)
+            .with_cause(call.site, "this is the call");
         Err(self.with_moves(machine, fault, moves).into())
     }
 
     /// "4 too low"
     pub fn describe_growth(&self, growth: i32) -> String {
         let is_high = (growth > 0) == self.convention.stack_grows_upwards;
-        format!("{} too {}", growth.unsigned_abs(), if is_high { "high" } else { "low" })
+        format!(
+            "{} too {}",
+            growth.unsigned_abs(),
+            if is_high { "high" } else { "low" }
+        )
     }
 
     pub fn with_moves(&self, machine: &dyn Machine, mut fault: Fault, moves: &Moves) -> Fault {
         let name = self.stack_pointer_name(machine);
         for &(address, growth) in moves {
-            let rise = if self.convention.stack_grows_upwards { growth } else { -growth };
+            let rise = if self.convention.stack_grows_upwards {
+                growth
+            } else {
+                -growth
+            };
             fault = fault.with_cause(address, format!("this moved {name} by {rise:+}"));
         }
         fault.with_help("a routine must take off the stack exactly what it put there")

@@ -9,12 +9,21 @@ use crate::source::{Meaning, hints};
 
 impl State<'_> {
     #[inline]
-    pub fn check_use(&mut self, machine: &dyn Machine, accesses: &Accesses, place: Place) -> Verdict {
+    pub fn check_use(
+        &mut self,
+        machine: &dyn Machine,
+        accesses: &Accesses,
+        place: Place,
+    ) -> Verdict {
         match self.shadow.get(machine, place) {
             Content::Unset(gap) => self.unset(machine, place, gap),
-            Content::CopyOfUnset { origin, gap, read_at } => {
-                Err(self.copy_of_unset(machine, place, origin, gap, read_at).into())
-            }
+            Content::CopyOfUnset {
+                origin,
+                gap,
+                read_at,
+            } => Err(self
+                .copy_of_unset(machine, place, origin, gap, read_at)
+                .into()),
             Content::Typed { number, made_at } if accesses.input_type != Some(number) => {
                 self.wrong_type(machine, place, number, made_at)
             }
@@ -37,10 +46,15 @@ impl State<'_> {
         if let Content::Pointer { datum } = self.shadow.get(machine, base) {
             let datum = &self.program.data()[datum as usize];
             if !datum.addresses.contains(&address) {
-                let mut fault = outside(datum.index_of(address).into(), &datum.name, datum.length());
-                let there = self.program.variable_at(machine, Place::Memory(address), self.facts.address);
+                let mut fault =
+                    outside(datum.index_of(address).into(), &datum.name, datum.length());
+                let there =
+                    self.program
+                        .variable_at(machine, Place::Memory(address), self.facts.address);
                 if let Some(name) = there {
-                    fault.help = fault.help.map(|help| format!("{help}; that address is `{name}`"));
+                    fault.help = fault
+                        .help
+                        .map(|help| format!("{help}; that address is `{name}`"));
                 }
                 return Err(fault.into());
             }
@@ -48,10 +62,21 @@ impl State<'_> {
         Ok(())
     }
 
-    pub fn check_subscript(&self, machine: &dyn Machine, accesses: &Accesses, subscript: u32) -> Verdict {
+    pub fn check_subscript(
+        &self,
+        machine: &dyn Machine,
+        accesses: &Accesses,
+        subscript: u32,
+    ) -> Verdict {
         let Subscript { array, length, .. } = &self.program.subscripts[subscript as usize];
-        match accesses.writes.first().and_then(|&result| machine.place_number(result)) {
-            Some(index) if index < 0.0 || index >= f64::from(*length) => Err(outside(index, array, *length).into()),
+        match accesses
+            .writes
+            .first()
+            .and_then(|&result| machine.place_number(result))
+        {
+            Some(index) if index < 0.0 || index >= f64::from(*length) => {
+                Err(outside(index, array, *length).into())
+            }
             _ => Ok(()),
         }
     }
@@ -78,10 +103,17 @@ impl State<'_> {
     fn copy_of(&mut self, machine: &dyn Machine, from: Place, to: Place) -> Content {
         let here = self.facts.address;
         match self.shadow.get(machine, from) {
-            Content::Unset(gap) => Content::CopyOfUnset { origin: from, gap, read_at: here },
+            Content::Unset(gap) => Content::CopyOfUnset {
+                origin: from,
+                gap,
+                read_at: here,
+            },
             Content::ReturnAddress { call_time, read_at } => {
                 self.note_copy_of_return_address(call_time, to);
-                Content::ReturnAddress { call_time, read_at: read_at.or(from.is_memory().then_some(here)) }
+                Content::ReturnAddress {
+                    call_time,
+                    read_at: read_at.or(from.is_memory().then_some(here)),
+                }
             }
             content => content,
         }
@@ -90,7 +122,10 @@ impl State<'_> {
     #[inline]
     fn computed(&self, machine: &dyn Machine, accesses: &Accesses, result: Place) -> Content {
         if let Some(number) = accesses.result_type {
-            return Content::Typed { number, made_at: self.facts.address };
+            return Content::Typed {
+                number,
+                made_at: self.facts.address,
+            };
         }
         // A stack may be an array, and then its pointer is past the end when it is empty.
         if result == Place::Flags || self.convention.stack_pointer == Some(result) {
@@ -98,11 +133,17 @@ impl State<'_> {
         }
         if let Some(datum) = self.facts.datum
             && let Some(address) = machine.place_bits(result)
-            && self.program.data()[datum as usize].addresses.contains(&address)
+            && self.program.data()[datum as usize]
+                .addresses
+                .contains(&address)
         {
             return Content::Pointer { datum };
         }
-        if accesses.adds { self.sum(machine, accesses) } else { Content::Set }
+        if accesses.adds {
+            self.sum(machine, accesses)
+        } else {
+            Content::Set
+        }
     }
 
     /// An address plus a number is an address in the same array. The difference of two is a number.
@@ -129,22 +170,34 @@ impl State<'_> {
             return Ok(());
         }
         let name = self.name(machine, place, self.facts.address);
-        Err(self.unset_fault(machine, format!("{name} is used, but"), gap).into())
+        Err(self
+            .unset_fault(machine, format!("{name} is used, but"), gap)
+            .into())
     }
 
     #[cold]
-    fn copy_of_unset(&self, machine: &dyn Machine, place: Place, origin: Place, gap: Gap, read_at: u32) -> Fault {
+    fn copy_of_unset(
+        &self,
+        machine: &dyn Machine,
+        place: Place,
+        origin: Place,
+        gap: Gap,
+        read_at: u32,
+    ) -> Fault {
         let source = self.name(machine, origin, read_at);
         let start = match self.variable(machine, place, self.facts.address) {
             // A cell of the stack, or a register that the compiler chose, means nothing to a reader.
-            None if self.variable(machine, origin, read_at).is_some() => format!("{source} is used, but"),
+            None if self.variable(machine, origin, read_at).is_some() => {
+                format!("{source} is used, but")
+            }
             _ => {
                 let name = self.name(machine, place, self.facts.address);
                 format!("{name} is used, but its value comes from {source}, which")
             }
         };
         let fault = self.unset_fault(machine, start, gap);
-        if self.program.line_at(read_at) == self.program.line_at(self.facts.address) && self.program.kind().is_source()
+        if self.program.line_at(read_at) == self.program.line_at(self.facts.address)
+            && self.program.kind().is_source()
         {
             return fault;
         }
@@ -156,22 +209,29 @@ impl State<'_> {
         let fault = |message: String| Fault::new(FaultKind::UnsetRead, message);
         match gap {
             Gap::Reserved(address) if !self.program.kind().is_source() => {
-                fault(format!("{start} was never written")).with_cause(address, "this made room for it")
+                fault(format!("{start} was never written"))
+                    .with_cause(address, "this made room for it")
             }
             Gap::NeverWritten | Gap::Reserved(_) => fault(format!("{start} was never written")),
-            Gap::GivenUp(address) => {
-                fault(format!("{start} is in a frame that has ended")).with_cause(address, "this return gave it up")
-            }
+            Gap::GivenUp(address) => fault(format!("{start} is in a frame that has ended"))
+                .with_cause(address, "this return gave it up"),
             Gap::NoResult(function) => {
                 let name = hints::quoted(&self.program.routine_name(machine, function));
-                fault(format!("{name} did not set its result, which is used here"))
-                    .with_help(format!("every way through the function must assign to {name}"))
+                fault(format!("{name} did not set its result, which is used here")).with_help(
+                    format!("every way through the function must assign to {name}"),
+                )
             }
         }
     }
 
     #[cold]
-    fn wrong_type(&self, machine: &dyn Machine, place: Place, found: Number, made_at: u32) -> Verdict {
+    fn wrong_type(
+        &self,
+        machine: &dyn Machine,
+        place: Place,
+        found: Number,
+        made_at: u32,
+    ) -> Verdict {
         // Zero has the same bits as either.
         if machine.place_number(place) == Some(0.0) {
             return Ok(());
@@ -179,11 +239,15 @@ impl State<'_> {
         let name = self.name(machine, place, self.facts.address);
         let message = match found {
             Number::Float => format!("type error: {name} is used as an integer, but holds a real"),
-            Number::Integer => format!("type error: {name} is used as a real, but holds an integer"),
+            Number::Integer => {
+                format!("type error: {name} is used as a real, but holds an integer")
+            }
         };
         let made_at = self.program.describe_address(machine, made_at);
         let help = format!("it was made at {made_at}; ITOR and RTOI convert");
-        Err(Fault::new(FaultKind::TypeError, message).with_help(help).into())
+        Err(Fault::new(FaultKind::TypeError, message)
+            .with_help(help)
+            .into())
     }
 
     /// A place that the instruction at an address reads, by the name of its variable if it has one.
@@ -199,7 +263,10 @@ impl State<'_> {
         // The variable's frame may have ended since, but the text that read it still has its name.
         if address != self.facts.address
             && let Some(span) = self.program.lines().span_at(address)
-            && let Some(declared) = self.program.declarations.resolve(self.program.source().slice(span), span)
+            && let Some(declared) = self
+                .program
+                .declarations
+                .resolve(self.program.source().slice(span), span)
             && matches!(declared.meaning, Meaning::Variable { .. })
         {
             return Some(declared.name.clone());
@@ -210,6 +277,10 @@ impl State<'_> {
 
 fn outside(index: f64, array: &str, length: u32) -> Fault {
     let elements = hints::counted(length, "element");
-    let message = format!("index {index} is outside {}, which has {elements}", hints::quoted(array));
-    Fault::new(FaultKind::OutOfBounds, message).with_help(format!("its subscripts are 0 to {}", length - 1))
+    let message = format!(
+        "index {index} is outside {}, which has {elements}",
+        hints::quoted(array)
+    );
+    Fault::new(FaultKind::OutOfBounds, message)
+        .with_help(format!("its subscripts are 0 to {}", length - 1))
 }

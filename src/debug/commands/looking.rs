@@ -5,7 +5,14 @@ use crate::debug::session::{File, Frame, Session};
 use crate::debug::views::Row;
 use crate::source::hints;
 
-pub const INFO_TOPICS: [&str; 6] = ["variables", "locals", "registers", "flags", "stack", "breakpoints"];
+pub const INFO_TOPICS: [&str; 6] = [
+    "variables",
+    "locals",
+    "registers",
+    "flags",
+    "stack",
+    "breakpoints",
+];
 
 pub fn print(session: &mut Session, argument: &str) -> Reply {
     let Some(text) = argument.strip_prefix("/x").map(str::trim) else {
@@ -30,14 +37,18 @@ pub fn display(session: &mut Session, argument: &str) -> Reply {
 pub fn undisplay(session: &mut Session, argument: &str) -> Reply {
     match number(argument, Some(0))? as usize {
         0 if argument.is_empty() => session.displays.clear(),
-        number if (1..=session.displays.len()).contains(&number) => drop(session.displays.remove(number - 1)),
+        number if (1..=session.displays.len()).contains(&number) => {
+            drop(session.displays.remove(number - 1))
+        }
         number => return Err(format!("there is no display {number}").into()),
     }
     Ok(String::new())
 }
 
 pub fn displayed(session: &Session) -> String {
-    (0..session.displays.len()).map(|index| displayed_one(session, index)).collect()
+    (0..session.displays.len())
+        .map(|index| displayed_one(session, index))
+        .collect()
 }
 
 fn displayed_one(session: &Session, index: usize) -> String {
@@ -55,20 +66,29 @@ pub fn why(session: &mut Session, argument: &str) -> Reply {
 /// Also takes gdb's `x/N ADDRESS`.
 pub fn examine(session: &mut Session, argument: &str) -> Reply {
     const MOST_WORDS: u64 = 4096;
-    let (address, count) = match argument.strip_prefix('/').and_then(|rest| rest.split_once(' ')) {
+    let (address, count) = match argument
+        .strip_prefix('/')
+        .and_then(|rest| rest.split_once(' '))
+    {
         Some((format, address)) => (address, format.trim_end_matches(char::is_alphabetic)),
         None => argument.split_once(',').unwrap_or((argument, "")),
     };
     let start = session.address(address)?;
     let rows = session.memory(start, number(count, Some(8))?.min(MOST_WORDS) as u32);
     if rows.is_empty() {
-        return Err(format!("there is no memory at {}", session.machine().address_text(start)).into());
+        return Err(format!(
+            "there is no memory at {}",
+            session.machine().address_text(start)
+        )
+        .into());
     }
     Ok(grid(&rows))
 }
 
 pub fn info(session: &mut Session, argument: &str) -> Reply {
-    let topic = INFO_TOPICS.into_iter().find(|topic| !argument.is_empty() && topic.starts_with(argument));
+    let topic = INFO_TOPICS
+        .into_iter()
+        .find(|topic| !argument.is_empty() && topic.starts_with(argument));
     let mut text = String::new();
     match topic {
         Some("registers") => text = grid(&session.registers()),
@@ -89,17 +109,30 @@ pub fn info(session: &mut Session, argument: &str) -> Reply {
         Some(_) => text = column(&session.variables()),
         None => return Err(format!("`info` takes {}", hints::one_of(&INFO_TOPICS)).into()),
     }
-    Ok(if text.is_empty() { "There are none\n".to_owned() } else { text })
+    Ok(if text.is_empty() {
+        "There are none\n".to_owned()
+    } else {
+        text
+    })
 }
 
 fn column(rows: &[Row]) -> String {
-    rows.iter().map(|(name, value)| format!("{name} = {value}\n")).collect()
+    rows.iter()
+        .map(|(name, value)| format!("{name} = {value}\n"))
+        .collect()
 }
 
 /// As many columns as fit a terminal.
 fn grid(rows: &[Row]) -> String {
-    let cells: Vec<String> = rows.iter().map(|(name, value)| format!("{name} = {value}")).collect();
-    let width = cells.iter().map(|cell| cell.chars().count() + 3).max().unwrap_or(1);
+    let cells: Vec<String> = rows
+        .iter()
+        .map(|(name, value)| format!("{name} = {value}"))
+        .collect();
+    let width = cells
+        .iter()
+        .map(|cell| cell.chars().count() + 3)
+        .max()
+        .unwrap_or(1);
     let mut text = String::new();
     for cells in cells.chunks((80 / width).clamp(1, 4)) {
         let line: String = cells.iter().map(|cell| format!("{cell:width$}")).collect();
@@ -117,14 +150,20 @@ pub fn backtrace(session: &mut Session, _: &str) -> Reply {
         text += &frame_line(session, number, frame)?;
     }
     if frames.len() > MOST_SHOWN {
-        text += &format!("and {} more\n", (frames.len() - MOST_SHOWN) as u64 + forgotten);
+        text += &format!(
+            "and {} more\n",
+            (frames.len() - MOST_SHOWN) as u64 + forgotten
+        );
     }
     Ok(text)
 }
 
 fn frame_line(session: &mut Session, number: usize, frame: &Frame) -> Reply {
     let title = session.title_of(frame)?;
-    Ok(format!("#{number}  in {title}, at {}\n", session.position(frame.pc(session.machine()))))
+    Ok(format!(
+        "#{number}  in {title}, at {}\n",
+        session.position(frame.pc(session.machine()))
+    ))
 }
 
 pub fn up(session: &mut Session, count: &str) -> Reply {
@@ -132,7 +171,9 @@ pub fn up(session: &mut Session, count: &str) -> Reply {
     if session.selected_frame() == outermost {
         return Err("this is the outermost frame".into());
     }
-    let wanted = session.selected_frame().saturating_add(number(count, Some(1))? as usize);
+    let wanted = session
+        .selected_frame()
+        .saturating_add(number(count, Some(1))? as usize);
     choose_frame(session, wanted.min(outermost))
 }
 
@@ -140,17 +181,29 @@ pub fn down(session: &mut Session, count: &str) -> Reply {
     if session.selected_frame() == 0 {
         return Err("this is the innermost frame".into());
     }
-    choose_frame(session, session.selected_frame().saturating_sub(number(count, Some(1))? as usize))
+    choose_frame(
+        session,
+        session
+            .selected_frame()
+            .saturating_sub(number(count, Some(1))? as usize),
+    )
 }
 
 pub fn frame(session: &mut Session, argument: &str) -> Reply {
-    choose_frame(session, number(argument, Some(session.selected_frame() as u64))? as usize)
+    choose_frame(
+        session,
+        number(argument, Some(session.selected_frame() as u64))? as usize,
+    )
 }
 
 fn choose_frame(session: &mut Session, number: usize) -> Reply {
     let (frames, _) = session.frames()?;
     let Some(frame) = frames.get(number) else {
-        return Err(format!("there is no frame {number}; the outermost is {}", frames.len() - 1).into());
+        return Err(format!(
+            "there is no frame {number}; the outermost is {}",
+            frames.len() - 1
+        )
+        .into());
     };
     session.select_frame(number, frame);
     Ok(frame_line(session, number, frame)? + &session.location())
@@ -167,7 +220,10 @@ pub fn list(session: &mut Session, argument: &str) -> Reply {
         _ => session.split_location(argument)?,
     };
     let middle = number(line, Some(file.line_at(program, pc).unwrap_or(1) as u64))? as usize;
-    let text = session.listing(file, middle.saturating_sub(3).max(1)..=middle.saturating_add(3));
+    let text = session.listing(
+        file,
+        middle.saturating_sub(3).max(1)..=middle.saturating_add(3),
+    );
     if text.is_empty() {
         return Err(format!("there is no line {middle}").into());
     }
@@ -175,7 +231,11 @@ pub fn list(session: &mut Session, argument: &str) -> Reply {
 }
 
 pub fn disassemble(session: &mut Session, argument: &str) -> Reply {
-    let address = if argument.is_empty() { session.view().pc() } else { session.address(argument)? };
+    let address = if argument.is_empty() {
+        session.view().pc()
+    } else {
+        session.address(argument)?
+    };
     Ok(session.disassembly(address))
 }
 
@@ -192,5 +252,7 @@ pub fn help(_: &mut Session, word: &str) -> Reply {
     for command in COMMANDS {
         text += &format!("  {:28} {}\n", command.usage(), command.about);
     }
-    Ok(text + "X is an expression such as `v[i + 1]`, `R3`, `[100]`, `8(sp)` or `n > 5 && i == 0`.\n")
+    Ok(
+        text + "X is an expression such as `v[i + 1]`, `R3`, `[100]`, `8(sp)` or `n > 5 && i == 0`.\n"
+    )
 }

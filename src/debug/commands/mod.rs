@@ -49,7 +49,10 @@ pub fn greeting(session: &Session) -> String {
     if let Some(origin) = session.program().origin() {
         name += &format!(", compiled from {}", origin.source.name());
     }
-    format!("Stopped at the start of {name}. `help` lists the commands.\n{}", session.location())
+    format!(
+        "Stopped at the start of {name}. `help` lists the commands.\n{}",
+        session.location()
+    )
 }
 
 pub fn execute(session: &mut Session, line: &str) -> Reply {
@@ -67,7 +70,9 @@ pub fn execute(session: &mut Session, line: &str) -> Reply {
 }
 
 fn split_command(line: &str) -> (&str, &str) {
-    let end = line.find(|next: char| !next.is_alphanumeric() && next != '-').unwrap_or(line.len());
+    let end = line
+        .find(|next: char| !next.is_alphanumeric() && next != '-')
+        .unwrap_or(line.len());
     (&line[..end], line[end..].trim())
 }
 
@@ -78,11 +83,21 @@ fn command_named(word: &str) -> Option<&'static Command> {
         "di" | "dis" => "disassemble",
         _ => word,
     };
-    if let Some(exact) = COMMANDS.iter().find(|command| command.names.contains(&word)) {
+    if let Some(exact) = COMMANDS
+        .iter()
+        .find(|command| command.names.contains(&word))
+    {
         return Some(exact);
     }
-    let begun: Vec<&Command> = COMMANDS.iter().filter(|command| command.names[0].starts_with(word)).collect();
-    if let [only] = begun[..] { Some(only) } else { None }
+    let begun: Vec<&Command> = COMMANDS
+        .iter()
+        .filter(|command| command.names[0].starts_with(word))
+        .collect();
+    if let [only] = begun[..] {
+        Some(only)
+    } else {
+        None
+    }
 }
 
 fn no_such_command(word: &str, line: &str) -> Error {
@@ -94,7 +109,11 @@ fn no_such_command(word: &str, line: &str) -> Error {
 /// `usual` is what no text at all means.
 fn number(text: &str, usual: Option<u64>) -> Result<u64, String> {
     let text = text.trim();
-    let parsed = if text.is_empty() { usual } else { text.replace('_', "").parse().ok() };
+    let parsed = if text.is_empty() {
+        usual
+    } else {
+        text.replace('_', "").parse().ok()
+    };
     parsed.ok_or_else(|| format!("expected a number, found {}", hints::quoted(text)))
 }
 
@@ -110,7 +129,12 @@ pub struct Vocabulary {
 impl Vocabulary {
     pub fn of(session: &Session) -> Self {
         let program = session.program();
-        let mut values: Vec<String> = session.scope().names().into_iter().map(str::to_owned).collect();
+        let mut values: Vec<String> = session
+            .scope()
+            .names()
+            .into_iter()
+            .map(str::to_owned)
+            .collect();
         values.extend(session.registers().into_iter().map(|(name, _)| name));
         let mut locations = vec![format!("{}:", program.source().name())];
         if let Some(origin) = program.origin() {
@@ -131,7 +155,12 @@ impl Vocabulary {
 
     /// Gives where the last word of a line starts, and the ways of finishing it.
     pub fn complete(&self, line: &str) -> (usize, Vec<String>) {
-        let command_names = || COMMANDS.iter().map(|command| command.names[0]).collect::<Vec<_>>();
+        let command_names = || {
+            COMMANDS
+                .iter()
+                .map(|command| command.names[0])
+                .collect::<Vec<_>>()
+        };
         let (command, _) = split_command(line.trim_start());
         let mut start = line.rfind(' ').map_or(0, |space| space + 1);
         let words = match command_named(command).map(|command| command.names[0]) {
@@ -142,11 +171,15 @@ impl Vocabulary {
                 self.locations.iter().map(String::as_str).collect()
             }
             _ => {
-                start = line.trim_end_matches(|last: char| last.is_alphanumeric() || last == '_').len();
+                start = line
+                    .trim_end_matches(|last: char| last.is_alphanumeric() || last == '_')
+                    .len();
                 self.values.iter().map(String::as_str).collect()
             }
         };
-        let fitting = words.into_iter().filter(|word| word.starts_with(&line[start..]));
+        let fitting = words
+            .into_iter()
+            .filter(|word| word.starts_with(&line[start..]));
         (start, fitting.map(str::to_owned).collect())
     }
 }

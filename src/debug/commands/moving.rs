@@ -35,7 +35,10 @@ pub fn until(session: &mut Session, location: &str) -> Reply {
         session.run_past_loop()?
     } else {
         let addresses = session.addresses_of(location)?;
-        let own: Vec<u32> = addresses.iter().map(|&address| session.machine().own_address(address)).collect();
+        let own: Vec<u32> = addresses
+            .iter()
+            .map(|&address| session.machine().own_address(address))
+            .collect();
         session.run_until(&own)?
     };
     Ok(report(session, &event))
@@ -66,11 +69,17 @@ pub fn set_breakpoint(session: &mut Session, argument: &str) -> Reply {
     };
     let addresses = session.addresses_of(location)?;
     let number = session.break_at(&addresses, condition)?;
-    Ok(format!("Breakpoint {number} {}\n", session.breakpoints.all[&number].description))
+    Ok(format!(
+        "Breakpoint {number} {}\n",
+        session.breakpoints.all[&number].description
+    ))
 }
 
 pub fn set_watch(session: &mut Session, argument: &str) -> Reply {
-    Ok(format!("Watch {} on {argument}\n", session.watch(argument)?))
+    Ok(format!(
+        "Watch {} on {argument}\n",
+        session.watch(argument)?
+    ))
 }
 
 pub fn delete(session: &mut Session, argument: &str) -> Reply {

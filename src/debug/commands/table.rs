@@ -22,7 +22,9 @@ pub(super) enum Action {
 impl Command {
     /// `delete, d [N]`
     pub fn usage(&self) -> String {
-        format!("{} {}", self.names.join(", "), self.arguments).trim_end().to_owned()
+        format!("{} {}", self.names.join(", "), self.arguments)
+            .trim_end()
+            .to_owned()
     }
 }
 

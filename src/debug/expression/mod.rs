@@ -72,7 +72,10 @@ pub struct View<'a> {
 
 impl<'a> View<'a> {
     pub fn innermost(machine: &'a dyn Machine) -> Self {
-        Self { machine, call: None }
+        Self {
+            machine,
+            call: None,
+        }
     }
 
     pub fn pc(self) -> u32 {
@@ -84,12 +87,19 @@ impl<'a> View<'a> {
         if let Some(call) = self.call.filter(|_| !place.is_memory()) {
             return match call.register(&self.machine.convention(), place) {
                 Some(bits) => Ok(f64::from(bits as i32)),
-                None => Err(format!("{} is not kept over a call; `frame 0` shows what it has now", name())),
+                None => Err(format!(
+                    "{} is not kept over a call; `frame 0` shows what it has now",
+                    name()
+                )),
             };
         }
         match self.machine.place_number(place) {
             Some(number) => Ok(number),
-            None => Err(format!("{} holds {}, not a number", name(), self.text(place)?)),
+            None => Err(format!(
+                "{} holds {}, not a number",
+                name(),
+                self.text(place)?
+            )),
         }
     }
 
@@ -110,13 +120,21 @@ impl Expression {
             Self::Register(register) => Ok(*register),
             Self::Integer(inner) | Self::PerhapsStale(inner) => inner.place(view),
             Self::Memory(address) => Ok(word_at(address.number(view)?)),
-            Self::Element { start, length, index } => {
+            Self::Element {
+                start,
+                length,
+                index,
+            } => {
                 let index = index.number(view)?;
                 if !(0.0..f64::from(*length)).contains(&index) {
                     let last = length - 1;
-                    return Err(format!("index {index} is outside the array, whose subscripts are 0 to {last}"));
+                    return Err(format!(
+                        "index {index} is outside the array, whose subscripts are 0 to {last}"
+                    ));
                 }
-                Ok(word_at(start.number(view)? + index * f64::from(view.machine.word_size())))
+                Ok(word_at(
+                    start.number(view)? + index * f64::from(view.machine.word_size()),
+                ))
             }
             _ => Err("that is not one register, cell or variable".to_owned()),
         }
@@ -130,12 +148,15 @@ impl Expression {
             Self::AddressOf(inner) => match (&**inner, inner.place(view)) {
                 (Self::Array { start, .. }, _) => start.number(view),
                 (_, Ok(Place::Memory(address))) => Ok(address.into()),
-                (_, Ok(register)) => {
-                    Err(format!("that is in {}, which has no address", view.machine.place_name(register)))
-                }
+                (_, Ok(register)) => Err(format!(
+                    "that is in {}, which has no address",
+                    view.machine.place_name(register)
+                )),
                 (_, Err(problem)) => Err(problem),
             },
-            Self::Binary(operator, left, right) => Ok(operator.apply(left.number(view)?, right.number(view)?)),
+            Self::Binary(operator, left, right) => {
+                Ok(operator.apply(left.number(view)?, right.number(view)?))
+            }
             _ => view.number(self.place(view)?),
         }
     }
@@ -145,11 +166,17 @@ impl Expression {
             Self::Register(_) | Self::Memory(_) => view.text(self.place(view)?)?,
             Self::Pc => view.machine.address_text(view.pc()),
             Self::AddressOf(_) => view.machine.address_text(self.number(view)? as u32),
-            Self::Array { start, length } => array_text(start.number(view)? as u32, *length, view.machine),
+            Self::Array { start, length } => {
+                array_text(start.number(view)? as u32, *length, view.machine)
+            }
             // Adding 0 turns -0 into 0.
             _ => (self.number(view)? + 0.0).to_string(),
         };
-        Ok(if self.may_be_stale() { text + " (in memory; a register may have a newer value)" } else { text })
+        Ok(if self.may_be_stale() {
+            text + " (in memory; a register may have a newer value)"
+        } else {
+            text
+        })
     }
 
     fn may_be_stale(&self) -> bool {
@@ -166,7 +193,11 @@ fn array_text(start: u32, length: u32, machine: &dyn Machine) -> String {
     let mut elements = Vec::new();
     for index in 0..length.min(MOST_ELEMENTS_SHOWN) {
         let place = Place::Memory(start.wrapping_add(index * machine.word_size()));
-        elements.push(machine.place_number(place).map_or("?".to_owned(), |number| number.to_string()));
+        elements.push(
+            machine
+                .place_number(place)
+                .map_or("?".to_owned(), |number| number.to_string()),
+        );
     }
     if length > MOST_ELEMENTS_SHOWN {
         elements.push("...".to_owned());

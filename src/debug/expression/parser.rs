@@ -48,7 +48,13 @@ pub struct Scope<'a> {
 impl<'a> Scope<'a> {
     pub fn at(address: u32, program: &'a Program, machine: &'a dyn Machine) -> Self {
         let address = Some(machine.own_address(address));
-        Self { program, machine, address, wants_address: false, wants_memory: false }
+        Self {
+            program,
+            machine,
+            address,
+            wants_address: false,
+            wants_memory: false,
+        }
     }
 
     pub fn parse(self, text: &str) -> Result<Expression, String> {
@@ -56,13 +62,21 @@ impl<'a> Scope<'a> {
         for (token, span) in Token::lexer(text).spanned() {
             match token {
                 Ok(token) => tokens.push((token, &text[span])),
-                Err(()) => return Err(format!("{} has no meaning here", hints::quoted(&text[span]))),
+                Err(()) => {
+                    return Err(format!(
+                        "{} has no meaning here",
+                        hints::quoted(&text[span])
+                    ));
+                }
             }
         }
         if tokens.len() > MOST_TOKENS {
             return Err("the expression is too long".to_owned());
         }
-        let mut parser = Parser { tokens: &tokens, scope: self };
+        let mut parser = Parser {
+            tokens: &tokens,
+            scope: self,
+        };
         let expression = parser.expression(1)?;
         match parser.tokens.first() {
             Some((_, extra)) => Err(format!("expected an operator, found `{extra}`")),
@@ -73,12 +87,16 @@ impl<'a> Scope<'a> {
     /// The variables and arrays that can be named.
     pub fn names(self) -> Vec<&'a str> {
         const MOST_NAMES: usize = 1000;
-        let Some(address) = self.address else { return Vec::new() };
+        let Some(address) = self.address else {
+            return Vec::new();
+        };
         let at = self.program.lines().span_at(address).unwrap_or_default();
         let declarations = &self.program.declarations;
         let mut names = Vec::new();
         for declared in declarations.in_scope(at).take(MOST_NAMES) {
-            let is_hidden = declarations.resolve(&declared.name, at).is_some_and(|found| found.span != declared.span);
+            let is_hidden = declarations
+                .resolve(&declared.name, at)
+                .is_some_and(|found| found.span != declared.span);
             if !is_hidden && !matches!(declared.meaning, Meaning::Routine { .. }) {
                 names.push(declared.name.as_str());
             }
@@ -92,12 +110,20 @@ impl<'a> Scope<'a> {
     }
 
     fn declared(self, name: &str) -> Option<&'a Declaration> {
-        let at = self.program.lines().span_at(self.address?).unwrap_or_default();
+        let at = self
+            .program
+            .lines()
+            .span_at(self.address?)
+            .unwrap_or_default();
         self.program.declarations.resolve(name, at)
     }
 
     fn datum(self, name: &str) -> Option<&'a Datum> {
-        let datum = self.program.data().iter().find(|datum| datum.name == name)?;
+        let datum = self
+            .program
+            .data()
+            .iter()
+            .find(|datum| datum.name == name)?;
         // A label that needed no change to become a name is still a label, and hides no register.
         let is_other = self.wants_address || self.machine.register_named(name).is_some();
         (self.address.is_some() && !(is_other && datum.label == name)).then_some(datum)
@@ -107,13 +133,21 @@ impl<'a> Scope<'a> {
     fn home(self, name: &str, home: &Option<String>) -> Result<Box<Expression>, String> {
         let moving_home = match (&self.program.whereabouts, home) {
             (Some(_), None) if self.wants_memory => {
-                return Err(format!("optimised code moves `{name}` from place to place; debug at -O0 to watch it"));
+                return Err(format!(
+                    "optimised code moves `{name}` from place to place; debug at -O0 to watch it"
+                ));
             }
             (Some(whereabouts), None) => whereabouts.find(name, self.address.unwrap_or_default()),
             _ => None,
         };
         match home.as_ref().or(moving_home.as_ref()) {
-            Some(home) => Ok(Box::new(Scope { address: None, ..self }.parse(home)?)),
+            Some(home) => Ok(Box::new(
+                Scope {
+                    address: None,
+                    ..self
+                }
+                .parse(home)?,
+            )),
             None => Err(format!("`{name}` is optimised out here")),
         }
     }
@@ -121,7 +155,10 @@ impl<'a> Scope<'a> {
     fn scalar(self, datum: &Datum) -> Expression {
         let start = datum.addresses.start;
         let word = Box::new(Expression::Memory(Expression::Number(start.into()).into()));
-        let Some(address) = self.address.filter(|_| self.program.target() == Target::Mace && !self.wants_memory) else {
+        let Some(address) = self
+            .address
+            .filter(|_| self.program.target() == Target::Mace && !self.wants_memory)
+        else {
             return Expression::Integer(word);
         };
         match pending::home_of(Place::Memory(start), address, self.program, self.machine) {
@@ -144,7 +181,14 @@ fn operator(sign: &str) -> Option<(u8, Operator)> {
         "*" => (5, Operator::Multiply),
         "/" => (5, Operator::Divide),
         "%" => (5, Operator::Remainder),
-        _ => (3, Operator::Compare(Comparison::ALL.into_iter().find(|own| own.symbol() == sign)?)),
+        _ => (
+            3,
+            Operator::Compare(
+                Comparison::ALL
+                    .into_iter()
+                    .find(|own| own.symbol() == sign)?,
+            ),
+        ),
     })
 }
 
@@ -175,7 +219,11 @@ impl Parser<'_> {
             (Token::Name, _) => self.name(text)?,
             (_, "-") => self.negated()?,
             (_, "&") => {
-                self.scope = Scope { wants_memory: true, wants_address: false, ..outer };
+                self.scope = Scope {
+                    wants_memory: true,
+                    wants_address: false,
+                    ..outer
+                };
                 Expression::AddressOf(self.operand()?.into())
             }
             (_, "*" | "@") => {
@@ -199,7 +247,11 @@ impl Parser<'_> {
             self.tokens = rest;
             return self.number(digits, -1.0);
         }
-        Ok(Expression::Binary(Operator::Subtract, Expression::Number(0.0).into(), self.operand()?.into()))
+        Ok(Expression::Binary(
+            Operator::Subtract,
+            Expression::Number(0.0).into(),
+            self.operand()?.into(),
+        ))
     }
 
     fn number(&mut self, digits: &str, sign: f64) -> Result<Expression, String> {
@@ -225,8 +277,13 @@ impl Parser<'_> {
         let name = text.trim_start_matches('$');
         if let Some(declared) = scope.declared(text) {
             return match &declared.meaning {
-                Meaning::Variable { home, cell: Some(_) } => Ok(*scope.home(name, home)?),
-                Meaning::Variable { home, cell: None } => Ok(Expression::Integer(scope.home(name, home)?)),
+                Meaning::Variable {
+                    home,
+                    cell: Some(_),
+                } => Ok(*scope.home(name, home)?),
+                Meaning::Variable { home, cell: None } => {
+                    Ok(Expression::Integer(scope.home(name, home)?))
+                }
                 Meaning::Array { start, length } => self.array(scope.home(name, start)?, *length),
                 Meaning::Routine { .. } => Err(format!("`{name}` is a routine")),
             };
@@ -236,7 +293,10 @@ impl Parser<'_> {
             if datum.length() == 1 && !has_subscript {
                 return Ok(scope.scalar(datum));
             }
-            return self.array(Expression::Number(datum.addresses.start.into()).into(), datum.length());
+            return self.array(
+                Expression::Number(datum.addresses.start.into()).into(),
+                datum.length(),
+            );
         }
         if let Some(register) = scope.machine.register_named(name) {
             return Ok(Expression::Register(register));
@@ -247,7 +307,10 @@ impl Parser<'_> {
         if name.eq_ignore_ascii_case("pc") {
             return Ok(Expression::Pc);
         }
-        let mut message = format!("{} is not a variable, a register or a label here", hints::quoted(name));
+        let mut message = format!(
+            "{} is not a variable, a register or a label here",
+            hints::quoted(name)
+        );
         if let Some(help) = hints::did_you_mean(name, scope.names()) {
             message += &format!("; {help}");
         }
@@ -258,13 +321,25 @@ impl Parser<'_> {
         if !self.accept("[") {
             return Ok(Expression::Array { start, length });
         }
-        self.scope = Scope { wants_address: false, wants_memory: false, ..self.scope };
-        Ok(Expression::Element { start, length, index: self.up_to("]")?.into() })
+        self.scope = Scope {
+            wants_address: false,
+            wants_memory: false,
+            ..self.scope
+        };
+        Ok(Expression::Element {
+            start,
+            length,
+            index: self.up_to("]")?.into(),
+        })
     }
 
     fn up_to(&mut self, closer: &str) -> Result<Expression, String> {
         let inner = self.expression(1)?;
-        if self.accept(closer) { Ok(inner) } else { Err(format!("expected `{closer}`")) }
+        if self.accept(closer) {
+            Ok(inner)
+        } else {
+            Err(format!("expected `{closer}`"))
+        }
     }
 
     fn accept(&mut self, sign: &str) -> bool {

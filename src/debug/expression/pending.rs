@@ -49,24 +49,51 @@ struct Block<'a> {
 
 impl<'a> Block<'a> {
     fn new(program: &'a Program, machine: &dyn Machine) -> Self {
-        let labelled = program.lines().labels.iter().map(|&(_, address)| address).collect();
-        Self { program, probe: machine.duplicate().0, labelled }
+        let labelled = program
+            .lines()
+            .labels
+            .iter()
+            .map(|&(_, address)| address)
+            .collect();
+        Self {
+            program,
+            probe: machine.duplicate().0,
+            labelled,
+        }
     }
 
     /// Looks at what the block has done to the register so far.
-    fn home_before(&mut self, address: u32, word: Place, register: Place, will_change: bool) -> Home {
+    fn home_before(
+        &mut self,
+        address: u32,
+        word: Place,
+        register: Place,
+        will_change: bool,
+    ) -> Home {
         let mut earlier = address;
         while earlier > 0 && !self.starts_at(earlier) {
             earlier -= 1;
-            let Some(accesses) = self.plain_accesses(earlier) else { break };
-            if accesses.copies.contains(&(word, register)) || accesses.copies.contains(&(register, word)) {
+            let Some(accesses) = self.plain_accesses(earlier) else {
+                break;
+            };
+            if accesses.copies.contains(&(word, register))
+                || accesses.copies.contains(&(register, word))
+            {
                 return Home::Memory;
             }
             if accesses.writes.contains(&register) {
-                return if will_change { Home::Unsure } else { Home::Register(register) };
+                return if will_change {
+                    Home::Unsure
+                } else {
+                    Home::Register(register)
+                };
             }
         }
-        if will_change { Home::Memory } else { Home::Unsure }
+        if will_change {
+            Home::Memory
+        } else {
+            Home::Unsure
+        }
     }
 
     fn starts_at(&self, address: u32) -> bool {
@@ -76,7 +103,9 @@ impl<'a> Block<'a> {
     /// Gives `None` for what ends a block. An access through a pointer is left out, since its
     /// address is not known until it runs.
     fn plain_accesses(&mut self, address: u32) -> Option<Accesses> {
-        if !self.program.lines().is_instruction_at(address) || self.probe.transfer_at(address).is_some() {
+        if !self.program.lines().is_instruction_at(address)
+            || self.probe.transfer_at(address).is_some()
+        {
             return None;
         }
         self.probe.set_pc(address);

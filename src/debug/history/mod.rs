@@ -58,7 +58,12 @@ pub type Condition<'a> = &'a mut dyn FnMut(&dyn Machine) -> bool;
 
 impl History {
     /// `machine` has the program loaded.
-    pub fn new(program: Arc<Program>, machine: Box<dyn Machine>, input: Box<dyn Read>, output: Box<dyn Write>) -> Self {
+    pub fn new(
+        program: Arc<Program>,
+        machine: Box<dyn Machine>,
+        input: Box<dyn Read>,
+        output: Box<dyn Write>,
+    ) -> Self {
         let mut history = Self {
             machine,
             program,
@@ -82,14 +87,25 @@ impl History {
     }
 
     /// Takes up to `steps` steps. With no condition to look at, it runs at the engine's full speed.
-    pub fn advance(&mut self, steps: u64, mut condition: Option<Condition<'_>>) -> io::Result<Pause> {
+    pub fn advance(
+        &mut self,
+        steps: u64,
+        mut condition: Option<Condition<'_>>,
+    ) -> io::Result<Pause> {
         let end = self.time.saturating_add(steps);
         while self.time < end {
             if self.interrupt.swap(false, Ordering::Relaxed) {
                 return Ok(Pause::Interrupted);
             }
-            let slice = (end - self.time).min(self.interval - self.time % self.interval).min(LONGEST_SLICE);
-            match self.run(slice, condition.as_mut().map(|condition| &mut **condition as Condition<'_>))? {
+            let slice = (end - self.time)
+                .min(self.interval - self.time % self.interval)
+                .min(LONGEST_SLICE);
+            match self.run(
+                slice,
+                condition
+                    .as_mut()
+                    .map(|condition| &mut **condition as Condition<'_>),
+            )? {
                 Pause::StepsTaken => {}
                 Pause::Ended(status) => {
                     // A read that faults has taken input, which must be there again for the next attempt.
@@ -114,9 +130,11 @@ impl History {
     pub fn go_to(&mut self, time: u64) -> io::Result<()> {
         self.go_near(time);
         while self.time < time
-            && self.run((time - self.time).min(self.interval - self.time % self.interval), None)? == Pause::StepsTaken
-        {
-        }
+            && self.run(
+                (time - self.time).min(self.interval - self.time % self.interval),
+                None,
+            )? == Pause::StepsTaken
+        {}
         Ok(())
     }
 
@@ -135,7 +153,10 @@ impl History {
         let mut length = FIRST_INTERVAL;
         let mut end = self.time;
         while end > earliest {
-            let start = end.saturating_sub(length).max(earliest).max(self.checkpoint_before(end - 1).time);
+            let start = end
+                .saturating_sub(length)
+                .max(earliest)
+                .max(self.checkpoint_before(end - 1).time);
             self.go_to(start)?;
             let mut stretch = vec![look(&*self.machine)];
             let mut note = |machine: &dyn Machine| {
@@ -146,7 +167,10 @@ impl History {
                 self.go_to(end)?;
                 return Ok(Pause::Interrupted);
             }
-            if let Some(steps) = stretch.windows(2).rposition(|pair| is_wanted(&pair[0], &pair[1])) {
+            if let Some(steps) = stretch
+                .windows(2)
+                .rposition(|pair| is_wanted(&pair[0], &pair[1]))
+            {
                 self.go_to(start + steps as u64)?;
                 return Ok(Pause::Wanted);
             }
@@ -160,10 +184,17 @@ impl History {
     /// Takes steps that do not pass the time of a checkpoint, and takes the checkpoint if they end there.
     fn run(&mut self, steps: u64, condition: Option<Condition<'_>>) -> io::Result<Pause> {
         let console = Console::new(&mut self.input, &mut self.output);
-        let mut console = if self.has_read { console.after_reading() } else { console };
+        let mut console = if self.has_read {
+            console.after_reading()
+        } else {
+            console
+        };
         let (machine, mut left, mut is_wanted) = (&mut *self.machine, steps, false);
         let result = match condition {
-            None => self.executor.run(machine, &mut console, &mut left).inspect_err(|stop| left += stop.steps()),
+            None => self
+                .executor
+                .run(machine, &mut console, &mut left)
+                .inspect_err(|stop| left += stop.steps()),
             Some(condition) => loop {
                 if left == 0 || is_wanted {
                     break Ok(());
@@ -180,37 +211,72 @@ impl History {
         drop(console);
         let mut status = None;
         if has_ended {
-            let replay = Replay { input: Some(self.input.all_read()), steps: self.time };
+            let replay = Replay {
+                input: Some(self.input.all_read()),
+                steps: self.time,
+            };
             status = Some(self.program.status_of(machine, result, replay)?);
         }
-        (self.input.position, self.has_read) = (self.input.position - unread.unwrap_or(0), unread.is_some());
+        (self.input.position, self.has_read) =
+            (self.input.position - unread.unwrap_or(0), unread.is_some());
         if !has_ended && self.time.is_multiple_of(self.interval) {
             self.take_checkpoint();
         }
-        Ok(status.map_or(if is_wanted { Pause::Wanted } else { Pause::StepsTaken }, Pause::Ended))
+        Ok(status.map_or(
+            if is_wanted {
+                Pause::Wanted
+            } else {
+                Pause::StepsTaken
+            },
+            Pause::Ended,
+        ))
     }
 
     fn take_checkpoint(&mut self) {
-        if self.checkpoints.last().is_some_and(|last| last.time >= self.time) {
+        if self
+            .checkpoints
+            .last()
+            .is_some_and(|last| last.time >= self.time)
+        {
             return;
         }
         let (machine, bytes) = self.machine.duplicate();
         let positions = (self.input.position, self.output.position, self.has_read);
-        self.checkpoints.push(Checkpoint { time: self.time, machine, bytes, positions });
-        let total: usize = self.checkpoints.iter().map(|checkpoint| checkpoint.bytes).sum();
-        if self.time > 0 && (self.checkpoints.len() > MOST_CHECKPOINTS || total > MOST_CHECKPOINT_BYTES) {
+        self.checkpoints.push(Checkpoint {
+            time: self.time,
+            machine,
+            bytes,
+            positions,
+        });
+        let total: usize = self
+            .checkpoints
+            .iter()
+            .map(|checkpoint| checkpoint.bytes)
+            .sum();
+        if self.time > 0
+            && (self.checkpoints.len() > MOST_CHECKPOINTS || total > MOST_CHECKPOINT_BYTES)
+        {
             self.interval *= 2;
-            self.checkpoints.retain(|checkpoint| checkpoint.time.is_multiple_of(self.interval));
+            self.checkpoints
+                .retain(|checkpoint| checkpoint.time.is_multiple_of(self.interval));
         }
     }
 
     fn checkpoint_before(&self, time: u64) -> &Checkpoint {
-        &self.checkpoints[self.checkpoints.partition_point(|checkpoint| checkpoint.time <= time) - 1]
+        &self.checkpoints[self
+            .checkpoints
+            .partition_point(|checkpoint| checkpoint.time <= time)
+            - 1]
     }
 
     /// Goes to the last checkpoint that is not after `time`.
     fn restore(&mut self, time: u64) {
-        let &Checkpoint { time, ref machine, positions, .. } = self.checkpoint_before(time);
+        let &Checkpoint {
+            time,
+            ref machine,
+            positions,
+            ..
+        } = self.checkpoint_before(time);
         (self.time, self.machine) = (time, machine.duplicate().0);
         (self.input.position, self.output.position, self.has_read) = positions;
     }

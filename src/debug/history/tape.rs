@@ -12,7 +12,11 @@ pub struct InputTape {
 
 impl InputTape {
     pub fn new(source: Box<dyn Read>) -> Self {
-        Self { source: Some(source), bytes: Vec::new(), position: 0 }
+        Self {
+            source: Some(source),
+            bytes: Vec::new(),
+            position: 0,
+        }
     }
 
     pub fn all_read(&self) -> &[u8] {
@@ -22,7 +26,11 @@ impl InputTape {
 
 impl Read for InputTape {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if let Some(source) = self.source.as_mut().filter(|_| self.position == self.bytes.len()) {
+        if let Some(source) = self
+            .source
+            .as_mut()
+            .filter(|_| self.position == self.bytes.len())
+        {
             match source.read(buffer)? {
                 0 => self.source = None,
                 length => self.bytes.extend(&buffer[..length]),
@@ -43,7 +51,11 @@ pub struct OutputTape {
 
 impl OutputTape {
     pub fn new(sink: Box<dyn Write>) -> Self {
-        Self { sink, passed_on: 0, position: 0 }
+        Self {
+            sink,
+            passed_on: 0,
+            position: 0,
+        }
     }
 }
 

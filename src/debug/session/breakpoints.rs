@@ -76,7 +76,13 @@ pub struct Breakpoints {
 impl Breakpoints {
     fn add(&mut self, description: String, trigger: Trigger) -> u32 {
         self.newest += 1;
-        self.all.insert(self.newest, Breakpoint { description, trigger });
+        self.all.insert(
+            self.newest,
+            Breakpoint {
+                description,
+                trigger,
+            },
+        );
         self.newest
     }
 
@@ -96,16 +102,24 @@ impl Breakpoints {
                         None => false,
                         Some(None) => true,
                         // A condition that cannot be worked out stops the run, so that it is noticed.
-                        Some(Some(condition)) => condition.number(View::innermost(machine)) != Ok(0.0),
+                        Some(Some(condition)) => {
+                            condition.number(View::innermost(machine)) != Ok(0.0)
+                        }
                     };
                     if is_hit {
-                        hits.reached = Some(Hit { number, change: None });
+                        hits.reached = Some(Hit {
+                            number,
+                            change: None,
+                        });
                     }
                 }
                 Trigger::Change { place, seen } => {
                     let before = std::mem::replace(seen, Seen::at(*place, machine));
                     if before != *seen {
-                        hits.changed = Some(Hit { number, change: Some(Box::new([before, seen.clone()])) });
+                        hits.changed = Some(Hit {
+                            number,
+                            change: Some(Box::new([before, seen.clone()])),
+                        });
                     }
                 }
             }
@@ -129,14 +143,22 @@ impl Session {
             let parsed = condition.map(|text| scope.parse(text)).transpose()?;
             conditions.insert(machine.own_address(address), parsed);
         }
-        Ok(self.breakpoints.add(description, Trigger::Reach(conditions)))
+        Ok(self
+            .breakpoints
+            .add(description, Trigger::Reach(conditions)))
     }
 
     /// Watches the place that an expression stands for now.
     pub fn watch(&mut self, text: &str) -> Result<u32, String> {
-        let scope = Scope { wants_memory: true, ..self.scope() };
+        let scope = Scope {
+            wants_memory: true,
+            ..self.scope()
+        };
         let place = scope.parse(text)?.place(self.view())?;
-        let trigger = Trigger::Change { place, seen: Seen::at(place, self.machine()) };
+        let trigger = Trigger::Change {
+            place,
+            seen: Seen::at(place, self.machine()),
+        };
         Ok(self.breakpoints.add(format!("on {text}"), trigger))
     }
 
@@ -162,11 +184,17 @@ impl Session {
         } else if place.starts_with('*') || place.starts_with("0x") {
             self.address(place.trim_start_matches('*'))?
         } else {
-            return Err(format!("{} is not a line, a routine, a label or `*ADDRESS`", hints::quoted(place)));
+            return Err(format!(
+                "{} is not a line, a routine, a label or `*ADDRESS`",
+                hints::quoted(place)
+            ));
         };
         match self.machine().instruction_text(address) {
             Some(_) => Ok(vec![address]),
-            None => Err(format!("there is no instruction at address {}", self.machine().address_text(address))),
+            None => Err(format!(
+                "there is no instruction at address {}",
+                self.machine().address_text(address)
+            )),
         }
     }
 
@@ -187,14 +215,19 @@ impl Session {
         let mut loaded = Vec::new();
         for file in [File::Loaded, File::nearest_to_source(program)] {
             let own = Path::new(file.source(program).name().trim_start_matches("./"));
-            if wanted.file_name().is_some() && (own.ends_with(wanted) || wanted.is_absolute() && wanted.ends_with(own))
+            if wanted.file_name().is_some()
+                && (own.ends_with(wanted) || wanted.is_absolute() && wanted.ends_with(own))
             {
                 return Ok((file, place.trim()));
             }
             loaded.push(hints::quoted(file.source(program).name()));
         }
         loaded.dedup();
-        let mut message = format!("{} is not loaded; the file can be {}", hints::quoted(name), hints::one_of(&loaded));
+        let mut message = format!(
+            "{} is not loaded; the file can be {}",
+            hints::quoted(name),
+            hints::one_of(&loaded)
+        );
         if program.origin().is_none() && !program.kind().is_source() {
             message += ", and `--source FILE` loads a source";
         }

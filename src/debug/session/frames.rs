@@ -26,7 +26,10 @@ pub struct Frame {
 
 impl Frame {
     pub(in crate::debug) fn view<'a>(&'a self, machine: &'a dyn Machine) -> View<'a> {
-        View { machine, call: self.waits_on.as_ref() }
+        View {
+            machine,
+            call: self.waits_on.as_ref(),
+        }
     }
 
     /// The address that it has got to.
@@ -42,10 +45,16 @@ impl Session {
         let mut frames = Vec::new();
         let mut waits_on = None;
         for (call, ()) in calls.in_progress.into_iter().rev() {
-            frames.push(Frame { made_by: Some(call.clone()), waits_on });
+            frames.push(Frame {
+                made_by: Some(call.clone()),
+                waits_on,
+            });
             waits_on = Some(call);
         }
-        frames.push(Frame { made_by: None, waits_on });
+        frames.push(Frame {
+            made_by: None,
+            waits_on,
+        });
         Ok((frames, calls.forgotten))
     }
 
@@ -83,7 +92,11 @@ impl Session {
             }
             self.known_calls.insert(place, follower.clone());
             place += 1;
-            let kept: usize = self.known_calls.iter().map(|known| known.calls.in_progress.len() + 1).sum();
+            let kept: usize = self
+                .known_calls
+                .iter()
+                .map(|known| known.calls.in_progress.len() + 1)
+                .sum();
             if kept > MOST_CALLS_KEPT {
                 self.known_calls.truncate(1);
                 place = 1;
@@ -95,7 +108,8 @@ impl Session {
     fn may_make_calls(&self) -> bool {
         let is_call = |address: u32| self.machine().transfer_at(address) == Some(Transfer::Call);
         let mut instructions = self.program().lines().instructions();
-        self.program().kind().is_object() || instructions.any(|(mut addresses, _)| addresses.any(is_call))
+        self.program().kind().is_object()
+            || instructions.any(|(mut addresses, _)| addresses.any(is_call))
     }
 
     /// What a frame is of: `fact`, or "the program".
@@ -114,25 +128,49 @@ impl Session {
             Some(_) if self.program().kind().is_source() => self.parameters_of(frame),
             Some(call) => self.arguments_in_registers(call)?,
         };
-        Ok(if arguments.is_empty() { name } else { format!("{name}({})", arguments.join(", ")) })
+        Ok(if arguments.is_empty() {
+            name
+        } else {
+            format!("{name}({})", arguments.join(", "))
+        })
     }
 
     /// As they are now.
     fn parameters_of(&self, frame: &Frame) -> Vec<String> {
         let (program, machine) = (self.program(), self.machine());
         let pc = frame.pc(machine);
-        let Some(&Meaning::Routine { extent, .. }) = program.routine_at(machine, pc).map(|routine| &routine.meaning)
+        let Some(&Meaning::Routine { extent, .. }) = program
+            .routine_at(machine, pc)
+            .map(|routine| &routine.meaning)
         else {
             return Vec::new();
         };
         let mut parameters = Vec::new();
-        for declared in program.declarations.all.iter().filter(|declared| declared.scope == Some(extent)) {
-            let Meaning::Variable { cell: Some(cell), .. } = declared.meaning else { continue };
+        for declared in program
+            .declarations
+            .all
+            .iter()
+            .filter(|declared| declared.scope == Some(extent))
+        {
+            let Meaning::Variable {
+                cell: Some(cell), ..
+            } = declared.meaning
+            else {
+                continue;
+            };
             // In the prologue and the epilogue, the display leads to some other frame.
-            if cell.is_parameter && self.frame_pointer(frame, Place::Register(cell.display)).is_some() {
+            if cell.is_parameter
+                && self
+                    .frame_pointer(frame, Place::Register(cell.display))
+                    .is_some()
+            {
                 let expression = Scope::at(pc, program, machine).parse(&declared.name);
                 let value = expression.and_then(|expression| expression.text(frame.view(machine)));
-                parameters.push(format!("{} = {}", declared.name, value.unwrap_or("?".to_owned())));
+                parameters.push(format!(
+                    "{} = {}",
+                    declared.name,
+                    value.unwrap_or("?".to_owned())
+                ));
             }
         }
         parameters
@@ -141,7 +179,10 @@ impl Session {
     /// What a register holds in a frame, if that frame's own routine has set it.
     pub fn frame_pointer(&self, frame: &Frame, register: Place) -> Option<u32> {
         let value = frame.view(self.machine()).number(register).ok()? as i32 as u32;
-        let at_call = frame.made_by.as_ref().map(|call| call.register(&self.machine().convention(), register));
+        let at_call = frame
+            .made_by
+            .as_ref()
+            .map(|call| call.register(&self.machine().convention(), register));
         (at_call != Some(Some(value))).then_some(value)
     }
 
@@ -176,7 +217,11 @@ pub fn frame_pointers(program: &Program, machine: &dyn Machine) -> Vec<Place> {
         probe.set_pc(addresses.start);
         bases.extend(probe.accesses().bases.iter().map(|&(base, _)| base));
     }
-    candidates.iter().copied().filter(|register| bases.contains(register)).collect()
+    candidates
+        .iter()
+        .copied()
+        .filter(|register| bases.contains(register))
+        .collect()
 }
 
 /// The argument registers that a routine may read before it writes them or makes a call.

@@ -19,7 +19,11 @@ pub enum File {
 impl File {
     /// The one that is stepped through, and listed.
     pub fn nearest_to_source(program: &Program) -> Self {
-        if program.origin().is_some() { Self::Origin } else { Self::Loaded }
+        if program.origin().is_some() {
+            Self::Origin
+        } else {
+            Self::Loaded
+        }
     }
 
     pub fn line_at(self, program: &Program, address: u32) -> Option<usize> {
@@ -47,12 +51,17 @@ impl LineStarts {
     /// began, as the jump back of a loop does. The optimiser copies and moves code, so then each
     /// piece counts.
     pub fn of(file: File, program: &Program, machine: &dyn Machine) -> Self {
-        let mut starts = Self { by_line: BTreeMap::new(), all: FxHashSet::default() };
+        let mut starts = Self {
+            by_line: BTreeMap::new(),
+            all: FxHashSet::default(),
+        };
         let is_assembly = file == File::Loaded && !program.kind().is_source();
         let mut previous = None;
         for (addresses, span) in program.lines().instructions() {
             let address = machine.own_address(addresses.start);
-            let Some(line) = file.line_at(program, addresses.start) else { continue };
+            let Some(line) = file.line_at(program, addresses.start) else {
+                continue;
+            };
             // In assembly, each statement is a step, even if several share a line.
             let piece = Some((line, span.filter(|_| is_assembly)));
             if piece == previous {

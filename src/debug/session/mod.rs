@@ -37,13 +37,19 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(program: Arc<Program>, input: Box<dyn Read>, output: Box<dyn Write>) -> Result<Self, Fault> {
+    pub fn new(
+        program: Arc<Program>,
+        input: Box<dyn Read>,
+        output: Box<dyn Write>,
+    ) -> Result<Self, Fault> {
         let machine = program.load()?;
         Ok(Self {
             breakpoints: Breakpoints::default(),
             displays: Vec::new(),
             loaded_starts: LineStarts::of(File::Loaded, &program, &*machine),
-            origin_starts: program.origin().map(|_| LineStarts::of(File::Origin, &program, &*machine)),
+            origin_starts: program
+                .origin()
+                .map(|_| LineStarts::of(File::Origin, &program, &*machine)),
             frame_pointers: frames::frame_pointers(&program, &*machine),
             selected: None,
             known_calls: vec![Follower::new(&*machine)],
@@ -61,7 +67,10 @@ impl Session {
 
     /// The machine, as the chosen frame sees it.
     pub(super) fn view(&self) -> View<'_> {
-        View { machine: self.machine(), call: self.selected.as_ref().map(|(_, call)| call) }
+        View {
+            machine: self.machine(),
+            call: self.selected.as_ref().map(|(_, call)| call),
+        }
     }
 
     pub(super) fn scope(&self) -> Scope<'_> {
@@ -74,12 +83,18 @@ impl Session {
 
     /// The value of an expression, as an address.
     pub fn address(&self, text: &str) -> Result<u32, String> {
-        let scope = Scope { wants_address: true, ..self.scope() };
+        let scope = Scope {
+            wants_address: true,
+            ..self.scope()
+        };
         Ok(scope.parse(text)?.number(self.view())? as i64 as u32)
     }
 
     #[cfg(feature = "editor")]
     pub fn is_at_breakpoint(&mut self) -> bool {
-        self.breakpoints.hits(&*self.history.machine).reached.is_some()
+        self.breakpoints
+            .hits(&*self.history.machine)
+            .reached
+            .is_some()
     }
 }

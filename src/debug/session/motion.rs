@@ -30,7 +30,11 @@ impl Motion {
     pub fn is_backwards(self) -> bool {
         matches!(
             self,
-            Self::BackInstruction | Self::BackLine | Self::BackLineOver | Self::BackFinish | Self::BackContinue
+            Self::BackInstruction
+                | Self::BackLine
+                | Self::BackLineOver
+                | Self::BackFinish
+                | Self::BackContinue
         )
     }
 
@@ -85,7 +89,11 @@ impl Session {
             return Ok(if has_arrived { Event::Arrived } else { event });
         }
         if motion == Motion::BackInstruction {
-            let event = if count > self.history.time { Event::AtStart } else { Event::Arrived };
+            let event = if count > self.history.time {
+                Event::AtStart
+            } else {
+                Event::Arrived
+            };
             self.go_to(self.history.time.saturating_sub(count))?;
             return Ok(event);
         }
@@ -118,11 +126,13 @@ impl Session {
     pub fn go_to(&mut self, time: u64) -> io::Result<Event> {
         self.select_innermost_frame();
         self.history.go_near(time);
-        Ok(match self.history.advance(time - self.history.time, None)? {
-            Pause::Ended(status) => Event::Ended(status),
-            Pause::Interrupted => Event::Paused,
-            _ => Event::Arrived,
-        })
+        Ok(
+            match self.history.advance(time - self.history.time, None)? {
+                Pause::Ended(status) => Event::Ended(status),
+                Pause::Interrupted => Event::Paused,
+                _ => Event::Arrived,
+            },
+        )
     }
 
     /// Runs until the chosen frame reaches one of some addresses, or returns.
@@ -145,7 +155,9 @@ impl Session {
             self.select_innermost_frame();
             return Ok(event_for(self.history.advance(most_steps, None)?, None));
         }
-        self.forwards_until(most_steps, |starts_line, _, depth| motion.ends_at(depth, starts_line))
+        self.forwards_until(most_steps, |starts_line, _, depth| {
+            motion.ends_at(depth, starts_line)
+        })
     }
 
     /// `has_arrived` is told whether a line starts, and how much deeper than the chosen frame it is.

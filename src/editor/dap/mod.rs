@@ -37,9 +37,9 @@ pub fn serve(files: Files) -> io::Result<()> {
     // A step over a call can take for ever too, so a request to stop must not wait its turn.
     std::thread::spawn(move || {
         while let Some(request) = wire::read(&mut io::stdin().lock()).transpose() {
-            let is_urgent = request
-                .as_ref()
-                .map_or(true, |request| request["command"] == "pause" || request["command"] == "disconnect");
+            let is_urgent = request.as_ref().map_or(true, |request| {
+                request["command"] == "pause" || request["command"] == "disconnect"
+            });
             interrupt.fetch_or(is_urgent, Ordering::Relaxed);
             let is_broken = request.is_err();
             if sender.send(request).is_err() || is_broken {
@@ -49,7 +49,11 @@ pub fn serve(files: Files) -> io::Result<()> {
         interrupt.store(true, Ordering::Relaxed);
     });
     loop {
-        let request = match if adapter.is_running { requests.try_recv() } else { requests.recv().map_err(Into::into) } {
+        let request = match if adapter.is_running {
+            requests.try_recv()
+        } else {
+            requests.recv().map_err(Into::into)
+        } {
             Ok(request) => request?,
             Err(mpsc::TryRecvError::Disconnected) => return Ok(()),
             Err(mpsc::TryRecvError::Empty) => {
@@ -76,7 +80,10 @@ struct Adapter {
 
 impl Adapter {
     fn handle(&mut self, request: &Value, files: Files) -> io::Result<()> {
-        let (command, arguments) = (request["command"].as_str().unwrap_or_default(), &request["arguments"]);
+        let (command, arguments) = (
+            request["command"].as_str().unwrap_or_default(),
+            &request["arguments"],
+        );
         let motion = motion_for(command, arguments["granularity"] == "instruction");
         let result = match (command, &mut self.session) {
             ("initialize", _) => {
@@ -109,15 +116,24 @@ impl Adapter {
             "configurationDone" => self.go(Motion::Continue),
             "pause" => {
                 self.interrupt.store(false, Ordering::Relaxed);
-                if self.is_running { self.stop("pause", None) } else { Ok(()) }
+                if self.is_running {
+                    self.stop("pause", None)
+                } else {
+                    Ok(())
+                }
             }
             _ => motion.map_or(Ok(()), |motion| self.go(motion)),
         }
     }
 
     fn launch(&mut self, arguments: &Value, files: Files) -> Result<(), String> {
-        let path = arguments["program"].as_str().ok_or("the launch configuration has no `program`")?;
-        let target = arguments["target"].as_str().map(|name| Target::from_str(name, true)).transpose()?;
+        let path = arguments["program"]
+            .as_str()
+            .ok_or("the launch configuration has no `program`")?;
+        let target = arguments["target"]
+            .as_str()
+            .map(|name| Target::from_str(name, true))
+            .transpose()?;
         let dialect = match &arguments["std"] {
             Value::Null => Dialect::default(),
             Value::String(version) => Dialect::from_str(version, true)?,
@@ -131,7 +147,12 @@ impl Adapter {
         let mut build = pipeline::build(
             path,
             (files.read)(path.as_ref())?,
-            &BuildOptions { target, dialect, level, ..BuildOptions::default().for_debugging() },
+            &BuildOptions {
+                target,
+                dialect,
+                level,
+                ..BuildOptions::default().for_debugging()
+            },
         );
         match arguments["source"].as_str() {
             Some(path) => {
@@ -146,17 +167,32 @@ impl Adapter {
                 .map_err(|error| error.to_string())?;
         }
         let program = Arc::new(build.program().ok_or("the program has errors")?.clone());
-        let session = Session::new(program, Box::new(Cursor::new(input)), Box::new(self.client.clone()));
-        let session = self.session.insert(session.map_err(|fault| fault.message().to_owned())?);
+        let session = Session::new(
+            program,
+            Box::new(Cursor::new(input)),
+            Box::new(self.client.clone()),
+        );
+        let session = self
+            .session
+            .insert(session.map_err(|fault| fault.message().to_owned())?);
         session.history.interrupt = Arc::clone(&self.interrupt);
         self.stops_on_entry = arguments["stopOnEntry"] == true;
         Ok(())
     }
 
     fn go(&mut self, motion: Motion) -> io::Result<()> {
-        let Some(session) = &mut self.session else { return Ok(()) };
-        let event =
-            session.go(motion, 1, if motion == Motion::Continue { STEPS_BETWEEN_REQUESTS } else { u64::MAX })?;
+        let Some(session) = &mut self.session else {
+            return Ok(());
+        };
+        let event = session.go(
+            motion,
+            1,
+            if motion == Motion::Continue {
+                STEPS_BETWEEN_REQUESTS
+            } else {
+                u64::MAX
+            },
+        )?;
         let description = session.describe(&event);
         self.is_running = motion == Motion::Continue && matches!(event, Event::Paused);
         match event {
@@ -170,8 +206,14 @@ impl Adapter {
                 self.client.event("terminated", json!({}))
             }
             Event::Ended(_) => {
-                self.client.show("stderr", &format!("{}\n", description.as_deref().unwrap_or_default()))?;
-                self.stop("exception", description.as_deref().and_then(|text| text.lines().next()))
+                self.client.show(
+                    "stderr",
+                    &format!("{}\n", description.as_deref().unwrap_or_default()),
+                )?;
+                self.stop(
+                    "exception",
+                    description.as_deref().and_then(|text| text.lines().next()),
+                )
             }
         }
     }

@@ -20,21 +20,33 @@ pub struct Questions {
 }
 
 impl Questions {
-    pub fn answer(&mut self, session: &mut Session, command: &str, arguments: &Value) -> Result<Value, String> {
+    pub fn answer(
+        &mut self,
+        session: &mut Session,
+        command: &str,
+        arguments: &Value,
+    ) -> Result<Value, String> {
         match command {
-            "setBreakpoints" => Ok(json!({"breakpoints": self.set_breakpoints(session, arguments)})),
+            "setBreakpoints" => {
+                Ok(json!({"breakpoints": self.set_breakpoints(session, arguments)}))
+            }
             "stackTrace" => self.stack_trace(session, arguments),
             "scopes" => in_frame(session, number(&arguments["frameId"]), scopes),
             "variables" => {
                 // The protocol refers to a scope of a frame by one number, which is never 0.
-                let reference =
-                    number(&arguments["variablesReference"]).checked_sub(1).ok_or("there is no such scope")?;
+                let reference = number(&arguments["variablesReference"])
+                    .checked_sub(1)
+                    .ok_or("there is no such scope")?;
                 let scope = SCOPES[reference % SCOPES.len()];
-                in_frame(session, reference / SCOPES.len(), |session| variables(session, scope))
+                in_frame(session, reference / SCOPES.len(), |session| {
+                    variables(session, scope)
+                })
             }
             "evaluate" => {
                 let text = arguments["expression"].as_str().unwrap_or_default();
-                in_frame(session, number(&arguments["frameId"]), |session| evaluate(session, text))
+                in_frame(session, number(&arguments["frameId"]), |session| {
+                    evaluate(session, text)
+                })
             }
             _ => Err(format!("Lancet does not answer `{command}`")),
         }
@@ -44,9 +56,13 @@ impl Questions {
         // Editors send the breakpoints of every file that has any.
         let real = |path: &str| std::fs::canonicalize(path).ok();
         let wanted = arguments["source"]["path"].as_str().and_then(real);
-        let is_wanted = |file: &File| wanted.is_some() && real(file.source(session.program()).name()) == wanted;
+        let is_wanted =
+            |file: &File| wanted.is_some() && real(file.source(session.program()).name()) == wanted;
         let file = [File::Loaded, File::Origin].into_iter().find(is_wanted);
-        for (_, number) in self.breakpoints.extract_if(.., |(own, _)| Some(*own) == file) {
+        for (_, number) in self
+            .breakpoints
+            .extract_if(.., |(own, _)| Some(*own) == file)
+        {
             session.breakpoints.all.remove(&number);
         }
         let mut answers = Vec::new();
@@ -55,18 +71,29 @@ impl Questions {
                 Some(file) => self.set_breakpoint(session, file, wanted),
                 None => Err("this file is not being run".to_owned()),
             };
-            answers.push(result.unwrap_or_else(|problem| json!({"verified": false, "message": problem})));
+            answers.push(
+                result.unwrap_or_else(|problem| json!({"verified": false, "message": problem})),
+            );
         }
         answers
     }
 
-    fn set_breakpoint(&mut self, session: &mut Session, file: File, wanted: &Value) -> Result<Value, String> {
+    fn set_breakpoint(
+        &mut self,
+        session: &mut Session,
+        file: File,
+        wanted: &Value,
+    ) -> Result<Value, String> {
         let line = number(&wanted["line"]).saturating_add(1 - self.first_line);
-        let condition = wanted["condition"].as_str().filter(|text| !text.trim().is_empty());
+        let condition = wanted["condition"]
+            .as_str()
+            .filter(|text| !text.trim().is_empty());
         let addresses = session.addresses_of_line(file, line)?;
         let id = session.break_at(&addresses, condition)?;
         self.breakpoints.push((file, id));
-        let line = file.line_at(session.program(), addresses[0]).map(|line| line - 1 + self.first_line);
+        let line = file
+            .line_at(session.program(), addresses[0])
+            .map(|line| line - 1 + self.first_line);
         Ok(json!({"id": id, "verified": true, "line": line}))
     }
 
@@ -77,20 +104,29 @@ impl Questions {
             levels => levels.min(MOST_FRAMES),
         };
         let mut described = Vec::new();
-        for (id, frame) in frames.iter().enumerate().skip(number(&arguments["startFrame"])).take(levels) {
+        for (id, frame) in frames
+            .iter()
+            .enumerate()
+            .skip(number(&arguments["startFrame"]))
+            .take(levels)
+        {
             let program = session.program();
             let address = frame.pc(session.machine());
             let file = self.file_to_show(session, id, address);
             let mut name = session.routine_of(frame);
             if file == File::Origin {
-                name += &format!(" (line {} of the assembly)", program.line_at(address).unwrap_or(0));
+                name += &format!(
+                    " (line {} of the assembly)",
+                    program.line_at(address).unwrap_or(0)
+                );
             } else if let Some(position) = program.origin_position_at(address) {
                 name += &format!(" ({position})");
             }
             let mut frame = json!({"id": id, "name": name, "line": 0, "column": self.first_column});
             if let Some(line) = file.line_at(program, address) {
                 let path = Path::new(file.source(program).name());
-                frame["source"] = json!({"path": path::absolute(path).unwrap_or(path.into()).to_string_lossy()});
+                frame["source"] =
+                    json!({"path": path::absolute(path).unwrap_or(path.into()).to_string_lossy()});
                 frame["line"] = json!(line - 1 + self.first_line);
             }
             described.push(frame);
@@ -101,10 +137,17 @@ impl Questions {
     /// The source if it is known, unless the program is at a breakpoint in the assembly.
     fn file_to_show(&self, session: &Session, frame: usize, address: u32) -> File {
         let is_here = |&(file, number): &(File, u32)| {
-            file == File::Loaded && session.breakpoints.is_at(number, session.machine().own_address(address))
+            file == File::Loaded
+                && session
+                    .breakpoints
+                    .is_at(number, session.machine().own_address(address))
         };
         let is_in_assembly = frame == 0 && self.breakpoints.iter().any(is_here);
-        if is_in_assembly || session.program().origin_line_at(address).is_none() { File::Loaded } else { File::Origin }
+        if is_in_assembly || session.program().origin_line_at(address).is_none() {
+            File::Loaded
+        } else {
+            File::Origin
+        }
     }
 }
 
@@ -142,7 +185,9 @@ fn scopes(session: &mut Session) -> Result<Value, String> {
 fn variables(session: &mut Session, scope: &str) -> Result<Value, String> {
     let mut variables = Vec::new();
     for (name, value) in rows(session, scope)? {
-        variables.push(json!({"name": name, "value": value, "evaluateName": name, "variablesReference": 0}));
+        variables.push(
+            json!({"name": name, "value": value, "evaluateName": name, "variablesReference": 0}),
+        );
     }
     Ok(json!({"variables": variables}))
 }
@@ -155,8 +200,16 @@ fn rows(session: &mut Session, scope: &str) -> Result<Vec<Row>, String> {
         _ => {
             let stack = session.stack().map_err(|error| error.to_string())?;
             let mut rows = Vec::new();
-            for cell in stack.into_iter().flat_map(|stack| stack.frames).flat_map(|frame| frame.cells) {
-                let value = if cell.role.is_empty() { cell.value } else { format!("{} ({})", cell.value, cell.role) };
+            for cell in stack
+                .into_iter()
+                .flat_map(|stack| stack.frames)
+                .flat_map(|frame| frame.cells)
+            {
+                let value = if cell.role.is_empty() {
+                    cell.value
+                } else {
+                    format!("{} ({})", cell.value, cell.role)
+                };
                 rows.push((cell.place, value));
             }
             rows
@@ -166,7 +219,10 @@ fn rows(session: &mut Session, scope: &str) -> Result<Vec<Row>, String> {
 
 fn evaluate(session: &mut Session, text: &str) -> Result<Value, String> {
     let result = match text.strip_prefix("why ") {
-        Some(place) => session.why(place, u64::MAX).map_err(|error| error.to_string())??.tree(),
+        Some(place) => session
+            .why(place, u64::MAX)
+            .map_err(|error| error.to_string())??
+            .tree(),
         None => session.evaluate(text)?,
     };
     Ok(json!({"result": result, "variablesReference": 0}))

@@ -17,7 +17,9 @@ pub fn read(input: &mut impl BufRead) -> io::Result<Option<Value>> {
             return Ok(None);
         }
         match line.split_once(':') {
-            Some((name, value)) if name.eq_ignore_ascii_case("Content-Length") => length = value.trim().parse().ok(),
+            Some((name, value)) if name.eq_ignore_ascii_case("Content-Length") => {
+                length = value.trim().parse().ok()
+            }
             Some(_) => {}
             None => break,
         }
@@ -62,7 +64,8 @@ impl Client {
 
 impl Write for Client {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.show("stdout", &String::from_utf8_lossy(bytes)).and(Ok(bytes.len()))
+        self.show("stdout", &String::from_utf8_lossy(bytes))
+            .and(Ok(bytes.len()))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -26,12 +26,18 @@ pub fn serve() -> Result<(), Box<dyn Error>> {
     for message in &connection.receiver {
         match message {
             Message::Request(request) if connection.handle_shutdown(&request)? => break,
-            Message::Request(request) => connection.sender.send(answer(request, &documents).into())?,
+            Message::Request(request) => {
+                connection.sender.send(answer(request, &documents).into())?
+            }
             Message::Notification(notification) => {
                 if let Some(diagnostics) = take_note(&notification, &mut documents) {
-                    connection
-                        .sender
-                        .send(Notification::new("textDocument/publishDiagnostics".to_owned(), diagnostics).into())?;
+                    connection.sender.send(
+                        Notification::new(
+                            "textDocument/publishDiagnostics".to_owned(),
+                            diagnostics,
+                        )
+                        .into(),
+                    )?;
                 }
             }
             Message::Response(_) => {}
@@ -50,14 +56,25 @@ fn take_note(
     let text = match &**method {
         "textDocument/didOpen" => &params["textDocument"]["text"],
         "textDocument/didChange" => &params["contentChanges"].as_array()?.last()?["text"],
-        "textDocument/didClose" => return documents.remove(uri).map(|_| json!({"uri": uri, "diagnostics": []})),
+        "textDocument/didClose" => {
+            return documents
+                .remove(uri)
+                .map(|_| json!({"uri": uri, "diagnostics": []}));
+        }
         _ => return None,
     };
-    let document = documents.entry(uri.to_owned()).insert_entry(Document::new(uri, text.as_str()?));
-    Some(json!({"uri": uri, "version": params["textDocument"]["version"], "diagnostics": document.get().diagnostics()}))
+    let document = documents
+        .entry(uri.to_owned())
+        .insert_entry(Document::new(uri, text.as_str()?));
+    Some(
+        json!({"uri": uri, "version": params["textDocument"]["version"], "diagnostics": document.get().diagnostics()}),
+    )
 }
 
-fn answer(Request { id, method, params }: Request, documents: &HashMap<String, Document>) -> Response {
+fn answer(
+    Request { id, method, params }: Request,
+    documents: &HashMap<String, Document>,
+) -> Response {
     let question: fn(&Document, &Value) -> Option<Value> = match &*method {
         "textDocument/hover" => Document::hover,
         "textDocument/definition" => Document::definition,
@@ -65,9 +82,18 @@ fn answer(Request { id, method, params }: Request, documents: &HashMap<String, D
         "textDocument/completion" => Document::completions,
         "textDocument/semanticTokens/full" => |document, _| Some(document.semantic_tokens()),
         _ => {
-            return Response::new_err(id, ErrorCode::MethodNotFound as i32, format!("Lancet does not answer {method}"));
+            return Response::new_err(
+                id,
+                ErrorCode::MethodNotFound as i32,
+                format!("Lancet does not answer {method}"),
+            );
         }
     };
-    let document = params["textDocument"]["uri"].as_str().and_then(|uri| documents.get(uri));
-    Response::new_ok(id, document.and_then(|document| question(document, &params)))
+    let document = params["textDocument"]["uri"]
+        .as_str()
+        .and_then(|uri| documents.get(uri));
+    Response::new_ok(
+        id,
+        document.and_then(|document| question(document, &params)),
+    )
 }

@@ -7,7 +7,10 @@ use crate::source::{Source, Span};
 pub fn range(source: &Source, span: Span) -> Value {
     let position = |offset: usize| {
         let line = source.line_number((offset..offset).into());
-        let before = source.text().get(source.line_span(line).start()..offset).unwrap_or_default();
+        let before = source
+            .text()
+            .get(source.line_span(line).start()..offset)
+            .unwrap_or_default();
         json!({"line": line - 1, "character": width(before)})
     };
     json!({"start": position(span.start()), "end": position(span.end())})
@@ -15,7 +18,10 @@ pub fn range(source: &Source, span: Span) -> Value {
 
 /// A position past the end of its line means that end.
 pub fn offset(source: &Source, position: &Value) -> Option<usize> {
-    let line = source.text().split('\n').nth(usize::try_from(position["line"].as_u64()?).ok()?)?;
+    let line = source
+        .text()
+        .split('\n')
+        .nth(usize::try_from(position["line"].as_u64()?).ok()?)?;
     let (column, mut passed) = (position["character"].as_u64()?, 0);
     let is_reached = |next: char| {
         passed += next.len_utf16() as u64;

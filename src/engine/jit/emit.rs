@@ -34,7 +34,9 @@ impl Emitter<'_, '_> {
         if self.builder.func.dfg.value_type(value) == wanted {
             value
         } else {
-            self.builder.ins().bitcast(wanted, MemFlagsData::new(), value)
+            self.builder
+                .ins()
+                .bitcast(wanted, MemFlagsData::new(), value)
         }
     }
 
@@ -46,7 +48,9 @@ impl Emitter<'_, '_> {
         let value = match self.expressions.get(id) {
             Expression::Opaque(value) => return value,
             // Making a constant again is cheaper than keeping it in a register.
-            Expression::Constant(value) => return self.builder.ins().iconst(I32, i64::from(value as u32)),
+            Expression::Constant(value) => {
+                return self.builder.ins().iconst(I32, i64::from(value as u32));
+            }
             Expression::Convert(Conversion::IntegerToReal, operand) => {
                 let operand = self.integer(operand);
                 self.builder.ins().fcvt_from_sint(F32, operand)
@@ -56,7 +60,11 @@ impl Emitter<'_, '_> {
                 self.builder.ins().fcvt_to_sint_sat(I32, operand)
             }
             Expression::Binary(op, left, right) => {
-                let operands = if matches!(op, BinaryOp::Real(_)) { F32 } else { I32 };
+                let operands = if matches!(op, BinaryOp::Real(_)) {
+                    F32
+                } else {
+                    I32
+                };
                 let (left, right) = (self.typed(left, operands), self.typed(right, operands));
                 self.binary(op, left, right)
             }
@@ -65,8 +73,11 @@ impl Emitter<'_, '_> {
                 self.builder.ins().uextend(I32, holds)
             }
             Expression::Select(condition, then, otherwise) => {
-                let (condition, then, otherwise) =
-                    (self.condition(condition), self.integer(then), self.integer(otherwise));
+                let (condition, then, otherwise) = (
+                    self.condition(condition),
+                    self.integer(then),
+                    self.integer(otherwise),
+                );
                 self.builder.ins().select(condition, then, otherwise)
             }
         };
@@ -87,8 +98,20 @@ impl Emitter<'_, '_> {
                 self.builder.ins().fcmp(code, left, right)
             }
             Expression::Compare(comparison, order, left, right) => {
-                let (code, left, right) = (integer_condition(comparison), self.integer(left), self.integer(right));
-                self.builder.ins().icmp(if order == Order::Signed { code } else { code.unsigned() }, left, right)
+                let (code, left, right) = (
+                    integer_condition(comparison),
+                    self.integer(left),
+                    self.integer(right),
+                );
+                self.builder.ins().icmp(
+                    if order == Order::Signed {
+                        code
+                    } else {
+                        code.unsigned()
+                    },
+                    left,
+                    right,
+                )
             }
             _ => self.integer(id),
         }

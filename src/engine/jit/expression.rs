@@ -44,7 +44,9 @@ impl Expressions {
     pub fn as_sum(&self, id: Id) -> (Option<Id>, i32) {
         match self.get(id) {
             Expression::Constant(value) => (None, value),
-            Expression::Binary(BinaryOp::Add, base, offset) if let Some(offset) = self.as_constant(offset) => {
+            Expression::Binary(BinaryOp::Add, base, offset)
+                if let Some(offset) = self.as_constant(offset) =>
+            {
                 (Some(base), offset)
             }
             _ => (Some(id), 0),
@@ -88,7 +90,9 @@ impl Expressions {
     pub fn binary(&mut self, op: BinaryOp, left: Id, right: Id) -> Id {
         use BinaryOp::*;
         match (op, self.as_constant(left), self.as_constant(right)) {
-            (_, Some(left), Some(right)) if let Some(value) = fold(op, left, right) => self.constant(value),
+            (_, Some(left), Some(right)) if let Some(value) = fold(op, left, right) => {
+                self.constant(value)
+            }
             (Add | Multiply | And | Or | Xor, Some(_), None) => self.binary(op, right, left),
             (Add, _, Some(addend)) => self.add_constant(left, addend),
             (Subtract, _, Some(subtrahend)) => self.add_constant(left, subtrahend.wrapping_neg()),
@@ -106,11 +110,15 @@ impl Expressions {
         use Expression::{Binary, Compare};
         match (op, self.get(left), self.get(right)) {
             // (x ^ y) ^ y is x.
-            (BinaryOp::Xor, Binary(BinaryOp::Xor, kept, cancelled), _) if cancelled == right => Some(kept),
+            (BinaryOp::Xor, Binary(BinaryOp::Xor, kept, cancelled), _) if cancelled == right => {
+                Some(kept)
+            }
             // a < b or a == b is a <= b.
-            (BinaryOp::Or, Compare(comparison, order, a, b), Compare(Comparison::Equal, equality, c, d))
-                if (a, b) == (c, d) && order != Order::Real && equality != Order::Real =>
-            {
+            (
+                BinaryOp::Or,
+                Compare(comparison, order, a, b),
+                Compare(Comparison::Equal, equality, c, d),
+            ) if (a, b) == (c, d) && order != Order::Real && equality != Order::Real => {
                 Some(self.compare(comparison.or(Comparison::Equal)?, order, a, b))
             }
             _ => None,
@@ -119,7 +127,9 @@ impl Expressions {
 
     pub fn compare(&mut self, comparison: Comparison, order: Order, left: Id, right: Id) -> Id {
         match (self.as_constant(left), self.as_constant(right), order) {
-            (Some(left), Some(right), Order::Signed) => self.constant(comparison.holds(left, right).into()),
+            (Some(left), Some(right), Order::Signed) => {
+                self.constant(comparison.holds(left, right).into())
+            }
             (Some(left), Some(right), Order::Unsigned) => {
                 self.constant(comparison.holds(left as u32, right as u32).into())
             }
@@ -144,7 +154,12 @@ impl Expressions {
             Expression::Compare(comparison, order, left, right) if order != Order::Real => {
                 self.compare(comparison.negated(), order, left, right)
             }
-            _ => self.intern(Expression::Compare(Comparison::Equal, Order::Signed, id, zero)),
+            _ => self.intern(Expression::Compare(
+                Comparison::Equal,
+                Order::Signed,
+                id,
+                zero,
+            )),
         }
     }
 

@@ -38,24 +38,37 @@ impl Layout {
                 *is_written.entry(slot).or_default() |= matches!(op, MicroOp::Set(..));
             }
         }
-        let unwritten = is_written.into_iter().filter(|&(_, is_written)| !is_written).take(MOST_FROZEN);
+        let unwritten = is_written
+            .into_iter()
+            .filter(|&(_, is_written)| !is_written)
+            .take(MOST_FROZEN);
         let (code, unit) = (region.code(), storage.address_unit as usize);
-        let bytes_of = |addresses: &Range<u32>| addresses.start as usize * unit..addresses.end as usize * unit;
+        let bytes_of =
+            |addresses: &Range<u32>| addresses.start as usize * unit..addresses.end as usize * unit;
         Self {
             slot_count: storage.slots.len(),
             flag_slots: storage.flag_slots.clone(),
-            frozen: unwritten.map(|(slot, _)| (slot, storage.slots[slot.0 as usize])).collect(),
+            frozen: unwritten
+                .map(|(slot, _)| (slot, storage.slots[slot.0 as usize]))
+                .collect(),
             memory_bytes: storage.memory.len(),
             address_unit: storage.address_unit,
             code_end: code.last().map_or(0, |last| last.end),
-            code: code.iter().map(bytes_of).map(|bytes| (bytes.start, storage.memory[bytes].to_vec())).collect(),
+            code: code
+                .iter()
+                .map(bytes_of)
+                .map(|bytes| (bytes.start, storage.memory[bytes].to_vec()))
+                .collect(),
         }
     }
 
     pub fn still_describes(&self, storage: &Storage<'_>) -> bool {
         (storage.slots.len(), storage.memory.len()) == (self.slot_count, self.memory_bytes)
             && self.thawed(storage).next().is_none()
-            && self.code.iter().all(|(start, code)| storage.memory[*start..].starts_with(code))
+            && self
+                .code
+                .iter()
+                .all(|(start, code)| storage.memory[*start..].starts_with(code))
     }
 
     /// The frozen slots that hold other values now.
@@ -69,8 +82,19 @@ impl Layout {
     /// The addresses at which compiled code accesses a field by itself.
     pub fn allowed(&self, field: Field, direction: Direction) -> Range<u32> {
         let units = (self.memory_bytes / self.address_unit as usize) as u32;
-        let (start, end) = (field.bounds.0, field.bounds.1.min(units).saturating_sub(self.further_units(field) as u32));
-        let start = if direction == Direction::Store { start.max(self.code_end) } else { start };
+        let (start, end) = (
+            field.bounds.0,
+            field
+                .bounds
+                .1
+                .min(units)
+                .saturating_sub(self.further_units(field) as u32),
+        );
+        let start = if direction == Direction::Store {
+            start.max(self.code_end)
+        } else {
+            start
+        };
         start.min(end)..end
     }
 

@@ -24,10 +24,16 @@ impl Location {
         // Small offsets cannot wrap round from one legal address to another.
         const LARGEST_OFFSET: u32 = 1 << 24;
         match expressions.as_sum(address) {
-            (Some(_), offset) if offset.unsigned_abs() > LARGEST_OFFSET => {
-                Self { base: Some(address), offset: 0, field }
-            }
-            (base, offset) => Self { base, offset, field },
+            (Some(_), offset) if offset.unsigned_abs() > LARGEST_OFFSET => Self {
+                base: Some(address),
+                offset: 0,
+                field,
+            },
+            (base, offset) => Self {
+                base,
+                offset,
+                field,
+            },
         }
     }
 
@@ -39,7 +45,8 @@ impl Location {
     fn may_overlap(self, other: Self, unit: u32) -> bool {
         let distance = self.first_byte(unit) - other.first_byte(unit);
         self.base != other.base
-            || (-i64::from(self.field.length) < distance && distance < i64::from(other.field.length))
+            || (-i64::from(self.field.length) < distance
+                && distance < i64::from(other.field.length))
     }
 }
 
@@ -64,7 +71,10 @@ pub struct MemoryFacts {
 
 impl MemoryFacts {
     pub fn content(&self, location: Location) -> Option<Id> {
-        self.contents.iter().find(|(other, _)| *other == location).map(|&(_, value)| value)
+        self.contents
+            .iter()
+            .find(|(other, _)| *other == location)
+            .map(|&(_, value)| value)
     }
 
     pub fn note_load(&mut self, location: Location, value: Id) {
@@ -76,7 +86,8 @@ impl MemoryFacts {
 
     /// Forgets whatever the store may have changed. A narrow store drops bits, so its value is not remembered.
     pub fn note_store(&mut self, location: Location, value: Id, unit: u32) {
-        self.contents.retain(|(other, _)| !other.may_overlap(location, unit));
+        self.contents
+            .retain(|(other, _)| !other.may_overlap(location, unit));
         if location.field.length == Field::WORD.length {
             self.note_load(location, value);
         }
@@ -91,7 +102,11 @@ impl MemoryFacts {
         direction: Direction,
     ) -> Option<Checked> {
         self.checked.iter().copied().find(|checked| {
-            let lowest = if direction == Direction::Store { checked.lowest_store } else { checked.lowest_load };
+            let lowest = if direction == Direction::Store {
+                checked.lowest_store
+            } else {
+                checked.lowest_load
+            };
             (checked.base, checked.bounds) == (base, field.bounds)
                 && lowest <= *offsets.start()
                 && *offsets.end() <= checked.highest

@@ -52,7 +52,8 @@ struct Site {
 impl Site {
     fn discard_code(&mut self, machine: &mut dyn Liftable) {
         if let Some(compiled) = self.compiled.take() {
-            self.thawed.extend(compiled.layout.thawed(&machine.storage()));
+            self.thawed
+                .extend(compiled.layout.thawed(&machine.storage()));
         }
         (self.heat, self.next_look, self.setbacks) = (0, 0, self.setbacks + 1);
     }
@@ -60,15 +61,29 @@ impl Site {
 
 impl Jit {
     pub fn new(eager: bool) -> Self {
-        Self { eager, compiler: Compiler::default(), sites: FxHashMap::default() }
+        Self {
+            eager,
+            compiler: Compiler::default(),
+            sites: FxHashMap::default(),
+        }
     }
 
     /// Runs until the program stops or `budget` is 0.
-    pub fn run(&mut self, machine: &mut dyn Liftable, console: &mut Console<'_>, budget: &mut u64) -> Result<(), Stop> {
+    pub fn run(
+        &mut self,
+        machine: &mut dyn Liftable,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+    ) -> Result<(), Stop> {
         while *budget > 0 {
             let pc = machine.pc();
             let site = self.sites.entry(pc).or_default();
-            match site.compiled.as_ref().map(|compiled| compiled.run(machine, console, budget)).transpose()? {
+            match site
+                .compiled
+                .as_ref()
+                .map(|compiled| compiled.run(machine, console, budget))
+                .transpose()?
+            {
                 Some(Exit::Left) => {}
                 Some(Exit::NeedsStep) => {
                     let mut one = (*budget).min(1);
@@ -77,7 +92,9 @@ impl Jit {
                     *budget += one;
                     result?;
                 }
-                Some(Exit::BudgetTooLow) => return machine.interpret(console, budget, Pause::Never),
+                Some(Exit::BudgetTooLow) => {
+                    return machine.interpret(console, budget, Pause::Never);
+                }
                 Some(Exit::OutOfDate) => site.discard_code(machine),
                 None if site.heat >= site.next_look => self.consider_compiling(machine, pc),
                 None => {
@@ -99,8 +116,13 @@ impl Jit {
             return;
         }
         let region = Region::discover(machine, pc);
-        let cost = (COST_OF_STARTING + COST_PER_INSTRUCTION * region.len() as u64) << setbacks.min(20);
-        let region_heat: u64 = region.addresses().filter_map(|pc| self.sites.get(&pc)).map(|site| site.heat).sum();
+        let cost =
+            (COST_OF_STARTING + COST_PER_INSTRUCTION * region.len() as u64) << setbacks.min(20);
+        let region_heat: u64 = region
+            .addresses()
+            .filter_map(|pc| self.sites.get(&pc))
+            .map(|site| site.heat)
+            .sum();
         if must_wait && region_heat < cost {
             return;
         }
@@ -108,7 +130,10 @@ impl Jit {
             self.sites.entry(address).and_modify(|site| site.heat = 0);
         }
         let site = self.sites.entry(pc).or_default();
-        site.compiled = self.compiler.compile(&region, Layout::new(&machine.storage(), &region, &site.thawed));
+        site.compiled = self.compiler.compile(
+            &region,
+            Layout::new(&machine.storage(), &region, &site.thawed),
+        );
         // A host that Cranelift cannot serve keeps to the interpreter.
         site.next_look = u64::MAX;
     }

@@ -75,7 +75,10 @@ struct Buffers {
 
 impl From<Storage<'_>> for Buffers {
     fn from(storage: Storage<'_>) -> Self {
-        Self { slots: storage.slots.as_mut_ptr_range(), memory: storage.memory.as_mut_ptr_range() }
+        Self {
+            slots: storage.slots.as_mut_ptr_range(),
+            memory: storage.memory.as_mut_ptr_range(),
+        }
     }
 }
 
@@ -89,7 +92,10 @@ impl Compiler {
     /// Gives `None` on a host for which there is no JIT, or which forbids executable memory.
     pub fn compile(&mut self, region: &Region, layout: Layout) -> Option<Compiled> {
         self.host = self.host.take().or_else(describe_host);
-        let mut module = JITModule::new(JITBuilder::with_isa(self.host.clone()?, default_libcall_names()));
+        let mut module = JITModule::new(JITBuilder::with_isa(
+            self.host.clone()?,
+            default_libcall_names(),
+        ));
         let signature = |parameters: &[Type], results: &[Type]| Signature {
             params: parameters.iter().copied().map(AbiParam::new).collect(),
             returns: results.iter().copied().map(AbiParam::new).collect(),
@@ -103,22 +109,46 @@ impl Compiler {
         translate(&mut builder, region, &layout, step_signature);
         builder.finalize(module.target_config());
 
-        let function = module.declare_anonymous_function(&context.func.signature).ok()?;
+        let function = module
+            .declare_anonymous_function(&context.func.signature)
+            .ok()?;
         let defined = module.define_function(function, &mut context);
-        debug_assert!(!matches!(defined, Err(cranelift_module::ModuleError::Compilation(_))), "{defined:?}");
+        debug_assert!(
+            !matches!(defined, Err(cranelift_module::ModuleError::Compilation(_))),
+            "{defined:?}"
+        );
         defined.ok()?;
         module.finalize_definitions().ok()?;
         // SAFETY: the function has the signature that was given above, in the host's calling convention.
-        let entry = unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(function)) };
-        Some(Compiled { module: ManuallyDrop::new(module), entry, layout, reserve: region.len() as u64 })
+        let entry = unsafe {
+            std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(function))
+        };
+        Some(Compiled {
+            module: ManuallyDrop::new(module),
+            entry,
+            layout,
+            reserve: region.len() as u64,
+        })
     }
 }
 
 fn describe_host() -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
     flags.set("opt_level", "speed").ok()?;
-    flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
-    let host = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
+    flags
+        .set(
+            "enable_verifier",
+            if cfg!(debug_assertions) {
+                "true"
+            } else {
+                "false"
+            },
+        )
+        .ok()?;
+    let host = cranelift_native::builder()
+        .ok()?
+        .finish(settings::Flags::new(flags))
+        .ok()?;
     // The translation takes pointers to be 64 bits wide, and guest memory to be in the host's byte order.
     (host.pointer_type() == I64 && cfg!(target_endian = "little")).then_some(host)
 }
@@ -134,7 +164,12 @@ pub struct Compiled {
 
 impl Compiled {
     /// Runs from the region's entry, subtracting the steps taken from `budget`.
-    pub fn run(&self, machine: &mut dyn Liftable, console: &mut Console<'_>, budget: &mut u64) -> Result<Exit, Stop> {
+    pub fn run(
+        &self,
+        machine: &mut dyn Liftable,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+    ) -> Result<Exit, Stop> {
         let Some(spare) = budget.checked_sub(self.reserve) else {
             return Ok(Exit::BudgetTooLow);
         };
@@ -144,8 +179,16 @@ impl Compiled {
         }
         let buffers = Buffers::from(storage);
         let (slots, memory) = (buffers.slots.start, buffers.memory.start);
-        let mut context =
-            Context { budget: 0, pc: 0, ending: 0, machine, console, layout: &self.layout, buffers, stop: None };
+        let mut context = Context {
+            budget: 0,
+            pc: 0,
+            ending: 0,
+            machine,
+            console,
+            layout: &self.layout,
+            buffers,
+            stop: None,
+        };
         // SAFETY: the buffers have the sizes that the code was compiled for, and `step` ends the run if they move.
         unsafe { (self.entry)(&raw mut context, slots, memory, spare as i64) };
 
@@ -158,7 +201,11 @@ impl Compiled {
             *budget += 1 - stop.steps();
             return Err(stop);
         }
-        Ok(if context.ending == Ending::NeedsStep as u32 { Exit::NeedsStep } else { Exit::Left })
+        Ok(if context.ending == Ending::NeedsStep as u32 {
+            Exit::NeedsStep
+        } else {
+            Exit::Left
+        })
     }
 }
 
@@ -179,5 +226,8 @@ extern "C" fn step(context: &mut Context<'_, '_>, pc: u32, next: u32) -> u32 {
     context.stop = context.machine.step(context.console).err();
     let went_on = context.stop.is_none() && context.machine.pc() == next;
     let storage = context.machine.storage();
-    (went_on && context.layout.thawed(&storage).next().is_none() && Buffers::from(storage) == context.buffers).into()
+    (went_on
+        && context.layout.thawed(&storage).next().is_none()
+        && Buffers::from(storage) == context.buffers)
+        .into()
 }

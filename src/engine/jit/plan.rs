@@ -50,21 +50,34 @@ struct Usage {
 
 impl Plan {
     pub fn new(region: &Region, layout: &Layout) -> Self {
-        let mentions = region.instructions.iter().flat_map(|lifted| &lifted.ops).filter_map(|op| match op {
-            MicroOp::Get(slot) | MicroOp::Set(slot, _) => Some(*slot),
-            _ => None,
-        });
+        let mentions = region
+            .instructions
+            .iter()
+            .flat_map(|lifted| &lifted.ops)
+            .filter_map(|op| match op {
+                MicroOp::Get(slot) | MicroOp::Set(slot, _) => Some(*slot),
+                _ => None,
+            });
         let slots = Vec::from_iter(mentions.collect::<BTreeSet<_>>());
-        let mut plan =
-            Self { joins: BTreeMap::new(), loop_heads: BTreeMap::new(), slots, read: Vec::new(), seen: Vec::new() };
-        let usage: Vec<Usage> =
-            (0..=region.dispatch()).map(|node| plan.usage(region.instructions.get(node), layout)).collect();
+        let mut plan = Self {
+            joins: BTreeMap::new(),
+            loop_heads: BTreeMap::new(),
+            slots,
+            read: Vec::new(),
+            seen: Vec::new(),
+        };
+        let usage: Vec<Usage> = (0..=region.dispatch())
+            .map(|node| plan.usage(region.instructions.get(node), layout))
+            .collect();
         plan.find_read(region, &usage);
         plan.find_seen(region, &usage, layout);
         let loops = Loop::find_all(region, &usage);
         let reals = real_slots(region);
         for node in plan.place_joins(region, &layout.flag_slots, &loops) {
-            plan.joins.insert(node, plan.carried_at(node, &loops, &layout.flag_slots, &reals));
+            plan.joins.insert(
+                node,
+                plan.carried_at(node, &loops, &layout.flag_slots, &reals),
+            );
         }
         plan
     }
@@ -91,10 +104,15 @@ impl Plan {
     }
 
     fn usage(&self, lifted: Option<&Lifted>, layout: &Layout) -> Usage {
-        let mut usage = Usage { reads: self.empty_set(), writes: self.empty_set() };
+        let mut usage = Usage {
+            reads: self.empty_set(),
+            writes: self.empty_set(),
+        };
         for op in lifted.iter().flat_map(|lifted| &lifted.ops) {
             match *op {
-                MicroOp::Get(slot) if !layout.frozen.contains_key(&slot) => usage.reads.insert(self.index(slot)),
+                MicroOp::Get(slot) if !layout.frozen.contains_key(&slot) => {
+                    usage.reads.insert(self.index(slot))
+                }
                 MicroOp::Set(slot, _) => usage.writes.insert(self.index(slot)),
                 _ => {}
             }
@@ -105,11 +123,21 @@ impl Plan {
     /// Ordinary backward liveness. Nothing is live across a call to `step`, which works on the machine's own copy.
     fn find_read(&mut self, region: &Region, usage: &[Usage]) {
         self.read = usage.iter().map(|usage| usage.reads.clone()).collect();
-        let is_delegated =
-            |node: Node| matches!(region.instructions.get(node), Some(Lifted { flow: Flow::Delegate(_), .. }));
+        let is_delegated = |node: Node| {
+            matches!(
+                region.instructions.get(node),
+                Some(Lifted {
+                    flow: Flow::Delegate(_),
+                    ..
+                })
+            )
+        };
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for node in (0..=region.dispatch()).rev().filter(|&node| !is_delegated(node)) {
+            for node in (0..=region.dispatch())
+                .rev()
+                .filter(|&node| !is_delegated(node))
+            {
                 let mut live = self.empty_set();
                 region
                     .successors(node)
@@ -128,10 +156,17 @@ impl Plan {
         let mut everything = self.empty_set();
         everything.insert_range(..);
         self.seen = vec![everything.clone(); usage.len()];
-        for node in (0..region.len()).rev().filter(|&node| !may_need_step(&region.instructions[node], layout)) {
+        for node in (0..region.len())
+            .rev()
+            .filter(|&node| !may_need_step(&region.instructions[node], layout))
+        {
             let mut seen = self.empty_set();
             for successor in region.successors(node) {
-                seen.union_with(successor.filter(|&next| next > node).map_or(&everything, |next| &self.seen[next]));
+                seen.union_with(
+                    successor
+                        .filter(|&next| next > node)
+                        .map_or(&everything, |next| &self.seen[next]),
+                );
             }
             seen.difference_with(&usage[node].writes);
             seen.union_with(&usage[node].reads);
@@ -141,14 +176,24 @@ impl Plan {
 
     /// Paths join where a node has several predecessors. But flags would have to be computed for a join at which they
     /// can be seen, so such a join moves on to where they are overwritten, and each path gets a copy of what it passes.
-    fn place_joins(&mut self, region: &Region, flag_slots: &Range<u32>, loops: &[Loop]) -> BTreeSet<Node> {
+    fn place_joins(
+        &mut self,
+        region: &Region,
+        flag_slots: &Range<u32>,
+        loops: &[Loop],
+    ) -> BTreeSet<Node> {
         let mut arrivals = vec![0; region.dispatch() + 1];
         let edges = (0..=region.dispatch()).flat_map(|node| region.successors(node));
-        edges.chain([region.node_at(region.entry)]).flatten().for_each(|node| arrivals[node] += 1);
+        edges
+            .chain([region.node_at(region.entry)])
+            .flatten()
+            .for_each(|node| arrivals[node] += 1);
         let flags = self.index(Slot(flag_slots.start))..self.index(Slot(flag_slots.end));
         let mut joins = BTreeSet::from([region.dispatch()]);
         for node in (0..region.len()).filter(|&node| arrivals[node] > 1) {
-            let moved = self.after_flags(region, node, &flags, 0).unwrap_or_else(|| vec![(node, 0)]);
+            let moved = self
+                .after_flags(region, node, &flags, 0)
+                .unwrap_or_else(|| vec![(node, 0)]);
             joins.extend(moved.iter().map(|&(join, _)| join));
             if loops.iter().any(|around| *around.nodes.start() == node) {
                 self.loop_heads.extend(moved);
@@ -172,21 +217,39 @@ impl Plan {
             return None;
         }
         let successors = region.successors(node).into_iter().flatten();
-        let found: Option<Vec<_>> =
-            successors.map(|next| self.after_flags(region, next, flags, distance + 1)).collect();
+        let found: Option<Vec<_>> = successors
+            .map(|next| self.after_flags(region, next, flags, distance + 1))
+            .collect();
         Some(found?.concat())
     }
 
     /// The busiest live slots of the innermost loop around a node. If there is room, also the slots that it leaves for the
     /// ways out to see, which saves storing them, and then the live slots of the loops around it.
-    fn carried_at(&self, node: Node, loops: &[Loop], flag_slots: &Range<u32>, reals: &BTreeSet<Slot>) -> Vec<Carried> {
+    fn carried_at(
+        &self,
+        node: Node,
+        loops: &[Loop],
+        flag_slots: &Range<u32>,
+        reals: &BTreeSet<Slot>,
+    ) -> Vec<Carried> {
         let mut carried: Vec<Carried> = Vec::new();
         let mut offer = |around: &Loop, wanted: &FixedBitSet, room: usize| {
-            for &index in around.busiest_first.iter().filter(|&&index| wanted.contains(index)) {
+            for &index in around
+                .busiest_first
+                .iter()
+                .filter(|&&index| wanted.contains(index))
+            {
                 let (slot, is_real) = (self.slots[index], reals.contains(&self.slots[index]));
-                let rivals = carried.iter().filter(|other| other.is_real == is_real).count();
+                let rivals = carried
+                    .iter()
+                    .filter(|other| other.is_real == is_real)
+                    .count();
                 if rivals < room && carried.iter().all(|other| other.slot != slot) {
-                    carried.push(Carried { slot, changed: around.writes.contains(index), is_real });
+                    carried.push(Carried {
+                        slot,
+                        changed: around.writes.contains(index),
+                        is_real,
+                    });
                 }
             }
         };
@@ -194,7 +257,8 @@ impl Plan {
         if let Some(innermost) = around.next() {
             offer(innermost, &self.read[node], MOST_CARRIED);
             let mut left_behind = &self.seen[node] & &innermost.writes;
-            left_behind.remove_range(self.index(Slot(flag_slots.start))..self.index(Slot(flag_slots.end)));
+            left_behind
+                .remove_range(self.index(Slot(flag_slots.start))..self.index(Slot(flag_slots.end)));
             offer(innermost, &left_behind, MOST_CARRIED_THROUGH);
         }
         around.for_each(|outer| offer(outer, &self.read[node], MOST_CARRIED_THROUGH));
@@ -217,16 +281,32 @@ impl Loop {
         let mut ends = BTreeMap::new();
         for node in 0..region.len() {
             ends.extend(
-                region.successors(node).into_iter().flatten().filter(|&head| head <= node).map(|head| (head, node)),
+                region
+                    .successors(node)
+                    .into_iter()
+                    .flatten()
+                    .filter(|&head| head <= node)
+                    .map(|head| (head, node)),
             );
         }
         let mut ranges: Vec<_> = ends.into_iter().map(|(head, end)| head..=end).collect();
         ranges.sort_by_key(|range| range.end() - range.start());
         let weights: Vec<u64> = (0..usage.len())
-            .map(|node| 4_u64.pow(ranges.iter().filter(|range| range.contains(&node)).take(10).count() as u32))
+            .map(|node| {
+                4_u64.pow(
+                    ranges
+                        .iter()
+                        .filter(|range| range.contains(&node))
+                        .take(10)
+                        .count() as u32,
+                )
+            })
             .collect();
         ranges.push(0..=region.dispatch());
-        ranges.into_iter().map(|nodes| Self::new(nodes, usage, &weights)).collect()
+        ranges
+            .into_iter()
+            .map(|nodes| Self::new(nodes, usage, &weights))
+            .collect()
     }
 
     fn new(nodes: RangeInclusive<Node>, usage: &[Usage], weights: &[u64]) -> Self {
@@ -240,7 +320,11 @@ impl Loop {
         }
         let mut busiest_first: Vec<usize> = totals.keys().copied().collect();
         busiest_first.sort_by_key(|index| Reverse(totals[index]));
-        Self { nodes, busiest_first, writes }
+        Self {
+            nodes,
+            busiest_first,
+            writes,
+        }
     }
 }
 
@@ -248,16 +332,19 @@ impl Loop {
 fn may_need_step(lifted: &Lifted, layout: &Layout) -> bool {
     matches!(lifted.flow, Flow::Interpret | Flow::Delegate(_))
         || lifted.ops.iter().any(|op| match *op {
-            MicroOp::Load(Value::Constant(address), field) => {
-                !layout.allowed(field, Direction::Load).contains(&(address as u32))
+            MicroOp::Load(Value::Constant(address), field) => !layout
+                .allowed(field, Direction::Load)
+                .contains(&(address as u32)),
+            MicroOp::Store(Value::Constant(address), field, _) => !layout
+                .allowed(field, Direction::Store)
+                .contains(&(address as u32)),
+            MicroOp::Binary(op, _, divisor) if op.is_division() => {
+                !matches!(divisor, Value::Constant(..=-2 | 1..))
             }
-            MicroOp::Store(Value::Constant(address), field, _) => {
-                !layout.allowed(field, Direction::Store).contains(&(address as u32))
-            }
-            MicroOp::Binary(op, _, divisor) if op.is_division() => !matches!(divisor, Value::Constant(..=-2 | 1..)),
-            MicroOp::Binary(BinaryOp::Real(_), ..) | MicroOp::Load(..) | MicroOp::Store(..) | MicroOp::Require(_) => {
-                true
-            }
+            MicroOp::Binary(BinaryOp::Real(_), ..)
+            | MicroOp::Load(..)
+            | MicroOp::Store(..)
+            | MicroOp::Require(_) => true,
             _ => false,
         })
 }
@@ -266,8 +353,20 @@ fn may_need_step(lifted: &Lifted, layout: &Layout) -> bool {
 fn real_slots(region: &Region) -> BTreeSet<Slot> {
     let mut votes: BTreeMap<Slot, i32> = BTreeMap::new();
     for ops in region.instructions.iter().map(|lifted| &lifted.ops) {
-        let source = |value| if let Value::Result(index) = value { Some(ops[index]) } else { None };
-        let vote = |op: BinaryOp| if matches!(op, BinaryOp::Real(_)) { 1 } else { -1 };
+        let source = |value| {
+            if let Value::Result(index) = value {
+                Some(ops[index])
+            } else {
+                None
+            }
+        };
+        let vote = |op: BinaryOp| {
+            if matches!(op, BinaryOp::Real(_)) {
+                1
+            } else {
+                -1
+            }
+        };
         for &op in ops {
             match op {
                 MicroOp::Set(slot, value) if let Some(MicroOp::Binary(op, ..)) = source(value) => {
@@ -284,5 +383,9 @@ fn real_slots(region: &Region) -> BTreeSet<Slot> {
             }
         }
     }
-    votes.into_iter().filter(|&(_, total)| total > 0).map(|(slot, _)| slot).collect()
+    votes
+        .into_iter()
+        .filter(|&(_, total)| total > 0)
+        .map(|(slot, _)| slot)
+        .collect()
 }

@@ -15,7 +15,10 @@ pub type Snapshot = BTreeMap<PathBuf, Entry>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entry {
     Folder,
-    File { length: u64, modified: Option<SystemTime> },
+    File {
+        length: u64,
+        modified: Option<SystemTime>,
+    },
     Link,
 }
 
@@ -24,15 +27,25 @@ pub fn snapshot(root: &Path) -> Snapshot {
     let mut snapshot = Snapshot::new();
     let mut waiting = vec![PathBuf::new()];
     while let Some(folder) = waiting.pop() {
-        let Ok(entries) = fs::read_dir(root.join(&folder)) else { continue };
+        let Ok(entries) = fs::read_dir(root.join(&folder)) else {
+            continue;
+        };
         for entry in entries.flatten() {
-            let Ok(metadata) = entry.metadata() else { continue };
+            let Ok(metadata) = entry.metadata() else {
+                continue;
+            };
             let path = folder.join(entry.file_name());
             if metadata.is_dir() && entry.file_name() != ".git" {
                 waiting.push(path.clone());
                 snapshot.insert(path, Entry::Folder);
             } else if metadata.is_file() {
-                snapshot.insert(path, Entry::File { length: metadata.len(), modified: metadata.modified().ok() });
+                snapshot.insert(
+                    path,
+                    Entry::File {
+                        length: metadata.len(),
+                        modified: metadata.modified().ok(),
+                    },
+                );
             } else if metadata.is_symlink() {
                 snapshot.insert(path, Entry::Link);
             }
@@ -64,11 +77,20 @@ impl Original {
     pub fn new(root: &Path) -> io::Result<Self> {
         fs::read_dir(root)?;
         let contents = snapshot(root);
-        let bytes: u64 = changed_files(&Snapshot::new(), &contents).iter().map(|(_, length)| length).sum();
+        let bytes: u64 = changed_files(&Snapshot::new(), &contents)
+            .iter()
+            .map(|(_, length)| length)
+            .sum();
         if bytes > MOST_COPIED_BYTES {
-            return Err(io::Error::other(format!("it holds more than {} GiB", MOST_COPIED_BYTES >> 30)));
+            return Err(io::Error::other(format!(
+                "it holds more than {} GiB",
+                MOST_COPIED_BYTES >> 30
+            )));
         }
-        Ok(Self { root: fs::canonicalize(root)?, contents })
+        Ok(Self {
+            root: fs::canonicalize(root)?,
+            contents,
+        })
     }
 
     pub fn copy_all(&self, copy: &Path) -> io::Result<()> {
@@ -90,7 +112,10 @@ impl Original {
         match result {
             // The folder may be one that the user is working in.
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
-            Err(error) => Err(io::Error::new(error.kind(), format!("{}: {error}", path.display()))),
+            Err(error) => Err(io::Error::new(
+                error.kind(),
+                format!("{}: {error}", path.display()),
+            )),
             Ok(()) => Ok(()),
         }
     }
@@ -108,7 +133,11 @@ impl Original {
         return std::os::unix::fs::symlink(target, to);
         // Making a link needs special rights on Windows.
         #[cfg(not(unix))]
-        return if from.is_file() { fs::copy(from, to).map(drop) } else { Ok(drop(target)) };
+        return if from.is_file() {
+            fs::copy(from, to).map(drop)
+        } else {
+            Ok(drop(target))
+        };
     }
 }
 

@@ -91,7 +91,10 @@ pub struct SetUpFailure {
 
 impl From<String> for SetUpFailure {
     fn from(message: String) -> Self {
-        Self { message, log: String::new() }
+        Self {
+            message,
+            log: String::new(),
+        }
     }
 }
 
@@ -114,7 +117,8 @@ impl Compiler {
         let mut original = None;
         let mut build_folder = None;
         if let Some(folder) = &description.folder {
-            let cannot_copy = |error: io::Error| format!("cannot copy {}: {error}", folder.display());
+            let cannot_copy =
+                |error: io::Error| format!("cannot copy {}: {error}", folder.display());
             original = Some(Original::new(folder).map_err(cannot_copy)?);
             if let Some(script) = &description.build {
                 let workspace = Workspace::new(original.as_ref()).map_err(cannot_copy)?;
@@ -135,7 +139,11 @@ impl Compiler {
 
     /// Whether the command tells the compiler where to put its output.
     pub fn is_told_its_output(&self) -> bool {
-        let is_typed = self.description.stdin.as_ref().is_some_and(|text| text.contains("{out}"));
+        let is_typed = self
+            .description
+            .stdin
+            .as_ref()
+            .is_some_and(|text| text.contains("{out}"));
         is_typed || self.command_line.names_the_output()
     }
 
@@ -158,19 +166,39 @@ impl Compiler {
     }
 
     /// The same with another limit, and with no second try.
-    pub fn call_once(&self, file_name: &str, text: &[u8], extension: &str, time_limit: Duration) -> Attempt {
+    pub fn call_once(
+        &self,
+        file_name: &str,
+        text: &[u8],
+        extension: &str,
+        time_limit: Duration,
+    ) -> Attempt {
         let _among_others = TURN.read();
         self.call_now(file_name, text, extension, time_limit)
     }
 
-    fn call_now(&self, file_name: &str, text: &[u8], extension: &str, time_limit: Duration) -> Attempt {
+    fn call_now(
+        &self,
+        file_name: &str,
+        text: &[u8],
+        extension: &str,
+        time_limit: Duration,
+    ) -> Attempt {
         self.calls.fetch_add(1, Ordering::Relaxed);
         let name = self.name_for_source(file_name);
         self.call_in_workspace(name, text, extension, time_limit)
-            .unwrap_or_else(|error| Attempt::not_started(format!("cannot use a scratch folder: {error}")))
+            .unwrap_or_else(|error| {
+                Attempt::not_started(format!("cannot use a scratch folder: {error}"))
+            })
     }
 
-    fn call_in_workspace(&self, name: String, text: &[u8], extension: &str, limit: Duration) -> io::Result<Attempt> {
+    fn call_in_workspace(
+        &self,
+        name: String,
+        text: &[u8],
+        extension: &str,
+        limit: Duration,
+    ) -> io::Result<Attempt> {
         let idle = self.idle.lock().expect("no thread panics").pop();
         let workspace = match idle {
             Some(workspace) => workspace,
@@ -178,7 +206,10 @@ impl Compiler {
         };
         workspace.put(Path::new(&name), text)?;
         let source = workspace.path().join(&name);
-        let files = Files { out: source.with_extension(extension), source };
+        let files = Files {
+            out: source.with_extension(extension),
+            source,
+        };
         let streams = Streams::new()?;
         let mut ending = self.run(&workspace, &files, &streams, limit);
 
@@ -189,14 +220,30 @@ impl Compiler {
         });
         written.retain(|file| file.name != name || file.bytes != text);
         let has_ended = matches!(ending, Ending::Exited(_) | Ending::Crashed(_));
-        let most_bytes = if has_ended { MOST_WRITTEN_BYTES } else { BYTES_KEPT_OF_A_FLOOD };
-        let stdout = without_path(process::read_start(&streams.stdout, most_bytes)?, workspace.path());
-        let stderr = without_path(process::read_start(&streams.stderr, most_bytes)?, workspace.path());
+        let most_bytes = if has_ended {
+            MOST_WRITTEN_BYTES
+        } else {
+            BYTES_KEPT_OF_A_FLOOD
+        };
+        let stdout = without_path(
+            process::read_start(&streams.stdout, most_bytes)?,
+            workspace.path(),
+        );
+        let stderr = without_path(
+            process::read_start(&streams.stderr, most_bytes)?,
+            workspace.path(),
+        );
         // One that cannot be put back as it was is thrown away.
         if workspace.restore(&now, self.original.as_ref()).is_ok() {
             self.idle.lock().expect("no thread panics").push(workspace);
         }
-        Ok(Attempt { ending, stdout, stderr, files: written, source_name: name })
+        Ok(Attempt {
+            ending,
+            stdout,
+            stderr,
+            files: written,
+            source_name: name,
+        })
     }
 
     /// A case's name must stay a name: it must not be read as an option, nor as part of a script.
@@ -204,37 +251,57 @@ impl Compiler {
         if let Some(fixed) = &self.description.source_name {
             return fixed.clone();
         }
-        let own = Path::new(file_name).file_name().unwrap_or_default().to_string_lossy();
+        let own = Path::new(file_name)
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy();
         let is_in_script = self.command_line.has_script();
         let mut name = String::new();
         for character in own.chars() {
             let is_plain = character.is_alphanumeric() || "._-".contains(character);
             let starts_an_option = character == '-' && name.is_empty();
-            let is_risky = starts_an_option || character.is_control() || (is_in_script && !is_plain);
+            let is_risky =
+                starts_an_option || character.is_control() || (is_in_script && !is_plain);
             name.push(if is_risky { '_' } else { character });
         }
         name
     }
 
-    fn run(&self, workspace: &Workspace, files: &Files, streams: &Streams, limit: Duration) -> Ending {
+    fn run(
+        &self,
+        workspace: &Workspace,
+        files: &Files,
+        streams: &Streams,
+        limit: Duration,
+    ) -> Ending {
         let mut words = match self.original {
             Some(_) => self.command_line.inside(workspace.path(), files),
             None => self.command_line.away_from(&self.description.home, files),
         };
         let start = |words: &[OsString]| {
             let mut command = Command::new(&words[0]);
-            command.args(&words[1..]).current_dir(workspace.path()).stdin(self.stdin(files)?);
+            command
+                .args(&words[1..])
+                .current_dir(workspace.path())
+                .stdin(self.stdin(files)?);
             process::run(&mut command, streams, limit, || workspace.bytes_written())
         };
         let program = PathBuf::from(&words[0]);
         let mut result = start(&words);
-        if result.as_ref().is_err_and(|error| command::is_bare_script(&program, error)) {
+        if result
+            .as_ref()
+            .is_err_and(|error| command::is_bare_script(&program, error))
+        {
             words.insert(0, "sh".into());
             result = start(&words);
         }
         match result {
             Ok(ending) => ending,
-            Err(error) => Ending::NotStarted(command::explain(self.command_line.program(), &program, &error)),
+            Err(error) => Ending::NotStarted(command::explain(
+                self.command_line.program(),
+                &program,
+                &error,
+            )),
         }
     }
 
@@ -256,7 +323,10 @@ fn build(script: &str, folder: &Path, time_limit: Duration) -> Result<(), SetUpF
     let cannot_run = |error: io::Error| format!("cannot run the build: {error}");
     // One file takes both streams, so that the log has them in the order in which they were printed.
     let log = tempfile::tempfile().map_err(cannot_run)?;
-    let streams = Streams { stdout: log.try_clone().map_err(cannot_run)?, stderr: log };
+    let streams = Streams {
+        stdout: log.try_clone().map_err(cannot_run)?,
+        stderr: log,
+    };
     let mut command = shell(script);
     command.current_dir(folder).stdin(Stdio::null());
     let _among_others = TURN.read();
@@ -264,7 +334,10 @@ fn build(script: &str, folder: &Path, time_limit: Duration) -> Result<(), SetUpF
     if ending == Ending::Exited(0) {
         return Ok(());
     }
-    let log = without_path(process::read_start(&streams.stdout, MOST_WRITTEN_BYTES).map_err(cannot_run)?, folder);
+    let log = without_path(
+        process::read_start(&streams.stdout, MOST_WRITTEN_BYTES).map_err(cannot_run)?,
+        folder,
+    );
     Err(SetUpFailure {
         message: format!("the build {}", ending.describe()),
         log: String::from_utf8_lossy(&log).into_owned(),

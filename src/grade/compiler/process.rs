@@ -19,7 +19,10 @@ pub struct Streams {
 
 impl Streams {
     pub fn new() -> io::Result<Self> {
-        Ok(Self { stdout: tempfile::tempfile()?, stderr: tempfile::tempfile()? })
+        Ok(Self {
+            stdout: tempfile::tempfile()?,
+            stderr: tempfile::tempfile()?,
+        })
     }
 
     fn length(&self) -> u64 {
@@ -43,7 +46,9 @@ pub fn run(
     limit: Duration,
     bytes_in_files: impl Fn() -> u64,
 ) -> io::Result<Ending> {
-    command.stdout(streams.stdout.try_clone()?).stderr(streams.stderr.try_clone()?);
+    command
+        .stdout(streams.stdout.try_clone()?)
+        .stderr(streams.stderr.try_clone()?);
     // In a group of its own, it can be ended together with its children.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(command, 0);
@@ -56,7 +61,11 @@ pub fn run(
     ending
 }
 
-fn watch(child: &mut Child, limit: Duration, bytes_written: impl Fn() -> u64) -> io::Result<Ending> {
+fn watch(
+    child: &mut Child,
+    limit: Duration,
+    bytes_written: impl Fn() -> u64,
+) -> io::Result<Ending> {
     let start = Instant::now();
     let mut last_measured = start;
     loop {
@@ -107,7 +116,11 @@ fn spawn(command: &mut Command) -> io::Result<Child> {
 fn end_tree(child: &Child, has_ended: bool) {
     use rustix::process::{Pid, Signal, kill_process, kill_process_group};
     // The number of a process that has ended may already belong to another.
-    let family = if has_ended { Vec::new() } else { family_of(child.id() as i32) };
+    let family = if has_ended {
+        Vec::new()
+    } else {
+        family_of(child.id() as i32)
+    };
     let _ = kill_process_group(Pid::from_child(child), Signal::KILL);
     for process in family.into_iter().filter_map(Pid::from_raw) {
         let _ = kill_process(process, Signal::KILL);
@@ -121,10 +134,17 @@ fn family_of(root: i32) -> Vec<i32> {
     let mut next = 0;
     while let Some(&parent) = family.get(next) {
         next += 1;
-        let Ok(threads) = std::fs::read_dir(format!("/proc/{parent}/task")) else { continue };
+        let Ok(threads) = std::fs::read_dir(format!("/proc/{parent}/task")) else {
+            continue;
+        };
         for thread in threads.flatten() {
-            let children = std::fs::read_to_string(thread.path().join("children")).unwrap_or_default();
-            family.extend(children.split_whitespace().filter_map(|number| number.parse::<i32>().ok()));
+            let children =
+                std::fs::read_to_string(thread.path().join("children")).unwrap_or_default();
+            family.extend(
+                children
+                    .split_whitespace()
+                    .filter_map(|number| number.parse::<i32>().ok()),
+            );
         }
     }
     family
@@ -133,6 +153,8 @@ fn family_of(root: i32) -> Vec<i32> {
 #[cfg(not(unix))]
 fn end_tree(child: &Child, has_ended: bool) {
     if !has_ended {
-        let _ = Command::new("taskkill").args(["/T", "/F", "/PID", &child.id().to_string()]).output();
+        let _ = Command::new("taskkill")
+            .args(["/T", "/F", "/PID", &child.id().to_string()])
+            .output();
     }
 }

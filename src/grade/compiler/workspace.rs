@@ -43,7 +43,10 @@ impl Workspace {
 
     pub fn bytes_written(&self) -> u64 {
         let now = folder::snapshot(self.path());
-        folder::changed_files(&self.clean, &now).iter().map(|(_, length)| length).sum()
+        folder::changed_files(&self.clean, &now)
+            .iter()
+            .map(|(_, length)| length)
+            .sum()
     }
 
     /// The files that are new or changed, or `None` if they are too large to read.
@@ -54,10 +57,13 @@ impl Workspace {
         }
         let mut written = Vec::new();
         for (path, _) in changed {
-            if let Ok(bytes) =
-                fs::File::open(self.path().join(path)).and_then(|file| read_start(&file, MOST_WRITTEN_BYTES))
+            if let Ok(bytes) = fs::File::open(self.path().join(path))
+                .and_then(|file| read_start(&file, MOST_WRITTEN_BYTES))
             {
-                let name = path.display().to_string().replace(std::path::MAIN_SEPARATOR, "/");
+                let name = path
+                    .display()
+                    .to_string()
+                    .replace(std::path::MAIN_SEPARATOR, "/");
                 written.push(Written { name, bytes });
             }
         }

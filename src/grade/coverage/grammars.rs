@@ -17,11 +17,19 @@ pub fn productions(language: Language, dialect: Dialect) -> Vec<&'static str> {
     let parts: &[&str] = match (language, dialect) {
         (Language::While, _) => &[WHILE],
         (Language::Upascal, _) => &[UPASCAL],
-        (Language::Lance, Dialect::Acse1 | Dialect::Acse1_1) => &[LANCE_1, LANCE_1_AND_EXTENDED, LANCE],
+        (Language::Lance, Dialect::Acse1 | Dialect::Acse1_1) => {
+            &[LANCE_1, LANCE_1_AND_EXTENDED, LANCE]
+        }
         (Language::Lance, Dialect::Acse2) => &[LANCE_2_AND_EXTENDED, LANCE],
-        (Language::Lance, Dialect::Extended) => &[EXTENDED, LANCE_2_AND_EXTENDED, LANCE_1_AND_EXTENDED, LANCE],
+        (Language::Lance, Dialect::Extended) => {
+            &[EXTENDED, LANCE_2_AND_EXTENDED, LANCE_1_AND_EXTENDED, LANCE]
+        }
     };
-    parts.iter().flat_map(|part| part.lines()).filter(|line| !line.is_empty()).collect()
+    parts
+        .iter()
+        .flat_map(|part| part.lines())
+        .filter(|line| !line.is_empty())
+        .collect()
 }
 
 const WHILE: &str = r#"

@@ -22,14 +22,33 @@ pub struct Part {
 impl Part {
     fn new(text: &'static str) -> Self {
         if let Some((symbol, separator)) = text.split_once('~') {
-            return Self { text, symbol, repeat: Repeat::AtLeastOnce, separator: Some(separator) };
+            return Self {
+                text,
+                symbol,
+                repeat: Repeat::AtLeastOnce,
+                separator: Some(separator),
+            };
         }
-        for (suffix, repeat) in [('?', Repeat::Optional), ('*', Repeat::Any), ('+', Repeat::AtLeastOnce)] {
+        for (suffix, repeat) in [
+            ('?', Repeat::Optional),
+            ('*', Repeat::Any),
+            ('+', Repeat::AtLeastOnce),
+        ] {
             if let Some(symbol) = text.strip_suffix(suffix) {
-                return Self { text, symbol, repeat, separator: None };
+                return Self {
+                    text,
+                    symbol,
+                    repeat,
+                    separator: None,
+                };
             }
         }
-        Self { text, symbol: text, repeat: Repeat::Once, separator: None }
+        Self {
+            text,
+            symbol: text,
+            repeat: Repeat::Once,
+            separator: None,
+        }
     }
 }
 
@@ -41,8 +60,14 @@ pub struct Production {
 
 impl Production {
     pub fn new(text: &'static str) -> Self {
-        let (rule, parts) = text.split_once(" =").expect("a production has `=` after its rule's name");
-        Self { text, rule, parts: parts.split_whitespace().map(Part::new).collect() }
+        let (rule, parts) = text
+            .split_once(" =")
+            .expect("a production has `=` after its rule's name");
+        Self {
+            text,
+            rule,
+            parts: parts.split_whitespace().map(Part::new).collect(),
+        }
     }
 }
 
@@ -65,7 +90,11 @@ pub const SEVERAL: usize = 2;
 pub enum Use {
     Token(&'static str),
     Production(usize),
-    Count { production: usize, part: usize, count: usize },
+    Count {
+        production: usize,
+        part: usize,
+        count: usize,
+    },
 }
 
 /// All that a program uses. Gives `None` if the tokens are not a program.
@@ -74,7 +103,13 @@ pub fn uses(productions: &[Production], tokens: &[Token]) -> Option<Vec<Use>> {
     for (index, production) in productions.iter().enumerate() {
         rules.entry(production.rule).or_default().push(index);
     }
-    let mut matcher = Matcher { productions, rules: &rules, tokens, position: 0, uses: Vec::new() };
+    let mut matcher = Matcher {
+        productions,
+        rules: &rules,
+        tokens,
+        position: 0,
+        uses: Vec::new(),
+    };
     let is_program = matcher.symbol("program") && matcher.position == tokens.len();
     is_program.then_some(matcher.uses)
 }
@@ -102,7 +137,9 @@ impl Matcher<'_> {
     }
 
     fn token(&mut self, terminal: &'static str) -> bool {
-        let Some(next) = self.tokens.get(self.position) else { return false };
+        let Some(next) = self.tokens.get(self.position) else {
+            return false;
+        };
         if next.terminal != terminal && !(terminal == "Name" && next.may_be_name) {
             return false;
         }
@@ -129,7 +166,11 @@ impl Matcher<'_> {
             if count == 0 && matches!(part.repeat, Repeat::Once | Repeat::AtLeastOnce) {
                 return false;
             }
-            self.uses.push(Use::Count { production, part: index, count: count.min(SEVERAL) });
+            self.uses.push(Use::Count {
+                production,
+                part: index,
+                count: count.min(SEVERAL),
+            });
         }
         self.uses.push(Use::Production(production));
         true

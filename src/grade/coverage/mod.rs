@@ -44,12 +44,25 @@ fn missing_forms(index: usize, production: &Production, used: &HashSet<Use>) -> 
         let forms: &[(usize, &str)] = match part.repeat {
             Repeat::Once => &[],
             Repeat::Optional => &[(0, "absent"), (1, "present")],
-            Repeat::Any => &[(0, "with no item"), (1, "with one item"), (SEVERAL, "with several items")],
+            Repeat::Any => &[
+                (0, "with no item"),
+                (1, "with one item"),
+                (SEVERAL, "with several items"),
+            ],
             Repeat::AtLeastOnce => &[(1, "with one item"), (SEVERAL, "with several items")],
         };
         for &(count, form) in forms {
-            if !used.contains(&Use::Count { production: index, part: position, count }) {
-                holes.push(format!("{}: part {}, {}, {form}", production.text, position + 1, part.text));
+            if !used.contains(&Use::Count {
+                production: index,
+                part: position,
+                count,
+            }) {
+                holes.push(format!(
+                    "{}: part {}, {}, {form}",
+                    production.text,
+                    position + 1,
+                    part.text
+                ));
             }
         }
     }
@@ -57,7 +70,10 @@ fn missing_forms(index: usize, production: &Production, used: &HashSet<Use>) -> 
 }
 
 fn grammar(language: Language, dialect: Dialect) -> Vec<Production> {
-    grammars::productions(language, dialect).into_iter().map(Production::new).collect()
+    grammars::productions(language, dialect)
+        .into_iter()
+        .map(Production::new)
+        .collect()
 }
 
 fn terminals(productions: &[Production]) -> BTreeSet<&'static str> {
@@ -71,7 +87,12 @@ fn terminals(productions: &[Production]) -> BTreeSet<&'static str> {
 }
 
 /// Gives `None` if the text has a syntax error.
-fn uses_in(text: &str, language: Language, dialect: Dialect, productions: &[Production]) -> Option<Vec<Use>> {
+fn uses_in(
+    text: &str,
+    language: Language,
+    dialect: Dialect,
+    productions: &[Production],
+) -> Option<Vec<Use>> {
     // This gives it the line ends that the scanner expects.
     let source = Source::new("", text).ok()?;
     let text = source.text();
@@ -82,8 +103,12 @@ fn uses_in(text: &str, language: Language, dialect: Dialect, productions: &[Prod
             Class::Symbol => format!("\"{spelling}\""),
             class => format!("{class:?}"),
         };
-        let may_be_name = language == Language::Lance && matches!(spelling.as_str(), "for" | "break" | "continue");
-        tokens.push(Token { terminal, may_be_name });
+        let may_be_name = language == Language::Lance
+            && matches!(spelling.as_str(), "for" | "break" | "continue");
+        tokens.push(Token {
+            terminal,
+            may_be_name,
+        });
     }
     with_room_to_nest(text, || matcher::uses(productions, &tokens))
 }

@@ -12,7 +12,9 @@ use crate::{Dialect, Source};
 
 /// Whether Lancet's own parser accepts a text.
 fn parses(text: &str, language: Language, dialect: Dialect) -> bool {
-    let Ok(source) = Source::new("", text) else { return false };
+    let Ok(source) = Source::new("", text) else {
+        return false;
+    };
     let mut diagnostics = Diagnostics::default();
     let has_tree = with_room_to_nest(text, || match language {
         Language::Lance => lance::parse(&source, dialect, &mut diagnostics).is_some(),
@@ -27,7 +29,10 @@ fn matches(text: &str, language: Language, dialect: Dialect) -> bool {
 }
 
 fn texts(language: Language, dialect: Dialect, count: u64) -> Vec<String> {
-    samples(language, dialect, &[], count).iter().map(Sample::text).collect()
+    samples(language, dialect, &[], count)
+        .iter()
+        .map(Sample::text)
+        .collect()
 }
 
 /// The terminals in the `extern` block of a language's `grammar.lalrpop` that some rule uses.
@@ -38,7 +43,10 @@ fn real_terminals(language: Language) -> BTreeSet<&'static str> {
         Language::Upascal => include_str!("../../lang/upascal/grammar.lalrpop"),
     };
     let (rules, tokens) = file.split_once("extern {").unwrap();
-    let rules: Vec<&str> = rules.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+    let rules: Vec<&str> = rules
+        .lines()
+        .filter(|line| !line.trim_start().starts_with("//"))
+        .collect();
     let mut used = BTreeSet::new();
     for line in tokens.lines() {
         if let Some((terminal, _)) = line.trim().split_once(" => Token::")
@@ -67,7 +75,11 @@ fn the_terminals_are_those_of_the_real_grammar() {
                 expected.remove(terminal);
             }
         }
-        assert_eq!(terminals(&grammar(language, dialect)), expected, "{language:?}, {dialect:?}");
+        assert_eq!(
+            terminals(&grammar(language, dialect)),
+            expected,
+            "{language:?}, {dialect:?}"
+        );
     }
 }
 
@@ -86,14 +98,24 @@ fn add_files_in(folder: &Path, files: &mut Vec<PathBuf>) {
 fn every_case_that_lancet_accepts_is_matched() {
     let mut files = Vec::new();
     for folder in ["tests/cases", "examples"] {
-        add_files_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut files);
+        add_files_in(
+            &Path::new(env!("CARGO_MANIFEST_DIR")).join(folder),
+            &mut files,
+        );
     }
     for (language, dialect) in VARIANTS {
         let mut accepted = 0;
-        for path in files.iter().filter(|path| path.extension().is_some_and(|end| end == language.kind().extension())) {
+        for path in files.iter().filter(|path| {
+            path.extension()
+                .is_some_and(|end| end == language.kind().extension())
+        }) {
             let text = String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned();
             if parses(&text, language, dialect) {
-                assert!(matches(&text, language, dialect), "{}, {dialect:?}", path.display());
+                assert!(
+                    matches(&text, language, dialect),
+                    "{}, {dialect:?}",
+                    path.display()
+                );
                 accepted += 1;
             }
         }
@@ -110,7 +132,11 @@ fn the_matcher_and_the_parser_agree_on_damaged_programs() {
             let mut pieces: Vec<&str> = text.split_inclusive([' ', '\n']).collect();
             pieces.remove(random.usize(..pieces.len()));
             let damaged = pieces.concat();
-            assert_eq!(matches(&damaged, language, dialect), parses(&damaged, language, dialect), "{damaged}");
+            assert_eq!(
+                matches(&damaged, language, dialect),
+                parses(&damaged, language, dialect),
+                "{damaged}"
+            );
         }
     }
 }
@@ -119,7 +145,11 @@ fn the_matcher_and_the_parser_agree_on_damaged_programs() {
 fn the_generators_leave_nothing_out() {
     for (language, dialect) in VARIANTS {
         let texts = texts(language, dialect, 300);
-        assert_eq!(missing(language, dialect, &texts), [""; 0], "{language:?}, {dialect:?}");
+        assert_eq!(
+            missing(language, dialect, &texts),
+            [""; 0],
+            "{language:?}, {dialect:?}"
+        );
     }
 }
 
@@ -127,7 +157,10 @@ fn the_generators_leave_nothing_out() {
 fn a_hole_is_noticed() {
     let mut texts = texts(Language::While, Dialect::Extended, 300);
     texts.retain(|text| !text.contains("skip"));
-    assert_eq!(missing(Language::While, Dialect::Extended, &texts), ["the token \"skip\"", "statement = \"skip\""]);
+    assert_eq!(
+        missing(Language::While, Dialect::Extended, &texts),
+        ["the token \"skip\"", "statement = \"skip\""]
+    );
 }
 
 #[test]
@@ -135,7 +168,11 @@ fn a_missing_form_of_a_list_or_an_optional_part_is_noticed() {
     let text = "program p; begin if true then writeln(1) end.".to_owned();
     let holes = missing(Language::Upascal, Dialect::Extended, &[text]);
     let forms_of = |start: &str| -> Vec<&str> {
-        holes.iter().filter(|hole| hole.starts_with(start)).filter_map(|hole| hole.rsplit(", ").next()).collect()
+        holes
+            .iter()
+            .filter(|hole| hole.starts_with(start))
+            .filter_map(|hole| hole.rsplit(", ").next())
+            .collect()
     };
     assert_eq!(forms_of("statement = \"writeln\""), ["with several items"]);
     assert_eq!(forms_of("statement = \"if\""), ["present"]);

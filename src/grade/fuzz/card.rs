@@ -55,13 +55,24 @@ pub struct Row {
 }
 
 /// `is_present` says which probes have a row at all. That is the same for every compiler, so that a class makes a grid.
-pub fn rows(probes: &[Probe], results: &[Outcome], is_present: impl Fn(usize) -> bool, causes: &Causes) -> Vec<Row> {
+pub fn rows(
+    probes: &[Probe],
+    results: &[Outcome],
+    is_present: impl Fn(usize) -> bool,
+    causes: &Causes,
+) -> Vec<Row> {
     let mut rows = Vec::new();
-    let numbers: Vec<usize> = (0..probes.len()).filter(|&number| is_present(number)).collect();
+    let numbers: Vec<usize> = (0..probes.len())
+        .filter(|&number| is_present(number))
+        .collect();
     for (place, &number) in numbers.iter().enumerate() {
         let is_of_this_row = |other: &&usize| probes[**other].row == probes[number].row;
         if !numbers[..place].iter().any(|other| is_of_this_row(&other)) {
-            let own: Vec<Outcome> = numbers.iter().filter(is_of_this_row).map(|&other| results[other]).collect();
+            let own: Vec<Outcome> = numbers
+                .iter()
+                .filter(is_of_this_row)
+                .map(|&other| results[other])
+                .collect();
             rows.push(row(&probes[number], &own, causes));
         }
     }
@@ -77,11 +88,19 @@ fn row(probe: &Probe, results: &[Outcome], causes: &Causes) -> Row {
         cause: None,
     };
     let failures = results.iter().filter_map(|result| match *result {
-        Outcome::Failed { cause, is_refused, needs_overflow } => Some((needs_overflow, cause, is_refused)),
+        Outcome::Failed {
+            cause,
+            is_refused,
+            needs_overflow,
+        } => Some((needs_overflow, cause, is_refused)),
         _ => None,
     });
     if let Some((needs_overflow, cause, is_refused)) = failures.min() {
-        row.verdict = if is_refused { Verdict::Refused } else { Verdict::Wrong };
+        row.verdict = if is_refused {
+            Verdict::Refused
+        } else {
+            Verdict::Wrong
+        };
         row.cause = Some(cause);
         let title = &causes.found[cause].title;
         let mut remarks = Vec::new();
@@ -97,8 +116,12 @@ fn row(probe: &Probe, results: &[Outcome], causes: &Causes) -> Row {
     let gap = results.iter().find_map(|result| match result {
         Outcome::Blocked(cause) => Some(format!("needs {}", causes.found[*cause].title)),
         Outcome::Excused => Some("the baseline fails it too".to_owned()),
-        Outcome::Unclear => Some("Lancet cannot tell whether it was refused; see `--refusal`".to_owned()),
-        Outcome::Silent => Some("no code and no error, which `lancet test` does not count as a refusal".to_owned()),
+        Outcome::Unclear => {
+            Some("Lancet cannot tell whether it was refused; see `--refusal`".to_owned())
+        }
+        Outcome::Silent => {
+            Some("no code and no error, which `lancet test` does not count as a refusal".to_owned())
+        }
         Outcome::Waiting => Some("the search was stopped".to_owned()),
         _ => None,
     });

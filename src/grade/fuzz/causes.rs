@@ -34,15 +34,30 @@ pub struct Causes {
 impl Causes {
     /// Gives the number of the cause: an earlier one, if this looks like the same bug.
     pub fn add(&mut self, cause: Cause) -> usize {
-        let earlier = self.found.iter().position(|earlier| is_same_bug(earlier, &cause));
+        let earlier = self
+            .found
+            .iter()
+            .position(|earlier| is_same_bug(earlier, &cause));
         let number = earlier.unwrap_or(self.found.len());
         if !cause.failure.needs_overflow {
-            self.add_trap(&cause.clues.suspects, &cause.clues.ingredients, Some(number));
+            self.add_trap(
+                &cause.clues.suspects,
+                &cause.clues.ingredients,
+                Some(number),
+            );
             self.add_trap(&cause.clues.best_guess(), &cause.clues.ingredients, None);
         }
         // A compiler that folds can come to a large constant in any number of ways.
-        for size in cause.clues.suspects.iter().filter(|name| is_number_class(name) && name.ends_with("999999999")) {
-            self.traps.push(Trap { ingredients: BTreeSet::from([size.clone()]), cause: None });
+        for size in cause
+            .clues
+            .suspects
+            .iter()
+            .filter(|name| is_number_class(name) && name.ends_with("999999999"))
+        {
+            self.traps.push(Trap {
+                ingredients: BTreeSet::from([size.clone()]),
+                cause: None,
+            });
         }
         if earlier.is_none() {
             self.found.push(cause);
@@ -53,41 +68,70 @@ impl Causes {
     /// Clears the suspects that have since been seen to work, as long as some other is left to blame.
     pub fn acquit(&mut self, innocent: &BTreeSet<String>) {
         for cause in &mut self.found {
-            let left: BTreeSet<String> = cause.clues.suspects.difference(innocent).cloned().collect();
+            let left: BTreeSet<String> =
+                cause.clues.suspects.difference(innocent).cloned().collect();
             if !left.is_empty() && left != cause.clues.suspects {
                 cause.clues.suspects = left.clone();
-                self.traps.extend((!cause.failure.needs_overflow).then_some(Trap { ingredients: left, cause: None }));
+                self.traps
+                    .extend((!cause.failure.needs_overflow).then_some(Trap {
+                        ingredients: left,
+                        cause: None,
+                    }));
             }
         }
     }
 
     /// A bug that shows only with large constants leaves the same construct fit to be tried with small ones.
-    pub fn add_trap(&mut self, suspects: &BTreeSet<String>, all: &Ingredients, cause: Option<usize>) {
+    pub fn add_trap(
+        &mut self,
+        suspects: &BTreeSet<String>,
+        all: &Ingredients,
+        cause: Option<usize>,
+    ) {
         if !suspects.is_empty() {
             let sizes = all.names().filter(|name| is_number_class(name));
-            self.traps.push(Trap { ingredients: suspects.iter().chain(sizes).cloned().collect(), cause });
+            self.traps.push(Trap {
+                ingredients: suspects.iter().chain(sizes).cloned().collect(),
+                cause,
+            });
         }
     }
 
     /// The student's own bug that a program is sure to run into, if there is one.
     pub fn blocking(&self, ingredients: &Ingredients) -> Option<usize> {
-        self.traps.iter().filter(|trap| ingredients.has_all(&trap.ingredients)).find_map(|trap| trap.cause)
+        self.traps
+            .iter()
+            .filter(|trap| ingredients.has_all(&trap.ingredients))
+            .find_map(|trap| trap.cause)
     }
 
     /// The ingredients of a known bug that a program has, whoever's bug it is.
     pub fn trap_in(&self, ingredients: &Ingredients) -> Option<&BTreeSet<String>> {
-        self.traps.iter().map(|trap| &trap.ingredients).find(|trap| ingredients.has_all(trap))
+        self.traps
+            .iter()
+            .map(|trap| &trap.ingredients)
+            .find(|trap| ingredients.has_all(trap))
     }
 
     /// The cause that makes a run which overflows like this fail, if there is one.
     pub fn of_overflow(&self, hazards: Hazards) -> Option<usize> {
         self.found.iter().position(|cause| {
-            let Some(trial) = cause.failure.trial.as_ref().filter(|_| cause.failure.needs_overflow) else {
+            let Some(trial) = cause
+                .failure
+                .trial
+                .as_ref()
+                .filter(|_| cause.failure.needs_overflow)
+            else {
                 return false;
             };
             match trial.truth.hazards {
-                Hazards { shifts_far: true, .. } => hazards.shifts_far,
-                Hazards { arithmetic_overflows: true, .. } => hazards.arithmetic_overflows,
+                Hazards {
+                    shifts_far: true, ..
+                } => hazards.shifts_far,
+                Hazards {
+                    arithmetic_overflows: true,
+                    ..
+                } => hazards.arithmetic_overflows,
                 _ => hazards.comparison_overflows,
             }
         })
@@ -99,7 +143,9 @@ impl Causes {
             return self.of_overflow(failure.trial.as_ref()?.truth.hazards);
         }
         let own = symptom(failure)?;
-        self.found.iter().position(|cause| symptom(&cause.failure).as_ref() == Some(&own))
+        self.found
+            .iter()
+            .position(|cause| symptom(&cause.failure).as_ref() == Some(&own))
     }
 }
 
@@ -117,21 +163,34 @@ fn is_same_bug(earlier: &Cause, later: &Cause) -> bool {
     if !class.is_like(later.failure.problem.class) {
         return false;
     }
-    let says_the_same = !class.is_of_a_run() && gist_of(&earlier.failure) == gist_of(&later.failure);
-    let enough_likeness = if later.seed.is_some() { FAINT_LIKENESS } else { LIKENESS };
-    (says_the_same && later.clues.blame_nothing()) || earlier.clues.resemble(&later.clues, enough_likeness)
+    let says_the_same =
+        !class.is_of_a_run() && gist_of(&earlier.failure) == gist_of(&later.failure);
+    let enough_likeness = if later.seed.is_some() {
+        FAINT_LIKENESS
+    } else {
+        LIKENESS
+    };
+    (says_the_same && later.clues.blame_nothing())
+        || earlier.clues.resemble(&later.clues, enough_likeness)
 }
 
 /// What was said of a failure, without its numbers, which are mostly places in the program.
 fn gist_of(failure: &Failure) -> String {
-    failure.problem.message.replace(|other: char| other.is_ascii_digit(), "")
+    failure
+        .problem
+        .message
+        .replace(|other: char| other.is_ascii_digit(), "")
 }
 
 /// What the assembler said, without the numbers and names that differ from one program to the next.
 /// A compiler's own "syntax error" says too little to tell two bugs apart.
 fn symptom(failure: &Failure) -> Option<String> {
-    let error =
-        failure.compilation.code().filter(|_| failure.problem.class == Class::BadAssembly)?.build.first_error()?;
+    let error = failure
+        .compilation
+        .code()
+        .filter(|_| failure.problem.class == Class::BadAssembly)?
+        .build
+        .first_error()?;
     let outside_quotes: String = error.message().split('`').step_by(2).collect();
     Some(outside_quotes.replace(|other: char| other.is_ascii_digit(), ""))
 }

@@ -20,14 +20,21 @@ pub struct Clearing<'a> {
 
 impl<'a> Clearing<'a> {
     pub fn new(oracle: Oracle<'a>, causes: &'a Causes, input: &'a str) -> Self {
-        Self { oracle, causes, input, edits_tried: 0 }
+        Self {
+            oracle,
+            causes,
+            input,
+            edits_tried: 0,
+        }
     }
 
     /// The program with no known trap left in it, if that can be done.
     pub fn cleared(mut self, mut text: String) -> Option<String> {
         loop {
             let ingredients = ingredients_of(self.oracle, &text);
-            let Some(trap) = self.causes.trap_in(&ingredients) else { return Some(text) };
+            let Some(trap) = self.causes.trap_in(&ingredients) else {
+                return Some(text);
+            };
             let syntax = self.oracle.parse(&text)?;
             if trap.iter().any(|name| is_number_class(name)) {
                 let tamed = syntax.with_small_numbers();
@@ -37,25 +44,44 @@ impl<'a> Clearing<'a> {
                 }
             }
             // A trap needs all of its ingredients, so it is enough to lose one.
-            let rarest = trap.iter().min_by_key(|name| ingredients.places_of(name).len())?;
+            let rarest = trap
+                .iter()
+                .min_by_key(|name| ingredients.places_of(name).len())?;
             text = self.with_fewer(&syntax, rarest, ingredients.places_of(rarest))?;
         }
     }
 
     /// Removes the smallest piece around one of the `places` of an ingredient that leaves a fair program.
-    fn with_fewer(&mut self, syntax: &Syntax<'_>, ingredient: &str, places: &[Range<usize>]) -> Option<String> {
+    fn with_fewer(
+        &mut self,
+        syntax: &Syntax<'_>,
+        ingredient: &str,
+        places: &[Range<usize>],
+    ) -> Option<String> {
         if self.edits_tried + places.len() > MOST_EDITS {
             return None;
         }
         for place in places.iter().rev() {
-            let around = syntax.root.all().into_iter().skip(1).filter(|piece| piece.contains(place)).rev();
-            for edited in around.flat_map(|piece| syntax.ways_to_lose(piece)).flatten() {
+            let around = syntax
+                .root
+                .all()
+                .into_iter()
+                .skip(1)
+                .filter(|piece| piece.contains(place))
+                .rev();
+            for edited in around
+                .flat_map(|piece| syntax.ways_to_lose(piece))
+                .flatten()
+            {
                 self.edits_tried += 1;
                 if self.edits_tried > MOST_EDITS {
                     return None;
                 }
                 if self.prints(&edited)
-                    && ingredients_of(self.oracle, &edited).places_of(ingredient).len() < places.len()
+                    && ingredients_of(self.oracle, &edited)
+                        .places_of(ingredient)
+                        .len()
+                        < places.len()
                 {
                     return Some(edited);
                 }
@@ -65,7 +91,11 @@ impl<'a> Clearing<'a> {
     }
 
     fn prints(&self, text: &str) -> bool {
-        let Ok(model) = self.oracle.model(text) else { return false };
-        model.run(self.input).is_ok_and(|truth| !truth.output.is_empty())
+        let Ok(model) = self.oracle.model(text) else {
+            return false;
+        };
+        model
+            .run(self.input)
+            .is_ok_and(|truth| !truth.output.is_empty())
     }
 }

@@ -40,11 +40,16 @@ impl Clues {
             return Self::default();
         }
         let oracle = fuzzer.examiner.oracle;
-        let mut clues = Self { ingredients: ingredients_of(oracle, &failure.text), ..Self::default() };
+        let mut clues = Self {
+            ingredients: ingredients_of(oracle, &failure.text),
+            ..Self::default()
+        };
         clues.mends = mend::search(&fuzzer.examiner, failure);
         for name in clues.ingredients.names() {
             if !is_token_pair(name) {
-                clues.commonness.insert(name.clone(), fuzzer.catalogue.commonness_of(name));
+                clues
+                    .commonness
+                    .insert(name.clone(), fuzzer.catalogue.commonness_of(name));
             } else if !failure.problem.class.is_of_a_run() {
                 clues.strange_pairs.insert(name.clone());
             }
@@ -69,10 +74,16 @@ impl Clues {
 
     /// Whether a later failure has something that is blamed for this one.
     pub fn point_to(&self, later: &Self) -> bool {
-        let shares_family = later.families.iter().any(|family| self.families.contains(family));
+        let shares_family = later
+            .families
+            .iter()
+            .any(|family| self.families.contains(family));
         // A large number beside other suspects may only be what it takes to show their bug.
         let is_about_numbers = self.suspects.iter().all(|name| is_number_class(name));
-        let mut suspects = self.suspects.iter().filter(|name| is_about_numbers || !is_number_class(name));
+        let mut suspects = self
+            .suspects
+            .iter()
+            .filter(|name| is_about_numbers || !is_number_class(name));
         let has_suspect = suspects.any(|name| later.ingredients.has(name));
         self.mends.share_a_change(&later.mends) || shares_family || has_suspect
     }
@@ -80,7 +91,8 @@ impl Clues {
     /// Whether a later failure with the same symptom has nothing new to say.
     pub fn resemble(&self, later: &Self, enough_likeness: f64) -> bool {
         let shares_pair = !self.strange_pairs.is_disjoint(&later.strange_pairs);
-        shares_pair || (later.suspects.is_empty() && self.likeness_of(&later.ingredients) > enough_likeness)
+        shares_pair
+            || (later.suspects.is_empty() && self.likeness_of(&later.ingredients) > enough_likeness)
     }
 
     pub fn blame_nothing(&self) -> bool {
@@ -106,7 +118,11 @@ impl Clues {
         if !self.blame_nothing() {
             return self.strange_pairs.clone();
         }
-        match self.commonness.iter().min_by(|first, second| first.1.total_cmp(second.1)) {
+        match self
+            .commonness
+            .iter()
+            .min_by(|first, second| first.1.total_cmp(second.1))
+        {
             Some((rarest, &commonness)) if commonness < RARE => BTreeSet::from([rarest.clone()]),
             _ => BTreeSet::new(),
         }

@@ -50,24 +50,51 @@ impl Fuzzer<'_> {
         if self.has_card {
             probing.run();
         }
-        let mut search = Search { fuzzer: self, probing: &mut probing, tally: Tally::default() };
+        let mut search = Search {
+            fuzzer: self,
+            probing: &mut probing,
+            tally: Tally::default(),
+        };
         search.run();
         let tally = search.tally;
         let rows = if self.has_card {
-            rows_of(self.catalogue, self.limits, &probing.outcomes, &probing.causes)
+            rows_of(
+                self.catalogue,
+                self.limits,
+                &probing.outcomes,
+                &probing.causes,
+            )
         } else {
             Vec::new()
         };
-        Ok(Diagnosis { rows, causes: probing.causes.found, tally })
+        Ok(Diagnosis {
+            rows,
+            causes: probing.causes.found,
+            tally,
+        })
     }
 }
 
-fn rows_of(catalogue: &Catalogue<'_>, limits: &Limits, outcomes: &[Outcome], causes: &causes::Causes) -> Vec<Row> {
-    let is_present = |number| catalogue.instance(number, limits.has(Feature::Input)).is_some();
+fn rows_of(
+    catalogue: &Catalogue<'_>,
+    limits: &Limits,
+    outcomes: &[Outcome],
+    causes: &causes::Causes,
+) -> Vec<Row> {
+    let is_present = |number| {
+        catalogue
+            .instance(number, limits.has(Feature::Input))
+            .is_some()
+    };
     card::rows(&catalogue.probes, outcomes, is_present, causes)
 }
 
 /// The card of a compiler that could not be tried at all.
 pub fn blank_card(catalogue: &Catalogue<'_>, limits: &Limits) -> Vec<Row> {
-    rows_of(catalogue, limits, &vec![Outcome::Waiting; catalogue.probes.len()], &causes::Causes::default())
+    rows_of(
+        catalogue,
+        limits,
+        &vec![Outcome::Waiting; catalogue.probes.len()],
+        &causes::Causes::default(),
+    )
 }

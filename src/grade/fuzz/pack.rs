@@ -29,7 +29,10 @@ pub fn try_pack(examiner: &Examiner<'_>, pack: &[&Instance]) -> Option<Vec<Showi
     let mut endless_runs = 0;
     for round in 0..pack.iter().map(|probe| probe.trials.len()).max()? {
         // A probe that has run out of inputs starts again.
-        let trials: Vec<&Trial> = pack.iter().map(|probe| &probe.trials[round % probe.trials.len()]).collect();
+        let trials: Vec<&Trial> = pack
+            .iter()
+            .map(|probe| &probe.trials[round % probe.trials.len()])
+            .collect();
         let is_endless = run_once(examiner, program, &trials, &mut showings)?;
         endless_runs += usize::from(is_endless);
         if endless_runs == MOST_ENDLESS_RUNS || stop::is_requested() {
@@ -40,9 +43,14 @@ pub fn try_pack(examiner: &Examiner<'_>, pack: &[&Instance]) -> Option<Vec<Showi
         }
     }
     if showings.iter().all(|&showing| showing == Showing::Right) {
-        examiner.student.learn(examiner.task(&text), &compilation, true);
+        examiner
+            .student
+            .learn(examiner.task(&text), &compilation, true);
     } else if compilation.sounds_troubled()
-        && examiner.student.check_refusal(examiner.task(&text), &compilation).is_ok()
+        && examiner
+            .student
+            .check_refusal(examiner.task(&text), &compilation)
+            .is_ok()
     {
         // What it wrote after its error may have stopped anywhere.
         return None;
@@ -51,9 +59,18 @@ pub fn try_pack(examiner: &Examiner<'_>, pack: &[&Instance]) -> Option<Vec<Showi
 }
 
 /// Gives whether the run was endless, or `None` if it went wrong in a way that is no probe's doing.
-fn run_once(examiner: &Examiner<'_>, program: &Program, trials: &[&Trial], showings: &mut [Showing]) -> Option<bool> {
+fn run_once(
+    examiner: &Examiner<'_>,
+    program: &Program,
+    trials: &[&Trial],
+    showings: &mut [Showing],
+) -> Option<bool> {
     let input: String = trials.iter().map(|trial| trial.input.as_str()).collect();
-    let expected: Vec<u8> = trials.iter().flat_map(|trial| &trial.truth.output).copied().collect();
+    let expected: Vec<u8> = trials
+        .iter()
+        .flat_map(|trial| &trial.truth.output)
+        .copied()
+        .collect();
     let steps = trials.iter().map(|trial| trial.truth.steps).sum();
     let ran = examiner.run(program, &input, expected.len(), steps);
     let spellings = &examiner.judge.spellings;
@@ -66,7 +83,12 @@ fn run_once(examiner: &Examiner<'_>, program: &Program, trials: &[&Trial], showi
     let mut lines = ran.output.split_inclusive(|&byte| byte == b'\n');
     let mut is_astray = false;
     for (trial, showing) in trials.iter().zip(showings) {
-        let printed: Vec<u8> = lines.by_ref().take(line_count(&trial.truth.output)).flatten().copied().collect();
+        let printed: Vec<u8> = lines
+            .by_ref()
+            .take(line_count(&trial.truth.output))
+            .flatten()
+            .copied()
+            .collect();
         let seen = match first_mismatch(&trial.truth.output, &printed, spellings) {
             _ if is_astray && !is_aligned => Showing::Unknown,
             None => Showing::Right,
@@ -76,7 +98,10 @@ fn run_once(examiner: &Examiner<'_>, program: &Program, trials: &[&Trial], showi
         is_astray |= seen != Showing::Right;
         *showing = seen.max(*showing);
     }
-    is_astray.then(|| ran.outcome.is_some_and(|outcome| matches!(outcome.status, Status::LimitReached(_))))
+    is_astray.then(|| {
+        ran.outcome
+            .is_some_and(|outcome| matches!(outcome.status, Status::LimitReached(_)))
+    })
 }
 
 fn line_count(output: &[u8]) -> usize {

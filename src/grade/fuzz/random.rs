@@ -58,18 +58,24 @@ impl Search<'_, '_> {
     pub fn run(&mut self) {
         let fuzzer = self.fuzzer;
         // The shortest is the quickest to shrink, and the others are probably the same.
-        let together =
-            std::mem::take(&mut self.probing.failing_together).into_iter().min_by_key(|failure| failure.text.len());
+        let together = std::mem::take(&mut self.probing.failing_together)
+            .into_iter()
+            .min_by_key(|failure| failure.text.len());
         if let Some(failure) = together.and_then(|failure| fuzzer.examiner.confirm(failure)) {
             self.investigate(failure, None);
         }
         let mut next = 0;
         while next < fuzzer.runs && self.tally.time_outs < MOST_TIME_OUTS && !stop::is_requested() {
-            let seeds: Vec<u64> =
-                (next..fuzzer.runs.min(next + BATCH)).map(|number| fuzzer.seed.wrapping_add(number)).collect();
+            let seeds: Vec<u64> = (next..fuzzer.runs.min(next + BATCH))
+                .map(|number| fuzzer.seed.wrapping_add(number))
+                .collect();
             next += BATCH;
             let attempts = jobs::map(fuzzer.jobs, &seeds, |&seed| self.attempt_for(seed));
-            let texts: Vec<&str> = attempts.iter().flatten().map(|attempt| &*attempt.text).collect();
+            let texts: Vec<&str> = attempts
+                .iter()
+                .flatten()
+                .map(|attempt| &*attempt.text)
+                .collect();
             fuzzer.examiner.prepare(&texts, fuzzer.jobs);
             for attempt in attempts {
                 if let Some(attempt) = attempt.filter(|_| !stop::is_requested()) {
@@ -83,23 +89,32 @@ impl Search<'_, '_> {
     fn try_program(&mut self, attempt: &Attempt) {
         let examiner = &self.fuzzer.examiner;
         self.tally.tried += 1;
-        let Some(failure) = examiner.examine(&attempt.text, &attempt.trials) else { return };
+        let Some(failure) = examiner.examine(&attempt.text, &attempt.trials) else {
+            return;
+        };
         self.tally.time_outs += usize::from(failure.problem.class == Class::CompilerTimeOut);
         if self.seems_known(&failure) {
             self.tally.failed += 1;
             self.tally.unexamined += 1;
             return;
         }
-        let Some(mut failure) = examiner.confirm(failure) else { return };
+        let Some(mut failure) = examiner.confirm(failure) else {
+            return;
+        };
         self.tally.failed += 1;
         // Unless it is the spelling that matters, the plain program is far easier to read.
         if attempt.plain != attempt.text
             && let Some(trials) = self.trials(
                 &attempt.plain,
-                &failure.trial.as_ref().map_or(String::new(), |trial| trial.input.clone()),
+                &failure
+                    .trial
+                    .as_ref()
+                    .map_or(String::new(), |trial| trial.input.clone()),
                 0,
             )
-            && let Some(plain) = examiner.examine(&attempt.plain, &trials).and_then(|plain| examiner.confirm(plain))
+            && let Some(plain) = examiner
+                .examine(&attempt.plain, &trials)
+                .and_then(|plain| examiner.confirm(plain))
         {
             failure = plain;
         }
@@ -110,8 +125,9 @@ impl Search<'_, '_> {
     fn seems_known(&self, failure: &Failure) -> bool {
         let causes = &self.probing.causes;
         let ingredients = self.ingredients(&failure.text);
-        let may_have =
-            |cause: &Cause| cause.failure.trial.is_some() && cause.clues.likeness_of(&ingredients) > LIKENESS;
+        let may_have = |cause: &Cause| {
+            cause.failure.trial.is_some() && cause.clues.likeness_of(&ingredients) > LIKENESS
+        };
         let is_tired = self.tally.repeats >= MOST_REPEATS
             && (causes.found.iter().any(may_have) || self.tally.repeats >= 2 * MOST_REPEATS);
         causes.with_symptom(failure).is_some() || causes.trap_in(&ingredients).is_some() || is_tired
@@ -120,15 +136,32 @@ impl Search<'_, '_> {
     fn investigate(&mut self, failure: Failure, seed: Option<u64>) {
         let was_clear = self.is_clear(&failure.text);
         let allows = &|text: &str| !was_clear || self.is_clear(text);
-        let trusts = &|name: &str| self.probing.has_got_right(self.probing.outcomes.len(), name);
-        let effort = Effort { most_calls: self.fuzzer.shrink_calls, uses_literals: true, allows, trusts };
+        let trusts = &|name: &str| {
+            self.probing
+                .has_got_right(self.probing.outcomes.len(), name)
+        };
+        let effort = Effort {
+            most_calls: self.fuzzer.shrink_calls,
+            uses_literals: true,
+            allows,
+            trusts,
+        };
         let small = shrink_failure(&self.fuzzer.examiner, failure, &effort);
         let known = self.probing.causes.found.len();
         if self.probing.causes.with_symptom(&small).is_none() {
             let mut clues = Clues::of(&small, self.fuzzer);
-            clues.suspects = self.probing.suspects(self.probing.outcomes.len(), &clues.ingredients);
-            let title = seed.map_or("probes in combination".to_owned(), |seed| format!("random program {seed}"));
-            self.probing.causes.add(Cause { title, seed, failure: small, clues });
+            clues.suspects = self
+                .probing
+                .suspects(self.probing.outcomes.len(), &clues.ingredients);
+            let title = seed.map_or("probes in combination".to_owned(), |seed| {
+                format!("random program {seed}")
+            });
+            self.probing.causes.add(Cause {
+                title,
+                seed,
+                failure: small,
+                clues,
+            });
         }
         self.tally.repeats += usize::from(self.probing.causes.found.len() == known);
     }
@@ -138,13 +171,19 @@ impl Search<'_, '_> {
     }
 
     fn is_clear(&self, text: &str) -> bool {
-        self.probing.causes.trap_in(&self.ingredients(text)).is_none()
+        self.probing
+            .causes
+            .trap_in(&self.ingredients(text))
+            .is_none()
     }
 
     fn attempt_for(&self, seed: u64) -> Option<Attempt> {
         let oracle = self.fuzzer.examiner.oracle;
-        let mut recipe =
-            Recipe { language: oracle.language, dialect: oracle.dialect, without: self.fuzzer.limits.without.clone() };
+        let mut recipe = Recipe {
+            language: oracle.language,
+            dialect: oracle.dialect,
+            without: self.fuzzer.limits.without.clone(),
+        };
         recipe.without.push(Feature::Hazards);
         if !self.probing.can_read {
             recipe.without.push(Feature::Input);
@@ -158,9 +197,16 @@ impl Search<'_, '_> {
             if let (Some(plain), Some(text)) = (plain, text)
                 && let Some(trials) = self.trials(&text, &input, self.fuzzer.limits.inputs / 10)
             {
-                return Some(Attempt { seed, plain, text, trials });
+                return Some(Attempt {
+                    seed,
+                    plain,
+                    text,
+                    trials,
+                });
             }
-            recipe.without.extend(self.feature_to_drop(&sample.text(), &recipe));
+            recipe
+                .without
+                .extend(self.feature_to_drop(&sample.text(), &recipe));
         }
         None
     }
@@ -168,9 +214,13 @@ impl Search<'_, '_> {
     /// What the generator should do without, after a program that could not be cleared.
     fn feature_to_drop(&self, text: &str, recipe: &Recipe) -> Option<Feature> {
         let ingredients = self.ingredients(text);
-        let Some(trap) = self.probing.causes.trap_in(&ingredients) else { return Some(Feature::Extremes) };
-        let mut features =
-            clap::ValueEnum::value_variants().iter().copied().filter(|feature| !recipe.without.contains(feature));
+        let Some(trap) = self.probing.causes.trap_in(&ingredients) else {
+            return Some(Feature::Extremes);
+        };
+        let mut features = clap::ValueEnum::value_variants()
+            .iter()
+            .copied()
+            .filter(|feature| !recipe.without.contains(feature));
         features.find(|&feature| signs_of(feature).iter().any(|sign| trap.contains(*sign)))
     }
 
@@ -180,7 +230,10 @@ impl Search<'_, '_> {
         let mut random = Rng::with_seed(seed);
         let mut styles = Vec::new();
         let mut text = plain.to_owned();
-        for style in Style::ALL.into_iter().filter(|_| seed % 2 == 1 && random.bool()) {
+        for style in Style::ALL
+            .into_iter()
+            .filter(|_| seed % 2 == 1 && random.bool())
+        {
             styles.push(style);
             let varied = respell(plain, oracle.language, oracle.dialect, &styles, seed);
             if self.is_clear(&varied) {
@@ -200,11 +253,21 @@ impl Search<'_, '_> {
         let mut steps = 0;
         for round in 0..=more {
             let is_tame = round % 2 == 1 || !self.fuzzer.limits.allow_overflow();
-            let input = if round == 0 { input.to_owned() } else { inputs::varied(input, is_tame, &mut random) };
+            let input = if round == 0 {
+                input.to_owned()
+            } else {
+                inputs::varied(input, is_tame, &mut random)
+            };
             let trial = Trial::new(&model, input);
-            steps += trial.as_ref().map_or(STEPS_FOR_A_PROGRAM / 40, |trial| trial.truth.steps);
+            steps += trial
+                .as_ref()
+                .map_or(STEPS_FOR_A_PROGRAM / 40, |trial| trial.truth.steps);
             trials.extend(trial.filter(|trial| self.is_wanted(trial)));
-            if steps > STEPS_FOR_A_PROGRAM || trials.first().is_some_and(|first: &Trial| first.input.is_empty()) {
+            if steps > STEPS_FOR_A_PROGRAM
+                || trials
+                    .first()
+                    .is_some_and(|first: &Trial| first.input.is_empty())
+            {
                 break;
             }
         }

@@ -10,8 +10,18 @@ pub const MOST_ROUNDS: u32 = 200;
 /// A statement that runs more often than this does not read, so that inputs are short.
 const MOST_READING_ROUNDS: u32 = 4;
 
-const EXTREMES: [i32; 10] =
-    [i32::MAX, i32::MIN, i32::MAX - 1, i32::MIN + 1, 2_000_000_000, -2_000_000_000, 1 << 30, 32_768, -32_769, 65_536];
+const EXTREMES: [i32; 10] = [
+    i32::MAX,
+    i32::MIN,
+    i32::MAX - 1,
+    i32::MIN + 1,
+    2_000_000_000,
+    -2_000_000_000,
+    1 << 30,
+    32_768,
+    -32_769,
+    65_536,
+];
 /// Where the width of a shift, a byte or an immediate operand runs out.
 const EDGES: [i32; 7] = [31, 32, 255, 256, 2047, 2048, -2048];
 
@@ -28,7 +38,13 @@ pub struct Maker<'a> {
 
 impl<'a> Maker<'a> {
     pub fn new(recipe: &'a Recipe, seed: u64) -> Self {
-        Self { random: Rng::with_seed(seed), recipe, rounds: 1, room: 0, reads: 0 }
+        Self {
+            random: Rng::with_seed(seed),
+            recipe,
+            rounds: 1,
+            room: 0,
+            reads: 0,
+        }
     }
 
     pub fn has(&self, feature: Feature) -> bool {
@@ -86,7 +102,11 @@ impl<'a> Maker<'a> {
 
     /// Now and then, something to compare with from which a subtraction is likely to overflow.
     pub fn far_bound(&mut self) -> Option<i32> {
-        if self.uses(Feature::Extremes, 5) { Some(self.pick(&[i32::MAX, -i32::MAX])) } else { None }
+        if self.uses(Feature::Extremes, 5) {
+            Some(self.pick(&[i32::MAX, -i32::MAX]))
+        } else {
+            None
+        }
     }
 
     pub fn number(&mut self) -> i32 {
@@ -102,7 +122,11 @@ impl<'a> Maker<'a> {
 
     /// The text of an operand that must hold together at `level`. It has brackets if it needs them, and at times anyway.
     pub fn operand(&mut self, phrase: Phrase, level: Level) -> String {
-        if phrase.level < level || self.one_in(20) { format!("({})", phrase.text) } else { phrase.text }
+        if phrase.level < level || self.one_in(20) {
+            format!("({})", phrase.text)
+        } else {
+            phrase.text
+        }
     }
 
     /// Applies an operator that groups to the left.

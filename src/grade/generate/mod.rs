@@ -90,7 +90,10 @@ impl Sample {
             Language::While => while_lang::program(&mut maker),
             Language::Upascal => upascal::program(&mut maker),
         };
-        Self { text, input: maker.input() }
+        Self {
+            text,
+            input: maker.input(),
+        }
     }
 
     pub fn text(&self) -> String {

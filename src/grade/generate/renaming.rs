@@ -26,8 +26,17 @@ pub struct Renamer<'a> {
 
 impl<'a> Renamer<'a> {
     pub fn new(language: Language, styles: &'a [Style], old_names: &[&str]) -> Self {
-        let taken = old_names.iter().map(|name| identity(name, language)).collect();
-        Self { language, styles, chosen: HashMap::new(), taken, latest: String::new() }
+        let taken = old_names
+            .iter()
+            .map(|name| identity(name, language))
+            .collect();
+        Self {
+            language,
+            styles,
+            chosen: HashMap::new(),
+            taken,
+            latest: String::new(),
+        }
     }
 
     pub fn rename(&mut self, old: &str, random: &mut Rng) -> String {
@@ -37,7 +46,12 @@ impl<'a> Renamer<'a> {
         }
         let mut new = old.to_owned();
         // Each change builds on those before it, so the start of the name is settled late.
-        for style in [Style::Underscores, Style::LongNames, Style::KeywordPrefixes, Style::NameCase] {
+        for style in [
+            Style::Underscores,
+            Style::LongNames,
+            Style::KeywordPrefixes,
+            Style::NameCase,
+        ] {
             if self.styles.contains(&style) {
                 let candidate = self.changed(&new, style, random);
                 if self.is_free(&candidate) {
@@ -62,7 +76,10 @@ impl<'a> Renamer<'a> {
                 _ => format!("a_9b_{name}"),
             },
             (Style::LongNames, Language::While) => {
-                format!("{}{name}", &LONG_START[..LONGEST_WHILE_NAME.saturating_sub(name.len())])
+                format!(
+                    "{}{name}",
+                    &LONG_START[..LONGEST_WHILE_NAME.saturating_sub(name.len())]
+                )
             }
             (Style::LongNames, _) => format!("{LONG_START}{name}"),
             (Style::KeywordPrefixes, _) => {
@@ -73,7 +90,9 @@ impl<'a> Renamer<'a> {
             (Style::NameCase, Language::Lance | Language::While) => match random.u8(..4) {
                 0 => name.to_owned(),
                 1 => self.latest.to_uppercase(),
-                2 if self.styles == [Style::NameCase] => ["While", "IF", "Do"][random.usize(..3)].to_owned(),
+                2 if self.styles == [Style::NameCase] => {
+                    ["While", "IF", "Do"][random.usize(..3)].to_owned()
+                }
                 _ => name.to_uppercase(),
             },
             _ => name.to_owned(),
@@ -92,5 +111,9 @@ impl<'a> Renamer<'a> {
 
 /// What two spellings of one name have in common.
 fn identity(name: &str, language: Language) -> String {
-    if language == Language::Upascal { name.to_lowercase() } else { name.to_owned() }
+    if language == Language::Upascal {
+        name.to_lowercase()
+    } else {
+        name.to_owned()
+    }
 }

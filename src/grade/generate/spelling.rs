@@ -59,18 +59,53 @@ impl Style {
     }
 }
 
-const BRACE_COMMENTS: [&str; 6] = ["{ note }", "{}", "{ it's }", "{ a { b }", "{ x := 1; (* // }", "{end.}"];
-const LANCE_COMMENTS: [&str; 8] =
-    ["/* note */", "/**/", "/*/ a * b / c **/", "/* // /* */", "/* two\nlines */", "// note\n", "// /* it's\n", "//\n"];
+const BRACE_COMMENTS: [&str; 6] = [
+    "{ note }",
+    "{}",
+    "{ it's }",
+    "{ a { b }",
+    "{ x := 1; (* // }",
+    "{end.}",
+];
+const LANCE_COMMENTS: [&str; 8] = [
+    "/* note */",
+    "/**/",
+    "/*/ a * b / c **/",
+    "/* // /* */",
+    "/* two\nlines */",
+    "// note\n",
+    "// /* it's\n",
+    "//\n",
+];
 
 /// Rewrites a valid program in all of these styles at once. A text that cannot be scanned is given back as it is.
-pub fn respell(text: &str, language: Language, dialect: Dialect, styles: &[Style], seed: u64) -> String {
-    let Some(tokens) = words(text, language, dialect) else { return text.to_owned() };
-    let styles: Vec<Style> = styles.iter().copied().filter(|style| style.applies_to(language)).collect();
-    let names: Vec<&str> =
-        tokens.iter().filter(|word| word.class == Class::Name).map(|word| &text[word.range.clone()]).collect();
+pub fn respell(
+    text: &str,
+    language: Language,
+    dialect: Dialect,
+    styles: &[Style],
+    seed: u64,
+) -> String {
+    let Some(tokens) = words(text, language, dialect) else {
+        return text.to_owned();
+    };
+    let styles: Vec<Style> = styles
+        .iter()
+        .copied()
+        .filter(|style| style.applies_to(language))
+        .collect();
+    let names: Vec<&str> = tokens
+        .iter()
+        .filter(|word| word.class == Class::Name)
+        .map(|word| &text[word.range.clone()])
+        .collect();
     let renamer = Renamer::new(language, &styles, &names);
-    let mut speller = Speller { language, styles: &styles, renamer, random: Rng::with_seed(seed) };
+    let mut speller = Speller {
+        language,
+        styles: &styles,
+        renamer,
+        random: Rng::with_seed(seed),
+    };
 
     let mut result = String::new();
     let mut previous = String::new();
@@ -83,7 +118,11 @@ pub fn respell(text: &str, language: Language, dialect: Dialect, styles: &[Style
         gap_start = word.range.end;
     }
     result += &speller.gap(&previous, &text[gap_start..], "");
-    if speller.has(Style::CarriageReturns) { result.replace('\n', "\r\n") } else { result }
+    if speller.has(Style::CarriageReturns) {
+        result.replace('\n', "\r\n")
+    } else {
+        result
+    }
 }
 
 struct Speller<'a> {
@@ -112,10 +151,16 @@ impl Speller<'_> {
             Class::Name => {
                 let name = self.renamer.rename(text, &mut self.random);
                 let varies = self.language == Language::Upascal && self.has(Style::NameCase);
-                if varies { self.in_any_case(&name) } else { name }
+                if varies {
+                    self.in_any_case(&name)
+                } else {
+                    name
+                }
             }
             Class::Symbol if self.has(Style::KeywordCase) => self.in_any_case(text),
-            Class::Number if self.uses(Style::NumberForms, 2) => format!("{}{text}", self.pick(&["0", "00"])),
+            Class::Number if self.uses(Style::NumberForms, 2) => {
+                format!("{}{text}", self.pick(&["0", "00"]))
+            }
             Class::Fixed if self.uses(Style::NumberForms, 2) => match self.random.u8(..3) {
                 0 => format!("0{text}"),
                 _ => format!("{text}{}", self.pick(&["0", "e0", "E+0", "e-00"])),
@@ -137,7 +182,11 @@ impl Speller<'_> {
             _ => {
                 let mut mixed = String::new();
                 for letter in word.chars() {
-                    mixed.push(if self.random.bool() { letter.to_ascii_uppercase() } else { letter });
+                    mixed.push(if self.random.bool() {
+                        letter.to_ascii_uppercase()
+                    } else {
+                        letter
+                    });
                 }
                 mixed
             }
@@ -162,7 +211,11 @@ impl Speller<'_> {
             gap.retain(|blank| blank == '\n');
         }
         if self.uses(Style::ExtraBlanks, 3) {
-            let blanks = if gap.contains('\n') { ["\t", " \t\n", "\n\n"] } else { ["\t", "   ", " \t "] };
+            let blanks = if gap.contains('\n') {
+                ["\t", " \t\n", "\n\n"]
+            } else {
+                ["\t", "   ", " \t "]
+            };
             gap.insert_str(0, self.pick(&blanks));
         }
         if self.uses(Style::Comments, 8) {
@@ -199,8 +252,11 @@ impl Speller<'_> {
         if left.ends_with(is_wordy) && right.starts_with(is_wordy) {
             return true;
         }
-        let together = words(&format!("{left}{right}"), self.language, Dialect::Extended).unwrap_or_default();
-        together.first().is_none_or(|first| first.range != (0..left.len()))
+        let together =
+            words(&format!("{left}{right}"), self.language, Dialect::Extended).unwrap_or_default();
+        together
+            .first()
+            .is_none_or(|first| first.range != (0..left.len()))
     }
 }
 
@@ -212,12 +268,23 @@ mod tests {
     #[test]
     fn each_style_changes_the_text_and_not_the_meaning() {
         for (language, dialect) in VARIANTS {
-            let sample = samples(language, dialect, &[], 5).into_iter().max_by_key(|each| each.text.len()).unwrap();
+            let sample = samples(language, dialect, &[], 5)
+                .into_iter()
+                .max_by_key(|each| each.text.len())
+                .unwrap();
             let expected = run_cleanly(language, dialect, &sample.text, &sample.input).output;
             for style in Style::ALL {
                 let text = respell(&sample.text, language, dialect, &[style], 1);
-                assert_eq!(text != sample.text, style.applies_to(language), "{style:?}\n{text}");
-                assert_eq!(run_cleanly(language, dialect, &text, &sample.input).output, expected, "{text}");
+                assert_eq!(
+                    text != sample.text,
+                    style.applies_to(language),
+                    "{style:?}\n{text}"
+                );
+                assert_eq!(
+                    run_cleanly(language, dialect, &text, &sample.input).output,
+                    expected,
+                    "{text}"
+                );
             }
         }
     }
@@ -230,7 +297,11 @@ mod tests {
                 let styles: Vec<Style> = Style::ALL.into_iter().filter(|_| random.bool()).collect();
                 let text = respell(&sample.text, language, dialect, &styles, random.u64(..));
                 let expected = run_cleanly(language, dialect, &sample.text, &sample.input).output;
-                assert_eq!(run_cleanly(language, dialect, &text, &sample.input).output, expected, "{text}");
+                assert_eq!(
+                    run_cleanly(language, dialect, &text, &sample.input).output,
+                    expected,
+                    "{text}"
+                );
             }
         }
     }

@@ -16,9 +16,20 @@ pub const VARIANTS: [(Language, Dialect); 5] = [
 ];
 
 /// The first programs of a language that have no hazards, and lack these features too.
-pub fn samples(language: Language, dialect: Dialect, without: &[Feature], count: u64) -> Vec<Sample> {
-    let recipe = Recipe { language, dialect, without: [without, &[Feature::Hazards]].concat() };
-    (0..count).map(|seed| Sample::generate(&recipe, seed)).collect()
+pub fn samples(
+    language: Language,
+    dialect: Dialect,
+    without: &[Feature],
+    count: u64,
+) -> Vec<Sample> {
+    let recipe = Recipe {
+        language,
+        dialect,
+        without: [without, &[Feature::Hazards]].concat(),
+    };
+    (0..count)
+        .map(|seed| Sample::generate(&recipe, seed))
+        .collect()
 }
 
 pub struct CleanRun {
@@ -28,23 +39,51 @@ pub struct CleanRun {
 
 /// Runs a program under `--check`, and fails if Lancet has anything to say against it or it runs long.
 pub fn run_cleanly(language: Language, dialect: Dialect, text: &str, input: &str) -> CleanRun {
-    let options = BuildOptions::default().kind(language.kind()).dialect(dialect).level(0);
-    let build = crate::build("program", text, &BuildOptions { shows_subscripts: true, ..options });
+    let options = BuildOptions::default()
+        .kind(language.kind())
+        .dialect(dialect)
+        .level(0);
+    let build = crate::build(
+        "program",
+        text,
+        &BuildOptions {
+            shows_subscripts: true,
+            ..options
+        },
+    );
     for diagnostic in build.diagnostics() {
-        assert!(diagnostic.message().ends_with("is never used"), "{diagnostic:?}\n{text}");
+        assert!(
+            diagnostic.message().ends_with("is never used"),
+            "{diagnostic:?}\n{text}"
+        );
     }
     let program = build.program().unwrap();
     let mut output = Vec::new();
     let limit = RunOptions::default().max_steps(100_000);
-    let outcome = run_checked(program, &limit, &mut Console::new(&mut input.as_bytes(), &mut output)).unwrap();
-    assert!(outcome.status == Status::Halted(0) && outcome.warnings.is_empty(), "{outcome:?}\n{text}\n{input}");
-    CleanRun { output: String::from_utf8(output).unwrap(), size: program.size() }
+    let outcome = run_checked(
+        program,
+        &limit,
+        &mut Console::new(&mut input.as_bytes(), &mut output),
+    )
+    .unwrap();
+    assert!(
+        outcome.status == Status::Halted(0) && outcome.warnings.is_empty(),
+        "{outcome:?}\n{text}\n{input}"
+    );
+    CleanRun {
+        output: String::from_utf8(output).unwrap(),
+        size: program.size(),
+    }
 }
 
 #[test]
 fn programs_are_clean_and_fit_their_machine() {
     for (language, dialect) in VARIANTS {
-        let most_size = if language == Language::Upascal { 550 } else { 1600 };
+        let most_size = if language == Language::Upascal {
+            550
+        } else {
+            1600
+        };
         let mut too_big = 0;
         let mut line_counts = Vec::new();
         for sample in samples(language, dialect, &[], 100) {
@@ -55,7 +94,10 @@ fn programs_are_clean_and_fit_their_machine() {
         }
         line_counts.sort();
         assert!(too_big <= 2, "{language:?}: {too_big} are too big");
-        assert!(line_counts[25] >= 30 && line_counts[75] <= 80, "{language:?}: {line_counts:?}");
+        assert!(
+            line_counts[25] >= 30 && line_counts[75] <= 80,
+            "{language:?}: {line_counts:?}"
+        );
     }
 }
 
@@ -103,7 +145,10 @@ fn each_feature_is_there_unless_it_is_left_out() {
                 continue;
             }
             let shows_it = |sample: &Sample| signs.iter().any(|sign| sample.text.contains(sign));
-            assert!(whole.iter().any(shows_it), "{language:?} never has {feature:?}");
+            assert!(
+                whole.iter().any(shows_it),
+                "{language:?} never has {feature:?}"
+            );
             let reduced = samples(language, dialect, &[feature], 60);
             for sample in &reduced {
                 assert!(!shows_it(sample), "{feature:?} is in\n{}", sample.text);
@@ -118,7 +163,10 @@ fn each_feature_is_there_unless_it_is_left_out() {
 #[test]
 fn many_while_programs_have_a_third_counter_and_many_do_not() {
     let all = samples(Language::While, Dialect::Extended, &[], 100);
-    let count = all.iter().filter(|sample| sample.text.contains("i2 :=")).count();
+    let count = all
+        .iter()
+        .filter(|sample| sample.text.contains("i2 :="))
+        .count();
     assert!((25..=75).contains(&count), "{count}");
 }
 
@@ -130,7 +178,8 @@ fn upascal_has_a_dangling_else_and_a_semicolon_before_end() {
     for sample in samples(Language::Upascal, Dialect::Extended, &[], 20) {
         let lines: Vec<&str> = sample.text.lines().map(str::trim).collect();
         for four in lines.windows(4) {
-            has_dangling_else |= four[0].ends_with(" then") && four[1].ends_with(" then") && four[3] == "else";
+            has_dangling_else |=
+                four[0].ends_with(" then") && four[1].ends_with(" then") && four[3] == "else";
             has_last_semicolon |= four[0].ends_with(';') && four[1].starts_with("end");
         }
     }

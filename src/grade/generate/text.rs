@@ -14,7 +14,10 @@ pub struct Phrase {
 
 impl Phrase {
     pub fn new(text: impl Into<String>, level: Level) -> Self {
-        Self { text: text.into(), level }
+        Self {
+            text: text.into(),
+            level,
+        }
     }
 
     pub fn atom(text: impl Into<String>) -> Self {
@@ -31,12 +34,18 @@ pub struct Statement {
 
 impl Statement {
     pub fn closed(text: impl Into<String>) -> Self {
-        Self { text: text.into(), is_open: false }
+        Self {
+            text: text.into(),
+            is_open: false,
+        }
     }
 }
 
 pub fn joined(statements: &[Statement], separator: &str) -> String {
-    let texts: Vec<&str> = statements.iter().map(|statement| statement.text.as_str()).collect();
+    let texts: Vec<&str> = statements
+        .iter()
+        .map(|statement| statement.text.as_str())
+        .collect();
     texts.join(separator)
 }
 

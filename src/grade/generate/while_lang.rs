@@ -16,7 +16,13 @@ const STRINGS: [&str; 5] = ["'yes'", "' '", "'it''s'", "'a;{b}%d\\n'", "''"];
 
 pub fn program(maker: &mut Maker<'_>) -> String {
     maker.room = maker.random.i32(45..110);
-    let mut generator = Generator { maker, variables: Vec::new(), counters: Vec::new(), loop_count: 0, depth: 0 };
+    let mut generator = Generator {
+        maker,
+        variables: Vec::new(),
+        counters: Vec::new(),
+        loop_count: 0,
+        depth: 0,
+    };
     if generator.maker.wants_tiny_program() {
         return format!("write({})\n", generator.expression(3).text);
     }
@@ -50,7 +56,10 @@ impl Generator<'_, '_> {
             if is_unknown && self.maker.may_read() {
                 statements.push(Statement::closed(format!("read({name})")));
             } else {
-                statements.push(Statement::closed(format!("{name} := {}", self.expression(1).text)));
+                statements.push(Statement::closed(format!(
+                    "{name} := {}",
+                    self.expression(1).text
+                )));
             }
             self.variables.push(name);
         }
@@ -62,22 +71,36 @@ impl Generator<'_, '_> {
         let may_nest = self.depth < DEEPEST && self.maker.has_room();
         let variable = self.maker.pick(&self.variables);
         let text = match self.maker.random.u8(..24) {
-            0..=3 if may_nest && let Some(rounds) = self.maker.loop_rounds() => return self.add_loop(rounds, list),
+            0..=3 if may_nest && let Some(rounds) = self.maker.loop_rounds() => {
+                return self.add_loop(rounds, list);
+            }
             4..=7 if may_nest && self.maker.has(Feature::Conditionals) => self.conditional(),
             8 if may_nest && self.maker.one_in(3) => group(&self.block()),
             9 if self.maker.may_read() => format!("read({variable})"),
-            10 if self.maker.has(Feature::Strings) => format!("write({})", self.maker.pick(&STRINGS)),
-            11 | 12 if self.maker.has(Feature::Logic) => format!("write({})", self.condition(2).text),
+            10 if self.maker.has(Feature::Strings) => {
+                format!("write({})", self.maker.pick(&STRINGS))
+            }
+            11 | 12 if self.maker.has(Feature::Logic) => {
+                format!("write({})", self.condition(2).text)
+            }
             13 => "skip".to_owned(),
             14..=17 => return add_line_of_output(&self.expression(3).text, list),
             18..=21 => {
                 // The old value has a part in the new one, so that it still reaches the output.
                 let change = self.expression(2);
                 let operator = self.maker.pick(&["+", "-"]);
-                format!("{variable} := {}", self.maker.binary(Phrase::atom(variable), operator, change, SUM).text)
+                format!(
+                    "{variable} := {}",
+                    self.maker
+                        .binary(Phrase::atom(variable), operator, change, SUM)
+                        .text
+                )
             }
             _ => {
-                list.push(Statement::closed(format!("{variable} := {}", self.expression(3).text)));
+                list.push(Statement::closed(format!(
+                    "{variable} := {}",
+                    self.expression(3).text
+                )));
                 return add_line_of_output(variable, list);
             }
         };
@@ -137,9 +160,14 @@ impl Generator<'_, '_> {
 
         let start = if is_upward { 1 } else { rounds };
         let sign = if is_upward { '+' } else { '-' };
-        statements.push(Statement::closed(format!("{counter} := {counter} {sign} 1")));
+        statements.push(Statement::closed(format!(
+            "{counter} := {counter} {sign} 1"
+        )));
         list.push(Statement::closed(format!("{counter} := {start}")));
-        list.push(Statement::closed(format!("while {test} do{}", self.body(&statements))));
+        list.push(Statement::closed(format!(
+            "while {test} do{}",
+            self.body(&statements)
+        )));
         if is_idle {
             add_line_of_output(&counter, list);
         }
@@ -177,7 +205,11 @@ impl Generator<'_, '_> {
         let left = self.expression(depth - 1);
         if self.maker.one_in(3) {
             // Products of long expressions soon overflow.
-            let right = self.expression(if self.maker.has(Feature::Extremes) { depth - 1 } else { 0 });
+            let right = self.expression(if self.maker.has(Feature::Extremes) {
+                depth - 1
+            } else {
+                0
+            });
             return self.maker.binary(left, "*", right, PRODUCT);
         }
         let right = self.expression(depth - 1);

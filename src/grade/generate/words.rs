@@ -43,7 +43,10 @@ fn scan<T: Vocabulary>(text: &str, class_of: impl Fn(T) -> Class) -> Option<Vec<
         if token.mistake(range.clone().into()).is_some() {
             return None;
         }
-        words.push(Word { class: class_of(token), range });
+        words.push(Word {
+            class: class_of(token),
+            range,
+        });
     }
     Some(words)
 }

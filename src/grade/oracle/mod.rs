@@ -47,16 +47,25 @@ impl Hazards {
             Add => self.arithmetic_overflows |= left.checked_add(right).is_none(),
             Subtract => self.arithmetic_overflows |= left.checked_sub(right).is_none(),
             Multiply => self.arithmetic_overflows |= left.checked_mul(right).is_none(),
-            Compare(_) => self.comparison_overflows |= left.checked_sub(right).and(right.checked_sub(left)).is_none(),
+            Compare(_) => {
+                self.comparison_overflows |= left
+                    .checked_sub(right)
+                    .and(right.checked_sub(left))
+                    .is_none()
+            }
             Divide | DivideWithoutOverflow | DivideTotal | Remainder | RemainderTotal => {
                 if left.checked_div(right).is_none() {
                     self.undefined = Some("it divides by zero, or the least integer by -1");
                 }
             }
-            ShiftLeft | ShiftLeftModulo | ShiftRight | ShiftRightModulo if !(0..32).contains(&right) => {
+            ShiftLeft | ShiftLeftModulo | ShiftRight | ShiftRightModulo
+                if !(0..32).contains(&right) =>
+            {
                 self.shifts_far = true;
             }
-            ShiftLeft | ShiftLeftModulo => self.arithmetic_overflows |= (left << right) >> right != left,
+            ShiftLeft | ShiftLeftModulo => {
+                self.arithmetic_overflows |= (left << right) >> right != left
+            }
             _ => {}
         }
     }
@@ -78,7 +87,10 @@ pub struct Truth {
 
 impl Truth {
     pub fn expected(&self) -> Expected {
-        Expected { output: self.output.clone(), ..Expected::default() }
+        Expected {
+            output: self.output.clone(),
+            ..Expected::default()
+        }
     }
 }
 
@@ -112,8 +124,17 @@ enum Code {
 impl Oracle<'_> {
     pub fn new(language: Language, dialect: Dialect) -> Self {
         // ACSE 1.1 differs in its machine, and not in its language.
-        let dialect = if dialect.is_acse_1() { Dialect::Acse1 } else { dialect };
-        Self { language, dialect, most_steps: USUAL_MOST_STEPS, other: None }
+        let dialect = if dialect.is_acse_1() {
+            Dialect::Acse1
+        } else {
+            dialect
+        };
+        Self {
+            language,
+            dialect,
+            most_steps: USUAL_MOST_STEPS,
+            other: None,
+        }
     }
 
     pub fn file_name(&self, stem: &str) -> String {
@@ -126,15 +147,23 @@ impl Oracle<'_> {
 
     /// Whether Lancet's code for a valid program fits the course's machine. A right compiler may refuse one that does not.
     pub fn fits_its_machine(&self, text: &str) -> bool {
-        let options = BuildOptions::default().kind(self.language.kind()).dialect(self.dialect).verify(false);
+        let options = BuildOptions::default()
+            .kind(self.language.kind())
+            .dialect(self.dialect)
+            .verify(false);
         build("", text, &options).program().is_some()
     }
 
     /// The first error in a program that every dialect must refuse.
     pub fn error_in(&self, text: &str) -> Option<String> {
         let error_with = |dialect: Dialect| {
-            let options = BuildOptions::default().kind(self.language.kind()).dialect(dialect).verify(false);
-            build("", text, &options).first_error().map(|error| error.message().to_owned())
+            let options = BuildOptions::default()
+                .kind(self.language.kind())
+                .dialect(dialect)
+                .verify(false);
+            build("", text, &options)
+                .first_error()
+                .map(|error| error.message().to_owned())
         };
         error_with(Dialect::default()).and(error_with(self.dialect))
     }
@@ -149,38 +178,71 @@ impl Oracle<'_> {
         let mut hazards_of_constants = Hazards::default();
         if let Some(syntax) = self.parse(source.text()) {
             hazards_of_constants = syntax.hazards_of_constants();
-            hazards_of_constants.undefined = hazards_of_constants.undefined.or(on_stack::doubt_about_loops(&syntax));
+            hazards_of_constants.undefined = hazards_of_constants
+                .undefined
+                .or(on_stack::doubt_about_loops(&syntax));
         }
-        Ok(Model { code, hazards_of_constants, most_steps: self.most_steps })
+        Ok(Model {
+            code,
+            hazards_of_constants,
+            most_steps: self.most_steps,
+        })
     }
 
     fn compile(&self, source: &Source) -> Result<Code, String> {
         if self.language == Language::Upascal {
-            let options = BuildOptions::default().kind(self.language.kind()).memory(ROOMY_MEMORY / 4).verify(false);
+            let options = BuildOptions::default()
+                .kind(self.language.kind())
+                .memory(ROOMY_MEMORY / 4)
+                .verify(false);
             let built = build("", source.text(), &options);
             check_diagnostics(built.diagnostics())?;
-            return built.program().cloned().map(Code::Stack).ok_or_else(String::new);
+            return built
+                .program()
+                .cloned()
+                .map(Code::Stack)
+                .ok_or_else(String::new);
         }
         let mut found = Diagnostics::default();
         let program = lang::with_room_to_nest(source.text(), || match self.language {
-            Language::While => Some(while_lang::lower(&while_lang::parse(source, &mut found)?, source, &mut found)),
-            _ => Some(lance::lower(&lance::parse(source, self.dialect, &mut found)?, source, self.dialect, &mut found)),
+            Language::While => Some(while_lang::lower(
+                &while_lang::parse(source, &mut found)?,
+                source,
+                &mut found,
+            )),
+            _ => Some(lance::lower(
+                &lance::parse(source, self.dialect, &mut found)?,
+                source,
+                self.dialect,
+                &mut found,
+            )),
         });
         check_diagnostics(&found.into_sorted())?;
-        Ok(Code::Ir { program: program.ok_or_else(String::new)?, is_zeroed: self.language == Language::Lance })
+        Ok(Code::Ir {
+            program: program.ok_or_else(String::new)?,
+            is_zeroed: self.language == Language::Lance,
+        })
     }
 
     fn compile_with_other(&self, text: &str) -> Option<Program> {
-        let task =
-            Task { file_name: &self.file_name("program"), text: text.as_bytes(), language: Some(self.language.kind()) };
+        let task = Task {
+            file_name: &self.file_name("program"),
+            text: text.as_bytes(),
+            language: Some(self.language.kind()),
+        };
         accepted_by(self.other?, task).ok()
     }
 }
 
 /// Compilers differ on whatever Lancet warns of, except for these two things.
 fn check_diagnostics(diagnostics: &[Diagnostic]) -> Result<(), String> {
-    let is_harmless = |message: &str| message.ends_with("is never used") || message.starts_with("unlike in C");
-    match diagnostics.iter().map(Diagnostic::message).find(|message| !is_harmless(message)) {
+    let is_harmless =
+        |message: &str| message.ends_with("is never used") || message.starts_with("unlike in C");
+    match diagnostics
+        .iter()
+        .map(Diagnostic::message)
+        .find(|message| !is_harmless(message))
+    {
         Some(message) => Err(message.to_owned()),
         None => Ok(()),
     }
@@ -189,10 +251,16 @@ fn check_diagnostics(diagnostics: &[Diagnostic]) -> Result<(), String> {
 impl Model {
     /// Fails, with the reason, if the run has no one right result.
     pub fn run(&self, input: &str) -> Result<Truth, &'static str> {
-        let mut truth =
-            Truth { output: Vec::new(), steps: 0, hazards: self.hazards_of_constants, printers: Vec::new() };
+        let mut truth = Truth {
+            output: Vec::new(),
+            steps: 0,
+            hazards: self.hazards_of_constants,
+            printers: Vec::new(),
+        };
         match &self.code {
-            Code::Ir { program, is_zeroed } => on_ir::run(program, *is_zeroed, input, self.most_steps, &mut truth)?,
+            Code::Ir { program, is_zeroed } => {
+                on_ir::run(program, *is_zeroed, input, self.most_steps, &mut truth)?
+            }
             Code::Stack(program) => on_stack::run(program, input, self.most_steps, &mut truth)?,
             Code::Foreign(program) => {
                 let runner = Runner {
@@ -200,7 +268,9 @@ impl Model {
                     checks: true,
                     ..Runner::default()
                 };
-                let observation = runner.observe(program, input.as_bytes()).map_err(|_| RUNS_TOO_LONG)?;
+                let observation = runner
+                    .observe(program, input.as_bytes())
+                    .map_err(|_| RUNS_TOO_LONG)?;
                 if observation.expected.fault.is_some() {
                     return Err(FAULTS);
                 }

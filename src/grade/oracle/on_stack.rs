@@ -15,15 +15,31 @@ use crate::pipeline::{Image, Program, RunOptions, Status};
 
 const STACK_POINTER: Place = Place::Register(SP as u32);
 
-pub fn run(program: &Program, input: &str, most_steps: u64, truth: &mut Truth) -> Result<(), &'static str> {
-    let Image::UMachine(image) = program.image() else { return Err(FAULTS) };
+pub fn run(
+    program: &Program,
+    input: &str,
+    most_steps: u64,
+    truth: &mut Truth,
+) -> Result<(), &'static str> {
+    let Image::UMachine(image) = program.image() else {
+        return Err(FAULTS);
+    };
     let mut input = input.as_bytes();
     let mut output = Vec::new();
-    let mut watch = Watch { program, code: &image.code, truth, unset: FxHashSet::default(), running: None, printed: 0 };
+    let mut watch = Watch {
+        program,
+        code: &image.code,
+        truth,
+        unset: FxHashSet::default(),
+        running: None,
+        printed: 0,
+    };
     let console = &mut Console::new(&mut input, &mut output);
-    let outcome = program.drive(&RunOptions::default().max_steps(most_steps), console, |machine, console, budget| {
-        observe(machine, console, budget, &mut [&mut watch])
-    });
+    let outcome = program.drive(
+        &RunOptions::default().max_steps(most_steps),
+        console,
+        |machine, console, budget| observe(machine, console, budget, &mut [&mut watch]),
+    );
     let outcome = outcome.map_err(|_| FAULTS)?;
     truth.output = output;
     truth.steps = outcome.executed;
@@ -40,7 +56,11 @@ pub fn doubt_about_loops(syntax: &Syntax<'_>) -> Option<&'static str> {
         let child_in = |role: &str| piece.children.iter().find(|child| child.role == role);
         if let (Some(counter), Some(limit)) = (child_in("counter"), child_in("last")) {
             let name = syntax.slice(&counter.span).to_lowercase();
-            if syntax.tokens_in(&limit.span).iter().any(|token| syntax.word(token) == name) {
+            if syntax
+                .tokens_in(&limit.span)
+                .iter()
+                .any(|token| syntax.word(token) == name)
+            {
                 return Some("the limit of a `for` depends on its counter");
             }
         }
@@ -70,27 +90,52 @@ struct Running {
 impl Observer for Watch<'_> {
     fn before(&mut self, machine: &dyn Machine) -> Result<(), Stop> {
         let address = machine.pc();
-        let Some(&instruction) = self.code.get(address as usize) else { return Ok(()) };
+        let Some(&instruction) = self.code.get(address as usize) else {
+            return Ok(());
+        };
         let accesses = machine.accesses();
-        let cells: Places = accesses.reads.into_iter().filter(|place| matches!(place, Place::Memory(_))).collect();
+        let cells: Places = accesses
+            .reads
+            .into_iter()
+            .filter(|place| matches!(place, Place::Memory(_)))
+            .collect();
         if cells.iter().any(|cell| self.unset.contains(cell)) {
             self.truth.hazards.undefined = Some(READS_UNSET);
         }
         let form = instruction.opcode.form();
         if form.from == Side::Stack || matches!(form.operation, Operation::BranchIf(..)) {
-            let number = |cell: Option<&Place>| cell.and_then(|&cell| machine.place_number(cell)).unwrap_or(0.0);
+            let number = |cell: Option<&Place>| {
+                cell.and_then(|&cell| machine.place_number(cell))
+                    .unwrap_or(0.0)
+            };
             self.note_operation(form.operation, number(cells.first()), number(cells.last()));
         }
         let stack_pointer = machine.place_number(STACK_POINTER).unwrap_or(0.0) as u32;
-        self.running = Some(Running { address, instruction, cells, writes: accesses.writes, stack_pointer });
+        self.running = Some(Running {
+            address,
+            instruction,
+            cells,
+            writes: accesses.writes,
+            stack_pointer,
+        });
         Ok(())
     }
 
-    fn after(&mut self, machine: &dyn Machine, console: &mut Console<'_>, _: &Result<(), Stop>) -> Result<(), Stop> {
-        let Some(running) = self.running.take() else { return Ok(()) };
+    fn after(
+        &mut self,
+        machine: &dyn Machine,
+        console: &mut Console<'_>,
+        _: &Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let Some(running) = self.running.take() else {
+            return Ok(());
+        };
         for &place in &running.writes {
             self.unset.remove(&place);
-            if machine.place_number(place).is_some_and(|number| !number.is_finite()) {
+            if machine
+                .place_number(place)
+                .is_some_and(|number| !number.is_finite())
+            {
                 self.truth.hazards.undefined = Some("a float becomes infinite");
             }
         }
@@ -98,14 +143,19 @@ impl Observer for Watch<'_> {
         match form.operation {
             Operation::Add(_) if running.writes[..] == [STACK_POINTER] => {
                 let raised = machine.place_number(STACK_POINTER).unwrap_or(0.0) as u32;
-                self.unset.extend((running.stack_pointer..raised).map(Place::Memory));
+                self.unset
+                    .extend((running.stack_pointer..raised).map(Place::Memory));
             }
             // It leaves a `for`. The counter is the last cell but one, since a `var` parameter's address comes first.
             Operation::BranchIf(..) if machine.pc() != running.instruction.next => {
                 self.unset.extend(running.cells.iter().rev().nth(1));
             }
             Operation::Write | Operation::WriteLine => {
-                let span = self.program.lines().span_at(machine.own_address(running.address)).unwrap_or_default();
+                let span = self
+                    .program
+                    .lines()
+                    .span_at(machine.own_address(running.address))
+                    .unwrap_or_default();
                 self.truth.printers.push((self.printed, span.range()));
                 self.printed = console.printed();
             }
@@ -125,10 +175,16 @@ impl Watch<'_> {
             Operation::Add(Integer) => hazards.note(Operator::Add, left, right),
             Operation::Subtract(Integer) => hazards.note(Operator::Subtract, left, right),
             Operation::Multiply(Integer) => hazards.note(Operator::Multiply, left, right),
-            Operation::Divide(Integer) | Operation::Modulo => hazards.note(Operator::Divide, left, right),
+            Operation::Divide(Integer) | Operation::Modulo => {
+                hazards.note(Operator::Divide, left, right)
+            }
             Operation::Negate(Integer) => hazards.note(Operator::Subtract, 0, right),
-            Operation::Negate(Number::Float) if last == 0.0 => hazards.undefined = Some("a float zero gets a sign"),
-            Operation::Compare(comparison, Integer) => hazards.note(Operator::Compare(comparison), left, right),
+            Operation::Negate(Number::Float) if last == 0.0 => {
+                hazards.undefined = Some("a float zero gets a sign")
+            }
+            Operation::Compare(comparison, Integer) => {
+                hazards.note(Operator::Compare(comparison), left, right)
+            }
             Operation::Cast(Integer) if last.abs() >= f64::from(i32::MAX) => {
                 hazards.undefined = Some("a float is too large for an integer");
             }

@@ -3,23 +3,40 @@
 use super::*;
 
 fn run(language: Language, text: &str, input: &str) -> Result<Truth, String> {
-    Ok(Oracle::new(language, Dialect::Acse1).model(text)?.run(input)?)
+    Ok(Oracle::new(language, Dialect::Acse1)
+        .model(text)?
+        .run(input)?)
 }
 
 fn pascal(routines: &str, body: &str) -> Result<Truth, String> {
-    run(Language::Upascal, &format!("program p; var i, n: integer; {routines} begin read(n); {body} end."), "3")
+    run(
+        Language::Upascal,
+        &format!("program p; var i, n: integer; {routines} begin read(n); {body} end."),
+        "3",
+    )
 }
 
 #[test]
 fn what_upascal_leaves_open_has_no_right_result() {
-    assert_eq!(pascal("", "for i := 1 to n do write(i); i := 7; write(i)").unwrap().output, b"1237");
+    assert_eq!(
+        pascal("", "for i := 1 to n do write(i); i := 7; write(i)")
+            .unwrap()
+            .output,
+        b"1237"
+    );
     assert!(pascal("", "for i := 1 to n do n := 0; write(i)").is_err());
     assert!(pascal("", "i := 2; for i := 1 to i do write(i)").is_err());
     assert!(pascal("", "for i := 2147483647 to 2147483647 do write(n)").is_err());
     // The cell of `k` still has what the earlier expression left in it.
     let routine = "procedure q; var k: integer; begin if n = 0 then k := 1; write(k) end;";
     assert!(pascal(routine, "write(n + (n + (n + n))); q").is_err());
-    assert!(pascal("function f: integer; begin if n = 0 then f := 1 end;", "write(n + n); write(f)").is_err());
+    assert!(
+        pascal(
+            "function f: integer; begin if n = 0 then f := 1 end;",
+            "write(n + n); write(f)"
+        )
+        .is_err()
+    );
 }
 
 #[test]
@@ -28,7 +45,10 @@ fn so_has_what_lance_and_while_leave_open() {
         assert!(run(Language::Lance, text, "40").is_err(), "{text}");
     }
     let sometimes_set = "read(a); if a = 0 then b := 1 else skip; write(b)";
-    assert!(run(Language::While, sometimes_set, "0").is_ok() && run(Language::While, sometimes_set, "1").is_err());
+    assert!(
+        run(Language::While, sometimes_set, "0").is_ok()
+            && run(Language::While, sometimes_set, "1").is_err()
+    );
 }
 
 #[test]
@@ -38,5 +58,10 @@ fn overflow_is_noticed_in_runs_and_in_constants() {
     assert!(hazards("read(a); write(a <= 1)", "-2147483648").comparison_overflows);
     assert!(hazards("write(2000000000 <= 0 - 2000000000)", "").comparison_overflows);
     assert!(hazards("write(65536 * 65536)", "").arithmetic_overflows);
-    assert!(pascal("", "write(n * 2000000000)").unwrap().hazards.arithmetic_overflows);
+    assert!(
+        pascal("", "write(n * 2000000000)")
+            .unwrap()
+            .hazards
+            .arithmetic_overflows
+    );
 }

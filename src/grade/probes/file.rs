@@ -23,7 +23,11 @@ pub fn read(text: &str, for_operators: &[Probe]) -> Vec<Probe> {
     let mut is_declaring = false;
     for line in text.lines().chain(["--"]).filter(|line| !line.is_empty()) {
         if line.starts_with('#') || line == "--" || line == "@operators" {
-            let next = Probe { group: probe.group.clone(), row: probe.row.clone(), ..Probe::default() };
+            let next = Probe {
+                group: probe.group.clone(),
+                row: probe.row.clone(),
+                ..Probe::default()
+            };
             probes.extend(finished(std::mem::replace(&mut probe, next)));
         }
         match line.split_once(' ').unwrap_or((line, "")) {
@@ -50,7 +54,11 @@ pub fn read(text: &str, for_operators: &[Probe]) -> Vec<Probe> {
 }
 
 fn finished(mut probe: Probe) -> Option<Probe> {
-    probe.body = probe.body.replace("<TAB>", "\t").replace("<CR>", "\r").replace("<END>\n", "");
+    probe.body = probe
+        .body
+        .replace("<TAB>", "\t")
+        .replace("<CR>", "\r")
+        .replace("<END>\n", "");
     if probe.form == Form::Packed {
         probe.body.pop();
     }

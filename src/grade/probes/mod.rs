@@ -84,13 +84,19 @@ impl<'a> Catalogue<'a> {
         };
         let probes = file::read(written, &operators::probes(oracle, limits));
         let instances = probes.iter().map(|_| Default::default()).collect();
-        Self { probes, oracle, limits, instances }
+        Self {
+            probes,
+            oracle,
+            limits,
+            instances,
+        }
     }
 
     /// Gives `None` for a probe that is not in this dialect, or has something that the user left out.
     pub fn instance(&self, number: usize, can_read: bool) -> Option<&Instance> {
         let slot = &self.instances[number][usize::from(can_read)];
-        slot.get_or_init(|| self.instantiate(&self.probes[number], can_read)).as_ref()
+        slot.get_or_init(|| self.instantiate(&self.probes[number], can_read))
+            .as_ref()
     }
 
     /// The share of the valid probes that have an ingredient.
@@ -108,11 +114,17 @@ impl<'a> Catalogue<'a> {
 
     fn instantiate(&self, probe: &Probe, can_read: bool) -> Option<Instance> {
         let language = self.oracle.language;
-        let mut values = operands::values(&probe.operands, probe.tries_overflow, self.limits.inputs);
+        let mut values =
+            operands::values(&probe.operands, probe.tries_overflow, self.limits.inputs);
         let mut statements = probe.body.clone();
         if can_read && probe.reads_itself {
             // The body is all there is.
-        } else if can_read && probe.operands.iter().all(|name| operands::can_be_read(name)) {
+        } else if can_read
+            && probe
+                .operands
+                .iter()
+                .all(|name| operands::can_be_read(name))
+        {
             statements = program::with_reads(language, &probe.operands, &probe.body);
         } else if !probe.operands.is_empty() {
             statements = self.written_out(probe, &values)?;
@@ -130,14 +142,23 @@ impl<'a> Catalogue<'a> {
             Form::Wrong => self.oracle.error_in(&text).map(|_| Vec::new())?,
             Form::Packed | Form::Whole => self.trials(probe, &text, &values)?,
         };
-        Some(Instance { declarations: probe.declarations.clone(), statements, text, ingredients, trials })
+        Some(Instance {
+            declarations: probe.declarations.clone(),
+            statements,
+            text,
+            ingredients,
+            trials,
+        })
     }
 
     /// The runs that have one right result, if there are any.
     fn trials(&self, probe: &Probe, text: &str, values: &[Vec<String>]) -> Option<Vec<Trial>> {
         let model = self.oracle.model(text).ok()?;
         let may_overflow = probe.tries_overflow && self.limits.allow_overflow();
-        let mut trials: Vec<Trial> = values.iter().filter_map(|each| Trial::new(&model, joined(each))).collect();
+        let mut trials: Vec<Trial> = values
+            .iter()
+            .filter_map(|each| Trial::new(&model, joined(each)))
+            .collect();
         trials.retain(|trial| may_overflow || !trial.truth.hazards.overflows());
         (!trials.is_empty()).then_some(trials)
     }
@@ -147,10 +168,21 @@ impl<'a> Catalogue<'a> {
         let language = self.oracle.language;
         let mut copies = Vec::new();
         // Spread over the simplest values, so that no operand keeps one value throughout.
-        let stride = if values.len() > 4 * VALUES_WITHOUT_INPUT { 7 } else { 1 };
+        let stride = if values.len() > 4 * VALUES_WITHOUT_INPUT {
+            7
+        } else {
+            1
+        };
         for each in values.iter().step_by(stride) {
             let copy = program::with_assignments(language, &probe.operands, each, &probe.body);
-            if self.trials(probe, &program::whole(language, &probe.declarations, &copy), &[Vec::new()]).is_some() {
+            if self
+                .trials(
+                    probe,
+                    &program::whole(language, &probe.declarations, &copy),
+                    &[Vec::new()],
+                )
+                .is_some()
+            {
                 copies.push(copy);
             }
             if copies.len() == VALUES_WITHOUT_INPUT {

@@ -16,15 +16,26 @@ pub fn can_be_read(name: &str) -> bool {
 
 /// At most `most` sets of values, the simplest first.
 pub fn values(names: &[String], tries_overflow: bool, most: usize) -> Vec<Vec<String>> {
-    let most = if tries_overflow { most } else { (most / SHARE_WITHOUT_OVERFLOW).max(most.min(60)) };
-    let pools: Vec<Vec<String>> = names.iter().map(|name| pool(name, tries_overflow)).collect();
+    let most = if tries_overflow {
+        most
+    } else {
+        (most / SHARE_WITHOUT_OVERFLOW).max(most.min(60))
+    };
+    let pools: Vec<Vec<String>> = names
+        .iter()
+        .map(|name| pool(name, tries_overflow))
+        .collect();
     let mut values = combinations(&pools, most - most / 6);
     if names.iter().any(|name| is_integer(name)) {
         let mut random = Rng::with_seed(0);
         for round in 0..most / 6 {
             let is_tame = !tries_overflow && round % 2 == 0;
             values.push(
-                names.iter().zip(&pools).map(|(name, pool)| random_value(name, pool, is_tame, &mut random)).collect(),
+                names
+                    .iter()
+                    .zip(&pools)
+                    .map(|(name, pool)| random_value(name, pool, is_tame, &mut random))
+                    .collect(),
             );
         }
     }
@@ -42,7 +53,9 @@ fn pool(name: &str, tries_overflow: bool) -> Vec<String> {
         "p" | "q" | "r" => return vec!["true".to_owned(), "false".to_owned()],
         "m" | "n" => COUNTS.to_vec(),
         // The two limits come early, so that even a few inputs have them.
-        _ if tries_overflow => [&SMALL[..5], &BOUNDARIES[..2], &SMALL[5..], &BOUNDARIES[2..]].concat(),
+        _ if tries_overflow => {
+            [&SMALL[..5], &BOUNDARIES[..2], &SMALL[5..], &BOUNDARIES[2..]].concat()
+        }
         _ => SMALL.to_vec(),
     };
     numbers.iter().map(i32::to_string).collect()
@@ -63,11 +76,16 @@ fn combinations(pools: &[Vec<String>], most: usize) -> Vec<Vec<String>> {
     for reach in 1..=longest {
         // The digits of each number in base `reach` are places in the pools.
         for number in 0..reach.pow(pools.len() as u32) {
-            let places: Vec<usize> =
-                (0..pools.len() as u32).rev().map(|power| number / reach.pow(power) % reach).collect();
+            let places: Vec<usize> = (0..pools.len() as u32)
+                .rev()
+                .map(|power| number / reach.pow(power) % reach)
+                .collect();
             let is_new = reach == 1 || places.contains(&(reach - 1));
-            let values: Option<Vec<String>> =
-                places.iter().zip(pools).map(|(&place, pool)| pool.get(place).cloned()).collect();
+            let values: Option<Vec<String>> = places
+                .iter()
+                .zip(pools)
+                .map(|(&place, pool)| pool.get(place).cloned())
+                .collect();
             all.extend(values.filter(|_| is_new));
             if all.len() >= most {
                 return all;

@@ -22,12 +22,26 @@ const LANCE: &[&[&str]] = &[
     &["||"],
 ];
 const WHILE: &[&[&str]] = &[&["*"], &["+", "-"], &["=", "<="], &["&"]];
-const UPASCAL: &[&[&str]] = &[&["*", "div", "mod", "/", "and"], &["+", "-", "or"], &["=", "<>", "<", "<=", ">", ">="]];
+const UPASCAL: &[&[&str]] = &[
+    &["*", "div", "mod", "/", "and"],
+    &["+", "-", "or"],
+    &["=", "<>", "<", "<=", ">", ">="],
+];
 
 /// Compilers have special ways for 0, 1 and powers of two, and for what does not fit in an instruction.
 const SMALL_CONSTANTS: [i32; 6] = [0, 1, 2, 3, 8, -2];
 const LARGE_CONSTANTS: [i32; 5] = [2048, 32_768, 100_000, -40_000, 2_000_000_000];
-const SMALL_PAIRS: [(i32, i32); 9] = [(7, 2), (2, 7), (3, 3), (0, 5), (6, 0), (0, 0), (-7, 2), (7, -2), (-7, -2)];
+const SMALL_PAIRS: [(i32, i32); 9] = [
+    (7, 2),
+    (2, 7),
+    (3, 3),
+    (0, 5),
+    (6, 0),
+    (0, 0),
+    (-7, 2),
+    (7, -2),
+    (-7, -2),
+];
 const LARGE_PAIRS: [(i32, i32); 7] = [
     (40_000, 3),
     (200, 200),
@@ -44,7 +58,11 @@ pub fn probes(oracle: Oracle<'_>, limits: &Limits) -> Vec<Probe> {
         Language::While => WHILE,
         Language::Upascal => UPASCAL,
     };
-    let mut maker = Maker { language: oracle.language, has_if: limits.has(Feature::Conditionals), probes: Vec::new() };
+    let mut maker = Maker {
+        language: oracle.language,
+        has_if: limits.has(Feature::Conditionals),
+        probes: Vec::new(),
+    };
     let mut signs: Vec<&str> = levels.concat();
     // Addition and subtraction come first, since the others' negative constants are written with them.
     signs.sort_by_key(|sign| !matches!(*sign, "+" | "-"));
@@ -82,7 +100,11 @@ struct Maker {
 impl Maker {
     /// The probes from `first` on are about one operator. `=` and `<>` are nearly always compiled by the same code.
     fn make_family(&mut self, first: usize, sign: &str) {
-        let family = if matches!(sign, "<>" | "!=" | "==") { "=" } else { sign };
+        let family = if matches!(sign, "<>" | "!=" | "==") {
+            "="
+        } else {
+            sign
+        };
         for probe in &mut self.probes[first..] {
             probe.families.push(family.to_owned());
         }
@@ -103,53 +125,84 @@ impl Maker {
         for (types, left, right) in forms {
             let expression = format!("{left} {sign} {right}");
             let row = format!("`{sign}`{types}");
-            self.add("Operators", &row, &[left, right], &[self.shown(&expression, sign)]).tries_overflow = true;
+            self.add(
+                "Operators",
+                &row,
+                &[left, right],
+                &[self.shown(&expression, sign)],
+            )
+            .tries_overflow = true;
             if self.language == Language::Lance && self.has_if {
-                let test = format!("if ({expression}) {{\n  write(1);\n}} else {{\n  write(0);\n}}");
-                self.add("Operators", &row, &[left, right], &[test]).tries_overflow = true;
+                let test =
+                    format!("if ({expression}) {{\n  write(1);\n}} else {{\n  write(0);\n}}");
+                self.add("Operators", &row, &[left, right], &[test])
+                    .tries_overflow = true;
             }
         }
     }
 
     fn with_constants(&mut self, sign: &str) {
         let row = format!("`{sign}` with constants");
-        let Some(operator) = operator_spelled(sign) else { return };
+        let Some(operator) = operator_spelled(sign) else {
+            return;
+        };
         let is_shift = matches!(operator, Operator::ShiftLeft | Operator::ShiftRight);
         let language = self.language;
         for constants in [&SMALL_CONSTANTS[..], &LARGE_CONSTANTS[..]] {
             let mut on_right = Vec::new();
             let mut on_left = Vec::new();
             for &constant in constants {
-                let count = if is_shift && constant > 31 { 31 - constant % 17 } else { constant };
+                let count = if is_shift && constant > 31 {
+                    31 - constant % 17
+                } else {
+                    constant
+                };
                 let hazards = hazards_of(operator, 1, count);
                 if hazards.undefined.is_none() && !hazards.shifts_far {
-                    on_right.push(self.shown(&format!("a {sign} {}", literal(language, count)), sign));
+                    on_right
+                        .push(self.shown(&format!("a {sign} {}", literal(language, count)), sign));
                 }
-                on_left.push(self.shown(&format!("{} {sign} a", literal(language, constant)), sign));
+                on_left
+                    .push(self.shown(&format!("{} {sign} a", literal(language, constant)), sign));
             }
             for statements in [on_right, on_left] {
-                self.add("Constant operands", &row, &["a"], &statements).tries_overflow = true;
+                self.add("Constant operands", &row, &["a"], &statements)
+                    .tries_overflow = true;
             }
         }
-        for (pairs, overflow) in [(&SMALL_PAIRS[..], false), (&LARGE_PAIRS[..], false), (&LARGE_PAIRS[..], true)] {
+        for (pairs, overflow) in [
+            (&SMALL_PAIRS[..], false),
+            (&LARGE_PAIRS[..], false),
+            (&LARGE_PAIRS[..], true),
+        ] {
             let mut statements = Vec::new();
             for &(left, right) in pairs {
                 let hazards = hazards_of(operator, left, right);
-                if hazards.undefined.is_none() && !hazards.shifts_far && hazards.overflows() == overflow {
-                    let expression = format!("{} {sign} {}", literal(language, left), literal(language, right));
+                if hazards.undefined.is_none()
+                    && !hazards.shifts_far
+                    && hazards.overflows() == overflow
+                {
+                    let expression = format!(
+                        "{} {sign} {}",
+                        literal(language, left),
+                        literal(language, right)
+                    );
                     statements.push(self.shown(&expression, sign));
                 }
             }
             if !statements.is_empty() {
-                self.add("Constant operands", &row, &[], &statements).tries_overflow = true;
+                self.add("Constant operands", &row, &[], &statements)
+                    .tries_overflow = true;
             }
         }
     }
 
     /// `a FIRST b SECOND c` for each operator of one level and each of another, on whatever types make that valid.
     fn pairs(&mut self, row: String, firsts: &[&str], seconds: &[&str]) {
-        let mut families =
-            vec![format!("precedence of {}", listed(firsts)), format!("precedence of {}", listed(seconds))];
+        let mut families = vec![
+            format!("precedence of {}", listed(firsts)),
+            format!("precedence of {}", listed(seconds)),
+        ];
         if firsts == seconds {
             families.clear();
         }
@@ -160,17 +213,22 @@ impl Maker {
         for first in firsts {
             for second in seconds {
                 for operands @ [a, b, c] in names {
-                    let loosest = if self.gives_boolean(first) { first } else { second };
+                    let loosest = if self.gives_boolean(first) {
+                        first
+                    } else {
+                        second
+                    };
                     let statement = self.shown(&format!("{a} {first} {b} {second} {c}"), loosest);
-                    self.add("Precedence", &row, operands, &[statement]).families = families.clone();
+                    self.add("Precedence", &row, operands, &[statement])
+                        .families = families.clone();
                 }
             }
         }
     }
 
     fn gives_boolean(&self, sign: &str) -> bool {
-        let is_logical =
-            matches!(sign, "and" | "or" | "&") || matches!(operator_spelled(sign), Some(Operator::Compare(_)));
+        let is_logical = matches!(sign, "and" | "or" | "&")
+            || matches!(operator_spelled(sign), Some(Operator::Compare(_)));
         self.language != Language::Lance && is_logical
     }
 
@@ -179,14 +237,22 @@ impl Maker {
         let needs_if = self.gives_boolean(loosest_sign) && self.has_if;
         match (self.language, needs_if) {
             (Language::Lance, _) => format!("write({expression});"),
-            (Language::While, true) => format!("if {expression} then write(1) else write(0);\nwriteln"),
+            (Language::While, true) => {
+                format!("if {expression} then write(1) else write(0);\nwriteln")
+            }
             (Language::While, false) => format!("write({expression});\nwriteln"),
             (Language::Upascal, true) => format!("if {expression} then writeln(1) else writeln(0)"),
             (Language::Upascal, false) => format!("writeln({expression})"),
         }
     }
 
-    fn add(&mut self, group: &str, row: &str, operands: &[&str], statements: &[String]) -> &mut Probe {
+    fn add(
+        &mut self,
+        group: &str,
+        row: &str,
+        operands: &[&str],
+        statements: &[String],
+    ) -> &mut Probe {
         self.probes.push_mut(Probe {
             group: group.to_owned(),
             row: row.to_owned(),

@@ -13,23 +13,41 @@ const USUAL_VARIABLES: [(&str, &[&str]); 4] = [
 
 /// One program that does what each of the probes does, in turn.
 pub fn join(language: Language, probes: &[&Instance]) -> String {
-    let declarations: Vec<String> = probes.iter().flat_map(|probe| probe.declarations.clone()).collect();
-    let statements: Vec<String> = probes.iter().map(|probe| probe.statements.clone()).collect();
+    let declarations: Vec<String> = probes
+        .iter()
+        .flat_map(|probe| probe.declarations.clone())
+        .collect();
+    let statements: Vec<String> = probes
+        .iter()
+        .map(|probe| probe.statements.clone())
+        .collect();
     whole(language, &declarations, &sequence(language, &statements))
 }
 
 pub fn sequence(language: Language, parts: &[String]) -> String {
-    parts.join(if language == Language::Lance { "\n" } else { ";\n" })
+    parts.join(if language == Language::Lance {
+        "\n"
+    } else {
+        ";\n"
+    })
 }
 
 pub fn with_reads(language: Language, operands: &[String], body: &str) -> String {
     let end = if language == Language::Lance { ";" } else { "" };
-    let mut parts: Vec<String> = operands.iter().map(|name| format!("read({name}){end}")).collect();
+    let mut parts: Vec<String> = operands
+        .iter()
+        .map(|name| format!("read({name}){end}"))
+        .collect();
     parts.push(body.to_owned());
     sequence(language, &parts)
 }
 
-pub fn with_assignments(language: Language, operands: &[String], values: &[String], body: &str) -> String {
+pub fn with_assignments(
+    language: Language,
+    operands: &[String],
+    values: &[String],
+    body: &str,
+) -> String {
     let mut parts = Vec::new();
     for (name, value) in operands.iter().zip(values) {
         let value = match value.parse() {
@@ -49,7 +67,11 @@ pub fn with_assignments(language: Language, operands: &[String], values: &[Strin
 
 /// An integer as an operand. Literals have no sign and go up to 2147483647, and While has no unary minus.
 pub fn literal(language: Language, value: i32) -> String {
-    let minus = if language == Language::While { "0 - " } else { "-" };
+    let minus = if language == Language::While {
+        "0 - "
+    } else {
+        "-"
+    };
     match value {
         i32::MIN => format!("({minus}2147483647 - 1)"),
         ..0 => format!("({minus}{})", -value),
@@ -59,10 +81,17 @@ pub fn literal(language: Language, value: i32) -> String {
 
 pub fn whole(language: Language, declarations: &[String], statements: &str) -> String {
     let everything = format!("{} {statements}", declarations.join(" ")).to_lowercase();
-    let words: Vec<&str> = everything.split(|other: char| !other.is_alphanumeric() && other != '_').collect();
+    let words: Vec<&str> = everything
+        .split(|other: char| !other.is_alphanumeric() && other != '_')
+        .collect();
     let mut variables = Vec::new();
     for (of_type, names) in USUAL_VARIABLES {
-        variables.extend(names.iter().filter(|name| words.contains(name)).map(|name| (name, of_type)));
+        variables.extend(
+            names
+                .iter()
+                .filter(|name| words.contains(name))
+                .map(|name| (name, of_type)),
+        );
     }
     let mut lines = Vec::new();
     match language {
@@ -74,15 +103,30 @@ pub fn whole(language: Language, declarations: &[String], statements: &str) -> S
         }
         Language::Upascal => {
             // A block has one `var` part, so a probe's lines that start with `global` go into that.
-            let mut globals: Vec<String> =
-                variables.iter().map(|(name, of_type)| format!("{name}: {of_type};")).collect();
-            globals.extend(declarations.iter().filter_map(|line| line.strip_prefix("global ")).map(str::to_owned));
+            let mut globals: Vec<String> = variables
+                .iter()
+                .map(|(name, of_type)| format!("{name}: {of_type};"))
+                .collect();
+            globals.extend(
+                declarations
+                    .iter()
+                    .filter_map(|line| line.strip_prefix("global "))
+                    .map(str::to_owned),
+            );
             lines.push("program probe;".to_owned());
             if !globals.is_empty() {
                 lines.push(format!("var {}", globals.join("\n    ")));
             }
-            lines.extend(declarations.iter().filter(|line| !line.starts_with("global ")).cloned());
-            lines.push(format!("begin\n  {}\nend.", statements.replace('\n', "\n  ")));
+            lines.extend(
+                declarations
+                    .iter()
+                    .filter(|line| !line.starts_with("global "))
+                    .cloned(),
+            );
+            lines.push(format!(
+                "begin\n  {}\nend.",
+                statements.replace('\n', "\n  ")
+            ));
         }
     }
     lines.join("\n") + "\n"

@@ -20,25 +20,49 @@ pub struct Wording {
     pub not_run: &'static str,
 }
 
-pub const CARDS: Wording = Wording { title: "Report cards", column: "construct", not_run: "not tried" };
-pub const MARKS: Wording = Wording { title: "Marks", column: "case", not_run: "not run" };
+pub const CARDS: Wording = Wording {
+    title: "Report cards",
+    column: "construct",
+    not_run: "not tried",
+};
+pub const MARKS: Wording = Wording {
+    title: "Marks",
+    column: "case",
+    not_run: "not run",
+};
 
 /// `evidence` gives what [`evidence_line`] made, in the order of the numbers in the marks.
-pub fn write(sheets: &[Sheet], wording: &Wording, evidence: &mut dyn Read, out: &mut dyn Write) -> io::Result<()> {
-    out.write_all(TEMPLATE.replace("/* style */", STYLE).replace("</body>", "").replace("</html>", "").as_bytes())?;
+pub fn write(
+    sheets: &[Sheet],
+    wording: &Wording,
+    evidence: &mut dyn Read,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    out.write_all(
+        TEMPLATE
+            .replace("/* style */", STYLE)
+            .replace("</body>", "")
+            .replace("</html>", "")
+            .as_bytes(),
+    )?;
     // One value on each line, so that neither we nor the browser need hold it all as one.
     writeln!(out, r#"<script type="application/x-ndjson" id="marks">"#)?;
     let columns = sheets.first().map_or(&[][..], |first| &first.marks);
     let columns: Vec<String> = columns.iter().map(|mark| printable(&mark.name)).collect();
-    let heading =
-        json!({"title": wording.title, "column": wording.column, "notRun": wording.not_run, "columns": columns});
+    let heading = json!({"title": wording.title, "column": wording.column, "notRun": wording.not_run, "columns": columns});
     out.write_all(line(&heading).as_bytes())?;
     for sheet in sheets {
         out.write_all(line(&row(sheet)).as_bytes())?;
     }
-    writeln!(out, r#"</script><script type="application/x-ndjson" id="evidence">"#)?;
+    writeln!(
+        out,
+        r#"</script><script type="application/x-ndjson" id="evidence">"#
+    )?;
     io::copy(evidence, out)?;
-    writeln!(out, "</script><script type=\"module\">\n{SCRIPT}</script></body></html>")
+    writeln!(
+        out,
+        "</script><script type=\"module\">\n{SCRIPT}</script></body></html>"
+    )
 }
 
 fn row(sheet: &Sheet) -> Value {
@@ -73,7 +97,10 @@ fn cell(mark: &Mark) -> Value {
 /// What a compiler said and wrote, each cut to about `most_bytes`.
 pub fn evidence_line(compilation: &Compilation, most_bytes: usize) -> String {
     let mut assembly = None;
-    if let Some(code) = compilation.code().filter(|code| !code.build.kind().is_object()) {
+    if let Some(code) = compilation
+        .code()
+        .filter(|code| !code.build.kind().is_object())
+    {
         assembly = Some(abridged(&decode(&code.file.bytes).0, most_bytes));
     }
     line(&json!({"words": abridged(&compilation.log.whole(), most_bytes), "assembly": assembly}))

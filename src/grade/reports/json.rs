@@ -45,7 +45,12 @@ pub fn write_one(sheet: &Sheet, out: &mut dyn Write) -> io::Result<()> {
 }
 
 pub fn write_class(sheets: &[Sheet], out: &mut dyn Write) -> io::Result<()> {
-    write_value(&ClassReport { submissions: sheets.iter().map(sheet_report).collect() }, out)
+    write_value(
+        &ClassReport {
+            submissions: sheets.iter().map(sheet_report).collect(),
+        },
+        out,
+    )
 }
 
 fn sheet_report(sheet: &Sheet) -> SheetReport<'_> {
@@ -57,7 +62,10 @@ fn sheet_report(sheet: &Sheet) -> SheetReport<'_> {
         max_score: sheet.max_score(),
         cases: sheet.marks.iter().map(case_report).collect(),
         reason: sheet.reason(),
-        set_up_failure: sheet.set_up_failure.as_ref().map(|failure| failure.message.as_str()),
+        set_up_failure: sheet
+            .set_up_failure
+            .as_ref()
+            .map(|failure| failure.message.as_str()),
     }
 }
 
@@ -70,7 +78,10 @@ fn case_report(mark: &Mark) -> CaseReport<'_> {
         executed: mark.executed,
         reference_executed: mark.reference_executed,
         problem: mark.problem.as_ref().map(|problem| problem.class.name()),
-        message: mark.problem.as_ref().map(|problem| problem.message.as_str()),
+        message: mark
+            .problem
+            .as_ref()
+            .map(|problem| problem.message.as_str()),
         size: mark.size,
         registers: mark.registers,
     }

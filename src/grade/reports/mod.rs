@@ -11,14 +11,20 @@ use super::marks::Mark;
 use crate::source::printable;
 
 fn status(mark: &Mark) -> &'static str {
-    if mark.has_passed() { "passed" } else { "failed" }
+    if mark.has_passed() {
+        "passed"
+    } else {
+        "failed"
+    }
 }
 
 /// What went wrong, or else what the run cost.
 fn remarks(mark: &Mark) -> String {
     match (&mark.problem, mark.executed, mark.reference_executed) {
         (Some(problem), ..) => printable(&problem.message),
-        (_, Some(own), Some(reference)) => format!("{own} instructions executed; the reference takes {reference}"),
+        (_, Some(own), Some(reference)) => {
+            format!("{own} instructions executed; the reference takes {reference}")
+        }
         (_, Some(own), None) => format!("{own} instructions executed"),
         _ => String::new(),
     }

@@ -5,8 +5,15 @@ use std::io::{self, Write};
 use crate::grade::marks::{Mark, Sheet};
 use crate::source::printable;
 
-pub const SUMMARY_HEADING: [&str; 7] =
-    ["submission", "passed", "failed", "score", "max_score", "executed", "reference_executed"];
+pub const SUMMARY_HEADING: [&str; 7] = [
+    "submission",
+    "passed",
+    "failed",
+    "score",
+    "max_score",
+    "executed",
+    "reference_executed",
+];
 const FIGURES: [&str; 3] = ["executed", "size", "registers"];
 
 /// The cells that go under [`SUMMARY_HEADING`].
@@ -47,9 +54,11 @@ pub fn write_csv(sheets: &[Sheet], step_limit: u64, out: &mut dyn Write) -> io::
 /// They are blank for a run that failed, which may have stopped early and so look cheap.
 fn figures(mark: &Mark) -> [String; 3] {
     match (mark.executed, mark.size, mark.registers) {
-        (Some(executed), Some(size), Some(registers)) if mark.has_passed() => {
-            [executed.to_string(), size.to_string(), registers.to_string()]
-        }
+        (Some(executed), Some(size), Some(registers)) if mark.has_passed() => [
+            executed.to_string(),
+            size.to_string(),
+            registers.to_string(),
+        ],
         _ => Default::default(),
     }
 }
@@ -63,7 +72,11 @@ fn as_text(cell: &str) -> String {
     let mut parts = Vec::new();
     for part in cell.split(';') {
         let is_formula = part.trim_start().starts_with(['=', '+', '-', '@']);
-        parts.push(if is_formula { format!("'{part}") } else { part.to_owned() });
+        parts.push(if is_formula {
+            format!("'{part}")
+        } else {
+            part.to_owned()
+        });
     }
     parts.join(";")
 }

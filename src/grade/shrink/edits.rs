@@ -28,11 +28,15 @@ impl Syntax<'_> {
     pub fn removal(&self, span: Range<usize>) -> Move {
         let is_separator = |token: &Range<usize>| matches!(self.slice(token), ";" | ",");
         let after = self.token_after(span.end).map(|token| token.span.clone());
-        let before = self.token_before(span.start).map(|token| token.span.clone());
+        let before = self
+            .token_before(span.start)
+            .map(|token| token.span.clone());
         let ends_itself = self.slice(&span).ends_with([';', '}']);
         // A body cannot just go, or the next statement would take its place.
         let is_a_body = before.as_ref().is_some_and(|token| {
-            ["then", "else", "do", ")"].iter().any(|word| self.slice(token).eq_ignore_ascii_case(word))
+            ["then", "else", "do", ")"]
+                .iter()
+                .any(|word| self.slice(token).eq_ignore_ascii_case(word))
         });
         let mut texts = Vec::new();
         if !ends_itself && !is_a_body {
@@ -58,8 +62,16 @@ impl Syntax<'_> {
     pub fn removal_of_name(&self, name: &Piece) -> Move {
         let is_end = |text: &str| matches!(text, "," | ";" | ")");
         let rest = self.tokens_in(&(name.span.end..self.text.len()));
-        let Some(last) = rest.iter().position(|token| is_end(self.slice(&token.span))) else { return Vec::new() };
-        let whole = name.span.start..rest[..last].last().map_or(name.span.end, |token| token.span.end);
+        let Some(last) = rest
+            .iter()
+            .position(|token| is_end(self.slice(&token.span)))
+        else {
+            return Vec::new();
+        };
+        let whole = name.span.start
+            ..rest[..last]
+                .last()
+                .map_or(name.span.end, |token| token.span.end);
         let mut texts = self.removal(name.span.clone());
         texts.extend(self.removal(whole));
         // The `int` or `var` before it, or the brackets of the only parameter.
@@ -74,7 +86,11 @@ impl Syntax<'_> {
         let mut moves = Vec::new();
         for list in statement.statement_lists() {
             let inner = match list {
-                [only] if matches!(&*only.kind, "Group" | "Compound") && !only.children.is_empty() => &only.children,
+                [only]
+                    if matches!(&*only.kind, "Group" | "Compound") && !only.children.is_empty() =>
+                {
+                    &only.children
+                }
                 _ => list,
             };
             let inner = inner[0].span.start..inner[inner.len() - 1].span.end;
@@ -92,13 +108,31 @@ impl Syntax<'_> {
     /// Replaces all of a `list` of statements by one that prints a value from inside the first.
     pub fn printings(&self, list: &[Piece]) -> Vec<Move> {
         let all = list[0].span.start..list[list.len() - 1].span.end;
-        let end = if self.language == Language::Lance { ";" } else { "" };
+        let end = if self.language == Language::Lance {
+            ";"
+        } else {
+            ""
+        };
         // `write` may itself be the broken thing, so the program's own way of printing is kept.
-        let has_writeln = self.tokens.iter().any(|token| self.word(token) == "writeln");
-        let verb = if self.language == Language::Upascal && has_writeln { "writeln" } else { "write" };
+        let has_writeln = self
+            .tokens
+            .iter()
+            .any(|token| self.word(token) == "writeln");
+        let verb = if self.language == Language::Upascal && has_writeln {
+            "writeln"
+        } else {
+            "write"
+        };
         let mut moves = Vec::new();
-        for value in list[0].operands().into_iter().filter(|_| !list[0].is_output()) {
-            moves.push(vec![self.replaced(all.clone(), &format!("{verb}({}){end}", self.slice(&value.span)))]);
+        for value in list[0]
+            .operands()
+            .into_iter()
+            .filter(|_| !list[0].is_output())
+        {
+            moves.push(vec![self.replaced(
+                all.clone(),
+                &format!("{verb}({}){end}", self.slice(&value.span)),
+            )]);
         }
         moves
     }
@@ -108,7 +142,11 @@ impl Syntax<'_> {
         let span = &expression.span;
         let mut moves = Vec::new();
         let neighbours = [self.token_before(span.start), self.token_after(span.end)];
-        if neighbours.into_iter().flatten().any(|token| self.slice(&token.span) == ",") {
+        if neighbours
+            .into_iter()
+            .flatten()
+            .any(|token| self.slice(&token.span) == ",")
+        {
             moves.push(self.removal(span.clone()));
         }
         let operands = expression.operands();
@@ -116,17 +154,27 @@ impl Syntax<'_> {
             moves.push(vec![self.replaced(span.clone(), self.slice(&operand.span))]);
         }
         if operands.len() > 2 {
-            moves.push(vec![self.replaced(operands[0].span.start..operands[1].span.start, "")]);
+            moves.push(vec![
+                self.replaced(operands[0].span.start..operands[1].span.start, ""),
+            ]);
             for pair in operands.windows(2) {
                 moves.push(vec![self.replaced(pair[0].span.end..pair[1].span.end, "")]);
             }
         }
-        if let Some(inner) = self.slice(span).strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
+        if let Some(inner) = self
+            .slice(span)
+            .strip_prefix('(')
+            .and_then(|rest| rest.strip_suffix(')'))
+        {
             moves.push(vec![self.replaced(span.clone(), inner)]);
         }
         if uses_literals {
             for literals in [["1", "true", "1 = 1", "'a'"], ["0", "false", "0 = 1", "''"]] {
-                moves.push(literals.map(|literal| self.replaced(span.clone(), literal)).to_vec());
+                moves.push(
+                    literals
+                        .map(|literal| self.replaced(span.clone(), literal))
+                        .to_vec(),
+                );
             }
         }
         moves
@@ -135,7 +183,11 @@ impl Syntax<'_> {
     /// Every way of getting rid of a piece as a whole.
     pub fn ways_to_lose(&self, piece: &Piece) -> Vec<Move> {
         match piece.sort {
-            Sort::Statement => [self.unwrappings(piece), vec![self.removal(piece.span.clone())]].concat(),
+            Sort::Statement => [
+                self.unwrappings(piece),
+                vec![self.removal(piece.span.clone())],
+            ]
+            .concat(),
             Sort::Expression => self.simplifications(piece, true),
             Sort::Word if is_declared_name(piece) => vec![self.removal_of_name(piece)],
             Sort::Word => vec![self.removal(piece.span.clone())],
@@ -148,12 +200,17 @@ impl Syntax<'_> {
         let mut open_braces = Vec::new();
         for pair in self.tokens.windows(2) {
             match (&*self.word(&pair[0]), &*self.word(&pair[1])) {
-                (";", "end" | "until" | ";") => moves.push(vec![self.replaced(pair[0].span.clone(), "")]),
+                (";", "end" | "until" | ";") => {
+                    moves.push(vec![self.replaced(pair[0].span.clone(), "")])
+                }
                 ("{", _) => open_braces.push(pair[0].span.clone()),
                 _ => {}
             }
             if let Some(open) = open_braces.pop_if(|_| self.slice(&pair[1].span) == "}") {
-                moves.push(vec![self.replaced(open.start..pair[1].span.end, &self.text[open.end..pair[1].span.start])]);
+                moves.push(vec![self.replaced(
+                    open.start..pair[1].span.end,
+                    &self.text[open.end..pair[1].span.start],
+                )]);
             }
         }
         moves
@@ -177,7 +234,9 @@ impl Syntax<'_> {
             let gap = &self.text[end_of_last..token.span.start];
             match gap.rsplit_once('\n') {
                 _ if gap.trim().is_empty() => text += gap,
-                Some((_, indentation)) if indentation.trim().is_empty() => text += &format!("\n{indentation}"),
+                Some((_, indentation)) if indentation.trim().is_empty() => {
+                    text += &format!("\n{indentation}")
+                }
                 Some(_) => text.push('\n'),
                 None => text.push(' '),
             }
@@ -194,15 +253,22 @@ impl Syntax<'_> {
             TokenClass::Number | TokenClass::String => !matches!(text, "0" | "1" | "''" | "'a'"),
             TokenClass::Keyword | TokenClass::Symbol => false,
         };
-        let interesting =
-            self.tokens.iter().filter(|token| is_interesting(token.class, self.slice(&token.span))).count();
+        let interesting = self
+            .tokens
+            .iter()
+            .filter(|token| is_interesting(token.class, self.slice(&token.span)))
+            .count();
         (self.tokens.len(), interesting, self.text.len())
     }
 
     /// Replaces `outer` by a part of it, whose lines move left to where `outer` stood.
     fn hoisted(&self, outer: &Range<usize>, inner: Range<usize>) -> String {
-        let surplus = self.indentation_at(inner.start).saturating_sub(self.indentation_at(outer.start));
-        let lines = self.slice(&inner).replace(&format!("\n{}", " ".repeat(surplus)), "\n");
+        let surplus = self
+            .indentation_at(inner.start)
+            .saturating_sub(self.indentation_at(outer.start));
+        let lines = self
+            .slice(&inner)
+            .replace(&format!("\n{}", " ".repeat(surplus)), "\n");
         self.replaced(outer.clone(), &lines)
     }
 

@@ -49,8 +49,19 @@ pub struct Shrinker<'a> {
 }
 
 impl<'a> Shrinker<'a> {
-    pub fn new(oracle: Oracle<'a>, tester: &'a mut dyn Tester, text: &str, uses_literals: bool) -> Self {
-        Self { oracle, tester, text: text.to_owned(), uses_literals, is_over: false }
+    pub fn new(
+        oracle: Oracle<'a>,
+        tester: &'a mut dyn Tester,
+        text: &str,
+        uses_literals: bool,
+    ) -> Self {
+        Self {
+            oracle,
+            tester,
+            text: text.to_owned(),
+            uses_literals,
+            is_over: false,
+        }
     }
 
     pub fn shrink(mut self) -> String {
@@ -68,7 +79,9 @@ impl<'a> Shrinker<'a> {
             self.each_move(printings);
             self.leap();
             let uses_literals = self.uses_literals;
-            self.for_each_piece(Sort::Expression, |syntax, piece| syntax.simplifications(piece, uses_literals));
+            self.for_each_piece(Sort::Expression, |syntax, piece| {
+                syntax.simplifications(piece, uses_literals)
+            });
             self.leap();
             self.remove_names();
             self.each_move(|syntax| syntax.punctuation_removals());
@@ -122,7 +135,11 @@ impl<'a> Shrinker<'a> {
     fn each_move(&mut self, make: impl Fn(&Syntax<'_>) -> Vec<Move>) {
         let mut tried = 0;
         while let Some(moves) = self.moves(|syntax| Some(make(syntax))) {
-            match moves.iter().skip(tried).position(|texts| self.try_move(texts)) {
+            match moves
+                .iter()
+                .skip(tried)
+                .position(|texts| self.try_move(texts))
+            {
                 Some(failed_before) => tried += failed_before,
                 None => return,
             }
@@ -134,7 +151,12 @@ impl<'a> Shrinker<'a> {
         let mut number = 0;
         loop {
             let moves = self.moves(|syntax| {
-                let piece = syntax.root.all().into_iter().filter(|piece| piece.sort == sort).nth(number)?;
+                let piece = syntax
+                    .root
+                    .all()
+                    .into_iter()
+                    .filter(|piece| piece.sort == sort)
+                    .nth(number)?;
                 Some(make(syntax, piece))
             });
             let Some(moves) = moves else { return };
@@ -151,7 +173,9 @@ impl<'a> Shrinker<'a> {
                 let removal = self.moves(|syntax| {
                     let list = *lists_of(syntax).get(number)?;
                     let last = list.get(run.end - 1).or(list.last())?;
-                    Some(vec![syntax.removal(list.get(run.start)?.span.start..last.span.end)])
+                    Some(vec![
+                        syntax.removal(list.get(run.start)?.span.start..last.span.end),
+                    ])
                 });
                 for texts in removal.unwrap_or_default() {
                     self.try_move(&texts);
@@ -178,7 +202,11 @@ impl<'a> Shrinker<'a> {
     /// For a program that has no tree, such as one with an exam's new construct.
     fn remove_lines(&mut self) {
         for run in runs_to_remove(self.text.lines().count()) {
-            let kept = self.text.lines().enumerate().filter(|(number, _)| !run.contains(number));
+            let kept = self
+                .text
+                .lines()
+                .enumerate()
+                .filter(|(number, _)| !run.contains(number));
             let lines: Vec<&str> = kept.map(|(_, line)| line).collect();
             self.try_move(&[tidied(&lines.join("\n"))]);
         }
@@ -190,14 +218,24 @@ fn runs_to_remove(length: usize) -> Vec<Range<usize>> {
     let mut runs = Vec::new();
     let mut size = length;
     while size > 0 {
-        runs.extend((0..length).step_by(size).rev().map(|start| start..start + size));
+        runs.extend(
+            (0..length)
+                .step_by(size)
+                .rev()
+                .map(|start| start..start + size),
+        );
         size /= 2;
     }
     runs
 }
 
 fn lists_of<'s>(syntax: &'s Syntax<'_>) -> Vec<&'s [Piece]> {
-    syntax.root.all().into_iter().flat_map(Piece::statement_lists).collect()
+    syntax
+        .root
+        .all()
+        .into_iter()
+        .flat_map(Piece::statement_lists)
+        .collect()
 }
 
 fn printings(syntax: &Syntax<'_>) -> Vec<Move> {

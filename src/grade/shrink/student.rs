@@ -35,9 +35,19 @@ pub struct Effort<'a> {
 pub fn shrink_failure(examiner: &Examiner<'_>, failure: Failure, effort: &Effort<'_>) -> Failure {
     // Nothing smaller needs much longer than the program did, so a loop that was made endless is soon given up.
     let steps = failure.trial.as_ref().map_or(0, |trial| trial.truth.steps);
-    let oracle = Oracle { most_steps: (4 * steps + 10_000).min(examiner.oracle.most_steps), ..examiner.oracle };
+    let oracle = Oracle {
+        most_steps: (4 * steps + 10_000).min(examiner.oracle.most_steps),
+        ..examiner.oracle
+    };
     let original = ingredients_of(oracle, &failure.text);
-    let mut search = Search { examiner, oracle, effort, original, calls: 0, best: failure.clone() };
+    let mut search = Search {
+        examiner,
+        oracle,
+        effort,
+        original,
+        calls: 0,
+        best: failure.clone(),
+    };
     Shrinker::new(oracle, &mut search, &failure.text, effort.uses_literals).shrink();
     let small = with_simplest_input(examiner, oracle, search.best);
     if small.text == failure.text && small.problem.class == Class::CompilerTimeOut {
@@ -62,12 +72,17 @@ impl Tester for Search<'_> {
         }
         let is_new = !self.examiner.has_compiled(text);
         let found = match &self.best.trial {
-            None if self.oracle.error_in(text) != self.oracle.error_in(&self.best.text) => return Verdict::Invalid,
+            None if self.oracle.error_in(text) != self.oracle.error_in(&self.best.text) => {
+                return Verdict::Invalid;
+            }
             None => self.examiner.examine_refusal(text),
             Some(last) => {
-                let Ok(model) = self.oracle.model(text) else { return Verdict::Invalid };
+                let Ok(model) = self.oracle.model(text) else {
+                    return Verdict::Invalid;
+                };
                 let trials = self.trials(&model, last);
-                if trials.is_empty() || !(self.effort.allows)(text) || self.has_new_construct(text) {
+                if trials.is_empty() || !(self.effort.allows)(text) || self.has_new_construct(text)
+                {
                     return Verdict::Invalid;
                 }
                 self.examiner.examine(text, &trials)
@@ -84,14 +99,24 @@ impl Tester for Search<'_> {
     }
 
     fn leaps(&self) -> Vec<String> {
-        let Some(trial) = &self.best.trial else { return Vec::new() };
+        let Some(trial) = &self.best.trial else {
+            return Vec::new();
+        };
         let mut leaps = Vec::new();
         if let Some(printer) = self.printer_of_mistake(trial) {
             let one_printer = focus::with_one_printer(self.oracle, &self.best.text, &printer);
-            leaps.push(focus::without_idle_parts(self.oracle, &one_printer, &trial.input));
+            leaps.push(focus::without_idle_parts(
+                self.oracle,
+                &one_printer,
+                &trial.input,
+            ));
             leaps.push(one_printer);
         }
-        leaps.push(focus::without_idle_parts(self.oracle, &self.best.text, &trial.input));
+        leaps.push(focus::without_idle_parts(
+            self.oracle,
+            &self.best.text,
+            &trial.input,
+        ));
         leaps
     }
 }
@@ -100,7 +125,9 @@ impl Search<'_> {
     /// `if a = b then ...` can become `write(a = b)`, and that may fail for quite another reason.
     fn has_new_construct(&self, text: &str) -> bool {
         let ingredients = ingredients_of(self.oracle, text);
-        ingredients.names().any(|name| is_construct(name) && !self.original.has(name) && !(self.effort.trusts)(name))
+        ingredients.names().any(|name| {
+            is_construct(name) && !self.original.has(name) && !(self.effort.trusts)(name)
+        })
     }
 
     /// A read that has been removed shifts the input, so it is also tried with each value left out.
@@ -108,7 +135,9 @@ impl Search<'_> {
         let lines: Vec<&str> = last.input.lines().collect();
         let mut inputs = vec![last.input.clone()];
         for dropped in 0..lines.len().min(MOST_LINES_DROPPED) {
-            inputs.push(inputs::joined(&[&lines[..dropped], &lines[dropped + 1..]].concat()));
+            inputs.push(inputs::joined(
+                &[&lines[..dropped], &lines[dropped + 1..]].concat(),
+            ));
             inputs.push(inputs::joined(&lines[dropped + 1..]));
         }
         let mut random = Rng::with_seed(0);
@@ -120,7 +149,9 @@ impl Search<'_> {
         for input in inputs {
             match model.run(&input) {
                 // Overflow is a bug of its own, which must not creep into a program that had none.
-                Ok(truth) if truth.hazards.overflows() && !last.truth.hazards.overflows() => steps += truth.steps,
+                Ok(truth) if truth.hazards.overflows() && !last.truth.hazards.overflows() => {
+                    steps += truth.steps
+                }
                 Ok(truth) => {
                     steps += truth.steps;
                     trials.push(Trial { input, truth });
@@ -137,20 +168,35 @@ impl Search<'_> {
     /// The place in the source that should have printed the first byte that is wrong or missing.
     fn printer_of_mistake(&self, trial: &Trial) -> Option<Range<usize>> {
         let program = self.examiner.student.program(&self.best.compilation).ok()?;
-        let ran = self.examiner.run(program, &trial.input, trial.truth.output.len(), trial.truth.steps);
-        let mismatch = first_mismatch(&trial.truth.output, &ran.output, &self.examiner.judge.spellings)?;
-        let (_, span) = trial.truth.printers.iter().rfind(|(start, _)| *start <= mismatch.in_expected)?;
+        let ran = self.examiner.run(
+            program,
+            &trial.input,
+            trial.truth.output.len(),
+            trial.truth.steps,
+        );
+        let mismatch = first_mismatch(
+            &trial.truth.output,
+            &ran.output,
+            &self.examiner.judge.spellings,
+        )?;
+        let (_, span) = trial
+            .truth
+            .printers
+            .iter()
+            .rfind(|(start, _)| *start <= mismatch.in_expected)?;
         Some(span.clone())
     }
 }
 
 fn with_simplest_input(examiner: &Examiner<'_>, oracle: Oracle<'_>, failure: Failure) -> Failure {
-    let (Some(trial), Ok(model)) = (&failure.trial, oracle.model(&failure.text)) else { return failure };
+    let (Some(trial), Ok(model)) = (&failure.trial, oracle.model(&failure.text)) else {
+        return failure;
+    };
     let may_overflow = trial.truth.hazards.overflows();
     let mut simplest = failure.clone();
     inputs::simplified(&trial.input, |input| {
-        let trial =
-            Trial::new(&model, input.to_owned()).filter(|trial| may_overflow || !trial.truth.hazards.overflows());
+        let trial = Trial::new(&model, input.to_owned())
+            .filter(|trial| may_overflow || !trial.truth.hazards.overflows());
         match trial.and_then(|trial| examiner.examine(&failure.text, &[trial])) {
             Some(found) if found.problem.class.is_like(failure.problem.class) => {
                 simplest = found;

@@ -20,7 +20,11 @@ impl Syntax<'_> {
     pub fn hazards_of_constants(&self) -> Hazards {
         let mut hazards = Hazards::default();
         for piece in self.root.all() {
-            for operand in piece.operands().into_iter().filter(|_| piece.sort == Sort::Statement) {
+            for operand in piece
+                .operands()
+                .into_iter()
+                .filter(|_| piece.sort == Sort::Statement)
+            {
                 self.constant_value(operand, &mut hazards);
             }
         }
@@ -29,11 +33,19 @@ impl Syntax<'_> {
 
     /// Looks at every part of the expression, even if the whole turns out to be no constant.
     pub fn constant_value(&self, expression: &Piece, hazards: &mut Hazards) -> Option<i32> {
-        let values: Vec<Option<i32>> =
-            expression.operands().iter().map(|operand| self.constant_value(operand, hazards)).collect();
-        let first_token = self.tokens_in(&expression.span).iter().find(|token| self.slice(&token.span) != "(")?;
+        let values: Vec<Option<i32>> = expression
+            .operands()
+            .iter()
+            .map(|operand| self.constant_value(operand, hazards))
+            .collect();
+        let first_token = self
+            .tokens_in(&expression.span)
+            .iter()
+            .find(|token| self.slice(&token.span) != "(")?;
         match (expression.kind.as_str(), &values[..]) {
-            (_, []) if first_token.class == TokenClass::Number => self.slice(&first_token.span).parse().ok(),
+            (_, []) if first_token.class == TokenClass::Number => {
+                self.slice(&first_token.span).parse().ok()
+            }
             ("Bracketed", [inner]) => *inner,
             ("Negate" | "Unary", [inner]) => match self.slice(&first_token.span) {
                 "-" => apply("-", 0, (*inner)?, hazards),

@@ -50,25 +50,43 @@ pub fn is_number_class(name: &str) -> bool {
 /// Whether an ingredient is one that shrinking can bring in, and that a compiler may well lack.
 pub fn is_construct(name: &str) -> bool {
     let is_printed = name.ends_with(" written") && name != "integer written";
-    let is_empty = matches!(name, "an empty statement" | "an empty string" | "a variable that is never set");
+    let is_empty = matches!(
+        name,
+        "an empty statement" | "an empty string" | "a variable that is never set"
+    );
     is_printed || is_empty || matches!(name, "WriteCondition" | "`true`" | "`false`")
 }
 
 /// Whether an ingredient is about needing many registers.
 pub fn is_pressure(name: &str) -> bool {
-    matches!(name, "more than 10 variables" | "more than 10 levels of operators")
+    matches!(
+        name,
+        "more than 10 variables" | "more than 10 levels of operators"
+    )
 }
 
 impl Syntax<'_> {
     pub fn ingredients(&self) -> Ingredients {
-        let mut lister = Lister { syntax: self, found: Ingredients::default(), types: self.declared_types() };
+        let mut lister = Lister {
+            syntax: self,
+            found: Ingredients::default(),
+            types: self.declared_types(),
+        };
         spelling::list(self, &mut lister.found);
-        let names: BTreeSet<String> =
-            self.tokens.iter().filter(|token| token.class == TokenClass::Name).map(|token| self.word(token)).collect();
+        let names: BTreeSet<String> = self
+            .tokens
+            .iter()
+            .filter(|token| token.class == TokenClass::Name)
+            .map(|token| self.word(token))
+            .collect();
         lister.add_size("variables", names.len(), &self.root.span);
         lister.add_unset_variables();
         // An initial value is a number that is in no expression.
-        for token in self.tokens.iter().filter(|token| token.class == TokenClass::Number) {
+        for token in self
+            .tokens
+            .iter()
+            .filter(|token| token.class == TokenClass::Number)
+        {
             if let Ok(value) = self.slice(&token.span).parse() {
                 lister.add_number(value, &token.span);
             }
@@ -83,7 +101,11 @@ impl Syntax<'_> {
     fn declared_types(&self) -> HashMap<String, String> {
         let mut types = HashMap::new();
         let mut waiting = Vec::new();
-        for token in self.tokens.iter().filter(|_| self.language == Language::Upascal) {
+        for token in self
+            .tokens
+            .iter()
+            .filter(|_| self.language == Language::Upascal)
+        {
             let word = self.word(token);
             match word.as_str() {
                 _ if token.class == TokenClass::Name => waiting.push(word),
@@ -110,20 +132,38 @@ impl<'a> Lister<'a> {
         let kind = &piece.kind;
         self.found.add(kind, &piece.span);
         // The brackets of a group are no construct to be inside of, and nor is the program.
-        let is_construct =
-            |outer: &&&Piece| !matches!((&*outer.kind, &*outer.role), ("Group" | "Compound", _) | ("Routine", ""));
+        let is_construct = |outer: &&&Piece| {
+            !matches!(
+                (&*outer.kind, &*outer.role),
+                ("Group" | "Compound", _) | ("Routine", "")
+            )
+        };
         if let Some(outer) = around.iter().rfind(is_construct)
             && !piece.statement_lists().is_empty()
             && !matches!(&**kind, "Group" | "Compound")
         {
-            self.found.add(format!("{kind} in {}", outer.kind), &piece.span);
+            self.found
+                .add(format!("{kind} in {}", outer.kind), &piece.span);
         }
-        if let Some(parent) = around.last().filter(|parent| !matches!(&*parent.kind, "Group" | "Compound" | "Routine"))
+        if let Some(parent) = around
+            .last()
+            .filter(|parent| !matches!(&*parent.kind, "Group" | "Compound" | "Routine"))
         {
-            let form = if matches!(&**kind, "Group" | "Compound") { "a group" } else { "one statement" };
-            self.found.add(format!("{form} as the {} of {}", piece.role, parent.kind), &piece.span);
+            let form = if matches!(&**kind, "Group" | "Compound") {
+                "a group"
+            } else {
+                "one statement"
+            };
+            self.found.add(
+                format!("{form} as the {} of {}", piece.role, parent.kind),
+                &piece.span,
+            );
         }
-        self.add_size("levels of statements", around.iter().filter(is_construct).count(), &piece.span);
+        self.add_size(
+            "levels of statements",
+            around.iter().filter(is_construct).count(),
+            &piece.span,
+        );
         self.add_shape(piece);
         self.add_names(piece, around);
         self.add_conversion(piece);
@@ -137,7 +177,8 @@ impl<'a> Lister<'a> {
                     self.add_size("levels of operators", depth, &child.span);
                     // A compiler with one scratch register gets no further than this.
                     if depth > 2 {
-                        self.found.add("more than 2 levels of operators", &child.span);
+                        self.found
+                            .add("more than 2 levels of operators", &child.span);
                     }
                 }
                 Sort::Word => {}
@@ -150,15 +191,28 @@ impl<'a> Lister<'a> {
     fn add_unset_variables(&mut self) {
         let syntax = self.syntax;
         let mut set_names = BTreeSet::new();
-        for three in syntax.tokens.windows(3).filter(|_| syntax.language == Language::Lance) {
+        for three in syntax
+            .tokens
+            .windows(3)
+            .filter(|_| syntax.language == Language::Lance)
+        {
             match [0, 1, 2].map(|place| syntax.slice(&three[place].span)) {
                 ["read", "(", name] | [name, "=" | "[", _] => set_names.insert(name),
                 _ => false,
             };
         }
-        for piece in syntax.root.all().into_iter().filter(|_| syntax.language == Language::Lance) {
-            let is_name = matches!(syntax.tokens_in(&piece.span), [only] if only.class == TokenClass::Name);
-            if piece.sort == Sort::Expression && is_name && !set_names.contains(syntax.slice(&piece.span)) {
+        for piece in syntax
+            .root
+            .all()
+            .into_iter()
+            .filter(|_| syntax.language == Language::Lance)
+        {
+            let is_name =
+                matches!(syntax.tokens_in(&piece.span), [only] if only.class == TokenClass::Name);
+            if piece.sort == Sort::Expression
+                && is_name
+                && !set_names.contains(syntax.slice(&piece.span))
+            {
                 self.found.add("a variable that is never set", &piece.span);
             }
         }
@@ -172,7 +226,10 @@ impl<'a> Lister<'a> {
             *count += 1;
             let amount = if *count == 1 { "" } else { "more than one " };
             if *count == 1 || child.sort != Sort::Statement || child.role == "routines" {
-                self.found.add(format!("{} with {amount}{}", piece.kind, child.role), &child.span);
+                self.found.add(
+                    format!("{} with {amount}{}", piece.kind, child.role),
+                    &child.span,
+                );
             }
         }
         if piece.kind == "If" && !counts.contains_key("otherwise") {
@@ -188,7 +245,11 @@ impl<'a> Lister<'a> {
         let word_of = |name: &Piece| self.syntax.slice(&name.span).to_lowercase();
         let own_name = word_of(&piece.children[0]);
         for inner in piece.all().into_iter().filter(|inner| inner.kind == "Call") {
-            if inner.children.first().is_some_and(|called| word_of(called) == own_name) {
+            if inner
+                .children
+                .first()
+                .is_some_and(|called| word_of(called) == own_name)
+            {
                 self.found.add("recursion", &inner.span);
             }
         }
@@ -211,11 +272,19 @@ impl<'a> Lister<'a> {
             return;
         }
         if let ("Assign", [target, value]) = (&*piece.kind, &piece.children[..]) {
-            self.found.add(format!("{} assigned to {}", self.type_of(value), self.type_of(target)), &piece.span);
+            self.found.add(
+                format!(
+                    "{} assigned to {}",
+                    self.type_of(value),
+                    self.type_of(target)
+                ),
+                &piece.span,
+            );
         } else if piece.is_output() || piece.kind == "Read" {
             let verb = if piece.is_output() { "written" } else { "read" };
             for item in &piece.children {
-                self.found.add(format!("{} {verb}", self.type_of(item)), &item.span);
+                self.found
+                    .add(format!("{} {verb}", self.type_of(item)), &item.span);
             }
         }
     }
@@ -231,7 +300,10 @@ impl<'a> Lister<'a> {
             _ => Vec::new(),
         };
         if operators.is_empty() {
-            self.found.add(format!("the expression {}", self.label_of(piece)), &piece.span);
+            self.found.add(
+                format!("the expression {}", self.label_of(piece)),
+                &piece.span,
+            );
         }
         if piece.kind == "Call" {
             self.add_shape(piece);
@@ -239,14 +311,20 @@ impl<'a> Lister<'a> {
         for (place, operator) in operators.iter().enumerate() {
             self.add_operation(operator, &operands[..=place + 1], &piece.span);
             if place > 0 {
-                self.found.add(format!("`{operator}` after `{}`", operators[place - 1]), &piece.span);
+                self.found.add(
+                    format!("`{operator}` after `{}`", operators[place - 1]),
+                    &piece.span,
+                );
             }
         }
         let mut deepest = 0;
         for operand in &operands {
             let is_bare = !operand.operands().is_empty() && !self.is_bracketed(operand);
             if is_bare && !matches!(&*piece.kind, "Bracketed" | "Call" | "Element") {
-                self.found.add(format!("{} under {}", self.label_of(operand), self.label_of(piece)), &piece.span);
+                self.found.add(
+                    format!("{} under {}", self.label_of(operand), self.label_of(piece)),
+                    &piece.span,
+                );
             }
             deepest = deepest.max(self.expression(operand));
         }
@@ -255,8 +333,14 @@ impl<'a> Lister<'a> {
 
     /// `operands` ends with the right one. All those before it make up the left.
     fn add_operation(&mut self, operator: &str, operands: &[&Piece], span: &Range<usize>) {
-        let Some((right, left)) = operands.split_last() else { return };
-        let is_constant = |operand: &&Piece| self.syntax.constant_value(operand, &mut Hazards::default()).is_some();
+        let Some((right, left)) = operands.split_last() else {
+            return;
+        };
+        let is_constant = |operand: &&Piece| {
+            self.syntax
+                .constant_value(operand, &mut Hazards::default())
+                .is_some()
+        };
         let constants = match (left.iter().all(is_constant), is_constant(right)) {
             (true, true) => "two constants",
             (true, false) => "a constant on the left",
@@ -265,7 +349,11 @@ impl<'a> Lister<'a> {
         };
         let mut traits = vec![constants.to_owned()];
         if self.syntax.language == Language::Upascal {
-            let left_type = left.iter().map(|operand| self.type_of(operand)).min().unwrap_or_default();
+            let left_type = left
+                .iter()
+                .map(|operand| self.type_of(operand))
+                .min()
+                .unwrap_or_default();
             traits.push(format!("{left_type} and {}", self.type_of(right)));
         }
         for each in traits {
@@ -292,34 +380,56 @@ impl<'a> Lister<'a> {
 
     /// An expression by its outermost operator, or else by its kind.
     fn label_of(&self, piece: &Piece) -> String {
-        let first_word = self.syntax.tokens_in(&piece.span).iter().find(|token| self.syntax.slice(&token.span) != "(");
+        let first_word = self
+            .syntax
+            .tokens_in(&piece.span)
+            .iter()
+            .find(|token| self.syntax.slice(&token.span) != "(");
         match (&*piece.kind, first_word) {
-            ("Chain" | "Compare" | "All", _) => format!("`{}`", self.syntax.operators_of(piece).swap_remove(0)),
-            ("Unary" | "Negate" | "Not", Some(sign)) => format!("unary `{}`", self.syntax.word(sign)),
+            ("Chain" | "Compare" | "All", _) => {
+                format!("`{}`", self.syntax.operators_of(piece).swap_remove(0))
+            }
+            ("Unary" | "Negate" | "Not", Some(sign)) => {
+                format!("unary `{}`", self.syntax.word(sign))
+            }
             (kind, _) => kind.to_owned(),
         }
     }
 
     /// In LanCE and While, brackets leave no node of their own.
     fn is_bracketed(&self, piece: &Piece) -> bool {
-        let starts_early = piece.children.first().is_some_and(|first| piece.span.start < first.span.start);
+        let starts_early = piece
+            .children
+            .first()
+            .is_some_and(|first| piece.span.start < first.span.start);
         starts_early && self.syntax.slice(&piece.span).starts_with('(')
     }
 
     fn type_of(&self, piece: &Piece) -> String {
-        let operators = if piece.kind == "Chain" { self.syntax.operators_of(piece) } else { Vec::new() };
-        let is_logical = |sign: &String| ["=", "<>", "<", "<=", ">", ">=", "and", "or"].contains(&sign.as_str());
+        let operators = if piece.kind == "Chain" {
+            self.syntax.operators_of(piece)
+        } else {
+            Vec::new()
+        };
+        let is_logical =
+            |sign: &String| ["=", "<>", "<", "<=", ">", ">=", "and", "or"].contains(&sign.as_str());
         match &*piece.kind {
             "Integer" | "Float" | "String" | "Boolean" => piece.kind.to_lowercase(),
             "Chain" if operators.iter().any(is_logical) => "boolean".to_owned(),
             "Chain" if operators.iter().any(|sign| sign == "/") => "float".to_owned(),
             // Of the names of the two types of number, `float` sorts first.
-            "Chain" | "Unary" | "Bracketed" => {
-                piece.operands().iter().map(|operand| self.type_of(operand)).min().unwrap_or_default()
-            }
+            "Chain" | "Unary" | "Bracketed" => piece
+                .operands()
+                .iter()
+                .map(|operand| self.type_of(operand))
+                .min()
+                .unwrap_or_default(),
             _ => {
                 let name = self.syntax.slice(&piece.span).to_lowercase();
-                self.types.get(&name).cloned().unwrap_or_else(|| "integer".to_owned())
+                self.types
+                    .get(&name)
+                    .cloned()
+                    .unwrap_or_else(|| "integer".to_owned())
             }
         }
     }

@@ -21,7 +21,16 @@ use crate::lang::{self, lance, upascal, while_lang};
 use crate::source::{Diagnostics, Encoding, Source};
 
 /// The fields, and kinds of node, that hold statements. The program itself has the empty name.
-const ROLES_OF_STATEMENTS: [&str; 8] = ["", "body", "otherwise", "Group", "Compound", "start", "step", "routines"];
+const ROLES_OF_STATEMENTS: [&str; 8] = [
+    "",
+    "body",
+    "otherwise",
+    "Group",
+    "Compound",
+    "start",
+    "step",
+    "routines",
+];
 /// Anything deeper is taken as one piece, so that walking the tree needs little stack.
 const DEEPEST: usize = 100;
 
@@ -68,11 +77,15 @@ pub enum Sort {
 impl<'a> Syntax<'a> {
     /// Gives `None` if there is a syntax error, or the text has line ends other than LF.
     pub fn parse(text: &'a str, language: Language, dialect: Dialect) -> Option<Self> {
-        let source = Source::new("", text).ok().filter(|source| source.text() == text)?;
+        let source = Source::new("", text)
+            .ok()
+            .filter(|source| source.text() == text)?;
         let errors = &mut Diagnostics::default();
         let children = lang::with_room_to_nest(text, || {
             let tree = match language {
-                Language::Lance => serde_json::to_value(lance::parse(&source, dialect, errors)?.tree),
+                Language::Lance => {
+                    serde_json::to_value(lance::parse(&source, dialect, errors)?.tree)
+                }
                 Language::While => serde_json::to_value(while_lang::parse(&source, errors)?.tree),
                 Language::Upascal => serde_json::to_value(upascal::parse(&source, errors)?.tree),
             };
@@ -101,7 +114,12 @@ impl<'a> Syntax<'a> {
             span: 0..text.len(),
             children: Vec::new(),
         };
-        Self { text, language, tokens: tokens_of(&source, language), root }
+        Self {
+            text,
+            language,
+            tokens: tokens_of(&source, language),
+            root,
+        }
     }
 
     pub fn slice(&self, span: &Range<usize>) -> &'a str {
@@ -110,8 +128,12 @@ impl<'a> Syntax<'a> {
 
     /// The tokens that lie within a span.
     pub fn tokens_in(&self, span: &Range<usize>) -> &[Token] {
-        let first = self.tokens.partition_point(|token| token.span.start < span.start);
-        let end = self.tokens.partition_point(|token| token.span.end <= span.end);
+        let first = self
+            .tokens
+            .partition_point(|token| token.span.start < span.start);
+        let end = self
+            .tokens
+            .partition_point(|token| token.span.end <= span.end);
         &self.tokens[first..end.max(first)]
     }
 
@@ -126,7 +148,11 @@ impl<'a> Syntax<'a> {
     /// A token's text, in lower case if the language does not care.
     pub fn word(&self, token: &Token) -> String {
         let text = self.slice(&token.span);
-        if self.language == Language::Upascal { text.to_lowercase() } else { text.to_owned() }
+        if self.language == Language::Upascal {
+            text.to_lowercase()
+        } else {
+            text.to_owned()
+        }
     }
 }
 
@@ -156,12 +182,17 @@ impl Piece {
 
     /// The children that are expressions.
     pub fn operands(&self) -> Vec<&Piece> {
-        self.children.iter().filter(|child| child.sort == Sort::Expression).collect()
+        self.children
+            .iter()
+            .filter(|child| child.sort == Sort::Expression)
+            .collect()
     }
 
     /// The runs of statements that are its children, such as the two branches of an `if`.
     pub fn statement_lists(&self) -> Vec<&[Piece]> {
-        let runs = self.children.chunk_by(|first, second| first.role == second.role);
+        let runs = self
+            .children
+            .chunk_by(|first, second| first.role == second.role);
         runs.filter(|run| run[0].sort == Sort::Statement).collect()
     }
 
@@ -197,7 +228,10 @@ fn scan_all<T: Vocabulary>(source: &Source) -> Vec<Token> {
             Some(first) if first.is_ascii_alphabetic() => TokenClass::Keyword,
             _ => TokenClass::Symbol,
         };
-        tokens.push(Token { span: lexeme.span.range(), class });
+        tokens.push(Token {
+            span: lexeme.span.range(),
+            class,
+        });
     }
     tokens
 }
@@ -226,9 +260,19 @@ fn collect_pieces(value: &Value, role: &str, depth: usize, pieces: &mut Vec<Piec
 fn piece_of(node: &Value, role: &str, depth: usize) -> Option<Piece> {
     let ends = node.get("@span").or(node.get("@text"))?;
     let span = ends[0].as_u64()? as usize..ends[1].as_u64()? as usize;
-    let mut piece = Piece { kind: String::new(), role: role.to_owned(), sort: Sort::Word, span, children: Vec::new() };
+    let mut piece = Piece {
+        kind: String::new(),
+        role: role.to_owned(),
+        sort: Sort::Word,
+        span,
+        children: Vec::new(),
+    };
     if let Some(content) = node.get("@kind").filter(|_| role != "operator") {
-        piece.sort = if ROLES_OF_STATEMENTS.contains(&role) { Sort::Statement } else { Sort::Expression };
+        piece.sort = if ROLES_OF_STATEMENTS.contains(&role) {
+            Sort::Statement
+        } else {
+            Sort::Expression
+        };
         piece.kind = match content {
             Value::String(variant) => variant.clone(),
             Value::Object(fields) if fields.len() == 1 => fields.keys().next()?.clone(),

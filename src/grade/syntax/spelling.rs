@@ -22,7 +22,10 @@ pub fn list(syntax: &Syntax<'_>, found: &mut Ingredients) {
             TokenClass::Name => traits_of_name(text, keywords_of(syntax.language)),
             TokenClass::Number => traits_of_number(text),
             TokenClass::String => traits_of_string(text),
-            TokenClass::Keyword => vec![("a keyword with a capital", text.contains(char::is_uppercase))],
+            TokenClass::Keyword => vec![(
+                "a keyword with a capital",
+                text.contains(char::is_uppercase),
+            )],
             TokenClass::Symbol => Vec::new(),
         };
         add_those_present(&traits, &token.span, found);
@@ -31,20 +34,34 @@ pub fn list(syntax: &Syntax<'_>, found: &mut Ingredients) {
         }
         if text == "&" {
             found.add(
-                if syntax.language == Language::While { "`&` of conditions" } else { "`&` of numbers" },
+                if syntax.language == Language::While {
+                    "`&` of conditions"
+                } else {
+                    "`&` of numbers"
+                },
                 &token.span,
             );
         }
-        if token.class == TokenClass::Name && *spellings.entry(text.to_lowercase()).or_insert(text) != text {
+        if token.class == TokenClass::Name
+            && *spellings.entry(text.to_lowercase()).or_insert(text) != text
+        {
             found.add("names that differ only in letter case", &token.span);
         }
         if let Some(previous) = previous {
             add_neighbours(syntax, previous, token, found);
         }
-        add_gap(syntax, previous.map_or(0, |previous| previous.span.end)..token.span.start, found);
+        add_gap(
+            syntax,
+            previous.map_or(0, |previous| previous.span.end)..token.span.start,
+            found,
+        );
         previous = Some(token);
     }
-    add_gap(syntax, previous.map_or(0, |last| last.span.end)..syntax.text.len(), found);
+    add_gap(
+        syntax,
+        previous.map_or(0, |last| last.span.end)..syntax.text.len(),
+        found,
+    );
     if !syntax.text.ends_with('\n') {
         found.add("no last line end", &syntax.root.span);
     }
@@ -62,22 +79,39 @@ fn traits_of_name(name: &str, keywords: &[&str]) -> Vec<(&'static str, bool)> {
     let lower_case = name.to_lowercase();
     vec![
         ("a name with a capital", name.contains(char::is_uppercase)),
-        ("a name with a digit", name.contains(|other: char| other.is_ascii_digit())),
+        (
+            "a name with a digit",
+            name.contains(|other: char| other.is_ascii_digit()),
+        ),
         ("a name with an underscore", name.contains('_')),
-        ("a name that starts with an underscore", name.starts_with('_')),
+        (
+            "a name that starts with an underscore",
+            name.starts_with('_'),
+        ),
         ("a name of 7 letters or more", name.len() >= 7),
         ("a name of 17 letters or more", name.len() >= 17),
-        ("a name that starts with a keyword", keywords.iter().any(|keyword| lower_case.starts_with(keyword))),
+        (
+            "a name that starts with a keyword",
+            keywords
+                .iter()
+                .any(|keyword| lower_case.starts_with(keyword)),
+        ),
     ]
 }
 
 fn traits_of_number(number: &str) -> Vec<(&'static str, bool)> {
     let has_exponent = number.contains(['e', 'E']);
     vec![
-        ("a leading zero", number.starts_with('0') && number[1..].starts_with(|next: char| next.is_ascii_digit())),
+        (
+            "a leading zero",
+            number.starts_with('0') && number[1..].starts_with(|next: char| next.is_ascii_digit()),
+        ),
         ("a fraction", number.contains('.')),
         ("an exponent", has_exponent),
-        ("an exponent with no point", has_exponent && !number.contains('.')),
+        (
+            "an exponent with no point",
+            has_exponent && !number.contains('.'),
+        ),
         ("an exponent with a sign", number.contains(['+', '-'])),
         ("an exponent with a capital", number.contains('E')),
     ]
@@ -91,7 +125,10 @@ fn traits_of_string(quoted: &str) -> Vec<(&'static str, bool)> {
         ("an empty string", string.is_empty()),
         ("a string with a quote", string.contains('\'')),
         ("a string with a backslash", string.contains('\\')),
-        ("a string with a capital", string.contains(char::is_uppercase)),
+        (
+            "a string with a capital",
+            string.contains(char::is_uppercase),
+        ),
         ("a string with a space", string.contains(' ')),
         ("a string with a brace", string.contains(['{', '}'])),
         ("a string with a double quote", string.contains('"')),
@@ -102,7 +139,14 @@ fn traits_of_string(quoted: &str) -> Vec<(&'static str, bool)> {
 /// What has no node in the tree: empty statements, and the mode and the type of a parameter.
 fn add_neighbours(syntax: &Syntax<'_>, first: &Token, second: &Token, found: &mut Ingredients) {
     let span = first.span.start..second.span.end;
-    found.add(format!("{PAIR}{} {}", sort_of(syntax, first), sort_of(syntax, second)), &span);
+    found.add(
+        format!(
+            "{PAIR}{} {}",
+            sort_of(syntax, first),
+            sort_of(syntax, second)
+        ),
+        &span,
+    );
     match (&*syntax.word(first), &*syntax.word(second)) {
         (";", "end" | "until") => found.add("`;` at the end of a list", &first.span),
         (";" | "begin" | "then" | "else" | "do" | "repeat", ";" | "end" | "else") => {
@@ -110,12 +154,17 @@ fn add_neighbours(syntax: &Syntax<'_>, first: &Token, second: &Token, found: &mu
         }
         ("{", "}") => found.add("an empty block", &span),
         ("(", "var") => found.add("a `var` parameter", &second.span),
-        (";", "var") if is_in_brackets(syntax, second) => found.add("a `var` parameter", &second.span),
-        (":", of_type) if is_in_brackets(syntax, second) => found.add(format!("a parameter of type {of_type}"), &span),
+        (";", "var") if is_in_brackets(syntax, second) => {
+            found.add("a `var` parameter", &second.span)
+        }
+        (":", of_type) if is_in_brackets(syntax, second) => {
+            found.add(format!("a parameter of type {of_type}"), &span)
+        }
         _ => {}
     }
-    let is_operator =
-        |token: &Token| token.class == TokenClass::Symbol && !"()[],;.:".contains(syntax.slice(&token.span));
+    let is_operator = |token: &Token| {
+        token.class == TokenClass::Symbol && !"()[],;.:".contains(syntax.slice(&token.span))
+    };
     if first.span.end == second.span.start && is_operator(second) {
         found.add("no space before an operator", &span);
     }
@@ -128,7 +177,9 @@ fn sort_of(syntax: &Syntax<'_>, token: &Token) -> String {
         (TokenClass::Name, _) => "NAME",
         (TokenClass::Number, _) => "NUMBER",
         (TokenClass::String, _) => "STRING",
-        (_, "=" | "<>" | "<" | "<=" | ">" | ">=") if syntax.language != Language::Lance => "COMPARISON",
+        (_, "=" | "<>" | "<" | "<=" | ">" | ">=") if syntax.language != Language::Lance => {
+            "COMPARISON"
+        }
         (_, "==" | "!=" | "<" | "<=" | ">" | ">=") => "COMPARISON",
         (_, "+" | "-") => "SIGN",
         _ => &word,
@@ -137,7 +188,11 @@ fn sort_of(syntax: &Syntax<'_>, token: &Token) -> String {
 }
 
 fn is_in_brackets(syntax: &Syntax<'_>, token: &Token) -> bool {
-    let before = syntax.tokens_in(&(0..token.span.start)).iter().rev().map(|earlier| syntax.slice(&earlier.span));
+    let before = syntax
+        .tokens_in(&(0..token.span.start))
+        .iter()
+        .rev()
+        .map(|earlier| syntax.slice(&earlier.span));
     before.into_iter().find(|text| matches!(*text, "(" | ")")) == Some("(")
 }
 
@@ -148,11 +203,23 @@ fn add_gap(syntax: &Syntax<'_>, span: Range<usize>, found: &mut Ingredients) {
     let traits = [
         ("a tab", gap.contains('\t')),
         ("a comment", !comment.is_empty()),
-        ("a comment to the end of the line", comment.starts_with("//")),
-        ("a comment in brackets", comment.starts_with('{') || comment.contains("/*")),
-        ("a comment with a `{` in it", comment.matches('{').count() > comment.matches('}').count()),
+        (
+            "a comment to the end of the line",
+            comment.starts_with("//"),
+        ),
+        (
+            "a comment in brackets",
+            comment.starts_with('{') || comment.contains("/*"),
+        ),
+        (
+            "a comment with a `{` in it",
+            comment.matches('{').count() > comment.matches('}').count(),
+        ),
         ("a comment of several lines", comment.contains('\n')),
-        ("a comment with punctuation", inside.contains(|other: char| other.is_ascii_punctuation())),
+        (
+            "a comment with punctuation",
+            inside.contains(|other: char| other.is_ascii_punctuation()),
+        ),
     ];
     add_those_present(&traits, &span, found);
 }

@@ -23,14 +23,20 @@ impl Dominators {
         for block in program.block_ids().rev().take(count - 1) {
             sizes[parents[block]] += sizes[block];
         }
-        let (mut subtrees, mut downwards) = (vec![0..sizes[0]; count], vec![BlockId::new(0); count]);
+        let (mut subtrees, mut downwards) =
+            (vec![0..sizes[0]; count], vec![BlockId::new(0); count]);
         let mut next_child = vec![1; count];
         for block in program.block_ids().skip(1) {
             let start = next_child[parents[block]];
             (next_child[parents[block]], next_child[block]) = (start + sizes[block], start + 1);
             (subtrees[block], downwards[start as usize]) = (start..start + sizes[block], block);
         }
-        Self { predecessors, parents, downwards, subtrees }
+        Self {
+            predecessors,
+            parents,
+            downwards,
+            subtrees,
+        }
     }
 
     #[inline]
@@ -46,8 +52,15 @@ fn find_parents(program: &Program, predecessors: &Lists<BlockId>) -> Vec<BlockId
         let mut changed = false;
         for block in program.block_ids().skip(1) {
             // Taking the latest first keeps a long chain of `else if` linear.
-            let known = predecessors.of(block.index()).iter().rev().copied().filter(|&from| sweep > 0 || from < block);
-            let parent = known.reduce(|first, second| common_ancestor(&parents, first, second)).unwrap_or(parents[0]);
+            let known = predecessors
+                .of(block.index())
+                .iter()
+                .rev()
+                .copied()
+                .filter(|&from| sweep > 0 || from < block);
+            let parent = known
+                .reduce(|first, second| common_ancestor(&parents, first, second))
+                .unwrap_or(parents[0]);
             changed |= std::mem::replace(&mut parents[block], parent) != parent;
         }
         if !needs_more_sweeps || (sweep > 0 && !changed) {
@@ -78,13 +91,18 @@ impl Frontiers {
         let (mut pairs, mut latest) = (Vec::new(), vec![None; count]);
         for join in (1..count).map(BlockId::new) {
             for &(mut block) in dominators.predecessors.of(join.index()) {
-                while block != dominators.parents[join] && latest[block].replace(join) != Some(join) {
+                while block != dominators.parents[join] && latest[block].replace(join) != Some(join)
+                {
                     pairs.push((block.index(), join));
                     block = dominators.parents[block];
                 }
             }
         }
-        Self { lists: Lists::new(count, pairs), met_in: vec![0; count], search: 0 }
+        Self {
+            lists: Lists::new(count, pairs),
+            met_in: vec![0; count],
+            search: 0,
+        }
     }
 
     /// Calls `merge` with each block at which values from the blocks in `assigned` meet other values. It answers
@@ -94,7 +112,9 @@ impl Frontiers {
         let mut waiting = smallvec::SmallVec::<[BlockId; 8]>::from_slice(assigned);
         while let Some(block) = waiting.pop() {
             for &join in self.lists.of(block.index()) {
-                if std::mem::replace(&mut self.met_in[join], self.search) != self.search && merge(join) {
+                if std::mem::replace(&mut self.met_in[join], self.search) != self.search
+                    && merge(join)
+                {
                     waiting.push(join);
                 }
             }
@@ -112,11 +132,18 @@ pub struct Scoped<T> {
 
 impl<T: Copy> Scoped<T> {
     pub fn new(values: Vec<T>) -> Self {
-        Self { values, changes: Vec::new(), block: BlockId::new(0) }
+        Self {
+            values,
+            changes: Vec::new(),
+            block: BlockId::new(0),
+        }
     }
 
     pub fn enter(&mut self, block: BlockId, dominators: &Dominators) {
-        while let Some((_, place, old)) = self.changes.pop_if(|(owner, ..)| !dominators.dominates(*owner, block)) {
+        while let Some((_, place, old)) = self
+            .changes
+            .pop_if(|(owner, ..)| !dominators.dominates(*owner, block))
+        {
             self.values[place as usize] = old;
         }
         self.block = block;
@@ -129,6 +156,10 @@ impl<T: Copy> Scoped<T> {
 
     #[inline]
     pub fn set(&mut self, place: usize, value: T) {
-        self.changes.push((self.block, place as u32, std::mem::replace(&mut self.values[place], value)));
+        self.changes.push((
+            self.block,
+            place as u32,
+            std::mem::replace(&mut self.values[place], value),
+        ));
     }
 }

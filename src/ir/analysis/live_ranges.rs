@@ -27,9 +27,16 @@ impl LiveRange {
 
     /// Takes over the pieces of another range, unless the two overlap.
     pub fn absorb(&mut self, other: &mut Self) -> bool {
-        let (short, long) = if other.pieces.len() < self.pieces.len() { (&*other, &*self) } else { (&*self, &*other) };
-        let overlaps =
-            |piece: &Range<u32>| long.pieces.get(long.first_after(piece)).is_some_and(|next| next.start < piece.end);
+        let (short, long) = if other.pieces.len() < self.pieces.len() {
+            (&*other, &*self)
+        } else {
+            (&*self, &*other)
+        };
+        let overlaps = |piece: &Range<u32>| {
+            long.pieces
+                .get(long.first_after(piece))
+                .is_some_and(|next| next.start < piece.end)
+        };
         if short.pieces.iter().any(overlaps) {
             return false;
         }
@@ -49,15 +56,31 @@ impl LiveRange {
 }
 
 /// The range of each register, and the number of points.
-pub fn live_ranges(graph: &impl FlowGraph, liveness: &Liveness, register_count: usize) -> (Vec<LiveRange>, usize) {
+pub fn live_ranges(
+    graph: &impl FlowGraph,
+    liveness: &Liveness,
+    register_count: usize,
+) -> (Vec<LiveRange>, usize) {
     let mut ranges = vec![LiveRange::default(); register_count];
     let (mut point, mut live_before) = (0, &SparseSet::default());
     // A register's last piece is stretched to each point at which it turns out to be still live.
-    let stretch = |range: &mut LiveRange, end: u32| range.pieces.last_mut().into_iter().for_each(|last| last.end = end);
+    let stretch = |range: &mut LiveRange, end: u32| {
+        range
+            .pieces
+            .last_mut()
+            .into_iter()
+            .for_each(|last| last.end = end)
+    };
     for block in (0..graph.block_count()).map(BlockId::new) {
         let live_in = &liveness.live_in[block];
-        live_before.without(live_in).iter().for_each(|register| stretch(&mut ranges[register], point));
-        live_in.without(live_before).iter().for_each(|register| ranges[register].pieces.push(point..point + 1));
+        live_before
+            .without(live_in)
+            .iter()
+            .for_each(|register| stretch(&mut ranges[register], point));
+        live_in
+            .without(live_before)
+            .iter()
+            .for_each(|register| ranges[register].pieces.push(point..point + 1));
         point += 1;
         graph.for_each_access(block, |access, register| {
             match access {
@@ -68,6 +91,8 @@ pub fn live_ranges(graph: &impl FlowGraph, liveness: &Liveness, register_count: 
         });
         live_before = &liveness.live_out[block];
     }
-    live_before.iter().for_each(|register| stretch(&mut ranges[register], point));
+    live_before
+        .iter()
+        .for_each(|register| stretch(&mut ranges[register], point));
     (ranges, point as usize)
 }

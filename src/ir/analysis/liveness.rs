@@ -25,20 +25,32 @@ pub struct Liveness {
 impl Liveness {
     pub fn of(graph: &impl FlowGraph) -> Self {
         let blocks = || (0..graph.block_count()).map(BlockId::new);
-        let (mut live_in, assigned): (Vec<_>, Vec<_>) = blocks().map(|block| used_and_assigned(graph, block)).unzip();
+        let (mut live_in, assigned): (Vec<_>, Vec<_>) = blocks()
+            .map(|block| used_and_assigned(graph, block))
+            .unzip();
         let mut live_out = vec![SparseSet::default(); graph.block_count()];
 
         // Facts flow backwards, so a sweep from the last block carries them over every jump but those that close loops.
         let jumps_back = |block: BlockId| {
-            graph.successors(block).into_iter().filter(move |&head| head <= block).map(move |head| (block, head))
+            graph
+                .successors(block)
+                .into_iter()
+                .filter(move |&head| head <= block)
+                .map(move |head| (block, head))
         };
         let loops: Vec<(BlockId, BlockId)> = blocks().flat_map(jumps_back).collect();
         loop {
             for block in blocks().rev() {
-                graph.successors(block).iter().for_each(|&successor| live_out[block].extend_with(&live_in[successor]));
+                graph
+                    .successors(block)
+                    .iter()
+                    .for_each(|&successor| live_out[block].extend_with(&live_in[successor]));
                 live_in[block].extend_except(&live_out[block], &assigned[block]);
             }
-            if loops.iter().all(|&(end, head)| live_in[head].is_subset(&live_out[end])) {
+            if loops
+                .iter()
+                .all(|&(end, head)| live_in[head].is_subset(&live_out[end]))
+            {
                 return Self { live_in, live_out };
             }
         }

@@ -29,23 +29,36 @@ impl Loops {
     /// Gives `None` if there are none.
     pub fn of(program: &Program) -> Option<Self> {
         let dominators = super::has_cycles(program).then(|| Dominators::of(program))?;
-        let mut loops = Self { all: Vec::new(), innermost: vec![None; program.blocks.len()], dominators };
+        let mut loops = Self {
+            all: Vec::new(),
+            innermost: vec![None; program.blocks.len()],
+            dominators,
+        };
         for header in program.block_ids().rev() {
             let ways_in = loops.dominators.predecessors.of(header.index());
             if ways_in.last().is_some_and(|&last| last >= header) {
-                let (latches, entries): (Vec<BlockId>, Vec<BlockId>) =
-                    ways_in.iter().partition(|&&from| loops.dominators.dominates(header, from));
-                let preheader = entries
-                    .first()
-                    .copied()
-                    .filter(|&only| entries.len() == 1 && program.blocks[only].terminator == Terminator::Jump(header));
+                let (latches, entries): (Vec<BlockId>, Vec<BlockId>) = ways_in
+                    .iter()
+                    .partition(|&&from| loops.dominators.dominates(header, from));
+                let preheader = entries.first().copied().filter(|&only| {
+                    entries.len() == 1
+                        && program.blocks[only].terminator == Terminator::Jump(header)
+                });
                 if !latches.is_empty() {
-                    loops.add(Loop { header, latches, preheader, parent: None, depth: 1 });
+                    loops.add(Loop {
+                        header,
+                        latches,
+                        preheader,
+                        parent: None,
+                        depth: 1,
+                    });
                 }
             }
         }
         for index in (0..loops.all.len()).rev() {
-            loops.all[index].depth += loops.all[index].parent.map_or(0, |parent| loops.all[parent].depth);
+            loops.all[index].depth += loops.all[index]
+                .parent
+                .map_or(0, |parent| loops.all[parent].depth);
         }
         Some(loops)
     }
@@ -71,7 +84,10 @@ impl Loops {
 
     /// The loops around a block, innermost first. A block that was added since they were found is in none.
     pub fn around(&self, block: BlockId) -> impl Iterator<Item = LoopId> {
-        std::iter::successors(self.innermost.get(block.index()).copied().flatten(), |&id| self.all[id].parent)
+        std::iter::successors(
+            self.innermost.get(block.index()).copied().flatten(),
+            |&id| self.all[id].parent,
+        )
     }
 
     pub fn contains(&self, id: LoopId, block: BlockId) -> bool {
@@ -84,6 +100,8 @@ impl Loops {
 
     /// The loop that starts at a block.
     pub fn headed_by(&self, block: BlockId) -> Option<LoopId> {
-        self.around(block).next().filter(|&id| self.all[id].header == block)
+        self.around(block)
+            .next()
+            .filter(|&id| self.all[id].header == block)
     }
 }

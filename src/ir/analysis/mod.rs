@@ -44,16 +44,30 @@ impl FlowGraph for Program {
 
     fn for_each_access(&self, block: BlockId, mut visit: impl FnMut(Access, usize)) {
         for instruction in &self.blocks[block].instructions {
-            instruction.action.for_each_read(|register| visit(Access::Read, register.index()));
-            instruction.action.result().into_iter().for_each(|register| visit(Access::Write, register.index()));
+            instruction
+                .action
+                .for_each_read(|register| visit(Access::Read, register.index()));
+            instruction
+                .action
+                .result()
+                .into_iter()
+                .for_each(|register| visit(Access::Write, register.index()));
         }
-        self.blocks[block].terminator.for_each_read(|register| visit(Access::Read, register.index()));
+        self.blocks[block]
+            .terminator
+            .for_each_read(|register| visit(Access::Read, register.index()));
     }
 }
 
 /// For each block, those that lead to it, in order.
 pub fn predecessors(program: &Program) -> Lists<BlockId> {
-    Lists::new(program.blocks.len(), program.edges().map(|(from, to)| (to.index(), from)).collect())
+    Lists::new(
+        program.blocks.len(),
+        program
+            .edges()
+            .map(|(from, to)| (to.index(), from))
+            .collect(),
+    )
 }
 
 /// Whether control can go back to a block that is not later.
@@ -64,20 +78,35 @@ pub fn has_cycles(program: &Program) -> bool {
 /// For each register, how many operands name it.
 pub fn read_counts(program: &Program) -> Vec<u32> {
     let mut counts = vec![0; program.register_count];
-    program.blocks.iter().for_each(|block| block.for_each_read(|register| counts[register] += 1));
+    program
+        .blocks
+        .iter()
+        .for_each(|block| block.for_each_read(|register| counts[register] += 1));
     counts
 }
 
 /// For each register, whether one instruction assigns it and one operand names it.
 pub fn single_uses(program: &Program) -> Vec<bool> {
     let mut assignments = vec![0_u32; program.register_count];
-    program.blocks.iter().flat_map(|block| block.results()).for_each(|register| assignments[register] += 1);
-    read_counts(program).into_iter().zip(assignments).map(|counts| counts == (1, 1)).collect()
+    program
+        .blocks
+        .iter()
+        .flat_map(|block| block.results())
+        .for_each(|register| assignments[register] += 1);
+    read_counts(program)
+        .into_iter()
+        .zip(assignments)
+        .map(|counts| counts == (1, 1))
+        .collect()
 }
 
 /// In SSA form, the block that assigns each register.
 pub fn homes(program: &Program) -> Vec<BlockId> {
     let mut homes = vec![BlockId::new(0); program.register_count];
-    program.block_ids().for_each(|id| program.blocks[id].results().for_each(|register| homes[register] = id));
+    program.block_ids().for_each(|id| {
+        program.blocks[id]
+            .results()
+            .for_each(|register| homes[register] = id)
+    });
     homes
 }

@@ -33,16 +33,23 @@ impl SparseSet {
     }
 
     pub fn extend_with(&mut self, other: &Self) {
-        other.words.iter().for_each(|&(number, bits)| self.insert_bits(number, bits));
+        other
+            .words
+            .iter()
+            .for_each(|&(number, bits)| self.insert_bits(number, bits));
     }
 
     pub fn without(&self, other: &Self) -> Self {
-        Self { words: self.words_without(other).collect() }
+        Self {
+            words: self.words_without(other).collect(),
+        }
     }
 
     /// Adds the members of `added` that are not in `except`.
     pub fn extend_except(&mut self, added: &Self, except: &Self) {
-        added.words_without(except).for_each(|(number, bits)| self.insert_bits(number, bits));
+        added
+            .words_without(except)
+            .for_each(|(number, bits)| self.insert_bits(number, bits));
     }
 
     pub fn is_subset(&self, other: &Self) -> bool {
@@ -50,13 +57,18 @@ impl SparseSet {
     }
 
     fn words_without(&self, other: &Self) -> impl Iterator<Item = (u32, u64)> {
-        self.words.iter().map(|&(number, bits)| (number, bits & !other.word(number))).filter(|&(_, bits)| bits != 0)
+        self.words
+            .iter()
+            .map(|&(number, bits)| (number, bits & !other.word(number)))
+            .filter(|&(_, bits)| bits != 0)
     }
 
     /// The members, in rising order.
     pub fn iter(&self) -> impl Iterator<Item = usize> {
         self.words.iter().flat_map(|&(number, bits)| {
-            let shrinking = std::iter::successors(Some(bits), |bits| Some(bits & (bits - 1)).filter(|&rest| rest != 0));
+            let shrinking = std::iter::successors(Some(bits), |bits| {
+                Some(bits & (bits - 1)).filter(|&rest| rest != 0)
+            });
             shrinking.map(move |bits| number as usize * 64 + bits.trailing_zeros() as usize)
         })
     }
@@ -73,7 +85,8 @@ impl SparseSet {
     }
 
     fn find(&self, number: u32) -> Result<usize, usize> {
-        self.words.binary_search_by_key(&number, |&(number, _)| number)
+        self.words
+            .binary_search_by_key(&number, |&(number, _)| number)
     }
 }
 
@@ -103,7 +116,12 @@ mod tests {
         };
         for _ in 0..50 {
             let ((mut first, first_model), (second, second_model)) = (pair(), pair());
-            assert!(first.without(&second).iter().eq(first_model.difference(&second_model).copied()));
+            assert!(
+                first
+                    .without(&second)
+                    .iter()
+                    .eq(first_model.difference(&second_model).copied())
+            );
             first.extend_with(&second);
             assert!(first.iter().eq(first_model.union(&second_model).copied()));
         }

@@ -49,7 +49,9 @@ impl Builder {
             return self.error(self.span, "the compiler placed a label twice");
         }
         // Labels with nothing between them share a block, except that nothing may jump to the first block.
-        if !matches!(&self.program.blocks[..], [_, .., last] if last.instructions.is_empty()) || self.holding > 0 {
+        if !matches!(&self.program.blocks[..], [_, .., last] if last.instructions.is_empty())
+            || self.holding > 0
+        {
             self.jump(label);
         }
         self.labels[label] = Some(self.current_block());
@@ -78,12 +80,22 @@ impl Builder {
         target: Label,
     ) {
         match (left.into(), right.into()) {
-            (Operand::Constant(left), Operand::Constant(right)) if comparison.holds(left, right) => self.jump(target),
+            (Operand::Constant(left), Operand::Constant(right))
+                if comparison.holds(left, right) =>
+            {
+                self.jump(target)
+            }
             (Operand::Constant(_), Operand::Constant(_)) => {}
             (left, right) => {
                 let next = self.new_label();
                 let (then, otherwise) = (placeholder(target), placeholder(next));
-                self.terminate(Terminator::Branch { comparison, left, right, then, otherwise });
+                self.terminate(Terminator::Branch {
+                    comparison,
+                    left,
+                    right,
+                    then,
+                    otherwise,
+                });
                 self.place(next);
             }
         }
@@ -111,7 +123,12 @@ impl Builder {
             Operand::Register(changeable) => self.temporary(changeable).into(),
             constant => constant,
         };
-        let count = Count { index, test: self.label_here(), step: self.new_label(), exit: self.new_label() };
+        let count = Count {
+            index,
+            test: self.label_here(),
+            step: self.new_label(),
+            exit: self.new_label(),
+        };
         self.jump_if(Comparison::GreaterOrEqual, index, end, count.exit);
         count
     }
@@ -133,22 +150,33 @@ impl Builder {
     }
 
     pub(super) fn open_block(&mut self) {
-        self.program.add_block(Vec::new(), Terminator::Halt, self.span);
+        self.program
+            .add_block(Vec::new(), Terminator::Halt, self.span);
         self.is_open = true;
     }
 
     pub(crate) fn terminate(&mut self, terminator: Terminator) {
         let block = self.current_block();
-        (self.program.blocks[block].terminator, self.program.blocks[block].terminator_span) = (terminator, self.span);
+        (
+            self.program.blocks[block].terminator,
+            self.program.blocks[block].terminator_span,
+        ) = (terminator, self.span);
         self.is_open = false;
     }
 
     pub(super) fn resolve_labels(&mut self) {
         for id in self.program.block_ids() {
-            let Block { mut terminator, terminator_span, .. } = self.program.blocks[id];
+            let Block {
+                mut terminator,
+                terminator_span,
+                ..
+            } = self.program.blocks[id];
             terminator.retarget(|label| {
                 self.labels[label.index()].unwrap_or_else(|| {
-                    self.error(terminator_span, "the compiler jumps to a label that it never placed");
+                    self.error(
+                        terminator_span,
+                        "the compiler jumps to a label that it never placed",
+                    );
                     id
                 })
             });

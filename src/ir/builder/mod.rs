@@ -8,7 +8,8 @@ pub use control::{Count, Label};
 use rustc_hash::FxHashSet;
 
 use super::{
-    Action, Array, BlockId, Comparison, Element, Instruction, Operand, Operator, Program, Register, Terminator,
+    Action, Array, BlockId, Comparison, Element, Instruction, Operand, Operator, Program, Register,
+    Terminator,
 };
 use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
 
@@ -80,7 +81,10 @@ impl Builder {
     pub(crate) fn rewriting(program: Program) -> Self {
         let mut builder = Self::new();
         builder.assigned_at = vec![0; program.register_count];
-        builder.program = Program { blocks: builder.program.blocks, ..program };
+        builder.program = Program {
+            blocks: builder.program.blocks,
+            ..program
+        };
         builder
     }
 
@@ -108,42 +112,73 @@ impl Builder {
 
     /// `to = value`
     pub fn assign(&mut self, to: Register, value: impl Into<Operand>) {
-        self.emit(Action::Copy { to, from: value.into() });
+        self.emit(Action::Copy {
+            to,
+            from: value.into(),
+        });
     }
 
     /// `left operator right`, in a new register. Constants are folded, and then no code is made.
-    pub fn binary(&mut self, operator: Operator, left: impl Into<Operand>, right: impl Into<Operand>) -> Operand {
+    pub fn binary(
+        &mut self,
+        operator: Operator,
+        left: impl Into<Operand>,
+        right: impl Into<Operand>,
+    ) -> Operand {
         let (left, right) = (left.into(), right.into());
         match (operator, right) {
             (Operator::Divide | Operator::Remainder, Operand::Constant(0)) => self.report(
-                Diagnostic::warning(self.span, "division by zero").with_note("the program will fault if it gets here"),
+                Diagnostic::warning(self.span, "division by zero")
+                    .with_note("the program will fault if it gets here"),
             ),
-            (Operator::DivideTotal | Operator::RemainderTotal, Operand::Constant(0)) => self.report(
-                Diagnostic::warning(self.span, "division by zero").with_note("`a / 0` is -1, and `a % 0` is `a`"),
-            ),
+            (Operator::DivideTotal | Operator::RemainderTotal, Operand::Constant(0)) => self
+                .report(
+                    Diagnostic::warning(self.span, "division by zero")
+                        .with_note("`a / 0` is -1, and `a % 0` is `a`"),
+                ),
             (Operator::ShiftLeft | Operator::ShiftRight, Operand::Constant(..0)) => {
-                self.report(Diagnostic::warning(self.span, "a shift by a negative amount leaves the value as it is"));
+                self.report(Diagnostic::warning(
+                    self.span,
+                    "a shift by a negative amount leaves the value as it is",
+                ));
             }
             _ => {}
         }
-        if let Some(value) =
-            left.as_constant().zip(right.as_constant()).and_then(|(left, right)| operator.apply(left, right))
+        if let Some(value) = left
+            .as_constant()
+            .zip(right.as_constant())
+            .and_then(|(left, right)| operator.apply(left, right))
         {
             return value.into();
         }
         let to = self.new_register();
-        self.emit(Action::Binary { to, operator, left, right });
+        self.emit(Action::Binary {
+            to,
+            operator,
+            left,
+            right,
+        });
         to.into()
     }
 
     /// 1 if the comparison holds, else 0.
-    pub fn compare(&mut self, comparison: Comparison, left: impl Into<Operand>, right: impl Into<Operand>) -> Operand {
+    pub fn compare(
+        &mut self,
+        comparison: Comparison,
+        left: impl Into<Operand>,
+        right: impl Into<Operand>,
+    ) -> Operand {
         self.binary(Operator::Compare(comparison), left, right)
     }
 
     /// `to = to operator right`
     pub fn update(&mut self, to: Register, operator: Operator, right: impl Into<Operand>) {
-        self.emit(Action::Binary { to, operator, left: to.into(), right: right.into() });
+        self.emit(Action::Binary {
+            to,
+            operator,
+            left: to.into(),
+            right: right.into(),
+        });
     }
 
     /// `array[index]`, in a new register.
@@ -156,7 +191,10 @@ impl Builder {
     /// `array[index] = value`
     pub fn store(&mut self, array: Array, index: impl Into<Operand>, value: impl Into<Operand>) {
         let element = self.element(array, index.into());
-        self.emit(Action::Store { element, value: value.into() });
+        self.emit(Action::Store {
+            element,
+            value: value.into(),
+        });
     }
 
     /// Reads a number from the input into a register.
@@ -166,12 +204,16 @@ impl Builder {
 
     /// Prints a number and a line end.
     pub fn write(&mut self, value: impl Into<Operand>) {
-        self.emit(Action::Write { value: value.into() });
+        self.emit(Action::Write {
+            value: value.into(),
+        });
     }
 
     /// Prints a number, with nothing after it. MACE cannot do that.
     pub fn print(&mut self, value: impl Into<Operand>) {
-        self.emit(Action::Print { value: value.into() });
+        self.emit(Action::Print {
+            value: value.into(),
+        });
     }
 
     /// Prints a text, with nothing after it. MACE cannot do that.
@@ -188,18 +230,35 @@ impl Builder {
     pub fn hold(&mut self, value: Operand) -> Held {
         self.holding += 1;
         let block = self.current_block();
-        Held { value, clock: self.clock, block, position: self.program.blocks[block].instructions.len() }
+        Held {
+            value,
+            clock: self.clock,
+            block,
+            position: self.program.blocks[block].instructions.len(),
+        }
     }
 
     /// The value as it was when it was held. A copy is made there only if its register has been assigned since.
     pub fn release(&mut self, held: Held) -> Operand {
         self.holding -= 1;
-        if held.value.as_register().is_none_or(|register| self.assigned_at[register] <= held.clock) {
+        if held
+            .value
+            .as_register()
+            .is_none_or(|register| self.assigned_at[register] <= held.clock)
+        {
             return held.value;
         }
         let to = self.new_register();
-        let copy = Instruction { action: Action::Copy { to, from: held.value }, span: self.span };
-        self.program.blocks[held.block].instructions.insert(held.position, copy);
+        let copy = Instruction {
+            action: Action::Copy {
+                to,
+                from: held.value,
+            },
+            span: self.span,
+        };
+        self.program.blocks[held.block]
+            .instructions
+            .insert(held.position, copy);
         to.into()
     }
 
@@ -218,16 +277,23 @@ impl Builder {
             self.assigned_at[register] = self.clock;
         }
         let block = self.current_block();
-        self.program.blocks[block].instructions.push(Instruction { action, span: self.span });
+        self.program.blocks[block].instructions.push(Instruction {
+            action,
+            span: self.span,
+        });
     }
 
     /// Like [`Self::assign`], for a value that nothing else will use: if it was just computed, it goes straight to `to`.
     pub(crate) fn deliver(&mut self, to: Register, value: Operand) {
-        let (block, newest) = (self.current_block(), Register::new(self.program.register_count - 1));
+        let (block, newest) = (
+            self.current_block(),
+            Register::new(self.program.register_count - 1),
+        );
         match self.program.blocks[block].instructions.last_mut() {
-            Some(Instruction { action: Action::Binary { to: result, .. }, .. })
-                if value == newest.into() && *result == newest =>
-            {
+            Some(Instruction {
+                action: Action::Binary { to: result, .. },
+                ..
+            }) if value == newest.into() && *result == newest => {
                 *result = to;
             }
             _ => self.assign(to, value),
@@ -241,7 +307,9 @@ impl Builder {
 
     fn element(&mut self, array: Array, index: Operand) -> Element {
         let (size, symbol) = (self.array_size(array), self.program.symbols.of_array(array));
-        if let Some(index) = index.as_constant().filter(|index| !(0..size).contains(index))
+        if let Some(index) = index
+            .as_constant()
+            .filter(|index| !(0..size).contains(index))
             && !self.excused.contains(&symbol.name)
         {
             let message = format!(
@@ -249,7 +317,9 @@ impl Builder {
                 hints::quoted(&symbol.name),
                 size - 1
             );
-            self.report(Diagnostic::warning(self.span, message).with_related(symbol.span, "declared here"));
+            self.report(
+                Diagnostic::warning(self.span, message).with_related(symbol.span, "declared here"),
+            );
         }
         Element::new(array, index)
     }
@@ -269,7 +339,11 @@ mod tests {
         builder.write(before);
         builder.write(variable);
         let mut output = Vec::new();
-        builder.finish().0.evaluate(&mut std::io::empty(), &mut output, 100).unwrap();
+        builder
+            .finish()
+            .0
+            .evaluate(&mut std::io::empty(), &mut output, 100)
+            .unwrap();
         assert_eq!(output, b"5\n6\n");
     }
 
@@ -289,10 +363,18 @@ mod tests {
         builder.place(repeated);
         builder.place(repeated);
         builder.jump(forgotten);
-        let messages: Vec<_> = builder.finish().1.iter().map(|error| error.message().to_owned()).collect();
+        let messages: Vec<_> = builder
+            .finish()
+            .1
+            .iter()
+            .map(|error| error.message().to_owned())
+            .collect();
         assert_eq!(
             messages,
-            ["the compiler placed a label twice", "the compiler jumps to a label that it never placed"]
+            [
+                "the compiler placed a label twice",
+                "the compiler jumps to a label that it never placed"
+            ]
         );
     }
 }

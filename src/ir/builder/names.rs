@@ -15,15 +15,31 @@ impl Builder {
 
     /// Declares an array of `size` elements.
     pub fn declare_array(&mut self, name: &str, span: Span, size: u32) -> Array {
-        let fits = (self.program.symbols.array_words() as u64 + u64::from(size)) * 4 <= MAX_MEMORY_BYTES as u64;
+        let fits = (self.program.symbols.array_words() as u64 + u64::from(size)) * 4
+            <= MAX_MEMORY_BYTES as u64;
         if size == 0 {
-            self.error(span, format!("the array {} needs at least one element", hints::quoted(name)));
+            self.error(
+                span,
+                format!(
+                    "the array {} needs at least one element",
+                    hints::quoted(name)
+                ),
+            );
         } else if !fits {
             let limit = MAX_MEMORY_BYTES >> 20;
-            self.error(span, format!("with {}, the arrays pass the limit of {limit} MiB", hints::quoted(name)));
+            self.error(
+                span,
+                format!(
+                    "with {}, the arrays pass the limit of {limit} MiB",
+                    hints::quoted(name)
+                ),
+            );
         }
         let is_valid = size > 0 && fits;
-        let (array, size) = (Array::new(self.program.symbols.array_count()), if is_valid { size } else { 1 });
+        let (array, size) = (
+            Array::new(self.program.symbols.array_count()),
+            if is_valid { size } else { 1 },
+        );
         self.declare(name, span, SymbolKind::Array { array, size });
         if !is_valid {
             self.excuse(name);
@@ -33,7 +49,13 @@ impl Builder {
 
     /// Whether a name is declared as an array.
     pub fn is_array(&self, name: &str) -> bool {
-        matches!(self.program.symbols.named(name), Some(Symbol { kind: SymbolKind::Array { .. }, .. }))
+        matches!(
+            self.program.symbols.named(name),
+            Some(Symbol {
+                kind: SymbolKind::Array { .. },
+                ..
+            })
+        )
     }
 
     /// The register of the variable that is named at `span`. If there is none, this reports it and gives a stand-in.
@@ -41,10 +63,20 @@ impl Builder {
         match self.look_up(name, span) {
             Some((SymbolKind::Variable { register, .. }, _)) => return register,
             Some((_, declared)) => {
-                let error =
-                    Diagnostic::error(span, format!("{} is an array, not a single variable", hints::quoted(name)));
-                let help = format!("name one element, as in `{}[0]`", hints::shortened(name, 40));
-                self.report_about(name, error.with_related(declared, "declared here").with_help(help));
+                let error = Diagnostic::error(
+                    span,
+                    format!("{} is an array, not a single variable", hints::quoted(name)),
+                );
+                let help = format!(
+                    "name one element, as in `{}[0]`",
+                    hints::shortened(name, 40)
+                );
+                self.report_about(
+                    name,
+                    error
+                        .with_related(declared, "declared here")
+                        .with_help(help),
+                );
             }
             None => {}
         }
@@ -56,14 +88,21 @@ impl Builder {
         match self.look_up(name, span) {
             Some((SymbolKind::Array { array, .. }, _)) => return array,
             Some((_, declared)) => {
-                let error = Diagnostic::error(span, format!("{} is not an array", hints::quoted(name)));
-                self.report_about(name, error.with_related(declared, "declared here as a single variable"));
+                let error =
+                    Diagnostic::error(span, format!("{} is not an array", hints::quoted(name)));
+                self.report_about(
+                    name,
+                    error.with_related(declared, "declared here as a single variable"),
+                );
             }
             None => {}
         }
         self.excuse("");
         match self.program.symbols.named("") {
-            Some(&Symbol { kind: SymbolKind::Array { array, .. }, .. }) => array,
+            Some(&Symbol {
+                kind: SymbolKind::Array { array, .. },
+                ..
+            }) => array,
             _ => self.declare_array("", span, 1),
         }
     }
@@ -79,7 +118,10 @@ impl Builder {
         if !self.diagnostics.has_errors() {
             let unused = self.program.symbols.iter().filter(|symbol| !symbol.is_used);
             let warn = |symbol: &Symbol| {
-                Diagnostic::warning(symbol.span, format!("{} is never used", hints::quoted(&symbol.name)))
+                Diagnostic::warning(
+                    symbol.span,
+                    format!("{} is never used", hints::quoted(&symbol.name)),
+                )
             };
             self.diagnostics.extend(unused.map(warn));
         }
@@ -92,7 +134,8 @@ impl Builder {
 
     fn declare(&mut self, name: &str, span: Span, kind: SymbolKind) {
         if let Some(first) = self.program.symbols.named(name) {
-            let error = Diagnostic::error(span, format!("{} is declared twice", hints::quoted(name)));
+            let error =
+                Diagnostic::error(span, format!("{} is declared twice", hints::quoted(name)));
             self.report_about(name, error.with_related(first.span, "first declared here"));
             self.excuse(name);
         }
@@ -105,9 +148,16 @@ impl Builder {
             return Some((symbol.kind, symbol.span));
         }
         if !self.excused.contains(name) && !self.diagnostics.is_full() {
-            let help = hints::did_you_mean(name, self.program.symbols.iter().map(|symbol| symbol.name.as_str()));
+            let help = hints::did_you_mean(
+                name,
+                self.program
+                    .symbols
+                    .iter()
+                    .map(|symbol| symbol.name.as_str()),
+            );
             self.report(
-                Diagnostic::error(span, format!("{} is not declared", hints::quoted(name))).with_optional_help(help),
+                Diagnostic::error(span, format!("{} is not declared", hints::quoted(name)))
+                    .with_optional_help(help),
             );
             self.excuse(name);
         }

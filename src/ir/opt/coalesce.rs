@@ -28,9 +28,17 @@ pub fn run(program: &mut Program) {
         record_assignments(program, &mut merged_into);
     }
     for block in &mut program.blocks {
-        block.map_operands(|operand| operand.as_register().map_or(operand, |own| leader(&mut merged_into, own).into()));
+        block.map_operands(|operand| {
+            operand
+                .as_register()
+                .map_or(operand, |own| leader(&mut merged_into, own).into())
+        });
         block.instructions.retain_mut(|instruction| {
-            instruction.action.result_mut().into_iter().for_each(|to| *to = leader(&mut merged_into, *to));
+            instruction
+                .action
+                .result_mut()
+                .into_iter()
+                .for_each(|to| *to = leader(&mut merged_into, *to));
             !matches!(instruction.action, Action::Copy { to, from } if from == to.into())
         });
     }
@@ -41,7 +49,11 @@ fn record_assignments(program: &mut Program, merged_into: &mut [Register]) {
     let mut assignments = program.assignments();
     for assignment in &mut assignments {
         assignment.register = leader(merged_into, assignment.register);
-        if let Action::Copy { from: Operand::Register(from), .. } = assignment.action {
+        if let Action::Copy {
+            from: Operand::Register(from),
+            ..
+        } = assignment.action
+        {
             assignment.is_gone = leader(merged_into, from) == assignment.register;
         }
     }
@@ -52,8 +64,15 @@ fn copies_by_depth(program: &Program) -> Vec<(Reverse<u32>, [Register; 2])> {
     let (loops, mut copies) = (Loops::of(program), Vec::new());
     for id in program.block_ids() {
         for instruction in &program.blocks[id].instructions {
-            if let Action::Copy { to, from: Operand::Register(from) } = instruction.action {
-                copies.push((Reverse(loops.as_ref().map_or(0, |loops| loops.depth(id))), [to, from]));
+            if let Action::Copy {
+                to,
+                from: Operand::Register(from),
+            } = instruction.action
+            {
+                copies.push((
+                    Reverse(loops.as_ref().map_or(0, |loops| loops.depth(id))),
+                    [to, from],
+                ));
             }
         }
     }

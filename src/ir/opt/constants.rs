@@ -45,7 +45,9 @@ pub fn run(program: &mut Program) {
     };
     let one_sweep_is_enough = !has_cycles(program);
     let is_settled = (0..MOST_SWEEPS).any(|_| {
-        program.block_ids().for_each(|id| knowledge.visit(id, &program.blocks[id]));
+        program
+            .block_ids()
+            .for_each(|id| knowledge.visit(id, &program.blocks[id]));
         one_sweep_is_enough || !std::mem::take(&mut knowledge.changed)
     });
     if is_settled {
@@ -59,8 +61,13 @@ impl Knowledge {
             return;
         }
         for phi in &block.phis {
-            let taken = phi.sources.iter().filter(|&&(from, _)| self.ways_out[from].successors().contains(&id));
-            let value = taken.fold(Value::Unseen, |value, &(_, source)| value.or(self.value(source)));
+            let taken = phi
+                .sources
+                .iter()
+                .filter(|&&(from, _)| self.ways_out[from].successors().contains(&id));
+            let value = taken.fold(Value::Unseen, |value, &(_, source)| {
+                value.or(self.value(source))
+            });
             self.changed |= std::mem::replace(&mut self.values[phi.to], value) != value;
         }
         for instruction in &block.instructions {
@@ -70,22 +77,36 @@ impl Knowledge {
             }
         }
         let mut way_out = block.terminator;
-        if let Terminator::Branch { comparison, left, right, .. } = way_out
-            && let (Value::Always(left), Value::Always(right)) = (self.value(left), self.value(right))
+        if let Terminator::Branch {
+            comparison,
+            left,
+            right,
+            ..
+        } = way_out
+            && let (Value::Always(left), Value::Always(right)) =
+                (self.value(left), self.value(right))
         {
             way_out.decide(comparison.holds(left, right));
         }
-        way_out.successors().into_iter().for_each(|next| self.is_reached[next] = true);
+        way_out
+            .successors()
+            .into_iter()
+            .for_each(|next| self.is_reached[next] = true);
         self.changed |= std::mem::replace(&mut self.ways_out[id], way_out) != way_out;
     }
 
     fn result_of(&self, action: Action) -> Value {
         match action {
             Action::Copy { from, .. } => self.value(from),
-            Action::Binary { operator, left, right, .. } => match (self.value(left), self.value(right)) {
-                (Value::Always(left), Value::Always(right)) => {
-                    operator.apply(left, right).map_or(Value::Varies, Value::Always)
-                }
+            Action::Binary {
+                operator,
+                left,
+                right,
+                ..
+            } => match (self.value(left), self.value(right)) {
+                (Value::Always(left), Value::Always(right)) => operator
+                    .apply(left, right)
+                    .map_or(Value::Varies, Value::Always),
                 _ => Value::Varies,
             },
             _ => Value::Varies,
@@ -104,10 +125,16 @@ impl Knowledge {
         for (block, &way_out) in program.blocks.iter_mut().zip(&self.ways_out) {
             block.terminator = way_out;
             block.phis.retain(|phi| !is_constant(phi.to));
-            block.instructions.retain(|instruction| !instruction.action.result().is_some_and(is_constant));
-            block.map_operands(
-                |operand| if let Value::Always(value) = self.value(operand) { value.into() } else { operand },
-            );
+            block
+                .instructions
+                .retain(|instruction| !instruction.action.result().is_some_and(is_constant));
+            block.map_operands(|operand| {
+                if let Value::Always(value) = self.value(operand) {
+                    value.into()
+                } else {
+                    operand
+                }
+            });
         }
         order::restore(program);
     }

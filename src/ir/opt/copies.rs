@@ -11,7 +11,9 @@ pub fn run(program: &mut Program) {
     let mut substitution = Substitution::new(program);
     for block in &mut program.blocks {
         block.instructions.retain(|instruction| {
-            let Action::Copy { to, from } = instruction.action else { return true };
+            let Action::Copy { to, from } = instruction.action else {
+                return true;
+            };
             substitution.set(to, from);
             false
         });
@@ -20,7 +22,9 @@ pub fn run(program: &mut Program) {
         let mut changed = false;
         for block in &mut program.blocks {
             block.phis.retain(|phi| {
-                let Some(source) = only_source(phi, &substitution) else { return true };
+                let Some(source) = only_source(phi, &substitution) else {
+                    return true;
+                };
                 substitution.set(phi.to, source);
                 changed = true;
                 false
@@ -35,7 +39,12 @@ pub fn run(program: &mut Program) {
 
 /// A phi is a copy if it only ever takes one value, or keeps its own.
 fn only_source(phi: &Phi, substitution: &Substitution) -> Option<Operand> {
-    let mut others =
-        phi.sources.iter().map(|&(_, source)| substitution.get(source)).filter(|&source| source != phi.to.into());
-    others.next().filter(|&first| others.all(|other| other == first))
+    let mut others = phi
+        .sources
+        .iter()
+        .map(|&(_, source)| substitution.get(source))
+        .filter(|&source| source != phi.to.into());
+    others
+        .next()
+        .filter(|&first| others.all(|other| other == first))
 }

@@ -18,7 +18,8 @@ fn skip_empty_blocks(program: &mut Program) {
     for id in program.block_ids().rev() {
         let block = &mut program.blocks[id];
         block.terminator.retarget(|next| destinations[next]);
-        if matches!(block.terminator, Terminator::Branch { then, otherwise, .. } if then == otherwise) {
+        if matches!(block.terminator, Terminator::Branch { then, otherwise, .. } if then == otherwise)
+        {
             block.terminator.decide(true);
         }
         match (block.terminator, block.instructions.is_empty()) {
@@ -32,7 +33,10 @@ fn skip_empty_blocks(program: &mut Program) {
             _ => {}
         }
     }
-    program.blocks.iter_mut().for_each(|block| block.terminator.retarget(|next| destinations[next]));
+    program
+        .blocks
+        .iter_mut()
+        .for_each(|block| block.terminator.retarget(|next| destinations[next]));
 }
 
 /// Gives whether it joined any.

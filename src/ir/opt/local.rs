@@ -11,19 +11,39 @@ pub fn run(program: &mut Program, machine: &dyn Abilities) {
     ssa::leave(program);
     let (is_single_use, has_addresses) = (single_uses(program), program.stride.is_some());
     let (symbols, latest) = (&program.symbols, vec![None; program.register_count]);
-    let mut facts = Facts { symbols, latest, clock: 0, block_start: 0 };
+    let mut facts = Facts {
+        symbols,
+        latest,
+        clock: 0,
+        block_start: 0,
+    };
     for block in &mut program.blocks {
         skip_temporaries(&mut block.instructions, &is_single_use);
         for Instruction { action, .. } in &mut block.instructions {
             action.map_operands(|operand| facts.value(operand));
             let formula_of = |register| facts.formula(register);
-            Algebra { formula_of, is_single_use: &is_single_use, machine, symbols, has_addresses }.action(action);
+            Algebra {
+                formula_of,
+                is_single_use: &is_single_use,
+                machine,
+                symbols,
+                has_addresses,
+            }
+            .action(action);
             facts.record(*action);
         }
-        block.terminator.map_operands(|operand| facts.value(operand));
+        block
+            .terminator
+            .map_operands(|operand| facts.value(operand));
         let formula_of = |register| facts.formula(register);
-        Algebra { formula_of, is_single_use: &is_single_use, machine, symbols, has_addresses }
-            .terminator(&mut block.terminator);
+        Algebra {
+            formula_of,
+            is_single_use: &is_single_use,
+            machine,
+            symbols,
+            has_addresses,
+        }
+        .terminator(&mut block.terminator);
         facts.clock += 1;
         facts.block_start = facts.clock;
     }
@@ -31,13 +51,17 @@ pub fn run(program: &mut Program, machine: &dyn Abilities) {
 
 /// `t = a + b; x = t` becomes `x = a + b`.
 fn skip_temporaries(instructions: &mut Vec<Instruction>, is_single_use: &[bool]) {
-    instructions.dedup_by(|second, first| match (first.action.result_mut(), second.action) {
-        (Some(result), Action::Copy { to, from }) if from == (*result).into() && is_single_use[result.index()] => {
-            *result = to;
-            true
-        }
-        _ => false,
-    });
+    instructions.dedup_by(
+        |second, first| match (first.action.result_mut(), second.action) {
+            (Some(result), Action::Copy { to, from })
+                if from == (*result).into() && is_single_use[result.index()] =>
+            {
+                *result = to;
+                true
+            }
+            _ => false,
+        },
+    );
 }
 
 struct Facts<'a> {
@@ -60,12 +84,17 @@ impl Facts<'_> {
     fn source(&self, register: Register) -> Option<Action> {
         let (time, action) = self.latest[register].filter(|&(time, _)| time > self.block_start)?;
         let mut is_intact = true;
-        action.for_each_read(|operand| is_intact &= self.latest[operand].is_none_or(|(assigned, _)| assigned < time));
+        action.for_each_read(|operand| {
+            is_intact &= self.latest[operand].is_none_or(|(assigned, _)| assigned < time)
+        });
         is_intact.then_some(action)
     }
 
     fn value(&self, operand: Operand) -> Operand {
-        match operand.as_register().map(|register| (register, self.source(register))) {
+        match operand
+            .as_register()
+            .map(|register| (register, self.source(register)))
+        {
             Some((_, Some(Action::Copy { from, .. }))) => from,
             Some((register, _)) if self.block_start == 0 && self.latest[register].is_none() => {
                 self.symbols.initial_value(register).into()
@@ -75,7 +104,15 @@ impl Facts<'_> {
     }
 
     fn formula(&self, register: Register) -> Option<Formula> {
-        let Action::Binary { operator, left, right, .. } = self.source(register)? else { return None };
+        let Action::Binary {
+            operator,
+            left,
+            right,
+            ..
+        } = self.source(register)?
+        else {
+            return None;
+        };
         Some((operator, left, right))
     }
 }

@@ -96,7 +96,12 @@ impl Pass {
     }
 
     /// `expand` is the back end's, which this layer cannot name.
-    pub(crate) fn run(self, program: &mut Program, machine: &dyn Abilities, expand: impl FnOnce(&mut Program)) {
+    pub(crate) fn run(
+        self,
+        program: &mut Program,
+        machine: &dyn Abilities,
+        expand: impl FnOnce(&mut Program),
+    ) {
         match self {
             Self::Local => local::run(program, machine),
             Self::ShortCircuit => short_circuit::run(program),
@@ -127,6 +132,7 @@ impl Pass {
 /// Its name on the command line.
 impl std::fmt::Display for Pass {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        clap::ValueEnum::to_possible_value(self).map_or(Ok(()), |value| formatter.write_str(value.get_name()))
+        clap::ValueEnum::to_possible_value(self)
+            .map_or(Ok(()), |value| formatter.write_str(value.get_name()))
     }
 }

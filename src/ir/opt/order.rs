@@ -5,7 +5,8 @@ use crate::ir::{BlockId, Program, Terminator};
 /// Puts the blocks in order after edges have changed. Those that nothing reaches go, and so do their sources in phis.
 pub fn restore(program: &mut Program) {
     for block in &mut program.blocks {
-        if matches!(block.terminator, Terminator::Branch { then, otherwise, .. } if then == otherwise) {
+        if matches!(block.terminator, Terminator::Branch { then, otherwise, .. } if then == otherwise)
+        {
             block.terminator.decide(true);
         }
     }
@@ -16,7 +17,8 @@ pub fn restore(program: &mut Program) {
     for id in program.block_ids() {
         let mut phis = std::mem::take(&mut program.blocks[id].phis);
         for phi in &mut phis {
-            phi.sources.retain(|(from, _)| program.blocks[*from].terminator.successors().contains(&id));
+            phi.sources
+                .retain(|(from, _)| program.blocks[*from].terminator.successors().contains(&id));
         }
         program.blocks[id].phis = phis;
     }
@@ -25,19 +27,30 @@ pub fn restore(program: &mut Program) {
 /// Keeps only the blocks in `order`, and renumbers them.
 pub fn rearrange(program: &mut Program, order: &[BlockId]) {
     let mut renumbered = vec![None; program.blocks.len()];
-    order.iter().enumerate().for_each(|(index, &old)| renumbered[old] = Some(BlockId::new(index)));
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(index, &old)| renumbered[old] = Some(BlockId::new(index)));
     let mut blocks: Vec<_> = program.blocks.drain(..).map(Some).collect();
-    program.blocks.extend(order.iter().filter_map(|&old| blocks[old].take()));
+    program
+        .blocks
+        .extend(order.iter().filter_map(|&old| blocks[old].take()));
     for block in &mut program.blocks {
-        block.terminator.retarget(|old| renumbered[old].expect("what a kept block leads to is kept"));
+        block
+            .terminator
+            .retarget(|old| renumbered[old].expect("what a kept block leads to is kept"));
         for phi in &mut block.phis {
-            phi.sources.retain(|(from, _)| renumbered[*from].map(|new| *from = new).is_some());
+            phi.sources
+                .retain(|(from, _)| renumbered[*from].map(|new| *from = new).is_some());
         }
     }
 }
 
 fn reverse_postorder(program: &Program) -> Vec<BlockId> {
-    let (mut order, mut is_seen) = (Vec::with_capacity(program.blocks.len()), vec![false; program.blocks.len()]);
+    let (mut order, mut is_seen) = (
+        Vec::with_capacity(program.blocks.len()),
+        vec![false; program.blocks.len()],
+    );
     let mut path = vec![BlockId::new(0)];
     while let Some(&block) = path.last() {
         // The successor that is searched first ends up last, so this keeps to the order of the source where it can.

@@ -12,21 +12,40 @@ const MOST_COPIED: usize = 24;
 pub fn run(program: &mut Program) {
     ssa::leave(program);
     order::restore(program);
-    let Some(loops) = Loops::of(program) else { return };
+    let Some(loops) = Loops::of(program) else {
+        return;
+    };
     let mut rotations = Vec::new();
     for (id, each) in loops.iter() {
         let can_leave = |block: BlockId| {
-            program.blocks[block].terminator.successors().iter().any(|&next| !loops.contains(id, next))
+            program.blocks[block]
+                .terminator
+                .successors()
+                .iter()
+                .any(|&next| !loops.contains(id, next))
         };
         // Leaving SSA form puts copies on the edge from a test at the bottom back to the header.
         let only_copies = |block: BlockId| {
-            program.blocks[block].instructions.iter().all(|each| matches!(each.action, Action::Copy { .. }))
+            program.blocks[block]
+                .instructions
+                .iter()
+                .all(|each| matches!(each.action, Action::Copy { .. }))
         };
-        let follows_test =
-            |block: BlockId| loops.dominators.predecessors.of(block.index()).iter().all(|&test| can_leave(test));
-        let is_bottom_tested =
-            each.latches.iter().all(|&latch| can_leave(latch) || (only_copies(latch) && follows_test(latch)));
-        if can_leave(each.header) && !is_bottom_tested && program.blocks[each.header].instructions.len() <= MOST_COPIED
+        let follows_test = |block: BlockId| {
+            loops
+                .dominators
+                .predecessors
+                .of(block.index())
+                .iter()
+                .all(|&test| can_leave(test))
+        };
+        let is_bottom_tested = each
+            .latches
+            .iter()
+            .all(|&latch| can_leave(latch) || (only_copies(latch) && follows_test(latch)));
+        if can_leave(each.header)
+            && !is_bottom_tested
+            && program.blocks[each.header].instructions.len() <= MOST_COPIED
         {
             rotations.push((id, each.header));
         }

@@ -10,20 +10,34 @@ use crate::ir::{Abilities, Action, Instruction, Operand, Program, Terminator, Us
 
 pub fn run(program: &mut Program, machine: &dyn Abilities) {
     ssa::enter(program);
-    let Some(loops) = Loops::of(program) else { return };
+    let Some(loops) = Loops::of(program) else {
+        return;
+    };
     let mut shared = FxHashMap::default();
     for id in program.block_ids() {
-        let Some(preheader) = loops.around(id).last().and_then(|outermost| loops.all[outermost].preheader) else {
+        let Some(preheader) = loops
+            .around(id)
+            .last()
+            .and_then(|outermost| loops.all[outermost].preheader)
+        else {
             continue;
         };
-        let (mut instructions, mut terminator) =
-            (std::mem::take(&mut program.blocks[id].instructions), program.blocks[id].terminator);
+        let (mut instructions, mut terminator) = (
+            std::mem::take(&mut program.blocks[id].instructions),
+            program.blocks[id].terminator,
+        );
         let mut share = |operand: &mut Operand, used_as: Use| {
-            if let Some(value) = operand.as_constant().filter(|&value| machine.needs_register(value, used_as)) {
+            if let Some(value) = operand
+                .as_constant()
+                .filter(|&value| machine.needs_register(value, used_as))
+            {
                 *operand = *shared.entry((preheader, value)).or_insert_with(|| {
                     let (to, block) = (program.new_register(), &mut program.blocks[preheader]);
                     block.instructions.push(Instruction {
-                        action: Action::Copy { to, from: value.into() },
+                        action: Action::Copy {
+                            to,
+                            from: value.into(),
+                        },
                         span: block.terminator_span,
                     });
                     to.into()
@@ -32,7 +46,12 @@ pub fn run(program: &mut Program, machine: &dyn Abilities) {
         };
         for instruction in &mut instructions {
             match &mut instruction.action {
-                Action::Binary { operator, left, right, .. } => {
+                Action::Binary {
+                    operator,
+                    left,
+                    right,
+                    ..
+                } => {
                     share(left, Use::Other);
                     share(right, Use::RightOf(*operator));
                 }
@@ -43,6 +62,9 @@ pub fn run(program: &mut Program, machine: &dyn Abilities) {
         if let Terminator::Branch { right, .. } = &mut terminator {
             share(right, Use::Bound);
         }
-        (program.blocks[id].instructions, program.blocks[id].terminator) = (instructions, terminator);
+        (
+            program.blocks[id].instructions,
+            program.blocks[id].terminator,
+        ) = (instructions, terminator);
     }
 }

@@ -8,7 +8,10 @@ use crate::ir::{Abilities, Action, Instruction, Program, Register};
 
 pub fn run(program: &mut Program, machine: &dyn Abilities) {
     ssa::enter(program);
-    let is_single_use: Vec<bool> = read_counts(program).into_iter().map(|count| count == 1).collect();
+    let is_single_use: Vec<bool> = read_counts(program)
+        .into_iter()
+        .map(|count| count == 1)
+        .collect();
     let formulas = vec![std::cell::Cell::new(None::<Formula>); program.register_count];
     let algebra = Algebra {
         formula_of: |register: Register| formulas[register].get(),
@@ -24,13 +27,20 @@ pub fn run(program: &mut Program, machine: &dyn Abilities) {
             algebra.action(action);
             match *action {
                 Action::Copy { to, from } => substitution.set(to, from),
-                Action::Binary { to, operator, left, right } => formulas[to].set(Some((operator, left, right))),
+                Action::Binary {
+                    to,
+                    operator,
+                    left,
+                    right,
+                } => formulas[to].set(Some((operator, left, right))),
                 _ => {}
             }
             !matches!(action, Action::Copy { .. })
         });
         let ways_out = block.terminator.successors().len();
-        block.terminator.map_operands(|operand| substitution.get(operand));
+        block
+            .terminator
+            .map_operands(|operand| substitution.get(operand));
         algebra.terminator(&mut block.terminator);
         edges_changed |= block.terminator.successors().len() < ways_out;
     }

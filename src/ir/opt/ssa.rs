@@ -7,7 +7,9 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::order;
-use crate::ir::analysis::{Dominators, Frontiers, Lists, Liveness, Scoped, has_cycles, predecessors};
+use crate::ir::analysis::{
+    Dominators, Frontiers, Lists, Liveness, Scoped, has_cycles, predecessors,
+};
 use crate::ir::{Action, BlockId, Instruction, Operand, Phi, Program, Register, Terminator};
 
 pub fn enter(program: &mut Program) {
@@ -17,30 +19,50 @@ pub fn enter(program: &mut Program) {
     order::restore(program);
     give_loops_one_entry_and_one_latch(program);
     let (dominators, liveness) = (Dominators::of(program), Liveness::of(program));
-    let assignments = program.block_ids().flat_map(|id| program.blocks[id].results().map(move |to| (to.index(), id)));
+    let assignments = program
+        .block_ids()
+        .flat_map(|id| program.blocks[id].results().map(move |to| (to.index(), id)));
     let assigned_in = Lists::new(program.register_count, assignments.collect());
     // A register that is assigned once, and never read before that, is in SSA form already.
     let is_variable: Vec<bool> = (0..program.register_count)
-        .map(|register| assigned_in.of(register).len() > 1 || liveness.live_in[0].contains(register))
+        .map(|register| {
+            assigned_in.of(register).len() > 1 || liveness.live_in[0].contains(register)
+        })
         .collect();
 
     let mut frontiers = Frontiers::of(&dominators);
     let mut merged = Vec::new();
-    for variable in (0..program.register_count).filter(|&register| is_variable[register]).map(Register::new) {
+    for variable in (0..program.register_count)
+        .filter(|&register| is_variable[register])
+        .map(Register::new)
+    {
         frontiers.for_each_join(assigned_in.of(variable.index()), |join| {
             let is_live = liveness.live_in[join].contains(variable.index());
             merged.extend(is_live.then_some((join.index(), variable)));
             is_live
         });
     }
-    rename(program, &dominators, &is_variable, &Lists::new(program.blocks.len(), merged));
+    rename(
+        program,
+        &dominators,
+        &is_variable,
+        &Lists::new(program.blocks.len(), merged),
+    );
     program.is_ssa = true;
 }
 
 /// `merged` has, for each block, the variables that need a phi there.
-fn rename(program: &mut Program, dominators: &Dominators, is_variable: &[bool], merged: &Lists<Register>) {
+fn rename(
+    program: &mut Program,
+    dominators: &Dominators,
+    is_variable: &[bool],
+    merged: &Lists<Register>,
+) {
     for id in program.block_ids() {
-        let phi_for = |&variable: &Register| Phi { to: program.new_version(variable), sources: SmallVec::new() };
+        let phi_for = |&variable: &Register| Phi {
+            to: program.new_version(variable),
+            sources: SmallVec::new(),
+        };
         program.blocks[id].phis = merged.of(id.index()).iter().map(phi_for).collect();
     }
     let at_start = |(register, &is_variable): (usize, &bool)| match Register::new(register) {
@@ -49,7 +71,9 @@ fn rename(program: &mut Program, dominators: &Dominators, is_variable: &[bool], 
     };
     let mut current = Scoped::new(is_variable.iter().enumerate().map(at_start).collect());
     let read = |current: &Scoped<Operand>, operand: Operand| {
-        operand.as_register().map_or(operand, |own| current.get(own.index()))
+        operand
+            .as_register()
+            .map_or(operand, |own| current.get(own.index()))
     };
     for &id in &dominators.downwards {
         current.enter(id, dominators);
@@ -65,9 +89,15 @@ fn rename(program: &mut Program, dominators: &Dominators, is_variable: &[bool], 
             }
         }
         program.blocks[id].instructions = instructions;
-        program.blocks[id].terminator.map_operands(|operand| read(&current, operand));
+        program.blocks[id]
+            .terminator
+            .map_operands(|operand| read(&current, operand));
         for next in program.blocks[id].terminator.successors() {
-            for (phi, variable) in program.blocks[next].phis.iter_mut().zip(merged.of(next.index())) {
+            for (phi, variable) in program.blocks[next]
+                .phis
+                .iter_mut()
+                .zip(merged.of(next.index()))
+            {
                 phi.sources.push((id, current.get(variable.index())));
             }
         }
@@ -96,9 +126,15 @@ fn give_loops_one_entry_and_one_latch(program: &mut Program) {
 
 /// Sends the edges from some blocks to `target` through a new, empty block.
 fn funnel(program: &mut Program, sources: &[BlockId], target: BlockId) -> BlockId {
-    let between = program.add_block(Vec::new(), Terminator::Jump(target), program.blocks[sources[0]].terminator_span);
+    let between = program.add_block(
+        Vec::new(),
+        Terminator::Jump(target),
+        program.blocks[sources[0]].terminator_span,
+    );
     for &source in sources {
-        program.blocks[source].terminator.retarget(|old| if old == target { between } else { old });
+        program.blocks[source]
+            .terminator
+            .retarget(|old| if old == target { between } else { old });
     }
     between
 }
@@ -116,7 +152,11 @@ pub fn handovers(program: &Program) -> Lists<Handover> {
     let mut all = Vec::new();
     for target in program.block_ids() {
         for &Phi { to, ref sources } in &program.blocks[target].phis {
-            all.extend(sources.iter().map(|&(source, from)| (source.index(), Handover { target, to, from })));
+            all.extend(
+                sources
+                    .iter()
+                    .map(|&(source, from)| (source.index(), Handover { target, to, from })),
+            );
         }
     }
     Lists::new(program.blocks.len(), all)
@@ -129,10 +169,17 @@ pub fn leave(program: &mut Program) {
     let handovers = handovers(program);
     for id in program.block_ids() {
         program.blocks[id].phis = Vec::new();
-        for edge in handovers.of(id.index()).chunk_by(|first, second| first.target == second.target) {
+        for edge in handovers
+            .of(id.index())
+            .chunk_by(|first, second| first.target == second.target)
+        {
             // Before a branch, the copies would also run on its other way.
             let is_branch = matches!(program.blocks[id].terminator, Terminator::Branch { .. });
-            let block = if is_branch { funnel(program, &[id], edge[0].target) } else { id };
+            let block = if is_branch {
+                funnel(program, &[id], edge[0].target)
+            } else {
+                id
+            };
             add_copies(program, block, edge);
         }
     }
@@ -141,14 +188,33 @@ pub fn leave(program: &mut Program) {
 
 /// Phis happen all at once. So a source that one of them overwrites is saved first; `coalesce` removes most such copies.
 fn add_copies(program: &mut Program, block: BlockId, edge: &[Handover]) {
-    let needed = || edge.iter().filter(|handover| handover.from != handover.to.into());
-    let overwritten: FxHashSet<Register> = needed().map(|handover| handover.to).filter(|_| edge.len() > 1).collect();
-    let copy = |to, from, span| Instruction { action: Action::Copy { to, from }, span };
-    let (span, mut last) = (program.blocks[block].terminator_span, SmallVec::<[Instruction; 4]>::new());
+    let needed = || {
+        edge.iter()
+            .filter(|handover| handover.from != handover.to.into())
+    };
+    let overwritten: FxHashSet<Register> = needed()
+        .map(|handover| handover.to)
+        .filter(|_| edge.len() > 1)
+        .collect();
+    let copy = |to, from, span| Instruction {
+        action: Action::Copy { to, from },
+        span,
+    };
+    let (span, mut last) = (
+        program.blocks[block].terminator_span,
+        SmallVec::<[Instruction; 4]>::new(),
+    );
     for &Handover { to, mut from, .. } in needed() {
-        if from.as_register().is_some_and(|source| overwritten.contains(&source)) {
+        if from
+            .as_register()
+            .is_some_and(|source| overwritten.contains(&source))
+        {
             let saved = program.new_version(to);
-            program.blocks[block].instructions.push(copy(saved, std::mem::replace(&mut from, saved.into()), span));
+            program.blocks[block].instructions.push(copy(
+                saved,
+                std::mem::replace(&mut from, saved.into()),
+                span,
+            ));
         }
         last.push(copy(to, from, span));
     }
@@ -163,7 +229,10 @@ pub struct Substitution {
 
 impl Substitution {
     pub fn new(program: &Program) -> Self {
-        Self { replacements: vec![None; program.register_count], is_empty: true }
+        Self {
+            replacements: vec![None; program.register_count],
+            is_empty: true,
+        }
     }
 
     pub fn set(&mut self, register: Register, value: Operand) {
@@ -172,7 +241,10 @@ impl Substitution {
 
     #[inline]
     pub fn get(&self, mut operand: Operand) -> Operand {
-        while let Some(replacement) = operand.as_register().and_then(|register| self.replacements[register]) {
+        while let Some(replacement) = operand
+            .as_register()
+            .and_then(|register| self.replacements[register])
+        {
             operand = replacement;
         }
         operand
@@ -180,7 +252,10 @@ impl Substitution {
 
     pub fn apply(self, program: &mut Program) {
         if !self.is_empty {
-            program.blocks.iter_mut().for_each(|block| block.map_operands(|operand| self.get(operand)));
+            program
+                .blocks
+                .iter_mut()
+                .for_each(|block| block.map_operands(|operand| self.get(operand)));
         }
     }
 }

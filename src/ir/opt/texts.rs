@@ -15,8 +15,12 @@ pub fn run(program: &mut Program, machine: &dyn Abilities) {
         for instruction in all.into_iter().map(Some).chain([None]) {
             let printed = instruction.and_then(|instruction| match instruction.action {
                 Action::PrintText { text } => Some(program.texts.get(text).to_owned()),
-                Action::Print { value: Constant(value) } => Some(value.to_string()),
-                Action::Write { value: Constant(value) } => Some(format!("{value}\n")),
+                Action::Print {
+                    value: Constant(value),
+                } => Some(value.to_string()),
+                Action::Write {
+                    value: Constant(value),
+                } => Some(format!("{value}\n")),
                 _ => None,
             });
             if let Some((instruction, printed)) = instruction.zip(printed) {
@@ -24,10 +28,15 @@ pub fn run(program: &mut Program, machine: &dyn Abilities) {
                 continue;
             }
             // Output must come before any read, any other output and anything that may fault.
-            if let Some((first, text)) = run.take_if(|_| instruction.is_none_or(|other| !other.action.is_pure())) {
-                block
-                    .instructions
-                    .push(Instruction { action: Action::PrintText { text: program.texts.add(&text) }, ..first });
+            if let Some((first, text)) =
+                run.take_if(|_| instruction.is_none_or(|other| !other.action.is_pure()))
+            {
+                block.instructions.push(Instruction {
+                    action: Action::PrintText {
+                        text: program.texts.add(&text),
+                    },
+                    ..first
+                });
             }
             block.instructions.extend(instruction);
         }

@@ -22,14 +22,18 @@ pub fn run(program: &mut Program) {
             .for_each(|each| knowledge.learn(each.action));
         knowledge.condition = block.terminator.condition_towards(to);
         if !knowledge.constants.is_empty() || knowledge.condition.is_some() {
-            shortcuts
-                .extend(follow(program, loops.as_ref(), (from, to), knowledge).map(|shortcut| (from, to, shortcut)));
+            shortcuts.extend(
+                follow(program, loops.as_ref(), (from, to), knowledge)
+                    .map(|shortcut| (from, to, shortcut)),
+            );
         }
     }
     for (from, to, (instructions, target)) in shortcuts {
         let span = program.blocks[from].terminator_span;
         let shortcut = program.add_block(instructions, Terminator::Jump(target), span);
-        program.blocks[from].terminator.retarget(|old| if old == to { shortcut } else { old });
+        program.blocks[from]
+            .terminator
+            .retarget(|old| if old == to { shortcut } else { old });
     }
     order::restore(program);
 }
@@ -43,14 +47,26 @@ fn follow(
 ) -> Option<(Vec<Instruction>, BlockId)> {
     let mut passed = SmallVec::<[Instruction; REACH]>::new();
     for _ in 0..REACH {
-        let block = Some(&program.blocks[here]).filter(|block| passed.len() + block.instructions.len() <= REACH)?;
-        block.instructions.iter().for_each(|instruction| knowledge.learn(instruction.action));
+        let block = Some(&program.blocks[here])
+            .filter(|block| passed.len() + block.instructions.len() <= REACH)?;
+        block
+            .instructions
+            .iter()
+            .for_each(|instruction| knowledge.learn(instruction.action));
         passed.extend_from_slice(&block.instructions);
         let mut terminator = block.terminator;
-        if let Terminator::Branch { comparison, left, right, .. } = terminator {
+        if let Terminator::Branch {
+            comparison,
+            left,
+            right,
+            ..
+        } = terminator
+        {
             terminator.decide(knowledge.outcome(comparison, left, right)?);
         }
-        let Terminator::Jump(next) = terminator else { return None };
+        let Terminator::Jump(next) = terminator else {
+            return None;
+        };
         // Going past a header to anywhere but out of its loop would give the loop a second way in.
         if let Some((loops, id)) = loops.and_then(|loops| Some((loops, loops.headed_by(here)?)))
             && (!loops.contains(id, start) || loops.contains(id, next))
@@ -81,18 +97,24 @@ impl Knowledge {
         };
         self.constants.retain(|(register, _)| *register != to);
         self.constants.extend(value.map(|value| (to, value)));
-        self.condition.take_if(|&mut (_, left, right)| [left, right].contains(&to.into()));
+        self.condition
+            .take_if(|&mut (_, left, right)| [left, right].contains(&to.into()));
     }
 
     fn value(&self, operand: Operand) -> Option<i32> {
-        let known = self.constants.iter().find(|&&(register, _)| operand == register.into());
+        let known = self
+            .constants
+            .iter()
+            .find(|&&(register, _)| operand == register.into());
         known.map(|&(_, value)| value).or(operand.as_constant())
     }
 
     fn outcome(&self, comparison: Comparison, left: Operand, right: Operand) -> Option<bool> {
         match (self.value(left).zip(self.value(right)), self.condition) {
             (Some((left, right)), _) => Some(comparison.holds(left, right)),
-            (_, Some((known, first, second))) if (first, second) == (left, right) => known.settles(comparison),
+            (_, Some((known, first, second))) if (first, second) == (left, right) => {
+                known.settles(comparison)
+            }
             _ => None,
         }
     }

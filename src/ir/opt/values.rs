@@ -15,7 +15,12 @@ use crate::ir::{Action, Array, BlockId, Element, Instruction, Operand, Operator,
 enum Computation {
     Binary(Operator, Operand, Operand),
     Address(Array),
-    Load { version: u32, array: Array, base: Operand, offset: i32 },
+    Load {
+        version: u32,
+        array: Array,
+        base: Operand,
+        offset: i32,
+    },
 }
 
 pub fn run(program: &mut Program) {
@@ -24,7 +29,13 @@ pub fn run(program: &mut Program) {
     let changed_at = arrays_that_merge(program, &dominators);
     let (mut versions, mut newest) = (Scoped::new(vec![0; program.symbols.array_count()]), 0);
     let mut at_hand: FxHashMap<Computation, (Operand, BlockId)> = FxHashMap::default();
-    at_hand.reserve(program.blocks.iter().map(|block| block.instructions.len()).sum());
+    at_hand.reserve(
+        program
+            .blocks
+            .iter()
+            .map(|block| block.instructions.len())
+            .sum(),
+    );
     let mut substitution = Substitution::new(program);
     for &id in &dominators.downwards {
         versions.enter(id, &dominators);
@@ -32,25 +43,33 @@ pub fn run(program: &mut Program) {
             newest += 1;
             versions.set(array.index(), newest);
         };
-        changed_at.of(id.index()).iter().for_each(|&array| change(&mut versions, array));
-        program.blocks[id].instructions.retain_mut(|Instruction { action, .. }| {
-            action.map_operands(|operand| substitution.get(operand));
-            if let Action::Store { element, value } = *action {
-                change(&mut versions, element.array);
-                at_hand.insert(load(element, &versions), (value, id));
-            }
-            let Some((computation, to)) = computation(*action, &versions).zip(action.result()) else { return true };
-            match at_hand.entry(computation) {
-                Entry::Occupied(earlier) if dominators.dominates(earlier.get().1, id) => {
-                    substitution.set(to, earlier.get().0);
-                    false
+        changed_at
+            .of(id.index())
+            .iter()
+            .for_each(|&array| change(&mut versions, array));
+        program.blocks[id]
+            .instructions
+            .retain_mut(|Instruction { action, .. }| {
+                action.map_operands(|operand| substitution.get(operand));
+                if let Action::Store { element, value } = *action {
+                    change(&mut versions, element.array);
+                    at_hand.insert(load(element, &versions), (value, id));
                 }
-                entry => {
-                    entry.insert_entry((to.into(), id));
-                    true
+                let Some((computation, to)) = computation(*action, &versions).zip(action.result())
+                else {
+                    return true;
+                };
+                match at_hand.entry(computation) {
+                    Entry::Occupied(earlier) if dominators.dominates(earlier.get().1, id) => {
+                        substitution.set(to, earlier.get().0);
+                        false
+                    }
+                    entry => {
+                        entry.insert_entry((to.into(), id));
+                        true
+                    }
                 }
-            }
-        });
+            });
     }
     substitution.apply(program);
 }
@@ -58,8 +77,15 @@ pub fn run(program: &mut Program) {
 fn computation(action: Action, versions: &Scoped<u32>) -> Option<Computation> {
     Some(match action {
         // `a + b` and `b + a` are written the same way.
-        Action::Binary { operator, left, right, .. } => match operator.mirrored() {
-            Some(mirrored) if left.as_register() < right.as_register() => Computation::Binary(mirrored, right, left),
+        Action::Binary {
+            operator,
+            left,
+            right,
+            ..
+        } => match operator.mirrored() {
+            Some(mirrored) if left.as_register() < right.as_register() => {
+                Computation::Binary(mirrored, right, left)
+            }
             _ => Computation::Binary(operator, left, right),
         },
         Action::Address { array, .. } => Computation::Address(array),
@@ -68,8 +94,21 @@ fn computation(action: Action, versions: &Scoped<u32>) -> Option<Computation> {
     })
 }
 
-fn load(Element { array, base, offset, .. }: Element, versions: &Scoped<u32>) -> Computation {
-    Computation::Load { version: versions.get(array.index()), array, base, offset }
+fn load(
+    Element {
+        array,
+        base,
+        offset,
+        ..
+    }: Element,
+    versions: &Scoped<u32>,
+) -> Computation {
+    Computation::Load {
+        version: versions.get(array.index()),
+        array,
+        base,
+        offset,
+    }
 }
 
 /// For each block, the arrays that would need a phi there if they were variables.
@@ -84,7 +123,10 @@ fn arrays_that_merge(program: &Program, dominators: &Dominators) -> Lists<Array>
             }
         }
     }
-    let (stored_in, mut frontiers) = (Lists::new(is_loaded.len(), stores), Frontiers::of(dominators));
+    let (stored_in, mut frontiers) = (
+        Lists::new(is_loaded.len(), stores),
+        Frontiers::of(dominators),
+    );
     let mut merges = Vec::new();
     for array in (0..is_loaded.len()).filter(|&array| is_loaded[array]) {
         frontiers.for_each_join(stored_in.of(array), |join| {

@@ -49,17 +49,26 @@ impl Dialect {
     }
 
     pub(crate) fn mace_version(self) -> mace::Version {
-        if self == Self::Acse1_1 { mace::Version::Acse1_1 } else { mace::Version::Acse1_2 }
+        if self == Self::Acse1_1 {
+            mace::Version::Acse1_1
+        } else {
+            mace::Version::Acse1_2
+        }
     }
 
     fn has(self, feature: Feature) -> bool {
         match self {
             Self::Extended => true,
-            Self::Acse1 | Self::Acse1_1 => matches!(feature, Feature::Initialiser | Feature::UnbracedBody),
+            Self::Acse1 | Self::Acse1_1 => {
+                matches!(feature, Feature::Initialiser | Feature::UnbracedBody)
+            }
             Self::Acse2 => {
                 matches!(
                     feature,
-                    Feature::EmptyBlock | Feature::EmptyProgram | Feature::Remainder | Feature::ExclusiveOr
+                    Feature::EmptyBlock
+                        | Feature::EmptyProgram
+                        | Feature::Remainder
+                        | Feature::ExclusiveOr
                 )
             }
         }
@@ -70,14 +79,28 @@ impl Feature {
     /// What is refused, and how to do without it.
     fn wording(self) -> (&'static str, &'static str) {
         match self {
-            Self::Initialiser => ("initial values in declarations", "assign the value in a statement"),
-            Self::UnbracedBody => ("bodies without braces", "put `{` and `}` around it, even after `else`"),
+            Self::Initialiser => (
+                "initial values in declarations",
+                "assign the value in a statement",
+            ),
+            Self::UnbracedBody => (
+                "bodies without braces",
+                "put `{` and `}` around it, even after `else`",
+            ),
             Self::EmptyBlock => ("empty blocks", "put `;` between the braces"),
-            Self::EmptyProgram => ("programs without a statement", "add a statement, if only `;`"),
+            Self::EmptyProgram => (
+                "programs without a statement",
+                "add a statement, if only `;`",
+            ),
             Self::Remainder => ("`%`", "write `a - a / b * b`"),
             Self::ExclusiveOr => ("`^`", "write `(a | b) - (a & b)`"),
-            Self::NegativeInitialiser => ("negative initial values", "assign the value in a statement"),
-            Self::ReadElement => ("`read` into an element", "read into a variable, then assign that"),
+            Self::NegativeInitialiser => {
+                ("negative initial values", "assign the value in a statement")
+            }
+            Self::ReadElement => (
+                "`read` into an element",
+                "read into a variable, then assign that",
+            ),
             Self::For => ("`for` loops", "use `while`"),
             Self::Break => ("`break`", "test a flag in the loop's condition"),
             Self::Continue => ("`continue`", "put the rest of the body in an `if`"),
@@ -114,7 +137,9 @@ impl<'s> Checker<'s> {
             let (what, instead) = feature.wording();
             let version = if self.dialect.is_acse_1() { 1 } else { 2 };
             let error = Diagnostic::error(span, format!("LanCE {version} does not allow {what}"));
-            self.findings.report(error.with_help(format!("{instead}; or leave out `--std`, and it is accepted")));
+            self.findings.report(error.with_help(format!(
+                "{instead}; or leave out `--std`, and it is accepted"
+            )));
         }
     }
 
@@ -127,13 +152,21 @@ impl<'s> Checker<'s> {
     }
 
     pub fn program(&mut self, statements: &[Statement]) {
-        let Some(first) = statements.iter().find(|statement| !matches!(statement.kind, StatementKind::Declare(_)))
+        let Some(first) = statements
+            .iter()
+            .find(|statement| !matches!(statement.kind, StatementKind::Declare(_)))
         else {
             return self.uses(Feature::EmptyProgram, self.source.end());
         };
-        for &late in self.declarations.iter().filter(|keyword| keyword.start() > first.span.start()) {
-            let error = Diagnostic::error(late, "a declaration must come before the first statement");
-            self.findings.report(error.with_related(first.span, "the first statement"));
+        for &late in self
+            .declarations
+            .iter()
+            .filter(|keyword| keyword.start() > first.span.start())
+        {
+            let error =
+                Diagnostic::error(late, "a declaration must come before the first statement");
+            self.findings
+                .report(error.with_related(first.span, "the first statement"));
         }
     }
 
@@ -151,9 +184,13 @@ impl<'s> Checker<'s> {
             let message = format!("{} does not fit in 32 bits", hints::quoted(digits));
             let finding = match self.dialect {
                 Dialect::Acse1 | Dialect::Acse1_1 => Diagnostic::error(span, message),
-                _ => Diagnostic::warning(span, format!("{message}, and is read as {}", value as i32)),
+                _ => {
+                    Diagnostic::warning(span, format!("{message}, and is read as {}", value as i32))
+                }
             };
-            self.findings.report(finding.with_help("the largest number that fits is 4294967295, which is -1"));
+            self.findings.report(
+                finding.with_help("the largest number that fits is 4294967295, which is -1"),
+            );
         }
         value as i32
     }
@@ -183,11 +220,13 @@ impl<'s> Checker<'s> {
 
     fn warn_of_minus(&mut self, product: &Expression) {
         let text = hints::shortened(self.source.slice(product.span), 40).replace('\n', " ");
-        let warning = Diagnostic::warning(product.span, "unlike in C, the minus applies to the whole of this");
-        self.findings.report(
-            warning
-                .with_help(format!("write `-({text})` if that is meant, or else bracket the minus with its operand")),
+        let warning = Diagnostic::warning(
+            product.span,
+            "unlike in C, the minus applies to the whole of this",
         );
+        self.findings.report(warning.with_help(format!(
+            "write `-({text})` if that is meant, or else bracket the minus with its operand"
+        )));
     }
 }
 
@@ -195,7 +234,11 @@ impl<'s> Checker<'s> {
 fn bare_product(expression: &Expression) -> Option<(&ExpressionKind, bool)> {
     match &expression.kind {
         ExpressionKind::Chain { first, rest } if first.span.start() == expression.span.start() => {
-            Some((&first.kind, rest.iter().all(|link| link.operator.kind == BinaryOperator::Multiply)))
+            Some((
+                &first.kind,
+                rest.iter()
+                    .all(|link| link.operator.kind == BinaryOperator::Multiply),
+            ))
         }
         _ => None,
     }
@@ -207,7 +250,11 @@ mod tests {
 
     fn warning_count(text: &str) -> usize {
         let mut diagnostics = Diagnostics::default();
-        crate::lang::lance::parse(&Source::new("", text).unwrap(), Dialect::Extended, &mut diagnostics);
+        crate::lang::lance::parse(
+            &Source::new("", text).unwrap(),
+            Dialect::Extended,
+            &mut diagnostics,
+        );
         diagnostics.into_sorted().len()
     }
 

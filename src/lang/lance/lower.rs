@@ -1,16 +1,24 @@
 //! Translates LanCE's tree into IR. Names are looked up here too, by the builder, which reports those that are wrong.
 
 use super::tree::{
-    Arm, BinaryOperator, Declaration, Expression, ExpressionKind, Link, Place, Statement, StatementKind,
+    Arm, BinaryOperator, Declaration, Expression, ExpressionKind, Link, Place, Statement,
+    StatementKind,
 };
 use super::{Dialect, Tree};
 use crate::ir::{Array, Builder, Comparison, Label, Operand, Operator, Program, Register};
 use crate::lang::Name;
 use crate::source::{Diagnostics, Source, Span};
 
-pub fn lower(tree: &Tree, source: &Source, dialect: Dialect, diagnostics: &mut Diagnostics) -> Program {
+pub fn lower(
+    tree: &Tree,
+    source: &Source,
+    dialect: Dialect,
+    diagnostics: &mut Diagnostics,
+) -> Program {
     let mut lowering = Lowering::new(source, dialect);
-    tree.doubtful.iter().for_each(|&span| lowering.builder.excuse(source.slice(span)));
+    tree.doubtful
+        .iter()
+        .for_each(|&span| lowering.builder.excuse(source.slice(span)));
     lowering.block(&tree.tree);
     if !diagnostics.has_errors() {
         lowering.builder.warn_of_unused_names();
@@ -32,19 +40,27 @@ struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     fn new(source: &'a Source, dialect: Dialect) -> Self {
         let builder = Builder::for_source(source);
-        Self { source, dialect, builder, breaks: Vec::new(), continues: Vec::new() }
+        Self {
+            source,
+            dialect,
+            builder,
+            breaks: Vec::new(),
+            continues: Vec::new(),
+        }
     }
 
     fn block(&mut self, statements: &[Statement]) {
-        statements.iter().for_each(|statement| self.statement(statement));
+        statements
+            .iter()
+            .for_each(|statement| self.statement(statement));
     }
 
     fn statement(&mut self, statement: &Statement) {
         self.builder.at(statement.span);
         match &statement.kind {
-            StatementKind::Declare(declarations) => {
-                declarations.iter().for_each(|declaration| self.declare(declaration))
-            }
+            StatementKind::Declare(declarations) => declarations
+                .iter()
+                .for_each(|declaration| self.declare(declaration)),
             StatementKind::Empty => {}
             StatementKind::Assign { target, value } => {
                 self.assign(target, statement.span, |this| this.expression(value))
@@ -69,22 +85,33 @@ impl<'a> Lowering<'a> {
                 self.top_tested_loop(Some(condition), body, None, statement.span)
             }
             StatementKind::DoWhile { body, condition } => self.do_while(body, condition),
-            StatementKind::For { start, condition, step, body } => {
+            StatementKind::For {
+                start,
+                condition,
+                step,
+                body,
+            } => {
                 start.iter().for_each(|start| self.statement(start));
                 self.top_tested_loop(condition.as_deref(), body, step.as_deref(), statement.span);
             }
-            StatementKind::Break => self.jump_in_loop("break", statement.span, self.breaks.last().copied()),
-            StatementKind::Continue => self.jump_in_loop("continue", statement.span, self.continues.last().copied()),
+            StatementKind::Break => {
+                self.jump_in_loop("break", statement.span, self.breaks.last().copied())
+            }
+            StatementKind::Continue => {
+                self.jump_in_loop("continue", statement.span, self.continues.last().copied())
+            }
         }
     }
 
     fn declare(&mut self, declaration: &Declaration) {
         match *declaration {
             Declaration::Variable { name, initial } => {
-                self.builder.declare_variable(self.source.slice(name.span), name.span, initial);
+                self.builder
+                    .declare_variable(self.source.slice(name.span), name.span, initial);
             }
             Declaration::Array { name, size } => {
-                self.builder.declare_array(self.source.slice(name.span), name.span, size);
+                self.builder
+                    .declare_array(self.source.slice(name.span), name.span, size);
             }
         }
     }
@@ -139,7 +166,11 @@ impl<'a> Lowering<'a> {
         span: Span,
     ) {
         let (test, exit) = (self.builder.label_here(), self.builder.new_label());
-        let next = if step.is_some() { self.builder.new_label() } else { test };
+        let next = if step.is_some() {
+            self.builder.new_label()
+        } else {
+            test
+        };
         if let Some(condition) = condition {
             self.jump_unless(condition, exit);
         }
@@ -148,7 +179,8 @@ impl<'a> Lowering<'a> {
             self.builder.place(next);
             self.statement(step);
         }
-        self.builder.at(condition.map_or(span, |condition| condition.span));
+        self.builder
+            .at(condition.map_or(span, |condition| condition.span));
         self.builder.jump(test);
         self.builder.place(exit);
     }
@@ -159,7 +191,11 @@ impl<'a> Lowering<'a> {
     /// exit:
     /// ```
     fn do_while(&mut self, body: &[Statement], condition: &Expression) {
-        let (top, next, exit) = (self.builder.label_here(), self.builder.new_label(), self.builder.new_label());
+        let (top, next, exit) = (
+            self.builder.label_here(),
+            self.builder.new_label(),
+            self.builder.new_label(),
+        );
         self.loop_body(body, next, exit);
         self.builder.place(next);
         let value = self.expression(condition);
@@ -179,7 +215,9 @@ impl<'a> Lowering<'a> {
     fn jump_in_loop(&mut self, keyword: &str, span: Span, target: Option<Label>) {
         match target {
             Some(target) => self.builder.jump(target),
-            None => self.builder.error(span, format!("`{keyword}` is outside any loop")),
+            None => self
+                .builder
+                .error(span, format!("`{keyword}` is outside any loop")),
         }
     }
 
@@ -219,11 +257,13 @@ impl<'a> Lowering<'a> {
         let (held, right) = (self.builder.hold(left), self.expression(operand));
         self.builder.at(operator.span.to(operand.span));
         let left = self.builder.release(held);
-        self.builder.binary(meaning(operator.kind, self.dialect), left, right)
+        self.builder
+            .binary(meaning(operator.kind, self.dialect), left, right)
     }
 
     fn variable(&mut self, name: Name) -> Register {
-        self.builder.variable(self.source.slice(name.span), name.span)
+        self.builder
+            .variable(self.source.slice(name.span), name.span)
     }
 
     fn array(&mut self, name: Name) -> Array {

@@ -59,24 +59,39 @@ pub enum Token {
 }
 
 impl Vocabulary for Token {
-    const SUMMARIES: &[(&str, &str)] = &[("if", "a statement"), ("!", "an expression"), ("*", "an operator")];
-    const KEYWORDS: &[&str] =
-        &["do", "else", "for", "if", "int", "read", "return", "while", "write", "break", "continue"];
+    const SUMMARIES: &[(&str, &str)] = &[
+        ("if", "a statement"),
+        ("!", "an expression"),
+        ("*", "an operator"),
+    ];
+    const KEYWORDS: &[&str] = &[
+        "do", "else", "for", "if", "int", "read", "return", "while", "write", "break", "continue",
+    ];
 
     fn mistake(self, span: Span) -> Option<Diagnostic> {
         (self == Self::UnclosedComment).then(|| {
-            Diagnostic::error(span.after(), "the file ends inside a comment")
-                .with_related(Span::from(span.start()..span.start() + 2), "this `/*` has no `*/`")
+            Diagnostic::error(span.after(), "the file ends inside a comment").with_related(
+                Span::from(span.start()..span.start() + 2),
+                "this `/*` has no `*/`",
+            )
         })
     }
 
     fn advice(around: [&str; 3]) -> Option<&'static str> {
         Some(match around {
-            [_, "+" | "-", "+" | "-"] | ["+", "+", _] => "LanCE has no `++` or `--`; write `a = a + 1`",
-            [_, "+" | "-" | "*" | "/", "="] => "LanCE has no operators such as `+=`; write `a = a + b`",
-            ["0", hexadecimal, _] if hexadecimal.starts_with(['x', 'X']) => "numbers are written in decimal only",
+            [_, "+" | "-", "+" | "-"] | ["+", "+", _] => {
+                "LanCE has no `++` or `--`; write `a = a + 1`"
+            }
+            [_, "+" | "-" | "*" | "/", "="] => {
+                "LanCE has no operators such as `+=`; write `a = a + b`"
+            }
+            ["0", hexadecimal, _] if hexadecimal.starts_with(['x', 'X']) => {
+                "numbers are written in decimal only"
+            }
             ["return", ..] => "`return` takes no value, and ends with `;`",
-            [";" | "{" | "}", "{", _] => "braces can only enclose the body of `if`, `else` or a loop",
+            [";" | "{" | "}", "{", _] => {
+                "braces can only enclose the body of `if`, `else` or a loop"
+            }
             _ => return None,
         })
     }

@@ -137,11 +137,17 @@ pub fn by_precedence(first: Expression, rest: Vec<Link>) -> Expression {
     // The loosest operators make the chain, and what stands between two of them is one operand.
     let mut rest = rest.into_iter().peekable();
     let operand_from = |start: Expression, rest: &mut Peekable<IntoIter<Link>>| {
-        by_precedence(start, std::iter::from_fn(|| rest.next_if(|link| Some(precedence(link)) > loosest)).collect())
+        by_precedence(
+            start,
+            std::iter::from_fn(|| rest.next_if(|link| Some(precedence(link)) > loosest)).collect(),
+        )
     };
     let (first, mut links) = (operand_from(first, &mut rest), Vec::new());
     while let Some(Link { operator, operand }) = rest.next() {
-        links.push(Link { operator, operand: operand_from(operand, &mut rest) });
+        links.push(Link {
+            operator,
+            operand: operand_from(operand, &mut rest),
+        });
     }
     chain(first, links)
 }
@@ -151,7 +157,10 @@ pub fn chain(first: Expression, rest: Vec<Link>) -> Expression {
     match rest.last() {
         Some(last) => Node {
             span: first.span.to(last.operand.span),
-            kind: ExpressionKind::Chain { first: Box::new(first), rest },
+            kind: ExpressionKind::Chain {
+                first: Box::new(first),
+                rest,
+            },
         },
         None => first,
     }
@@ -159,9 +168,21 @@ pub fn chain(first: Expression, rest: Vec<Link>) -> Expression {
 
 /// An `if` statement. If its `else` part is another, the two become one.
 pub fn conditional(arm: Arm, mut otherwise: Block) -> StatementKind {
-    if let [Node { kind: StatementKind::If { arms, otherwise }, .. }] = &mut otherwise[..] {
+    if let [
+        Node {
+            kind: StatementKind::If { arms, otherwise },
+            ..
+        },
+    ] = &mut otherwise[..]
+    {
         arms.push_front(arm);
-        return StatementKind::If { arms: std::mem::take(arms), otherwise: std::mem::take(otherwise) };
+        return StatementKind::If {
+            arms: std::mem::take(arms),
+            otherwise: std::mem::take(otherwise),
+        };
     }
-    StatementKind::If { arms: VecDeque::from([arm]), otherwise }
+    StatementKind::If {
+        arms: VecDeque::from([arm]),
+        otherwise,
+    }
 }

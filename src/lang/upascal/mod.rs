@@ -28,6 +28,9 @@ pub type Tree = Recovered<tree::Routine>;
 /// Gives `None` if the syntax errors left no tree worth looking at.
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Tree> {
     recovery::parse(source, diagnostics, |tokens| {
-        (grammar::ProgramParser::new().parse(&mut Nesting::default(), tokens), Vec::new())
+        (
+            grammar::ProgramParser::new().parse(&mut Nesting::default(), tokens),
+            Vec::new(),
+        )
     })
 }

@@ -74,7 +74,11 @@ pub enum Token {
 }
 
 impl Vocabulary for Token {
-    const SUMMARIES: &[(&str, &str)] = &[("if", "a statement"), ("not", "an expression"), ("*", "an operator")];
+    const SUMMARIES: &[(&str, &str)] = &[
+        ("if", "a statement"),
+        ("not", "an expression"),
+        ("*", "an operator"),
+    ];
     const KEYWORDS: &[&str] = &[
         "and",
         "begin",
@@ -115,35 +119,54 @@ impl Vocabulary for Token {
         Some(match self {
             Self::RunString => unclosed(span, "string", "'"),
             Self::RunComment => unclosed(span, "comment", "}"),
-            Self::BadIdentifier => {
-                Diagnostic::error(span, "in a name, each `_` must be followed by a letter or a digit")
-            }
+            Self::BadIdentifier => Diagnostic::error(
+                span,
+                "in a name, each `_` must be followed by a letter or a digit",
+            ),
             Self::DoubleQuoted => Diagnostic::error(span, "a string is written between `'` marks"),
             _ => return None,
         })
     }
 
     fn advice(around: [&str; 3]) -> Option<&'static str> {
-        Some(match around.map(str::to_ascii_lowercase).each_ref().map(String::as_str) {
-            [";", "else", _] => "there is no `;` before `else`",
-            ["writeln", ..] | ["(", ")", _] => {
-                "a list in brackets is never empty, and `writeln` needs one: write `writeln('')`"
-            }
-            ["+" | "-" | "*" | "/" | "div" | "mod", "-" | "+", _] => "a sign cannot follow an operator; write `(-3)`",
-            [":", "real" | "fixed", _] => "the type is called `float`",
-            ["(", "*", _] | [_, "(", "*"] | [_, "/", "/"] | ["/", "/", _] => "comments are written between `{` and `}`",
-            [operand, "<" | "<=" | ">" | ">=" | "<>", _] if operand.ends_with(char::is_alphanumeric) => {
-                "`and` and `or` bind tightly, so each comparison needs brackets: `(a < b) and (c < d)`"
-            }
-            _ => return None,
-        })
+        Some(
+            match around
+                .map(str::to_ascii_lowercase)
+                .each_ref()
+                .map(String::as_str)
+            {
+                [";", "else", _] => "there is no `;` before `else`",
+                ["writeln", ..] | ["(", ")", _] => {
+                    "a list in brackets is never empty, and `writeln` needs one: write `writeln('')`"
+                }
+                ["+" | "-" | "*" | "/" | "div" | "mod", "-" | "+", _] => {
+                    "a sign cannot follow an operator; write `(-3)`"
+                }
+                [":", "real" | "fixed", _] => "the type is called `float`",
+                ["(", "*", _] | [_, "(", "*"] | [_, "/", "/"] | ["/", "/", _] => {
+                    "comments are written between `{` and `}`"
+                }
+                [operand, "<" | "<=" | ">" | ">=" | "<>", _]
+                    if operand.ends_with(char::is_alphanumeric) =>
+                {
+                    "`and` and `or` bind tightly, so each comparison needs brackets: `(a < b) and (c < d)`"
+                }
+                _ => return None,
+            },
+        )
     }
 
     /// `FloatDivide` is `MP_FLOAT_DIVIDE`.
     fn name(self) -> String {
         let mut name = "MP".to_owned();
         for letter in format!("{self:?}").chars() {
-            name.extend(letter.is_uppercase().then_some('_').into_iter().chain(letter.to_uppercase()));
+            name.extend(
+                letter
+                    .is_uppercase()
+                    .then_some('_')
+                    .into_iter()
+                    .chain(letter.to_uppercase()),
+            );
         }
         name
     }

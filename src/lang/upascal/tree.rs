@@ -149,14 +149,25 @@ pub enum BinaryOperator {
 /// `first` and the links after it; or just `first`, if there are none.
 pub fn chain(first: Expression, rest: impl IntoIterator<Item = Link>) -> Expression {
     let rest = Vec::from_iter(rest);
-    let Some(span) = rest.last().map(|last| first.span.to(last.operand.span)) else { return first };
-    Node { span, kind: ExpressionKind::Chain { first: Box::new(first), rest } }
+    let Some(span) = rest.last().map(|last| first.span.to(last.operand.span)) else {
+        return first;
+    };
+    Node {
+        span,
+        kind: ExpressionKind::Chain {
+            first: Box::new(first),
+            rest,
+        },
+    }
 }
 
 /// An `if` statement. If its `else` part is another, the two become one.
 pub fn conditional(arm: Arm, otherwise: Option<Statement>) -> StatementKind {
     let (mut arms, otherwise) = match otherwise {
-        Some(Node { kind: StatementKind::If { arms, otherwise }, .. }) => (arms, otherwise),
+        Some(Node {
+            kind: StatementKind::If { arms, otherwise },
+            ..
+        }) => (arms, otherwise),
         otherwise => (VecDeque::new(), otherwise.map(Box::new)),
     };
     arms.push_front(arm);

@@ -123,7 +123,11 @@ impl Program {
     pub fn operand_of(&self, variable: &Variable) -> String {
         format!(
             "{}{}({})",
-            if variable.role == Role::Reference { "@" } else { "" },
+            if variable.role == Role::Reference {
+                "@"
+            } else {
+                ""
+            },
             variable.offset,
             self.display_of(variable)
         )
@@ -140,27 +144,58 @@ impl Program {
     }
 
     pub fn declarations(&self, source: &Source) -> Declarations {
-        let signature = |&Variable { name, of_type, role, .. }: &Variable| {
-            format!("{}{}: {of_type}", if role == Role::Reference { "var " } else { "" }, source.slice(name))
+        let signature = |&Variable {
+                             name,
+                             of_type,
+                             role,
+                             ..
+                         }: &Variable| {
+            format!(
+                "{}{}: {of_type}",
+                if role == Role::Reference { "var " } else { "" },
+                source.slice(name)
+            )
         };
         let heading = |routine: &Routine| {
-            let parameters: Vec<String> = routine.parameters.iter().map(|&id| signature(&self.variables[id])).collect();
-            let list = if parameters.is_empty() { String::new() } else { format!("({})", parameters.join("; ")) };
+            let parameters: Vec<String> = routine
+                .parameters
+                .iter()
+                .map(|&id| signature(&self.variables[id]))
+                .collect();
+            let list = if parameters.is_empty() {
+                String::new()
+            } else {
+                format!("({})", parameters.join("; "))
+            };
             match routine.result {
                 Some(result) => {
-                    format!("function {}{list}: {}", source.slice(routine.name), self.variables[result].of_type)
+                    format!(
+                        "function {}{list}: {}",
+                        source.slice(routine.name),
+                        self.variables[result].of_type
+                    )
                 }
                 None => format!("procedure {}{list}", source.slice(routine.name)),
             }
         };
         let declaration = |span: Span, scope: RoutineId, signature: String, meaning: Meaning| {
             let scope = (scope.index() > 0).then(|| self.routines[scope].span);
-            Declaration { name: source.slice(span).to_owned(), span, scope, signature, meaning }
+            Declaration {
+                name: source.slice(span).to_owned(),
+                span,
+                scope,
+                signature,
+                meaning,
+            }
         };
         let routines = self.routines.iter().skip(1).map(|routine| {
             // The saved display register and the parameters lie between.
             let result_below_slot = routine.result.map(|_| routine.parameters.len() as u32 + 2);
-            let meaning = Meaning::Routine { extent: routine.span, body: routine.body.span, result_below_slot };
+            let meaning = Meaning::Routine {
+                extent: routine.span,
+                body: routine.body.span,
+                result_below_slot,
+            };
             declaration(routine.name, routine.parent, heading(routine), meaning)
         });
         let variables = self.variables.iter().map(|variable| {
@@ -173,22 +208,55 @@ impl Program {
                 variable.name,
                 variable.routine,
                 text,
-                Meaning::Variable { home: Some(self.operand_of(variable)), cell: Some(self.cell_of(variable)) },
+                Meaning::Variable {
+                    home: Some(self.operand_of(variable)),
+                    cell: Some(self.cell_of(variable)),
+                },
             )
         });
-        Declarations { all: routines.chain(variables).collect(), ignores_case: true }
+        Declarations {
+            all: routines.chain(variables).collect(),
+            ignores_case: true,
+        }
     }
 
     /// What `--emit symbols` prints.
     pub fn symbols(&self, source: &Source) -> Listing {
         let name_of = |routine: RoutineId| source.slice(self.routines[routine].name).to_owned();
         let row = |name: Span, kind: &str, of_type: String, routine: RoutineId, place: String| {
-            let (text, line) = (source.slice(name).to_owned(), source.line_number(name).to_string());
-            (Some(name), [text, line, kind.to_owned(), of_type, name_of(routine), place])
+            let (text, line) = (
+                source.slice(name).to_owned(),
+                source.line_number(name).to_string(),
+            );
+            (
+                Some(name),
+                [
+                    text,
+                    line,
+                    kind.to_owned(),
+                    of_type,
+                    name_of(routine),
+                    place,
+                ],
+            )
         };
-        let mut rows = vec![(None, ["name", "line", "kind", "type", "declared in", "kept in"].map(String::from))];
-        for routine in self.routines.iter().skip(1).filter(|routine| routine.result.is_none()) {
-            rows.push(row(routine.name, "procedure", String::new(), routine.parent, String::new()));
+        let mut rows = vec![(
+            None,
+            ["name", "line", "kind", "type", "declared in", "kept in"].map(String::from),
+        )];
+        for routine in self
+            .routines
+            .iter()
+            .skip(1)
+            .filter(|routine| routine.result.is_none())
+        {
+            rows.push(row(
+                routine.name,
+                "procedure",
+                String::new(),
+                routine.parent,
+                String::new(),
+            ));
         }
         for variable in &self.variables {
             let (kind, declared_in) = match variable.role {
@@ -197,7 +265,13 @@ impl Program {
                 Role::Reference => ("var parameter", variable.routine),
                 Role::Result => ("function", self.routines[variable.routine].parent),
             };
-            rows.push(row(variable.name, kind, variable.of_type.to_string(), declared_in, self.operand_of(variable)));
+            rows.push(row(
+                variable.name,
+                kind,
+                variable.of_type.to_string(),
+                declared_in,
+                self.operand_of(variable),
+            ));
         }
         rows.sort_by_key(|&(span, _)| span);
         Listing::table(&rows)

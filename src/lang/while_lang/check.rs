@@ -15,7 +15,11 @@ pub struct Checker<'s> {
 
 impl<'s> Checker<'s> {
     pub fn new(source: &'s Source) -> Self {
-        Self { source, nesting: Nesting::default(), findings: Diagnostics::default() }
+        Self {
+            source,
+            nesting: Nesting::default(),
+            findings: Diagnostics::default(),
+        }
     }
 
     pub fn finish(self) -> Vec<Diagnostic> {
@@ -27,7 +31,13 @@ impl<'s> Checker<'s> {
         if name.contains('_') {
             self.refuse(span, "has a `_`, and a name has only letters and digits");
         } else if name.len() > LONGEST_NAME {
-            self.refuse(span, &format!("has {} characters, and the limit for a name is {LONGEST_NAME}", name.len()));
+            self.refuse(
+                span,
+                &format!(
+                    "has {} characters, and the limit for a name is {LONGEST_NAME}",
+                    name.len()
+                ),
+            );
         }
         Name { span }
     }
@@ -42,11 +52,17 @@ impl<'s> Checker<'s> {
 
     pub fn string(&mut self, span: Span) -> String {
         let text = self.source.slice(span);
-        self.findings.extend(text.find('\0').map(|offset| hints::stray_character('\0', span.start() + offset)));
+        self.findings.extend(
+            text.find('\0')
+                .map(|offset| hints::stray_character('\0', span.start() + offset)),
+        );
         unquoted(text)
     }
 
     fn refuse(&mut self, span: Span, flaw: &str) {
-        self.findings.report(Diagnostic::error(span, format!("{} {flaw}", hints::quoted(self.source.slice(span)))));
+        self.findings.report(Diagnostic::error(
+            span,
+            format!("{} {flaw}", hints::quoted(self.source.slice(span))),
+        ));
     }
 }

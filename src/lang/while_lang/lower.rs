@@ -4,15 +4,22 @@ use rustc_hash::FxHashMap;
 
 use super::Tree;
 use super::tree::{
-    Arm, BinaryOperator, Condition, ConditionKind, Expression, ExpressionKind, Statement, StatementKind,
+    Arm, BinaryOperator, Condition, ConditionKind, Expression, ExpressionKind, Statement,
+    StatementKind,
 };
 use crate::ir::{Builder, Label, Operand, Operator, Program, Register};
 use crate::lang::Name;
 use crate::source::{Diagnostic, Diagnostics, Source, hints};
 
 pub fn lower(tree: &Tree, source: &Source, diagnostics: &mut Diagnostics) -> Program {
-    let mut lowering = Lowering { source, builder: Builder::for_source(source), variables: FxHashMap::default() };
-    tree.tree.iter().for_each(|statement| lowering.statement(statement));
+    let mut lowering = Lowering {
+        source,
+        builder: Builder::for_source(source),
+        variables: FxHashMap::default(),
+    };
+    tree.tree
+        .iter()
+        .for_each(|statement| lowering.statement(statement));
     let (program, findings) = lowering.builder.finish();
     // After a repair, an assignment may be missing that the user did write.
     if !diagnostics.has_errors() {
@@ -54,7 +61,9 @@ impl Lowering<'_> {
             StatementKind::Writeln => self.builder.print_text("\n"),
             StatementKind::If { arms, otherwise } => {
                 let end = self.builder.new_label();
-                arms.iter().for_each(|Arm { condition, body }| self.arm(condition, end, |this| this.statement(body)));
+                arms.iter().for_each(|Arm { condition, body }| {
+                    self.arm(condition, end, |this| this.statement(body))
+                });
                 self.statement(otherwise);
                 self.builder.place(end);
             }
@@ -66,7 +75,9 @@ impl Lowering<'_> {
                     this.builder.at(condition.span);
                 });
             }
-            StatementKind::Group(statements) => statements.iter().for_each(|inner| self.statement(inner)),
+            StatementKind::Group(statements) => {
+                statements.iter().for_each(|inner| self.statement(inner))
+            }
         }
     }
 
@@ -85,12 +96,27 @@ impl Lowering<'_> {
         match &condition.kind {
             ConditionKind::Constant(value) if *value == wanted => self.builder.jump(target),
             ConditionKind::Constant(_) => {}
-            ConditionKind::Compare { left, comparison, right } => {
+            ConditionKind::Compare {
+                left,
+                comparison,
+                right,
+            } => {
                 let (left, right) = (self.expression(left), self.expression(right));
-                self.builder.jump_if(if wanted { *comparison } else { comparison.negated() }, left, right, target);
+                self.builder.jump_if(
+                    if wanted {
+                        *comparison
+                    } else {
+                        comparison.negated()
+                    },
+                    left,
+                    right,
+                    target,
+                );
             }
             ConditionKind::Not(inner) => self.jump_if(inner, !wanted, target),
-            ConditionKind::All(parts) if !wanted => parts.iter().for_each(|part| self.jump_if(part, false, target)),
+            ConditionKind::All(parts) if !wanted => parts
+                .iter()
+                .for_each(|part| self.jump_if(part, false, target)),
             ConditionKind::All(_) => self.arm(condition, target, |_| {}),
         }
     }
@@ -102,15 +128,17 @@ impl Lowering<'_> {
                 self.warn_if_new(*name);
                 self.variable(*name).into()
             }
-            ExpressionKind::Chain { first, rest } => rest.iter().fold(self.expression(first), |left, link| {
-                let operator = match link.operator {
-                    BinaryOperator::Add => Operator::Add,
-                    BinaryOperator::Subtract => Operator::Subtract,
-                    BinaryOperator::Multiply => Operator::Multiply,
-                };
-                let right = self.expression(&link.operand);
-                self.builder.binary(operator, left, right)
-            }),
+            ExpressionKind::Chain { first, rest } => {
+                rest.iter().fold(self.expression(first), |left, link| {
+                    let operator = match link.operator {
+                        BinaryOperator::Add => Operator::Add,
+                        BinaryOperator::Subtract => Operator::Subtract,
+                        BinaryOperator::Multiply => Operator::Multiply,
+                    };
+                    let right = self.expression(&link.operand);
+                    self.builder.binary(operator, left, right)
+                })
+            }
         }
     }
 
@@ -119,14 +147,22 @@ impl Lowering<'_> {
         const MOST_COMPARED: usize = 500;
         let name = self.source.slice(span);
         if !self.variables.contains_key(name) {
-            let help = hints::did_you_mean(name, self.variables.keys().copied().take(MOST_COMPARED));
-            let message = format!("{} is used before it is assigned, and starts at 0", hints::quoted(name));
-            self.builder.report(Diagnostic::warning(span, message).with_optional_help(help));
+            let help =
+                hints::did_you_mean(name, self.variables.keys().copied().take(MOST_COMPARED));
+            let message = format!(
+                "{} is used before it is assigned, and starts at 0",
+                hints::quoted(name)
+            );
+            self.builder
+                .report(Diagnostic::warning(span, message).with_optional_help(help));
         }
     }
 
     fn variable(&mut self, Name { span }: Name) -> Register {
         let name = self.source.slice(span);
-        *self.variables.entry(name).or_insert_with(|| self.builder.declare_variable(name, span, 0))
+        *self
+            .variables
+            .entry(name)
+            .or_insert_with(|| self.builder.declare_variable(name, span, 0))
     }
 }

@@ -24,6 +24,9 @@ pub type Tree = Recovered<tree::Block>;
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Tree> {
     recovery::parse(source, diagnostics, |tokens| {
         let mut checker = Checker::new(source);
-        (grammar::ProgramParser::new().parse(&mut checker, tokens), checker.finish())
+        (
+            grammar::ProgramParser::new().parse(&mut checker, tokens),
+            checker.finish(),
+        )
     })
 }

@@ -45,17 +45,28 @@ pub enum Token {
 }
 
 impl Vocabulary for Token {
-    const SUMMARIES: &[(&str, &str)] = &[("if", "a statement"), ("true", "a condition"), ("Number", "an expression")];
-    const KEYWORDS: &[&str] =
-        &["do", "else", "false", "if", "read", "skip", "then", "true", "while", "write", "writeln"];
+    const SUMMARIES: &[(&str, &str)] = &[
+        ("if", "a statement"),
+        ("true", "a condition"),
+        ("Number", "an expression"),
+    ];
+    const KEYWORDS: &[&str] = &[
+        "do", "else", "false", "if", "read", "skip", "then", "true", "while", "write", "writeln",
+    ];
 
     fn mistake(self, span: Span) -> Option<Diagnostic> {
-        let lacks = |help: &str| Diagnostic::error(span, "While does not have this operator").with_help(help);
+        let lacks = |help: &str| {
+            Diagnostic::error(span, "While does not have this operator").with_help(help)
+        };
         Some(match self {
             Self::UnclosedString => unclosed(span, "string", "'"),
             Self::UnclosedComment => unclosed(span, "comment", "}"),
-            Self::OtherComparison => lacks("it compares only with `=` and `<=`; for `a < b`, write `!(b <= a)`"),
-            Self::OtherOperator => lacks("it has only `+`, `-` and `*` for numbers, and `&` and `!` for conditions"),
+            Self::OtherComparison => {
+                lacks("it compares only with `=` and `<=`; for `a < b`, write `!(b <= a)`")
+            }
+            Self::OtherOperator => {
+                lacks("it has only `+`, `-` and `*` for numbers, and `&` and `!` for conditions")
+            }
             _ => return None,
         })
     }
@@ -65,7 +76,9 @@ impl Vocabulary for Token {
             [";", ")" | "else" | "", _] | [_, ";", "else"] => {
                 "`;` separates statements, so none comes before `)`, `else` or the end"
             }
-            [":=" | "(" | "+" | "-" | "*" | "=" | "<=", "-", _] => "While has no unary minus; write `(0 - 5)`",
+            [":=" | "(" | "+" | "-" | "*" | "=" | "<=", "-", _] => {
+                "While has no unary minus; write `(0 - 5)`"
+            }
             ["!", "!", _] => "write `!(!b)`",
             ["writeln", "(", _] => "`writeln` takes no argument; use `write` first",
             [":=", "true" | "false" | "!", _] => "a variable can hold only a number",

@@ -45,7 +45,11 @@ pub struct Arm {
 #[derive(Debug, Serialize)]
 pub enum ConditionKind {
     Constant(bool),
-    Compare { left: Box<Expression>, comparison: Comparison, right: Box<Expression> },
+    Compare {
+        left: Box<Expression>,
+        comparison: Comparison,
+        right: Box<Expression>,
+    },
     Not(Box<Condition>),
     All(Vec<Condition>),
 }
@@ -76,7 +80,14 @@ pub enum BinaryOperator {
 
 /// `first` and the links after it; or just `first`, if there are none.
 pub fn chain(first: Expression, rest: Vec<Link>) -> ExpressionKind {
-    if rest.is_empty() { first.kind } else { ExpressionKind::Chain { first: Box::new(first), rest } }
+    if rest.is_empty() {
+        first.kind
+    } else {
+        ExpressionKind::Chain {
+            first: Box::new(first),
+            rest,
+        }
+    }
 }
 
 /// An `if` statement. If its `else` part is another, the two become one.

@@ -42,5 +42,9 @@ impl Jouette {
 }
 
 fn number_type(is_real: bool) -> Number {
-    if is_real { Number::Float } else { Number::Integer }
+    if is_real {
+        Number::Float
+    } else {
+        Number::Integer
+    }
 }

@@ -82,9 +82,17 @@ impl Opcode {
             Real => "x",
             Label => "label",
         };
-        format!("{} {}", self.mnemonic(), self.form().iter().map(placeholder).collect::<Vec<_>>().join(","))
-            .trim_end()
-            .to_owned()
+        format!(
+            "{} {}",
+            self.mnemonic(),
+            self.form()
+                .iter()
+                .map(placeholder)
+                .collect::<Vec<_>>()
+                .join(",")
+        )
+        .trim_end()
+        .to_owned()
     }
 
     /// The form with a constant of an opcode with three integer registers, and the other way round.
@@ -108,10 +116,11 @@ impl Opcode {
     /// Whether this is a branch that is taken when its register holds `bits`.
     #[inline(always)]
     pub fn branches_on(self, bits: i32) -> bool {
-        self.comparison().is_some_and(|comparison| match self.form()[0] {
-            RealSource => comparison.holds(real::from_bits(bits), 0.0),
-            _ => comparison.holds(bits, 0),
-        })
+        self.comparison()
+            .is_some_and(|comparison| match self.form()[0] {
+                RealSource => comparison.holds(real::from_bits(bits), 0.0),
+                _ => comparison.holds(bits, 0),
+            })
     }
 
     #[inline(always)]
@@ -150,7 +159,9 @@ mod tests {
     #[test]
     fn the_reference_page_is_true() {
         assert_eq!(Opcode::ALL.len(), 37);
-        let rows = Opcode::ALL.iter().map(|opcode| (opcode.syntax(), opcode.meaning()));
+        let rows = Opcode::ALL
+            .iter()
+            .map(|opcode| (opcode.syntax(), opcode.meaning()));
         crate::machine::table::assert_documented(include_str!("../../../docs/jouette.md"), rows);
     }
 }

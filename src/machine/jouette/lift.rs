@@ -13,13 +13,19 @@ impl Liftable for Jouette {
         match opcode {
             Rd | Rdr | Wr | Wrr | Wrs => return Flow::Delegate(pc + 1),
             Halt => return Flow::Interpret,
-            _ if opcode != Iaddr && instruction.typed_operands().any(|operand| operand == (Kind::Label, count)) => {
+            _ if opcode != Iaddr
+                && instruction
+                    .typed_operands()
+                    .any(|operand| operand == (Kind::Label, count)) =>
+            {
                 return Flow::Interpret;
             }
             _ => {}
         }
         let [first, second, third] = std::array::from_fn(|index| match opcode.form().get(index) {
-            Some(Kind::IntegerSource | Kind::RealSource | Kind::AnySource) => ops.get(Slot(operands[index] as u32)),
+            Some(Kind::IntegerSource | Kind::RealSource | Kind::AnySource) => {
+                ops.get(Slot(operands[index] as u32))
+            }
             _ => operands[index].into(),
         });
         let result = match opcode {
@@ -53,9 +59,16 @@ impl Liftable for Jouette {
             }
             _ if let Some(comparison) = opcode.comparison() => {
                 let is_real = opcode.form()[0] == Kind::RealSource;
-                let condition =
-                    if is_real { ops.compare_reals(comparison, first, 0) } else { ops.compare(comparison, first, 0) };
-                return Flow::Branch { condition, taken: operands[1] as u32, otherwise: pc + 1 };
+                let condition = if is_real {
+                    ops.compare_reals(comparison, first, 0)
+                } else {
+                    ops.compare(comparison, first, 0)
+                };
+                return Flow::Branch {
+                    condition,
+                    taken: operands[1] as u32,
+                    otherwise: pc + 1,
+                };
             }
             _ => return Flow::Goto(pc + 1),
         };
@@ -64,7 +77,12 @@ impl Liftable for Jouette {
     }
 
     fn storage(&mut self) -> Storage<'_> {
-        Storage { slots: &mut self.registers, flag_slots: 0..0, memory: &mut self.memory, address_unit: 4 }
+        Storage {
+            slots: &mut self.registers,
+            flag_slots: 0..0,
+            memory: &mut self.memory,
+            address_unit: 4,
+        }
     }
 }
 

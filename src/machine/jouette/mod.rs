@@ -16,7 +16,9 @@ pub use instructions::{Instruction, Kind, Opcode};
 pub use tokens::integer_spelling;
 
 use self::step::Processor;
-use super::{Accesses, Console, Convention, Machine, Pause, Place, Stop, Transfer, real, take_steps};
+use super::{
+    Accesses, Console, Convention, Machine, Pause, Place, Stop, Transfer, real, take_steps,
+};
 
 /// An assembled program.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -46,7 +48,13 @@ impl Jouette {
     pub fn load(image: Arc<Image>) -> Self {
         let mut memory = image.data.clone();
         memory.resize(memory.len().next_multiple_of(4), 0);
-        Self { registers: vec![0; image.registers.len()], memory, image, line_is_open: false, pc: 0 }
+        Self {
+            registers: vec![0; image.registers.len()],
+            memory,
+            image,
+            line_is_open: false,
+            pc: 0,
+        }
     }
 
     pub fn instruction_at(&self, number: u32) -> Option<Instruction> {
@@ -60,7 +68,8 @@ impl Jouette {
     }
 
     pub fn word_at(&self, address: i32) -> Option<i32> {
-        step::word_index(address, &self.memory).map(|index| i32::from_le_bytes(self.memory.as_chunks().0[index]))
+        step::word_index(address, &self.memory)
+            .map(|index| i32::from_le_bytes(self.memory.as_chunks().0[index]))
     }
 
     /// The string at an address, without its final 0.
@@ -78,7 +87,12 @@ impl Machine for Jouette {
         self.pc = pc;
     }
 
-    fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop> {
+    fn interpret(
+        &mut self,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+        pause: Pause,
+    ) -> Result<(), Stop> {
         let mut processor = Processor {
             code: &self.image.code,
             registers: &mut self.registers,
@@ -107,33 +121,50 @@ impl Machine for Jouette {
 
     /// There is no instruction for a call. It is a `JMP` soon after an `IADDR` of the place to come back to.
     fn transfer_at(&self, address: u32) -> Option<Transfer> {
-        let is_return_address =
-            |earlier: &Instruction| earlier.opcode == Opcode::Iaddr && earlier.operands[1] as u32 == address + 1;
+        let is_return_address = |earlier: &Instruction| {
+            earlier.opcode == Opcode::Iaddr && earlier.operands[1] as u32 == address + 1
+        };
         let instruction = self.instruction_at(address)?;
         match instruction.opcode {
-            Opcode::Jmp if self.image.code[..address as usize].iter().rev().take(16).any(is_return_address) => {
+            Opcode::Jmp
+                if self.image.code[..address as usize]
+                    .iter()
+                    .rev()
+                    .take(16)
+                    .any(is_return_address) =>
+            {
                 Some(Transfer::Call)
             }
             Opcode::Jmp => Some(Transfer::Jump),
             Opcode::Jump => Some(Transfer::Return),
-            opcode if opcode.comparison().is_some() => {
-                Some(Transfer::Branch { target: instruction.operands[1] as u32 })
-            }
+            opcode if opcode.comparison().is_some() => Some(Transfer::Branch {
+                target: instruction.operands[1] as u32,
+            }),
             _ => None,
         }
     }
 
     fn convention(&self) -> Convention {
-        Convention { returns_by_plain_jump: true, ..Convention::NONE }
+        Convention {
+            returns_by_plain_jump: true,
+            ..Convention::NONE
+        }
     }
 
     fn registers(&self) -> Vec<Place> {
-        (0..self.registers.len() as u32).map(Place::Register).collect()
+        (0..self.registers.len() as u32)
+            .map(Place::Register)
+            .collect()
     }
 
     fn place_name(&self, place: Place) -> String {
         match place {
-            Place::Register(index) => self.image.registers.get(index as usize).cloned().unwrap_or_default(),
+            Place::Register(index) => self
+                .image
+                .registers
+                .get(index as usize)
+                .cloned()
+                .unwrap_or_default(),
             Place::Memory(address) => format!("[{}]", address as i32),
             Place::Flags => String::new(),
         }
@@ -143,7 +174,11 @@ impl Machine for Jouette {
     fn place_text(&self, place: Place) -> Option<String> {
         let bits = self.place_number(place)? as i32;
         let as_real = real::from_bits(bits);
-        Some(if (1e-6..1e9).contains(&as_real.abs()) { format!("{bits} (real {as_real:?})") } else { bits.to_string() })
+        Some(if (1e-6..1e9).contains(&as_real.abs()) {
+            format!("{bits} (real {as_real:?})")
+        } else {
+            bits.to_string()
+        })
     }
 
     fn place_number(&self, place: Place) -> Option<f64> {
@@ -163,7 +198,10 @@ impl Machine for Jouette {
     }
 
     fn duplicate(&self) -> (Box<dyn Machine>, usize) {
-        (Box::new(self.clone()), self.memory.len() + size_of_val(&self.registers[..]))
+        (
+            Box::new(self.clone()),
+            self.memory.len() + size_of_val(&self.registers[..]),
+        )
     }
 
     #[cfg(feature = "jit")]

@@ -15,6 +15,12 @@ impl Image {
     }
 
     pub fn text(&self, instruction: Instruction) -> String {
-        format!("{} {}", instruction.opcode.mnemonic(), self.operand_texts(instruction).join(",")).trim_end().to_owned()
+        format!(
+            "{} {}",
+            instruction.opcode.mnemonic(),
+            self.operand_texts(instruction).join(",")
+        )
+        .trim_end()
+        .to_owned()
     }
 }

@@ -27,15 +27,26 @@ impl Processor<'_> {
     }
 
     #[inline(always)]
-    fn execute(&mut self, opcode: Opcode, operands: [i32; 3], pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
+    fn execute(
+        &mut self,
+        opcode: Opcode,
+        operands: [i32; 3],
+        pc: u32,
+        console: &mut Console<'_>,
+    ) -> Result<u32, Stop> {
         use Opcode::*;
-        let (first, second, third) =
-            (self.value(opcode, operands, 0), self.value(opcode, operands, 1), self.value(opcode, operands, 2));
+        let (first, second, third) = (
+            self.value(opcode, operands, 0),
+            self.value(opcode, operands, 1),
+            self.value(opcode, operands, 2),
+        );
         let result = match opcode {
             Add | Addi => second.wrapping_add(third),
             Sub | Subi => second.wrapping_sub(third),
             Mul | Muli => second.wrapping_mul(third),
-            Div | Divi => second.checked_div(third).ok_or_else(|| Fault::failed_division(third))?,
+            Div | Divi => second
+                .checked_div(third)
+                .ok_or_else(|| Fault::failed_division(third))?,
             Xor | Xori => second ^ third,
             _ if let Some(op) = opcode.real_op() => op.apply(second, third),
             Movir | Iaddr => second,
@@ -85,14 +96,17 @@ impl Processor<'_> {
     #[inline(always)]
     fn value(&self, opcode: Opcode, operands: [i32; 3], index: usize) -> i32 {
         match opcode.form().get(index) {
-            Some(Kind::IntegerSource | Kind::RealSource | Kind::AnySource) => self.registers[operands[index] as usize],
+            Some(Kind::IntegerSource | Kind::RealSource | Kind::AnySource) => {
+                self.registers[operands[index] as usize]
+            }
             _ => operands[index],
         }
     }
 
     #[inline(always)]
     fn word_at(&mut self, address: i32) -> Result<&mut [u8; 4], Stop> {
-        let index = word_index(address, self.memory).ok_or_else(|| no_word(address, self.data_bytes))?;
+        let index =
+            word_index(address, self.memory).ok_or_else(|| no_word(address, self.data_bytes))?;
         Ok(&mut self.memory.as_chunks_mut().0[index])
     }
 
@@ -119,7 +133,10 @@ pub fn string_at(address: i32, data: &[u8]) -> Option<&[u8]> {
 /// A read that fails leaves its register alone, and the program goes on. Some find the end of their input that way.
 fn read(opcode: Opcode, pc: u32, console: &mut Console<'_>) -> Result<Option<i32>, Stop> {
     let (value, wanted) = match opcode {
-        Opcode::Rd => (console.read_integer()?.map(|value| value as i32), "an integer"),
+        Opcode::Rd => (
+            console.read_integer()?.map(|value| value as i32),
+            "an integer",
+        ),
         _ => (console.read_real()?.map(real::to_bits), "a real"),
     };
     if value.is_none() && console.ignored_failure.is_none() {
@@ -143,14 +160,18 @@ fn no_word(address: i32, data_bytes: usize) -> Stop {
 fn no_string(address: i32, data_bytes: usize) -> Stop {
     if (0..data_bytes as i64).contains(&address.into()) {
         let message = format!("invalid memory address: the string at {address} has no end");
-        return Fault::new(FaultKind::BadAddress, message).with_help("end it with `DATA 0`").into();
+        return Fault::new(FaultKind::BadAddress, message)
+            .with_help("end it with `DATA 0`")
+            .into();
     }
     outside_data(address, data_bytes)
 }
 
 fn outside_data(address: i32, data_bytes: usize) -> Stop {
-    let message =
-        format!("invalid memory address: {address} is outside the {} of data", hints::counted(data_bytes, "byte"));
+    let message = format!(
+        "invalid memory address: {address} is outside the {} of data",
+        hints::counted(data_bytes, "byte")
+    );
     Fault::new(FaultKind::BadAddress, message)
         .with_help("the only memory is the one byte that each DATA line makes")
         .into()
@@ -161,11 +182,16 @@ fn outside_program(number: i32, count: usize) -> Stop {
     if number as usize == count {
         return ran_off_the_end();
     }
-    let message = format!("illegal instruction address: jump to {number}, but the instructions are 0 to {}", count - 1);
+    let message = format!(
+        "illegal instruction address: jump to {number}, but the instructions are 0 to {}",
+        count - 1
+    );
     Fault::new(FaultKind::BadPc, message).into()
 }
 
 #[cold]
 fn ran_off_the_end() -> Stop {
-    Fault::new(FaultKind::BadPc, "ran past the last instruction").with_help("end the code with HALT").into()
+    Fault::new(FaultKind::BadPc, "ran past the last instruction")
+        .with_help("end the code with HALT")
+        .into()
 }

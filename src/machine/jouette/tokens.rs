@@ -17,14 +17,17 @@ pub enum Class {
 
 impl Class {
     pub fn of(word: &str) -> Self {
-        let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        let is_digits =
+            |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         match word {
             _ if !word.is_ascii() => Self::Illegal,
             _ if word.len() > LONGEST_WORD => Self::TooLong,
             _ if let Ok(value) = word.parse::<i64>() => Self::Integer(value as i32),
             _ if word.strip_prefix(['R', 'r']).is_some_and(is_digits) => Self::Register,
             _ if let Some(value) = real::parse(word) => Self::Real(value),
-            _ if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric()) => Self::Label,
+            _ if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric()) => {
+                Self::Label
+            }
             _ => Self::Illegal,
         }
     }
@@ -46,5 +49,9 @@ pub fn is_blank(character: char) -> bool {
 
 /// The number that spells an integer in ten characters. The lowest need eleven, but wrap round from their sum with 2^32.
 pub fn integer_spelling(value: i32) -> i64 {
-    if value <= -1_000_000_000 { i64::from(value as u32) } else { value.into() }
+    if value <= -1_000_000_000 {
+        i64::from(value as u32)
+    } else {
+        value.into()
+    }
 }

@@ -101,7 +101,9 @@ impl Mace {
         if instruction.opcode() == Xpsw {
             accesses.uses.clear();
             if d != R0 {
-                accesses.copies.extend([(d, Place::Flags), (Place::Flags, d)]);
+                accesses
+                    .copies
+                    .extend([(d, Place::Flags), (Place::Flags, d)]);
             }
         }
     }

@@ -18,11 +18,21 @@ pub struct Flags {
 impl Flags {
     /// From N, Z, V and C, in that order.
     pub fn new([negative, zero, overflow, carry]: [bool; 4]) -> Self {
-        Self { negative_if_negative: -i32::from(negative), zero_if_zero: (!zero).into(), overflow, carry }
+        Self {
+            negative_if_negative: -i32::from(negative),
+            zero_if_zero: (!zero).into(),
+            overflow,
+            carry,
+        }
     }
 
     pub fn each(self) -> [bool; 4] {
-        [self.negative_if_negative < 0, self.zero_if_zero == 0, self.overflow, self.carry]
+        [
+            self.negative_if_negative < 0,
+            self.zero_if_zero == 0,
+            self.overflow,
+            self.carry,
+        ]
     }
 
     /// The flags from the low four bits of a word: N is 8, Z is 4, V is 2 and C is 1.
@@ -31,15 +41,21 @@ impl Flags {
     }
 
     pub fn to_word(self) -> i32 {
-        self.each().into_iter().fold(0, |word, flag| word << 1 | i32::from(flag))
+        self.each()
+            .into_iter()
+            .fold(0, |word, flag| word << 1 | i32::from(flag))
     }
 
     /// Whether a branch is taken, or whether one of `SEQ` to `SNE` gives 1.
     #[inline(always)]
     pub fn satisfy(self, opcode: Opcode) -> bool {
         use Opcode::*;
-        let (negative, zero, overflow, carry) =
-            (self.negative_if_negative < 0, self.zero_if_zero == 0, self.overflow, self.carry);
+        let (negative, zero, overflow, carry) = (
+            self.negative_if_negative < 0,
+            self.zero_if_zero == 0,
+            self.overflow,
+            self.carry,
+        );
         let less = negative != overflow;
         match opcode {
             Bt => true,
@@ -65,7 +81,9 @@ impl Flags {
 impl fmt::Display for Flags {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut letters = self.each().into_iter().zip("NZVC".chars());
-        letters.try_for_each(|(is_set, letter)| write!(formatter, "{}", if is_set { letter } else { '-' }))
+        letters.try_for_each(|(is_set, letter)| {
+            write!(formatter, "{}", if is_set { letter } else { '-' })
+        })
     }
 }
 
@@ -81,23 +99,40 @@ pub struct Computed {
 impl Computed {
     #[inline]
     pub fn plain(value: impl Into<i32>) -> Self {
-        Self { value: value.into(), overflow: false, carry: false }
+        Self {
+            value: value.into(),
+            overflow: false,
+            carry: false,
+        }
     }
 
     #[inline]
     pub fn flags(self) -> Flags {
-        Flags { negative_if_negative: self.value, zero_if_zero: self.value, overflow: self.overflow, carry: self.carry }
+        Flags {
+            negative_if_negative: self.value,
+            zero_if_zero: self.value,
+            overflow: self.overflow,
+            carry: self.carry,
+        }
     }
 
     #[inline]
     fn overflowing((value, overflow): (i32, bool)) -> Self {
-        Self { value, overflow, carry: false }
+        Self {
+            value,
+            overflow,
+            carry: false,
+        }
     }
 
     /// The result of a shift or rotation, whose carry is the low bit of `last_out`.
     #[inline]
     fn shifted(value: i32, last_out: i32) -> Self {
-        Self { value, overflow: false, carry: last_out & 1 != 0 }
+        Self {
+            value,
+            overflow: false,
+            carry: last_out & 1 != 0,
+        }
     }
 }
 
@@ -141,8 +176,16 @@ pub fn compute_with_options(
     unsigned: bool,
     carry_in: bool,
 ) -> Result<Computed, Box<Fault>> {
-    let first = if unsigned { compute_unsigned(opcode, a, b) } else { compute(opcode, a, b) }?;
-    Ok(if carry_in { take_in_carry(opcode, first) } else { first })
+    let first = if unsigned {
+        compute_unsigned(opcode, a, b)
+    } else {
+        compute(opcode, a, b)
+    }?;
+    Ok(if carry_in {
+        take_in_carry(opcode, first)
+    } else {
+        first
+    })
 }
 
 /// Being unsigned changes only three operations.
@@ -150,9 +193,15 @@ fn compute_unsigned(opcode: Opcode, a: i32, b: i32) -> Result<Computed, Box<Faul
     let signed = compute(opcode, a, b)?;
     Ok(match opcode {
         Opcode::Div => Computed::plain((a as u32 / b as u32) as i32),
-        Opcode::Mul => Computed { overflow: u32::try_from(i64::from(a) * i64::from(b)).is_err(), ..signed },
+        Opcode::Mul => Computed {
+            overflow: u32::try_from(i64::from(a) * i64::from(b)).is_err(),
+            ..signed
+        },
         Opcode::Shr if b >= 32 => Computed::plain(a < 0),
-        Opcode::Shr if b > 0 => Computed { value: (a as u32 >> b) as i32, ..signed },
+        Opcode::Shr if b > 0 => Computed {
+            value: (a as u32 >> b) as i32,
+            ..signed
+        },
         _ => signed,
     })
 }
@@ -165,20 +214,33 @@ fn take_in_carry(opcode: Opcode, first: Computed) -> Computed {
         Sub | Div | Neg => subtract(first.value, 1),
         _ => return first,
     };
-    Computed { value: second.value, overflow: first.overflow || second.overflow, carry: first.carry || second.carry }
+    Computed {
+        value: second.value,
+        overflow: first.overflow || second.overflow,
+        carry: first.carry || second.carry,
+    }
 }
 
 #[inline]
 fn add(a: i32, b: i32) -> Computed {
-    Computed { carry: (a as u32).overflowing_add(b as u32).1, ..Computed::overflowing(a.overflowing_add(b)) }
+    Computed {
+        carry: (a as u32).overflowing_add(b as u32).1,
+        ..Computed::overflowing(a.overflowing_add(b))
+    }
 }
 
 #[inline]
 fn subtract(a: i32, b: i32) -> Computed {
-    Computed { carry: (a as u32) < b as u32, ..Computed::overflowing(a.overflowing_sub(b)) }
+    Computed {
+        carry: (a as u32) < b as u32,
+        ..Computed::overflowing(a.overflowing_sub(b))
+    }
 }
 
 #[cold]
 fn meaningless() -> Fault {
-    Fault::new(FaultKind::BadInstruction, "invalid instruction: SPCL has no meaning")
+    Fault::new(
+        FaultKind::BadInstruction,
+        "invalid instruction: SPCL has no meaning",
+    )
 }

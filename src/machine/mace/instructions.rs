@@ -122,7 +122,8 @@ impl Opcode {
     /// The form with an immediate of a ternary opcode, and the form with three registers of a binary one.
     pub fn twin(self) -> Option<Self> {
         const FORM_BIT: usize = 0b01_0000;
-        (self as usize & !FORM_BIT <= Self::Rotr as usize).then(|| Self::ALL[self as usize ^ FORM_BIT])
+        (self as usize & !FORM_BIT <= Self::Rotr as usize)
+            .then(|| Self::ALL[self as usize ^ FORM_BIT])
     }
 
     /// The branch that is taken after `SUB d a b` when the comparison holds between a and b.
@@ -226,9 +227,13 @@ impl Instruction {
     pub fn canonical(self) -> Self {
         let opcode = self.opcode();
         match opcode.form() {
-            Form::Ternary => {
-                Self::ternary(opcode, self.d(), self.a(), self.b(), self.0 & (option::INDIRECT_D | option::INDIRECT_B))
-            }
+            Form::Ternary => Self::ternary(
+                opcode,
+                self.d(),
+                self.a(),
+                self.b(),
+                self.0 & (option::INDIRECT_D | option::INDIRECT_B),
+            ),
             Form::Binary => self,
             Form::Unary => Self::unary(opcode, self.d(), self.address()),
             Form::Branch => Self::unary(opcode, 0, self.address()),
@@ -244,7 +249,10 @@ mod tests {
     #[test]
     fn encodings_are_those_of_the_original() {
         let both = option::INDIRECT_D | option::INDIRECT_B;
-        assert_eq!(Instruction::ternary(Opcode::Add, 3, 1, 2, both).0, 0x0061_100c);
+        assert_eq!(
+            Instruction::ternary(Opcode::Add, 3, 1, 2, both).0,
+            0x0061_100c
+        );
         assert_eq!(Instruction::binary(Opcode::Addi, 4, 0, -1).0, 0x4080_ffff);
         assert_eq!(Instruction::unary(Opcode::Mova, 2, 5).0, 0x8440_0005);
         assert_eq!(Instruction::unary(Opcode::Beq, 0, -3).0, 0xdc0f_fffd);
@@ -253,7 +261,9 @@ mod tests {
 
     #[test]
     fn the_reference_page_is_true() {
-        let rows = Opcode::ALL.iter().map(|opcode| (opcode.syntax(), opcode.meaning()));
+        let rows = Opcode::ALL
+            .iter()
+            .map(|opcode| (opcode.syntax(), opcode.meaning()));
         crate::machine::table::assert_documented(include_str!("../../../docs/mace.md"), rows);
     }
 
@@ -261,20 +271,37 @@ mod tests {
     fn fields_come_back_as_they_were_encoded() {
         let mut random = fastrand::Rng::with_seed(1);
         for &opcode in Opcode::ALL {
-            let (d, a, b, immediate) = (random.u8(..32), random.u8(..32), random.u8(..32), random.i16(..).into());
+            let (d, a, b, immediate) = (
+                random.u8(..32),
+                random.u8(..32),
+                random.u8(..32),
+                random.i16(..).into(),
+            );
             let address = random.i32(-(1 << 19)..1 << 19);
             let ternary = Instruction::ternary(opcode, d, a, b, option::INDIRECT_B);
-            assert_eq!((ternary.opcode(), ternary.d(), ternary.a(), ternary.b()), (opcode, d, a, b));
+            assert_eq!(
+                (ternary.opcode(), ternary.d(), ternary.a(), ternary.b()),
+                (opcode, d, a, b)
+            );
             assert!(ternary.has(option::INDIRECT_B) && !ternary.has(option::INDIRECT_D));
-            assert_eq!(Instruction::binary(opcode, d, a, immediate).immediate(), immediate);
+            assert_eq!(
+                Instruction::binary(opcode, d, a, immediate).immediate(),
+                immediate
+            );
             assert_eq!(Instruction::unary(opcode, d, address).address(), address);
         }
     }
 
     #[test]
     fn twins_differ_by_a_final_i() {
-        for opcode in Opcode::ALL.iter().filter(|opcode| opcode.form() == Form::Ternary) {
-            assert_eq!(opcode.twin(), Opcode::from_mnemonic(&format!("{}I", opcode.mnemonic())));
+        for opcode in Opcode::ALL
+            .iter()
+            .filter(|opcode| opcode.form() == Form::Ternary)
+        {
+            assert_eq!(
+                opcode.twin(),
+                Opcode::from_mnemonic(&format!("{}I", opcode.mnemonic()))
+            );
         }
     }
 }

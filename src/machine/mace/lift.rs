@@ -24,11 +24,14 @@ impl Liftable for Mace {
         match opcode.form() {
             _ if self.version.lacks(opcode) => return Flow::Interpret,
             // Assembly language cannot set these bits, so they are too rare to be worth describing.
-            Form::Ternary if instruction.has(CARRY | UNSIGNED) || opcode == Opcode::Spcl => return Flow::Interpret,
+            Form::Ternary if instruction.has(CARRY | UNSIGNED) || opcode == Opcode::Spcl => {
+                return Flow::Interpret;
+            }
             Form::Ternary => lift_ternary(ops, instruction, self.version),
             Form::Binary => {
                 let a = register(ops, instruction.a());
-                let value = compute_for(self.version, ops, opcode, a, instruction.immediate().into());
+                let value =
+                    compute_for(self.version, ops, opcode, a, instruction.immediate().into());
                 set_register(ops, instruction.d(), value);
             }
             Form::Unary | Form::Bare => return self.lift_unary(ops, instruction, pc + 1),
@@ -96,7 +99,11 @@ impl Mace {
             Opcode::Bf => Flow::Goto(pc + 1),
             _ if taken >= self.image_words => Flow::Interpret,
             Opcode::Bt => Flow::Goto(taken),
-            opcode => Flow::Branch { condition: condition(ops, opcode), taken, otherwise: pc + 1 },
+            opcode => Flow::Branch {
+                condition: condition(ops, opcode),
+                taken,
+                otherwise: pc + 1,
+            },
         }
     }
 }
@@ -164,8 +171,16 @@ pub fn add(ops: &mut Lifter, a: Value, b: Value) -> (Value, Value, Value) {
 fn subtract(ops: &mut Lifter, a: Value, b: Value) -> Value {
     let difference = ops.binary(Subtract, a, b);
     let (negative, less) = (ops.compare(Less, difference, 0), ops.compare(Less, a, b));
-    let flags = [negative, ops.compare(Equal, a, b), ops.binary(Xor, less, negative), ops.below(a, b)];
-    for (slot, flag) in [NEGATIVE, ZERO, OVERFLOW, CARRY_FLAG].into_iter().zip(flags) {
+    let flags = [
+        negative,
+        ops.compare(Equal, a, b),
+        ops.binary(Xor, less, negative),
+        ops.below(a, b),
+    ];
+    for (slot, flag) in [NEGATIVE, ZERO, OVERFLOW, CARRY_FLAG]
+        .into_iter()
+        .zip(flags)
+    {
         ops.set(slot, flag);
     }
     difference
@@ -179,7 +194,11 @@ fn logical(ops: &mut Lifter, op: BinaryOp, a: Value, b: Value) -> Value {
 /// Shifts by b - 1 and then by 1, since the bit that the last step drops is the carry.
 fn shift(ops: &mut Lifter, op: BinaryOp, a: Value, b: Value) -> (Value, Value, Value) {
     let (moves, is_far) = (ops.compare(Greater, b, 0), ops.compare(Greater, b, 31));
-    let emptied = if op == ShiftLeft { CLEAR } else { ops.binary(ShiftRight, a, 31) };
+    let emptied = if op == ShiftLeft {
+        CLEAR
+    } else {
+        ops.binary(ShiftRight, a, 31)
+    };
     let near = ops.binary(op, a, b);
     let moved = ops.select(is_far, emptied, near);
 
@@ -187,7 +206,11 @@ fn shift(ops: &mut Lifter, op: BinaryOp, a: Value, b: Value) -> (Value, Value, V
     let almost = ops.binary(op, a, one_less);
     let almost = ops.select(is_beyond, emptied, almost);
     let last_out = end_bit(ops, almost, op == ShiftLeft);
-    (ops.select(moves, moved, a), CLEAR, ops.select(moves, last_out, 0))
+    (
+        ops.select(moves, moved, a),
+        CLEAR,
+        ops.select(moves, last_out, 0),
+    )
 }
 
 fn rotate(ops: &mut Lifter, op: BinaryOp, a: Value, b: Value) -> (Value, Value, Value) {
@@ -197,7 +220,11 @@ fn rotate(ops: &mut Lifter, op: BinaryOp, a: Value, b: Value) -> (Value, Value, 
 }
 
 fn end_bit(ops: &mut Lifter, value: Value, highest: bool) -> Value {
-    if highest { ops.binary(ShiftRightUnsigned, value, 31) } else { ops.binary(And, value, 1) }
+    if highest {
+        ops.binary(ShiftRightUnsigned, value, 31)
+    } else {
+        ops.binary(And, value, 1)
+    }
 }
 
 /// 1 if the flags satisfy a conditional branch, or one of `SEQ` to `SNE`.
@@ -217,18 +244,34 @@ fn condition(ops: &mut Lifter, opcode: Opcode) -> Value {
         let zero = ops.get(ZERO);
         holds = ops.binary(Or, holds, zero);
     }
-    if matches!(opcode, Bne | Sne | Bcc | Bhi | Bvc | Bpl | Bge | Sge | Bgt | Sgt) { ops.is_zero(holds) } else { holds }
+    if matches!(
+        opcode,
+        Bne | Sne | Bcc | Bhi | Bvc | Bpl | Bge | Sge | Bgt | Sgt
+    ) {
+        ops.is_zero(holds)
+    } else {
+        holds
+    }
 }
 
 pub fn set_flags(ops: &mut Lifter, value: Value, overflow: Value, carry: Value) {
     let (negative, zero) = (ops.compare(Less, value, 0), ops.is_zero(value));
-    for (slot, flag) in [(NEGATIVE, negative), (ZERO, zero), (OVERFLOW, overflow), (CARRY_FLAG, carry)] {
+    for (slot, flag) in [
+        (NEGATIVE, negative),
+        (ZERO, zero),
+        (OVERFLOW, overflow),
+        (CARRY_FLAG, carry),
+    ] {
         ops.set(slot, flag);
     }
 }
 
 fn register(ops: &mut Lifter, number: u8) -> Value {
-    if number == 0 { CLEAR } else { ops.get(Slot(number.into())) }
+    if number == 0 {
+        CLEAR
+    } else {
+        ops.get(Slot(number.into()))
+    }
 }
 
 fn set_register(ops: &mut Lifter, number: u8, value: Value) {

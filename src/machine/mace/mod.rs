@@ -20,7 +20,10 @@ pub use version::Version;
 
 use self::alu::Flags;
 use self::step::Processor;
-use super::{Accesses, Console, Convention, Fault, FaultKind, Machine, Pause, Place, Stop, Transfer, take_steps};
+use super::{
+    Accesses, Console, Convention, Fault, FaultKind, Machine, Pause, Place, Stop, Transfer,
+    take_steps,
+};
 
 /// The words of memory that the original simulator has.
 pub const DEFAULT_MEMORY_WORDS: usize = 4096;
@@ -48,9 +51,15 @@ impl Mace {
         let needed = image.len() + object::HEADER_WORDS;
         if needed > memory_words {
             let room = memory_words.saturating_sub(object::HEADER_WORDS);
-            let message = format!("program too large: it has {} words, and MACE has room for {room}", image.len());
+            let message = format!(
+                "program too large: it has {} words, and MACE has room for {room}",
+                image.len()
+            );
             let help = if needed <= MAX_MEMORY_WORDS {
-                format!("`lancet run --memory {}` gives the machine enough", needed.next_power_of_two())
+                format!(
+                    "`lancet run --memory {}` gives the machine enough",
+                    needed.next_power_of_two()
+                )
             } else {
                 format!("even `--memory` cannot give MACE more than {MAX_MEMORY_WORDS} words")
             };
@@ -58,11 +67,19 @@ impl Mace {
         }
         let mut memory = vec![0; memory_words];
         memory[..image.len()].copy_from_slice(bytemuck::cast_slice(image));
-        Ok(Self { slots: [0; _], memory, image_words: image.len() as u32, pc: 0, version })
+        Ok(Self {
+            slots: [0; _],
+            memory,
+            image_words: image.len() as u32,
+            pc: 0,
+            version,
+        })
     }
 
     fn fetch(&self, address: u32) -> Option<Instruction> {
-        self.memory[..self.image_words as usize].get(address as usize).map(|&word| Instruction(word as u32))
+        self.memory[..self.image_words as usize]
+            .get(address as usize)
+            .map(|&word| Instruction(word as u32))
     }
 
     fn register(&self, number: u8) -> i32 {
@@ -70,7 +87,9 @@ impl Mace {
     }
 
     fn flags(&self) -> Flags {
-        Flags::new(std::array::from_fn(|flag| self.slots[REGISTER_COUNT + flag] != 0))
+        Flags::new(std::array::from_fn(|flag| {
+            self.slots[REGISTER_COUNT + flag] != 0
+        }))
     }
 }
 
@@ -83,7 +102,12 @@ impl Machine for Mace {
         self.pc = pc;
     }
 
-    fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop> {
+    fn interpret(
+        &mut self,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+        pause: Pause,
+    ) -> Result<(), Stop> {
         if self.version == Version::Acse1_1 {
             return self.interpret_1_1(console, budget, pause);
         }
@@ -106,7 +130,8 @@ impl Machine for Mace {
     }
 
     fn instruction_text(&self, address: u32) -> Option<String> {
-        self.fetch(address).map(|instruction| instruction.to_string())
+        self.fetch(address)
+            .map(|instruction| instruction.to_string())
     }
 
     fn note_accesses(&self, accesses: &mut Accesses) {
@@ -146,14 +171,19 @@ impl Machine for Mace {
             Opcode::Ret => Some(Transfer::Return),
             Opcode::Bt => Some(Transfer::Jump),
             opcode if opcode.form() == Form::Branch && opcode != Opcode::Bf => {
-                Some(Transfer::Branch { target: address.wrapping_add_signed(instruction.address()) })
+                Some(Transfer::Branch {
+                    target: address.wrapping_add_signed(instruction.address()),
+                })
             }
             _ => None,
         }
     }
 
     fn convention(&self) -> Convention {
-        Convention { pushes_return_address: true, ..Convention::NONE }
+        Convention {
+            pushes_return_address: true,
+            ..Convention::NONE
+        }
     }
 
     fn has_code_in_memory(&self) -> bool {
@@ -161,7 +191,10 @@ impl Machine for Mace {
     }
 
     fn registers(&self) -> Vec<Place> {
-        (0..REGISTER_COUNT as u32).map(Place::Register).chain([Place::Flags]).collect()
+        (0..REGISTER_COUNT as u32)
+            .map(Place::Register)
+            .chain([Place::Flags])
+            .collect()
     }
 
     fn is_set_at_start(&self, place: Place) -> bool {

@@ -17,7 +17,9 @@ pub fn write(image: &[u32]) -> Vec<u8> {
 /// The image in an object file. As in the original, up to three stray bytes at the end are ignored.
 pub fn read(bytes: &[u8]) -> Result<Vec<u32>, Diagnostic> {
     if !bytes.starts_with(MAGIC) {
-        return Err(Diagnostic::about_file("this is not a MACE object file: it does not start with `LFCM`"));
+        return Err(Diagnostic::about_file(
+            "this is not a MACE object file: it does not start with `LFCM`",
+        ));
     }
     let body = bytes.get(HEADER_BYTES..).ok_or_else(|| {
         Diagnostic::about_file(format!(
@@ -31,5 +33,10 @@ pub fn read(bytes: &[u8]) -> Result<Vec<u32>, Diagnostic> {
             MAX_MEMORY_BYTES >> 20
         )));
     }
-    Ok(body.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect())
+    Ok(body
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&word| u32::from_le_bytes(word))
+        .collect())
 }

@@ -45,7 +45,11 @@ const IMMEDIATE_RANGE: RangeInclusive<i64> = -(1 << 15)..=(1 << 16) - 1;
 const WORD_RANGE: RangeInclusive<i64> = -(1 << 31)..=(1 << 32) - 1;
 const MAX_DATA_WORDS: u32 = (MAX_MEMORY_BYTES / 4) as u32;
 
-pub fn parse<'a>(source: &'a Source, version: Version, diagnostics: &mut Diagnostics) -> Parsed<'a> {
+pub fn parse<'a>(
+    source: &'a Source,
+    version: Version,
+    diagnostics: &mut Diagnostics,
+) -> Parsed<'a> {
     let mut parser = Parser {
         source,
         version,
@@ -96,9 +100,14 @@ impl<'a> Parser<'a, '_> {
             ends_with_code = self.parsed.code.len() > instructions;
         }
         if !ends_with_code && !self.diagnostics.has_errors() {
-            let error = Diagnostic::error(self.span, "expected an instruction, found the end of the file");
+            let error = Diagnostic::error(
+                self.span,
+                "expected an instruction, found the end of the file",
+            );
             let help = match self.section {
-                Some(Section::Data) => "a MACE file ends with code: put `.data` before the last `.text`",
+                Some(Section::Data) => {
+                    "a MACE file ends with code: put `.data` before the last `.text`"
+                }
                 _ => "a program needs at least a `HALT`",
             };
             self.diagnostics.report(error.with_help(help));
@@ -120,8 +129,11 @@ impl<'a> Parser<'a, '_> {
             };
             self.define(label, place);
             if self.token == Token::Name && self.peek() == Token::Colon && self.opcode().is_none() {
-                let error = Diagnostic::error(self.span, "an instruction or datum can have only one label");
-                return Err(error.with_related(label, "it has this one").with_help("put a NOP between the two"));
+                let error =
+                    Diagnostic::error(self.span, "an instruction or datum can have only one label");
+                return Err(error
+                    .with_related(label, "it has this one")
+                    .with_help("put a NOP between the two"));
             }
             if self.token == Token::Name && self.opcode().is_none() {
                 let word = self.span;
@@ -132,7 +144,9 @@ impl<'a> Parser<'a, '_> {
         match self.opcode() {
             Some(opcode) => self.instruction(opcode),
             None if self.at_datum() => self.datum(),
-            None if self.section == Some(Section::Data) => Err(self.expected("`.word` or `.space`")),
+            None if self.section == Some(Section::Data) => {
+                Err(self.expected("`.word` or `.space`"))
+            }
             None => Err(self.expected("an instruction")),
         }
     }
@@ -143,10 +157,16 @@ impl<'a> Parser<'a, '_> {
         if self.version == Version::Acse1_1
             && let Some(earlier) = self.parsed.labels.forget(name)
         {
-            let warning = Diagnostic::warning(label, format!("the label {} is defined twice", hints::quoted(name)));
-            self.diagnostics.report(warning.with_related(earlier, "ACSE 1.1 ignores this definition"));
+            let warning = Diagnostic::warning(
+                label,
+                format!("the label {} is defined twice", hints::quoted(name)),
+            );
+            self.diagnostics
+                .report(warning.with_related(earlier, "ACSE 1.1 ignores this definition"));
         }
-        self.parsed.labels.define(name, place, label, self.diagnostics);
+        self.parsed
+            .labels
+            .define(name, place, label, self.diagnostics);
     }
 
     /// datum = ".word" number { number } | ".space" number
@@ -156,8 +176,17 @@ impl<'a> Parser<'a, '_> {
         if self.accept(Token::Space) {
             let is_number = self.token == Token::Number;
             let per_word = self.version.space_per_word();
-            let size = self.number("the size of a `.space`", 0..=(MAX_DATA_WORDS * per_word).into());
-            let size = size.map_err(|error| if is_number { error.found_at_layout() } else { error })?;
+            let size = self.number(
+                "the size of a `.space`",
+                0..=(MAX_DATA_WORDS * per_word).into(),
+            );
+            let size = size.map_err(|error| {
+                if is_number {
+                    error.found_at_layout()
+                } else {
+                    error
+                }
+            })?;
             return self.add_datum(0, (size as u32).div_ceil(per_word), directive);
         }
         self.advance();
@@ -175,7 +204,10 @@ impl<'a> Parser<'a, '_> {
         if count > MAX_DATA_WORDS - self.data_words {
             return Err(Diagnostic::error(
                 span,
-                format!("the data passes the limit of {} MiB", MAX_MEMORY_BYTES >> 20),
+                format!(
+                    "the data passes the limit of {} MiB",
+                    MAX_MEMORY_BYTES >> 20
+                ),
             ));
         }
         self.data_words += count;
@@ -187,7 +219,10 @@ impl<'a> Parser<'a, '_> {
         let start = self.span;
         if self.peek() == Token::Colon {
             self.advance();
-            let message = format!("`{}` is a mnemonic, so it cannot be a label", self.source.slice(start));
+            let message = format!(
+                "`{}` is a mnemonic, so it cannot be a label",
+                self.source.slice(start)
+            );
             return Err(Diagnostic::error(start, message));
         }
         if self.version.lacks(opcode) {
@@ -195,8 +230,14 @@ impl<'a> Parser<'a, '_> {
         }
         self.enter(Section::Text);
         self.advance();
-        let (instruction, label) = self.operands(opcode).map_err(|error| self.with_form(error, opcode))?;
-        self.parsed.code.push(Statement { instruction, label, span: start.to(self.previous) });
+        let (instruction, label) = self
+            .operands(opcode)
+            .map_err(|error| self.with_form(error, opcode))?;
+        self.parsed.code.push(Statement {
+            instruction,
+            label,
+            span: start.to(self.previous),
+        });
         match self.token {
             Token::Register | Token::Number | Token::Hash | Token::Open => {
                 Err(self.with_form(Diagnostic::error(self.span, "too many operands"), opcode))
@@ -209,9 +250,15 @@ impl<'a> Parser<'a, '_> {
     fn note_lack_of(&mut self, opcode: Opcode) -> Parse<()> {
         let name = opcode.mnemonic();
         if opcode == Opcode::Xpsw {
-            return Err(Diagnostic::error(self.span, format!("ACSE 1.1 has no {name}")).with_help("1.2 has it"));
+            return Err(
+                Diagnostic::error(self.span, format!("ACSE 1.1 has no {name}"))
+                    .with_help("1.2 has it"),
+            );
         }
-        self.diagnostics.report(Diagnostic::warning(self.span, format!("{name} does nothing in ACSE 1.1")));
+        self.diagnostics.report(Diagnostic::warning(
+            self.span,
+            format!("{name} does nothing in ACSE 1.1"),
+        ));
         Ok(())
     }
 
@@ -219,14 +266,28 @@ impl<'a> Parser<'a, '_> {
     fn operands(&mut self, opcode: Opcode) -> Parse<(Instruction, Option<Span>)> {
         match opcode.form() {
             Form::Ternary => {
-                let ((d, d_option), a, (b, b_option)) =
-                    (self.place(INDIRECT_D)?, self.register()?, self.place(INDIRECT_B)?);
-                Ok((Instruction::ternary(opcode, d, a, b, d_option | b_option), None))
+                let ((d, d_option), a, (b, b_option)) = (
+                    self.place(INDIRECT_D)?,
+                    self.register()?,
+                    self.place(INDIRECT_B)?,
+                );
+                Ok((
+                    Instruction::ternary(opcode, d, a, b, d_option | b_option),
+                    None,
+                ))
             }
             Form::Binary => {
                 let (d, a) = (self.register()?, self.register()?);
                 self.expect(Token::Hash, "`#` and a number")?;
-                Ok((Instruction::binary(opcode, d, a, self.field("an immediate", IMMEDIATE_RANGE)? as i32), None))
+                Ok((
+                    Instruction::binary(
+                        opcode,
+                        d,
+                        a,
+                        self.field("an immediate", IMMEDIATE_RANGE)? as i32,
+                    ),
+                    None,
+                ))
             }
             Form::Unary => {
                 let d = self.register()?;
@@ -244,7 +305,10 @@ impl<'a> Parser<'a, '_> {
                 self.advance();
                 Ok((Instruction::unary(opcode, d, 0), Some(self.previous)))
             }
-            Token::Number => Ok((Instruction::unary(opcode, d, self.field("an address", ADDRESS_RANGE)? as i32), None)),
+            Token::Number => Ok((
+                Instruction::unary(opcode, d, self.field("an address", ADDRESS_RANGE)? as i32),
+                None,
+            )),
             _ => Err(self.expected("a label or a number")),
         }
     }
@@ -262,10 +326,17 @@ impl<'a> Parser<'a, '_> {
     fn register(&mut self) -> Parse<u8> {
         let text = self.text();
         self.expect(Token::Register, "a register")?;
-        text[1..].parse().ok().filter(|&number| number < 32).ok_or_else(|| {
-            Diagnostic::error(self.previous, format!("there is no register {}", hints::quoted(text)))
+        text[1..]
+            .parse()
+            .ok()
+            .filter(|&number| number < 32)
+            .ok_or_else(|| {
+                Diagnostic::error(
+                    self.previous,
+                    format!("there is no register {}", hints::quoted(text)),
+                )
                 .with_help("MACE has R0 to R31")
-        })
+            })
     }
 
     /// A number for a field of a word. ACSE 1.1's compiler can write one that is too wide, and its assembler cuts that.
@@ -280,7 +351,8 @@ impl<'a> Parser<'a, '_> {
         let bits = range.end().count_ones();
         let cut = value << (64 - bits) >> (64 - bits);
         let message = format!("{value} does not fit in {bits} bits, so ACSE 1.1 cuts it to {cut}");
-        self.diagnostics.report(Diagnostic::warning(self.previous, message));
+        self.diagnostics
+            .report(Diagnostic::warning(self.previous, message));
         Ok(cut)
     }
 
@@ -294,8 +366,11 @@ impl<'a> Parser<'a, '_> {
                 let help = format!("{role} must be from {} to {}", range.start(), range.end());
                 Err(Diagnostic::error(self.previous, message).with_help(help))
             }
-            None => Err(Diagnostic::error(self.previous, format!("{} is not an octal number", hints::quoted(text)))
-                .with_help("a leading 0 means octal; drop it to write in decimal")),
+            None => Err(Diagnostic::error(
+                self.previous,
+                format!("{} is not an octal number", hints::quoted(text)),
+            )
+            .with_help("a leading 0 means octal; drop it to write in decimal")),
         }
     }
 
@@ -303,10 +378,20 @@ impl<'a> Parser<'a, '_> {
     /// In ACSE 1.1, code needs no `.text` before it.
     fn enter(&mut self, section: Section) {
         let needs_directive = self.version == Version::Acse1_2 || section == Section::Data;
-        if self.section.replace(section).is_some_and(|current| current != section) && needs_directive {
-            let (item, directive) = if section == Section::Text { ("code", ".text") } else { ("data", ".data") };
+        if self
+            .section
+            .replace(section)
+            .is_some_and(|current| current != section)
+            && needs_directive
+        {
+            let (item, directive) = if section == Section::Text {
+                ("code", ".text")
+            } else {
+                ("data", ".data")
+            };
             let error = Diagnostic::error(self.span, format!("{item} in the wrong section"));
-            self.diagnostics.report(error.with_help(format!("write `{directive}` before it")));
+            self.diagnostics
+                .report(error.with_help(format!("write `{directive}` before it")));
         }
     }
 
@@ -325,12 +410,25 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn with_form(&self, error: Diagnostic, opcode: Opcode) -> Diagnostic {
-        let error = error.with_note(format!("the form is `{}`: {}", opcode.syntax(), opcode.meaning()));
+        let error = error.with_note(format!(
+            "the form is `{}`: {}",
+            opcode.syntax(),
+            opcode.meaning()
+        ));
         let (twin_kind, fits_twin) = match opcode.form() {
-            Form::Ternary => ("a constant", matches!(self.token, Token::Hash | Token::Number)),
-            _ => ("a register", matches!(self.token, Token::Register | Token::Open)),
+            Form::Ternary => (
+                "a constant",
+                matches!(self.token, Token::Hash | Token::Number),
+            ),
+            _ => (
+                "a register",
+                matches!(self.token, Token::Register | Token::Open),
+            ),
         };
-        match opcode.twin().filter(|_| fits_twin && error.span() == self.span) {
+        match opcode
+            .twin()
+            .filter(|_| fits_twin && error.span() == self.span)
+        {
             Some(twin) => error.with_help(format!("for {twin_kind}, write `{}`", twin.syntax())),
             None => error,
         }
@@ -339,18 +437,21 @@ impl<'a> Parser<'a, '_> {
     fn expected(&self, what: &str) -> Diagnostic {
         let found = match (self.token, self.text().chars().next()) {
             (Token::Stray, Some(character)) => {
-                return hints::stray_character(character, self.span.start()).with_optional_help(match character {
-                    ',' => Some("operands are separated by spaces alone"),
-                    ';' | '/' => Some("the only comment is `/* ... */`"),
-                    '.' => Some("the directives are `.data`, `.text`, `.word` and `.space`"),
-                    _ => None,
-                });
+                return hints::stray_character(character, self.span.start()).with_optional_help(
+                    match character {
+                        ',' => Some("operands are separated by spaces alone"),
+                        ';' | '/' => Some("the only comment is `/* ... */`"),
+                        '.' => Some("the directives are `.data`, `.text`, `.word` and `.space`"),
+                        _ => None,
+                    },
+                );
             }
             (Token::End, _) => "the end of the file".to_owned(),
             _ => hints::quoted(self.text()),
         };
         let error = Diagnostic::error(self.span, format!("expected {what}, found {found}"));
-        let is_on_later_line = self.source.line_number(self.previous) < self.source.line_number(self.span);
+        let is_on_later_line =
+            self.source.line_number(self.previous) < self.source.line_number(self.span);
         if is_on_later_line && self.previous.end() > 0 {
             error.with_related(self.previous, "after this")
         } else {
@@ -362,7 +463,8 @@ impl<'a> Parser<'a, '_> {
     /// words in a comment of the wrong kind for instructions.
     fn skip_to_next_item(&mut self, failed_item: Span) {
         while self.token != Token::End {
-            let starts_line = self.source.text()[self.previous.end()..self.span.start()].contains('\n');
+            let starts_line =
+                self.source.text()[self.previous.end()..self.span.start()].contains('\n');
             let starts_item = match self.token {
                 Token::Data | Token::Text | Token::Word | Token::Space => starts_line,
                 Token::Name => starts_line || self.peek() == Token::Colon,
@@ -379,8 +481,11 @@ impl<'a> Parser<'a, '_> {
     fn opcode(&self) -> Option<Opcode> {
         match (self.token, self.text()) {
             (Token::Name, "NOT" | "not") if self.peek() == Token::Register => Some(Opcode::Notl),
-            (Token::Name, name) if self.version == Version::Acse1_1 && early_mnemonic(name).is_some() => {
-                early_mnemonic(name).filter(|_| matches!(self.peek(), Token::Register | Token::Open))
+            (Token::Name, name)
+                if self.version == Version::Acse1_1 && early_mnemonic(name).is_some() =>
+            {
+                early_mnemonic(name)
+                    .filter(|_| matches!(self.peek(), Token::Register | Token::Open))
             }
             (Token::Name, name) => mnemonic(name),
             _ => None,
@@ -396,7 +501,11 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn expect(&mut self, token: Token, what: &str) -> Parse<()> {
-        if self.accept(token) { Ok(()) } else { Err(self.expected(what)) }
+        if self.accept(token) {
+            Ok(())
+        } else {
+            Err(self.expected(what))
+        }
     }
 
     fn accept(&mut self, token: Token) -> bool {
@@ -414,10 +523,16 @@ impl<'a> Parser<'a, '_> {
     fn advance(&mut self) {
         self.previous = self.span;
         self.token = next_token(&mut self.lexer);
-        self.span = if self.token == Token::End { self.source.end() } else { self.lexer.span().into() };
+        self.span = if self.token == Token::End {
+            self.source.end()
+        } else {
+            self.lexer.span().into()
+        };
     }
 }
 
 fn next_token(lexer: &mut Lexer<'_, Token>) -> Token {
-    lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Stray))
+    lexer
+        .next()
+        .map_or(Token::End, |token| token.unwrap_or(Token::Stray))
 }

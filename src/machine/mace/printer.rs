@@ -20,11 +20,24 @@ impl fmt::Display for Instruction {
 }
 
 fn text(instruction: Instruction, address: &str) -> String {
-    let (mnemonic, d, a) = (instruction.opcode().mnemonic(), instruction.d(), instruction.a());
-    let place =
-        |register, indirect| if instruction.has(indirect) { format!("(R{register})") } else { format!("R{register}") };
+    let (mnemonic, d, a) = (
+        instruction.opcode().mnemonic(),
+        instruction.d(),
+        instruction.a(),
+    );
+    let place = |register, indirect| {
+        if instruction.has(indirect) {
+            format!("(R{register})")
+        } else {
+            format!("R{register}")
+        }
+    };
     match instruction.opcode().form() {
-        Form::Ternary => format!("{mnemonic} {} R{a} {}", place(d, INDIRECT_D), place(instruction.b(), INDIRECT_B)),
+        Form::Ternary => format!(
+            "{mnemonic} {} R{a} {}",
+            place(d, INDIRECT_D),
+            place(instruction.b(), INDIRECT_B)
+        ),
         Form::Binary => format!("{mnemonic} R{d} R{a} #{}", instruction.immediate()),
         Form::Unary => format!("{mnemonic} R{d} {address}"),
         Form::Branch => format!("{mnemonic} {address}"),
@@ -35,10 +48,19 @@ fn text(instruction: Instruction, address: &str) -> String {
 /// Assembly for an image, or `None` if it has no first word that assembly language can express as code.
 pub fn disassemble(image: &[u32], version: Version) -> Option<Listing> {
     let (code, data) = image.split_at(code_length(image, version)?);
-    let target = |address: usize| referenced_address(Instruction(code[address]), address, code.len(), image.len());
+    let target = |address: usize| {
+        referenced_address(Instruction(code[address]), address, code.len(), image.len())
+    };
     let labelled: BTreeSet<usize> = (0..code.len()).filter_map(target).collect();
-    let name = |address: usize| format!("{}{address}", if address < code.len() { 'L' } else { 'D' });
-    let label = |address: usize| if labelled.contains(&address) { name(address) + ":" } else { String::new() };
+    let name =
+        |address: usize| format!("{}{address}", if address < code.len() { 'L' } else { 'D' });
+    let label = |address: usize| {
+        if labelled.contains(&address) {
+            name(address) + ":"
+        } else {
+            String::new()
+        }
+    };
 
     let mut listing = Listing::default();
     if !data.is_empty() {
@@ -46,18 +68,38 @@ pub fn disassemble(image: &[u32], version: Version) -> Option<Listing> {
     }
     let mut address = code.len();
     while address < image.len() {
-        let next_label = labelled.range(address + 1..).next().copied().unwrap_or(image.len());
-        let zeros = image[address..next_label].iter().take_while(|&&word| word == 0).count();
+        let next_label = labelled
+            .range(address + 1..)
+            .next()
+            .copied()
+            .unwrap_or(image.len());
+        let zeros = image[address..next_label]
+            .iter()
+            .take_while(|&&word| word == 0)
+            .count();
         let space = zeros * version.space_per_word() as usize;
-        let datum = if zeros > 1 { format!(".SPACE {space}") } else { format!(".WORD {}", image[address] as i32) };
-        listing.line(None, format_args!("{:7} {datum:23} /* {address:4} */", label(address)));
+        let datum = if zeros > 1 {
+            format!(".SPACE {space}")
+        } else {
+            format!(".WORD {}", image[address] as i32)
+        };
+        listing.line(
+            None,
+            format_args!("{:7} {datum:23} /* {address:4} */", label(address)),
+        );
         address += zeros.max(1);
     }
     listing.line(None, "        .text");
     for (address, &word) in code.iter().enumerate() {
         let operand = target(address).map_or_else(|| Instruction(word).address().to_string(), name);
         let instruction = text(Instruction(word), &operand);
-        listing.line(None, format_args!("{:7} {instruction:23} /* {address:4}  {word:08X} */", label(address)));
+        listing.line(
+            None,
+            format_args!(
+                "{:7} {instruction:23} /* {address:4}  {word:08X} */",
+                label(address)
+            ),
+        );
     }
     Some(listing)
 }
@@ -65,16 +107,24 @@ pub fn disassemble(image: &[u32], version: Version) -> Option<Listing> {
 /// Guesses where the code ends, since an object file does not say: at the first HALT, RET or BT that no jump passes.
 /// It ends sooner at a word with bits that only `.WORD` can set.
 fn code_length(image: &[u32], version: Version) -> Option<usize> {
-    let expressible = image.iter().take_while(|&&word| is_expressible(Instruction(word), version)).count();
+    let expressible = image
+        .iter()
+        .take_while(|&&word| is_expressible(Instruction(word), version))
+        .count();
     let mut furthest_target = 0;
-    for (address, instruction) in image[..expressible].iter().map(|&word| Instruction(word)).enumerate() {
+    for (address, instruction) in image[..expressible]
+        .iter()
+        .map(|&word| Instruction(word))
+        .enumerate()
+    {
         let opcode = instruction.opcode();
         if opcode.form() == Form::Branch || opcode == Opcode::Jsr {
             let target = referenced_address(instruction, address, expressible, expressible);
             furthest_target = furthest_target.max(target.unwrap_or(0));
         }
         // Compilers end the code with HALT even where nothing can reach it.
-        let is_followed_by_halt = image.get(address + 1) == Some(&Instruction::unary(Opcode::Halt, 0, 0).0);
+        let is_followed_by_halt =
+            image.get(address + 1) == Some(&Instruction::unary(Opcode::Halt, 0, 0).0);
         if matches!(opcode, Opcode::Halt | Opcode::Ret | Opcode::Bt)
             && furthest_target <= address
             && !is_followed_by_halt
@@ -103,5 +153,6 @@ fn referenced_address(
         Mova | Load | Store | Jsr => (0, image_words),
         _ => return None,
     };
-    base.checked_add_signed(instruction.address() as isize).filter(|&address| address < limit)
+    base.checked_add_signed(instruction.address() as isize)
+        .filter(|&address| address < limit)
 }

@@ -39,11 +39,19 @@ impl Processor<'_> {
         match opcode.form() {
             Form::Ternary => self.execute_ternary(opcode, instruction)?,
             Form::Binary => {
-                let computed = alu::compute(opcode, self.register(instruction.a()), instruction.immediate());
+                let computed = alu::compute(
+                    opcode,
+                    self.register(instruction.a()),
+                    instruction.immediate(),
+                );
                 self.set_result(instruction.d(), computed.map_err(Stop::Fault)?);
             }
-            Form::Unary | Form::Bare => return self.execute_unary(opcode, instruction, pc + 1, console),
-            Form::Branch if self.flags.satisfy(opcode) => return self.jump_target(pc as i32 + instruction.address()),
+            Form::Unary | Form::Bare => {
+                return self.execute_unary(opcode, instruction, pc + 1, console);
+            }
+            Form::Branch if self.flags.satisfy(opcode) => {
+                return self.jump_target(pc as i32 + instruction.address());
+            }
             Form::Branch => {}
         }
         Ok(pc + 1)
@@ -55,7 +63,10 @@ impl Processor<'_> {
         let mut b = self.register(instruction.b());
         // The usual case has a path of its own, for speed.
         if !instruction.has(CARRY | UNSIGNED | INDIRECT_B | INDIRECT_D) {
-            self.set_result(instruction.d(), alu::compute(opcode, a, b).map_err(Stop::Fault)?);
+            self.set_result(
+                instruction.d(),
+                alu::compute(opcode, a, b).map_err(Stop::Fault)?,
+            );
             return Ok(());
         }
         if instruction.has(INDIRECT_B) {
@@ -150,7 +161,9 @@ impl Processor<'_> {
     #[inline(always)]
     pub fn word_at(&mut self, address: i32) -> Result<&mut i32, Stop> {
         let words = self.memory.len();
-        self.memory.get_mut(address as u32 as usize).ok_or_else(|| outside_memory(address, words))
+        self.memory
+            .get_mut(address as u32 as usize)
+            .ok_or_else(|| outside_memory(address, words))
     }
 
     /// A jump out of the program faults at the jump, where the mistake is.
@@ -166,13 +179,19 @@ impl Processor<'_> {
 
 #[cold]
 fn outside_memory(address: i32, words: usize) -> Stop {
-    let message = format!("memory access out of range: address {address} is not in 0 to {}", words - 1);
+    let message = format!(
+        "memory access out of range: address {address} is not in 0 to {}",
+        words - 1
+    );
     Fault::new(FaultKind::BadAddress, message).into()
 }
 
 #[cold]
 fn outside_program(address: i32, image_words: u32) -> Stop {
-    let message = format!("pc out of range: jump to address {address}, but the program is at 0 to {}", image_words - 1);
+    let message = format!(
+        "pc out of range: jump to address {address}, but the program is at 0 to {}",
+        image_words - 1
+    );
     Fault::new(FaultKind::BadPc, message).into()
 }
 
@@ -182,6 +201,9 @@ fn ran_off_the_end(image_words: u32) -> Stop {
     if image_words == 0 {
         return Stop::Halt(0);
     }
-    let fault = Fault::new(FaultKind::BadPc, "pc out of range: the program ran past its last word");
+    let fault = Fault::new(
+        FaultKind::BadPc,
+        "pc out of range: the program ran past its last word",
+    );
     fault.with_help("end the code with HALT").into()
 }

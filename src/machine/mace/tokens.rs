@@ -78,7 +78,15 @@ pub fn number_value(text: &str, version: Version) -> Option<i64> {
         None => (10, digits),
     };
     let magnitude = digits.chars().try_fold(0_i64, |value, digit| {
-        Some(value.saturating_mul(radix.into()).saturating_add(digit.to_digit(radix)?.into()))
+        Some(
+            value
+                .saturating_mul(radix.into())
+                .saturating_add(digit.to_digit(radix)?.into()),
+        )
     })?;
-    Some(if text.starts_with('-') { -magnitude } else { magnitude })
+    Some(if text.starts_with('-') {
+        -magnitude
+    } else {
+        magnitude
+    })
 }

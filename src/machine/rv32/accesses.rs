@@ -6,7 +6,13 @@ use crate::machine::{Accesses, Place};
 
 impl Rv32 {
     pub(super) fn note_accesses_of(&self, instruction: Instruction, accesses: &mut Accesses) {
-        let Instruction { opcode, rd, rs1, rs2, immediate } = instruction;
+        let Instruction {
+            opcode,
+            rd,
+            rs1,
+            rs2,
+            immediate,
+        } = instruction;
         if opcode == Ecall {
             return self.note_system_call(accesses);
         }

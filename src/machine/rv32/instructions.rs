@@ -100,7 +100,10 @@ impl Format {
     }
 
     const fn exactly(self, pattern: u32) -> Form {
-        Form { format: self, pattern }
+        Form {
+            format: self,
+            pattern,
+        }
     }
 
     /// The bits that are no operand's.
@@ -156,7 +159,11 @@ impl Format {
 
     /// How far a branch or a jump reaches backwards. Forwards it is 2 bytes less.
     pub const fn reach(self) -> i64 {
-        if matches!(self, Branch) { 1 << 12 } else { 1 << 20 }
+        if matches!(self, Branch) {
+            1 << 12
+        } else {
+            1 << 20
+        }
     }
 }
 
@@ -167,7 +174,9 @@ impl Opcode {
     }
 
     pub fn syntax(self) -> String {
-        format!("{} {}", self.mnemonic(), self.format().operands()).trim_end().to_owned()
+        format!("{} {}", self.mnemonic(), self.format().operands())
+            .trim_end()
+            .to_owned()
     }
 
     /// The form with an immediate of an opcode with three registers, and the other way round.
@@ -184,7 +193,11 @@ impl Opcode {
             [Srl, Srli],
             [Sra, Srai],
         ];
-        PAIRS.into_iter().find(|pair| pair.contains(&self))?.into_iter().find(|&other| other != self)
+        PAIRS
+            .into_iter()
+            .find(|pair| pair.contains(&self))?
+            .into_iter()
+            .find(|&other| other != self)
     }
 
     /// How many bytes a load or a store moves.
@@ -230,7 +243,8 @@ impl Opcode {
     #[inline(always)]
     pub fn unpack(self, word: u32) -> Option<Instruction> {
         let Form { format, pattern } = self.form();
-        let register = |is_there: bool, start: u32| Register::new(if is_there { word >> start } else { 0 });
+        let register =
+            |is_there: bool, start: u32| Register::new(if is_there { word >> start } else { 0 });
         let (mut immediate, mut unused_bits) = (0, 0);
         for &(in_word, in_value, length) in format.immediate_pieces() {
             immediate |= (word >> in_word & ((1 << length) - 1)) << in_value;
@@ -249,7 +263,11 @@ impl Opcode {
 /// The 11 bits of a word that tell any two opcodes apart, side by side.
 #[inline(always)]
 const fn deciding_bits(word: u32) -> usize {
-    (word >> 2 & 0x1f | word >> 7 & 0xe0 | word >> 12 & 0x100 | word >> 16 & 0x200 | word >> 20 & 0x400) as usize
+    (word >> 2 & 0x1f
+        | word >> 7 & 0xe0
+        | word >> 12 & 0x100
+        | word >> 16 & 0x200
+        | word >> 20 & 0x400) as usize
 }
 
 /// An operand that the format lacks is 0.
@@ -266,10 +284,19 @@ pub struct Instruction {
 impl Instruction {
     /// Division never faults here, so code for a language in which it does runs this load from nowhere instead.
     /// Any simulator stops at it, and Lancet reports it as a division by zero.
-    pub const DIVISION_TRAP: Self = Self { immediate: -2048, ..Self::new(Opcode::Lw) };
+    pub const DIVISION_TRAP: Self = Self {
+        immediate: -2048,
+        ..Self::new(Opcode::Lw)
+    };
 
     pub const fn new(opcode: Opcode) -> Self {
-        Self { opcode, rd: Register::ZERO, rs1: Register::ZERO, rs2: Register::ZERO, immediate: 0 }
+        Self {
+            opcode,
+            rd: Register::ZERO,
+            rs1: Register::ZERO,
+            rs2: Register::ZERO,
+            immediate: 0,
+        }
     }
 
     pub fn decode(word: u32) -> Option<Self> {
@@ -280,9 +307,12 @@ impl Instruction {
     pub fn encode(self) -> u32 {
         let Form { format, pattern } = self.opcode.form();
         let registers = self.rd.number() << 7 | self.rs1.number() << 15 | self.rs2.number() << 20;
-        format.immediate_pieces().iter().fold(pattern | registers, |word, &(in_word, in_value, length)| {
-            word | (self.immediate as u32 >> in_value & ((1 << length) - 1)) << in_word
-        })
+        format.immediate_pieces().iter().fold(
+            pattern | registers,
+            |word, &(in_word, in_value, length)| {
+                word | (self.immediate as u32 >> in_value & ((1 << length) - 1)) << in_word
+            },
+        )
     }
 }
 
@@ -307,7 +337,9 @@ mod tests {
 
     #[test]
     fn the_reference_page_is_true() {
-        let rows = Opcode::ALL.iter().map(|opcode| (opcode.syntax(), opcode.meaning()));
+        let rows = Opcode::ALL
+            .iter()
+            .map(|opcode| (opcode.syntax(), opcode.meaning()));
         crate::machine::table::assert_documented(include_str!("../../../docs/rv32.md"), rows);
     }
 

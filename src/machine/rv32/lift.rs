@@ -11,17 +11,34 @@ const MOST_SEGMENTS_TRIED: usize = 3;
 impl Liftable for Rv32 {
     fn lift(&self, pc: u32, ops: &mut Lifter) -> Flow {
         // Code on the stack moves when that grows.
-        let Some(place) =
-            self.memory.locate(pc, 4).map(|place| place as u32).filter(|&place| place < self.memory.stack.start)
+        let Some(place) = self
+            .memory
+            .locate(pc, 4)
+            .map(|place| place as u32)
+            .filter(|&place| place < self.memory.stack.start)
         else {
             return Flow::Interpret;
         };
         ops.fetched_from = Some(place..place + 4);
-        let Some(instruction @ Instruction { opcode, rd, rs1, rs2, immediate }) = self.instruction_at(pc) else {
+        let Some(
+            instruction @ Instruction {
+                opcode,
+                rd,
+                rs1,
+                rs2,
+                immediate,
+            },
+        ) = self.instruction_at(pc)
+        else {
             return Flow::Interpret;
         };
-        let mut get =
-            |register: Register| if register == Register::ZERO { 0.into() } else { ops.get(Slot(register.number())) };
+        let mut get = |register: Register| {
+            if register == Register::ZERO {
+                0.into()
+            } else {
+                ops.get(Slot(register.number()))
+            }
+        };
         let (first, second, next) = (get(rs1), get(rs2), pc.wrapping_add(4));
         let mut flow = Flow::Goto(next);
         let result = match opcode.format() {
@@ -31,7 +48,8 @@ impl Liftable for Rv32 {
             Format::Upper => immediate.wrapping_add_unsigned(pc).into(),
             Format::Load => {
                 let (place, field) = self.lift_access(ops, instruction, first);
-                let (bits, unused_bits) = (ops.load(place, field), 32 - 8 * i32::from(field.length));
+                let (bits, unused_bits) =
+                    (ops.load(place, field), 32 - 8 * i32::from(field.length));
                 if matches!(opcode, Opcode::Lb | Opcode::Lh) {
                     let at_top = ops.binary(BinaryOp::ShiftLeft, bits, unused_bits);
                     ops.binary(BinaryOp::ShiftRight, at_top, unused_bits)
@@ -49,7 +67,11 @@ impl Liftable for Rv32 {
                     (comparison, false) => ops.compare(comparison, first, second),
                     (comparison, true) => ops.compare_unsigned(comparison, first, second),
                 };
-                return Flow::Branch { condition, taken: pc.wrapping_add_signed(immediate), otherwise: next };
+                return Flow::Branch {
+                    condition,
+                    taken: pc.wrapping_add_signed(immediate),
+                    otherwise: next,
+                };
             }
             Format::Jump | Format::Indirect => {
                 flow = self.lift_jump(ops, instruction, pc, first);
@@ -66,7 +88,12 @@ impl Liftable for Rv32 {
     }
 
     fn storage(&mut self) -> Storage<'_> {
-        Storage { slots: &mut self.slots, flag_slots: 0..0, memory: &mut self.memory.bytes, address_unit: 1 }
+        Storage {
+            slots: &mut self.slots,
+            flag_slots: 0..0,
+            memory: &mut self.memory.bytes,
+            address_unit: 1,
+        }
     }
 }
 
@@ -79,8 +106,16 @@ impl Rv32 {
         let sum = ops.binary(BinaryOp::Add, base, jump.immediate);
         let (target, before) = (ops.binary(BinaryOp::And, sum, !1), pc.wrapping_sub(4));
         match self.instruction_at(before) {
-            Some(Instruction { opcode: Opcode::Auipc, rd, immediate, .. }) if rd == jump.rs1 => {
-                let likely = before.wrapping_add_signed(immediate).wrapping_add_signed(jump.immediate) & !1;
+            Some(Instruction {
+                opcode: Opcode::Auipc,
+                rd,
+                immediate,
+                ..
+            }) if rd == jump.rs1 => {
+                let likely = before
+                    .wrapping_add_signed(immediate)
+                    .wrapping_add_signed(jump.immediate)
+                    & !1;
                 let is_right = ops.compare(Comparison::Equal, target, likely as i32);
                 ops.require(is_right);
                 Flow::Goto(likely)
@@ -91,31 +126,57 @@ impl Rv32 {
 
     /// The place in memory of a load or a store. Most programs reach the stack only through `sp`, and otherwise only
     /// their variables, which takes a single check. Once a program has strayed from that, every area is tried.
-    fn lift_access(&self, ops: &mut Lifter, instruction: Instruction, base: Value) -> (Value, Field) {
+    fn lift_access(
+        &self,
+        ops: &mut Lifter,
+        instruction: Instruction,
+        base: Value,
+    ) -> (Value, Field) {
         let field = Field::new(0, instruction.opcode.width() as u8);
         let address = ops.binary(BinaryOp::Add, base, instruction.immediate);
         let place_in = |ops: &mut Lifter, area: Area| {
-            ops.binary(BinaryOp::Add, address, area.start.wrapping_sub(area.address) as i32)
+            ops.binary(
+                BinaryOp::Add,
+                address,
+                area.start.wrapping_sub(area.address) as i32,
+            )
         };
         // The JIT compiles the code again if this changes.
         ops.get(Slot(STRAYED as u32));
         let has_strayed = self.slots[STRAYED] != 0;
         if !has_strayed && instruction.rs1 != Register::SP {
             let main = self.memory.main;
-            return (place_in(ops, main), field.within(main.start..main.start + main.length));
+            return (
+                place_in(ops, main),
+                field.within(main.start..main.start + main.length),
+            );
         }
         let floor = ops.get(Slot(STACK_FLOOR as u32));
-        let is_in_stack = lies_between(ops, address, floor, (STACK_END - u32::from(field.length)) as i32);
+        let is_in_stack = lies_between(
+            ops,
+            address,
+            floor,
+            (STACK_END - u32::from(field.length)) as i32,
+        );
         let in_stack = place_in(ops, self.memory.stack);
         if !has_strayed {
             ops.require(is_in_stack);
             return (in_stack, field);
         }
         let mut place = ops.select(is_in_stack, in_stack, -1);
-        for &area in self.memory.segments.iter().rev().take(MOST_SEGMENTS_TRIED).filter(|area| area.length >= 4) {
+        for &area in self
+            .memory
+            .segments
+            .iter()
+            .rev()
+            .take(MOST_SEGMENTS_TRIED)
+            .filter(|area| area.length >= 4)
+        {
             let last = area.address + (area.length - u32::from(field.length));
-            let (is_in_area, in_area) =
-                (lies_between(ops, address, (area.address as i32).into(), last as i32), place_in(ops, area));
+            let (is_in_area, in_area) = (
+                lies_between(ops, address, (area.address as i32).into(), last as i32),
+                place_in(ops, area),
+            );
             place = ops.select(is_in_area, in_area, place);
         }
         (place, field)
@@ -123,7 +184,10 @@ impl Rv32 {
 }
 
 fn lies_between(ops: &mut Lifter, address: Value, first: Value, last: i32) -> Value {
-    let (offset, most) = (ops.binary(BinaryOp::Subtract, address, first), ops.binary(BinaryOp::Subtract, last, first));
+    let (offset, most) = (
+        ops.binary(BinaryOp::Subtract, address, first),
+        ops.binary(BinaryOp::Subtract, last, first),
+    );
     ops.compare_unsigned(Comparison::LessOrEqual, offset, most)
 }
 
@@ -146,7 +210,10 @@ fn compute(ops: &mut Lifter, opcode: Opcode, left: Value, right: Value) -> Value
         // Read as unsigned, a negative `left` is 2^32 too large, which adds `right` to the high half.
         Mulhsu => {
             let sign = ops.binary(BinaryOp::ShiftRight, left, 31);
-            let (high, excess) = (compute(ops, Mulhu, left, right), ops.binary(BinaryOp::And, sign, right));
+            let (high, excess) = (
+                compute(ops, Mulhu, left, right),
+                ops.binary(BinaryOp::And, sign, right),
+            );
             return ops.binary(BinaryOp::Subtract, high, excess);
         }
         Div => BinaryOp::Divide,

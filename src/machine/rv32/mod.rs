@@ -24,10 +24,13 @@ pub use step::call;
 pub use tokens::number_value;
 
 use self::memory::{Memory, STACK_END};
-use super::{Accesses, Console, Convention, Machine, Pause, Place, Stop, Transfer, calling, take_steps};
+use super::{
+    Accesses, Console, Convention, Machine, Pause, Place, Stop, Transfer, calling, take_steps,
+};
 
 /// `s0` to `s11`. The first is also the frame pointer.
-static SAVED_REGISTERS: [Place; 12] = calling::registers([8, 9, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27]);
+static SAVED_REGISTERS: [Place; 12] =
+    calling::registers([8, 9, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27]);
 /// `a0` to `a7`.
 static ARGUMENT_REGISTERS: [Place; 8] = calling::registers([10, 11, 12, 13, 14, 15, 16, 17]);
 
@@ -51,7 +54,11 @@ impl Rv32 {
         slots[Register::SP.index()] = (STACK_END - 4) as i32;
         slots[Register::GP.index()] = image.global_pointer as i32;
         slots[STACK_FLOOR] = memory.stack.address as i32;
-        Self { slots, memory, pc: image.entry }
+        Self {
+            slots,
+            memory,
+            pc: image.entry,
+        }
     }
 
     #[inline(always)]
@@ -66,7 +73,8 @@ impl Rv32 {
     /// The address that a load or a store would use now.
     #[inline(always)]
     fn address_of(&self, instruction: Instruction) -> u32 {
-        self.get(instruction.rs1).wrapping_add(instruction.immediate) as u32
+        self.get(instruction.rs1)
+            .wrapping_add(instruction.immediate) as u32
     }
 }
 
@@ -79,7 +87,12 @@ impl Machine for Rv32 {
         self.pc = pc;
     }
 
-    fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop> {
+    fn interpret(
+        &mut self,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+        pause: Pause,
+    ) -> Result<(), Stop> {
         let mut pc = self.pc;
         let result = take_steps(
             &mut pc,
@@ -106,10 +119,14 @@ impl Machine for Rv32 {
     fn transfer_at(&self, address: u32) -> Option<Transfer> {
         let instruction = self.instruction_at(address)?;
         match instruction.opcode.format() {
-            Format::Jump | Format::Indirect if instruction.rd != Register::ZERO => Some(Transfer::Call),
+            Format::Jump | Format::Indirect if instruction.rd != Register::ZERO => {
+                Some(Transfer::Call)
+            }
             Format::Indirect if instruction.rs1 == Register::RA => Some(Transfer::Return),
             Format::Jump | Format::Indirect => Some(Transfer::Jump),
-            Format::Branch => Some(Transfer::Branch { target: address.wrapping_add_signed(instruction.immediate) }),
+            Format::Branch => Some(Transfer::Branch {
+                target: address.wrapping_add_signed(instruction.immediate),
+            }),
             _ => None,
         }
     }
@@ -137,7 +154,8 @@ impl Machine for Rv32 {
     }
 
     fn register_named(&self, name: &str) -> Option<Place> {
-        Register::named(&name.to_ascii_lowercase()).map(|register| Place::Register(register.number()))
+        Register::named(&name.to_ascii_lowercase())
+            .map(|register| Place::Register(register.number()))
     }
 
     fn place_name(&self, place: Place) -> String {
@@ -152,15 +170,20 @@ impl Machine for Rv32 {
     fn place_text(&self, place: Place) -> Option<String> {
         let bits = self.place_number(place)? as i32 as u32;
         let is_address = bits >= object::TEXT_START && self.memory.locate(bits, 0).is_some();
-        Some(if is_address { format!("{} ({bits:#x})", bits as i32) } else { (bits as i32).to_string() })
+        Some(if is_address {
+            format!("{} ({bits:#x})", bits as i32)
+        } else {
+            (bits as i32).to_string()
+        })
     }
 
     fn place_number(&self, place: Place) -> Option<f64> {
         Some(f64::from(match place {
             Place::Register(number) => self.get(Register::new(number)),
-            Place::Memory(address) => {
-                [4, 2, 1].into_iter().find_map(|length| self.memory.read(address, length))? as i32
-            }
+            Place::Memory(address) => [4, 2, 1]
+                .into_iter()
+                .find_map(|length| self.memory.read(address, length))?
+                as i32,
             Place::Flags => return None,
         }))
     }
@@ -170,7 +193,8 @@ impl Machine for Rv32 {
             Place::Memory(address) => !(self.memory.stack.address..STACK_END).contains(&address),
             // The loader may have set `gp`. If it did not, and nor did the program, that is still 0.
             Place::Register(number) => {
-                [Register::SP, Register::GP].contains(&Register::new(number)) && self.slots[number as usize] != 0
+                [Register::SP, Register::GP].contains(&Register::new(number))
+                    && self.slots[number as usize] != 0
             }
             Place::Flags => false,
         }

@@ -50,7 +50,21 @@ pub fn write(contents: &[u8], text_length: usize, entry: u32) -> Image {
     let pair = |first: u32, second: u32| first | second << 16;
     let headers: [&[u32]; 7] = [
         // The file: a little-endian executable for RISC-V, and the places, sizes and counts of the other headers.
-        &[0x464c_457f, 0x01_01_01, 0, 0, pair(2, 243), 1, entry, 52, 116, 0, pair(52, 32), pair(2, 40), pair(4, 3)],
+        &[
+            0x464c_457f,
+            0x01_01_01,
+            0,
+            0,
+            pair(2, 243),
+            1,
+            entry,
+            52,
+            116,
+            0,
+            pair(52, 32),
+            pair(2, 40),
+            pair(4, 3),
+        ],
         // Segments: type, offset, address, 0, size in the file, size in memory, flags, 0.
         &[1, HEADERS, TEXT_START, 0, text, text, 5, 0],
         &[1, HEADERS + text, data_start, 0, data, data, 6, 0],
@@ -58,32 +72,66 @@ pub fn write(contents: &[u8], text_length: usize, entry: u32) -> Image {
         &[0; 10],
         &[1, 1, 6, TEXT_START, HEADERS, text, 0, 0, 0, 0],
         &[7, 1, 3, data_start, HEADERS + text, data, 0, 0, 0, 0],
-        &[13, 3, 0x20, 0, HEADERS + total, NAMES.len() as u32, 0, 0, 0, 0],
+        &[
+            13,
+            3,
+            0x20,
+            0,
+            HEADERS + total,
+            NAMES.len() as u32,
+            0,
+            0,
+            0,
+            0,
+        ],
     ];
-    let headers: Vec<u8> = headers.concat().into_iter().flat_map(u32::to_le_bytes).collect();
+    let headers: Vec<u8> = headers
+        .concat()
+        .into_iter()
+        .flat_map(u32::to_le_bytes)
+        .collect();
     let segment = |start: u32, size: u32, is_code: bool| {
         let offset = (HEADERS + start) as usize;
-        Segment { address: TEXT_START + start, size, contents: offset..offset + size as usize, is_code }
+        Segment {
+            address: TEXT_START + start,
+            size,
+            contents: offset..offset + size as usize,
+            is_code,
+        }
     };
     let segments = vec![segment(0, text, true), segment(text, data, false)];
-    Image { file: [&headers, contents, NAMES].concat(), entry, segments, global_pointer: 0 }
+    Image {
+        file: [&headers, contents, NAMES].concat(),
+        entry,
+        segments,
+        global_pointer: 0,
+    }
 }
 
 pub fn read(file: &[u8]) -> Result<Image, Diagnostic> {
-    let cut_short = |part: &str| Diagnostic::about_file(format!("the ELF file is cut short or damaged in {part}"));
-    let header = read_header(file).map_err(|error| error.unwrap_or_else(|| cut_short("its header")))?;
+    let cut_short = |part: &str| {
+        Diagnostic::about_file(format!("the ELF file is cut short or damaged in {part}"))
+    };
+    let header =
+        read_header(file).map_err(|error| error.unwrap_or_else(|| cut_short("its header")))?;
     let mut segments = Vec::new();
-    for segment in header.program_headers(LittleEndian, file).map_err(|_| cut_short("its list of segments"))? {
+    for segment in header
+        .program_headers(LittleEndian, file)
+        .map_err(|_| cut_short("its list of segments"))?
+    {
         match segment.p_type(LittleEndian) {
             elf::PT_LOAD => {}
             elf::PT_DYNAMIC | elf::PT_INTERP => {
-                return Err(Diagnostic::about_file("the ELF file is not linked statically"));
+                return Err(Diagnostic::about_file(
+                    "the ELF file is not linked statically",
+                ));
             }
             _ => continue,
         }
         let (address, size) = (segment.p_vaddr(LittleEndian), segment.p_memsz(LittleEndian));
-        let contents =
-            segment.data(LittleEndian, file).map_err(|()| cut_short(&format!("the segment at {address:#x}")))?;
+        let contents = segment
+            .data(LittleEndian, file)
+            .map_err(|()| cut_short(&format!("the segment at {address:#x}")))?;
         let start = (segment.p_offset(LittleEndian) as usize).min(file.len());
         segments.push(Segment {
             address,
@@ -94,15 +142,33 @@ pub fn read(file: &[u8]) -> Result<Image, Diagnostic> {
     }
     segments.sort_by_key(|segment| (segment.address, segment.size));
     check(&segments)?;
-    let (entry, global_pointer) = (header.e_entry(LittleEndian), global_pointer(header, file).unwrap_or(0));
-    Ok(Image { file: file.to_vec(), entry, segments, global_pointer })
+    let (entry, global_pointer) = (
+        header.e_entry(LittleEndian),
+        global_pointer(header, file).unwrap_or(0),
+    );
+    Ok(Image {
+        file: file.to_vec(),
+        entry,
+        segments,
+        global_pointer,
+    })
 }
 
 /// A file that is nothing but the contents of memory from `address` on.
 pub fn read_raw(file: &[u8], address: u32) -> Result<Image, Diagnostic> {
-    let segments = vec![Segment { address, size: file.len() as u32, contents: 0..file.len(), is_code: true }];
+    let segments = vec![Segment {
+        address,
+        size: file.len() as u32,
+        contents: 0..file.len(),
+        is_code: true,
+    }];
     check(&segments)?;
-    Ok(Image { file: file.to_vec(), entry: address, segments, global_pointer: 0 })
+    Ok(Image {
+        file: file.to_vec(),
+        entry: address,
+        segments,
+        global_pointer: 0,
+    })
 }
 
 type Header = elf::FileHeader32<LittleEndian>;
@@ -118,9 +184,15 @@ fn read_header(file: &[u8]) -> Result<&Header, Option<Diagnostic>> {
     }
     // These fields lie in the same place in every kind of ELF file.
     let (header, _) = object::from_bytes::<Header>(file).map_err(|()| None)?;
-    match (header.e_machine(LittleEndian), header.e_ident.class, header.e_type(LittleEndian)) {
+    match (
+        header.e_machine(LittleEndian),
+        header.e_ident.class,
+        header.e_type(LittleEndian),
+    ) {
         (elf::EM_RISCV, elf::ELFCLASS32, elf::ET_EXEC) => Header::parse(file).map_err(|_| None),
-        (elf::EM_RISCV, elf::ELFCLASS32, elf::ET_REL) => refusal("the ELF file has not been linked"),
+        (elf::EM_RISCV, elf::ELFCLASS32, elf::ET_REL) => {
+            refusal("the ELF file has not been linked")
+        }
         (elf::EM_RISCV, elf::ELFCLASS32, _) => refusal("the ELF file is not a static executable"),
         (elf::EM_RISCV, ..) => refusal("the ELF file is for 64-bit RISC-V, not RV32IM"),
         (elf::EM_X86_64 | elf::EM_386, ..) => refusal("the ELF file is for x86, not RISC-V"),
@@ -132,7 +204,11 @@ fn read_header(file: &[u8]) -> Result<&Header, Option<Diagnostic>> {
 /// Looks only at the sizes that a file claims, so no memory has been taken if it fails.
 fn check(segments: &[Segment]) -> Result<(), Diagnostic> {
     let total: u64 = segments.iter().map(|segment| u64::from(segment.size)).sum();
-    let mut areas: Vec<Range<u64>> = segments.iter().map(Segment::addresses).filter(|area| !area.is_empty()).collect();
+    let mut areas: Vec<Range<u64>> = segments
+        .iter()
+        .map(Segment::addresses)
+        .filter(|area| !area.is_empty())
+        .collect();
     areas.push((STACK_END - PAGE_BYTES).into()..STACK_END.into());
     areas.sort_by_key(|area| area.start);
     let flaw = if total > MAX_MEMORY_BYTES as u64 {
@@ -142,11 +218,23 @@ fn check(segments: &[Segment]) -> Result<(), Diagnostic> {
             MAX_MEMORY_BYTES >> 20
         )
     } else if segments.len() > MOST_SEGMENTS {
-        format!("the file has {} segments, and the limit is {MOST_SEGMENTS}", segments.len())
+        format!(
+            "the file has {} segments, and the limit is {MOST_SEGMENTS}",
+            segments.len()
+        )
     } else if let Some(area) = areas.iter().find(|area| area.end > 1 << 32) {
-        format!("the segment at {:#x} runs past the last address", area.start)
-    } else if let Some([_, second]) = areas.array_windows().find(|[first, second]| first.end > second.start) {
-        format!("two segments, or a segment and the stack, overlap at {:#x}", second.start)
+        format!(
+            "the segment at {:#x} runs past the last address",
+            area.start
+        )
+    } else if let Some([_, second]) = areas
+        .array_windows()
+        .find(|[first, second]| first.end > second.start)
+    {
+        format!(
+            "two segments, or a segment and the stack, overlap at {:#x}",
+            second.start
+        )
     } else {
         return Ok(());
     };
@@ -154,7 +242,16 @@ fn check(segments: &[Segment]) -> Result<(), Diagnostic> {
 }
 
 fn global_pointer(header: &Header, file: &[u8]) -> Option<u32> {
-    let symbols = header.sections(LittleEndian, file).ok()?.symbols(LittleEndian, file, elf::SHT_SYMTAB).ok()?;
-    let is_it = |symbol: &&elf::Sym32<_>| symbols.symbol_name(LittleEndian, symbol) == Ok(b"__global_pointer$");
-    symbols.iter().find(is_it).map(|symbol| symbol.st_value(LittleEndian))
+    let symbols = header
+        .sections(LittleEndian, file)
+        .ok()?
+        .symbols(LittleEndian, file, elf::SHT_SYMTAB)
+        .ok()?;
+    let is_it = |symbol: &&elf::Sym32<_>| {
+        symbols.symbol_name(LittleEndian, symbol) == Ok(b"__global_pointer$")
+    };
+    symbols
+        .iter()
+        .find(is_it)
+        .map(|symbol| symbol.st_value(LittleEndian))
 }

@@ -9,7 +9,13 @@ use crate::source::Listing;
 impl Instruction {
     /// The instruction as assembly, with `label` for the target of a branch or a jump.
     pub fn text(self, label: &str) -> String {
-        let Self { opcode, rd, rs1, rs2, immediate } = self;
+        let Self {
+            opcode,
+            rd,
+            rs1,
+            rs2,
+            immediate,
+        } = self;
         let operands = match opcode.format() {
             Format::Registers => format!("{rd}, {rs1}, {rs2}"),
             Format::Immediate | Format::Shift => format!("{rd}, {rs1}, {immediate}"),
@@ -34,23 +40,41 @@ impl Instruction {
 pub fn disassemble(image: &Image) -> Listing {
     let mut labels = BTreeSet::from([image.entry]);
     for segment in image.segments.iter().filter(|segment| segment.is_code) {
-        for (index, &word) in image.file[segment.contents.clone()].as_chunks().0.iter().enumerate() {
+        for (index, &word) in image.file[segment.contents.clone()]
+            .as_chunks()
+            .0
+            .iter()
+            .enumerate()
+        {
             let address = segment.address + 4 * index as u32;
             labels.extend(
-                Instruction::decode(u32::from_le_bytes(word)).and_then(|instruction| instruction.target(address)),
+                Instruction::decode(u32::from_le_bytes(word))
+                    .and_then(|instruction| instruction.target(address)),
             );
         }
     }
-    let holds =
-        |segment: &Segment, address: u32| (address.wrapping_sub(segment.address) as usize) < segment.contents.len();
+    let holds = |segment: &Segment, address: u32| {
+        (address.wrapping_sub(segment.address) as usize) < segment.contents.len()
+    };
     labels.retain(|&label| image.segments.iter().any(|segment| holds(segment, label)));
 
-    let (mut printer, mut assembled_at) = (Printer { image, labels, listing: Listing::default() }, TEXT_START.into());
+    let (mut printer, mut assembled_at) = (
+        Printer {
+            image,
+            labels,
+            listing: Listing::default(),
+        },
+        TEXT_START.into(),
+    );
     for segment in image.segments.iter().filter(|segment| segment.size > 0) {
         if segment.addresses().start != assembled_at {
-            printer
-                .listing
-                .line(None, format_args!("# Loaded at {:#x}; assembling this would move it.", segment.address));
+            printer.listing.line(
+                None,
+                format_args!(
+                    "# Loaded at {:#x}; assembling this would move it.",
+                    segment.address
+                ),
+            );
         }
         printer.segment(segment);
         assembled_at = segment.addresses().end;
@@ -66,20 +90,35 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn segment(&mut self, segment: &Segment) {
-        self.listing.line(None, if segment.is_code { "        .text" } else { "        .data" });
+        self.listing.line(
+            None,
+            if segment.is_code {
+                "        .text"
+            } else {
+                "        .data"
+            },
+        );
         let (mut address, mut rest) = (segment.address, &self.image.file[segment.contents.clone()]);
         while !rest.is_empty() {
             if self.labels.contains(&address) {
-                self.listing.line(None, format_args!("{}:", self.label(address)));
+                self.listing
+                    .line(None, format_args!("{}:", self.label(address)));
             }
-            let next_label = self.labels.range(address..).find(|&&label| label != address);
-            let unbroken = next_label.map_or(rest.len(), |label| rest.len().min((label - address) as usize));
+            let next_label = self
+                .labels
+                .range(address..)
+                .find(|&&label| label != address);
+            let unbroken = next_label.map_or(rest.len(), |label| {
+                rest.len().min((label - address) as usize)
+            });
             let (text, length) = self.item(&rest[..unbroken], address, segment.is_code);
-            self.listing.line(None, format_args!("        {text:30} # {address:#x}"));
+            self.listing
+                .line(None, format_args!("        {text:30} # {address:#x}"));
             (address, rest) = (address.wrapping_add(length as u32), &rest[length..]);
         }
         if let zeros @ 1.. = segment.size as usize - segment.contents.len() {
-            self.listing.line(None, format_args!("        .space {zeros}"));
+            self.listing
+                .line(None, format_args!("        .space {zeros}"));
         }
     }
 
@@ -104,6 +143,10 @@ impl Printer<'_> {
     }
 
     fn label(&self, address: u32) -> String {
-        if address == self.image.entry { "_start".to_owned() } else { format!("L{address:x}") }
+        if address == self.image.entry {
+            "_start".to_owned()
+        } else {
+            format!("L{address:x}")
+        }
     }
 }

@@ -33,7 +33,9 @@ instruction_table! {
 
 impl Opcode {
     pub fn syntax(self) -> String {
-        format!("{} {}", self.mnemonic(), self.form()).trim_end().to_owned()
+        format!("{} {}", self.mnemonic(), self.form())
+            .trim_end()
+            .to_owned()
     }
 
     /// ACSE 2 lacks these, so its programs may use their names for labels.
@@ -43,7 +45,16 @@ impl Opcode {
 
     /// The instruction that this stands for, or the second of two, given its operands as they were written.
     pub fn meant(self, written: Instruction) -> Instruction {
-        let (Instruction { rd, rs1, rs2, immediate, .. }, zero) = (written, Register::ZERO);
+        let (
+            Instruction {
+                rd,
+                rs1,
+                rs2,
+                immediate,
+                ..
+            },
+            zero,
+        ) = (written, Register::ZERO);
         let (opcode, rd, rs1, rs2, immediate) = match self {
             Self::Nop | Self::Li | Self::Mv => (Real::Addi, rd, rs1, zero, immediate),
             Self::La => (Real::Addi, rd, rd, zero, 0),
@@ -64,7 +75,13 @@ impl Opcode {
             Self::Ret => (Real::Jalr, zero, Register::RA, zero, 0),
             Self::Call => (Real::Jalr, Register::RA, Register::RA, zero, 0),
         };
-        Instruction { opcode, rd, rs1, rs2, immediate }
+        Instruction {
+            opcode,
+            rd,
+            rs1,
+            rs2,
+            immediate,
+        }
     }
 }
 
@@ -74,7 +91,9 @@ mod tests {
 
     #[test]
     fn the_reference_page_is_true() {
-        let rows = Opcode::ALL.iter().map(|opcode| (opcode.syntax(), opcode.meaning()));
+        let rows = Opcode::ALL
+            .iter()
+            .map(|opcode| (opcode.syntax(), opcode.meaning()));
         crate::machine::table::assert_documented(include_str!("../../../docs/rv32.md"), rows);
     }
 }

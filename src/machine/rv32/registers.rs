@@ -33,7 +33,9 @@ impl Register {
     /// Takes a name in lower case.
     pub fn named(name: &str) -> Option<Self> {
         let number = match name.strip_prefix('x') {
-            Some(digits) if digits == "0" || !digits.starts_with('0') => digits.parse().ok().filter(|&n| n < 32),
+            Some(digits) if digits == "0" || !digits.starts_with('0') => {
+                digits.parse().ok().filter(|&n| n < 32)
+            }
             _ if name == "fp" => return Self::named("s0"),
             _ => NAMES.iter().position(|&own| own == name),
         };

@@ -17,17 +17,37 @@ impl Rv32 {
     /// Runs the instruction at `pc`, and gives the address of the next.
     #[inline(always)]
     pub(super) fn execute_at(&mut self, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
-        let word = self.memory.read(pc, 4).ok_or_else(|| self.nothing_to_fetch(pc))?;
+        let word = self
+            .memory
+            .read(pc, 4)
+            .ok_or_else(|| self.nothing_to_fetch(pc))?;
         Opcode::specialise(
             Opcode::candidate(word),
             #[cfg_attr(not(debug_assertions), inline(always))]
-            |opcode| self.execute(opcode.unpack(word).ok_or_else(|| illegal(word, pc))?, pc, console),
+            |opcode| {
+                self.execute(
+                    opcode.unpack(word).ok_or_else(|| illegal(word, pc))?,
+                    pc,
+                    console,
+                )
+            },
         )
     }
 
     #[inline(always)]
-    fn execute(&mut self, instruction: Instruction, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
-        let Instruction { opcode, rd, rs1, rs2, immediate } = instruction;
+    fn execute(
+        &mut self,
+        instruction: Instruction,
+        pc: u32,
+        console: &mut Console<'_>,
+    ) -> Result<u32, Stop> {
+        let Instruction {
+            opcode,
+            rd,
+            rs1,
+            rs2,
+            immediate,
+        } = instruction;
         let (first, second, mut next) = (self.get(rs1), self.get(rs2), pc.wrapping_add(4));
         let result = match opcode.format() {
             Format::Registers => compute(opcode, first, second),
@@ -44,7 +64,8 @@ impl Rv32 {
             }
             Format::Store => {
                 let (place, width) = (self.locate(instruction)?, opcode.width());
-                self.memory.bytes[place..place + width].copy_from_slice(&second.to_le_bytes()[..width]);
+                self.memory.bytes[place..place + width]
+                    .copy_from_slice(&second.to_le_bytes()[..width]);
                 return Ok(next);
             }
             Format::Branch => {
@@ -52,11 +73,19 @@ impl Rv32 {
                     (comparison, false) => comparison.holds(first, second),
                     (comparison, true) => comparison.holds(first as u32, second as u32),
                 };
-                return Ok(if is_taken { pc.wrapping_add_signed(immediate) } else { next });
+                return Ok(if is_taken {
+                    pc.wrapping_add_signed(immediate)
+                } else {
+                    next
+                });
             }
             Format::Jump => std::mem::replace(&mut next, pc.wrapping_add_signed(immediate)) as i32,
-            Format::Indirect => std::mem::replace(&mut next, first.wrapping_add(immediate) as u32 & !1) as i32,
-            Format::System if opcode == Opcode::Ecall => return self.system_call(console).map(|()| next),
+            Format::Indirect => {
+                std::mem::replace(&mut next, first.wrapping_add(immediate) as u32 & !1) as i32
+            }
+            Format::System if opcode == Opcode::Ecall => {
+                return self.system_call(console).map(|()| next);
+            }
             Format::System => return Ok(next),
         };
         self.slots[rd.index()] = result;
@@ -75,29 +104,41 @@ impl Rv32 {
             }
             None => self.memory.grow_stack(address, width)?,
         };
-        let usual = if instruction.rs1 == Register::SP { self.memory.stack } else { self.memory.main };
+        let usual = if instruction.rs1 == Register::SP {
+            self.memory.stack
+        } else {
+            self.memory.main
+        };
         self.slots[STRAYED] |= i32::from(address.wrapping_sub(usual.address) >= usual.length);
         Ok(place)
     }
 
     #[inline(never)]
     fn system_call(&mut self, console: &mut Console<'_>) -> Result<(), Stop> {
-        let (number, argument) = (self.get(Register::A7), &mut self.slots[Register::A0.index()]);
+        let (number, argument) = (
+            self.get(Register::A7),
+            &mut self.slots[Register::A0.index()],
+        );
         match number {
             call::PRINT_INTEGER => console.write_integer(*argument)?,
             call::PRINT_BYTE => console.write(&[*argument as u8])?,
             call::READ_INTEGER => {
-                *argument = console.read_integer()?.ok_or_else(|| console.missing_value("an integer"))? as i32;
+                *argument = console
+                    .read_integer()?
+                    .ok_or_else(|| console.missing_value("an integer"))?
+                    as i32;
             }
             call::READ_BYTE => *argument = console.read_byte()?.map_or(-1, i32::from),
             call::EXIT => return Err(Stop::Halt(0)),
             call::EXIT_WITH_CODE => return Err(Stop::Halt(*argument)),
             _ => {
-                let help =
-                    "a7 must be 1 (print a number), 5 (read one), 11 (print a byte), 12 (read one), 10 or 93 (exit)";
-                return Err(Fault::new(FaultKind::BadSyscall, format!("unknown system call {number}"))
-                    .with_help(help)
-                    .into());
+                let help = "a7 must be 1 (print a number), 5 (read one), 11 (print a byte), 12 (read one), 10 or 93 (exit)";
+                return Err(Fault::new(
+                    FaultKind::BadSyscall,
+                    format!("unknown system call {number}"),
+                )
+                .with_help(help)
+                .into());
             }
         }
         Ok(())
@@ -108,7 +149,9 @@ impl Rv32 {
         let ran_off_the_end = self.memory.locate(pc.wrapping_sub(4), 1).is_some();
         let help = match pc {
             _ if ran_off_the_end => HOW_TO_EXIT.to_owned(),
-            0 => format!("the program jumped here, as `ret` does if nothing made a call; {HOW_TO_EXIT}"),
+            0 => format!(
+                "the program jumped here, as `ret` does if nothing made a call; {HOW_TO_EXIT}"
+            ),
             _ => "the program jumped here, where there is no memory".to_owned(),
         };
         self.memory.no_such_address(pc, 4).with_help(help)
@@ -148,7 +191,12 @@ fn compute(opcode: Opcode, left: i32, right: i32) -> i32 {
 
 #[cold]
 fn illegal(word: u32, pc: u32) -> Fault {
-    Fault::new(FaultKind::BadInstruction, format!("illegal instruction at address {pc:#010x}"))
-        .with_help(format!("{word:#010x} is not an RV32IM instruction; if it is data, {HOW_TO_EXIT}"))
-        .at_address(pc)
+    Fault::new(
+        FaultKind::BadInstruction,
+        format!("illegal instruction at address {pc:#010x}"),
+    )
+    .with_help(format!(
+        "{word:#010x} is not an RV32IM instruction; if it is data, {HOW_TO_EXIT}"
+    ))
+    .at_address(pc)
 }

@@ -51,7 +51,11 @@ pub fn number_value(text: &str) -> Result<i32, &'static str> {
         digits => (10, digits),
     };
     if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
-        return Err(if radix == 8 { "is not a number: one that starts with 0 is octal" } else { "is not a number" });
+        return Err(if radix == 8 {
+            "is not a number: one that starts with 0 is octal"
+        } else {
+            "is not a number"
+        });
     }
     match (u32::from_str_radix(digits, radix), text.starts_with('-')) {
         (Ok(magnitude), false) => Ok(magnitude as i32),
@@ -76,7 +80,8 @@ pub fn literal_bytes(token: &str, source: &Source, diagnostics: &mut Diagnostics
             }
             _ => {
                 let character = &escape[..escape.ceil_char_boundary(1)];
-                let message = format!("`\\{character}` is no escape, so it stands for `{character}`");
+                let message =
+                    format!("`\\{character}` is no escape, so it stands for `{character}`");
                 diagnostics.report(Diagnostic::warning(source.span_of(character), message));
                 rest = escape;
                 continue;
@@ -92,5 +97,10 @@ pub fn literal_bytes(token: &str, source: &Source, diagnostics: &mut Diagnostics
 /// The low byte of the number that `text` starts with, and how many digits that has.
 fn numeric_escape(text: &str, radix: u8) -> (u8, usize) {
     let digits = text.chars().map_while(|digit| digit.to_digit(radix.into()));
-    digits.fold((0_u8, 0), |(byte, length), digit| (byte.wrapping_mul(radix).wrapping_add(digit as u8), length + 1))
+    digits.fold((0_u8, 0), |(byte, length), digit| {
+        (
+            byte.wrapping_mul(radix).wrapping_add(digit as u8),
+            length + 1,
+        )
+    })
 }

@@ -48,7 +48,9 @@ impl State {
     fn place_of(&self, operand: &Operand, sp: i32, accesses: &mut Accesses) -> Option<Place> {
         match *operand {
             Operand::Register(number) => Some(Place::Register(number.into())),
-            Operand::Cell(offset, base) => Some(Place::Memory(self.address_from(base, offset, sp, accesses)?)),
+            Operand::Cell(offset, base) => Some(Place::Memory(
+                self.address_from(base, offset, sp, accesses)?,
+            )),
             Operand::Indirect(offset, base) => {
                 let address = self.address_from(base, offset, sp, accesses)?;
                 accesses.read(Place::Memory(address));

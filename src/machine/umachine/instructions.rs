@@ -107,11 +107,19 @@ pub enum Side {
 }
 
 const fn operands(operation: Operation) -> Form {
-    Form { operation, from: Side::Operands, to: Side::Operands }
+    Form {
+        operation,
+        from: Side::Operands,
+        to: Side::Operands,
+    }
 }
 
 const fn stack(operation: Operation) -> Form {
-    Form { operation, from: Side::Stack, to: Side::Stack }
+    Form {
+        operation,
+        from: Side::Stack,
+        to: Side::Stack,
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -147,7 +155,8 @@ impl Operation {
     #[inline(always)]
     pub const fn input_count(self) -> usize {
         match self {
-            Add(_) | Subtract(_) | Multiply(_) | Divide(_) | Modulo | And | Or | Compare(..) | BranchIf(..) => 2,
+            Add(_) | Subtract(_) | Multiply(_) | Divide(_) | Modulo | And | Or | Compare(..)
+            | BranchIf(..) => 2,
             Move | Negate(_) | Cast(_) | Not | BranchOn(_) | Return | Write | WriteLine => 1,
             Branch | Call | Halt | Read(_) | ReadLine | PrintStack | PrintRegisters => 0,
         }
@@ -157,7 +166,9 @@ impl Operation {
     #[inline(always)]
     pub const fn input_type(self) -> Option<Number> {
         match self {
-            Negate(number) | Add(number) | Subtract(number) | Multiply(number) | Divide(number) => Some(number),
+            Negate(number) | Add(number) | Subtract(number) | Multiply(number) | Divide(number) => {
+                Some(number)
+            }
             Compare(_, number) | BranchIf(_, number) => Some(number),
             Modulo | Not | BranchOn(_) | Return => Some(Integer),
             _ => None,
@@ -167,7 +178,15 @@ impl Operation {
     pub const fn has_result(self) -> bool {
         !matches!(
             self,
-            BranchIf(..) | BranchOn(_) | Branch | Return | Halt | Write | WriteLine | PrintStack | PrintRegisters
+            BranchIf(..)
+                | BranchOn(_)
+                | Branch
+                | Return
+                | Halt
+                | Write
+                | WriteLine
+                | PrintStack
+                | PrintRegisters
         )
     }
 
@@ -188,12 +207,17 @@ pub enum Role {
 impl Form {
     #[inline(always)]
     pub const fn source_count(self) -> usize {
-        if matches!(self.from, Side::Operands) { self.operation.input_count() } else { 0 }
+        if matches!(self.from, Side::Operands) {
+            self.operation.input_count()
+        } else {
+            0
+        }
     }
 
     /// The operands that are written, in order.
     pub fn roles(self) -> impl Iterator<Item = Role> {
-        let destination = (self.operation.has_result() && self.to == Side::Operands).then_some(Role::Destination);
+        let destination =
+            (self.operation.has_result() && self.to == Side::Operands).then_some(Role::Destination);
         std::iter::repeat_n(Role::Source, self.source_count())
             .chain(destination)
             .chain(self.operation.has_label().then_some(Role::Label))
@@ -203,20 +227,30 @@ impl Form {
 impl Opcode {
     /// The instruction with placeholders for its operands, as messages and the reference page show it.
     pub fn syntax(self) -> String {
-        let placeholders = self.form().roles().enumerate().map(|(index, role)| match role {
-            Role::Source => [" a", " b"][index],
-            Role::Destination => " d",
-            Role::Label => " Ln",
-        });
+        let placeholders = self
+            .form()
+            .roles()
+            .enumerate()
+            .map(|(index, role)| match role {
+                Role::Source => [" a", " b"][index],
+                Role::Destination => " d",
+                Role::Label => " Ln",
+            });
         [self.mnemonic()].into_iter().chain(placeholders).collect()
     }
 
     pub fn with_operands(operation: Operation) -> Option<Self> {
-        Self::ALL.iter().copied().find(|opcode| opcode.form() == operands(operation))
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|opcode| opcode.form() == operands(operation))
     }
 
     pub fn on_stack(operation: Operation) -> Option<Self> {
-        Self::ALL.iter().copied().find(|opcode| opcode.form() == stack(operation))
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|opcode| opcode.form() == stack(operation))
     }
 }
 
@@ -252,7 +286,9 @@ mod tests {
 
     #[test]
     fn the_reference_page_is_true() {
-        let rows = Opcode::ALL.iter().map(|opcode| (opcode.syntax(), opcode.meaning()));
+        let rows = Opcode::ALL
+            .iter()
+            .map(|opcode| (opcode.syntax(), opcode.meaning()));
         crate::machine::table::assert_documented(include_str!("../../../docs/umachine.md"), rows);
     }
 }

@@ -21,7 +21,10 @@ struct Tagged {
 
 impl Tagged {
     fn new(tag: Tag, bits: impl Into<Value>) -> Self {
-        Self { tag: tag.0.into(), bits: bits.into() }
+        Self {
+            tag: tag.0.into(),
+            bits: bits.into(),
+        }
     }
 }
 
@@ -71,7 +74,11 @@ impl Lifting<'_> {
         let (operation, count) = (form.operation, form.operation.input_count());
         let mut inputs = [Tagged::new(Tag::EMPTY, 0); 2];
         for index in (0..count).rev() {
-            inputs[index] = if form.from == Side::Stack { self.pop() } else { self.read(instruction.operands[index]) };
+            inputs[index] = if form.from == Side::Stack {
+                self.pop()
+            } else {
+                self.read(instruction.operands[index])
+            };
             match (operation, operation.input_type()) {
                 (Return, _) => self.require_tag(inputs[index], Tag::RETURN_SLOT),
                 // On floats these are rare enough to leave to `step`.
@@ -100,7 +107,11 @@ impl Lifting<'_> {
                 return Flow::Goto(label);
             }
         };
-        Flow::Branch { condition, taken: label, otherwise: next }
+        Flow::Branch {
+            condition,
+            taken: label,
+            otherwise: next,
+        }
     }
 
     fn perform(&mut self, operation: Operation, a: Tagged, b: Tagged, next: u32) -> Tagged {
@@ -112,7 +123,15 @@ impl Lifting<'_> {
         let mut arithmetic = |number, integer, real| {
             Tagged::new(
                 Tag::of(number),
-                ops.binary(if number == Number::Integer { integer } else { BinaryOp::Real(real) }, a.bits, b.bits),
+                ops.binary(
+                    if number == Number::Integer {
+                        integer
+                    } else {
+                        BinaryOp::Real(real)
+                    },
+                    a.bits,
+                    b.bits,
+                ),
             )
         };
         let integer = match operation {
@@ -120,7 +139,9 @@ impl Lifting<'_> {
             Subtract(number) => return arithmetic(number, BinaryOp::Subtract, RealOp::Subtract),
             Multiply(number) => return arithmetic(number, BinaryOp::Multiply, RealOp::Multiply),
             Divide(number) => return arithmetic(number, BinaryOp::Divide, RealOp::Divide),
-            Negate(Number::Float) => return Tagged::new(Tag::FLOAT, ops.binary(BinaryOp::Xor, a.bits, i32::MIN)),
+            Negate(Number::Float) => {
+                return Tagged::new(Tag::FLOAT, ops.binary(BinaryOp::Xor, a.bits, i32::MIN));
+            }
             Cast(wanted) => return self.cast(a, wanted),
             Call => {
                 ops.landing = Some(next);
@@ -130,7 +151,15 @@ impl Lifting<'_> {
             Modulo => ops.binary(BinaryOp::Remainder, a.bits, b.bits),
             And | Or => {
                 let [a, b] = [a, b].map(|input| ops.compare(Comparison::NotEqual, input.bits, 0));
-                ops.binary(if operation == And { BinaryOp::And } else { BinaryOp::Or }, a, b)
+                ops.binary(
+                    if operation == And {
+                        BinaryOp::And
+                    } else {
+                        BinaryOp::Or
+                    },
+                    a,
+                    b,
+                )
             }
             Not => ops.is_zero(a.bits),
             Compare(comparison, number) => self.compare(comparison, number, a, b),
@@ -181,9 +210,10 @@ impl Lifting<'_> {
         match operand {
             Operand::Constant(value) => Tagged::new(value.tag, value.bits),
             Operand::Register(SP) => Tagged::new(Tag::INTEGER, self.sp),
-            Operand::Register(number) => {
-                Tagged { tag: self.ops.get(tag_slot(number)), bits: self.ops.get(bits_slot(number)) }
-            }
+            Operand::Register(number) => Tagged {
+                tag: self.ops.get(tag_slot(number)),
+                bits: self.ops.get(bits_slot(number)),
+            },
             _ => {
                 let address = self.address(operand);
                 self.load(address)
@@ -217,7 +247,10 @@ impl Lifting<'_> {
     }
 
     fn load(&mut self, address: Value) -> Tagged {
-        Tagged { tag: self.ops.load(address, TAG), bits: self.ops.load(address, BITS) }
+        Tagged {
+            tag: self.ops.load(address, TAG),
+            bits: self.ops.load(address, BITS),
+        }
     }
 
     fn store(&mut self, address: Value, value: Tagged) {

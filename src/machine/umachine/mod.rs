@@ -20,7 +20,9 @@ pub use tokens::unescaped;
 pub use value::{Tag, Value};
 
 pub use super::real::Number;
-use super::{Accesses, Console, Convention, Machine, Pause, Place, Stop, Transfer, calling, real, take_steps};
+use super::{
+    Accesses, Console, Convention, Machine, Pause, Place, Stop, Transfer, calling, real, take_steps,
+};
 
 static DISPLAY: [Place; 10] = calling::registers([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
 
@@ -66,8 +68,16 @@ impl UMachine {
     pub fn load(image: Arc<Image>, cell_count: usize) -> Self {
         let mut registers = [Value::EMPTY; _];
         registers[usize::from(SP)] = Value::integer(0);
-        let state = State { registers, cells: bytemuck::zeroed_vec(cell_count), strings: image.strings.clone() };
-        Self { image, state, pc: 0 }
+        let state = State {
+            registers,
+            cells: bytemuck::zeroed_vec(cell_count),
+            strings: image.strings.clone(),
+        };
+        Self {
+            image,
+            state,
+            pc: 0,
+        }
     }
 
     fn value_at(&self, place: Place) -> Option<Value> {
@@ -88,7 +98,12 @@ impl Machine for UMachine {
         self.pc = pc;
     }
 
-    fn interpret(&mut self, console: &mut Console<'_>, budget: &mut u64, pause: Pause) -> Result<(), Stop> {
+    fn interpret(
+        &mut self,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+        pause: Pause,
+    ) -> Result<(), Stop> {
         let (state, code) = (&mut self.state, &self.image.code[..]);
         take_steps(
             &mut self.pc,
@@ -100,7 +115,10 @@ impl Machine for UMachine {
     }
 
     fn instruction_text(&self, address: u32) -> Option<String> {
-        self.image.code.get(address as usize).map(|instruction| printer::instruction(instruction, &self.state.strings))
+        self.image
+            .code
+            .get(address as usize)
+            .map(|instruction| printer::instruction(instruction, &self.state.strings))
     }
 
     fn note_accesses(&self, accesses: &mut Accesses) {
@@ -118,12 +136,17 @@ impl Machine for UMachine {
     }
 
     fn place_text(&self, place: Place) -> Option<String> {
-        self.value_at(place).map(|value| printer::literal(value, &self.state.strings))
+        self.value_at(place)
+            .map(|value| printer::literal(value, &self.state.strings))
     }
 
     fn place_number(&self, place: Place) -> Option<f64> {
         let value = self.value_at(place)?;
-        Some(if value.number_type()? == Number::Float { real::from_bits(value.bits).into() } else { value.bits.into() })
+        Some(if value.number_type()? == Number::Float {
+            real::from_bits(value.bits).into()
+        } else {
+            value.bits.into()
+        })
     }
 
     fn transfer_at(&self, address: u32) -> Option<Transfer> {
@@ -159,16 +182,31 @@ impl Machine for UMachine {
     }
 
     fn own_address(&self, address: u32) -> u32 {
-        self.image.code.get(address as usize).map_or(address, |instruction| instruction.next - 1)
+        self.image
+            .code
+            .get(address as usize)
+            .map_or(address, |instruction| instruction.next - 1)
     }
 
     fn duplicate(&self) -> (Box<dyn Machine>, usize) {
-        (Box::new(self.clone()), size_of_val(&self.state.cells[..]) + size_of_val(&self.state.strings[..]))
+        (
+            Box::new(self.clone()),
+            size_of_val(&self.state.cells[..]) + size_of_val(&self.state.strings[..]),
+        )
     }
 
     fn calls(&self) -> Option<Vec<u32>> {
-        let stack = self.state.cells.iter().take(self.state.sp().max(0) as usize);
-        Some(stack.filter(|cell| cell.tag == Tag::RETURN_SLOT).map(|cell| cell.bits as u32 - 1).collect())
+        let stack = self
+            .state
+            .cells
+            .iter()
+            .take(self.state.sp().max(0) as usize);
+        Some(
+            stack
+                .filter(|cell| cell.tag == Tag::RETURN_SLOT)
+                .map(|cell| cell.bits as u32 - 1)
+                .collect(),
+        )
     }
 
     #[cfg(feature = "jit")]

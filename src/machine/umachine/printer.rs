@@ -15,7 +15,9 @@ pub fn output(value: Value, strings: &[Arc<[u8]>]) -> Cow<'_, [u8]> {
     match value.tag {
         Tag::EMPTY => b"EMPTY".into(),
         Tag::STRING => (*strings[value.bits as usize]).into(),
-        Tag::FLOAT => real::to_text(real::from_bits(value.bits)).into_bytes().into(),
+        Tag::FLOAT => real::to_text(real::from_bits(value.bits))
+            .into_bytes()
+            .into(),
         _ => value.bits.to_string().into_bytes().into(),
     }
 }
@@ -32,9 +34,16 @@ pub fn literal(value: Value, strings: &[Arc<[u8]>]) -> String {
 
 /// Text as it is written between the quotes of a string.
 pub fn escaped(text: &str) -> String {
-    let escape = |character| ESCAPES.iter().find(|&&(_, meant)| meant == character).map(|&(letter, _)| letter);
+    let escape = |character| {
+        ESCAPES
+            .iter()
+            .find(|&&(_, meant)| meant == character)
+            .map(|&(letter, _)| letter)
+    };
     text.chars()
-        .flat_map(|character| escape(character).map_or([None, Some(character)], |letter| [Some('\\'), Some(letter)]))
+        .flat_map(|character| {
+            escape(character).map_or([None, Some(character)], |letter| [Some('\\'), Some(letter)])
+        })
         .flatten()
         .collect()
 }
@@ -52,7 +61,11 @@ pub fn string_pieces(mut text: &str) -> Vec<String> {
 }
 
 pub fn register(number: u8) -> String {
-    if number == SP { "SP".to_owned() } else { format!("D{number}") }
+    if number == SP {
+        "SP".to_owned()
+    } else {
+        format!("D{number}")
+    }
 }
 
 pub fn operand(operand: &Operand, strings: &[Arc<[u8]>]) -> String {
@@ -68,7 +81,9 @@ pub fn operand(operand: &Operand, strings: &[Arc<[u8]>]) -> String {
 
 pub fn instruction(instruction: &Instruction, strings: &[Arc<[u8]>]) -> String {
     let [first, second, third] = instruction.operands.map(|each| operand(&each, strings));
-    format!("{} {first} {second} {third}", instruction.opcode.mnemonic()).trim_end().to_owned()
+    format!("{} {first} {second} {third}", instruction.opcode.mnemonic())
+        .trim_end()
+        .to_owned()
 }
 
 /// The cell at SP, whose stale content shows, and every cell below it. With SP beyond memory, the cells that exist.
@@ -76,8 +91,19 @@ pub(super) fn stack_dump(state: &State) -> Vec<u8> {
     let mut dump = b"---------STACK---------\nADDR  VALUE\n".to_vec();
     for address in (0..=state.sp().min(state.cells.len() as i32)).rev() {
         dump.extend(format!("{address:04}  ").bytes());
-        dump.extend(&*output(state.cells.get(address as usize).copied().unwrap_or(Value::EMPTY), &state.strings));
-        dump.extend(if address == state.sp() { &b" <--SP\n"[..] } else { b"\n" });
+        dump.extend(&*output(
+            state
+                .cells
+                .get(address as usize)
+                .copied()
+                .unwrap_or(Value::EMPTY),
+            &state.strings,
+        ));
+        dump.extend(if address == state.sp() {
+            &b" <--SP\n"[..]
+        } else {
+            b"\n"
+        });
     }
     [&dump, RULE].concat()
 }
@@ -85,7 +111,15 @@ pub(super) fn stack_dump(state: &State) -> Vec<u8> {
 pub(super) fn register_dump(state: &State) -> Vec<u8> {
     let mut dump = b"-----REGISTER DUMP-----\n".to_vec();
     for (number, &value) in (0..).zip(&state.registers) {
-        dump.extend([register(number).as_bytes(), b": ", &output(value, &state.strings), b"\n"].concat());
+        dump.extend(
+            [
+                register(number).as_bytes(),
+                b": ",
+                &output(value, &state.strings),
+                b"\n",
+            ]
+            .concat(),
+        );
     }
     [&dump, RULE].concat()
 }

@@ -5,14 +5,20 @@
 
 use super::Operation::*;
 use super::{
-    Instruction, LONGEST_STRING, Number, Opcode, Operand, Operation, SP, Side, State, Tag, Value, faults, printer,
+    Instruction, LONGEST_STRING, Number, Opcode, Operand, Operation, SP, Side, State, Tag, Value,
+    faults, printer,
 };
 use crate::machine::real::{self, RealOp};
 use crate::machine::{Comparison, Console, Fault, Stop};
 
 impl State {
     #[inline(always)]
-    pub fn step(&mut self, code: &[Instruction], pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
+    pub fn step(
+        &mut self,
+        code: &[Instruction],
+        pc: u32,
+        console: &mut Console<'_>,
+    ) -> Result<u32, Stop> {
         let instruction = code.get(pc as usize).ok_or_else(faults::ran_off_the_end)?;
         Opcode::specialise(
             instruction.opcode as usize,
@@ -33,7 +39,11 @@ impl State {
         let (operation, count) = (form.operation, form.operation.input_count());
         let last_operand = &instruction.operands[form.source_count()];
         let mut inputs = [Value::EMPTY; 2];
-        for (input, operand) in inputs.iter_mut().zip(&instruction.operands).take(form.source_count()) {
+        for (input, operand) in inputs
+            .iter_mut()
+            .zip(&instruction.operands)
+            .take(form.source_count())
+        {
             *input = self.read(operand, sp)?;
         }
         // An undefined label faults even where the branch would not be taken.
@@ -69,7 +79,10 @@ impl State {
         match self.perform(operation, a, b, instruction.next, console)? {
             Some(result) if form.to == Side::Stack => {
                 let cell_count = self.cells.len();
-                *self.cells.get_mut(sp as usize).ok_or_else(|| faults::overflow(sp, cell_count))? = result;
+                *self
+                    .cells
+                    .get_mut(sp as usize)
+                    .ok_or_else(|| faults::overflow(sp, cell_count))? = result;
                 sp += 1;
             }
             Some(result) => self.write(last_operand, result, &mut sp)?,
@@ -89,33 +102,51 @@ impl State {
         next: u32,
         console: &mut Console<'_>,
     ) -> Result<Option<Value>, Stop> {
-        let float = |op: RealOp| Value { tag: Tag::FLOAT, bits: op.apply(a.bits, b.bits) };
+        let float = |op: RealOp| Value {
+            tag: Tag::FLOAT,
+            bits: op.apply(a.bits, b.bits),
+        };
         Ok(Some(match operation {
             Move => a,
             Negate(Number::Integer) => Value::integer(a.bits.wrapping_neg()),
             Add(Number::Integer) => Value::integer(a.bits.wrapping_add(b.bits)),
             Subtract(Number::Integer) => Value::integer(a.bits.wrapping_sub(b.bits)),
             Multiply(Number::Integer) => Value::integer(a.bits.wrapping_mul(b.bits)),
-            Divide(Number::Integer) => {
-                Value::integer(a.bits.checked_div(b.bits).ok_or_else(|| Fault::failed_division(b.bits))?)
-            }
-            Modulo => Value::integer(a.bits.checked_rem(b.bits).ok_or_else(|| Fault::failed_division(b.bits))?),
-            Negate(Number::Float) => Value { bits: a.bits ^ i32::MIN, ..a },
+            Divide(Number::Integer) => Value::integer(
+                a.bits
+                    .checked_div(b.bits)
+                    .ok_or_else(|| Fault::failed_division(b.bits))?,
+            ),
+            Modulo => Value::integer(
+                a.bits
+                    .checked_rem(b.bits)
+                    .ok_or_else(|| Fault::failed_division(b.bits))?,
+            ),
+            Negate(Number::Float) => Value {
+                bits: a.bits ^ i32::MIN,
+                ..a
+            },
             Add(Number::Float) => float(RealOp::Add),
             Subtract(Number::Float) => float(RealOp::Subtract),
             Multiply(Number::Float) => float(RealOp::Multiply),
             Divide(Number::Float) if !is_true(b) => return Err(Fault::division_by_zero().into()),
             Divide(Number::Float) => float(RealOp::Divide),
-            Cast(wanted) if a.number_type() == Some(wanted) => Value { tag: Tag::of(wanted), ..a },
-            Cast(Number::Integer) => {
-                Value::integer(real::to_integer(real::from_bits(a.bits)).ok_or_else(|| faults::uncastable(a))?)
-            }
+            Cast(wanted) if a.number_type() == Some(wanted) => Value {
+                tag: Tag::of(wanted),
+                ..a
+            },
+            Cast(Number::Integer) => Value::integer(
+                real::to_integer(real::from_bits(a.bits)).ok_or_else(|| faults::uncastable(a))?,
+            ),
             Cast(Number::Float) => Value::float(a.bits as f32),
             And => Value::integer(is_true(a) && is_true(b)),
             Or => Value::integer(is_true(a) || is_true(b)),
             Not => Value::integer(!is_true(a)),
             Compare(comparison, _) => Value::integer(holds(comparison, a, b)),
-            Call => Value { tag: Tag::RETURN_SLOT, bits: next as i32 },
+            Call => Value {
+                tag: Tag::RETURN_SLOT,
+                bits: next as i32,
+            },
             BranchIf(..) | BranchOn(_) | Branch | Return => return Ok(None),
             Halt => return Err(Stop::Halt(0)),
             Read(_) | ReadLine | Write | WriteLine | PrintStack | PrintRegisters => {
@@ -134,12 +165,22 @@ impl State {
         match operation {
             Read(Number::Integer) => return Ok(Some(Value::integer(console.read_word()?))),
             Read(Number::Float) => {
-                return Ok(Some(Value::float(console.read_real()?.ok_or_else(|| console.missing_value("a float"))?)));
+                return Ok(Some(Value::float(
+                    console
+                        .read_real()?
+                        .ok_or_else(|| console.missing_value("a float"))?,
+                )));
             }
             ReadLine => {
                 let line = Some(console.read_line(LONGEST_STRING)?).filter(|line| !line.is_empty());
-                self.strings.push(line.ok_or_else(|| console.missing_value("a line of text"))?.into());
-                return Ok(Some(Value { tag: Tag::STRING, bits: self.strings.len() as i32 - 1 }));
+                self.strings.push(
+                    line.ok_or_else(|| console.missing_value("a line of text"))?
+                        .into(),
+                );
+                return Ok(Some(Value {
+                    tag: Tag::STRING,
+                    bits: self.strings.len() as i32 - 1,
+                }));
             }
             PrintStack => console.write(&printer::stack_dump(self))?,
             PrintRegisters => console.write(&printer::register_dump(self))?,
@@ -169,7 +210,11 @@ impl State {
     #[inline(always)]
     fn write(&mut self, operand: &Operand, value: Value, sp: &mut i32) -> Result<(), Stop> {
         match *operand {
-            Operand::Register(SP) => *sp = value.as_integer().ok_or_else(|| faults::not_for_sp(value))?,
+            Operand::Register(SP) => {
+                *sp = value
+                    .as_integer()
+                    .ok_or_else(|| faults::not_for_sp(value))?
+            }
             Operand::Register(number) => self.registers[usize::from(number)] = value,
             _ => {
                 let address = self.address(operand, *sp)?;
@@ -185,7 +230,11 @@ impl State {
         let (Operand::Cell(offset, base) | Operand::Indirect(offset, base)) = *operand else {
             unreachable!("the assembler allows no other operand here");
         };
-        let pointer = if base == SP { Value::integer(sp) } else { self.registers[usize::from(base)] };
+        let pointer = if base == SP {
+            Value::integer(sp)
+        } else {
+            self.registers[usize::from(base)]
+        };
         let address = self.follow(pointer, offset, operand)?;
         if matches!(operand, Operand::Indirect(..)) {
             self.follow(self.cells[address], 0, operand)
@@ -196,8 +245,10 @@ impl State {
 
     #[inline(always)]
     fn follow(&self, pointer: Value, offset: i32, operand: &Operand) -> Result<usize, Stop> {
-        let address =
-            pointer.as_integer().ok_or_else(|| faults::not_an_address(operand, pointer))?.wrapping_add(offset);
+        let address = pointer
+            .as_integer()
+            .ok_or_else(|| faults::not_an_address(operand, pointer))?
+            .wrapping_add(offset);
         if (address as usize) < self.cells.len() {
             Ok(address as usize)
         } else {
@@ -209,7 +260,9 @@ impl State {
 #[inline(always)]
 fn accepts(operation: Operation, inputs: &[Value]) -> bool {
     match (operation, operation.input_type()) {
-        (_, Some(wanted)) => inputs.iter().all(|input| input.number_type() == Some(wanted)),
+        (_, Some(wanted)) => inputs
+            .iter()
+            .all(|input| input.number_type() == Some(wanted)),
         (Cast(_) | And | Or, _) => inputs.iter().all(|input| input.number_type().is_some()),
         _ => true,
     }

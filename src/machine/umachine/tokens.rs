@@ -5,7 +5,13 @@ use logos::Logos;
 use super::Opcode;
 
 /// The letter after a backslash in a string, and the character that it stands for.
-pub const ESCAPES: [(char, char); 5] = [('n', '\n'), ('r', '\r'), ('t', '\t'), ('v', '\x0b'), ('\\', '\\')];
+pub const ESCAPES: [(char, char); 5] = [
+    ('n', '\n'),
+    ('r', '\r'),
+    ('t', '\t'),
+    ('v', '\x0b'),
+    ('\\', '\\'),
+];
 
 /// What may stand between tokens.
 pub const BLANKS: [char; 4] = [' ', '\t', '\x0b', '\x0c'];
@@ -43,15 +49,25 @@ pub fn leading_mnemonic(text: &str) -> Option<Opcode> {
         .take_while(char::is_ascii_alphabetic)
         .map(|letter| letter.to_ascii_uppercase())
         .collect();
-    (1..=letters.len()).rev().find_map(|length| Opcode::from_mnemonic(&letters[..length]))
+    (1..=letters.len())
+        .rev()
+        .find_map(|length| Opcode::from_mnemonic(&letters[..length]))
 }
 
 /// The text that is written so between the quotes of a string, or else the offset of a backslash that starts no escape.
 pub fn unescaped(written: &str) -> Result<String, usize> {
     let (mut text, mut characters) = (String::new(), written.char_indices());
     while let Some((offset, character)) = characters.next() {
-        let mut escaped = || characters.next().and_then(|(_, letter)| ESCAPES.iter().find(|escape| escape.0 == letter));
-        text.push(if character == '\\' { escaped().ok_or(offset)?.1 } else { character });
+        let mut escaped = || {
+            characters
+                .next()
+                .and_then(|(_, letter)| ESCAPES.iter().find(|escape| escape.0 == letter))
+        };
+        text.push(if character == '\\' {
+            escaped().ok_or(offset)?.1
+        } else {
+            character
+        });
     }
     Ok(text)
 }

@@ -36,16 +36,25 @@ pub struct Value {
 }
 
 impl Value {
-    pub const EMPTY: Self = Self { tag: Tag::EMPTY, bits: 0 };
+    pub const EMPTY: Self = Self {
+        tag: Tag::EMPTY,
+        bits: 0,
+    };
 
     #[inline(always)]
     pub fn integer(value: impl Into<i32>) -> Self {
-        Self { tag: Tag::INTEGER, bits: value.into() }
+        Self {
+            tag: Tag::INTEGER,
+            bits: value.into(),
+        }
     }
 
     #[inline(always)]
     pub fn float(value: f32) -> Self {
-        Self { tag: Tag::FLOAT, bits: real::to_bits(value) }
+        Self {
+            tag: Tag::FLOAT,
+            bits: real::to_bits(value),
+        }
     }
 
     #[inline(always)]

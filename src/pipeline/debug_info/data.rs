@@ -29,24 +29,45 @@ impl Datum {
 
     /// `n` or `v[3]`, for an address inside.
     pub fn name_of(&self, address: u32) -> String {
-        if self.length() == 1 { self.name.clone() } else { format!("{}[{}]", self.name, self.index_of(address)) }
+        if self.length() == 1 {
+            self.name.clone()
+        } else {
+            format!("{}[{}]", self.name, self.index_of(address))
+        }
     }
 }
 
 /// In order of address.
 pub fn data_of(lines: &LineTable, target: Target) -> Vec<Datum> {
-    let (prefix, word_size) = if target == Target::Rv32 { ("l_", 4) } else { ("_", 1) };
+    let (prefix, word_size) = if target == Target::Rv32 {
+        ("l_", 4)
+    } else {
+        ("_", 1)
+    };
     let mut labels: Vec<&(String, u32)> = lines.labels.iter().collect();
     labels.sort_by_key(|(_, address)| *address);
     let stretches = lines.stretches_of_data();
     let mut data = Vec::new();
     for (place, (label, start)) in labels.iter().enumerate() {
         let stretch = stretches.get(stretches.partition_point(|stretch| stretch.end <= *start));
-        let Some(stretch) = stretch.filter(|stretch| stretch.contains(start)) else { continue };
-        let next_label = labels[place..].iter().map(|(_, address)| *address).find(|address| address > start);
+        let Some(stretch) = stretch.filter(|stretch| stretch.contains(start)) else {
+            continue;
+        };
+        let next_label = labels[place..]
+            .iter()
+            .map(|(_, address)| *address)
+            .find(|address| address > start);
         let end = next_label.map_or(stretch.end, |address| address.min(stretch.end));
-        let name = label.strip_prefix(prefix).filter(|name| !name.is_empty()).unwrap_or(label);
-        data.push(Datum { label: label.clone(), name: name.to_owned(), addresses: *start..end, word_size });
+        let name = label
+            .strip_prefix(prefix)
+            .filter(|name| !name.is_empty())
+            .unwrap_or(label);
+        data.push(Datum {
+            label: label.clone(),
+            name: name.to_owned(),
+            addresses: *start..end,
+            word_size,
+        });
     }
     data
 }

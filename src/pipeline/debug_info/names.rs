@@ -35,7 +35,13 @@ impl Program {
 
     /// The data labels of assembly. A program that Lancet compiled has declarations instead.
     pub(crate) fn data(&self) -> &[Datum] {
-        self.data.get_or_init(|| if self.kind.is_source() { Vec::new() } else { data_of(&self.lines, self.target()) })
+        self.data.get_or_init(|| {
+            if self.kind.is_source() {
+                Vec::new()
+            } else {
+                data_of(&self.lines, self.target())
+            }
+        })
     }
 
     /// The addresses of the instructions that name a data label, each with its place in `data`.
@@ -55,7 +61,11 @@ impl Program {
         for (addresses, span) in self.lines.instructions() {
             let text = self.source.slice(span.unwrap_or_default());
             // The first word is the mnemonic.
-            let named = text.split(ends_a_name).skip(1).filter_map(|word| by_label.get(word)).last();
+            let named = text
+                .split(ends_a_name)
+                .skip(1)
+                .filter_map(|word| by_label.get(word))
+                .last();
             if let Some(&index) = named {
                 for address in addresses {
                     mentions.insert(address, index);
@@ -66,19 +76,35 @@ impl Program {
     }
 
     /// The variable that is kept at a place in memory, as the instruction at `address` would call it.
-    pub(crate) fn variable_at(&self, machine: &dyn Machine, place: Place, address: u32) -> Option<String> {
-        let Place::Memory(wanted) = place else { return None };
+    pub(crate) fn variable_at(
+        &self,
+        machine: &dyn Machine,
+        place: Place,
+        address: u32,
+    ) -> Option<String> {
+        let Place::Memory(wanted) = place else {
+            return None;
+        };
         let data = self.data();
         if let Some(datum) = data.get(data.partition_point(|datum| datum.addresses.end <= wanted)) {
-            return datum.addresses.contains(&wanted).then(|| datum.name_of(wanted));
+            return datum
+                .addresses
+                .contains(&wanted)
+                .then(|| datum.name_of(wanted));
         }
         let at = self.lines.span_at(address)?;
         let is_there = |declaration: &&Declaration| match declaration.meaning {
-            Meaning::Variable { cell: Some(cell), .. } => value_address(machine, cell) == Some(wanted),
+            Meaning::Variable {
+                cell: Some(cell), ..
+            } => value_address(machine, cell) == Some(wanted),
             _ => false,
         };
         // A `var` parameter and the variable that it stands for are one cell, and the nearer name is the better.
-        let nearest = self.declarations.in_scope(at).filter(is_there).max_by_key(|declaration| declaration.scope)?;
+        let nearest = self
+            .declarations
+            .in_scope(at)
+            .filter(is_there)
+            .max_by_key(|declaration| declaration.scope)?;
         Some(nearest.name.clone())
     }
 
@@ -86,7 +112,10 @@ impl Program {
     pub(crate) fn describe_places(&self, machine: &dyn Machine, places: &[Place]) -> String {
         let mut described = Vec::new();
         for (index, &place) in places.iter().enumerate() {
-            if let Some(value) = machine.place_text(place).filter(|_| !places[..index].contains(&place)) {
+            if let Some(value) = machine
+                .place_text(place)
+                .filter(|_| !places[..index].contains(&place))
+            {
                 described.push(format!("{} = {value}", self.describe_place(machine, place)));
             }
         }
@@ -103,7 +132,8 @@ impl Program {
 
     /// The declaration of the routine that an address is in.
     pub(crate) fn routine_at(&self, machine: &dyn Machine, address: u32) -> Option<&Declaration> {
-        self.declarations.routine_at(self.lines.span_at(machine.own_address(address))?)
+        self.declarations
+            .routine_at(self.lines.span_at(machine.own_address(address))?)
     }
 
     /// The name of the routine that starts at an address, or else the address.
@@ -112,7 +142,11 @@ impl Program {
             return routine.name.clone();
         }
         let is_there = |address: u32| machine.own_address(address) == machine.own_address(start);
-        let labels = self.lines.labels.iter().filter(|(_, address)| is_there(*address));
+        let labels = self
+            .lines
+            .labels
+            .iter()
+            .filter(|(_, address)| is_there(*address));
         // Several labels may lead to one instruction. A compiler's own start with a dot.
         match labels.min_by_key(|(name, address)| (*address != start, name.starts_with('.'))) {
             Some((name, _)) => name.clone(),
@@ -125,5 +159,9 @@ impl Program {
 fn value_address(machine: &dyn Machine, cell: Cell) -> Option<u32> {
     let frame = machine.place_number(Place::Register(cell.display))?;
     let own = (frame as u32).wrapping_add_signed(cell.offset);
-    if cell.is_reference { Some(machine.place_number(Place::Memory(own))? as u32) } else { Some(own) }
+    if cell.is_reference {
+        Some(machine.place_number(Place::Memory(own))? as u32)
+    } else {
+        Some(own)
+    }
 }

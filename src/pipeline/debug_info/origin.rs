@@ -17,7 +17,11 @@ use crate::source::{Excerpt, Source, hints};
 const SOURCE_EXTENSIONS: [&str; 8] = ["src", "w", "mp", "up", "pas", "c", "sy", "py"];
 
 /// Looks where some assembly says, and beside it. `read` gives a file's contents, if it is there.
-pub fn find_origin(kind: Kind, assembly: &Source, read: impl Fn(&Path) -> Option<Vec<u8>>) -> Option<Source> {
+pub fn find_origin(
+    kind: Kind,
+    assembly: &Source,
+    read: impl Fn(&Path) -> Option<Vec<u8>>,
+) -> Option<Source> {
     for path in Marks::read(assembly, kind).places_to_look(Path::new(assembly.name())) {
         if let Some(bytes) = read(&path)
             && let Ok(source) = Source::new(path.display().to_string(), bytes)
@@ -50,12 +54,16 @@ impl Marks {
                 }
                 _ => comment_in(line, kind).and_then(read_comment),
             };
-            let Some((file, source_line)) = found else { continue };
+            let Some((file, source_line)) = found else {
+                continue;
+            };
             if marks.file.is_none() {
                 marks.file = file.map(str::to_owned);
             }
             let is_of_main_file = file.is_none() || file == marks.file.as_deref();
-            marks.lines.push((index + 1, if is_of_main_file { source_line } else { 0 }));
+            marks
+                .lines
+                .push((index + 1, if is_of_main_file { source_line } else { 0 }));
         }
         marks
     }
@@ -68,15 +76,26 @@ impl Marks {
     fn places_to_look(&self, assembly: &Path) -> Vec<PathBuf> {
         let mut paths = Vec::new();
         // Any comment can look like a mark, and messages quote the file. So it must be a source.
-        if let Some(file) = self.file.as_ref().filter(|file| is_named_like_source(Path::new(file), assembly)) {
+        if let Some(file) = self
+            .file
+            .as_ref()
+            .filter(|file| is_named_like_source(Path::new(file), assembly))
+        {
             paths.push(assembly.with_file_name(file));
             paths.push(PathBuf::from(file));
-            paths.extend(Path::new(file).file_name().map(|name| assembly.with_file_name(name)));
+            paths.extend(
+                Path::new(file)
+                    .file_name()
+                    .map(|name| assembly.with_file_name(name)),
+            );
         }
         if !self.is_empty() {
             // `sum.src.asm` has the source's whole name in its own, and `sum.compiled.asm` has its stem.
             let shorter = assembly.with_extension("");
-            if shorter.extension().is_some_and(|own| SOURCE_EXTENSIONS.iter().any(|extension| own == *extension)) {
+            if shorter
+                .extension()
+                .is_some_and(|own| SOURCE_EXTENSIONS.iter().any(|extension| own == *extension))
+            {
                 paths.push(shorter.clone());
             }
             paths.extend(SOURCE_EXTENSIONS.map(|extension| assembly.with_extension(extension)));
@@ -90,14 +109,22 @@ impl Marks {
 /// It has a usual extension. For any other language, it has the assembly's stem or is beside it.
 fn is_named_like_source(file: &Path, assembly: &Path) -> bool {
     let extension = file.extension().unwrap_or_default();
-    let has_same_stem =
-        assembly.file_stem().is_some_and(|stem| Some(stem) == file.file_stem() || Some(stem) == file.file_name());
+    let has_same_stem = assembly
+        .file_stem()
+        .is_some_and(|stem| Some(stem) == file.file_stem() || Some(stem) == file.file_name());
     let is_beside = file.components().count() == 1;
-    has_same_stem || is_beside || SOURCE_EXTENSIONS.iter().any(|usual| extension.eq_ignore_ascii_case(usual))
+    has_same_stem
+        || is_beside
+        || SOURCE_EXTENSIONS
+            .iter()
+            .any(|usual| extension.eq_ignore_ascii_case(usual))
 }
 
 /// Gives the file and the line of a `.loc`, and takes note of the number that a `.file` gives to a name.
-fn read_directive<'a>(line: &'a str, files: &mut Vec<(&'a str, &'a str)>) -> Option<(Option<&'a str>, usize)> {
+fn read_directive<'a>(
+    line: &'a str,
+    files: &mut Vec<(&'a str, &'a str)>,
+) -> Option<(Option<&'a str>, usize)> {
     let mut words = line.split_whitespace();
     let directive = words.next()?;
     let number = words.next()?;
@@ -108,7 +135,10 @@ fn read_directive<'a>(line: &'a str, files: &mut Vec<(&'a str, &'a str)>) -> Opt
             None
         }
         ".loc" => {
-            let file = files.iter().find(|(own, _)| *own == number).map(|&(_, name)| name);
+            let file = files
+                .iter()
+                .find(|(own, _)| *own == number)
+                .map(|&(_, name)| name);
             Some((file, words.next()?.parse().ok()?))
         }
         _ => None,
@@ -130,9 +160,17 @@ fn comment_in(line: &str, kind: Kind) -> Option<&str> {
     for (place, character) in line.char_indices() {
         if character == '"' {
             is_in_string = !is_in_string;
-        } else if !is_in_string && let Some(opener) = openers.iter().find(|opener| line[place..].starts_with(**opener))
+        } else if !is_in_string
+            && let Some(opener) = openers
+                .iter()
+                .find(|opener| line[place..].starts_with(**opener))
         {
-            return Some(line[place + opener.len()..].trim().trim_end_matches("*/").trim_end());
+            return Some(
+                line[place + opener.len()..]
+                    .trim()
+                    .trim_end_matches("*/")
+                    .trim_end(),
+            );
         }
     }
     None
@@ -169,9 +207,14 @@ impl Origin {
 
     /// The line of source that a line of the assembly was made from.
     pub fn line_for(&self, assembly_line: usize) -> Option<usize> {
-        let after = self.marks.lines.partition_point(|&(line, _)| line <= assembly_line);
+        let after = self
+            .marks
+            .lines
+            .partition_point(|&(line, _)| line <= assembly_line);
         let (_, line) = self.marks.lines[after.checked_sub(1)?];
-        (1..=self.source.line_count()).contains(&line).then_some(line)
+        (1..=self.source.line_count())
+            .contains(&line)
+            .then_some(line)
     }
 
     /// `sum.src:6`
@@ -180,8 +223,13 @@ impl Origin {
     }
 
     pub fn excerpt(&self, line: usize) -> Excerpt {
-        let text = hints::shortened(self.source.slice(self.source.line_span(line)), 400).into_owned();
-        Excerpt { file: self.source.name().to_owned(), line, text }
+        let text =
+            hints::shortened(self.source.slice(self.source.line_span(line)), 400).into_owned();
+        Excerpt {
+            file: self.source.name().to_owned(),
+            line,
+            text,
+        }
     }
 }
 
@@ -196,18 +244,33 @@ mod tests {
 
     #[test]
     fn each_kind_of_mark_is_read() {
-        assert_eq!(marks(Kind::Mace, "NOP /* line 2 */\nNOP\n/* line 7: a = 1; */"), (None, vec![(1, 2), (3, 7)]));
+        assert_eq!(
+            marks(Kind::Mace, "NOP /* line 2 */\nNOP\n/* line 7: a = 1; */"),
+            (None, vec![(1, 2), (3, 7)])
+        );
         assert_eq!(
             marks(Kind::Rv32, "nop # C:\\my work\\a.src:12"),
             (Some("C:\\my work\\a.src".to_owned()), vec![(1, 12)])
         );
-        assert_eq!(marks(Kind::Jouette, "; a.w:3: skip\nNOP ; line 4"), (Some("a.w".to_owned()), vec![(1, 3), (2, 4)]));
+        assert_eq!(
+            marks(Kind::Jouette, "; a.w:3: skip\nNOP ; line 4"),
+            (Some("a.w".to_owned()), vec![(1, 3), (2, 4)])
+        );
         let gnu = ".file \"a.c\"\n.file 1 \"/home\" \"a.c\"\n.file 2 \"b.h\"\n.loc 1 5 2\n.loc 2 9 1 is_stmt 0";
-        assert_eq!(marks(Kind::Rv32, gnu), (Some("a.c".to_owned()), vec![(4, 5), (5, 0)]));
+        assert_eq!(
+            marks(Kind::Rv32, gnu),
+            (Some("a.c".to_owned()), vec![(4, 5), (5, 0)])
+        );
     }
 
     #[test]
     fn other_text_is_no_mark() {
-        assert_eq!(marks(Kind::Ucode, "WRT #\"; line 3\"\n; ratio:2\n; line up\n; at line 3"), (None, vec![]));
+        assert_eq!(
+            marks(
+                Kind::Ucode,
+                "WRT #\"; line 3\"\n; ratio:2\n; line up\n; at line 3"
+            ),
+            (None, vec![])
+        );
     }
 }

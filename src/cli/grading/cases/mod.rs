@@ -14,7 +14,9 @@ use crate::grade::marks::{Mark, Problem};
 /// The files beside a program, by what their names have after NAME, in lower case: `in`, `2.in`.
 type Companions = BTreeMap<String, PathBuf>;
 
-const ENDINGS: [&str; 8] = ["in", "out", "fault", "exit", "reject", "points", "hex", "args"];
+const ENDINGS: [&str; 8] = [
+    "in", "out", "fault", "exit", "reject", "points", "hex", "args",
+];
 /// Those that say what must happen.
 const EXPECTATIONS: [&str; 4] = ["out", "fault", "exit", "reject"];
 /// Those that belong to one run.
@@ -39,7 +41,9 @@ enum Arguments {
 
 impl CaseFiles {
     pub fn has_expectations(&self) -> bool {
-        self.companions.keys().any(|ending| EXPECTATIONS.iter().any(|own| ending.ends_with(own)))
+        self.companions
+            .keys()
+            .any(|ending| EXPECTATIONS.iter().any(|own| ending.ends_with(own)))
     }
 
     pub fn must_be_refused(&self) -> bool {
@@ -57,7 +61,11 @@ impl CaseFiles {
 
     /// What comes between NAME and `in` for each run: nothing, `2.`, `3.` and so on. A refusal is one run.
     pub fn runs(&self) -> Vec<String> {
-        if self.must_be_refused() { vec![String::new()] } else { self.runs_if_accepted() }
+        if self.must_be_refused() {
+            vec![String::new()]
+        } else {
+            self.runs_if_accepted()
+        }
     }
 
     pub fn runs_if_accepted(&self) -> Vec<String> {
@@ -69,14 +77,22 @@ impl CaseFiles {
         }
         runs.sort_by_key(|run| (run.trim_end_matches('.').parse::<u32>().ok(), run.clone()));
         runs.dedup();
-        if runs.is_empty() { vec![String::new()] } else { runs }
+        if runs.is_empty() {
+            vec![String::new()]
+        } else {
+            runs
+        }
     }
 
     /// The same problem for each run, when the case cannot even be tried.
     pub fn fail_all(&self, problem: &Problem) -> Vec<Mark> {
         let mut marks = Vec::new();
         for run in self.runs() {
-            marks.push(Mark::failed(self.name_of(&run), self.points_of(&run).unwrap_or(1.0), problem.clone()));
+            marks.push(Mark::failed(
+                self.name_of(&run),
+                self.points_of(&run).unwrap_or(1.0),
+                problem.clone(),
+            ));
         }
         marks
     }
@@ -89,13 +105,25 @@ impl CaseFiles {
         let arguments = self.arguments()?;
         if arguments == Arguments::Other {
             let path = self.path_of("args");
-            return Err(Trouble::Message(format!("{} has an option that cannot be marked; `-j` can", path.display())));
+            return Err(Trouble::Message(format!(
+                "{} has an option that cannot be marked; `-j` can",
+                path.display()
+            )));
         }
-        let line = |text: &str| if text.is_empty() { Some(None) } else { text.parse().ok().map(Some) };
+        let line = |text: &str| {
+            if text.is_empty() {
+                Some(None)
+            } else {
+                text.parse().ok().map(Some)
+            }
+        };
         let text = files::read(&self.program)?;
         Ok(Case {
             file_name: self.program.display().to_string(),
-            origin: self.source.clone().or_else(|| origin::beside(&self.program, &text)),
+            origin: self
+                .source
+                .clone()
+                .or_else(|| origin::beside(&self.program, &text)),
             text,
             rejection: self.parsed("reject", "a line number, or nothing", line)?,
             object: self.parsed("hex", "pairs of hexadecimal digits", from_hexadecimal)?,
@@ -106,13 +134,26 @@ impl CaseFiles {
 
     fn load_run(&self, run: &str) -> Result<Run, Trouble> {
         let output = self.read(&format!("{run}out"))?;
-        let fault = self.parsed(&format!("{run}fault"), "the words for a fault", |text| Some(text.to_owned()))?;
-        let exit = self.parsed(&format!("{run}exit"), "an exit code", |text| text.parse().ok())?;
+        let fault = self.parsed(&format!("{run}fault"), "the words for a fault", |text| {
+            Some(text.to_owned())
+        })?;
+        let exit = self.parsed(&format!("{run}exit"), "an exit code", |text| {
+            text.parse().ok()
+        })?;
         let mut expected = None;
         if output.is_some() || fault.is_some() || exit.is_some() {
-            expected = Some(Expected { output: output.unwrap_or_default(), fault, exit });
+            expected = Some(Expected {
+                output: output.unwrap_or_default(),
+                fault,
+                exit,
+            });
         }
-        Ok(Run { name: self.name_of(run), input: self.input_of(run)?, expected, points: self.points_of(run)? })
+        Ok(Run {
+            name: self.name_of(run),
+            input: self.input_of(run)?,
+            expected,
+            points: self.points_of(run)?,
+        })
     }
 
     pub fn input_of(&self, run: &str) -> Result<Vec<u8>, Trouble> {
@@ -129,12 +170,20 @@ impl CaseFiles {
     fn points_of(&self, run: &str) -> Result<f64, Trouble> {
         let own = format!("{run}points");
         let ending = if self.has(&own) { &own } else { "points" };
-        let parse = |text: &str| text.parse().ok().filter(|points| (0.0..1e9).contains(points));
-        Ok(self.parsed(ending, "a number of points", parse)?.unwrap_or(1.0))
+        let parse = |text: &str| {
+            text.parse()
+                .ok()
+                .filter(|points| (0.0..1e9).contains(points))
+        };
+        Ok(self
+            .parsed(ending, "a number of points", parse)?
+            .unwrap_or(1.0))
     }
 
     fn arguments(&self) -> Result<Arguments, Trouble> {
-        let text = self.parsed("args", "options", |text| Some(text.to_owned()))?.unwrap_or_default();
+        let text = self
+            .parsed("args", "options", |text| Some(text.to_owned()))?
+            .unwrap_or_default();
         let mut arguments = Arguments::Usual;
         for word in text.split_whitespace() {
             match word {
@@ -149,12 +198,16 @@ impl CaseFiles {
 
     /// The file with an ending, under the name that it has or would be given.
     pub fn path_of(&self, ending: &str) -> PathBuf {
-        self.companions.get(ending).cloned().unwrap_or_else(|| self.program.with_extension(ending))
+        self.companions
+            .get(ending)
+            .cloned()
+            .unwrap_or_else(|| self.program.with_extension(ending))
     }
 
     pub fn remove(&self, ending: &str) -> Result<(), Trouble> {
         let path = self.path_of(ending);
-        fs::remove_file(&path).map_err(|error| files::trouble(&format!("cannot remove {}", path.display()), &error))
+        fs::remove_file(&path)
+            .map_err(|error| files::trouble(&format!("cannot remove {}", path.display()), &error))
     }
 
     pub fn read(&self, ending: &str) -> Result<Option<Vec<u8>>, Trouble> {
@@ -165,12 +218,22 @@ impl CaseFiles {
     }
 
     /// The value in a file, if there is such a file. `wanted` says what `parse` takes.
-    fn parsed<T>(&self, ending: &str, wanted: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>, Trouble> {
-        let Some(bytes) = self.read(ending)? else { return Ok(None) };
+    fn parsed<T>(
+        &self,
+        ending: &str,
+        wanted: &str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Result<Option<T>, Trouble> {
+        let Some(bytes) = self.read(ending)? else {
+            return Ok(None);
+        };
         let source = Source::new("", bytes).ok();
         match source.and_then(|source| parse(source.text().trim())) {
             Some(value) => Ok(Some(value)),
-            None => Err(Trouble::Message(format!("{}:1:1: expected {wanted}", self.path_of(ending).display()))),
+            None => Err(Trouble::Message(format!(
+                "{}:1:1: expected {wanted}",
+                self.path_of(ending).display()
+            ))),
         }
     }
 }
@@ -181,5 +244,7 @@ fn from_hexadecimal(text: &str) -> Option<Vec<u8>> {
         digits.push(character.to_digit(16)? as u8);
     }
     let (pairs, odd_one) = digits.as_chunks::<2>();
-    odd_one.is_empty().then(|| pairs.iter().map(|[high, low]| high << 4 | low).collect())
+    odd_one
+        .is_empty()
+        .then(|| pairs.iter().map(|[high, low]| high << 4 | low).collect())
 }

@@ -10,7 +10,8 @@ use crate::cli::{Trouble, files};
 
 /// Files with these extensions are made from programs, or are about them.
 const NEVER_PROGRAMS: [&str; 16] = [
-    "o", "elf", "exe", "class", "log", "err", "bak", "orig", "diff", "json", "xml", "csv", "html", "toml", "md", "pdf",
+    "o", "elf", "exe", "class", "log", "err", "bak", "orig", "diff", "json", "xml", "csv", "html",
+    "toml", "md", "pdf",
 ];
 /// Files with these are programs only if nothing else could be.
 const SELDOM_PROGRAMS: [&str; 2] = ["txt", ""];
@@ -39,8 +40,16 @@ pub struct Search {
 
 impl Search {
     pub fn new<'a>(wanted: Wanted, excluded: impl IntoIterator<Item = &'a PathBuf>) -> Self {
-        let excluded = excluded.into_iter().filter_map(|folder| fs::canonicalize(folder).ok()).collect();
-        Self { wanted, excluded, found: Vec::new(), passed_over: 0 }
+        let excluded = excluded
+            .into_iter()
+            .filter_map(|folder| fs::canonicalize(folder).ok())
+            .collect();
+        Self {
+            wanted,
+            excluded,
+            found: Vec::new(),
+            passed_over: 0,
+        }
     }
 
     /// Finds the cases at or below some paths, in order. A file that is named is a case whatever it is.
@@ -51,7 +60,9 @@ impl Search {
                 self.add_folder(path)?;
                 continue;
             }
-            fs::metadata(path).map_err(|error| files::trouble(&format!("cannot read {}", path.display()), &error))?;
+            fs::metadata(path).map_err(|error| {
+                files::trouble(&format!("cannot read {}", path.display()), &error)
+            })?;
             let folder = files::folder_of(path);
             if !indexes.contains_key(folder) {
                 indexes.insert(folder, Index::new(&entries(folder)?));
@@ -78,10 +89,13 @@ impl Search {
                     Wanted::Sources | Wanted::SourcesToBless => kind.is_source(),
                 };
                 self.add(case, is_wanted);
-            } else if matches!(self.wanted, Wanted::Sources | Wanted::SourcesToBless) && index.is_foreign_program(path)
+            } else if matches!(self.wanted, Wanted::Sources | Wanted::SourcesToBless)
+                && index.is_foreign_program(path)
             {
                 let case = index.case(path);
-                if case.has_expectations() || (self.wanted == Wanted::SourcesToBless && case.has("in")) {
+                if case.has_expectations()
+                    || (self.wanted == Wanted::SourcesToBless && case.has("in"))
+                {
                     self.add(case, true);
                 }
             }
@@ -98,7 +112,8 @@ impl Search {
     }
 
     fn is_excluded(&self, folder: &Path) -> bool {
-        !self.excluded.is_empty() && fs::canonicalize(folder).is_ok_and(|folder| self.excluded.contains(&folder))
+        !self.excluded.is_empty()
+            && fs::canonicalize(folder).is_ok_and(|folder| self.excluded.contains(&folder))
     }
 }
 
@@ -109,7 +124,9 @@ pub struct Entry {
 
 /// What is in a folder, in order, except what is hidden and what macOS adds to an archive.
 pub fn entries(folder: &Path) -> Result<Vec<Entry>, Trouble> {
-    let cannot_read = |error: std::io::Error| files::trouble(&format!("cannot read {}", folder.display()), &error);
+    let cannot_read = |error: std::io::Error| {
+        files::trouble(&format!("cannot read {}", folder.display()), &error)
+    };
     let mut entries = Vec::new();
     for entry in fs::read_dir(folder).map_err(cannot_read)? {
         let entry = entry.map_err(cannot_read)?;
@@ -117,7 +134,10 @@ pub fn entries(folder: &Path) -> Result<Vec<Entry>, Trouble> {
         if !name.as_encoded_bytes().starts_with(b".") && name != "__MACOSX" {
             let file_type = entry.file_type().map_err(cannot_read)?;
             let is_folder = file_type.is_dir() || (file_type.is_symlink() && entry.path().is_dir());
-            entries.push(Entry { path: entry.path(), is_folder });
+            entries.push(Entry {
+                path: entry.path(),
+                is_folder,
+            });
         }
     }
     entries.sort_by(|first, second| first.path.as_os_str().cmp(second.path.as_os_str()));
@@ -154,40 +174,72 @@ impl Index {
                 }
                 index.add_companion(&stem, ending, path);
             } else if !is_folder {
-                index.others.entry(stem_of(path).to_lowercase()).or_default().push(path.clone());
-                *index.extension_counts.entry(extension_of(path)).or_default() += 1;
+                index
+                    .others
+                    .entry(stem_of(path).to_lowercase())
+                    .or_default()
+                    .push(path.clone());
+                *index
+                    .extension_counts
+                    .entry(extension_of(path))
+                    .or_default() += 1;
             }
         }
         index
     }
 
     fn add_companion(&mut self, stem: &str, ending: String, path: &Path) {
-        let companion = Companion { stem: stem.to_owned(), ending, path: path.to_owned() };
-        self.companions.entry(stem.to_lowercase()).or_default().push(companion);
+        let companion = Companion {
+            stem: stem.to_owned(),
+            ending,
+            path: path.to_owned(),
+        };
+        self.companions
+            .entry(stem.to_lowercase())
+            .or_default()
+            .push(companion);
     }
 
     /// Letter case does not matter, unless there are programs whose names differ in nothing else.
     fn case(&self, program: &Path) -> CaseFiles {
         let stem = stem_of(program);
         let key = stem.to_lowercase();
-        let spellings: BTreeSet<String> =
-            self.others.get(&key).into_iter().flatten().map(|path| stem_of(path)).collect();
+        let spellings: BTreeSet<String> = self
+            .others
+            .get(&key)
+            .into_iter()
+            .flatten()
+            .map(|path| stem_of(path))
+            .collect();
         let mut companions = Companions::new();
         for companion in self.companions.get(&key).into_iter().flatten() {
             let is_exact = companion.stem == stem;
             // Lower case sorts last, so `a.out` wins over `a.OUT`.
-            if is_exact || (!spellings.contains(&companion.stem) && !companions.contains_key(&companion.ending)) {
+            if is_exact
+                || (!spellings.contains(&companion.stem)
+                    && !companions.contains_key(&companion.ending))
+            {
                 companions.insert(companion.ending.clone(), companion.path.clone());
             }
         }
-        CaseFiles { program: program.to_owned(), source: None, companions }
+        CaseFiles {
+            program: program.to_owned(),
+            source: None,
+            companions,
+        }
     }
 
     /// Whether a file of no known kind is the one that the files of its NAME are about.
     fn is_foreign_program(&self, path: &Path) -> bool {
-        let Some(namesakes) = self.others.get(&stem_of(path).to_lowercase()) else { return false };
-        let Some(own_claim) = self.claim(path).filter(|_| companion_name(path).is_none()) else { return false };
-        namesakes.iter().all(|other| self.claim(other) <= Some(own_claim))
+        let Some(namesakes) = self.others.get(&stem_of(path).to_lowercase()) else {
+            return false;
+        };
+        let Some(own_claim) = self.claim(path).filter(|_| companion_name(path).is_none()) else {
+            return false;
+        };
+        namesakes
+            .iter()
+            .all(|other| self.claim(other) <= Some(own_claim))
     }
 
     /// How good a claim a file has to be a program: by its kind, and then by how common its extension is here.
@@ -196,24 +248,37 @@ impl Index {
         let rank = match Kind::of_name(path) {
             Some(kind) if kind.is_source() => 3,
             Some(_) => 1,
-            None if NEVER_PROGRAMS.contains(&&*extension) || extension.ends_with('~') => return None,
+            None if NEVER_PROGRAMS.contains(&&*extension) || extension.ends_with('~') => {
+                return None;
+            }
             None if SELDOM_PROGRAMS.contains(&&*extension) => 0,
             None => 2,
         };
-        Some((rank, self.extension_counts.get(&extension).copied().unwrap_or(0)))
+        Some((
+            rank,
+            self.extension_counts.get(&extension).copied().unwrap_or(0),
+        ))
     }
 }
 
 /// NAME and the ending, if a file is one of those that go beside a program.
 fn companion_name(path: &Path) -> Option<(String, String)> {
     let extension = extension_of(path);
-    ENDINGS.contains(&&*extension).then(|| (stem_of(path), extension))
+    ENDINGS
+        .contains(&&*extension)
+        .then(|| (stem_of(path), extension))
 }
 
 fn stem_of(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 fn extension_of(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }

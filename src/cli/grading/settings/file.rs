@@ -33,9 +33,15 @@ pub enum Value {
 
 impl SettingsFile {
     pub fn read(path: &Path) -> Result<Self, Trouble> {
-        let source = Source::new(path.display().to_string(), files::read(path)?)
-            .map_err(|error| Trouble::Message(format!("{}: {}", path.display(), error.message())))?;
-        let mut file = Self { path: path.to_owned(), source, entries: Vec::new() };
+        let source =
+            Source::new(path.display().to_string(), files::read(path)?).map_err(|error| {
+                Trouble::Message(format!("{}: {}", path.display(), error.message()))
+            })?;
+        let mut file = Self {
+            path: path.to_owned(),
+            source,
+            entries: Vec::new(),
+        };
         let mut entries = Vec::new();
         match DeTable::parse(file.source.text()) {
             Ok(table) => file.add_entries(table.get_ref(), None, &mut entries)?,
@@ -56,7 +62,12 @@ impl SettingsFile {
 
     pub fn error(&self, diagnostic: Diagnostic) -> Trouble {
         let rendered = diagnostic.render(&self.source);
-        Trouble::Message(rendered.strip_prefix("error: ").unwrap_or(&rendered).to_owned())
+        Trouble::Message(
+            rendered
+                .strip_prefix("error: ")
+                .unwrap_or(&rendered)
+                .to_owned(),
+        )
     }
 
     fn add_entries(
@@ -84,7 +95,13 @@ impl SettingsFile {
                 }
                 other => Value::Text(self.text_of(other, value_span)?),
             };
-            entries.push(Entry { table: table.clone(), key, key_span, value, value_span });
+            entries.push(Entry {
+                table: table.clone(),
+                key,
+                key_span,
+                value,
+                value_span,
+            });
         }
         Ok(())
     }
@@ -94,7 +111,10 @@ impl SettingsFile {
             DeValue::String(text) if !text.contains('\0') => Ok(text.to_string()),
             DeValue::Integer(number) if number.radix() == 10 => Ok(number.as_str().to_owned()),
             DeValue::Float(number) => Ok(number.as_str().to_owned()),
-            _ => Err(self.error(Diagnostic::error(span, "expected a string or a decimal number"))),
+            _ => Err(self.error(Diagnostic::error(
+                span,
+                "expected a string or a decimal number",
+            ))),
         }
     }
 }

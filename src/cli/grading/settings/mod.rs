@@ -25,8 +25,18 @@ const COMMANDS: [&str; 4] = ["test", "fuzz", "shrink", "compare"];
 /// Flags that are for one occasion.
 const NOT_KEYS: [&str; 4] = ["bless", "config", "no-config", "help"];
 /// Keys whose values are paths. They start from the file's folder.
-const PATH_KEYS: [&str; 10] =
-    ["cases", "in", "submissions", "logs", "json", "junit", "gradescope", "csv", "html", "out"];
+const PATH_KEYS: [&str; 10] = [
+    "cases",
+    "in",
+    "submissions",
+    "logs",
+    "json",
+    "junit",
+    "gradescope",
+    "csv",
+    "html",
+    "out",
+];
 /// Outside any table these are for `test` alone, so that no other command overwrites the marks.
 const KEYS_OF_TEST: [&str; 6] = ["logs", "json", "junit", "gradescope", "csv", "html"];
 
@@ -54,7 +64,10 @@ impl Settings {
         let all = Arguments::command();
         let mut words = Vec::new();
         for (name, value) in &self.typed {
-            let mut flags = all.find_subcommand(command_name).into_iter().flat_map(clap::Command::get_arguments);
+            let mut flags = all
+                .find_subcommand(command_name)
+                .into_iter()
+                .flat_map(clap::Command::get_arguments);
             if flags.any(|flag| flag.get_long() == Some(name)) {
                 words.extend([format!("--{name}"), value.clone()]);
             }
@@ -77,7 +90,10 @@ pub fn read(words: &[OsString]) -> Result<(Command, Settings), Trouble> {
     let matches = Arguments::command().get_matches_from(words);
     let (name, typed) = matches.subcommand().expect("a command is required");
     let mut words = words.to_vec();
-    let mut settings = Settings { typed: typed_values(name, typed), ..Settings::default() };
+    let mut settings = Settings {
+        typed: typed_values(name, typed),
+        ..Settings::default()
+    };
     if let Some(path) = choose_file(typed)? {
         terminal::note(&format!("using {}", path.display()));
         let added = words_from(&SettingsFile::read(&path)?, name, typed, &mut settings)?;
@@ -91,7 +107,11 @@ pub fn read(words: &[OsString]) -> Result<(Command, Settings), Trouble> {
         Ok(arguments) => Ok((arguments.command, settings)),
         Err(error) => {
             let file = settings.file.unwrap_or_default();
-            Err(Trouble::Message(format!("in {}, {}", file.display(), headline(&error))))
+            Err(Trouble::Message(format!(
+                "in {}, {}",
+                file.display(),
+                headline(&error)
+            )))
         }
     }
 }
@@ -99,14 +119,22 @@ pub fn read(words: &[OsString]) -> Result<(Command, Settings), Trouble> {
 fn typed_values(command_name: &str, typed: &ArgMatches) -> Vec<(String, String)> {
     let all = Arguments::command();
     let mut values = Vec::new();
-    for flag in all.find_subcommand(command_name).into_iter().flat_map(clap::Command::get_arguments) {
+    for flag in all
+        .find_subcommand(command_name)
+        .into_iter()
+        .flat_map(clap::Command::get_arguments)
+    {
         let id = flag.get_id().as_str();
         if let Some(name) = flag.get_long()
             && flag.get_action().takes_values()
             && typed.value_source(id) == Some(ValueSource::CommandLine)
         {
             values.extend(
-                typed.get_raw(id).into_iter().flatten().map(|value| (name.to_owned(), value.display().to_string())),
+                typed
+                    .get_raw(id)
+                    .into_iter()
+                    .flatten()
+                    .map(|value| (name.to_owned(), value.display().to_string())),
             );
         }
     }
@@ -126,7 +154,10 @@ fn choose_file(typed: &ArgMatches) -> Result<Option<PathBuf>, Trouble> {
             programs.extend(paths.cloned());
         }
     }
-    search::find(&programs, typed.try_get_one::<PathBuf>("submissions").ok().flatten())
+    search::find(
+        &programs,
+        typed.try_get_one::<PathBuf>("submissions").ok().flatten(),
+    )
 }
 
 /// The words that a file adds to a command. Every entry is checked, whichever command it is for.
@@ -142,7 +173,9 @@ fn words_from(
     // Tables come last in a file, so going backwards lets a command's own table win.
     for entry in file.entries.iter().rev() {
         for command in commands_for(entry, &all, file)? {
-            let Some(flag) = flag_named(command, &entry.key) else { continue };
+            let Some(flag) = flag_named(command, &entry.key) else {
+                continue;
+            };
             let values = values_of(entry, flag, file)?;
             if flag.is_positional() {
                 settings.cases = values.into_iter().map(PathBuf::from).collect();
@@ -152,8 +185,10 @@ fn words_from(
                 settings.submissions = values.first().map(PathBuf::from);
             }
             let words = flag_words(entry, flag, values);
-            check_words(command, &words).map_err(|reason| file.error(Diagnostic::error(entry.value_span, reason)))?;
-            let is_settled = settings.is_from_file(&entry.key) || command.get_name() != command_name;
+            check_words(command, &words)
+                .map_err(|reason| file.error(Diagnostic::error(entry.value_span, reason)))?;
+            let is_settled =
+                settings.is_from_file(&entry.key) || command.get_name() != command_name;
             if !is_settled && !is_overruled(command, flag, typed) {
                 settings.keys.push(entry.key.clone());
                 added.extend(words);
@@ -172,35 +207,61 @@ fn commands_for<'a>(
     let names = match &entry.table {
         Some((name, _)) if COMMANDS.contains(&name.as_str()) => vec![name.as_str()],
         Some((name, span)) => {
-            let help = format!("a table is named after a command: {}", hints::one_of(&COMMANDS));
-            return Err(
-                file.error(Diagnostic::error(*span, format!("unknown table {}", hints::quoted(name))).with_help(help))
+            let help = format!(
+                "a table is named after a command: {}",
+                hints::one_of(&COMMANDS)
             );
+            return Err(file.error(
+                Diagnostic::error(*span, format!("unknown table {}", hints::quoted(name)))
+                    .with_help(help),
+            ));
         }
         None if KEYS_OF_TEST.contains(&entry.key.as_str()) => vec!["test"],
         None => COMMANDS.to_vec(),
     };
-    let commands: Vec<&clap::Command> = names.iter().filter_map(|name| all.find_subcommand(name)).collect();
-    let keys: Vec<String> = commands.iter().flat_map(|command| command.get_arguments()).filter_map(key_of).collect();
+    let commands: Vec<&clap::Command> = names
+        .iter()
+        .filter_map(|name| all.find_subcommand(name))
+        .collect();
+    let keys: Vec<String> = commands
+        .iter()
+        .flat_map(|command| command.get_arguments())
+        .filter_map(key_of)
+        .collect();
     if keys.contains(&entry.key) {
         return Ok(commands);
     }
-    let help = hints::did_you_mean(&entry.key, keys.iter().map(String::as_str))
-        .unwrap_or_else(|| format!("the keys are `cases` and the long options in `lancet {} --help`", names[0]));
-    Err(file
-        .error(Diagnostic::error(entry.key_span, format!("unknown key {}", hints::quoted(&entry.key))).with_help(help)))
+    let help =
+        hints::did_you_mean(&entry.key, keys.iter().map(String::as_str)).unwrap_or_else(|| {
+            format!(
+                "the keys are `cases` and the long options in `lancet {} --help`",
+                names[0]
+            )
+        });
+    Err(file.error(
+        Diagnostic::error(
+            entry.key_span,
+            format!("unknown key {}", hints::quoted(&entry.key)),
+        )
+        .with_help(help),
+    ))
 }
 
 fn key_of(flag: &Arg) -> Option<String> {
     if flag.get_id() == "cases" {
         return Some("cases".to_owned());
     }
-    let key = flag.get_long().map(str::to_owned).or(flag.get_short().map(String::from))?;
+    let key = flag
+        .get_long()
+        .map(str::to_owned)
+        .or(flag.get_short().map(String::from))?;
     (!NOT_KEYS.contains(&key.as_str())).then_some(key)
 }
 
 fn flag_named<'a>(command: &'a clap::Command, key: &str) -> Option<&'a Arg> {
-    command.get_arguments().find(|flag| key_of(flag).as_deref() == Some(key))
+    command
+        .get_arguments()
+        .find(|flag| key_of(flag).as_deref() == Some(key))
 }
 
 /// An entry's values as they would be typed. A switch has none.
@@ -210,14 +271,25 @@ fn values_of(entry: &Entry, flag: &Arg, file: &SettingsFile) -> Result<Vec<OsStr
         (Value::Text(text), ArgAction::Set | ArgAction::Append) => std::slice::from_ref(text),
         (Value::List(texts), ArgAction::Append) => texts,
         (_, action) => {
-            let wanted = if action.takes_values() { "a string or a number" } else { "`true` or `false`" };
-            return Err(file.error(Diagnostic::error(entry.value_span, format!("`{}` takes {wanted}", entry.key))));
+            let wanted = if action.takes_values() {
+                "a string or a number"
+            } else {
+                "`true` or `false`"
+            };
+            return Err(file.error(Diagnostic::error(
+                entry.value_span,
+                format!("`{}` takes {wanted}", entry.key),
+            )));
         }
     };
     let mut values = Vec::new();
     for text in texts {
         let is_path = PATH_KEYS.contains(&entry.key.as_str()) && text != "-";
-        values.push(if is_path { file.folder().join(text).into_os_string() } else { text.into() });
+        values.push(if is_path {
+            file.folder().join(text).into_os_string()
+        } else {
+            text.into()
+        });
     }
     Ok(values)
 }
@@ -238,7 +310,11 @@ fn flag_words(entry: &Entry, flag: &Arg, values: Vec<OsString>) -> Vec<OsString>
 
 /// Parses one entry's words alone, so that a wrong value is blamed on its line.
 fn check_words(command: &clap::Command, words: &[OsString]) -> Result<(), String> {
-    match command.clone().no_binary_name(true).try_get_matches_from(words) {
+    match command
+        .clone()
+        .no_binary_name(true)
+        .try_get_matches_from(words)
+    {
         Err(error) if error.kind() != ErrorKind::MissingRequiredArgument => Err(headline(&error)),
         _ => Ok(()),
     }
@@ -246,8 +322,12 @@ fn check_words(command: &clap::Command, words: &[OsString]) -> Result<(), String
 
 /// Whether the flag itself was typed, or one that cannot go with it.
 fn is_overruled(command: &clap::Command, flag: &Arg, typed: &ArgMatches) -> bool {
-    for other in command.get_arguments().filter(|other| other.get_id() != "help") {
-        let is_typed = typed.value_source(other.get_id().as_str()) == Some(ValueSource::CommandLine);
+    for other in command
+        .get_arguments()
+        .filter(|other| other.get_id() != "help")
+    {
+        let is_typed =
+            typed.value_source(other.get_id().as_str()) == Some(ValueSource::CommandLine);
         let conflicts = command.get_arg_conflicts_with(other).contains(&flag)
             || command.get_arg_conflicts_with(flag).contains(&other);
         if is_typed && (other == flag || conflicts) {
@@ -260,6 +340,10 @@ fn is_overruled(command: &clap::Command, flag: &Arg, typed: &ArgMatches) -> bool
 /// The first paragraph of one of clap's errors, in one line.
 fn headline(error: &clap::Error) -> String {
     let text = error.to_string();
-    let lines: Vec<&str> = text.lines().map(str::trim).take_while(|line| !line.is_empty()).collect();
+    let lines: Vec<&str> = text
+        .lines()
+        .map(str::trim)
+        .take_while(|line| !line.is_empty())
+        .collect();
     lines.join(" ").trim_start_matches("error: ").to_owned()
 }

@@ -17,10 +17,17 @@ pub fn find(paths: &[PathBuf], submissions: Option<&PathBuf>) -> Result<Option<P
     }
     let mut folders: Vec<&Path> = Vec::new();
     for path in paths {
-        folders.push(if path.is_dir() { path } else { files::folder_of(path) });
+        folders.push(if path.is_dir() {
+            path
+        } else {
+            files::folder_of(path)
+        });
     }
     folders.dedup();
-    let mut found: Vec<PathBuf> = folders.iter().filter_map(|folder| at_or_above(folder)).collect();
+    let mut found: Vec<PathBuf> = folders
+        .iter()
+        .filter_map(|folder| at_or_above(folder))
+        .collect();
     found.sort();
     found.dedup();
     match &found[..] {
@@ -36,7 +43,9 @@ pub fn find(paths: &[PathBuf], submissions: Option<&PathBuf>) -> Result<Option<P
 
 fn at_or_above(start: &Path) -> Option<PathBuf> {
     let start = fs::canonicalize(start).ok()?;
-    let folder = start.ancestors().find(|folder| is_trusted(&folder.join(NAME)))?;
+    let folder = start
+        .ancestors()
+        .find(|folder| is_trusted(&folder.join(NAME)))?;
     Some(as_seen_from_here(folder).join(NAME))
 }
 
@@ -49,11 +58,17 @@ fn below(paths: &[PathBuf], submissions: Option<&PathBuf>) -> Option<PathBuf> {
     }
     if let [only] = &found[..]
         && search.add_all(paths).is_ok()
-        && search.found.iter().all(|case| case.program.starts_with(files::folder_of(only)))
+        && search
+            .found
+            .iter()
+            .all(|case| case.program.starts_with(files::folder_of(only)))
     {
         return Some(only.clone());
     }
-    let unused = found.first().map(PathBuf::as_path).or(Some(Path::new(NAME)).filter(|here| here.is_file()))?;
+    let unused = found
+        .first()
+        .map(PathBuf::as_path)
+        .or(Some(Path::new(NAME)).filter(|here| here.is_file()))?;
     terminal::note(&format!(
         "{} is not above all the cases, so it is not used; `--config` names a file",
         unused.display()
@@ -79,8 +94,11 @@ fn collect_below(folder: &Path, excluded: &[PathBuf], found: &mut Vec<PathBuf>) 
 fn is_trusted(path: &Path) -> bool {
     use std::os::unix::fs::MetadataExt;
     const ANYONE_MAY_WRITE: u32 = 0o002;
-    let Ok(file) = fs::metadata(path) else { return false };
-    let is_public = fs::metadata(files::folder_of(path)).is_ok_and(|folder| folder.mode() & ANYONE_MAY_WRITE != 0);
+    let Ok(file) = fs::metadata(path) else {
+        return false;
+    };
+    let is_public = fs::metadata(files::folder_of(path))
+        .is_ok_and(|folder| folder.mode() & ANYONE_MAY_WRITE != 0);
     let is_strangers = file.uid() != 0 && file.uid() != rustix::process::geteuid().as_raw();
     if is_public && is_strangers {
         terminal::note(&format!(
@@ -99,7 +117,9 @@ fn is_trusted(path: &Path) -> bool {
 
 /// A short way to write a folder, since the names of the cases in every report start with it.
 fn as_seen_from_here(folder: &Path) -> PathBuf {
-    let Ok(here) = fs::canonicalize(".") else { return folder.to_owned() };
+    let Ok(here) = fs::canonicalize(".") else {
+        return folder.to_owned();
+    };
     if let Ok(down) = folder.strip_prefix(&here) {
         return down.to_owned();
     }

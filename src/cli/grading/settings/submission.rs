@@ -54,7 +54,9 @@ fn set(entry: &Entry, folder: &Path, description: &mut Description) -> Result<()
             let inner = folder.join(inner_path(text)?);
             // A link could lead out of the submission all the same.
             match (fs::canonicalize(&inner), fs::canonicalize(folder)) {
-                (Ok(far_end), Ok(root)) if far_end.starts_with(&root) => description.folder = Some(inner),
+                (Ok(far_end), Ok(root)) if far_end.starts_with(&root) => {
+                    description.folder = Some(inner)
+                }
                 _ => return Err("there is no such folder inside the submission".to_owned()),
             }
         }

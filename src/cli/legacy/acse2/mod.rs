@@ -14,7 +14,9 @@ use crate::cli::build::build_file;
 use crate::cli::{Exit, Trouble, files, terminal};
 use crate::machine::rv32::{self, object};
 use crate::pipeline::Image;
-use crate::{BuildOptions, Diagnostic, Dialect, FaultKind, Kind, Program, RunOptions, Stage, Status};
+use crate::{
+    BuildOptions, Diagnostic, Dialect, FaultKind, Kind, Program, RunOptions, Stage, Status,
+};
 
 const FAILED: u8 = 1;
 
@@ -62,12 +64,20 @@ struct Simulator {
 
 /// Reads options as GNU's `getopt` does. The error says whether help was asked for and given; usage goes to stdout either way.
 fn parse<T: Parser>(arguments: &[OsString]) -> Result<T, bool> {
-    let command = T::command().no_binary_name(true).infer_long_args(true).args_override_self(true);
-    let parsed = command.clone().try_get_matches_from(arguments).and_then(|matches| T::from_arg_matches(&matches));
+    let command = T::command()
+        .no_binary_name(true)
+        .infer_long_args(true)
+        .args_override_self(true);
+    let parsed = command
+        .clone()
+        .try_get_matches_from(arguments)
+        .and_then(|matches| T::from_arg_matches(&matches));
     parsed.map_err(|error| {
         let mut text = error.to_string();
         if error.use_stderr() {
-            terminal::say(&crate::source::printable(text.split("\n\n").next().unwrap_or_default()));
+            terminal::say(&crate::source::printable(
+                text.split("\n\n").next().unwrap_or_default(),
+            ));
             text = command.clone().render_help().to_string();
         }
         let was_printed = files::print(text.as_bytes()).map_err(Trouble::tell).is_ok();
@@ -80,11 +90,22 @@ pub fn compiler(arguments: &[OsString]) -> u8 {
         return FAILED;
     };
     let compile = || {
-        files::print(format!("Lancet {}, standing in for ACSE 2\n\n", env!("CARGO_PKG_VERSION")).as_bytes())?;
+        files::print(
+            format!(
+                "Lancet {}, standing in for ACSE 2\n\n",
+                env!("CARGO_PKG_VERSION")
+            )
+            .as_bytes(),
+        )?;
         files::ensure_different(&file, &output)?;
-        let options = BuildOptions::default().kind(Kind::Lance).dialect(Dialect::Acse2).stop_after(Stage::Asm);
+        let options = BuildOptions::default()
+            .kind(Kind::Lance)
+            .dialect(Dialect::Acse2)
+            .stop_after(Stage::Asm);
         let build = build_file(&file, &options)?;
-        build.listing(Stage::Asm).map_or(Ok(FAILED), |text| files::write(&output, text.text().as_bytes()).map(|()| 0))
+        build.listing(Stage::Asm).map_or(Ok(FAILED), |text| {
+            files::write(&output, text.text().as_bytes()).map(|()| 0)
+        })
     };
     status_of(compile(), FAILED)
 }
@@ -97,7 +118,10 @@ pub fn assembler(arguments: &[OsString]) -> u8 {
     let assemble = || {
         files::ensure_different(&file, &output)?;
         let build = build_file(&file, &BuildOptions::default().kind(Kind::Rv32))?;
-        build.program().and_then(Program::object).map_or(Ok(FAILED), |elf| files::write(&output, &elf).map(|()| 0))
+        build
+            .program()
+            .and_then(Program::object)
+            .map_or(Ok(FAILED), |elf| files::write(&output, &elf).map(|()| 0))
     };
     status_of(assemble(), FAILED)
 }
@@ -108,13 +132,22 @@ pub fn simulator(arguments: &[OsString]) -> u8 {
     let options: Simulator = match parse(arguments) {
         Ok(options) => options,
         Err(wanted_help) => {
-            let mut before_help = arguments.iter().take_while(|&word| word != "-h" && word != "--help");
+            let mut before_help = arguments
+                .iter()
+                .take_while(|&word| word != "-h" && word != "--help");
             let has_x = before_help.any(|word| word == "-x" || word == "--prg-exit-code");
-            return if has_x { CANNOT_RUN } else { u8::from(!wanted_help) };
+            return if has_x {
+                CANNOT_RUN
+            } else {
+                u8::from(!wanted_help)
+            };
         }
     };
     let either = |plain: u8, with_x: u8| if options.prg_exit_code { with_x } else { plain };
-    let (Ok(entry), Ok(load_address)) = (address(&options.entry, "entry"), address(&options.load_addr, "load")) else {
+    let (Ok(entry), Ok(load_address)) = (
+        address(&options.entry, "entry"),
+        address(&options.load_addr, "load"),
+    ) else {
         return FAILED;
     };
     let simulate = || {
@@ -134,7 +167,9 @@ pub fn simulator(arguments: &[OsString]) -> u8 {
                     terminal::say(&format!("Illegal instruction at address {address:#010x}"));
                     return Ok(either(101, 132));
                 }
-                terminal::say(&format!("Memory fault at address {address:#010x}, execution stopped."));
+                terminal::say(&format!(
+                    "Memory fault at address {address:#010x}, execution stopped."
+                ));
                 either(100, 139)
             }
             _ => either(Exit::Fault as u8, CANNOT_RUN),
@@ -146,14 +181,28 @@ pub fn simulator(arguments: &[OsString]) -> u8 {
 fn load(options: &Simulator, raw_address: u32) -> Result<rv32::Image, Trouble> {
     let bytes = files::read_binary(&options.file)?;
     let image = match bytes.len() {
-        ..4 => Err(Diagnostic::about_file("it is too short to hold an instruction")),
+        ..4 => Err(Diagnostic::about_file(
+            "it is too short to hold an instruction",
+        )),
         _ if bytes.starts_with(object::MAGIC) => object::read(&bytes),
         _ => object::read_raw(&bytes, raw_address),
     };
-    image.map_err(|error| Trouble::Message(format!("cannot load {}: {}", options.file.display(), error.message())))
+    image.map_err(|error| {
+        Trouble::Message(format!(
+            "cannot load {}: {}",
+            options.file.display(),
+            error.message()
+        ))
+    })
 }
 
 fn address(text: &Option<String>, name: &str) -> Result<Option<u32>, ()> {
     let invalid = || terminal::say(&format!("Invalid {name} address"));
-    text.as_deref().map(|text| rv32::number_value(text).map(|value| value as u32).map_err(|_| invalid())).transpose()
+    text.as_deref()
+        .map(|text| {
+            rv32::number_value(text)
+                .map(|value| value as u32)
+                .map_err(|_| invalid())
+        })
+        .transpose()
 }

@@ -32,14 +32,22 @@ pub fn main(arguments: &[OsString]) -> u8 {
 }
 
 fn assemble_and_run(options: &Options<'_>) -> Result<Exit, Trouble> {
-    let announce = |text: &str| if options.marking { Ok(()) } else { files::print(text.as_bytes()) };
+    let announce = |text: &str| {
+        if options.marking {
+            Ok(())
+        } else {
+            files::print(text.as_bytes())
+        }
+    };
     announce(&format!(
         "ASS/MULE - ASSembler/eMUlator for Language Engineering - Lancet {}\n",
         env!("CARGO_PKG_VERSION")
     ))?;
     let build = build::build_file(options.file, &BuildOptions::default().kind(Kind::Jouette))?;
     announce_stage("ASSEMBLY BEGINS", options)?;
-    let Some((program, Image::Jouette(image))) = build.program().map(|program| (program, program.image())) else {
+    let Some((program, Image::Jouette(image))) =
+        build.program().map(|program| (program, program.image()))
+    else {
         return Ok(Exit::Rejected);
     };
     files::print(listings::chosen(image, options).as_bytes())?;
@@ -47,7 +55,9 @@ fn assemble_and_run(options: &Options<'_>) -> Result<Exit, Trouble> {
     announce_stage("EXECUTION BEGINS", options)?;
 
     let machine = Jouette::load(Arc::clone(image));
-    let result = stdin::with_console(&mut io::stdin(), "", |console| run(console, program, machine, options));
+    let result = stdin::with_console(&mut io::stdin(), "", |console| {
+        run(console, program, machine, options)
+    });
     let outcome = result.map_err(|error| stream_trouble(&error))?;
     super::explain(&outcome, program);
     if !matches!(outcome.status, Status::Halted(_)) {

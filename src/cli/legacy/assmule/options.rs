@@ -41,24 +41,35 @@ pub struct Trace {
 impl<'a> Options<'a> {
     /// `None` unless there is exactly one file and every option is known.
     pub fn parse(arguments: &'a [OsString]) -> Option<Self> {
-        let (flags, files): (Vec<_>, Vec<_>) =
-            arguments.iter().partition(|word| word.as_encoded_bytes().starts_with(b"-"));
-        let flags: Vec<&str> = flags.into_iter().map(|flag| flag.to_str()).collect::<Option<_>>()?;
-        let is_known =
-            |flag: &&str| flag.starts_with("-t") || ["-c", "-l", "-di", "-dc", "-y", "-j", "-m"].contains(flag);
+        let (flags, files): (Vec<_>, Vec<_>) = arguments
+            .iter()
+            .partition(|word| word.as_encoded_bytes().starts_with(b"-"));
+        let flags: Vec<&str> = flags
+            .into_iter()
+            .map(|flag| flag.to_str())
+            .collect::<Option<_>>()?;
+        let is_known = |flag: &&str| {
+            flag.starts_with("-t") || ["-c", "-l", "-di", "-dc", "-y", "-j", "-m"].contains(flag)
+        };
         let (&[file], true) = (&files[..], flags.iter().all(is_known)) else {
             return None;
         };
-        let traces_with =
-            |letters: &str| flags.iter().filter_map(|flag| flag.strip_prefix("-t")).any(|rest| rest.contains(letters));
+        let traces_with = |letters: &str| {
+            flags
+                .iter()
+                .filter_map(|flag| flag.strip_prefix("-t"))
+                .any(|rest| rest.contains(letters))
+        };
         Some(Self {
             file: Path::new(file),
             lists_code: flags.contains(&"-c"),
             lists_labels: flags.contains(&"-l"),
             lists_words: flags.contains(&"-di"),
             lists_characters: flags.contains(&"-dc"),
-            trace: traces_with("")
-                .then(|| Trace { shows_operands: traces_with("o"), waits_for_keys: traces_with("s") }),
+            trace: traces_with("").then(|| Trace {
+                shows_operands: traces_with("o"),
+                waits_for_keys: traces_with("s"),
+            }),
             checks_types: flags.contains(&"-y"),
             no_backward_jumps: flags.contains(&"-j"),
             marking: flags.contains(&"-m"),

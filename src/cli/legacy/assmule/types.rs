@@ -16,13 +16,20 @@ pub struct Types {
 
 impl Types {
     pub fn new(machine: &Jouette) -> Self {
-        Self { registers: vec![None; machine.registers.len()], memory: vec![None; machine.memory.len()] }
+        Self {
+            registers: vec![None; machine.registers.len()],
+            memory: vec![None; machine.memory.len()],
+        }
     }
 
     /// Gives the warnings for the instruction that is about to run, and records what it will write.
     pub fn follow(&mut self, machine: &Jouette, instruction: Instruction) -> Vec<String> {
-        let Instruction { opcode, operands: [first, base, _] } = instruction;
-        let check = |(kind, register): (Kind, i32)| self.check_register(machine, kind, register as usize);
+        let Instruction {
+            opcode,
+            operands: [first, base, _],
+        } = instruction;
+        let check =
+            |(kind, register): (Kind, i32)| self.check_register(machine, kind, register as usize);
         if matches!(opcode, Opcode::Load | Opcode::Store) {
             let mut warnings = Vec::from_iter(check((Kind::IntegerSource, base)));
             let address = machine.address_of(instruction);
@@ -31,7 +38,9 @@ impl Types {
                 (_, Opcode::Load, address) => {
                     self.registers[first as usize] = self.memory[address];
                     warnings.extend(
-                        self.memory[address].is_none().then(|| format!("Memory location {address} is not defined")),
+                        self.memory[address]
+                            .is_none()
+                            .then(|| format!("Memory location {address} is not defined")),
                     );
                 }
                 (.., address) => {
@@ -42,13 +51,22 @@ impl Types {
             return warnings;
         }
         let mut warnings: Vec<String> = instruction.typed_operands().filter_map(check).collect();
-        if let Some(text) = (opcode == Opcode::Wrs).then(|| machine.string_at(first)).flatten() {
-            let overwritten =
-                (first as usize..=first as usize + text.len()).filter(|&address| self.memory[address].is_some());
-            warnings.extend(overwritten.map(|address| format!("Memory location {address} is not string")));
+        if let Some(text) = (opcode == Opcode::Wrs)
+            .then(|| machine.string_at(first))
+            .flatten()
+        {
+            let overwritten = (first as usize..=first as usize + text.len())
+                .filter(|&address| self.memory[address].is_some());
+            warnings.extend(
+                overwritten.map(|address| format!("Memory location {address} is not string")),
+            );
         }
         if opcode.form().first() == Some(&Kind::Destination) {
-            self.registers[first as usize] = Some(if opcode.gives_real() { Type::Real } else { Type::Integer });
+            self.registers[first as usize] = Some(if opcode.gives_real() {
+                Type::Real
+            } else {
+                Type::Integer
+            });
         }
         warnings
     }
@@ -64,6 +82,9 @@ impl Types {
             (Some(Type::Real), Kind::IntegerSource) => "has wrong type (real)",
             _ => return None,
         };
-        Some(format!("Register {} value {problem}", machine.image.registers[register]))
+        Some(format!(
+            "Register {} value {problem}",
+            machine.image.registers[register]
+        ))
     }
 }

@@ -27,13 +27,24 @@ pub struct Watcher<'a, 'c> {
 }
 
 impl<'a, 'c> Watcher<'a, 'c> {
-    pub fn new(machine: &'a mut Jouette, console: &'a mut Console<'c>, options: &'a Options<'a>) -> Self {
+    pub fn new(
+        machine: &'a mut Jouette,
+        console: &'a mut Console<'c>,
+        options: &'a Options<'a>,
+    ) -> Self {
         let terminal = options
             .trace
             .filter(|trace| trace.waits_for_keys)
             .and_then(|_| File::open(if cfg!(windows) { "CONIN$" } else { "/dev/tty" }).ok());
         let types = options.checks_types.then(|| Types::new(machine));
-        Self { machine, console, options, trace: options.trace, types, keyboard: terminal.map(BufReader::new) }
+        Self {
+            machine,
+            console,
+            options,
+            trace: options.trace,
+            types,
+            keyboard: terminal.map(BufReader::new),
+        }
     }
 
     pub fn run(&mut self, budget: &mut u64) -> Result<(), Stop> {
@@ -49,12 +60,17 @@ impl<'a, 'c> Watcher<'a, 'c> {
         let Some(instruction) = self.machine.instruction_at(pc) else {
             return self.machine.step(self.console);
         };
-        for warning in self.types.as_mut().map(|types| types.follow(self.machine, instruction)).unwrap_or_default() {
+        for warning in self
+            .types
+            .as_mut()
+            .map(|types| types.follow(self.machine, instruction))
+            .unwrap_or_default()
+        {
             self.warn(&warning, pc, instruction)?;
         }
         // A trace line shows the result, if there is one; otherwise it comes before any output.
-        let has_result =
-            instruction.opcode.form().first() == Some(&Kind::Destination) || instruction.opcode == Opcode::Store;
+        let has_result = instruction.opcode.form().first() == Some(&Kind::Destination)
+            || instruction.opcode == Opcode::Store;
         let sources = self.trace.map(|_| self.source_cells(instruction));
         if has_result {
             self.machine.step(self.console)?;
@@ -65,7 +81,11 @@ impl<'a, 'c> Watcher<'a, 'c> {
         if has_result {
             return Ok(());
         }
-        if self.options.no_backward_jumps && self.jump_target(instruction).is_some_and(|target| target <= pc as i32) {
+        if self.options.no_backward_jumps
+            && self
+                .jump_target(instruction)
+                .is_some_and(|target| target <= pc as i32)
+        {
             self.machine.set_pc(pc + 1);
             return Ok(self.warn("Disabled backward jump", pc, instruction)?);
         }
@@ -73,12 +93,20 @@ impl<'a, 'c> Watcher<'a, 'c> {
     }
 
     /// Where an instruction is about to jump, if it is.
-    fn jump_target(&self, Instruction { opcode, operands: [first, second, _] }: Instruction) -> Option<i32> {
+    fn jump_target(
+        &self,
+        Instruction {
+            opcode,
+            operands: [first, second, _],
+        }: Instruction,
+    ) -> Option<i32> {
         let register = || self.machine.registers[first as usize];
         match opcode {
             Opcode::Jmp => Some(first),
             Opcode::Jump => Some(register()),
-            _ => (opcode.comparison().is_some() && opcode.branches_on(register())).then_some(second),
+            _ => {
+                (opcode.comparison().is_some() && opcode.branches_on(register())).then_some(second)
+            }
         }
     }
 
@@ -98,10 +126,24 @@ impl<'a, 'c> Watcher<'a, 'c> {
         self.console.write(text)
     }
 
-    fn show_trace(&mut self, pc: u32, instruction: Instruction, [first, second]: [Vec<u8>; 2]) -> io::Result<()> {
-        let mut line = padded(listings::instruction(&self.machine.image, pc, instruction), 30);
+    fn show_trace(
+        &mut self,
+        pc: u32,
+        instruction: Instruction,
+        [first, second]: [Vec<u8>; 2],
+    ) -> io::Result<()> {
+        let mut line = padded(
+            listings::instruction(&self.machine.image, pc, instruction),
+            30,
+        );
         if self.trace.is_some_and(|trace| trace.shows_operands) {
-            line = [padded(first, 16), padded(second, 16), line, padded(self.result_cell(instruction), 16)].concat();
+            line = [
+                padded(first, 16),
+                padded(second, 16),
+                line,
+                padded(self.result_cell(instruction), 16),
+            ]
+            .concat();
         }
         self.start_line(&line)?;
         let Some(keyboard) = &mut self.keyboard else {
@@ -125,13 +167,27 @@ impl<'a, 'c> Watcher<'a, 'c> {
     fn source_cells(&self, instruction: Instruction) -> Option<[Vec<u8>; 2]> {
         let first = instruction.operands[0];
         let mut cells = match instruction.opcode {
-            Opcode::Load => vec![self.memory_cell(self.machine.address_of(instruction))?.into_bytes()],
+            Opcode::Load => vec![
+                self.memory_cell(self.machine.address_of(instruction))?
+                    .into_bytes(),
+            ],
             Opcode::Store => vec![self.register_cell(first, None).into_bytes()],
-            Opcode::Wrs => vec![[format!("M[{first}]:").as_bytes(), self.machine.string_at(first)?].concat()],
+            Opcode::Wrs => vec![
+                [
+                    format!("M[{first}]:").as_bytes(),
+                    self.machine.string_at(first)?,
+                ]
+                .concat(),
+            ],
             _ => {
                 let cell = |(kind, register)| match kind {
-                    Kind::IntegerSource => Some(self.register_cell(register, Some(Type::Integer)).into_bytes()),
-                    Kind::RealSource => Some(self.register_cell(register, Some(Type::Real)).into_bytes()),
+                    Kind::IntegerSource => Some(
+                        self.register_cell(register, Some(Type::Integer))
+                            .into_bytes(),
+                    ),
+                    Kind::RealSource => {
+                        Some(self.register_cell(register, Some(Type::Real)).into_bytes())
+                    }
                     _ => None,
                 };
                 instruction.typed_operands().filter_map(cell).collect()
@@ -141,39 +197,75 @@ impl<'a, 'c> Watcher<'a, 'c> {
         cells.try_into().ok()
     }
 
-    fn result_cell(&self, instruction @ Instruction { opcode, operands: [first, ..] }: Instruction) -> String {
+    fn result_cell(
+        &self,
+        instruction @ Instruction {
+            opcode,
+            operands: [first, ..],
+        }: Instruction,
+    ) -> String {
         match opcode {
             Opcode::Load => self.register_cell(first, None),
-            Opcode::Store => self.memory_cell(self.machine.address_of(instruction)).unwrap_or_default(),
+            Opcode::Store => self
+                .memory_cell(self.machine.address_of(instruction))
+                .unwrap_or_default(),
             _ if opcode.form().first() != Some(&Kind::Destination) => String::new(),
-            _ => self.register_cell(first, Some(if opcode.gives_real() { Type::Real } else { Type::Integer })),
+            _ => self.register_cell(
+                first,
+                Some(if opcode.gives_real() {
+                    Type::Real
+                } else {
+                    Type::Integer
+                }),
+            ),
         }
     }
 
     /// `R1=5`. Where the instruction gives the register no type, `-y` may.
     fn register_cell(&self, register: i32, used_as: Option<Type>) -> String {
         let index = register as usize;
-        let known = used_as.map(Some).or(self.types.as_ref().map(|types| types.registers[index]));
-        cell(&self.machine.image.registers[index], self.machine.registers[index], known)
+        let known = used_as
+            .map(Some)
+            .or(self.types.as_ref().map(|types| types.registers[index]));
+        cell(
+            &self.machine.image.registers[index],
+            self.machine.registers[index],
+            known,
+        )
     }
 
     fn memory_cell(&self, address: i32) -> Option<String> {
         let bits = self.machine.word_at(address)?;
-        Some(cell(&format!("M[{address}]"), bits, self.types.as_ref().map(|types| types.memory[address as usize])))
+        Some(cell(
+            &format!("M[{address}]"),
+            bits,
+            self.types
+                .as_ref()
+                .map(|types| types.memory[address as usize]),
+        ))
     }
 
     fn registers(&self) -> Vec<u8> {
-        let heading =
-            if self.types.is_some() { "CONTENTS OF REGISTERS (defined only)" } else { "CONTENTS OF REGISTERS" };
-        let cells = (0..self.machine.registers.len() as i32).map(|register| self.register_cell(register, None));
+        let heading = if self.types.is_some() {
+            "CONTENTS OF REGISTERS (defined only)"
+        } else {
+            "CONTENTS OF REGISTERS"
+        };
+        let cells = (0..self.machine.registers.len() as i32)
+            .map(|register| self.register_cell(register, None));
         grid(heading, cells.filter(|cell| !cell.is_empty()))
     }
 
     fn memory(&self) -> Vec<u8> {
         let data = &self.machine.memory[..self.machine.image.data.len()];
-        let cells = (0..data.len() as i32).step_by(4).filter_map(|address| self.memory_cell(address));
+        let cells = (0..data.len() as i32)
+            .step_by(4)
+            .filter_map(|address| self.memory_cell(address));
         match self.types {
-            Some(_) => grid("DATA MEMORY (defined values only)", cells.filter(|cell| !cell.is_empty())),
+            Some(_) => grid(
+                "DATA MEMORY (defined values only)",
+                cells.filter(|cell| !cell.is_empty()),
+            ),
             None => listings::words(data).into_bytes(),
         }
     }

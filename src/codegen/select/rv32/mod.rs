@@ -29,32 +29,62 @@ impl Abilities for Rv32Backend {
     }
 
     fn addressing(&self) -> Addressing {
-        Addressing { stride: 4, has_labels: true, offsets: -2048..=2047 }
+        Addressing {
+            stride: 4,
+            has_labels: true,
+            offsets: -2048..=2047,
+        }
     }
 
     fn needs_register(&self, value: i32, used_as: Use) -> bool {
-        let opcode = if let Use::RightOf(operator) = used_as { opcode_for(operator).or(Some(Slt)) } else { None };
-        value != 0 && opcode.and_then(|opcode| with_immediate(opcode, value)).is_none()
+        let opcode = if let Use::RightOf(operator) = used_as {
+            opcode_for(operator).or(Some(Slt))
+        } else {
+            None
+        };
+        value != 0
+            && opcode
+                .and_then(|opcode| with_immediate(opcode, value))
+                .is_none()
     }
 }
 
 impl Backend for Rv32Backend {
     fn action(&self, out: &mut Selection<'_>, action: Action) {
         match action {
-            Action::Copy { to, from: Register(from) } => {
+            Action::Copy {
+                to,
+                from: Register(from),
+            } => {
                 let (from, to) = (out.register(from), out.register(to));
                 out.emit_move(Addi, [Write(to), Read(from), Immediate(0)]);
             }
-            Action::Copy { to, from: Constant(value) } => {
+            Action::Copy {
+                to,
+                from: Constant(value),
+            } => {
                 let to = out.register(to);
                 self.load_constant(out, to, value);
             }
-            Action::Binary { to, operator, left, right } => {
-                let (to, (operator, left, right)) =
-                    (out.register(to), operator.with_constant_on_the_right(left, right));
+            Action::Binary {
+                to,
+                operator,
+                left,
+                right,
+            } => {
+                let (to, (operator, left, right)) = (
+                    out.register(to),
+                    operator.with_constant_on_the_right(left, right),
+                );
                 match operator {
                     Operator::Compare(comparison) => self.compare(out, to, comparison, left, right),
-                    _ => self.operate(out, opcode_for(operator).expect("the others were expanded"), to, left, right),
+                    _ => self.operate(
+                        out,
+                        opcode_for(operator).expect("the others were expanded"),
+                        to,
+                        left,
+                        right,
+                    ),
                 }
             }
             Action::Load { to, element } => {
@@ -62,7 +92,10 @@ impl Backend for Rv32Backend {
                 out.emit(Lw, [Write(to), Through(base, element.offset)]);
             }
             Action::Store { element, value } => {
-                let (base, value) = (self.in_register(out, element.base), self.in_register(out, value));
+                let (base, value) = (
+                    self.in_register(out, element.base),
+                    self.in_register(out, value),
+                );
                 out.emit(Sw, [Read(value), Through(base, element.offset)]);
             }
             Action::Address { to, array } => {
@@ -76,13 +109,22 @@ impl Backend for Rv32Backend {
             }
             Action::Write { value } => {
                 self.action(out, Action::Print { value });
-                self.action(out, Action::PrintText { text: Text::LINE_END });
+                self.action(
+                    out,
+                    Action::PrintText {
+                        text: Text::LINE_END,
+                    },
+                );
             }
             Action::ShowSubscript { .. } => unreachable!("{action:?} is not selected"),
             Action::Print { value } => self.system_call(out, call::PRINT_INTEGER, [value]),
             Action::PrintText { text } => {
                 let bytes = out.program.texts.bytes(text);
-                self.system_call(out, call::PRINT_BYTE, bytes.iter().map(|&byte| Constant(byte.into())));
+                self.system_call(
+                    out,
+                    call::PRINT_BYTE,
+                    bytes.iter().map(|&byte| Constant(byte.into())),
+                );
             }
         }
     }
@@ -111,7 +153,13 @@ impl Backend for Rv32Backend {
     }
 
     fn trap(&self, out: &mut Selection<'_>) {
-        out.emit(Lw, [Write(ZERO), Through(ZERO, Instruction::DIVISION_TRAP.immediate)]);
+        out.emit(
+            Lw,
+            [
+                Write(ZERO),
+                Through(ZERO, Instruction::DIVISION_TRAP.immediate),
+            ],
+        );
     }
 
     fn load_constant(&self, out: &mut Selection<'_>, to: Reg, value: i32) {
@@ -128,11 +176,19 @@ impl Backend for Rv32Backend {
 
     fn registers(&self, _: &ir::Program, _: usize) -> Vec<MachineRegister> {
         let (saved, temporary, arguments) = ((8..10).chain(18..28), (5..8).chain(28..31), 11..17);
-        saved.chain(temporary).chain(arguments).chain([1, 4]).map(MachineRegister::new).collect()
+        saved
+            .chain(temporary)
+            .chain(arguments)
+            .chain([1, 4])
+            .map(MachineRegister::new)
+            .collect()
     }
 
     fn transfer(&self, out: &mut Selection<'_>, register: Operand, slot: VirtualRegister) {
-        out.emit(if register.written().is_some() { Lw } else { Sw }, [register, Slot(slot)]);
+        out.emit(
+            if register.written().is_some() { Lw } else { Sw },
+            [register, Slot(slot)],
+        );
     }
 
     fn finish(&self, code: &mut Code) {
@@ -159,9 +215,19 @@ impl Backend for Rv32Backend {
 
 impl Rv32Backend {
     /// Emits an instruction with three registers, or one with an immediate that does the same.
-    fn operate(&self, out: &mut Selection<'_>, opcode: Opcode, to: Reg, left: ir::Operand, right: ir::Operand) {
+    fn operate(
+        &self,
+        out: &mut Selection<'_>,
+        opcode: Opcode,
+        to: Reg,
+        left: ir::Operand,
+        right: ir::Operand,
+    ) {
         let left = self.in_register(out, left);
-        match right.as_constant().and_then(|value| with_immediate(opcode, value)) {
+        match right
+            .as_constant()
+            .and_then(|value| with_immediate(opcode, value))
+        {
             Some((opcode, value)) => out.emit(opcode, [Write(to), Read(left), Immediate(value)]),
             None => {
                 let right = self.in_register(out, right);
@@ -171,11 +237,20 @@ impl Rv32Backend {
     }
 
     /// The only comparisons that give a value are `slt` and its unsigned twin.
-    fn compare(&self, out: &mut Selection<'_>, to: Reg, comparison: Comparison, left: ir::Operand, right: ir::Operand) {
+    fn compare(
+        &self,
+        out: &mut Selection<'_>,
+        to: Reg,
+        comparison: Comparison,
+        left: ir::Operand,
+        right: ir::Operand,
+    ) {
         match (comparison, right) {
             (Comparison::Less, _) => self.operate(out, Slt, to, left, right),
             (Comparison::Greater, _) => self.operate(out, Slt, to, right, left),
-            (Comparison::LessOrEqual, Constant(bound)) if let Some(above) = bound.checked_add(1) => {
+            (Comparison::LessOrEqual, Constant(bound))
+                if let Some(above) = bound.checked_add(1) =>
+            {
                 self.operate(out, Slt, to, left, Constant(above));
             }
             (Comparison::LessOrEqual | Comparison::GreaterOrEqual, _) => {
@@ -190,7 +265,9 @@ impl Rv32Backend {
                     to
                 };
                 match comparison {
-                    Comparison::Equal => out.emit(Sltiu, [Write(to), Read(difference), Immediate(1)]),
+                    Comparison::Equal => {
+                        out.emit(Sltiu, [Write(to), Read(difference), Immediate(1)])
+                    }
                     _ => out.emit(Sltu, [Write(to), Read(ZERO), Read(difference)]),
                 }
             }
@@ -198,7 +275,12 @@ impl Rv32Backend {
     }
 
     /// Makes a call with each of the arguments in turn, or one call if there are none.
-    fn system_call(&self, out: &mut Selection<'_>, number: i32, arguments: impl IntoIterator<Item = ir::Operand>) {
+    fn system_call(
+        &self,
+        out: &mut Selection<'_>,
+        number: i32,
+        arguments: impl IntoIterator<Item = ir::Operand>,
+    ) {
         self.load_constant(out, CALL_NUMBER, number);
         for (index, argument) in arguments.into_iter().enumerate() {
             if index > 0 {
@@ -223,7 +305,9 @@ fn with_immediate(opcode: Opcode, value: i32) -> Option<(Opcode, i32)> {
 }
 
 fn branch_if(comparison: Comparison) -> Option<Opcode> {
-    [Beq, Bne, Blt, Bge].into_iter().find(|opcode| opcode.comparison().0 == comparison)
+    [Beq, Bne, Blt, Bge]
+        .into_iter()
+        .find(|opcode| opcode.comparison().0 == comparison)
 }
 
 fn opcode_for(operator: Operator) -> Option<Opcode> {

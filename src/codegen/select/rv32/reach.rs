@@ -15,9 +15,13 @@ const FAR: Reg = fixed(Register::T6);
 
 /// A slot near `gp` takes one instruction to reach. The others are reached by label, which takes two.
 pub fn address_slots(code: &mut Code) {
-    let Some(slots @ [first, ..]) = code.slots.as_deref() else { return };
+    let Some(slots @ [first, ..]) = code.slots.as_deref() else {
+        return;
+    };
     for instruction in &mut code.instructions {
-        let Some(slot) = instruction.slot() else { continue };
+        let Some(slot) = instruction.slot() else {
+            continue;
+        };
         let offset = 4 * slots.partition_point(|&other| other < slot) as i32;
         if is_small(offset) {
             instruction.operands[1] = Through(SLOTS, offset);
@@ -25,7 +29,12 @@ pub fn address_slots(code: &mut Code) {
             instruction.operands[2] = Write(FAR);
         }
     }
-    code.prepend(&[Instruction::new(Pseudo::La, [Write(SLOTS), Slot(*first)], Role::Initialise, Span::default())]);
+    code.prepend(&[Instruction::new(
+        Pseudo::La,
+        [Write(SLOTS), Slot(*first)],
+        Role::Initialise,
+        Span::default(),
+    )]);
 }
 
 /// Distances are judged as if every branch had its longest form, so one pass settles them all.
@@ -40,19 +49,43 @@ pub fn lengthen_branches(code: &mut Code) {
     let mut here = 0;
     code.replace_each(|instruction, new| {
         here += most_bytes(&instruction);
-        let reaches = |format: Format, target: BlockId| (starts[target] - here).abs() + 16 < format.reach();
-        let Some(target) = instruction.target().filter(|&target| !reaches(Format::Branch, target)) else {
+        let reaches =
+            |format: Format, target: BlockId| (starts[target] - here).abs() + 16 < format.reach();
+        let Some(target) = instruction
+            .target()
+            .filter(|&target| !reaches(Format::Branch, target))
+        else {
             return new.push(instruction);
         };
-        let Instruction { opcode, operands: [left, right, _], role, span } = instruction;
-        let opposite =
-            if let Opcode::Rv32(branch) = opcode { branch_if(branch.comparison().0.negated()) } else { None };
-        new.extend(opposite.map(|opposite| Instruction::new(opposite, [left, right, Landing], role, span)));
+        let Instruction {
+            opcode,
+            operands: [left, right, _],
+            role,
+            span,
+        } = instruction;
+        let opposite = if let Opcode::Rv32(branch) = opcode {
+            branch_if(branch.comparison().0.negated())
+        } else {
+            None
+        };
+        new.extend(
+            opposite.map(|opposite| Instruction::new(opposite, [left, right, Landing], role, span)),
+        );
         if reaches(Format::Jump, target) {
             new.push(Instruction::new(Pseudo::J, [Block(target)], role, span));
         } else {
-            new.push(Instruction::new(Pseudo::La, [Write(FAR), Block(target)], role, span));
-            new.push(Instruction::new(Jalr, [Write(ZERO), Read(FAR), Immediate(0)], role, span));
+            new.push(Instruction::new(
+                Pseudo::La,
+                [Write(FAR), Block(target)],
+                role,
+                span,
+            ));
+            new.push(Instruction::new(
+                Jalr,
+                [Write(ZERO), Read(FAR), Immediate(0)],
+                role,
+                span,
+            ));
         }
         new.extend(opposite.map(|_| Instruction::new(Opcode::Landing, [], role, span)));
     });

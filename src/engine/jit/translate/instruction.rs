@@ -23,11 +23,15 @@ impl Translator<'_, '_> {
     pub(super) fn translate_instruction(&mut self, path: &mut Path, node: Node) -> Option<Vec<Id>> {
         let lifted = &self.region.instructions[node];
         let nothing = self.expressions.constant(0);
-        let fallback = &mut Fallback { pc: self.expressions.constant(lifted.pc as i32), way_out: None };
+        let fallback = &mut Fallback {
+            pc: self.expressions.constant(lifted.pc as i32),
+            way_out: None,
+        };
         if matches!(lifted.flow, Flow::Interpret) {
             self.require(path, nothing, fallback)?;
         }
-        let (mut results, mut sets, mut stores) = (Vec::with_capacity(lifted.ops.len()), Vec::new(), Vec::new());
+        let (mut results, mut sets, mut stores) =
+            (Vec::with_capacity(lifted.ops.len()), Vec::new(), Vec::new());
         for &op in &lifted.ops {
             let mut operand = |value| self.operand(value, &results);
             let result = match op {
@@ -59,7 +63,11 @@ impl Translator<'_, '_> {
                 MicroOp::Store(address, field, value) => {
                     let [address, value] = [address, value].map(operand);
                     let location = Location::of(address, field, &self.expressions);
-                    stores.push((location, self.locate(path, location, Direction::Store, fallback)?, value));
+                    stores.push((
+                        location,
+                        self.locate(path, location, Direction::Store, fallback)?,
+                        value,
+                    ));
                     nothing
                 }
                 MicroOp::Require(condition) => {
@@ -77,8 +85,12 @@ impl Translator<'_, '_> {
         for (slot, value) in sets {
             self.set_slot(path, slot, value);
             // Computing a value now, if it will be read, keeps expressions shallow.
-            let is_read =
-                self.region.successors(node).into_iter().flatten().any(|next| self.plan.is_read_at(next, slot));
+            let is_read = self
+                .region
+                .successors(node)
+                .into_iter()
+                .flatten()
+                .any(|next| self.plan.is_read_at(next, slot));
             if is_read && !self.layout.flag_slots.contains(&slot.0) {
                 self.emitter(path).bits(value);
             }
@@ -95,7 +107,12 @@ impl Translator<'_, '_> {
     }
 
     /// Leaves the instruction to `step` if the condition is 0. Gives `None` if it always is.
-    pub(super) fn require(&mut self, path: &mut Path, condition: Id, fallback: &mut Fallback) -> Option<()> {
+    pub(super) fn require(
+        &mut self,
+        path: &mut Path,
+        condition: Id,
+        fallback: &mut Fallback,
+    ) -> Option<()> {
         match self.expressions.as_constant(path.settled(condition)) {
             Some(0) => {
                 self.leave(path, fallback.pc, Ending::NeedsStep);
@@ -116,15 +133,29 @@ impl Translator<'_, '_> {
         Some(())
     }
 
-    fn binary(&mut self, path: &mut Path, op: BinaryOp, left: Id, right: Id, fallback: &mut Fallback) -> Option<Id> {
+    fn binary(
+        &mut self,
+        path: &mut Path,
+        op: BinaryOp,
+        left: Id,
+        right: Id,
+        fallback: &mut Fallback,
+    ) -> Option<Id> {
         let result = self.expressions.binary(op, left, right);
         let is_safe = match op {
             // One test rules out both 0 and -1, the divisors with which the host's division can trap.
             _ if op.is_division() => {
-                let (raised, one) = (self.expressions.add_constant(right, 1), self.expressions.constant(1));
-                self.expressions.compare(Comparison::Greater, Order::Unsigned, raised, one)
+                let (raised, one) = (
+                    self.expressions.add_constant(right, 1),
+                    self.expressions.constant(1),
+                );
+                self.expressions
+                    .compare(Comparison::Greater, Order::Unsigned, raised, one)
             }
-            BinaryOp::Real(_) => self.expressions.compare(Comparison::Equal, Order::Real, result, result),
+            BinaryOp::Real(_) => {
+                self.expressions
+                    .compare(Comparison::Equal, Order::Real, result, result)
+            }
             _ => return Some(result),
         };
         self.require(path, is_safe, fallback).and(Some(result))

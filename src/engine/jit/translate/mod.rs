@@ -86,11 +86,18 @@ struct Translator<'a, 'f> {
 }
 
 /// Fills in a function of the type [`native::Entry`].
-pub fn translate(builder: &mut FunctionBuilder<'_>, region: &Region, layout: &Layout, step_signature: SigRef) {
+pub fn translate(
+    builder: &mut FunctionBuilder<'_>,
+    region: &Region,
+    layout: &Layout,
+    step_signature: SigRef,
+) {
     let (start, epilogue) = (builder.create_block(), builder.create_block());
     builder.append_block_params_for_function_params(start);
-    let [context, slots, memory, budget] =
-        builder.block_params(start).try_into().expect("an entry has four parameters");
+    let [context, slots, memory, budget] = builder
+        .block_params(start)
+        .try_into()
+        .expect("an entry has four parameters");
     let results = [I64, I32, I32].map(|ty| builder.append_block_param(epilogue, ty));
     let mut translator = Translator {
         builder,
@@ -105,14 +112,21 @@ pub fn translate(builder: &mut FunctionBuilder<'_>, region: &Region, layout: &La
         epilogue,
         joins: FxHashMap::default(),
         unfollowed_joins: BTreeMap::new(),
-        forks: vec![Fork { block: start, path: Path::new(budget, 0), pc: region.entry, is_backward: false }],
+        forks: vec![Fork {
+            block: start,
+            path: Path::new(budget, 0),
+            pc: region.entry,
+            is_backward: false,
+        }],
     };
     translator.follow_everything();
 
     builder.switch_to_block(epilogue);
     builder.set_cold_block(epilogue);
     for (result, offset) in results.into_iter().zip(native::RESULT_OFFSETS) {
-        builder.ins().store(MemFlagsData::trusted(), result, context, offset);
+        builder
+            .ins()
+            .store(MemFlagsData::trusted(), result, context, offset);
     }
     builder.ins().return_(&[]);
     builder.seal_all_blocks();
@@ -121,7 +135,13 @@ pub fn translate(builder: &mut FunctionBuilder<'_>, region: &Region, layout: &La
 impl<'f> Translator<'_, 'f> {
     fn follow_everything(&mut self) {
         loop {
-            if let Some(Fork { block, mut path, pc, is_backward }) = self.forks.pop() {
+            if let Some(Fork {
+                block,
+                mut path,
+                pc,
+                is_backward,
+            }) = self.forks.pop()
+            {
                 self.builder.switch_to_block(block);
                 if let Some(node) = self.take_edge(&mut path, pc, is_backward) {
                     self.follow(path, node);
@@ -145,7 +165,11 @@ impl<'f> Translator<'_, 'f> {
                     self.call_step(&mut path, lifted.pc, next);
                     next
                 }
-                Flow::Branch { condition, taken, otherwise } => {
+                Flow::Branch {
+                    condition,
+                    taken,
+                    otherwise,
+                } => {
                     let condition = self.operand(condition, &results);
                     match self.expressions.as_constant(condition) {
                         Some(0) => otherwise,
@@ -165,31 +189,50 @@ impl<'f> Translator<'_, 'f> {
         }
     }
 
-    fn fork(&mut self, mut path: Path, condition: Id, from: u32, mut targets: [u32; 2]) -> Option<()> {
-        let (mut outcomes, blocks) =
-            ([condition, self.expressions.not(condition)], [(); 2].map(|()| self.builder.create_block()));
+    fn fork(
+        &mut self,
+        mut path: Path,
+        condition: Id,
+        from: u32,
+        mut targets: [u32; 2],
+    ) -> Option<()> {
+        let (mut outcomes, blocks) = (
+            [condition, self.expressions.not(condition)],
+            [(); 2].map(|()| self.builder.create_block()),
+        );
         // Cranelift lays out the second target straight after the branch. That should be the way round a loop.
         if targets[0] <= from {
             outcomes.reverse();
             targets.reverse();
         }
         let test = self.emitter(&mut path).condition(outcomes[0]);
-        self.builder.ins().brif(test, blocks[0], &[], blocks[1], &[]);
+        self.builder
+            .ins()
+            .brif(test, blocks[0], &[], blocks[1], &[]);
         for ((block, pc), outcome) in blocks.into_iter().zip(targets).zip(outcomes) {
             let mut path = path.clone();
             self.assume(&mut path, outcome);
-            self.forks.push(Fork { block, path, pc, is_backward: pc <= from });
+            self.forks.push(Fork {
+                block,
+                path,
+                pc,
+                is_backward: pc <= from,
+            });
         }
         None
     }
 
     /// Records that a condition is not 0.
     fn assume(&mut self, path: &mut Path, condition: Id) {
-        path.known.insert(self.expressions.not(condition), self.expressions.constant(0));
+        path.known.insert(
+            self.expressions.not(condition),
+            self.expressions.constant(0),
+        );
         if self.expressions.is_boolean(condition) {
             path.known.insert(condition, self.expressions.constant(1));
         }
-        if let Expression::Compare(Comparison::Equal, Order::Signed, value, constant) = self.expressions.get(condition)
+        if let Expression::Compare(Comparison::Equal, Order::Signed, value, constant) =
+            self.expressions.get(condition)
             && self.expressions.as_constant(constant).is_some()
         {
             path.known.insert(value, constant);
@@ -218,7 +261,10 @@ impl<'f> Translator<'_, 'f> {
     fn check_budget(&mut self, path: &mut Path, pc: Id) {
         self.charge(path, 0);
         let zero = self.builder.ins().iconst(I64, 0);
-        let is_enough = self.builder.ins().icmp(IntCC::SignedGreaterThanOrEqual, path.budget, zero);
+        let is_enough = self
+            .builder
+            .ins()
+            .icmp(IntCC::SignedGreaterThanOrEqual, path.budget, zero);
         self.leave_unless(path, is_enough, pc, Ending::Left);
     }
 
@@ -226,15 +272,22 @@ impl<'f> Translator<'_, 'f> {
     fn charge(&mut self, path: &mut Path, uncharged: i64) {
         if path.uncharged != uncharged {
             let change = self.builder.ins().iconst(I64, uncharged - path.uncharged);
-            (path.budget, path.uncharged) = (self.builder.ins().iadd(path.budget, change), uncharged);
+            (path.budget, path.uncharged) =
+                (self.builder.ins().iadd(path.budget, change), uncharged);
         }
     }
 
     fn jump_to_join(&mut self, path: &mut Path, node: Node, computed_target: Option<Value>) {
         let join = *self.joins.entry(node).or_insert_with(|| {
             // The head of a loop suits the path that comes round again, which has just charged everything.
-            let uncharged = self.plan.steps_since_budget_check(node).unwrap_or(path.uncharged);
-            let join = Join { block: self.builder.create_block(), uncharged };
+            let uncharged = self
+                .plan
+                .steps_since_budget_check(node)
+                .unwrap_or(path.uncharged);
+            let join = Join {
+                block: self.builder.create_block(),
+                uncharged,
+            };
             self.unfollowed_joins.insert(node, join);
             join
         });
@@ -242,14 +295,20 @@ impl<'f> Translator<'_, 'f> {
         let mut arguments = vec![path.budget];
         arguments.extend(self.hand_over_slots(path, node));
         arguments.extend(computed_target);
-        self.builder.ins().jump(join.block, &Vec::from_iter(arguments.into_iter().map(BlockArg::Value)));
+        self.builder.ins().jump(
+            join.block,
+            &Vec::from_iter(arguments.into_iter().map(BlockArg::Value)),
+        );
     }
 
     fn start_at_join(&mut self, node: Node, join: Join) {
-        let mut path = Path::new(self.builder.append_block_param(join.block, I64), join.uncharged);
+        let mut path = Path::new(
+            self.builder.append_block_param(join.block, I64),
+            join.uncharged,
+        );
         self.take_over_slots(&mut path, node, join.block);
-        let computed_target =
-            (node == self.region.dispatch()).then(|| self.builder.append_block_param(join.block, I32));
+        let computed_target = (node == self.region.dispatch())
+            .then(|| self.builder.append_block_param(join.block, I32));
         self.builder.switch_to_block(join.block);
         match computed_target {
             Some(target) => self.dispatch(path, target),
@@ -262,9 +321,17 @@ impl<'f> Translator<'_, 'f> {
         self.check_budget(&mut path, pc);
         let mut switch = Switch::new();
         for &landing in &self.region.landings {
-            let (block, pc) = (self.builder.create_block(), self.region.instructions[landing].pc);
+            let (block, pc) = (
+                self.builder.create_block(),
+                self.region.instructions[landing].pc,
+            );
             switch.set_entry(pc.into(), block);
-            self.forks.push(Fork { block, path: path.clone(), pc, is_backward: false });
+            self.forks.push(Fork {
+                block,
+                path: path.clone(),
+                pc,
+                is_backward: false,
+            });
         }
         let elsewhere = self.builder.create_block();
         switch.emit(self.builder, target, elsewhere);
@@ -277,10 +344,17 @@ impl<'f> Translator<'_, 'f> {
         self.write_back_all(path);
         *path = Path::new(path.budget, path.uncharged);
         let callee = self.builder.ins().iconst(I64, native::step_address());
-        let addresses = [pc, next].map(|address| self.builder.ins().iconst(I32, i64::from(address)));
-        let call =
-            self.builder.ins().call_indirect(self.step_signature, callee, &[self.context, addresses[0], addresses[1]]);
-        let (went_on, unused_pc) = (self.builder.inst_results(call)[0], self.expressions.constant(0));
+        let addresses =
+            [pc, next].map(|address| self.builder.ins().iconst(I32, i64::from(address)));
+        let call = self.builder.ins().call_indirect(
+            self.step_signature,
+            callee,
+            &[self.context, addresses[0], addresses[1]],
+        );
+        let (went_on, unused_pc) = (
+            self.builder.inst_results(call)[0],
+            self.expressions.constant(0),
+        );
         self.leave_unless(path, went_on, unused_pc, Ending::AfterStep);
     }
 
@@ -298,16 +372,28 @@ impl<'f> Translator<'_, 'f> {
     fn leave(&mut self, path: &mut Path, pc: Id, ending: Ending) {
         self.write_back_all(path);
         self.charge(path, 0);
-        let results = [path.budget, self.emitter(path).integer(pc), self.builder.ins().iconst(I32, ending as i64)];
-        self.builder.ins().jump(self.epilogue, &results.map(BlockArg::Value));
-        if let Some(block) =
-            self.builder.current_block().filter(|&block| Some(block) != self.builder.func.layout.entry_block())
+        let results = [
+            path.budget,
+            self.emitter(path).integer(pc),
+            self.builder.ins().iconst(I32, ending as i64),
+        ];
+        self.builder
+            .ins()
+            .jump(self.epilogue, &results.map(BlockArg::Value));
+        if let Some(block) = self
+            .builder
+            .current_block()
+            .filter(|&block| Some(block) != self.builder.func.layout.entry_block())
         {
             self.builder.set_cold_block(block);
         }
     }
 
     fn emitter<'a>(&'a mut self, path: &'a mut Path) -> Emitter<'a, 'f> {
-        Emitter { builder: self.builder, expressions: &self.expressions, emitted: &mut path.emitted }
+        Emitter {
+            builder: self.builder,
+            expressions: &self.expressions,
+            emitted: &mut path.emitted,
+        }
     }
 }

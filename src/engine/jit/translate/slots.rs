@@ -29,9 +29,18 @@ impl Translator<'_, '_> {
             return path.settled(held.value);
         }
         let offset = self.offset_of(slot);
-        let loaded = self.builder.ins().load(I32, MemFlagsData::trusted(), self.slots, offset);
+        let loaded = self
+            .builder
+            .ins()
+            .load(I32, MemFlagsData::trusted(), self.slots, offset);
         let value = self.expressions.opaque(loaded);
-        path.slots.insert(slot, Held { value, changed: false });
+        path.slots.insert(
+            slot,
+            Held {
+                value,
+                changed: false,
+            },
+        );
         value
     }
 
@@ -41,7 +50,13 @@ impl Translator<'_, '_> {
             path.slots.clear();
         }
         if path.slots.get(&slot).is_none_or(|held| held.value != value) {
-            path.slots.insert(slot, Held { value, changed: true });
+            path.slots.insert(
+                slot,
+                Held {
+                    value,
+                    changed: true,
+                },
+            );
         }
     }
 
@@ -53,7 +68,9 @@ impl Translator<'_, '_> {
     pub(super) fn hand_over_slots(&mut self, path: &mut Path, join: Node) -> Vec<Value> {
         let carried = self.plan.joins[&join].clone();
         self.write_back(path, |translator, slot| {
-            let stays_changed = carried.iter().any(|carried| carried.slot == slot && carried.changed);
+            let stays_changed = carried
+                .iter()
+                .any(|carried| carried.slot == slot && carried.changed);
             !stays_changed && translator.plan.is_seen_at(join, slot)
         });
         let value_of = |carried: &Carried| {
@@ -66,8 +83,16 @@ impl Translator<'_, '_> {
     /// The other side of [`Self::hand_over_slots`]: each carried slot is a parameter of the join's block.
     pub(super) fn take_over_slots(&mut self, path: &mut Path, join: Node, block: Block) {
         for carried in &self.plan.joins[&join] {
-            let value = self.expressions.opaque(self.builder.append_block_param(block, host_type(carried)));
-            path.slots.insert(carried.slot, Held { value, changed: carried.changed });
+            let value = self
+                .expressions
+                .opaque(self.builder.append_block_param(block, host_type(carried)));
+            path.slots.insert(
+                carried.slot,
+                Held {
+                    value,
+                    changed: carried.changed,
+                },
+            );
         }
     }
 
@@ -76,14 +101,25 @@ impl Translator<'_, '_> {
             if held.changed && is_wanted(self, slot) {
                 let (value, offset) = (path.settled(held.value), self.offset_of(slot));
                 let value = self.emitter(path).bits(value);
-                self.builder.ins().store(MemFlagsData::trusted(), value, self.slots, offset);
-                path.slots.insert(slot, Held { changed: false, ..held });
+                self.builder
+                    .ins()
+                    .store(MemFlagsData::trusted(), value, self.slots, offset);
+                path.slots.insert(
+                    slot,
+                    Held {
+                        changed: false,
+                        ..held
+                    },
+                );
             }
         }
     }
 
     fn offset_of(&self, slot: Slot) -> i32 {
-        assert!((slot.0 as usize) < self.layout.slot_count, "a lifter named {slot:?}, which its machine lacks");
+        assert!(
+            (slot.0 as usize) < self.layout.slot_count,
+            "a lifter named {slot:?}, which its machine lacks"
+        );
         slot.0 as i32 * size_of::<i32>() as i32
     }
 }

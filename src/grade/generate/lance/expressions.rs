@@ -41,7 +41,11 @@ impl Generator<'_, '_> {
                     None => self.expression(depth.min(1)),
                 };
                 let operator = self.maker.pick(&["<", "<=", ">", ">=", "==", "!="]);
-                let level = if matches!(operator, "==" | "!=") { EQUALITY } else { RELATION };
+                let level = if matches!(operator, "==" | "!=") {
+                    EQUALITY
+                } else {
+                    RELATION
+                };
                 self.maker.binary(left, operator, right, level)
             }
         }
@@ -62,7 +66,11 @@ impl Generator<'_, '_> {
             13 | 14 => {
                 let left = self.expression(depth);
                 // Products of long expressions soon overflow.
-                let right = self.expression(if self.maker.has(Feature::Extremes) { depth } else { 0 });
+                let right = self.expression(if self.maker.has(Feature::Extremes) {
+                    depth
+                } else {
+                    0
+                });
                 self.maker.binary(left, "*", right, PRODUCT)
             }
             _ => {
@@ -111,7 +119,11 @@ impl Generator<'_, '_> {
         if self.maker.uses(Feature::Hazards, 3) {
             return self.of_any_operands(operator, SHIFT, depth);
         }
-        let most = if self.maker.has(Feature::Extremes) { 31 } else { 3 };
+        let most = if self.maker.has(Feature::Extremes) {
+            31
+        } else {
+            3
+        };
         let left = self.expression(depth);
         let amount = match self.maker.random.u8(..5) {
             0 => self.masked(depth, most),
@@ -122,7 +134,11 @@ impl Generator<'_, '_> {
     }
 
     fn division(&mut self, depth: u32) -> Phrase {
-        let operator = if self.dialect != Dialect::Acse1 && self.maker.one_in(2) { "%" } else { "/" };
+        let operator = if self.dialect != Dialect::Acse1 && self.maker.one_in(2) {
+            "%"
+        } else {
+            "/"
+        };
         if self.maker.uses(Feature::Hazards, 3) {
             return self.of_any_operands(operator, PRODUCT, depth);
         }
@@ -146,7 +162,9 @@ impl Generator<'_, '_> {
     fn leaf(&mut self) -> Phrase {
         self.maker.room -= 1;
         match self.maker.random.u8(..10) {
-            0 | 1 if !self.counters.is_empty() => Phrase::atom(self.maker.pick(&self.counters).name),
+            0 | 1 if !self.counters.is_empty() => {
+                Phrase::atom(self.maker.pick(&self.counters).name)
+            }
             0..=6 if !self.variables.is_empty() => Phrase::atom(self.maker.pick(&self.variables)),
             // A literal is taken modulo 2^32, where C would give it a longer type.
             7 if self.maker.has(Feature::Extremes) && self.maker.uses(Feature::Hazards, 4) => {
@@ -164,12 +182,16 @@ impl Generator<'_, '_> {
         let offset = self.maker.random.i32(0..3);
         let mut fitting = Vec::new();
         for counter in &self.counters {
-            if *counter.values.start() >= 0 && *counter.values.end() <= (ARRAY_SIZE - 1 - offset) / scale {
+            if *counter.values.start() >= 0
+                && *counter.values.end() <= (ARRAY_SIZE - 1 - offset) / scale
+            {
                 fitting.push(counter.name.clone());
             }
         }
         let subscript = match self.maker.random.u8(..6) {
-            0 if !fitting.is_empty() => format!("{} * {scale} + {offset}", self.maker.pick(&fitting)),
+            0 if !fitting.is_empty() => {
+                format!("{} * {scale} + {offset}", self.maker.pick(&fitting))
+            }
             1 | 2 if !fitting.is_empty() => format!("{} + {offset}", self.maker.pick(&fitting)),
             3 if !fitting.is_empty() => self.maker.pick(&fitting),
             2..=4 if self.maker.has(Feature::Bits) => {

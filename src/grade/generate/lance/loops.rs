@@ -48,9 +48,16 @@ impl Generator<'_, '_> {
         let body = self.body(&statements, false);
         list.push(Statement::closed(count.first_assignment() + ";"));
         if self.maker.one_in(3) {
-            list.push(Statement::closed(format!("do{}{}while ({test});", body.text, gap_after(&body))));
+            list.push(Statement::closed(format!(
+                "do{}{}while ({test});",
+                body.text,
+                gap_after(&body)
+            )));
         } else {
-            list.push(Statement { text: format!("while ({test}){}", body.text), is_open: body.is_open });
+            list.push(Statement {
+                text: format!("while ({test}){}", body.text),
+                is_open: body.is_open,
+            });
         }
     }
 
@@ -65,8 +72,18 @@ impl Generator<'_, '_> {
             heading += &count.first_assignment();
         }
         if self.maker.uses(Feature::Conditionals, 4) {
-            let text = format!("if ({} == {})\n  break;", count.name, constant(count.end()).text);
-            statements.insert(0, Statement { text, is_open: true });
+            let text = format!(
+                "if ({} == {})\n  break;",
+                count.name,
+                constant(count.end()).text
+            );
+            statements.insert(
+                0,
+                Statement {
+                    text,
+                    is_open: true,
+                },
+            );
             heading += ";;";
         } else {
             heading += &format!("; {};", self.loop_test(count));
@@ -77,7 +94,10 @@ impl Generator<'_, '_> {
             statements.push(Statement::closed(count.next_assignment() + ";"));
         }
         let body = self.body(&statements, false);
-        list.push(Statement { text: format!("{heading}){}", body.text), is_open: body.is_open });
+        list.push(Statement {
+            text: format!("{heading}){}", body.text),
+            is_open: body.is_open,
+        });
     }
 
     fn count(&mut self, rounds: i32) -> Count {
@@ -91,7 +111,12 @@ impl Generator<'_, '_> {
             self.maker.random.i32(0..3) - distance.min(0)
         };
         self.counter_count = self.counter_count.max(self.counters.len() + 1);
-        Count { name: format!("i{}", self.counters.len()), start, step, rounds }
+        Count {
+            name: format!("i{}", self.counters.len()),
+            start,
+            step,
+            rounds,
+        }
     }
 
     /// A condition that fails once the counter is at its end, if not before.
@@ -104,7 +129,9 @@ impl Generator<'_, '_> {
             1 => format!("{name} {direction}= {}", constant(count.last()).text),
             2 if self.maker.has(Feature::Logic) => {
                 let further = self.condition(1);
-                self.maker.binary(Phrase::new(short_of_end, RELATION), "&&", further, AND).text
+                self.maker
+                    .binary(Phrase::new(short_of_end, RELATION), "&&", further, AND)
+                    .text
             }
             3 if count.start == 0 && count.step == 1 && self.maker.has(Feature::Bits) => {
                 format!("{name} < ({})", self.masked(1, count.rounds).text)
@@ -119,7 +146,10 @@ impl Generator<'_, '_> {
         }
         let values = count.start.min(count.last())..=count.start.max(count.last());
         let outer_may_continue = self.may_continue;
-        self.counters.push(Counter { name: count.name.clone(), values });
+        self.counters.push(Counter {
+            name: count.name.clone(),
+            values,
+        });
         self.maker.rounds *= count.rounds as u32;
         self.may_continue = may_continue;
         let statements = self.block();

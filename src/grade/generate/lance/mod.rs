@@ -25,7 +25,11 @@ pub fn program(maker: &mut Maker<'_>) -> String {
         depth: 0,
         may_continue: false,
     };
-    let statements = if generator.maker.wants_tiny_program() { generator.tiny_body() } else { generator.usual_body() };
+    let statements = if generator.maker.wants_tiny_program() {
+        generator.tiny_body()
+    } else {
+        generator.usual_body()
+    };
     // These come last, since only now is it known how many counters there are.
     let mut lines = generator.declarations();
     lines.extend(statements);
@@ -61,12 +65,18 @@ impl Generator<'_, '_> {
         if self.dialect != Dialect::Acse1 && self.maker.one_in(3) {
             return Vec::new();
         }
-        vec![Statement::closed(format!("write({});", self.expression(3).text))]
+        vec![Statement::closed(format!(
+            "write({});",
+            self.expression(3).text
+        ))]
     }
 
     fn usual_body(&mut self) -> Vec<Statement> {
         let has_pressure = self.maker.uses(Feature::Pressure, 6);
-        let count = self.maker.random.usize(if has_pressure { 33..45 } else { 3..7 });
+        let count = self
+            .maker
+            .random
+            .usize(if has_pressure { 33..45 } else { 3..7 });
         self.variables = (0..count).map(|number| format!("x{number}")).collect();
         if self.maker.has(Feature::Arrays) {
             self.arrays = ["v", "w"][..self.maker.random.usize(..=2)].to_vec();
@@ -75,7 +85,10 @@ impl Generator<'_, '_> {
         let mut statements = self.opening();
         if has_pressure {
             // One expression keeps them all alive at once.
-            statements.push(Statement::closed(format!("write({});", self.variables.join(" - "))));
+            statements.push(Statement::closed(format!(
+                "write({});",
+                self.variables.join(" - ")
+            )));
             self.maker.room /= 2;
         }
         while self.maker.has_room() {
@@ -86,21 +99,30 @@ impl Generator<'_, '_> {
     }
 
     fn declarations(&mut self) -> Vec<Statement> {
-        let mut items: Vec<String> = (0..self.counter_count).map(|number| format!("i{number}")).collect();
+        let mut items: Vec<String> = (0..self.counter_count)
+            .map(|number| format!("i{number}"))
+            .collect();
         for name in &self.variables {
             if self.dialect == Dialect::Acse2 || !self.maker.one_in(3) {
                 items.push(name.clone());
                 continue;
             }
             let value = self.maker.number().max(-i32::MAX);
-            let value = if self.dialect == Dialect::Extended { value } else { value.abs() };
+            let value = if self.dialect == Dialect::Extended {
+                value
+            } else {
+                value.abs()
+            };
             items.push(format!("{name} = {value}"));
         }
         for name in &self.arrays {
             items.push(format!("{name}[{ARRAY_SIZE}]"));
         }
         let on_a_line = self.maker.random.usize(2..12);
-        items.chunks(on_a_line).map(|line| Statement::closed(format!("int {};", line.join(", ")))).collect()
+        items
+            .chunks(on_a_line)
+            .map(|line| Statement::closed(format!("int {};", line.join(", "))))
+            .collect()
     }
 
     /// Gives most variables a value that the compiler cannot know.
@@ -125,13 +147,17 @@ impl Generator<'_, '_> {
         }
         for name in &self.arrays {
             if !self.maker.has(Feature::Loops) {
-                list.push(Statement::closed(format!("write({name}[0] + {name}[1] - {name}[2] + {name}[3]);")));
+                list.push(Statement::closed(format!(
+                    "write({name}[0] + {name}[1] - {name}[2] + {name}[3]);"
+                )));
                 continue;
             }
             // Each element has a weight of its own, so that a value in the wrong place shows.
             self.counter_count = self.counter_count.max(1);
             let body = format!("  x0 = x0 + {name}[i0] * (i0 + 1);\n  i0 = i0 + 1;");
-            list.push(Statement::closed(format!("i0 = 0;\nwhile (i0 < {ARRAY_SIZE}) {{\n{body}\n}}\nwrite(x0);")));
+            list.push(Statement::closed(format!(
+                "i0 = 0;\nwhile (i0 < {ARRAY_SIZE}) {{\n{body}\n}}\nwrite(x0);"
+            )));
         }
         if self.maker.one_in(10) {
             list.push(Statement::closed("return;"));

@@ -15,7 +15,9 @@ impl Generator<'_, '_> {
         let may_branch = self.maker.has(Feature::Conditionals);
         let is_extended = self.dialect == Dialect::Extended;
         let statement = match self.maker.random.u8(..24) {
-            0..=3 if may_nest && let Some(rounds) = self.maker.loop_rounds() => return self.add_loop(rounds, list),
+            0..=3 if may_nest && let Some(rounds) = self.maker.loop_rounds() => {
+                return self.add_loop(rounds, list);
+            }
             4..=7 if may_nest && may_branch => self.conditional(),
             8 if may_nest && may_branch && self.dialect != Dialect::Acse2 => self.dangling_else(),
             9 if may_branch && self.maker.one_in(8) => self.guarded("return;"),
@@ -34,8 +36,16 @@ impl Generator<'_, '_> {
         let text = match self.maker.random.u8(..20) {
             0 => ";".to_owned(),
             1 if self.maker.may_read() => {
-                let is_element = has_arrays && self.dialect == Dialect::Extended && self.maker.one_in(2);
-                format!("read({});", if is_element { self.element(0) } else { variable })
+                let is_element =
+                    has_arrays && self.dialect == Dialect::Extended && self.maker.one_in(2);
+                format!(
+                    "read({});",
+                    if is_element {
+                        self.element(0)
+                    } else {
+                        variable
+                    }
+                )
             }
             2..=5 if has_arrays => format!("{} = {};", self.element(1), self.expression(2).text),
             6 => format!("{variable} = {};", self.expression(0).text),
@@ -44,7 +54,12 @@ impl Generator<'_, '_> {
                 // The old value has a part in the new one, so that it still reaches the output.
                 let change = self.expression(2);
                 let operator = self.maker.pick(&["+", "-"]);
-                format!("{variable} = {};", self.maker.binary(Phrase::atom(&variable), operator, change, SUM).text)
+                format!(
+                    "{variable} = {};",
+                    self.maker
+                        .binary(Phrase::atom(&variable), operator, change, SUM)
+                        .text
+                )
             }
             _ => format!("write({});", self.expression(3).text),
         };
@@ -71,7 +86,10 @@ impl Generator<'_, '_> {
             && !(only.is_open && is_before_else)
             && !self.maker.one_in(3)
         {
-            return Statement { text: indented(&only.text), is_open: only.is_open };
+            return Statement {
+                text: indented(&only.text),
+                is_open: only.is_open,
+            };
         }
         Statement::closed(format!(" {{{}\n}}", indented(&joined(statements, "\n"))))
     }
@@ -82,16 +100,25 @@ impl Generator<'_, '_> {
         let first = self.block();
         let first = self.body(&first, has_else);
         if !has_else {
-            return Statement { text: format!("if ({condition}){}", first.text), is_open: true };
+            return Statement {
+                text: format!("if ({condition}){}", first.text),
+                is_open: true,
+            };
         }
         let start = format!("if ({condition}){}{}else", first.text, gap_after(&first));
         if self.dialect != Dialect::Acse2 && self.maker.has_room() && self.maker.one_in(5) {
             let next = self.conditional();
-            return Statement { text: format!("{start} {}", next.text), is_open: next.is_open };
+            return Statement {
+                text: format!("{start} {}", next.text),
+                is_open: next.is_open,
+            };
         }
         let second = self.block();
         let second = self.body(&second, false);
-        Statement { text: start + &second.text, is_open: second.is_open }
+        Statement {
+            text: start + &second.text,
+            is_open: second.is_open,
+        }
     }
 
     /// Two `if`s and one `else`, which belongs to the inner one.
@@ -100,17 +127,27 @@ impl Generator<'_, '_> {
         let inner = self.condition(0).text;
         let first = self.simple_statement().text;
         let second = self.simple_statement().text;
-        Statement { text: format!("if ({outer})\n  if ({inner})\n    {first}\n  else\n    {second}"), is_open: true }
+        Statement {
+            text: format!("if ({outer})\n  if ({inner})\n    {first}\n  else\n    {second}"),
+            is_open: true,
+        }
     }
 
     fn guarded(&mut self, jump: &str) -> Statement {
         let condition = self.condition(1).text;
         let body = self.body(&[Statement::closed(jump)], false);
-        Statement { text: format!("if ({condition}){}", body.text), is_open: true }
+        Statement {
+            text: format!("if ({condition}){}", body.text),
+            is_open: true,
+        }
     }
 }
 
 /// What comes between a body and the `else` or `while` after it.
 pub fn gap_after(body: &Statement) -> &'static str {
-    if body.text.starts_with(" {") { " " } else { "\n" }
+    if body.text.starts_with(" {") {
+        " "
+    } else {
+        "\n"
+    }
 }

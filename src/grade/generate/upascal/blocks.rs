@@ -12,7 +12,10 @@ pub const DEEPEST_RECURSION: u32 = 3;
 impl Generator<'_, '_> {
     pub fn main_block(&mut self) -> String {
         if self.maker.wants_tiny_program() {
-            return format!("begin\n  writeln({})\nend", self.expression(Type::Integer, 3).text);
+            return format!(
+                "begin\n  writeln({})\nend",
+                self.expression(Type::Integer, 3).text
+            );
         }
         // The original machine cannot read a string after it has read anything else, so one comes first or not at all.
         let mut types = Vec::new();
@@ -25,7 +28,11 @@ impl Generator<'_, '_> {
         }
         let mut own = Vec::new();
         for of_type in types {
-            own.push(Variable { name: self.new_name("v"), of_type, is_writable: true });
+            own.push(Variable {
+                name: self.new_name("v"),
+                of_type,
+                is_writable: true,
+            });
         }
 
         let room = self.maker.random.i32(70..110) - 20 * self.routines_left as i32;
@@ -59,7 +66,10 @@ impl Generator<'_, '_> {
             let is_read = wants_input && !self.scope.is_routine && self.maker.may_read();
             let name = &variable.name;
             if !is_read {
-                statements.push(Statement::closed(format!("{name} := {}", self.expression(variable.of_type, 0).text)));
+                statements.push(Statement::closed(format!(
+                    "{name} := {}",
+                    self.expression(variable.of_type, 0).text
+                )));
             } else if follows_read
                 && self.maker.one_in(2)
                 && let Some(read) = statements.last_mut()
@@ -88,7 +98,11 @@ impl Generator<'_, '_> {
         };
         let outer = std::mem::replace(&mut self.scope, inner);
         let outer_rounds = self.maker.rounds;
-        self.maker.rounds = if routine.is_recursive { DEEPEST_RECURSION + 1 } else { 1 };
+        self.maker.rounds = if routine.is_recursive {
+            DEEPEST_RECURSION + 1
+        } else {
+            1
+        };
         let block = self.routine_block(&routine);
         routine.rounds = self.scope.most_rounds.max(self.maker.rounds);
         self.maker.rounds = outer_rounds;
@@ -102,27 +116,54 @@ impl Generator<'_, '_> {
     fn signature(&mut self) -> Routine {
         let name = self.new_name("r");
         let is_function = self.scope.is_pure || self.maker.one_in(2);
-        let result = if is_function { Some(self.any_type()) } else { None };
+        let result = if is_function {
+            Some(self.any_type())
+        } else {
+            None
+        };
         let is_pure = self.scope.is_pure || (is_function && !self.maker.one_in(3));
         let is_recursive = self.maker.uses(Feature::Conditionals, 3);
         let mut parameters = Vec::new();
         if is_recursive {
-            parameters.push(Parameter { name: self.new_name("n"), of_type: Type::Integer, is_reference: false });
+            parameters.push(Parameter {
+                name: self.new_name("n"),
+                of_type: Type::Integer,
+                is_reference: false,
+            });
         }
         for _ in 0..self.maker.random.usize(..=3) {
             // Its type is that of a variable which the caller can pass.
             let model = self.maker.pick(&self.scope.variables);
             let is_reference = model.is_writable && self.maker.one_in(2);
             let is_free = parameters.iter().all(|other| other.name != model.name);
-            let name = if is_free && self.maker.one_in(5) { model.name } else { self.new_name("a") };
-            parameters.push(Parameter { name, of_type: model.of_type, is_reference });
+            let name = if is_free && self.maker.one_in(5) {
+                model.name
+            } else {
+                self.new_name("a")
+            };
+            parameters.push(Parameter {
+                name,
+                of_type: model.of_type,
+                is_reference,
+            });
         }
-        Routine { name, parameters, result, is_pure, is_recursive, rounds: 1 }
+        Routine {
+            name,
+            parameters,
+            result,
+            is_pure,
+            is_recursive,
+            rounds: 1,
+        }
     }
 
     fn heading(&mut self, routine: &Routine) -> String {
         let groups = self.declarations(&routine.parameters);
-        let list = if groups.is_empty() { String::new() } else { format!("({})", groups.join("; ")) };
+        let list = if groups.is_empty() {
+            String::new()
+        } else {
+            format!("({})", groups.join("; "))
+        };
         match routine.result {
             Some(result) => format!("function {}{list}: {}", routine.name, result.name()),
             None => format!("procedure {}{list}", routine.name),
@@ -156,7 +197,11 @@ impl Generator<'_, '_> {
             self.add_output_of(&own, &mut statements);
         }
         if let Some(result) = routine.result {
-            statements.push(Statement::closed(format!("{} := {}", routine.name, self.result(result, &own))));
+            statements.push(Statement::closed(format!(
+                "{} := {}",
+                routine.name,
+                self.result(result, &own)
+            )));
         }
         self.block_text(&locals, &routines, &statements)
     }
@@ -166,11 +211,24 @@ impl Generator<'_, '_> {
         let mut locals = Vec::new();
         for _ in 0..self.maker.random.usize(..=2) {
             let outer = self.maker.pick(&self.scope.variables).name;
-            let is_parameter = routine.parameters.iter().any(|parameter| parameter.name == outer);
+            let is_parameter = routine
+                .parameters
+                .iter()
+                .any(|parameter| parameter.name == outer);
             let may_hide = !is_parameter && self.scope.variables.len() > 1;
-            let name = if may_hide && self.maker.one_in(3) { outer } else { self.new_name("v") };
-            self.scope.variables.retain(|variable| variable.name != name);
-            locals.push(Variable { name, of_type: self.any_type(), is_writable: true });
+            let name = if may_hide && self.maker.one_in(3) {
+                outer
+            } else {
+                self.new_name("v")
+            };
+            self.scope
+                .variables
+                .retain(|variable| variable.name != name);
+            locals.push(Variable {
+                name,
+                of_type: self.any_type(),
+                is_writable: true,
+            });
         }
         locals
     }
@@ -187,8 +245,14 @@ impl Generator<'_, '_> {
             let counts_calls = routine.is_recursive && index == 0;
             let would_have_effect = routine.is_pure && parameter.is_reference;
             let is_writable = !counts_calls && !would_have_effect;
-            self.scope.variables.retain(|outer| outer.name != parameter.name);
-            entered.push(Variable { name: parameter.name.clone(), of_type: parameter.of_type, is_writable });
+            self.scope
+                .variables
+                .retain(|outer| outer.name != parameter.name);
+            entered.push(Variable {
+                name: parameter.name.clone(),
+                of_type: parameter.of_type,
+                is_writable,
+            });
         }
         self.scope.variables.extend(entered.clone());
         entered
@@ -196,7 +260,9 @@ impl Generator<'_, '_> {
 
     fn add_recursion(&mut self, routine: &Routine, list: &mut Vec<Statement>) {
         let count = &routine.parameters[0].name;
-        let Some(call) = self.call_with(routine, Some(format!("{count} - 1")), 0) else { return };
+        let Some(call) = self.call_with(routine, Some(format!("{count} - 1")), 0) else {
+            return;
+        };
         let action = match routine.result {
             None => call,
             Some(result) => match self.target(&[result]) {
@@ -207,7 +273,10 @@ impl Generator<'_, '_> {
                 None => return,
             },
         };
-        list.push(Statement { text: format!("if {count} > 0 then\n  {action}"), is_open: true });
+        list.push(Statement {
+            text: format!("if {count} > 0 then\n  {action}"),
+            is_open: true,
+        });
     }
 
     /// A function's result, in which as many as can of its own variables have a part.
@@ -229,14 +298,29 @@ impl Generator<'_, '_> {
     fn block_text(&mut self, own: &[Variable], routines: &str, statements: &[Statement]) -> String {
         let mut declared = Vec::new();
         for variable in own {
-            declared.push(Parameter { name: variable.name.clone(), of_type: variable.of_type, is_reference: false });
+            declared.push(Parameter {
+                name: variable.name.clone(),
+                of_type: variable.of_type,
+                is_reference: false,
+            });
         }
         for name in &self.scope.loop_variables {
-            declared.push(Parameter { name: name.clone(), of_type: Type::Integer, is_reference: false });
+            declared.push(Parameter {
+                name: name.clone(),
+                of_type: Type::Integer,
+                is_reference: false,
+            });
         }
         let groups = self.declarations(&declared);
-        let variables = if groups.is_empty() { String::new() } else { format!("var {};\n", groups.join(";\n    ")) };
-        format!("{variables}{routines}begin{}\nend", sequence(self.maker, statements))
+        let variables = if groups.is_empty() {
+            String::new()
+        } else {
+            format!("var {};\n", groups.join(";\n    "))
+        };
+        format!(
+            "{variables}{routines}begin{}\nend",
+            sequence(self.maker, statements)
+        )
     }
 
     /// Texts such as `var a, b: integer`. Neighbours that are alike often share one.
@@ -250,7 +334,11 @@ impl Generator<'_, '_> {
             for group in alike.chunks(group_size) {
                 let names: Vec<&str> = group.iter().map(|each| each.name.as_str()).collect();
                 let mode = if group[0].is_reference { "var " } else { "" };
-                texts.push(format!("{mode}{}: {}", names.join(", "), group[0].of_type.name()));
+                texts.push(format!(
+                    "{mode}{}: {}",
+                    names.join(", "),
+                    group[0].of_type.name()
+                ));
             }
         }
         texts

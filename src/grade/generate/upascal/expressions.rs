@@ -13,10 +13,20 @@ pub const PRODUCT: Level = 3;
 const FACTOR: Level = 4;
 
 /// None is zero.
-const FLOATS: [&str; 10] = ["0.5", "2.25", "0.1", "3.0", "1.5e1", "4e2", "25E-1", "1.25E+1", "2e+0", "7.5e-1"];
+const FLOATS: [&str; 10] = [
+    "0.5", "2.25", "0.1", "3.0", "1.5e1", "4e2", "25E-1", "1.25E+1", "2e+0", "7.5e-1",
+];
 /// Repeated multiplication by these does not soon reach infinity.
 const SMALL_FLOATS: [&str; 4] = ["0.5", "0.25", "1.25", "75e-2"];
-const STRINGS: [&str; 7] = ["'yes'", "'No'", "'it''s'", "'a; {b}'", "'tab\\t'", "'line\\n'", "''"];
+const STRINGS: [&str; 7] = [
+    "'yes'",
+    "'No'",
+    "'it''s'",
+    "'a; {b}'",
+    "'tab\\t'",
+    "'line\\n'",
+    "''",
+];
 
 impl Generator<'_, '_> {
     pub fn expression(&mut self, of_type: Type, depth: u32) -> Phrase {
@@ -50,7 +60,14 @@ impl Generator<'_, '_> {
             }
             4 | 5 => {
                 // Products of long expressions soon overflow.
-                let right = self.expression(Type::Integer, if self.maker.has(Feature::Extremes) { depth } else { 0 });
+                let right = self.expression(
+                    Type::Integer,
+                    if self.maker.has(Feature::Extremes) {
+                        depth
+                    } else {
+                        0
+                    },
+                );
                 self.maker.binary(left, "*", right, PRODUCT)
             }
             _ => {
@@ -81,8 +98,11 @@ impl Generator<'_, '_> {
         match self.maker.random.u8(..8) {
             0 | 1 if self.maker.has(Feature::Division) => {
                 let is_literal = self.maker.one_in(2);
-                let divisor =
-                    if is_literal { Phrase::atom(self.maker.pick(&SMALL_FLOATS)) } else { self.divisor(depth) };
+                let divisor = if is_literal {
+                    Phrase::atom(self.maker.pick(&SMALL_FLOATS))
+                } else {
+                    self.divisor(depth)
+                };
                 self.maker.binary(left, "/", divisor, PRODUCT)
             }
             2 | 3 => {
@@ -91,7 +111,8 @@ impl Generator<'_, '_> {
             }
             _ => {
                 let is_mixed = left_type == Type::Float && self.maker.one_in(2);
-                let right = self.expression(if is_mixed { Type::Integer } else { Type::Float }, depth);
+                let right =
+                    self.expression(if is_mixed { Type::Integer } else { Type::Float }, depth);
                 let operator = self.maker.pick(&["+", "-"]);
                 self.maker.binary(left, operator, right, SUM)
             }
@@ -105,7 +126,8 @@ impl Generator<'_, '_> {
         }
         let value = self.expression(Type::Integer, 1);
         let remainder = self.maker.binary(value, "mod", constant(20), PRODUCT);
-        self.maker.binary(remainder, "/", Phrase::atom("3.5"), PRODUCT)
+        self.maker
+            .binary(remainder, "/", Phrase::atom("3.5"), PRODUCT)
     }
 
     fn boolean(&mut self, depth: u32) -> Phrase {
@@ -115,7 +137,10 @@ impl Generator<'_, '_> {
             2 | 3 if has_logic => ("or", SUM),
             4 | 5 if has_logic => {
                 let operand = self.expression(Type::Boolean, depth);
-                return Phrase::new(format!("not {}", self.maker.operand(operand, FACTOR)), FACTOR);
+                return Phrase::new(
+                    format!("not {}", self.maker.operand(operand, FACTOR)),
+                    FACTOR,
+                );
             }
             6 => {
                 let relation = self.maker.pick(&["=", "<>"]);
@@ -143,7 +168,11 @@ impl Generator<'_, '_> {
     }
 
     fn number_type(&mut self) -> Type {
-        if self.maker.uses(Feature::Floats, 5) { Type::Float } else { Type::Integer }
+        if self.maker.uses(Feature::Floats, 5) {
+            Type::Float
+        } else {
+            Type::Integer
+        }
     }
 
     /// Relations do not chain, so one on either side needs brackets.
@@ -166,7 +195,9 @@ impl Generator<'_, '_> {
         match of_type {
             Type::Integer => constant(self.maker.number()),
             Type::Float => self.float_constant(),
-            Type::Boolean if self.maker.one_in(3) => Phrase::atom(self.maker.pick(&["true", "false"])),
+            Type::Boolean if self.maker.one_in(3) => {
+                Phrase::atom(self.maker.pick(&["true", "false"]))
+            }
             Type::Boolean => self.comparison(0),
             Type::String => Phrase::atom(self.maker.pick(&STRINGS)),
         }
@@ -174,13 +205,19 @@ impl Generator<'_, '_> {
 
     fn float_constant(&mut self) -> Phrase {
         let literal = self.maker.pick(&FLOATS);
-        if self.maker.one_in(5) { Phrase::new(format!("-{literal}"), SUM) } else { Phrase::atom(literal) }
+        if self.maker.one_in(5) {
+            Phrase::new(format!("-{literal}"), SUM)
+        } else {
+            Phrase::atom(literal)
+        }
     }
 
     /// A call, fit to be an operand, of some function with this result.
     fn function_call(&mut self, result: Type, depth: u32) -> Option<String> {
         let may_have_effects = self.maker.has(Feature::Hazards);
-        let fits = |routine: &&Routine| routine.result == Some(result) && (routine.is_pure || may_have_effects);
+        let fits = |routine: &&Routine| {
+            routine.result == Some(result) && (routine.is_pure || may_have_effects)
+        };
         let fitting: Vec<Routine> = self.scope.routines.iter().filter(fits).cloned().collect();
         let routine = self.maker.random.choice(fitting)?;
         self.call(&routine, depth)
@@ -193,20 +230,37 @@ impl Generator<'_, '_> {
             return None;
         }
         self.scope.most_rounds = self.scope.most_rounds.max(rounds);
-        let count = if routine.is_recursive { Some(self.recursion_count()) } else { None };
+        let count = if routine.is_recursive {
+            Some(self.recursion_count())
+        } else {
+            None
+        };
         self.call_with(routine, count, depth)
     }
 
     fn recursion_count(&mut self) -> String {
         if self.maker.uses(Feature::Division, 2) {
             let value = self.leaf(Type::Integer);
-            return self.maker.binary(value, "mod", constant(DEEPEST_RECURSION as i32 + 1), PRODUCT).text;
+            return self
+                .maker
+                .binary(
+                    value,
+                    "mod",
+                    constant(DEEPEST_RECURSION as i32 + 1),
+                    PRODUCT,
+                )
+                .text;
         }
         self.maker.random.u32(1..=DEEPEST_RECURSION).to_string()
     }
 
     /// A call whose first argument may have been chosen already.
-    pub fn call_with(&mut self, routine: &Routine, first: Option<String>, depth: u32) -> Option<String> {
+    pub fn call_with(
+        &mut self,
+        routine: &Routine,
+        first: Option<String>,
+        depth: u32,
+    ) -> Option<String> {
         self.maker.room -= 2;
         let mut arguments = Vec::from_iter(first);
         for parameter in &routine.parameters[arguments.len()..] {
@@ -226,7 +280,17 @@ impl Generator<'_, '_> {
             return Some(self.target(&[parameter.of_type])?.name);
         }
         let is_converted = parameter.of_type == Type::Float && self.maker.one_in(4);
-        Some(self.expression(if is_converted { Type::Integer } else { parameter.of_type }, depth).text)
+        Some(
+            self.expression(
+                if is_converted {
+                    Type::Integer
+                } else {
+                    parameter.of_type
+                },
+                depth,
+            )
+            .text,
+        )
     }
 }
 

@@ -16,9 +16,16 @@ impl Generator<'_, '_> {
         let mut test = format!("{counter} {} {rounds}", if is_repeat { ">=" } else { "<" });
         if self.maker.uses(Feature::Logic, 3) {
             let further = self.comparison(0).text;
-            test = format!("({test}) {} ({further})", if is_repeat { "or" } else { "and" });
+            test = format!(
+                "({test}) {} ({further})",
+                if is_repeat { "or" } else { "and" }
+            );
         }
-        let mut statements = if self.maker.one_in(10) { Vec::new() } else { self.loop_block(&counter, rounds) };
+        let mut statements = if self.maker.one_in(10) {
+            Vec::new()
+        } else {
+            self.loop_block(&counter, rounds)
+        };
         statements.push(Statement::closed(format!("{counter} := {counter} + 1")));
         let text = if is_repeat {
             format!("repeat{}\nuntil {test}", sequence(self.maker, &statements))
@@ -41,16 +48,26 @@ impl Generator<'_, '_> {
             0 | 1 if is_upward && self.maker.has(Feature::Division) => {
                 // No more than `high`, and for some inputs less than `low`.
                 let value = self.expression(Type::Integer, 0);
-                last = self.maker.binary(value, "mod", constant(rounds as i32), PRODUCT);
+                last = self
+                    .maker
+                    .binary(value, "mod", constant(rounds as i32), PRODUCT);
                 if low != 0 {
-                    last = self.maker.binary(last, if low > 0 { "+" } else { "-" }, Phrase::atom("1"), SUM);
+                    last = self.maker.binary(
+                        last,
+                        if low > 0 { "+" } else { "-" },
+                        Phrase::atom("1"),
+                        SUM,
+                    );
                 }
             }
             2 => {
                 // The limit is worked out once, so this change must not end the loop early.
                 let limit = self.loop_variable("m");
                 list.push(Statement::closed(format!("{limit} := {}", last.text)));
-                change_of_limit = Some(format!("{limit} := {limit} {} 1", if is_upward { '-' } else { '+' }));
+                change_of_limit = Some(format!(
+                    "{limit} := {limit} {} 1",
+                    if is_upward { '-' } else { '+' }
+                ));
                 last = Phrase::atom(limit);
             }
             _ => {}
@@ -61,8 +78,14 @@ impl Generator<'_, '_> {
         }
         let body = self.body(&statements, false);
         let direction = if is_upward { "to" } else { "downto" };
-        let text = format!("for {counter} := {first} {direction} {} do{}", last.text, body.text);
-        list.push(Statement { text, is_open: body.is_open });
+        let text = format!(
+            "for {counter} := {first} {direction} {} do{}",
+            last.text, body.text
+        );
+        list.push(Statement {
+            text,
+            is_open: body.is_open,
+        });
     }
 
     /// Declares a variable for a loop here. Loops that are not inside one another share it.

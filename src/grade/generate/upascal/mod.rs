@@ -14,15 +14,27 @@ use super::maker::Maker;
 pub fn program(maker: &mut Maker<'_>) -> String {
     let mut types = vec![Type::Integer];
     // Compilers differ in how they print a boolean, so only `if` can show one.
-    for (of_type, feature) in
-        [(Type::Float, Feature::Floats), (Type::Boolean, Feature::Conditionals), (Type::String, Feature::Strings)]
-    {
+    for (of_type, feature) in [
+        (Type::Float, Feature::Floats),
+        (Type::Boolean, Feature::Conditionals),
+        (Type::String, Feature::Strings),
+    ] {
         if maker.has(feature) {
             types.push(of_type);
         }
     }
-    let routines_left = if maker.has(Feature::Routines) { maker.random.usize(..4) } else { 0 };
-    let mut generator = Generator { maker, types, routines_left, name_count: 0, scope: Scope::default() };
+    let routines_left = if maker.has(Feature::Routines) {
+        maker.random.usize(..4)
+    } else {
+        0
+    };
+    let mut generator = Generator {
+        maker,
+        types,
+        routines_left,
+        name_count: 0,
+        scope: Scope::default(),
+    };
     format!("program p;\n{}.\n", generator.main_block())
 }
 
@@ -105,11 +117,20 @@ impl Generator<'_, '_> {
     }
 
     fn any_type(&mut self) -> Type {
-        if self.maker.one_in(3) { Type::Integer } else { self.maker.pick(&self.types) }
+        if self.maker.one_in(3) {
+            Type::Integer
+        } else {
+            self.maker.pick(&self.types)
+        }
     }
 
     fn variable(&mut self, of_type: Type) -> Option<String> {
-        let fitting: Vec<&Variable> = self.scope.variables.iter().filter(|each| each.of_type == of_type).collect();
+        let fitting: Vec<&Variable> = self
+            .scope
+            .variables
+            .iter()
+            .filter(|each| each.of_type == of_type)
+            .collect();
         Some(self.maker.random.choice(fitting)?.name.clone())
     }
 

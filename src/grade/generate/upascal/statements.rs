@@ -14,7 +14,9 @@ impl Generator<'_, '_> {
         let may_nest = self.scope.depth < DEEPEST && self.maker.has_room();
         let may_branch = may_nest && self.maker.has(Feature::Conditionals);
         let statement = match self.maker.random.u8(..20) {
-            0..=3 if may_nest && let Some(rounds) = self.maker.loop_rounds() => return self.add_loop(rounds, list),
+            0..=3 if may_nest && let Some(rounds) = self.maker.loop_rounds() => {
+                return self.add_loop(rounds, list);
+            }
             4..=6 if may_branch => self.conditional(),
             7 if may_branch => self.dangling_else(),
             8 if may_nest && self.maker.one_in(3) => {
@@ -47,7 +49,9 @@ impl Generator<'_, '_> {
 
     /// Gives the empty statement if there is nothing to assign.
     fn assignment(&mut self) -> String {
-        let Some(Variable { name, of_type, .. }) = self.target(&self.types.clone()) else { return String::new() };
+        let Some(Variable { name, of_type, .. }) = self.target(&self.types.clone()) else {
+            return String::new();
+        };
         let value = match of_type {
             Type::Integer if self.maker.uses(Feature::Floats, 8) => self.modest_float(),
             Type::Float if self.maker.one_in(5) => self.expression(Type::Integer, 1),
@@ -55,7 +59,8 @@ impl Generator<'_, '_> {
                 // The old value has a part in the new one, so that it still reaches the output.
                 let change = self.expression(of_type, 2);
                 let operator = self.maker.pick(&["+", "-"]);
-                self.maker.binary(Phrase::atom(&name), operator, change, SUM)
+                self.maker
+                    .binary(Phrase::atom(&name), operator, change, SUM)
             }
             _ => self.expression(of_type, 2),
         };
@@ -66,7 +71,11 @@ impl Generator<'_, '_> {
         let mut items = Vec::new();
         for _ in 0..self.maker.pick(&[1, 1, 2, 3]) {
             let of_type = self.any_type();
-            let of_type = if self.may_print(of_type) { of_type } else { Type::Integer };
+            let of_type = if self.may_print(of_type) {
+                of_type
+            } else {
+                Type::Integer
+            };
             items.push(self.expression(of_type, 2).text);
         }
         let word = self.maker.pick(&["write", "writeln", "writeln"]);
@@ -75,7 +84,11 @@ impl Generator<'_, '_> {
 
     /// The items of a `write`, with blanks between them if there may be strings.
     fn spaced(&mut self, items: &[String]) -> String {
-        items.join(if self.maker.uses(Feature::Strings, 2) { ", ' ', " } else { ", " })
+        items.join(if self.maker.uses(Feature::Strings, 2) {
+            ", ' ', "
+        } else {
+            ", "
+        })
     }
 
     /// Compilers differ in how they print a boolean.
@@ -106,8 +119,12 @@ impl Generator<'_, '_> {
 
     /// Calls a routine, and prints or keeps its result. Adds the empty statement if it cannot be called here.
     pub fn add_use_of(&mut self, routine: &Routine, list: &mut Vec<Statement>) {
-        let Some(call) = self.call(routine, 1) else { return list.push(Statement::closed("")) };
-        let Some(result) = routine.result else { return list.push(Statement::closed(call)) };
+        let Some(call) = self.call(routine, 1) else {
+            return list.push(Statement::closed(""));
+        };
+        let Some(result) = routine.result else {
+            return list.push(Statement::closed(call));
+        };
         let target = self.target(&[result]);
         if let Some(target) = &target
             && (self.scope.is_pure || self.maker.one_in(2))
@@ -137,7 +154,10 @@ impl Generator<'_, '_> {
             && !is_for_with_block(only)
             && !self.maker.one_in(3)
         {
-            return Statement { text: indented(&only.text), is_open: only.is_open };
+            return Statement {
+                text: indented(&only.text),
+                is_open: only.is_open,
+            };
         }
         Statement::closed(format!(" begin{}\nend", sequence(self.maker, statements)))
     }
@@ -148,13 +168,23 @@ impl Generator<'_, '_> {
         let first = self.block();
         let first = self.body(&first, has_else);
         if !has_else {
-            return Statement { text: format!("if {condition} then{}", first.text), is_open: true };
+            return Statement {
+                text: format!("if {condition} then{}", first.text),
+                is_open: true,
+            };
         }
-        let gap = if first.text.starts_with(" begin") { " " } else { "\n" };
+        let gap = if first.text.starts_with(" begin") {
+            " "
+        } else {
+            "\n"
+        };
         let second = self.block();
         let second = self.body(&second, false);
         let text = format!("if {condition} then{}{gap}else{}", first.text, second.text);
-        Statement { text, is_open: second.is_open }
+        Statement {
+            text,
+            is_open: second.is_open,
+        }
     }
 
     /// Two `if`s and one `else`, which belongs to the inner one.
@@ -164,7 +194,10 @@ impl Generator<'_, '_> {
         let first = indented(&self.simple_statement().text);
         let second = indented(&self.simple_statement().text);
         let nested = indented(&format!("if {inner} then{first}\nelse{second}"));
-        Statement { text: format!("if {outer} then{nested}"), is_open: true }
+        Statement {
+            text: format!("if {outer} then{nested}"),
+            is_open: true,
+        }
     }
 }
 

@@ -24,7 +24,8 @@ pub fn find(program: &Program, visit: impl FnMut(BlockId, Option<usize>, [Range;
         guesses: vec![None; count],
     };
     if has_cycles(program) {
-        if !(0..2 * PATIENT_WALKS).any(|number| walk.guesses_hold(program, number < PATIENT_WALKS)) {
+        if !(0..2 * PATIENT_WALKS).any(|number| walk.guesses_hold(program, number < PATIENT_WALKS))
+        {
             return;
         }
         // What did come round is as true as the guesses, and narrower.
@@ -49,15 +50,27 @@ impl Walk<'_> {
         let mut hold = true;
         for phi in program.blocks.iter().flat_map(|block| &block.phis) {
             let assumed = self.phi_range(phi.to.index());
-            if let Some(found) = self.coming_round[phi.to].filter(|&found| assumed.union(found) != assumed) {
-                (self.guesses[phi.to], hold) =
-                    (Some(if is_patient { assumed.widened(found) } else { Range::ANY }), false);
+            if let Some(found) =
+                self.coming_round[phi.to].filter(|&found| assumed.union(found) != assumed)
+            {
+                (self.guesses[phi.to], hold) = (
+                    Some(if is_patient {
+                        assumed.widened(found)
+                    } else {
+                        Range::ANY
+                    }),
+                    false,
+                );
             }
         }
         hold
     }
 
-    fn run(&mut self, program: &Program, mut visit: impl FnMut(BlockId, Option<usize>, [Range; 2])) {
+    fn run(
+        &mut self,
+        program: &Program,
+        mut visit: impl FnMut(BlockId, Option<usize>, [Range; 2]),
+    ) {
         self.entering.fill(None);
         self.coming_round.fill(None);
         for &id in &self.dominators.downwards {
@@ -66,7 +79,12 @@ impl Walk<'_> {
             for (place, instruction) in block.instructions.iter().enumerate() {
                 match instruction.action {
                     Action::Copy { to, from } => self.ranges.set(to.index(), self.range(from)),
-                    Action::Binary { to, operator, left, right } => {
+                    Action::Binary {
+                        to,
+                        operator,
+                        left,
+                        right,
+                    } => {
                         let (left, right) = (self.range(left), self.range(right));
                         self.ranges.set(to.index(), left.apply(operator, right));
                         visit(id, Some(place), [left, right]);
@@ -84,25 +102,40 @@ impl Walk<'_> {
     fn enter(&mut self, program: &Program, id: BlockId) {
         self.ranges.enter(id, self.dominators);
         if let &[only] = self.dominators.predecessors.of(id.index())
-            && let Some(condition @ (_, left, right)) = program.blocks[only].terminator.condition_towards(id)
+            && let Some(condition @ (_, left, right)) =
+                program.blocks[only].terminator.condition_towards(id)
         {
             for register in [left, right].into_iter().filter_map(Operand::as_register) {
-                self.ranges.set(register.index(), self.given(register.into(), Some(condition)));
+                self.ranges.set(
+                    register.index(),
+                    self.given(register.into(), Some(condition)),
+                );
             }
         }
-        program.blocks[id].phis.iter().for_each(|phi| self.ranges.set(phi.to.index(), self.phi_range(phi.to.index())));
+        program.blocks[id].phis.iter().for_each(|phi| {
+            self.ranges
+                .set(phi.to.index(), self.phi_range(phi.to.index()))
+        });
     }
 
     fn hand_over(&mut self, id: BlockId, terminator: Terminator) {
         for &Handover { target, to, from } in self.handovers.of(id.index()) {
             let range = self.given(from, terminator.condition_towards(target));
-            let so_far = if target > id { &mut self.entering[to] } else { &mut self.coming_round[to] };
+            let so_far = if target > id {
+                &mut self.entering[to]
+            } else {
+                &mut self.coming_round[to]
+            };
             *so_far = Some(so_far.map_or(range, |so_far| so_far.union(range)));
         }
     }
 
     fn phi_range(&self, register: usize) -> Range {
-        self.entering[register].into_iter().chain(self.guesses[register]).reduce(Range::union).unwrap_or(Range::ANY)
+        self.entering[register]
+            .into_iter()
+            .chain(self.guesses[register])
+            .reduce(Range::union)
+            .unwrap_or(Range::ANY)
     }
 
     fn range(&self, operand: Operand) -> Range {
@@ -116,8 +149,12 @@ impl Walk<'_> {
     fn given(&self, operand: Operand, condition: Option<(Comparison, Operand, Operand)>) -> Range {
         let range = self.range(operand);
         let narrowed = match condition {
-            Some((comparison, left, right)) if left == operand => range.given(comparison, self.range(right)),
-            Some((comparison, left, right)) if right == operand => range.given(comparison.mirrored(), self.range(left)),
+            Some((comparison, left, right)) if left == operand => {
+                range.given(comparison, self.range(right))
+            }
+            Some((comparison, left, right)) if right == operand => {
+                range.given(comparison.mirrored(), self.range(left))
+            }
             _ => None,
         };
         narrowed.unwrap_or(range)

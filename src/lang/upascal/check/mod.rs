@@ -21,7 +21,11 @@ pub fn check(tree: &Tree, source: &Source, diagnostics: &mut Diagnostics) -> Pro
         diagnostics,
         program: Program::default(),
         scopes: Vec::new(),
-        excused: tree.doubtful.iter().map(|&span| source.slice(span).to_ascii_lowercase()).collect(),
+        excused: tree
+            .doubtful
+            .iter()
+            .map(|&span| source.slice(span).to_ascii_lowercase())
+            .collect(),
         uses: Vec::new(),
         counters: Vec::new(),
     };
@@ -59,8 +63,17 @@ struct Uses {
 }
 
 impl Checker<'_> {
-    fn routine(&mut self, Node { span, kind: routine }: &tree::Routine) {
-        let (id, depth) = (RoutineId::new(self.program.routines.len()), self.scopes.len());
+    fn routine(
+        &mut self,
+        Node {
+            span,
+            kind: routine,
+        }: &tree::Routine,
+    ) {
+        let (id, depth) = (
+            RoutineId::new(self.program.routines.len()),
+            self.scopes.len(),
+        );
         self.program.routines.push(Routine {
             name: routine.name.span,
             span: *span,
@@ -69,12 +82,20 @@ impl Checker<'_> {
             parameters: Vec::new(),
             result: None,
             variable_count: 0,
-            body: Node { span: routine.body.span, kind: Vec::new() },
+            body: Node {
+                span: routine.body.span,
+                kind: Vec::new(),
+            },
         });
         self.declare(routine.name, Symbol::Routine(id));
         if depth == usize::from(umachine::SP) {
-            let error = Diagnostic::error(routine.name.span, format!("routines can be nested only {} deep", depth - 1));
-            self.report(error.with_note("each depth needs one of the machine's ten display registers"));
+            let error = Diagnostic::error(
+                routine.name.span,
+                format!("routines can be nested only {} deep", depth - 1),
+            );
+            self.report(
+                error.with_note("each depth needs one of the machine's ten display registers"),
+            );
         }
         self.scopes.push((id, FxHashMap::default()));
         let result = routine.result.map(|of_type| Variable {
@@ -89,9 +110,13 @@ impl Checker<'_> {
         // The program itself has no return slot.
         let after_parameters = 1 + parameters.len() as i32 + i32::from(depth > 0);
         self.program.routines[id].parameters = parameters;
-        self.program.routines[id].variable_count =
-            self.declare_all(&routine.variables, Role::Variable, id, after_parameters).len();
-        routine.routines.iter().for_each(|inner| self.routine(inner));
+        self.program.routines[id].variable_count = self
+            .declare_all(&routine.variables, Role::Variable, id, after_parameters)
+            .len();
+        routine
+            .routines
+            .iter()
+            .for_each(|inner| self.routine(inner));
         self.program.routines[id].body.kind = self.block([&routine.body]);
         self.scopes.pop();
     }
@@ -103,11 +128,25 @@ impl Checker<'_> {
         routine: RoutineId,
         first_offset: i32,
     ) -> Vec<VariableId> {
-        let names =
-            declarations.iter().flat_map(|declaration| declaration.names.iter().map(move |name| (name, declaration)));
+        let names = declarations.iter().flat_map(|declaration| {
+            declaration
+                .names
+                .iter()
+                .map(move |name| (name, declaration))
+        });
         let declare = |(offset, (name, declaration)): (i32, (&Name, &tree::Declaration))| {
-            let role = if declaration.is_reference { Role::Reference } else { role };
-            let id = self.add(Variable { name: name.span, of_type: declaration.of_type, role, routine, offset });
+            let role = if declaration.is_reference {
+                Role::Reference
+            } else {
+                role
+            };
+            let id = self.add(Variable {
+                name: name.span,
+                of_type: declaration.of_type,
+                role,
+                routine,
+                offset,
+            });
             self.declare(*name, Symbol::Variable(id));
             id
         };
@@ -122,12 +161,17 @@ impl Checker<'_> {
 
     /// The program's own name is in no scope.
     fn declare(&mut self, name: Name, symbol: Symbol) {
-        let Some((_, scope)) = self.scopes.last_mut() else { return };
+        let Some((_, scope)) = self.scopes.last_mut() else {
+            return;
+        };
         match scope.entry(self.source.slice(name.span).to_ascii_lowercase()) {
             Entry::Vacant(entry) => _ = entry.insert(symbol),
             Entry::Occupied(first) => {
                 let first = *first.get();
-                let error = Diagnostic::error(name.span, format!("{} is declared twice", self.quoted(name.span)));
+                let error = Diagnostic::error(
+                    name.span,
+                    format!("{} is declared twice", self.quoted(name.span)),
+                );
                 self.report(error.with_related(self.declaration_of(first), "first declared here"));
             }
         }
@@ -136,12 +180,24 @@ impl Checker<'_> {
     /// An unknown name is reported, once.
     fn look_up(&mut self, name: Name) -> Option<Symbol> {
         let key = self.source.slice(name.span).to_ascii_lowercase();
-        let found = self.scopes.iter().rev().find_map(|(_, scope)| scope.get(&key)).copied();
+        let found = self
+            .scopes
+            .iter()
+            .rev()
+            .find_map(|(_, scope)| scope.get(&key))
+            .copied();
         if found.is_none() && !self.diagnostics.is_full() && self.excused.insert(key.clone()) {
-            let visible = self.scopes.iter().rev().flat_map(|(_, scope)| scope.values());
+            let visible = self
+                .scopes
+                .iter()
+                .rev()
+                .flat_map(|(_, scope)| scope.values());
             let spellings = visible.map(|&symbol| self.source.slice(self.declaration_of(symbol)));
             let help = hints::did_you_mean(&key, spellings.chain(["read", "write", "writeln"]));
-            let error = Diagnostic::error(name.span, format!("{} is not declared", self.quoted(name.span)));
+            let error = Diagnostic::error(
+                name.span,
+                format!("{} is not declared", self.quoted(name.span)),
+            );
             self.report(error.with_optional_help(help));
         }
         found
@@ -152,15 +208,30 @@ impl Checker<'_> {
         let variable = match self.look_up(name)? {
             Symbol::Variable(variable) => variable,
             Symbol::Routine(id) => match self.program.routines[id].result {
-                Some(result) if may_be_result && self.scopes.iter().any(|&(around, _)| around == id) => result,
+                Some(result)
+                    if may_be_result && self.scopes.iter().any(|&(around, _)| around == id) =>
+                {
+                    result
+                }
                 Some(_) if may_be_result => {
-                    return self.misuse(name, id, "is a function, whose result only its own body can set");
+                    return self.misuse(
+                        name,
+                        id,
+                        "is a function, whose result only its own body can set",
+                    );
                 }
                 _ => return self.misuse(name, id, "is a routine, not a variable"),
             },
         };
-        if let Some(&(_, counted)) = self.counters.iter().find(|&&(counter, _)| counter == variable) {
-            let message = format!("{} cannot be changed inside the loop that counts with it", self.quoted(name.span));
+        if let Some(&(_, counted)) = self
+            .counters
+            .iter()
+            .find(|&&(counter, _)| counter == variable)
+        {
+            let message = format!(
+                "{} cannot be changed inside the loop that counts with it",
+                self.quoted(name.span)
+            );
             self.report(Diagnostic::error(name.span, message).with_related(counted, "the loop"));
         }
         self.uses[variable].is_assigned = true;
@@ -174,7 +245,13 @@ impl Checker<'_> {
     }
 
     fn warn_of_idle_variables(&mut self) {
-        for (variable, uses) in self.program.variables.iter().zip(&self.uses).filter(|(_, uses)| !uses.is_assigned) {
+        for (variable, uses) in self
+            .program
+            .variables
+            .iter()
+            .zip(&self.uses)
+            .filter(|(_, uses)| !uses.is_assigned)
+        {
             let (span, flaw) = match (variable.role, uses.first_read) {
                 (Role::Result, _) => (variable.name, "never sets its result"),
                 (Role::Variable, None) => (variable.name, "is never used"),

@@ -17,7 +17,11 @@ pub struct Operand {
 
 impl Operand {
     pub fn new(text: impl Into<String>) -> Self {
-        Self { text: text.into(), note: None, constant: None }
+        Self {
+            text: text.into(),
+            note: None,
+            constant: None,
+        }
     }
 
     pub fn sp() -> Self {
@@ -34,7 +38,10 @@ impl Operand {
     }
 
     pub fn noted(self, note: &str) -> Self {
-        Self { note: Some(hints::shortened(note, 40).into_owned()), ..self }
+        Self {
+            note: Some(hints::shortened(note, 40).into_owned()),
+            ..self
+        }
     }
 }
 
@@ -49,7 +56,10 @@ impl From<Constant> for Operand {
             },
             Constant::String(text) => Self::string(&escaped(text)),
         };
-        Self { constant: Some(constant), ..operand }
+        Self {
+            constant: Some(constant),
+            ..operand
+        }
     }
 }
 
@@ -79,7 +89,13 @@ impl<'a> Code<'a> {
     /// The labels below `label_count` are spoken for.
     pub fn new(source: &'a Source, label_count: usize) -> Self {
         let quoter = SourceQuoter::new(source, ("        ; ", ""));
-        Self { listing: Listing::default(), quoter, label_count, span: Span::default(), last: None }
+        Self {
+            listing: Listing::default(),
+            quoter,
+            label_count,
+            span: Span::default(),
+            last: None,
+        }
     }
 
     pub fn emit(&mut self, opcode: Opcode, operands: impl IntoIterator<Item = Operand>) {
@@ -89,11 +105,18 @@ impl<'a> Code<'a> {
 
     /// Emits the instruction that does an operation on operands.
     pub fn operate(&mut self, operation: Operation, operands: impl IntoIterator<Item = Operand>) {
-        self.emit(Opcode::with_operands(operation).expect("the operation has a form with operands"), operands);
+        self.emit(
+            Opcode::with_operands(operation).expect("the operation has a form with operands"),
+            operands,
+        );
     }
 
     pub fn redirect_last_result(&mut self, destination: Operand) {
-        *self.last.as_mut().and_then(|(_, operands, _)| operands.last_mut()).expect("there was a result") = destination;
+        *self
+            .last
+            .as_mut()
+            .and_then(|(_, operands, _)| operands.last_mut())
+            .expect("there was a result") = destination;
     }
 
     pub fn new_label(&mut self) -> Label {
@@ -118,14 +141,26 @@ impl<'a> Code<'a> {
     }
 
     fn write_last(&mut self) {
-        let Some((opcode, operands, span)) = self.last.take() else { return };
+        let Some((opcode, operands, span)) = self.last.take() else {
+            return;
+        };
         self.quoter.quote(&mut self.listing, span);
-        let words: Vec<&str> =
-            [opcode.mnemonic()].into_iter().chain(operands.iter().map(|operand| &*operand.text)).collect();
-        let notes: Vec<&str> = operands.iter().filter_map(|operand| operand.note.as_deref()).collect();
+        let words: Vec<&str> = [opcode.mnemonic()]
+            .into_iter()
+            .chain(operands.iter().map(|operand| &*operand.text))
+            .collect();
+        let notes: Vec<&str> = operands
+            .iter()
+            .filter_map(|operand| operand.note.as_deref())
+            .collect();
         match notes[..] {
-            [] => self.listing.line(span, format_args!("        {}", words.join(" "))),
-            _ => self.listing.line(span, format_args!("        {:27} ; {}", words.join(" "), notes.join(", "))),
+            [] => self
+                .listing
+                .line(span, format_args!("        {}", words.join(" "))),
+            _ => self.listing.line(
+                span,
+                format_args!("        {:27} ; {}", words.join(" "), notes.join(", ")),
+            ),
         }
     }
 }

@@ -31,9 +31,14 @@ impl Lowering<'_> {
                 Term::Call(id) => {
                     let routine = &self.program.routines[*id];
                     self.push_waiting();
-                    self.code
-                        .emit(Opcode::Call, [Operand::from(Label(id.index())).noted(self.source.slice(routine.name))]);
-                    self.move_sp(-1 - routine.parameters.len() as i32, "drop the call's cells");
+                    self.code.emit(
+                        Opcode::Call,
+                        [Operand::from(Label(id.index())).noted(self.source.slice(routine.name))],
+                    );
+                    self.move_sp(
+                        -1 - routine.parameters.len() as i32,
+                        "drop the call's cells",
+                    );
                 }
             }
         }
@@ -43,8 +48,10 @@ impl Lowering<'_> {
         let Some(first) = self.waiting.len().checked_sub(operation.input_count()) else {
             return self.apply_on_stack(operation);
         };
-        let constants: Option<Vec<&Constant>> =
-            self.waiting[first..].iter().map(|input| input.constant.as_ref()).collect();
+        let constants: Option<Vec<&Constant>> = self.waiting[first..]
+            .iter()
+            .map(|input| input.constant.as_ref())
+            .collect();
         if let Some(folded) = constants.and_then(|constants| fold::apply(operation, &constants)) {
             self.waiting.truncate(first);
             return self.waiting.push(folded.into());
@@ -53,9 +60,12 @@ impl Lowering<'_> {
         if Opcode::with_operands(operation).is_none() || matches!(operation, Operation::Cast(_)) {
             return self.apply_on_stack(operation);
         }
-        let result = operation.has_result().then(|| Operand::cell_from_sp(first as i32));
+        let result = operation
+            .has_result()
+            .then(|| Operand::cell_from_sp(first as i32));
         let inputs = self.waiting.split_off(first);
-        self.code.operate(operation, inputs.into_iter().chain(result.clone()));
+        self.code
+            .operate(operation, inputs.into_iter().chain(result.clone()));
         self.waiting.extend(result);
     }
 
@@ -63,30 +73,39 @@ impl Lowering<'_> {
     pub(super) fn store(&mut self, variable: Operand) {
         match self.waiting.pop() {
             None => self.code.emit(Opcode::Pop, [variable]),
-            Some(value) if value == Operand::cell_from_sp(0) => self.code.redirect_last_result(variable),
+            Some(value) if value == Operand::cell_from_sp(0) => {
+                self.code.redirect_last_result(variable)
+            }
             Some(value) => self.code.emit(Opcode::Mov, [value, variable]),
         }
     }
 
     pub(super) fn jump_unless(&mut self, condition: &Expression, target: Label) {
-        let Some((last, rest)) = condition.split_last() else { return };
+        let Some((last, rest)) = condition.split_last() else {
+            return;
+        };
         self.evaluate(rest);
         self.code.span = last.span;
         // Among floats, a NaN makes both `a < b` and `a >= b` false.
         if let Term::Apply(Operation::Compare(comparison, number)) = last.kind
-            && (number == Number::Integer || matches!(comparison, Comparison::Equal | Comparison::NotEqual))
+            && (number == Number::Integer
+                || matches!(comparison, Comparison::Equal | Comparison::NotEqual))
             && self.waiting.len() == 2
             && self.waiting.iter().any(|input| input.constant.is_none())
         {
             let operands = self.waiting.drain(..).chain([target.into()]);
-            return self.code.operate(Operation::BranchIf(comparison.negated(), number), operands);
+            return self
+                .code
+                .operate(Operation::BranchIf(comparison.negated(), number), operands);
         }
         self.evaluate(std::slice::from_ref(last));
         match self.waiting.pop() {
             None => self.code.emit(Opcode::Brfs, [target.into()]),
             Some(value) if value == 0.into() => self.code.emit(Opcode::Br, [target.into()]),
             Some(value) if value == 1.into() => {}
-            Some(value) => self.code.emit(Opcode::Beq, [value, 0.into(), target.into()]),
+            Some(value) => self
+                .code
+                .emit(Opcode::Beq, [value, 0.into(), target.into()]),
         }
     }
 
@@ -94,7 +113,14 @@ impl Lowering<'_> {
         for (index, value) in std::mem::take(&mut self.waiting).into_iter().enumerate() {
             // Each push moves SP up to the next of the free cells.
             let is_in_place = value == Operand::cell_from_sp(index as i32);
-            self.code.emit(Opcode::Push, [if is_in_place { Operand::cell_from_sp(0) } else { value }]);
+            self.code.emit(
+                Opcode::Push,
+                [if is_in_place {
+                    Operand::cell_from_sp(0)
+                } else {
+                    value
+                }],
+            );
         }
     }
 
@@ -107,16 +133,22 @@ impl Lowering<'_> {
 
     fn apply_on_stack(&mut self, operation: Operation) {
         self.push_waiting();
-        self.code.emit(Opcode::on_stack(operation).expect("every operation of an expression has a stack form"), []);
+        self.code.emit(
+            Opcode::on_stack(operation).expect("every operation of an expression has a stack form"),
+            [],
+        );
     }
 
     /// A `var` parameter holds an address already.
     fn address(&mut self, id: VariableId) {
         let variable = &self.program.variables[id];
-        let (display, note) =
-            (self.program.display_of(variable), format!("the address of {}", self.source.slice(variable.name)));
+        let (display, note) = (
+            self.program.display_of(variable),
+            format!("the address of {}", self.source.slice(variable.name)),
+        );
         if variable.role == Role::Reference {
-            return self.provide(Operand::new(format!("{}({display})", variable.offset)).noted(&note));
+            return self
+                .provide(Operand::new(format!("{}({display})", variable.offset)).noted(&note));
         }
         self.provide(Operand::new(display).noted(&note));
         self.provide(variable.offset.into());

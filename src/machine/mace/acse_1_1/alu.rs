@@ -11,7 +11,12 @@ use crate::machine::mace::{Instruction, Opcode};
 /// The bit that makes an instruction unsigned on the later machine makes it signed on this one.
 const SIGNED: u32 = UNSIGNED;
 
-pub fn ternary(instruction: Instruction, a: i32, b: i32, carry_flag: bool) -> Result<Computed, Box<Fault>> {
+pub fn ternary(
+    instruction: Instruction,
+    a: i32,
+    b: i32,
+    carry_flag: bool,
+) -> Result<Computed, Box<Fault>> {
     let is_signed = instruction.has(SIGNED);
     let first = compute(instruction.opcode(), a, b, is_signed)?;
     if instruction.has(CARRY) && carry_flag {
@@ -34,7 +39,11 @@ fn compute(opcode: Opcode, a: i32, b: i32, is_signed: bool) -> Result<Computed, 
     Ok(match opcode {
         Add | Addi => add(a, b, is_signed),
         Sub | Subi => subtract(a, b, is_signed),
-        Neg => Computed { value: b.wrapping_neg(), overflow: is_signed && b == i32::MIN, carry: false },
+        Neg => Computed {
+            value: b.wrapping_neg(),
+            overflow: is_signed && b == i32::MIN,
+            carry: false,
+        },
         Mul | Muli => multiply(a, b, is_signed),
         Div if !is_signed && b != 0 => Computed::plain((a as u32 / b as u32) as i32),
         Shl | Shli => shift_left(a, b),
@@ -52,20 +61,32 @@ fn take_in_carry(opcode: Opcode, first: Computed, is_signed: bool) -> Computed {
         Sub | Div | Neg => subtract(first.value, 1, is_signed),
         _ => return first,
     };
-    Computed { value: second.value, overflow: first.overflow || second.overflow, carry: first.carry || second.carry }
+    Computed {
+        value: second.value,
+        overflow: first.overflow || second.overflow,
+        carry: first.carry || second.carry,
+    }
 }
 
 fn add(a: i32, b: i32, is_signed: bool) -> Computed {
     let overflows = a.checked_add(b).is_none();
     let carries = (a as u32).checked_add(b as u32).is_none();
-    Computed { value: a.wrapping_add(b), overflow: is_signed && overflows, carry: !is_signed && carries }
+    Computed {
+        value: a.wrapping_add(b),
+        overflow: is_signed && overflows,
+        carry: !is_signed && carries,
+    }
 }
 
 /// A borrow is noticed only when neither operand has its top bit set.
 fn subtract(a: i32, b: i32, is_signed: bool) -> Computed {
     let overflows = a.checked_sub(b).is_none();
     let borrows = 0 <= a && a < b;
-    Computed { value: a.wrapping_sub(b), overflow: is_signed && overflows, carry: !is_signed && borrows }
+    Computed {
+        value: a.wrapping_sub(b),
+        overflow: is_signed && overflows,
+        carry: !is_signed && borrows,
+    }
 }
 
 /// A signed product counts as fitting if it fits in 33 bits.
@@ -73,14 +94,22 @@ fn multiply(a: i32, b: i32, is_signed: bool) -> Computed {
     let high_half = (i64::from(a) * i64::from(b)) >> 32;
     let overflows = high_half != 0 && high_half != -1;
     let carries = (a as u32).checked_mul(b as u32).is_none();
-    Computed { value: a.wrapping_mul(b), overflow: is_signed && overflows, carry: !is_signed && carries }
+    Computed {
+        value: a.wrapping_mul(b),
+        overflow: is_signed && overflows,
+        carry: !is_signed && carries,
+    }
 }
 
 fn shift_left(a: i32, amount: i32) -> Computed {
     if amount > 32 {
         return Computed::plain(0);
     }
-    Computed { value: a.wrapping_shl(amount as u32), overflow: false, carry: bit(a, amount.wrapping_neg()) }
+    Computed {
+        value: a.wrapping_shl(amount as u32),
+        overflow: false,
+        carry: bit(a, amount.wrapping_neg()),
+    }
 }
 
 /// The original copies the sign, and then sets or clears the bits that came in. With an amount of 0 it clears them all.
@@ -97,7 +126,11 @@ fn shift_right(a: i32, amount: i32, is_signed: bool) -> Computed {
         33.. => is_signed && a < 0,
         _ => bit(a, amount.wrapping_sub(1)),
     };
-    Computed { value, overflow: false, carry }
+    Computed {
+        value,
+        overflow: false,
+        carry,
+    }
 }
 
 /// A mask of `count` modulo 32 ones.

@@ -20,31 +20,51 @@ pub fn compute(ops: &mut Lifter, opcode: Opcode, a: Value, b: Value) -> Value {
         Sub => {
             let is_positive = ops.compare(GreaterOrEqual, a, 0);
             let is_less = ops.compare(Less, a, b);
-            (ops.binary(BinaryOp::Subtract, a, b), CLEAR, ops.binary(BinaryOp::And, is_positive, is_less))
+            (
+                ops.binary(BinaryOp::Subtract, a, b),
+                CLEAR,
+                ops.binary(BinaryOp::And, is_positive, is_less),
+            )
         }
         Subi => {
             let difference = ops.binary(BinaryOp::Subtract, a, b);
             let is_negative = ops.compare(Less, difference, 0);
             let is_less = ops.compare(Less, a, b);
-            (difference, ops.binary(BinaryOp::Xor, is_less, is_negative), CLEAR)
+            (
+                difference,
+                ops.binary(BinaryOp::Xor, is_less, is_negative),
+                CLEAR,
+            )
         }
         Neg => (ops.binary(BinaryOp::Subtract, 0, b), CLEAR, CLEAR),
         Mul => {
             let high_half = ops.binary(BinaryOp::MultiplyHighUnsigned, a, b);
-            (ops.binary(BinaryOp::Multiply, a, b), CLEAR, ops.compare(NotEqual, high_half, 0))
+            (
+                ops.binary(BinaryOp::Multiply, a, b),
+                CLEAR,
+                ops.compare(NotEqual, high_half, 0),
+            )
         }
         Muli => {
             // Only 0 and -1 are equal to their own sign, spread over the word.
             let high_half = ops.binary(BinaryOp::MultiplyHigh, a, b);
             let sign = ops.binary(BinaryOp::ShiftRight, high_half, 31);
-            (ops.binary(BinaryOp::Multiply, a, b), ops.compare(NotEqual, high_half, sign), CLEAR)
+            (
+                ops.binary(BinaryOp::Multiply, a, b),
+                ops.compare(NotEqual, high_half, sign),
+                CLEAR,
+            )
         }
         Div => (ops.binary(BinaryOp::DivideUnsigned, a, b), CLEAR, CLEAR),
         Shr => {
             require_ordinary_amount(ops, b);
             let one_less = ops.binary(BinaryOp::Subtract, b, 1);
             let almost = ops.binary(BinaryOp::ShiftRightUnsigned, a, one_less);
-            (ops.binary(BinaryOp::ShiftRightUnsigned, a, b), CLEAR, ops.binary(BinaryOp::And, almost, 1))
+            (
+                ops.binary(BinaryOp::ShiftRightUnsigned, a, b),
+                CLEAR,
+                ops.binary(BinaryOp::And, almost, 1),
+            )
         }
         Shl | Shli | Shri | Rotr | Rotri => {
             require_ordinary_amount(ops, b);

@@ -28,7 +28,9 @@ impl Mace {
             memory: &mut self.memory,
             image_words: self.image_words,
         };
-        let result = take_steps(&mut self.pc, budget, pause, |pc| step(&mut processor, pc, console));
+        let result = take_steps(&mut self.pc, budget, pause, |pc| {
+            step(&mut processor, pc, console)
+        });
         let flags = processor.flags.each().map(i32::from);
         self.slots[REGISTER_COUNT..].copy_from_slice(&flags);
         result
@@ -47,7 +49,10 @@ fn step(processor: &mut Processor<'_>, pc: u32, console: &mut Console<'_>) -> Re
 }
 
 /// Gives false, and does nothing, for an instruction that is the same on the later machine.
-fn execute_if_different(processor: &mut Processor<'_>, instruction: Instruction) -> Result<bool, Stop> {
+fn execute_if_different(
+    processor: &mut Processor<'_>,
+    instruction: Instruction,
+) -> Result<bool, Stop> {
     let opcode = instruction.opcode();
     match (opcode.form(), opcode) {
         (Form::Ternary, _) => execute_ternary(processor, instruction)?,
@@ -58,7 +63,11 @@ fn execute_if_different(processor: &mut Processor<'_>, instruction: Instruction)
         }
         (_, Opcode::Jsr | Opcode::Ret) => {}
         (_, Opcode::Xpsw) => {
-            return Err(Fault::new(FaultKind::BadInstruction, "invalid instruction: ACSE 1.1 has no XPSW").into());
+            return Err(Fault::new(
+                FaultKind::BadInstruction,
+                "invalid instruction: ACSE 1.1 has no XPSW",
+            )
+            .into());
         }
         _ => return Ok(false),
     }

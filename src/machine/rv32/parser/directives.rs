@@ -5,8 +5,8 @@ use crate::machine::rv32::tokens::{Token, literal_bytes};
 use crate::source::{Diagnostic, Span, hints};
 
 pub const DIRECTIVES: [&str; 14] = [
-    ".text", ".data", ".global", ".word", ".half", ".byte", ".ascii", ".space", ".align", ".balign", ".globl",
-    ".asciz", ".string", ".equ",
+    ".text", ".data", ".global", ".word", ".half", ".byte", ".ascii", ".space", ".align",
+    ".balign", ".globl", ".asciz", ".string", ".equ",
 ];
 
 impl Parser<'_> {
@@ -45,20 +45,31 @@ impl Parser<'_> {
     fn data(&mut self, directive: &str, start: Span) -> Parse<Piece> {
         match directive {
             ".word" => self.list(|this| Ok(this.any_number()?.to_le_bytes().into())),
-            ".half" => self.list(|this| Ok(this.number("a half word", -32_768..=65_535)?.to_le_bytes()[..2].into())),
+            ".half" => self.list(|this| {
+                Ok(this.number("a half word", -32_768..=65_535)?.to_le_bytes()[..2].into())
+            }),
             ".byte" => self.list(Self::byte),
             ".ascii" => self.list(|this| this.literal(Token::String)),
-            ".asciz" | ".string" => self.list(|this| Ok([this.literal(Token::String)?, vec![0]].concat())),
+            ".asciz" | ".string" => {
+                self.list(|this| Ok([this.literal(Token::String)?, vec![0]].concat()))
+            }
             ".space" => Ok(Piece::Space(self.any_number()? as u32)),
-            ".align" => self.number("the power of 2", 1..=31).and_then(|power| self.alignment(1 << power, start)),
-            ".balign" => self.number("the multiple", 1..=i32::MAX).and_then(|size| self.alignment(size as u32, start)),
+            ".align" => self
+                .number("the power of 2", 1..=31)
+                .and_then(|power| self.alignment(1 << power, start)),
+            ".balign" => self
+                .number("the multiple", 1..=i32::MAX)
+                .and_then(|size| self.alignment(size as u32, start)),
             _ => {
                 let help = match directive {
                     _ if self.token == Token::Colon => Some("a label cannot have a `.`".to_owned()),
                     ".section" => Some("the only sections are `.text` and `.data`".to_owned()),
                     _ => hints::did_you_mean(directive, DIRECTIVES),
                 };
-                let message = format!("{} is not a directive", hints::quoted(self.source.slice(start)));
+                let message = format!(
+                    "{} is not a directive",
+                    hints::quoted(self.source.slice(start))
+                );
                 Err(Diagnostic::error(start, message).with_optional_help(help))
             }
         }
@@ -79,7 +90,10 @@ impl Parser<'_> {
         }
         match self.literal(Token::Character)? {
             bytes if bytes.len() == 1 => Ok(bytes),
-            bytes => Err(Diagnostic::error(self.previous, format!("this is {} bytes, not one", bytes.len()))),
+            bytes => Err(Diagnostic::error(
+                self.previous,
+                format!("this is {} bytes, not one", bytes.len()),
+            )),
         }
     }
 
@@ -90,11 +104,18 @@ impl Parser<'_> {
     }
 
     fn alignment(&mut self, multiple: u32, start: Span) -> Parse<Piece> {
-        let fill = self.accept(Token::Comma).then(|| self.number("the byte to fill with", -128..=256)).transpose()?;
+        let fill = self
+            .accept(Token::Comma)
+            .then(|| self.number("the byte to fill with", -128..=256))
+            .transpose()?;
         if self.section == 0 && fill.is_none() && !multiple.is_multiple_of(4) {
             let message = "code should be aligned to a multiple of 4";
-            self.diagnostics.report(Diagnostic::warning(start.to(self.previous), message));
+            self.diagnostics
+                .report(Diagnostic::warning(start.to(self.previous), message));
         }
-        Ok(Piece::Align { multiple, fill: fill.map(|fill| fill as u8) })
+        Ok(Piece::Align {
+            multiple,
+            fill: fill.map(|fill| fill as u8),
+        })
     }
 }

@@ -115,8 +115,11 @@ impl<'a> Parser<'a> {
         let label = self.at_label().then(|| self.label()).transpose()?;
         match self.token {
             _ if self.at_end() => Ok(()),
-            _ if self.at_label() => Err(Diagnostic::error(self.span, "a statement can have only one label")
-                .with_help("give this label a line of its own")),
+            _ if self.at_label() => Err(Diagnostic::error(
+                self.span,
+                "a statement can have only one label",
+            )
+            .with_help("give this label a line of its own")),
             Token::Name => self.instruction(),
             Token::Directive => self.directive(label),
             _ => Err(self.expected("an instruction, a directive or a label")),
@@ -124,7 +127,8 @@ impl<'a> Parser<'a> {
     }
 
     fn at_label(&self) -> bool {
-        matches!(self.token, Token::Name | Token::Number) && self.lexer.clone().next() == Some(Ok(Token::Colon))
+        matches!(self.token, Token::Name | Token::Number)
+            && self.lexer.clone().next() == Some(Ok(Token::Colon))
     }
 
     /// label = ( name | number ) ":"
@@ -132,10 +136,16 @@ impl<'a> Parser<'a> {
         let span = self.span;
         if self.token == Token::Number {
             let number = self.number("a label that is a number", 0..=i32::MAX)?;
-            self.parsed.local_labels.entry(number).or_default().push(span);
+            self.parsed
+                .local_labels
+                .entry(number)
+                .or_default()
+                .push(span);
         } else {
             let name = self.free_name("a label")?;
-            self.parsed.labels.define(name, span, span, &mut self.diagnostics);
+            self.parsed
+                .labels
+                .define(name, span, span, &mut self.diagnostics);
         }
         self.advance();
         self.parsed.sections[self.section].push((Piece::Label, span));
@@ -145,11 +155,18 @@ impl<'a> Parser<'a> {
     /// A name that is not reserved.
     fn free_name(&mut self, wanted: &str) -> Parse<&'a str> {
         let (name, word) = (self.text(), self.text().to_ascii_lowercase());
-        let is_mnemonic =
-            Opcode::from_mnemonic(&word).is_some() || Pseudo::from_mnemonic(&word).is_some_and(|own| !own.is_gnu());
+        let is_mnemonic = Opcode::from_mnemonic(&word).is_some()
+            || Pseudo::from_mnemonic(&word).is_some_and(|own| !own.is_gnu());
         if is_mnemonic || Register::named(&word).is_some() {
-            let what = if is_mnemonic { "an instruction" } else { "a register" };
-            return Err(Diagnostic::error(self.span, format!("`{name}` is {what}, so it cannot be {wanted}")));
+            let what = if is_mnemonic {
+                "an instruction"
+            } else {
+                "a register"
+            };
+            return Err(Diagnostic::error(
+                self.span,
+                format!("`{name}` is {what}, so it cannot be {wanted}"),
+            ));
         }
         self.expect(Token::Name, wanted).map(|()| name)
     }
@@ -164,11 +181,15 @@ impl<'a> Parser<'a> {
         let value = match self.constants.get(self.text()) {
             Some(&value) => value,
             None if self.token != Token::Number => return Err(self.expected("a number")),
-            None => number_value(self.text()).map_err(|flaw| Diagnostic::error(self.span, format!("{text} {flaw}")))?,
+            None => number_value(self.text())
+                .map_err(|flaw| Diagnostic::error(self.span, format!("{text} {flaw}")))?,
         };
         if !range.contains(&value) {
             let (least, most) = range.into_inner();
-            return Err(Diagnostic::error(self.span, format!("{text} is out of range: {what} is {least} to {most}")));
+            return Err(Diagnostic::error(
+                self.span,
+                format!("{text} is out of range: {what} is {least} to {most}"),
+            ));
         }
         self.advance();
         Ok(value)
@@ -192,11 +213,18 @@ impl<'a> Parser<'a> {
     }
 
     fn end(&self) -> Parse<()> {
-        if self.at_end() { Ok(()) } else { Err(self.expected("the end of the statement")) }
+        if self.at_end() {
+            Ok(())
+        } else {
+            Err(self.expected("the end of the statement"))
+        }
     }
 
     fn advance(&mut self) {
-        self.token = self.lexer.next().map_or(Token::EndOfFile, |token| token.unwrap_or(Token::Stray));
+        self.token = self
+            .lexer
+            .next()
+            .map_or(Token::EndOfFile, |token| token.unwrap_or(Token::Stray));
         self.previous = std::mem::replace(&mut self.span, self.lexer.span().into());
     }
 
@@ -209,19 +237,41 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, token: Token, wanted: &str) -> Parse<()> {
-        if self.accept(token) { Ok(()) } else { Err(self.expected(wanted)) }
+        if self.accept(token) {
+            Ok(())
+        } else {
+            Err(self.expected(wanted))
+        }
     }
 
     fn expected(&self, wanted: &str) -> Diagnostic {
-        let (start, first) = (self.span.start(), self.text().chars().next().unwrap_or_default());
-        let found = || Diagnostic::error(self.span, format!("expected {wanted}, found {}", hints::quoted(self.text())));
+        let (start, first) = (
+            self.span.start(),
+            self.text().chars().next().unwrap_or_default(),
+        );
+        let found = || {
+            Diagnostic::error(
+                self.span,
+                format!("expected {wanted}, found {}", hints::quoted(self.text())),
+            )
+        };
         match (self.token, first) {
-            _ if self.at_end() => Diagnostic::error(self.previous.after(), format!("expected {wanted}")),
-            (Token::UnclosedComment, _) => Diagnostic::error(Span::from(start..start + 2), "this `/*` has no `*/`"),
-            (Token::Stray, '"' | '\'') => Diagnostic::error(self.span, format!("this `{first}` is not closed")),
-            (Token::Stray | Token::Number, '+' | '-') => found().with_help("an operand cannot be an expression"),
+            _ if self.at_end() => {
+                Diagnostic::error(self.previous.after(), format!("expected {wanted}"))
+            }
+            (Token::UnclosedComment, _) => {
+                Diagnostic::error(Span::from(start..start + 2), "this `/*` has no `*/`")
+            }
+            (Token::Stray, '"' | '\'') => {
+                Diagnostic::error(self.span, format!("this `{first}` is not closed"))
+            }
+            (Token::Stray | Token::Number, '+' | '-') => {
+                found().with_help("an operand cannot be an expression")
+            }
             (Token::Stray, _) => hints::stray_character(first, start),
-            (Token::Character, _) => found().with_help("only `.byte` takes a character; write its code"),
+            (Token::Character, _) => {
+                found().with_help("only `.byte` takes a character; write its code")
+            }
             _ => found(),
         }
     }

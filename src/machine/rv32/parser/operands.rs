@@ -34,7 +34,8 @@ impl Parser<'_> {
             self.operands(first, &mut written)?;
             self.expect(Token::Comma, "`,`")?;
         }
-        let at_label = matches!(self.token, Token::Name | Token::LocalReference) && !self.at_number();
+        let at_label =
+            matches!(self.token, Token::Name | Token::LocalReference) && !self.at_number();
         let is_by_label = matches!(format, Format::Load | Format::Store) && at_label;
         let rest = match format {
             Format::Indirect if self.at_register() => "rs1, imm",
@@ -62,20 +63,42 @@ impl Parser<'_> {
         self.end()?;
         let mut meant = pseudo.meant(written.0);
         if !is_small(meant.immediate) {
-            let upper = Instruction { opcode: Opcode::Lui, immediate: high_part(meant.immediate), ..meant };
+            let upper = Instruction {
+                opcode: Opcode::Lui,
+                immediate: high_part(meant.immediate),
+                ..meant
+            };
             self.add(Piece::Instruction(upper, None), start);
             (meant.rs1, meant.immediate) = (meant.rd, low_part(meant.immediate));
         }
-        self.add_instruction((meant, written.1), matches!(pseudo, Pseudo::La | Pseudo::Call), start);
+        self.add_instruction(
+            (meant, written.1),
+            matches!(pseudo, Pseudo::La | Pseudo::Call),
+            start,
+        );
         Ok(())
     }
 
     /// An instruction that `reaches_anywhere` comes after an `auipc`, which brings its base register near the label.
-    fn add_instruction(&mut self, (instruction, mut reference): Written, reaches_anywhere: bool, start: Span) {
+    fn add_instruction(
+        &mut self,
+        (instruction, mut reference): Written,
+        reaches_anywhere: bool,
+        start: Span,
+    ) {
         if let Some(reference) = reference.as_mut().filter(|_| reaches_anywhere) {
-            let upper = Instruction { rd: instruction.rs1, ..Instruction::new(Opcode::Auipc) };
+            let upper = Instruction {
+                rd: instruction.rs1,
+                ..Instruction::new(Opcode::Auipc)
+            };
             self.add(
-                Piece::Instruction(upper, Some(Reference { relocation: Relocation::RelativeHigh, ..*reference })),
+                Piece::Instruction(
+                    upper,
+                    Some(Reference {
+                        relocation: Relocation::RelativeHigh,
+                        ..*reference
+                    }),
+                ),
                 start,
             );
             reference.relocation = Relocation::SecondHalf;
@@ -89,12 +112,15 @@ impl Parser<'_> {
                 self.expect(Token::Comma, "`,`")?;
             }
             self.operand(placeholder, written).map_err(|error| {
-                let is_other_kind = if placeholder == "rs2" { self.at_number() } else { self.at_register() };
-                let twin = written
-                    .0
-                    .opcode
-                    .twin()
-                    .filter(|_| is_other_kind && matches!(placeholder, "rs2" | "imm" | "amount"));
+                let is_other_kind = if placeholder == "rs2" {
+                    self.at_number()
+                } else {
+                    self.at_register()
+                };
+                let twin =
+                    written.0.opcode.twin().filter(|_| {
+                        is_other_kind && matches!(placeholder, "rs2" | "imm" | "amount")
+                    });
                 match twin {
                     Some(twin) if index + 1 == placeholders.split(", ").count() => {
                         error.with_help(format!("for that, write `{}`", twin.syntax()))
@@ -115,11 +141,18 @@ impl Parser<'_> {
             "label" => *reference = Some(self.reference(Relocation::Distance)?),
             "value" => instruction.immediate = self.any_number()?,
             "amount" => instruction.immediate = self.number("the amount of a shift", 0..=31)?,
-            "imm" | "upper" if self.token == Token::Operator => *reference = Some(self.operator(placeholder)?),
+            "imm" | "upper" if self.token == Token::Operator => {
+                *reference = Some(self.operator(placeholder)?)
+            }
             "imm" => instruction.immediate = self.number("an immediate", -2048..=2047)?,
-            "upper" => instruction.immediate = self.number("an upper immediate", -0x8_0000..=0xf_ffff)? << 12,
+            "upper" => {
+                instruction.immediate =
+                    self.number("an upper immediate", -0x8_0000..=0xf_ffff)? << 12
+            }
             _ if self.token == Token::Open => {
-                return Err(self.expected("an offset").with_help("write `0` before this"));
+                return Err(self
+                    .expected("an offset")
+                    .with_help("write `0` before this"));
             }
             _ => {
                 self.operand("imm", written)?;
@@ -175,14 +208,23 @@ impl Parser<'_> {
         if self.token == Token::Stray {
             return self.expected("`:` or operands");
         }
-        let mnemonics =
-            Opcode::ALL.iter().map(|own| own.mnemonic()).chain(Pseudo::ALL.iter().map(|own| own.mnemonic()));
+        let mnemonics = Opcode::ALL
+            .iter()
+            .map(|own| own.mnemonic())
+            .chain(Pseudo::ALL.iter().map(|own| own.mnemonic()));
         let help = match word {
             "subi" => Some("use `addi` with a negative number".to_owned()),
             "muli" | "divi" => Some("put the number in a register with `li` first".to_owned()),
-            _ => hints::did_you_mean(word, mnemonics).or(self.at_end().then(|| "a label ends with `:`".to_owned())),
+            _ => hints::did_you_mean(word, mnemonics)
+                .or(self.at_end().then(|| "a label ends with `:`".to_owned())),
         };
-        Diagnostic::error(span, format!("{} is not an instruction", hints::quoted(self.source.slice(span))))
-            .with_optional_help(help)
+        Diagnostic::error(
+            span,
+            format!(
+                "{} is not an instruction",
+                hints::quoted(self.source.slice(span))
+            ),
+        )
+        .with_optional_help(help)
     }
 }
