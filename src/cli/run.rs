@@ -161,6 +161,8 @@ impl Run<'_> {
             self.executor.run(machine, console, &mut slice)
         };
         *budget += slice;
+        // What was printed must show, even if the program goes on for ever.
+        console.flush()?;
         result
     }
 }

@@ -192,7 +192,7 @@ impl Session {
                     saved.push((to, value, format!("return to {returns_to}")));
                 } else if is_in_time
                     && convention.kept.contains(&from)
-                    && call.register(&convention, from) == Some(value)
+                    && call.register(&convention, from).unwrap_or(0) == value
                 {
                     saved.push((to, value, format!("saved {}", machine.place_name(from))));
                 } else {
@@ -206,7 +206,7 @@ impl Session {
         self.history.go_to(now)?;
         for (place, value, role) in saved {
             if let Place::Memory(address) = place {
-                let is_intact = self.machine().place_bits(place) == Some(value);
+                let is_intact = self.machine().place_bits(place).unwrap_or(0) == value;
                 roles.entry(address).or_insert((
                     if is_intact {
                         role

@@ -134,3 +134,32 @@ fn the_manual_lists_every_command() {
         "the page should have these rows:\n{table}"
     );
 }
+
+#[test]
+fn tab_finishes_commands_variables_and_routines() {
+    let text =
+        "program p; var total: integer; procedure tidy; begin total := 1 end; begin tidy end.";
+    let build = crate::build(
+        "a.mp",
+        text,
+        &crate::BuildOptions::default().for_debugging(),
+    );
+    let program = build.program().unwrap().clone().into();
+    let session =
+        super::session::Session::new(program, Box::new(io::empty()), Box::new(io::sink()));
+    let vocabulary = super::commands::Vocabulary::of(&session.unwrap());
+    for (line, start, word) in [
+        ("reverse-f", 0, "reverse-finish"),
+        ("help unt", 5, "until"),
+        ("info st", 5, "stack"),
+        ("b t", 2, "tidy"),
+        ("print 1+t", 8, "total"),
+        ("break 3 if t", 11, "total"),
+    ] {
+        assert_eq!(
+            vocabulary.complete(line),
+            (start, vec![word.to_owned()]),
+            "{line}"
+        );
+    }
+}

@@ -57,6 +57,7 @@ impl Session {
 
     /// "line 12 (sum.src:6), address 7"
     pub fn position(&self, address: u32) -> String {
+        let address = self.machine().own_address(address);
         let described = self.program().describe_address(self.machine(), address);
         match self.program().line_at(address) {
             Some(_) => format!(
