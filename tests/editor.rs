@@ -340,3 +340,21 @@ fn the_adapter_stops_at_a_fault_or_when_asked_and_explains_a_failed_launch() {
         "the program has errors"
     );
 }
+
+#[test]
+fn the_adapter_shows_the_source_of_assembly_and_any_frame() {
+    let assembly = "_start: li s1, 7 # a.c:1\ncall f\nli a7, 10\necall\nf: li s1, 8 # a.c:2\nret\n";
+    let folder = Folder::with(&[("a.s", assembly), ("a.c", "f();\nvoid f() {}\n")]);
+    let mut dap = Dap::launch(&folder.0.path().join("a.s"), "", json!([{"line": 6}]));
+    let source = json!({"path": folder.0.path().join("a.c")});
+    dap.request(
+        "setBreakpoints",
+        json!({"source": source, "breakpoints": [{"line": 2}]}),
+    );
+    assert_eq!(dap.go("configurationDone"), "breakpoint 2");
+    assert_eq!(dap.go("continue"), "breakpoint 6");
+    for (frame, value) in [(0, "8"), (1, "7")] {
+        let answer = dap.request("evaluate", json!({"expression": "s1", "frameId": frame}));
+        assert_eq!(answer["result"], value);
+    }
+}
