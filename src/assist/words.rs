@@ -1,9 +1,9 @@
 //! Sorts the words of a text into the classes that are highlighted. Signs and mistakes are passed over.
 
-use super::reference;
-use crate::lang::scanner::Vocabulary;
-use crate::lang::{lance, upascal, while_lang};
-use crate::pipeline::Kind;
+use crate::lang::description::Lexicon;
+use crate::machine::Description;
+use crate::machine::description::{InstructionRow, Reference};
+use crate::pipeline::{Form, Kind};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -27,11 +27,10 @@ pub struct Word {
 
 /// The words in order. A comment may run over several lines.
 pub fn words(kind: Kind, text: &str) -> Vec<Word> {
-    match kind {
-        Kind::Lance => source_words::<lance::Token>(text),
-        Kind::While => source_words::<while_lang::Token>(text),
-        Kind::Upascal => source_words::<upascal::Token>(text),
-        _ => assembly_words(kind, text),
+    match kind.form() {
+        Form::Source(language) => source_words(&language.lexicon, text),
+        Form::Assembly(target) => assembly_words(target.description(), text),
+        Form::Object(_) => Vec::new(),
     }
 }
 
@@ -44,128 +43,151 @@ pub fn defines_label(word: Word, text: &str) -> bool {
 }
 
 /// This uses the language's own lexer, so a keyword that a student adds is highlighted too.
-fn source_words<Token: Vocabulary>(text: &str) -> Vec<Word> {
-    let (mut words, mut previous_end, name) = (Vec::new(), 0, Token::spelled("name"));
-    for (token, range) in Token::lexer(text)
-        .spanned()
-        .chain([(Err(()), text.len()..text.len())])
-    {
-        // The lexer skips only white space and comments.
-        let skipped = &text[previous_end..range.start];
-        if !skipped.trim().is_empty() {
-            let span = (range.start - skipped.trim_start().len()
-                ..previous_end + skipped.trim_end().len())
-                .into();
-            words.push(Word {
-                span,
-                class: Class::Comment,
-            });
-        }
-        previous_end = range.end;
-        let class = match text.as_bytes().get(range.start) {
-            _ if token.is_err() => continue,
-            _ if token.ok() == name => Class::Name,
-            Some(b'0'..=b'9') => Class::Number,
-            Some(b'\'') => Class::String,
-            Some(first) if first.is_ascii_alphabetic() => Class::Keyword,
+fn source_words(lexicon: &Lexicon, text: &str) -> Vec<Word> {
+    let mut words = Vec::new();
+    let mut previous_end = 0;
+    for piece in (lexicon.split)(text) {
+        add_comment(&mut words, text, previous_end, piece.range.start);
+        previous_end = piece.range.end;
+        let class = match text.as_bytes()[piece.range.start] {
+            _ if !piece.is_token => continue,
+            _ if piece.is_name => Class::Name,
+            b'0'..=b'9' => Class::Number,
+            b'\'' => Class::String,
+            first if first.is_ascii_alphabetic() => Class::Keyword,
             _ => continue,
         };
         words.push(Word {
-            span: range.into(),
+            span: piece.range.into(),
             class,
         });
     }
+    add_comment(&mut words, text, previous_end, text.len());
     words
 }
 
-fn assembly_words(kind: Kind, text: &str) -> Vec<Word> {
-    let instructions = reference::instructions(kind);
-    let class_of = |word: &str, rest: &str| match word {
-        _ if rest.starts_with(':') => Class::Label,
-        _ if word.starts_with(|first: char| first.is_ascii_digit())
-            && !is_local_label(kind, word) =>
-        {
-            Class::Number
-        }
-        _ if word.starts_with(['.', '%'])
-            || (kind == Kind::Jouette && word.eq_ignore_ascii_case("DATA")) =>
-        {
-            Class::Keyword
-        }
-        _ if reference::is_register(kind, word) => Class::Register,
-        _ if instructions
-            .iter()
-            .any(|each| each.mnemonic.eq_ignore_ascii_case(word)) =>
-        {
-            Class::Instruction
-        }
-        _ => Class::Label,
-    };
-    let (mut words, mut start) = (Vec::new(), 0);
+/// A lexer skips only white space and comments. So whatever else is between two tokens is a comment.
+fn add_comment(words: &mut Vec<Word>, text: &str, start: usize, end: usize) {
+    let skipped = &text[start..end];
+    if !skipped.trim().is_empty() {
+        let range = end - skipped.trim_start().len()..start + skipped.trim_end().len();
+        words.push(Word {
+            span: range.into(),
+            class: Class::Comment,
+        });
+    }
+}
+
+fn assembly_words(machine: &Description, text: &str) -> Vec<Word> {
+    let instructions = (machine.reference.instructions)();
+    let ends_word = |next: char| !next.is_ascii_alphanumeric() && !"_.%".contains(next);
+    let mut words = Vec::new();
+    let mut start = 0;
     while start < text.len() {
         let rest = &text[start..];
-        let word_length = rest
-            .find(|next: char| !next.is_ascii_alphanumeric() && !"_.%".contains(next))
-            .unwrap_or(rest.len());
-        let (class, length) = match (comment_length(kind, rest), string_length(kind, rest)) {
-            (Some(length), _) => (Some(Class::Comment), length),
-            (_, Some(length)) => (Some(Class::String), length),
-            _ if word_length > 0 => (
-                Some(class_of(&rest[..word_length], &rest[word_length..])),
+        let word_length = rest.find(ends_word).unwrap_or(rest.len());
+        let (class, length) = if let Some(length) = comment_length(machine, rest) {
+            (Class::Comment, length)
+        } else if let Some(length) = string_length(&machine.reference, rest) {
+            (Class::String, length)
+        } else if rest[word_length..].starts_with(':') && word_length > 0 {
+            (Class::Label, word_length)
+        } else if word_length > 0 {
+            (
+                class_of(&rest[..word_length], &machine.reference, &instructions),
                 word_length,
-            ),
-            _ => (None, rest.ceil_char_boundary(1)),
+            )
+        } else {
+            start += rest.ceil_char_boundary(1);
+            continue;
         };
-        words.extend(class.map(|class| Word {
+        words.push(Word {
             span: (start..start + length).into(),
             class,
-        }));
+        });
         start += length;
     }
     words
 }
 
-/// RV32's `1b` and `1f`.
+fn class_of(word: &str, reference: &Reference, instructions: &[InstructionRow]) -> Class {
+    let is_directive = reference
+        .directives
+        .iter()
+        .any(|own| own.eq_ignore_ascii_case(word));
+    if reference.has_local_labels && looks_like_local_label(word) {
+        Class::Label
+    } else if word.starts_with(|first: char| first.is_ascii_digit()) {
+        Class::Number
+    } else if is_directive || word.starts_with(['.', '%']) {
+        Class::Keyword
+    } else if (reference.is_register)(word) {
+        Class::Register
+    } else if instructions
+        .iter()
+        .any(|row| row.mnemonic.eq_ignore_ascii_case(word))
+    {
+        Class::Instruction
+    } else {
+        Class::Label
+    }
+}
+
+/// `1b` and `1f`, on a machine that has such labels.
 pub fn is_local_label(kind: Kind, word: &str) -> bool {
-    kind == Kind::Rv32
-        && word
-            .strip_suffix(['b', 'f'])
-            .is_some_and(|digits| digits.parse::<u32>().is_ok())
+    let has_them = kind
+        .machine()
+        .is_some_and(|machine| machine.reference.has_local_labels);
+    has_them && looks_like_local_label(word)
 }
 
-fn comment_length(kind: Kind, text: &str) -> Option<usize> {
-    let marks: &[(&str, &str)] = match kind {
-        Kind::Mace => &[("/*", "*/")],
-        Kind::Rv32 => &[("/*", "*/"), ("#", "\n"), ("//", "\n")],
-        _ => &[(";", "\n")],
-    };
-    let (opener, closer) = marks.iter().find(|(opener, _)| text.starts_with(opener))?;
-    Some(
-        text[opener.len()..]
-            .find(closer)
-            .map_or(text.len(), |at| opener.len() + at + closer.trim().len()),
-    )
+fn looks_like_local_label(word: &str) -> bool {
+    word.strip_suffix(['b', 'f'])
+        .is_some_and(|digits| digits.parse::<u32>().is_ok())
 }
 
-fn string_length(kind: Kind, text: &str) -> Option<usize> {
+fn comment_length(machine: &Description, text: &str) -> Option<usize> {
+    let (opener, closer) = machine
+        .comments
+        .iter()
+        .find(|(opener, _)| text.starts_with(opener))?;
+    match text[opener.len()..].find(closer) {
+        // A line end closes a comment without being part of it.
+        Some(inside) => Some(opener.len() + inside + closer.trim().len()),
+        None => Some(text.len()),
+    }
+}
+
+/// A string that is not closed runs to the end of its line.
+fn string_length(reference: &Reference, text: &str) -> Option<usize> {
     let quote = text
         .chars()
         .next()
-        .filter(|&first| first == '"' || (first == '\'' && kind == Kind::Rv32))?;
+        .filter(|&first| reference.quotes.contains(first))?;
     let line = text[1..].lines().next().unwrap_or_default();
-    let mut is_escaped = false;
-    let is_end = |next: char| {
-        let was_escaped = is_escaped;
-        is_escaped = next == '\\' && !was_escaped;
-        next == quote && !was_escaped
-    };
-    // A string of uCode runs to the last quote on its line.
-    let end = if kind == Kind::Ucode {
+    let end = if reference.strings_are_greedy {
         line.rfind(quote)
     } else {
-        line.find(is_end)
+        unescaped(quote, line)
     };
-    Some(end.map_or(line.len() + 1, |end| end + 2))
+    match end {
+        Some(inside) => Some(inside + 2),
+        None => Some(line.len() + 1),
+    }
+}
+
+/// The place of the first such quote that has no backslash of its own.
+fn unescaped(quote: char, line: &str) -> Option<usize> {
+    let mut characters = line.char_indices();
+    while let Some((place, character)) = characters.next() {
+        if character == quote {
+            return Some(place);
+        }
+        if character == '\\' {
+            characters.next();
+        }
+    }
+    None
 }
 
 #[cfg(test)]

@@ -14,26 +14,13 @@ pub mod graph;
 pub mod select;
 pub mod whereabouts;
 
-use std::fmt;
+pub use code::Code;
 
+pub use crate::machine::Target;
 use crate::machine::mace::Version;
 
-/// A machine that Lancet can compile for and run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Target {
-    /// MACE, the machine of ACSE 1
-    Mace,
-    /// RISC-V RV32IM, the machine of ACSE 2
-    Rv32,
-    /// Jouette, the machine of Bristol's course
-    Jouette,
-    /// The uMachine of Montana State's course
-    #[value(name = "umachine")]
-    UMachine,
-}
-
 impl Target {
+    /// The selector needs the IR, which a machine knows nothing of. So it has a list of its own.
     pub(crate) fn backend(self, mace_version: Version) -> &'static dyn select::Backend {
         match self {
             Self::Mace if mace_version == Version::Acse1_1 => {
@@ -44,16 +31,5 @@ impl Target {
             Self::Jouette => &select::jouette::JouetteBackend,
             Self::UMachine => &select::umachine::UMachineBackend,
         }
-    }
-}
-
-impl fmt::Display for Target {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Mace => "MACE",
-            Self::Rv32 => "RV32IM",
-            Self::Jouette => "Jouette",
-            Self::UMachine => "the uMachine",
-        })
     }
 }

@@ -97,7 +97,7 @@ impl Session {
         if convention.stack_pointer.is_some() || !convention.pushes_return_address {
             return convention.stack_pointer;
         }
-        let (mut probe, _) = self.machine().duplicate();
+        let mut probe = self.machine().duplicate();
         probe.set_pc(innermost.made_by.as_ref()?.site);
         probe.accesses().reads.first().copied()
     }

@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use super::history::{History, Pause};
 use crate::machine::{Console, Machine, random};
-use crate::pipeline::{Image, Program};
+use crate::pipeline::Program;
 
 #[derive(Clone, Default)]
 struct Shared(Rc<RefCell<Vec<u8>>>);
@@ -43,7 +43,7 @@ fn history_is_exact<M: Machine + Clone + PartialEq + Debug>(generate: fn(&mut Rn
         let (program, output, last) = (
             Program::of_image(
                 String::new(),
-                Image::Mace(Vec::new(), crate::machine::mace::Version::Acse1_2),
+                std::sync::Arc::new(crate::machine::jouette::Image::default()),
             ),
             Shared::default(),
             states.len() as u64 - 1,

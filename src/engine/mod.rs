@@ -7,7 +7,7 @@ mod jit;
 #[cfg(all(test, feature = "jit"))]
 mod tests;
 
-use crate::machine::{Console, Machine, Pause, Stop};
+use crate::machine::{Console, Execute, Pause, Stop};
 
 /// Output is flushed after this many steps, so that what a program printed shows even if it then loops for ever.
 const STEPS_BETWEEN_FLUSHES: u64 = 1 << 26;
@@ -44,7 +44,7 @@ impl Executor {
     /// Runs until the program stops, or else until `budget` is 0. The steps taken are subtracted from `budget`.
     pub fn run(
         &mut self,
-        machine: &mut dyn Machine,
+        machine: &mut dyn Execute,
         console: &mut Console<'_>,
         budget: &mut u64,
     ) -> Result<(), Stop> {
@@ -61,7 +61,7 @@ impl Executor {
 
     fn run_slice(
         &mut self,
-        machine: &mut dyn Machine,
+        machine: &mut dyn Execute,
         console: &mut Console<'_>,
         budget: &mut u64,
     ) -> Result<(), Stop> {

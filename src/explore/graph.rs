@@ -25,7 +25,7 @@ pub struct Block {
 
 pub fn blocks(kind: Kind, rows: &[Row]) -> Vec<Block> {
     let plain = |label: &str| {
-        if reference::ignores_case(kind) {
+        if reference::labels_ignore_case(kind) {
             label.to_uppercase()
         } else {
             label.to_owned()

@@ -12,6 +12,7 @@ use super::complaint::{self, Habits, Remark};
 use super::log::quoted_line;
 use super::marks::{Class, Problem};
 use super::output::Wanted;
+use crate::lang::description::Machines;
 use crate::pipeline::{BuildOptions, Kind, Program};
 use crate::source::decode;
 
@@ -79,10 +80,8 @@ impl Candidate {
             .language
             .and_then(|language| language.own_target(self.options.dialect));
         // A LanCE compiler may be for either of ACSE's machines, and one for an unknown language for any machine.
-        let has_one_machine = matches!(
-            Kind::of_name(task.file_name),
-            Some(Kind::While | Kind::Upascal)
-        );
+        let named = Kind::of_name(task.file_name).and_then(Kind::language);
+        let has_one_machine = named.is_some_and(|language| language.machines != Machines::Several);
         Wanted {
             assembly: self
                 .options
@@ -135,17 +134,11 @@ impl Candidate {
         file_name: &str,
         language: Option<Kind>,
     ) -> Result<(), Problem> {
-        let text = match language {
-            Some(Kind::Lance) => "int a;\na = 1;\nwrite(a);\n",
-            Some(Kind::While) => "write(1)\n",
-            Some(Kind::Upascal) => {
-                "program trivial;\nvar a: integer;\nbegin\n  a := 1;\n  write(a)\nend.\n"
-            }
-            _ => {
-                return Err(Class::NotRun
-                    .because("the cases have no valid program in this language; add one"));
-            }
+        let Some(description) = language.and_then(Kind::language) else {
+            let reason = "the cases have no valid program in this language; add one";
+            return Err(Class::NotRun.because(reason));
         };
+        let text = description.trivial_program;
         let extension = file_name.rsplit('.').next().unwrap_or_default();
         let task = Task {
             file_name: &format!("trivial.{extension}"),

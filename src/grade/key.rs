@@ -217,6 +217,10 @@ pub fn language_of(case: &Case, options: &BuildOptions) -> Option<Kind> {
         return Some(kind);
     }
     let built = build(&case.file_name, &case.text, options);
-    let is_certain = !built.has_errors() || built.kind() == Kind::Upascal;
+    let is_unmistakable = built
+        .kind()
+        .language()
+        .is_some_and(|language| language.is_unmistakable);
+    let is_certain = !built.has_errors() || is_unmistakable;
     is_certain.then(|| built.kind())
 }

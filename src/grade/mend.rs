@@ -12,7 +12,6 @@ use super::examiner::{Examiner, Failure};
 use super::inputs::{self, Trial};
 use super::oracle::ROOMY_MEMORY;
 use super::stop;
-use crate::machine::{jouette, mace, rv32, umachine};
 use crate::pipeline::{Kind, build};
 
 /// The search takes a time that grows with the square of this.
@@ -135,11 +134,6 @@ fn changes_to(instruction: &str, kind: Kind) -> Vec<(String, String)> {
         }
     }
     for other in mnemonics_of(kind) {
-        let other = if kind == Kind::Rv32 {
-            other.to_lowercase()
-        } else {
-            other.to_uppercase()
-        };
         changes.push((
             format!("{other}{}", &instruction[first.end..]),
             format!("{mnemonic} as {other}"),
@@ -163,23 +157,8 @@ fn words_of(instruction: &str) -> Vec<Range<usize>> {
 }
 
 fn mnemonics_of(kind: Kind) -> Vec<&'static str> {
-    match kind {
-        Kind::Mace => mace::Opcode::ALL
-            .iter()
-            .map(|opcode| opcode.mnemonic())
-            .collect(),
-        Kind::Rv32 => rv32::Opcode::ALL
-            .iter()
-            .map(|opcode| opcode.mnemonic())
-            .collect(),
-        Kind::Jouette => jouette::Opcode::ALL
-            .iter()
-            .map(|opcode| opcode.mnemonic())
-            .collect(),
-        Kind::Ucode => umachine::Opcode::ALL
-            .iter()
-            .map(|opcode| opcode.mnemonic())
-            .collect(),
-        _ => Vec::new(),
+    match kind.machine() {
+        Some(machine) => (machine.mnemonics)(),
+        None => Vec::new(),
     }
 }

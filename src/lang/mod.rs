@@ -1,7 +1,9 @@
-//! The source languages. Each has a folder with the same files: `tokens`, `grammar`, `tree`, `check` and `lower`.
+//! The source languages. Each has a folder with the same files: `description`, which is all that
+//! the rest of Lancet knows of it, and then `tokens`, `grammar`, `tree`, `check` and `lower`.
 //!
 //! The files beside this one hold what they share: scanning, recovery from syntax errors, and printing a tree.
 
+pub mod description;
 pub mod lance;
 mod nesting;
 pub mod outline;
@@ -11,7 +13,6 @@ pub mod upascal;
 pub mod while_lang;
 
 pub use nesting::with_room_to_nest;
-pub use recovery::Recovered;
 use serde::Serialize;
 
 use crate::source::Span;

@@ -52,13 +52,6 @@ impl LineTable {
             .map(|entry| (entry.addresses.clone(), entry.span))
     }
 
-    pub fn first_datum(&self) -> Option<u32> {
-        self.entries
-            .iter()
-            .find(|entry| !entry.is_instruction)
-            .map(|entry| entry.addresses.start)
-    }
-
     /// The addresses that hold data, in stretches with no instruction between.
     pub fn stretches_of_data(&self) -> Vec<Range<u32>> {
         let mut stretches = Vec::new();

@@ -7,10 +7,10 @@
 use std::ops::Range;
 
 use super::real::RealOp;
-use super::{Comparison, Machine};
+use super::{Comparison, Execute};
 
 /// A machine that the JIT can compile.
-pub trait Liftable: Machine {
+pub trait Liftable: Execute {
     /// Describes the instruction at `pc`, which need not be a valid address.
     fn lift(&self, pc: u32, ops: &mut Lifter) -> Flow;
 

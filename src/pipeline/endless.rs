@@ -55,7 +55,7 @@ pub fn describe(program: &Program, stopped: &dyn Machine) -> Vec<String> {
 
 /// Shows `look` a copy of the machine before each step. Gives `None` if the program ends.
 fn watch(stopped: &dyn Machine, mut look: impl FnMut(&dyn Machine)) -> Option<()> {
-    let (mut machine, _) = stopped.duplicate();
+    let mut machine = stopped.duplicate();
     let mut no_input = io::empty();
     let mut no_output = io::sink();
     let console = &mut Console::new(&mut no_input, &mut no_output);
@@ -99,7 +99,7 @@ fn outermost_loop(stopped: &dyn Machine) -> Option<(Loop, BTreeMap<u32, u32>)> {
 /// The branch itself if it looks at values. Otherwise it is the instruction that left the branch
 /// its flags, or its 0 or 1 on the stack.
 fn comparison_for(stopped: &dyn Machine, branch: u32) -> u32 {
-    let (mut probe, _) = stopped.duplicate();
+    let mut probe = stopped.duplicate();
     let mut accesses_at = |address: u32| {
         probe.set_pc(address);
         probe.accesses()

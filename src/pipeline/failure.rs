@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{Kind, Program, endless};
+use super::{Program, endless};
 use crate::engine::{Engine, Executor};
 use crate::machine::{Console, Fault, FaultKind, Machine, Transfer};
 use crate::source::{Diagnostic, Span, hints};
@@ -44,14 +44,8 @@ impl Program {
         fault: &mut Fault,
         replay: Replay<'_>,
     ) -> Failure {
-        // The only address that uPascal's code can get wrong is one in a frame for which there was no room.
-        if self.kind == Kind::Upascal && fault.kind() == FaultKind::BadAddress {
-            let overflow = Fault::new(
-                FaultKind::StackOverflow,
-                "stack overflow: there is no room for this frame",
-            );
-            *fault =
-                overflow.with_help("look for recursion without end; `--memory` gives more cells");
+        if let Some(language) = self.kind.language() {
+            *fault = (language.restate_fault)(fault.clone());
         }
         let jumper = self.before_wild_jump(machine, replay);
         let mut failure = match fault.culprit {

@@ -4,6 +4,7 @@ use super::Kind;
 use crate::codegen::Target;
 use crate::ir::Pass;
 use crate::lang::lance::Dialect;
+use crate::machine;
 
 /// A stage of compilation that has a printed form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
@@ -137,6 +138,13 @@ impl BuildOptions {
 
     pub(crate) fn chosen_passes(&self) -> &[Pass] {
         self.passes.as_deref().unwrap_or(Pass::of_level(self.level))
+    }
+
+    pub(crate) fn machine_settings(&self) -> machine::Settings {
+        machine::Settings {
+            mace_version: self.dialect.mace_version(),
+            memory: self.memory,
+        }
     }
 
     pub(crate) fn for_debugging(self) -> Self {

@@ -1,32 +1,27 @@
 //! A program that is ready to be loaded into its machine.
 
+use std::any::Any;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::debug_info::data::Datum;
 use super::debug_info::origin::Origin;
 use super::{BuildOptions, Kind};
-use crate::codegen::Target;
 use crate::codegen::whereabouts::Whereabouts;
-use crate::ir;
-use crate::machine::jouette::{self, Jouette};
-use crate::machine::mace::{self, Mace};
-use crate::machine::rv32::{self, Rv32};
-use crate::machine::umachine::{self, UMachine};
-use crate::machine::{Fault, LineTable, Machine};
-use crate::source::{Declarations, Diagnostics, Encoding, Listing, Source, hints};
+use crate::machine::{Fault, Image, LineTable, Machine, Settings, Target};
+use crate::source::{Declarations, Encoding, Listing, Source};
 
 /// A program that has been built. It can be run any number of times.
 #[derive(Clone, Debug)]
 pub struct Program {
     pub(super) source: Arc<Source>,
-    pub(super) image: Image,
+    pub(super) image: Arc<dyn Image>,
     /// Leads to places in `source`, whether that is assembly or was compiled.
     pub(super) lines: LineTable,
     /// What it was built from.
     pub(super) kind: Kind,
+    pub(super) settings: Settings,
     pub(crate) is_optimised: bool,
-    pub(super) memory: Option<usize>,
     pub(crate) declarations: Arc<Declarations>,
     pub(crate) subscripts: Vec<Subscript>,
     /// For optimised code that is to be debugged: where its variables are.
@@ -45,78 +40,16 @@ pub struct Subscript {
     pub length: u32,
 }
 
-impl Subscript {
-    /// Its addresses are filled in once the code is assembled.
-    pub(super) fn shown_by(action: ir::Action, program: &ir::Program) -> Option<Self> {
-        let ir::Action::ShowSubscript { array, .. } = action else {
-            return None;
-        };
-        Some(Self {
-            addresses: 0..0,
-            array: program.symbols.of_array(array).name.clone(),
-            length: program.symbols.array_size(array),
-        })
-    }
-}
-
-/// What is loaded into each machine.
-#[derive(Clone, Debug)]
-pub enum Image {
-    Mace(Vec<u32>, mace::Version),
-    Rv32(Arc<rv32::Image>),
-    Jouette(Arc<jouette::Image>),
-    UMachine(Arc<umachine::Image>),
-}
-
-impl Image {
-    pub(super) fn assemble(
-        target: Target,
-        text: &Source,
-        options: &BuildOptions,
-        diagnostics: &mut Diagnostics,
-    ) -> (Self, LineTable) {
-        match target {
-            Target::Mace => {
-                let version = options.dialect.mace_version();
-                let (words, lines) = mace::assemble(text, version, diagnostics);
-                (Self::Mace(words, version), lines)
-            }
-            Target::Rv32 => {
-                let (image, lines) = rv32::assemble(text, diagnostics);
-                (Self::Rv32(image.into()), lines)
-            }
-            Target::Jouette => {
-                let (image, lines) = jouette::assemble(text, diagnostics);
-                (Self::Jouette(image.into()), lines)
-            }
-            Target::UMachine => {
-                let (image, lines) = umachine::assemble(
-                    text,
-                    raised(umachine::DEFAULT_SIZE, options.memory),
-                    diagnostics,
-                );
-                (Self::UMachine(image.into()), lines)
-            }
-        }
-    }
-}
-
-/// A size of the original machine, after `--memory`.
-fn raised(original: usize, memory: Option<usize>) -> usize {
-    memory.unwrap_or(0).clamp(original, mace::MAX_MEMORY_WORDS)
-}
-
 impl Program {
     /// A program that has no source.
-    pub(crate) fn of_image(name: String, image: Image) -> Self {
-        let source = Source::from_text(name, String::new(), Encoding::default()).into();
+    pub(crate) fn of_image(name: String, image: Arc<dyn Image>) -> Self {
         Self {
-            source,
+            source: Arc::new(Source::from_text(name, String::new(), Encoding::default())),
             image,
             lines: LineTable::default(),
             kind: Kind::Elf,
+            settings: BuildOptions::default().machine_settings(),
             is_optimised: false,
-            memory: None,
             declarations: Arc::default(),
             subscripts: Vec::new(),
             whereabouts: None,
@@ -127,79 +60,39 @@ impl Program {
 
     /// The machine that it runs on.
     pub fn target(&self) -> Target {
-        match self.image {
-            Image::Mace(..) => Target::Mace,
-            Image::Rv32(_) => Target::Rv32,
-            Image::Jouette(_) => Target::Jouette,
-            Image::UMachine(_) => Target::UMachine,
-        }
+        self.image.target()
     }
 
-    /// How large it is: words of code and data on MACE and RV32IM, Jouette's instructions, or the uMachine's code slots.
+    /// How large it is: words of code and data on MACE and RV32IM, Jouette's instructions, or the
+    /// uMachine's code slots.
     pub fn size(&self) -> usize {
-        match &self.image {
-            Image::Mace(words, _) => words.len(),
-            Image::Rv32(image) => image
-                .segments
-                .iter()
-                .map(|segment| segment.size as usize)
-                .sum::<usize>()
-                .div_ceil(4),
-            Image::Jouette(image) => image.code.len(),
-            Image::UMachine(image) => image.slots,
-        }
+        self.image.size()
     }
 
     /// Its object file, for a machine that has such files.
     pub fn object(&self) -> Option<Vec<u8>> {
-        match &self.image {
-            Image::Mace(words, _) => Some(mace::object::write(words)),
-            Image::Rv32(image) => Some(image.file.clone()),
-            Image::Jouette(_) | Image::UMachine(_) => None,
-        }
+        self.image.object()
     }
 
-    /// What `--stats` says of the program itself.
     pub(crate) fn statistics(&self) -> Vec<String> {
-        let size = |noun: &str, rest: &str| format!("{} {rest}", hints::counted(self.size(), noun));
-        match &self.image {
-            Image::Mace(..) | Image::Rv32(_) => vec![size("word", "of code and data")],
-            Image::Jouette(image) => {
-                vec![
-                    size("instruction", "generated"),
-                    format!("{} used", hints::counted(image.registers.len(), "register")),
-                ]
-            }
-            Image::UMachine(_) => vec![size("code slot", "used")],
-        }
+        self.image.statistics()
     }
 
-    /// Assembly that gives this program again, or the reason why there can be none.
+    pub(crate) fn register_count(&self) -> usize {
+        self.image.register_count(&self.lines)
+    }
+
     pub(crate) fn disassembly(&self) -> Result<Listing, String> {
-        match &self.image {
-            Image::Mace(words, version) => {
-                mace::printer::disassemble(words, *version).ok_or_else(|| {
-                    "it does not start with a word that assembly language can express as code"
-                        .to_owned()
-                })
-            }
-            Image::Rv32(image) => Ok(rv32::printer::disassemble(image)),
-            Image::Jouette(_) | Image::UMachine(_) => {
-                Err(format!("{} has no object files", self.target()))
-            }
-        }
+        self.image.disassembly()
     }
 
-    /// Where to look first in memory. On MACE, whatever there is follows the code.
-    #[cfg_attr(not(feature = "explore"), allow(dead_code))]
+    /// Where to look first in memory.
+    #[cfg(any(feature = "explore", feature = "editor"))]
     pub(crate) fn start_of_data(&self) -> u32 {
-        self.lines
-            .first_datum()
-            .unwrap_or(if self.target() == Target::Mace {
-                self.size() as u32
-            } else {
-                0
-            })
+        match self.lines.stretches_of_data().first() {
+            Some(data) => data.start,
+            None => self.image.first_free_address(),
+        }
     }
 
     pub(crate) fn source(&self) -> &Source {
@@ -210,35 +103,50 @@ impl Program {
         self.kind
     }
 
-    /// The line that the instruction at an address was made from.
-    pub(crate) fn line_at(&self, address: u32) -> Option<usize> {
-        self.lines
-            .span_at(address)
-            .map(|span| self.source.line_number(span))
-    }
-
-    pub(crate) fn image(&self) -> &Image {
-        &self.image
-    }
-
     pub(crate) fn lines(&self) -> &LineTable {
         &self.lines
     }
 
+    /// The line that the instruction at an address was made from.
+    pub(crate) fn line_at(&self, address: u32) -> Option<usize> {
+        Some(self.source.line_number(self.lines.span_at(address)?))
+    }
+
+    /// Its image, if that is one for a certain machine.
+    pub(crate) fn image<OfMachine: Image>(&self) -> Option<Arc<OfMachine>> {
+        let image: Arc<dyn Any + Send + Sync> = self.image.clone();
+        image.downcast().ok()
+    }
+
     /// A machine that is about to run the program.
     pub(crate) fn load(&self) -> Result<Box<dyn Machine>, Fault> {
-        Ok(match &self.image {
-            Image::Mace(words, version) => Box::new(Mace::load(
-                words,
-                raised(mace::DEFAULT_MEMORY_WORDS, self.memory),
-                *version,
-            )?),
-            Image::Rv32(image) => Box::new(Rv32::load(image)),
-            Image::Jouette(image) => Box::new(Jouette::load(Arc::clone(image))),
-            Image::UMachine(image) => Box::new(UMachine::load(
-                Arc::clone(image),
-                raised(umachine::DEFAULT_SIZE, self.memory),
-            )),
-        })
+        Arc::clone(&self.image).load(&self.settings)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{BuildOptions, build};
+
+    fn count(name: &str, text: impl AsRef<[u8]>) -> usize {
+        build(name, text, &BuildOptions::default())
+            .program()
+            .unwrap()
+            .register_count()
+    }
+
+    #[test]
+    fn each_register_counts_once_and_data_is_not_code() {
+        let mace = ".data\nx: .word 123456789\n.text\nADD R1 R2 R2\nADDI R2 R0 #4\nHALT\n";
+        assert_eq!(count("a.asm", mace), 3);
+        let object = build("a.asm", mace, &BuildOptions::default())
+            .program()
+            .unwrap()
+            .object()
+            .unwrap();
+        assert_eq!(count("a.o", object), 3);
+        assert_eq!(count("a.s", ".text\nadd t0, t1, t1\nsw t0, 0(sp)\n"), 3);
+        assert_eq!(count("a.ass", "ADD R7,R7,R90\nHALT\n"), 2);
+        assert_eq!(count("a.uc", "MOV SP D0\nPUSH 0(D1)\nHLT\n"), 3);
     }
 }

@@ -1,398 +1,249 @@
 //! Every stage of a build, in order. This is the place to start reading.
+//!
+//! ```text
+//!  source ─ parse ─ lower ─ optimise ─ expand ─ select ─ allocate ─ print ─ assemble ─ program
+//!         └ front_end ────┘└ back_end ───────────────────────────────────┘
+//! ```
+//!
+//! After each stage, `self.watcher` is shown the result. It makes the listings for `--emit`, checks
+//! the compiler's own work, and takes notes for the debugger. The code does not depend on it, so
+//! pass over those lines at a first reading. A `?` ends the build, for a reason that [`Stop`] gives.
 
-use std::cell::LazyCell;
-use std::sync::Arc;
-
-use serde::Serialize;
-
-use super::{Build, BuildOptions, Image, Kind, Program, Stage, Subscript};
+use super::watcher::{Selected, Watcher};
+use super::{BuildOptions, Form};
 use crate::codegen::assembly::Printer;
 use crate::codegen::select::Backend;
-use crate::codegen::whereabouts::Whereabouts;
-use crate::codegen::{Target, allocate, dumps, expand, graph, select};
+use crate::codegen::{allocate, expand, select};
 use crate::ir::analysis::Liveness;
 use crate::ir::{self, Pass};
-use crate::lang::scanner::{self, Vocabulary};
-use crate::lang::{self, Recovered, lance, outline, upascal, while_lang};
-use crate::machine::{LineTable, mace, rv32};
-use crate::source::{Declarations, Diagnostic, Diagnostics, Listing, Severity, Source, Span};
+use crate::lang::description::{Description as Language, Lowered, Machines};
+use crate::lang::{self, lance};
+use crate::machine::description::Assembled;
+use crate::machine::{LineTable, Target};
+use crate::source::{Diagnostic, Diagnostics, Listing, Severity, Source};
 
-/// A build in progress. Its methods give `None` when it is to go no further.
+/// Why a build ends without a program.
+pub enum Stop {
+    /// The file is wrong, and the diagnostics say how.
+    Refused,
+    /// The options ask for nothing after the stage that has just been listed.
+    FarEnough,
+    /// The compiler has caught itself in a mistake, which this describes.
+    OwnMistake(String),
+}
+
+/// A build in progress.
 pub struct Pipeline<'a> {
-    kind: Kind,
-    source: Arc<Source>,
-    options: &'a BuildOptions,
-    diagnostics: Diagnostics,
-    listings: Vec<(Stage, Arc<Listing>)>,
-    declarations: Arc<Declarations>,
-    /// The array of each subscript that the code shows, in order.
-    subscripts: Vec<Subscript>,
-    /// The place of each of those among the instructions that are printed.
-    subscript_numbers: Vec<usize>,
-    whereabouts: Option<Whereabouts>,
+    pub source: &'a Source,
+    pub options: &'a BuildOptions,
+    pub diagnostics: Diagnostics,
+    pub watcher: Watcher<'a>,
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn run(&mut self, bytes: &[u8]) -> Option<Program> {
+    /// Each form of file joins the way at its own point.
+    pub fn run(&mut self, form: Form, bytes: &[u8]) -> Result<Assembled, Stop> {
         self.stop_at_errors()?;
-        let (source, dialect) = (Arc::clone(&self.source), self.options.dialect);
-        match self.kind {
-            Kind::Lance => {
-                let program = lang::with_room_to_nest(source.text(), || {
-                    let tree = self.parse::<lance::Token, _>(|source, errors| {
-                        lance::parse(source, dialect, errors)
-                    })?;
-                    Some(lance::lower(&tree, &source, dialect, &mut self.diagnostics))
-                })?;
-                self.compile(program)
-            }
-            Kind::While => {
-                let program = lang::with_room_to_nest(source.text(), || {
-                    let tree = self.parse::<while_lang::Token, _>(while_lang::parse)?;
-                    Some(while_lang::lower(&tree, &source, &mut self.diagnostics))
-                })?;
-                self.compile(program)
-            }
-            Kind::Upascal => {
-                let assembly =
-                    lang::with_room_to_nest(source.text(), || self.compile_upascal(&source))?;
-                self.assemble_generated(Target::UMachine, assembly)
-            }
-            Kind::Mace => self.assemble(Target::Mace, None),
-            Kind::Rv32 => self.assemble(Target::Rv32, None),
-            Kind::Jouette => self.assemble(Target::Jouette, None),
-            Kind::Ucode => self.assemble(Target::UMachine, None),
-            Kind::MaceObject => self.load(
-                mace::object::read(bytes).map(|words| Image::Mace(words, dialect.mace_version())),
-            ),
-            Kind::Elf => {
-                self.load(rv32::object::read(bytes).map(|image| Image::Rv32(image.into())))
-            }
+        match form {
+            // A tree is walked by recursion, so a deep one needs a large stack.
+            Form::Source(language) => lang::with_room_to_nest(self.source.text(), || {
+                let lowered = self.front_end(language)?;
+                self.compile(language, lowered)
+            }),
+            Form::Assembly(target) => self.assemble(target),
+            Form::Object(target) => self.load(target, bytes),
         }
     }
 
-    fn load(&mut self, image: Result<Image, Diagnostic>) -> Option<Program> {
-        let image = image.map_err(|error| self.diagnostics.report(error)).ok()?;
-        Some(self.program(image, LineTable::default()))
+    /// From text to IR.
+    fn front_end(&mut self, language: &Language) -> Result<Lowered, Stop> {
+        self.check_target(language);
+        self.watcher.tokens(language, &mut self.diagnostics)?;
+
+        let parsed = (language.parse)(self.source, self.options.dialect, &mut self.diagnostics);
+        let tree = parsed.ok_or(Stop::Refused)?;
+        self.watcher.parsed(&*tree)?;
+
+        Ok(tree.lower(self.source, self.options.dialect, &mut self.diagnostics))
     }
 
-    fn parse<Token: Vocabulary, Tree: Serialize>(
-        &mut self,
-        parse: impl FnOnce(&Source, &mut Diagnostics) -> Option<Recovered<Tree>>,
-    ) -> Option<Recovered<Tree>> {
-        let source = Arc::clone(&self.source);
-        self.show(Stage::Tokens, |diagnostics| {
-            scanner::print_tokens::<Token>(&source, diagnostics)
-        })?;
-        let parsed = parse(&source, &mut self.diagnostics)?;
-        self.show(Stage::Ast, |_| outline::print(&parsed.tree, &source))
-            .and(Some(parsed))
-    }
-
-    fn compile_upascal(&mut self, source: &Source) -> Option<Listing> {
-        if let Some(other) = self
-            .options
-            .target
-            .filter(|&target| target != Target::UMachine)
-        {
-            self.diagnostics.report(Diagnostic::about_file(format!(
-                "uPascal is compiled only for the uMachine, not for {other}"
-            )));
-        }
-        let tree = self.parse::<upascal::Token, _>(upascal::parse)?;
-        let program = upascal::check(&tree, source, &mut self.diagnostics);
-        // Any fault may have to name a variable.
-        self.declarations = Arc::new(program.declarations(source));
-        self.stop_at_errors()?;
-        self.show(Stage::Symbols, |_| program.symbols(source))?;
-        Some(upascal::lower(&program, source, self.options.level > 0))
-    }
-
-    /// The back end, from IR to a program.
-    pub fn compile(&mut self, mut program: ir::Program) -> Option<Program> {
-        let target = self
-            .options
-            .target
-            .or(self.kind.own_target(self.options.dialect))?;
-        let (source, backend) = (
-            Arc::clone(&self.source),
-            target.backend(self.options.dialect.mace_version()),
-        );
-        self.describe(|| program.symbols.declarations(|_| None));
-        let refusal = |each: &ir::Instruction| {
-            Some(Diagnostic::error(
-                each.span,
-                backend.refusal(each.action, &program)?,
-            ))
+    /// From what a front end has made to a program.
+    pub fn compile(&mut self, language: &Language, lowered: Lowered) -> Result<Assembled, Stop> {
+        let own_target = (language.own_target)(self.options.dialect);
+        let target = self.options.target.unwrap_or(own_target);
+        let assembly = match lowered {
+            Lowered::Ir(program) => self.back_end(*program, language, target)?,
+            Lowered::Checked(program) => {
+                self.watcher.declared(&*program);
+                self.stop_at_errors()?;
+                self.watcher.checked(&*program)?;
+                program.assembly(self.source, self.options.level > 0)
+            }
         };
-        self.diagnostics
-            .extend(program.instructions().find_map(refusal));
-        self.stop_at_errors()?;
-        if self.options.shows_subscripts {
-            program.show_subscripts();
-        }
+        self.watcher.printed(&assembly)?;
+        self.assemble_generated(target, &assembly)
+    }
+
+    /// From IR to assembly text.
+    fn back_end(
+        &mut self,
+        mut program: ir::Program,
+        language: &Language,
+        target: Target,
+    ) -> Result<Listing, Stop> {
+        let backend = target.backend(self.options.dialect.mace_version());
+        self.watcher.lowered(&program);
+        self.check_abilities(&program, backend)?;
+
+        // 1. Optimise, a pass at a time.
         let passes = self.passes_for(target);
-        let lowered = (self.options.keeps_variables && !passes.is_empty()).then(|| program.clone());
-        program.before_coalescing = lowered.is_some().then(Vec::new);
-        self.optimise(&mut program, passes, backend)?;
-        self.show(Stage::Ir, |_| ir::printer::print(&program))?;
+        let is_optimised = !passes.is_empty();
+        self.watcher.before_passes(&mut program, is_optimised)?;
+        for &pass in passes {
+            pass.run(&mut program, backend, |program| {
+                expand::expand(program, backend)
+            });
+            self.watcher.after_pass(pass, &program)?;
+        }
+        self.watcher.optimised(&program)?;
 
+        // 2. Rewrite the operators that the machine lacks, and then choose its instructions.
         expand::expand(&mut program, backend);
-        let code = select::select(&program, backend, !passes.is_empty());
-        let printer = LazyCell::new(|| Printer::new(&code, &program, backend.syntax()));
-        self.show(Stage::Symbols, |_| {
-            dumps::symbols(&program, &printer, &source)
-        })?;
-        self.show(Stage::Vasm, |_| printer.assembly(&source))?;
-        self.show(Stage::Cfg, |_| graph::graphviz(&printer))?;
+        let code = select::select(&program, backend, is_optimised);
+        let selected = Selected {
+            program: &program,
+            code: &code,
+            backend,
+        };
+        self.watcher.selected(selected)?;
 
+        // 3. Find out where each virtual register is live, and give it a place.
         let mut liveness = Liveness::of(&code);
-        // Bristol's course runs While with backward jumps turned off, which takes it along ways that liveness cannot know.
         let keeps_variables =
-            passes.is_empty() && (self.options.keeps_variables || self.kind == Kind::While);
+            !is_optimised && (language.keeps_variables || self.options.keeps_variables);
         if keeps_variables {
             allocate::keep_variables_alive(&mut liveness, &code, &program);
         }
-        self.show(Stage::Liveness, |_| dumps::liveness(&liveness, &printer))?;
+        self.watcher.analysed(selected, &liveness)?;
         let allocation = allocate::allocate(&code, &liveness, &program, backend);
-        self.show(Stage::Regalloc, |_| {
-            dumps::allocation(
-                &allocate::intervals(&code, &liveness),
-                &allocation,
-                &program,
-                &printer,
-            )
-        })?;
-        self.describe(|| {
-            dumps::declarations(
-                keeps_variables.then_some(&allocation),
-                &backend.addressing(),
-                &printer,
-            )
-        });
-        self.whereabouts = lowered.map(|lowered| Whereabouts::new(lowered, &printer, &allocation));
-        self.subscripts = program
-            .instructions()
-            .filter_map(|each| Subscript::shown_by(each.action, &program))
-            .collect();
-        let original = self.options.verify.then(|| code.clone());
+        self.watcher
+            .allocated(selected, &liveness, &allocation, keeps_variables)?;
+
+        // 4. Put those places into the code, and mend what depends on them.
         let mut rewritten = allocate::rewrite(code, &allocation, &liveness, &program, backend);
-        if let Some(original) = original {
-            self.trust(
-                "the register allocation",
-                allocate::check(&original, &rewritten),
-            )?;
-        }
-        drop((liveness, allocation));
+        self.watcher.rewritten(&rewritten)?;
+        drop(liveness);
+        drop(allocation);
         backend.finish(&mut rewritten.code);
 
+        // 5. Print it, if the machine has room.
         let printer = Printer::new(&rewritten.code, &program, backend.syntax());
-        if let Some(whereabouts) = &mut self.whereabouts {
-            whereabouts.follow_rewriting(&rewritten.code);
+        self.watcher.finished(&printer);
+        if let Some(error) = backend.shortage(&printer, self.options.memory) {
+            self.diagnostics.report(error);
         }
-        if !self.subscripts.is_empty() {
-            self.subscript_numbers = printer.subscripts();
-        }
-        self.diagnostics
-            .extend(backend.shortage(&printer, self.options.memory));
         self.stop_at_errors()?;
-        self.assemble_generated(target, printer.assembly(&source))
+        Ok(printer.assembly(self.source))
     }
 
-    /// The passes take division, shifts and comparisons to be signed, so on ACSE 1.1's machine they would change results.
+    /// From assembly that the user wrote to a program.
+    fn assemble(&mut self, target: Target) -> Result<Assembled, Stop> {
+        let settings = self.options.machine_settings();
+        let assembled =
+            (target.description().assemble)(self.source, &settings, &mut self.diagnostics);
+        self.stop_at_errors()?;
+        Ok(assembled)
+    }
+
+    /// The compiler's assembly goes through the same assembler, as text. Each of its lines knows
+    /// where in the source it came from, and that is the place that a message must show.
+    fn assemble_generated(
+        &mut self,
+        target: Target,
+        assembly: &Listing,
+    ) -> Result<Assembled, Stop> {
+        let text = assembly.to_source(self.source);
+        let settings = self.options.machine_settings();
+        let mut findings = Diagnostics::default();
+        let mut assembled = (target.description().assemble)(&text, &settings, &mut findings);
+        self.watcher.assembled(assembly, &text, &assembled.lines);
+
+        let in_source = |span| assembly.origin(text.line_number(span));
+        assembled.lines.translate(in_source);
+        for finding in findings.into_sorted() {
+            // A warning is advice for whoever wrote the assembly, and the user did not write this.
+            if finding.severity() == Severity::Error {
+                let span = in_source(finding.span()).unwrap_or_default();
+                self.diagnostics.report(finding.moved_to(span));
+            }
+        }
+        self.stop_at_errors()?;
+        Ok(assembled)
+    }
+
+    /// From an object file to a program.
+    fn load(&mut self, target: Target, bytes: &[u8]) -> Result<Assembled, Stop> {
+        let format = target.description().object_format.as_ref();
+        let format = format.expect("only a machine with object files has a kind for them");
+        match (format.read)(bytes, &self.options.machine_settings()) {
+            Ok(image) => Ok(Assembled {
+                image,
+                lines: LineTable::default(),
+            }),
+            Err(error) => {
+                self.diagnostics.report(error);
+                Err(Stop::Refused)
+            }
+        }
+    }
+
+    fn check_target(&mut self, language: &Language) {
+        let own = (language.own_target)(self.options.dialect);
+        let wanted = self.options.target.unwrap_or(own);
+        if language.machines == Machines::OnlyOwn && wanted != own {
+            let message = format!(
+                "{} is compiled only for {own}, not for {wanted}",
+                language.name
+            );
+            self.diagnostics.report(Diagnostic::about_file(message));
+        }
+    }
+
+    /// Refuses the first instruction that the machine cannot do in any way.
+    fn check_abilities(
+        &mut self,
+        program: &ir::Program,
+        backend: &dyn Backend,
+    ) -> Result<(), Stop> {
+        for instruction in program.instructions() {
+            if let Some(reason) = backend.refusal(instruction.action, program) {
+                self.diagnostics
+                    .report(Diagnostic::error(instruction.span, reason));
+                break;
+            }
+        }
+        self.stop_at_errors()
+    }
+
+    /// The passes take division, shifts and comparisons to be signed. On the machine of ACSE 1.1
+    /// they are not, so there the passes would change results.
     fn passes_for(&mut self, target: Target) -> &'a [Pass] {
         let passes = self.options.chosen_passes();
         let is_for_1_1 = target == Target::Mace && self.options.dialect == lance::Dialect::Acse1_1;
         if passes.is_empty() || !is_for_1_1 {
             return passes;
         }
-        let warning = Diagnostic::warning_about_file("code for ACSE 1.1 is not optimised");
-        self.diagnostics
-            .report(warning.with_note("the optimiser counts on the signed arithmetic of ACSE 1.2"));
+        let warning = Diagnostic::warning_about_file("code for ACSE 1.1 is not optimised")
+            .with_note("the optimiser counts on the signed arithmetic of ACSE 1.2");
+        self.diagnostics.report(warning);
         &[]
     }
 
-    fn assemble_generated(&mut self, target: Target, assembly: Listing) -> Option<Program> {
-        let assembly = Arc::new(assembly);
-        self.show(Stage::Asm, |_| Arc::clone(&assembly))?;
-        self.assemble(target, Some(assembly))
-    }
-
-    fn optimise(
-        &mut self,
-        program: &mut ir::Program,
-        passes: &[Pass],
-        backend: &dyn Backend,
-    ) -> Option<()> {
-        let mut steps = Vec::new();
-        for pass in [None].into_iter().chain(passes.iter().map(Some)) {
-            pass.into_iter().for_each(|pass| {
-                pass.run(program, backend, |program| expand::expand(program, backend))
-            });
-            let name = pass.map_or("lowering".to_owned(), Pass::to_string);
-            if self.options.verify {
-                self.trust(&format!("the IR after {name}"), ir::verify(program))?;
-            }
-            if self.options.shown.contains(&Stage::Passes) {
-                steps.push((name, ir::printer::print(program)));
-            }
+    fn stop_at_errors(&self) -> Result<(), Stop> {
+        if self.diagnostics.has_errors() {
+            Err(Stop::Refused)
+        } else {
+            Ok(())
         }
-        self.show(Stage::Passes, |_| ir::printer::print_steps(&steps))
-    }
-
-    /// Assembles what the compiler `generated`, or else the source itself.
-    fn assemble(&mut self, target: Target, generated: Option<Arc<Listing>>) -> Option<Program> {
-        let mut findings = Diagnostics::default();
-        let generated_text = generated
-            .as_ref()
-            .map(|listing| listing.to_source(&self.source));
-        let source = Arc::clone(&self.source);
-        let text = generated_text.as_ref().unwrap_or(&source);
-        let (image, mut lines) = Image::assemble(target, text, self.options, &mut findings);
-        let origin = |span: Span| {
-            generated
-                .as_ref()
-                .map_or(Some(span), |listing| listing.origin(text.line_number(span)))
-        };
-        if let Some(listing) = &generated {
-            self.note_addresses(listing, text, &lines);
-        }
-        lines.translate(origin);
-        // A warning is advice for whoever wrote the assembly, and the user did not write this.
-        let is_wanted =
-            |finding: &Diagnostic| generated.is_none() || finding.severity() == Severity::Error;
-        for finding in findings.into_sorted().into_iter().filter(is_wanted) {
-            let span = origin(finding.span()).unwrap_or_default();
-            self.diagnostics.report(if generated.is_some() {
-                finding.moved_to(span)
-            } else {
-                finding
-            });
-        }
-        self.stop_at_errors()?;
-        Some(self.program(image, lines))
-    }
-
-    /// Tells the subscripts and the whereabouts where their instructions have been put.
-    fn note_addresses(&mut self, listing: &Listing, text: &Source, lines: &LineTable) {
-        if self.subscripts.is_empty() && self.whereabouts.is_none() {
-            return;
-        }
-        let mut addresses = vec![0..0; listing.marked.len()];
-        for (own, span) in lines.instructions() {
-            if let Ok(number) = listing
-                .marked
-                .binary_search(&text.line_number(span.unwrap_or_default()))
-            {
-                let start = if addresses[number].is_empty() {
-                    own.start
-                } else {
-                    addresses[number].start
-                };
-                addresses[number] = start..own.end;
-            }
-        }
-        // A local label is printed like an instruction, but takes no room.
-        for number in 1..addresses.len() {
-            if addresses[number].is_empty() {
-                addresses[number] = addresses[number - 1].end..addresses[number - 1].end;
-            }
-        }
-        for (subscript, &number) in self.subscripts.iter_mut().zip(&self.subscript_numbers) {
-            subscript.addresses = addresses[number].clone();
-        }
-        if let Some(whereabouts) = &mut self.whereabouts {
-            whereabouts.set_addresses(addresses);
-        }
-    }
-
-    pub fn new(
-        kind: Kind,
-        source: Source,
-        options: &'a BuildOptions,
-        diagnostics: Diagnostics,
-    ) -> Self {
-        Self {
-            kind,
-            source: Arc::new(source),
-            options,
-            diagnostics,
-            listings: Vec::new(),
-            declarations: Arc::default(),
-            subscripts: Vec::new(),
-            subscript_numbers: Vec::new(),
-            whereabouts: None,
-        }
-    }
-
-    pub fn finish(self, program: Option<Program>) -> Build {
-        let Self {
-            kind,
-            source,
-            diagnostics,
-            listings,
-            declarations,
-            ..
-        } = self;
-        Build {
-            kind,
-            source,
-            diagnostics: diagnostics.into_sorted(),
-            listings,
-            declarations,
-            program,
-        }
-    }
-
-    fn program(&mut self, image: Image, lines: LineTable) -> Program {
-        let is_optimised = matches!(self.kind, Kind::Lance | Kind::While)
-            && !self.options.chosen_passes().is_empty()
-            && !matches!(image, Image::Mace(_, mace::Version::Acse1_1));
-        Program {
-            source: Arc::clone(&self.source),
-            image,
-            lines,
-            kind: self.kind,
-            is_optimised,
-            declarations: Arc::clone(&self.declarations),
-            subscripts: self.subscripts.clone(),
-            memory: self.options.memory,
-            whereabouts: self.whereabouts.take().map(Arc::new),
-            origin: None,
-            data: Default::default(),
-        }
-    }
-
-    fn describe(&mut self, declarations: impl FnOnce() -> Declarations) {
-        if self.options.describes_names {
-            self.declarations = declarations().into();
-        }
-    }
-
-    /// Prints a stage if that was asked for.
-    fn show<L: Into<Arc<Listing>>>(
-        &mut self,
-        stage: Stage,
-        print: impl FnOnce(&mut Diagnostics) -> L,
-    ) -> Option<()> {
-        if self.options.shown.contains(&stage) {
-            self.listings
-                .push((stage, print(&mut self.diagnostics).into()));
-        }
-        (self.options.last != Some(stage)).then_some(())
-    }
-
-    fn stop_at_errors(&self) -> Option<()> {
-        (!self.diagnostics.has_errors()).then_some(())
-    }
-
-    /// Turns a failed self-check into an error, so that wrong code is never handed out.
-    pub fn trust(&mut self, what: &str, verdict: Result<(), String>) -> Option<()> {
-        if let Err(problem) = verdict {
-            let error = Diagnostic::about_file(format!("the compiler got {what} wrong: {problem}"));
-            self.diagnostics
-                .report(error.with_note("this is a fault in the compiler, not in your program"));
-        }
-        self.stop_at_errors()
     }
 }

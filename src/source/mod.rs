@@ -9,6 +9,7 @@ mod diagnostic;
 pub(crate) mod hints;
 mod listing;
 mod render;
+pub(crate) mod sample;
 
 use std::borrow::Cow;
 use std::ops::Range;

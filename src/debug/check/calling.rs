@@ -353,7 +353,7 @@ impl State<'_> {
 
 /// Runs a copy of the machine a little further, to see whether a register gets its old value back.
 fn is_about_to_restore(machine: &dyn Machine, register: Place, value: u32) -> bool {
-    let (mut copy, _) = machine.duplicate();
+    let mut copy = machine.duplicate();
     let mut no_input = io::empty();
     let mut no_output = io::sink();
     let console = &mut Console::new(&mut no_input, &mut no_output);

@@ -11,7 +11,6 @@ use logos::Logos;
 
 use super::pending::{self, Home};
 use super::{Expression, Operator};
-use crate::codegen::Target;
 use crate::machine::{Comparison, Machine, Place};
 use crate::pipeline::Program;
 use crate::pipeline::debug_info::data::Datum;
@@ -155,12 +154,10 @@ impl<'a> Scope<'a> {
     fn scalar(self, datum: &Datum) -> Expression {
         let start = datum.addresses.start;
         let word = Box::new(Expression::Memory(Expression::Number(start.into()).into()));
-        let Some(address) = self
-            .address
-            .filter(|_| self.program.target() == Target::Mace && !self.wants_memory)
-        else {
+        if self.wants_memory || !self.program.target().description().stores_variables_late {
             return Expression::Integer(word);
-        };
+        }
+        let address = self.address.unwrap_or_default();
         match pending::home_of(Place::Memory(start), address, self.program, self.machine) {
             Home::Memory => Expression::Integer(word),
             Home::Register(register) => Expression::Integer(Expression::Register(register).into()),

@@ -57,7 +57,7 @@ impl<'a> Block<'a> {
             .collect();
         Self {
             program,
-            probe: machine.duplicate().0,
+            probe: machine.duplicate(),
             labelled,
         }
     }

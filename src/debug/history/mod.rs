@@ -81,7 +81,7 @@ impl History {
     }
 
     /// How many bytes the program had printed by now.
-    #[cfg_attr(not(feature = "explore"), allow(dead_code))]
+    #[cfg(feature = "explore")]
     pub fn printed(&self) -> u64 {
         self.output.position
     }
@@ -240,7 +240,8 @@ impl History {
         {
             return;
         }
-        let (machine, bytes) = self.machine.duplicate();
+        let machine = self.machine.duplicate();
+        let bytes = machine.size_in_bytes();
         let positions = (self.input.position, self.output.position, self.has_read);
         self.checkpoints.push(Checkpoint {
             time: self.time,
@@ -277,7 +278,7 @@ impl History {
             positions,
             ..
         } = self.checkpoint_before(time);
-        (self.time, self.machine) = (time, machine.duplicate().0);
+        (self.time, self.machine) = (time, machine.duplicate());
         (self.input.position, self.output.position, self.has_read) = positions;
     }
 }

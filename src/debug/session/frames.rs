@@ -211,7 +211,7 @@ pub fn frame_pointers(program: &Program, machine: &dyn Machine) -> Vec<Place> {
     if candidates.len() <= 1 {
         return candidates.to_vec();
     }
-    let (mut probe, _) = machine.duplicate();
+    let mut probe = machine.duplicate();
     let mut bases = FxHashSet::default();
     for (addresses, _) in program.lines().instructions() {
         probe.set_pc(addresses.start);
@@ -231,7 +231,7 @@ fn arguments_read(machine: &dyn Machine, start: u32) -> Vec<Place> {
     if machine.convention().arguments.is_empty() {
         return read;
     }
-    let (mut probe, _) = machine.duplicate();
+    let mut probe = machine.duplicate();
     for &register in machine.convention().arguments {
         let mut seen = FxHashSet::default();
         let mut waiting = vec![start];

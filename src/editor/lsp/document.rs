@@ -8,7 +8,7 @@ use super::positions;
 use crate::assist::reference;
 use crate::assist::words::{self, Class, Word};
 use crate::machine::Place;
-use crate::pipeline::{self, Build, BuildOptions, Kind, Stage};
+use crate::pipeline::{self, Build, BuildOptions, Stage};
 use crate::source::{Declaration, Diagnostic, Meaning, Severity, Source, Span};
 
 /// The protocol's name for each class of word.
@@ -205,10 +205,12 @@ impl Document {
 
     /// The words that an instruction became, if the file assembles and its machine has an encoding.
     fn encoding(&self, word: Word) -> Option<String> {
-        let program = self
-            .build
-            .program()
-            .filter(|_| matches!(self.build.kind(), Kind::Mace | Kind::Rv32))?;
+        let program = self.build.program().filter(|_| {
+            self.build
+                .kind()
+                .machine()
+                .is_some_and(|machine| machine.object_format.is_some())
+        })?;
         let machine = program.load().ok()?;
         let own = program
             .lines()
@@ -256,7 +258,8 @@ impl Document {
     fn namesakes(&self, word: Word) -> impl Iterator<Item = Word> {
         let (name, ignores_case) = (
             self.source().slice(word.span),
-            reference::ignores_case(self.build.kind()),
+            reference::labels_ignore_case(self.build.kind())
+                || self.build.declarations().ignores_case,
         );
         let is_same =
             move |other: &str| other == name || (ignores_case && other.eq_ignore_ascii_case(name));

@@ -11,7 +11,7 @@ use crate::grade::syntax::Syntax;
 use crate::ir::Operator;
 use crate::machine::umachine::{self, Number, Operation, SP, Side};
 use crate::machine::{Console, Machine, Place, Places, Stop};
-use crate::pipeline::{Image, Program, RunOptions, Status};
+use crate::pipeline::{Program, RunOptions, Status};
 
 const STACK_POINTER: Place = Place::Register(SP as u32);
 
@@ -21,7 +21,7 @@ pub fn run(
     most_steps: u64,
     truth: &mut Truth,
 ) -> Result<(), &'static str> {
-    let Image::UMachine(image) = program.image() else {
+    let Some(image) = program.image::<umachine::Image>() else {
         return Err(FAULTS);
     };
     let mut input = input.as_bytes();

@@ -3,6 +3,7 @@
 //! To add a construct, give it a token in `tokens`, a node in `tree`, a rule in `grammar.lalrpop` and an arm in `lower`.
 
 mod check;
+mod description;
 mod lower;
 mod tokens;
 mod tree;
@@ -14,6 +15,7 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use check::Dialect;
+pub use description::DESCRIPTION;
 pub use lower::lower;
 pub use tokens::Token;
 

@@ -4,6 +4,7 @@
 //! the IR: `check` makes a `typed` tree, and `lower` turns that straight into uCode.
 
 mod check;
+mod description;
 mod lower;
 mod tokens;
 mod tree;
@@ -16,6 +17,7 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use check::check;
+pub use description::DESCRIPTION;
 pub use lower::lower;
 pub use tokens::Token;
 

@@ -1,6 +1,7 @@
 //! While, the language of Bristol's course. It has the same files as LanCE, and goes through the same IR.
 
 mod check;
+mod description;
 mod lower;
 mod tokens;
 mod tree;
@@ -11,6 +12,7 @@ lalrpop_util::lalrpop_mod!(
     "/lang/while_lang/grammar.rs"
 );
 
+pub use description::DESCRIPTION;
 pub use lower::lower;
 pub use tokens::Token;
 

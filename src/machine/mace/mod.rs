@@ -4,6 +4,8 @@ mod accesses;
 mod acse_1_1;
 mod alu;
 mod assembler;
+mod description;
+mod inspect;
 mod instructions;
 #[cfg(feature = "jit")]
 mod lift;
@@ -15,15 +17,13 @@ mod tokens;
 mod version;
 
 pub use assembler::assemble;
+pub use description::DESCRIPTION;
 pub use instructions::{Form, Instruction, Opcode};
 pub use version::Version;
 
 use self::alu::Flags;
 use self::step::Processor;
-use super::{
-    Accesses, Console, Convention, Fault, FaultKind, Machine, Pause, Place, Stop, Transfer,
-    take_steps,
-};
+use super::{Console, Execute, Fault, FaultKind, Machine, Pause, Stop, take_steps};
 
 /// The words of memory that the original simulator has.
 pub const DEFAULT_MEMORY_WORDS: usize = 4096;
@@ -93,7 +93,7 @@ impl Mace {
     }
 }
 
-impl Machine for Mace {
+impl Execute for Mace {
     fn pc(&self) -> u32 {
         self.pc
     }
@@ -129,84 +129,18 @@ impl Machine for Mace {
         result
     }
 
-    fn instruction_text(&self, address: u32) -> Option<String> {
-        self.fetch(address)
-            .map(|instruction| instruction.to_string())
-    }
-
-    fn note_accesses(&self, accesses: &mut Accesses) {
-        if let Some(instruction) = self.fetch(self.pc) {
-            self.note_accesses_of(instruction, accesses);
-        }
-    }
-
-    fn place_name(&self, place: Place) -> String {
-        match place {
-            Place::Register(number) => format!("R{number}"),
-            Place::Flags => "flags".to_owned(),
-            Place::Memory(address) => format!("[{}]", address as i32),
-        }
-    }
-
-    fn place_text(&self, place: Place) -> Option<String> {
-        match place {
-            Place::Flags => Some(self.flags().to_string()),
-            _ => self.place_number(place).map(|number| number.to_string()),
-        }
-    }
-
-    fn place_number(&self, place: Place) -> Option<f64> {
-        Some(f64::from(match place {
-            Place::Register(number) => *self.slots[..REGISTER_COUNT].get(number as usize)?,
-            Place::Flags => self.flags().to_word(),
-            Place::Memory(address) => *self.memory.get(address as usize)?,
-        }))
-    }
-
-    fn transfer_at(&self, address: u32) -> Option<Transfer> {
-        let instruction = self.fetch(address)?;
-        match instruction.opcode() {
-            opcode if self.version.lacks(opcode) => None,
-            Opcode::Jsr => Some(Transfer::Call),
-            Opcode::Ret => Some(Transfer::Return),
-            Opcode::Bt => Some(Transfer::Jump),
-            opcode if opcode.form() == Form::Branch && opcode != Opcode::Bf => {
-                Some(Transfer::Branch {
-                    target: address.wrapping_add_signed(instruction.address()),
-                })
-            }
-            _ => None,
-        }
-    }
-
-    fn convention(&self) -> Convention {
-        Convention {
-            pushes_return_address: true,
-            ..Convention::NONE
-        }
-    }
-
-    fn has_code_in_memory(&self) -> bool {
-        true
-    }
-
-    fn registers(&self) -> Vec<Place> {
-        (0..REGISTER_COUNT as u32)
-            .map(Place::Register)
-            .chain([Place::Flags])
-            .collect()
-    }
-
-    fn is_set_at_start(&self, place: Place) -> bool {
-        matches!(place, Place::Memory(address) if address < self.image_words)
-    }
-
-    fn duplicate(&self) -> (Box<dyn Machine>, usize) {
-        (Box::new(self.clone()), size_of_val(&self.memory[..]))
-    }
-
     #[cfg(feature = "jit")]
     fn as_liftable(&mut self) -> &mut dyn super::micro::Liftable {
         self
+    }
+}
+
+impl Machine for Mace {
+    fn duplicate(&self) -> Box<dyn Machine> {
+        Box::new(self.clone())
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        size_of_val(&self.memory[..])
     }
 }

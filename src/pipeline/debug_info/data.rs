@@ -39,11 +39,8 @@ impl Datum {
 
 /// In order of address.
 pub fn data_of(lines: &LineTable, target: Target) -> Vec<Datum> {
-    let (prefix, word_size) = if target == Target::Rv32 {
-        ("l_", 4)
-    } else {
-        ("_", 1)
-    };
+    let prefix = target.description().variable_prefix;
+    let word_size = target.description().word_size;
     let mut labels: Vec<&(String, u32)> = lines.labels.iter().collect();
     labels.sort_by_key(|(_, address)| *address);
     let stretches = lines.stretches_of_data();

@@ -10,6 +10,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::machine::Description;
 use crate::pipeline::Kind;
 use crate::source::{Excerpt, Source, hints};
 
@@ -43,16 +44,16 @@ pub struct Marks {
 impl Marks {
     pub fn read(assembly: &Source, kind: Kind) -> Self {
         let mut marks = Self::default();
-        if kind.is_source() {
+        let Some(machine) = kind.machine() else {
             return marks;
-        }
+        };
         let mut numbered_files = Vec::new();
         for (index, line) in assembly.text().lines().enumerate() {
             let found = match line.trim_start() {
-                directive if directive.starts_with('.') && kind == Kind::Rv32 => {
+                directive if directive.starts_with(".loc") || directive.starts_with(".file") => {
                     read_directive(directive, &mut numbered_files)
                 }
-                _ => comment_in(line, kind).and_then(read_comment),
+                _ => comment_in(line, machine).and_then(read_comment),
             };
             let Some((file, source_line)) = found else {
                 continue;
@@ -146,14 +147,10 @@ fn read_directive<'a>(
 }
 
 /// The text after the sign that opens a comment.
-fn comment_in(line: &str, kind: Kind) -> Option<&str> {
-    let openers: &[&str] = match kind {
-        Kind::Mace => &["/*"],
-        Kind::Rv32 => &["#", "//", "/*"],
-        _ => &[";"],
-    };
+fn comment_in<'a>(line: &'a str, machine: &Description) -> Option<&'a str> {
+    let openers = || machine.comments.iter().map(|&(opener, _)| opener);
     // Most lines have none, and this is quick.
-    if !openers.iter().any(|opener| line.contains(opener)) {
+    if !openers().any(|opener| line.contains(opener)) {
         return None;
     }
     let mut is_in_string = false;
@@ -161,9 +158,7 @@ fn comment_in(line: &str, kind: Kind) -> Option<&str> {
         if character == '"' {
             is_in_string = !is_in_string;
         } else if !is_in_string
-            && let Some(opener) = openers
-                .iter()
-                .find(|opener| line[place..].starts_with(**opener))
+            && let Some(opener) = openers().find(|opener| line[place..].starts_with(opener))
         {
             return Some(
                 line[place + opener.len()..]

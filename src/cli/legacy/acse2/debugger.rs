@@ -6,7 +6,7 @@ use crate::cli::legacy::{acse::PROMPT, explain};
 use crate::cli::run::stream_trouble;
 use crate::cli::{Trouble, stdin, terminal};
 use crate::machine::rv32::{self, Format, Instruction, Opcode, Register, Rv32, object};
-use crate::machine::{Console, Machine, Stop};
+use crate::machine::{Console, Execute, Stop};
 use crate::source::printable;
 use crate::{Outcome, Program};
 

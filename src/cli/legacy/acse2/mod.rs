@@ -13,7 +13,6 @@ use super::status_of;
 use crate::cli::build::build_file;
 use crate::cli::{Exit, Trouble, files, terminal};
 use crate::machine::rv32::{self, object};
-use crate::pipeline::Image;
 use crate::{
     BuildOptions, Diagnostic, Dialect, FaultKind, Kind, Program, RunOptions, Stage, Status,
 };
@@ -155,7 +154,7 @@ pub fn simulator(arguments: &[OsString]) -> u8 {
         image.entry = entry.unwrap_or(image.entry);
         let name = files::display_name(&options.file);
         let debugged = options.debug.then(|| debugger::load(&name, &image));
-        let program = Program::of_image(name, Image::Rv32(image.into()));
+        let program = Program::of_image(name, std::sync::Arc::new(image));
         let outcome = match debugged {
             Some(machine) => debugger::run(&program, machine)?,
             None => super::run(&program, &RunOptions::default(), PROMPT)?,

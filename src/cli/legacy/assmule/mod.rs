@@ -17,7 +17,6 @@ use crate::cli::{Exit, Trouble, build, files, stdin};
 use crate::engine::Executor;
 use crate::machine::Console;
 use crate::machine::jouette::Jouette;
-use crate::pipeline::Image;
 use crate::{BuildOptions, Engine, Kind, Outcome, Program, Status};
 
 pub fn main(arguments: &[OsString]) -> u8 {
@@ -45,11 +44,12 @@ fn assemble_and_run(options: &Options<'_>) -> Result<Exit, Trouble> {
     ))?;
     let build = build::build_file(options.file, &BuildOptions::default().kind(Kind::Jouette))?;
     announce_stage("ASSEMBLY BEGINS", options)?;
-    let Some((program, Image::Jouette(image))) =
-        build.program().map(|program| (program, program.image()))
-    else {
+    let Some(program) = build.program() else {
         return Ok(Exit::Rejected);
     };
+    let image = &program
+        .image::<crate::machine::jouette::Image>()
+        .expect("it was built as Jouette's assembly");
     files::print(listings::chosen(image, options).as_bytes())?;
     announce_stage("ASSEMBLY ENDS", options)?;
     announce_stage("EXECUTION BEGINS", options)?;

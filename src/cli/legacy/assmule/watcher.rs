@@ -7,7 +7,7 @@ use super::listings::{self, grid, padded};
 use super::options::{Options, Trace};
 use super::types::{Type, Types};
 use crate::machine::jouette::{Instruction, Jouette, Kind, Opcode};
-use crate::machine::{Console, Machine, Stop, real};
+use crate::machine::{Console, Execute, Stop, real};
 
 const KEY_HELP: &str = "Trace commands:
   c  continue without tracing
