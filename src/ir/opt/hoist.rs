@@ -1,7 +1,33 @@
-//! Loop-invariant code motion. An instruction whose operands come from outside a loop moves to just before it.
+//! Loop-invariant code motion: what gives the same value in every round of a loop is computed
+//! once, before the loop. Here `a * a` moves out of the loop L1, L2.
 //!
-//! It may then run when the loop would not have run it, so it must not be able to fault. The exception is a load at the
-//! very top of a loop, which was going to run anyway.
+//! ```text
+//! program: int a, i; read(a); do i = i + a * a; while (i < 99);
+//! first:   simplify, dead
+//! pass:    hoist
+//!
+//! before                                  after
+//! L0:                                     L0:
+//!     read a                                  read a
+//!     goto L1                                 %2 = a * a
+//! L1:                                         goto L1
+//!     i.5 = phi(0 from L0, %3 from L2)    L1:
+//!     %2 = a * a                              i.5 = phi(0 from L0, %3 from L2)
+//!     %3 = i.5 + %2                           %3 = i.5 + %2
+//!     goto L2                                 goto L2
+//! L2:                                     L2:
+//!     if %3 < 99 goto L1 else L3              if %3 < 99 goto L1 else L3
+//! L3:                                     L3:
+//!     halt                                    halt
+//! ```
+//!
+//! A loop's *header* is its first block, L1 here. Its *preheader* is the one block that leads into
+//! it, L0. The pass works in SSA form, where each register is assigned in just one block, its
+//! *home*. An instruction is *invariant* in a loop if the homes of all its operands are outside it.
+//!
+//! An instruction that has moved may run when the loop would not have run it. So it must be
+//! *pure*: it only computes a result, and cannot fault. The exception is a load at the very top of
+//! a loop, which was going to run anyway.
 
 use rustc_hash::FxHashSet;
 
@@ -14,57 +40,122 @@ pub fn run(program: &mut Program) {
     let Some(loops) = Loops::of(program) else {
         return;
     };
-    let (mut homes, stored) = (homes(program), arrays_stored(program, &loops));
-    for id in program.block_ids().filter(|&id| loops.depth(id) > 0) {
-        let mut instructions = std::mem::take(&mut program.blocks[id].instructions);
-        let mut is_at_top = loops.headed_by(id).is_some();
-        instructions.retain(|instruction| {
-            let (action, is_load) = (
-                instruction.action,
-                matches!(instruction.action, Action::Load { .. }),
-            );
-            let most_loops = if action.is_pure() {
-                usize::MAX
-            } else {
-                usize::from(is_load && is_at_top)
-            };
-            is_at_top &= action.is_pure() || is_load;
-            let is_invariant = |around: LoopId| {
-                let mut varies = is_load
-                    && action
-                        .array()
-                        .is_some_and(|array| stored.contains(&(around, array)));
-                action.for_each_read(|operand| varies |= loops.contains(around, homes[operand]));
-                !varies
-            };
-            let left_behind = loops
-                .around(id)
-                .take(most_loops)
-                .take_while(|&around| is_invariant(around));
-            let destination: Option<BlockId> = left_behind
-                .map_while(|around| loops.all[around].preheader)
-                .last();
-            if let Some((destination, to)) = destination.zip(action.result()) {
-                program.blocks[destination].instructions.push(*instruction);
-                homes[to] = destination;
-            }
-            destination.is_none()
-        });
-        program.blocks[id].instructions = instructions;
+    let mut facts = Facts {
+        loops: &loops,
+        homes: homes(program),
+        stores: stores_in_loops(program, &loops),
+    };
+
+    // In this order, an instruction is met after those that compute its operands. If they have
+    // moved out, it can follow them, so one sweep is enough.
+    for block in program.block_ids() {
+        if loops.depth(block) > 0 {
+            hoist_from(program, block, &mut facts);
+        }
     }
 }
 
-fn arrays_stored(program: &Program, loops: &Loops) -> FxHashSet<(LoopId, Array)> {
-    let mut stored = FxHashSet::default();
-    for id in program.block_ids() {
-        for instruction in &program.blocks[id].instructions {
-            if let Action::Store { element, .. } = instruction.action {
-                // Once a loop is known to store there, so are all those around it.
-                loops
-                    .around(id)
-                    .all(|around| stored.insert((around, element.array)));
+/// Moves each instruction of a block as far out as it can go.
+fn hoist_from(program: &mut Program, block: BlockId, facts: &mut Facts) {
+    let instructions = std::mem::take(&mut program.blocks[block].instructions);
+    program.blocks[block]
+        .instructions
+        .reserve(instructions.len());
+
+    // The top of a loop is its header, up to the first input, output, store or risky division.
+    let mut is_at_top = facts.loops.headed_by(block).is_some();
+
+    for instruction in instructions {
+        let action = instruction.action;
+        let destination = facts.destination(action, block, is_at_top);
+        program.blocks[destination].instructions.push(instruction);
+        if let Some(result) = action.result() {
+            facts.homes[result] = destination;
+        }
+
+        if !action.is_pure() && !is_load(action) {
+            is_at_top = false;
+        }
+    }
+}
+
+/// What decides whether an instruction can move.
+struct Facts<'a> {
+    loops: &'a Loops,
+    /// For each register, the block that assigns it.
+    homes: Vec<BlockId>,
+    /// Each loop, paired with each array that it stores to.
+    stores: FxHashSet<(LoopId, Array)>,
+}
+
+impl Facts<'_> {
+    /// Where an instruction of `block` belongs: in the preheader of the outermost loop that it can
+    /// leave, or in `block` itself if it can leave none.
+    fn destination(&self, action: Action, block: BlockId, is_at_top: bool) -> BlockId {
+        let can_move = action.is_pure() || (is_load(action) && is_at_top);
+        if !can_move {
+            return block;
+        }
+
+        let mut destination = block;
+        // These are the loops around the block, from the innermost outwards.
+        for loop_id in self.loops.around(block) {
+            if !self.is_invariant(action, loop_id) {
+                break;
+            }
+            let Some(preheader) = self.loops.all[loop_id].preheader else {
+                break;
+            };
+            destination = preheader;
+
+            // A load that may fault was sure to run once its own loop was entered. The loop
+            // around that one might never have reached it.
+            if !action.is_pure() {
+                break;
+            }
+        }
+        destination
+    }
+
+    /// Whether an instruction gives the same value in every round of a loop.
+    fn is_invariant(&self, action: Action, loop_id: LoopId) -> bool {
+        // Any store to the array might be to the element that is loaded.
+        if let Action::Load { element, .. } = action
+            && self.stores.contains(&(loop_id, element.array))
+        {
+            return false;
+        }
+
+        let mut operands_are_outside = true;
+        action.for_each_read(|operand| {
+            if self.loops.contains(loop_id, self.homes[operand]) {
+                operands_are_outside = false;
+            }
+        });
+        operands_are_outside
+    }
+}
+
+/// Pairs each loop with the arrays that it stores to, itself or in a loop inside it.
+fn stores_in_loops(program: &Program, loops: &Loops) -> FxHashSet<(LoopId, Array)> {
+    let mut stores = FxHashSet::default();
+    for block in program.block_ids() {
+        for instruction in &program.blocks[block].instructions {
+            let Action::Store { element, .. } = instruction.action else {
+                continue;
+            };
+            for loop_id in loops.around(block) {
+                let is_new = stores.insert((loop_id, element.array));
+                if !is_new {
+                    // An earlier store has marked this loop, and all those around it.
+                    break;
+                }
             }
         }
     }
-    stored
+    stores
+}
+
+fn is_load(action: Action) -> bool {
+    matches!(action, Action::Load { .. })
 }
