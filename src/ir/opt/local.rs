@@ -1,118 +1,159 @@
-//! Clean-up within each block: constants and copies are propagated, and the rules of algebra applied.
+//! Clean-up within each block: local constant propagation, copy propagation and constant folding,
+//! with the other rules in `algebra.rs`.
 //!
-//! This is not SSA form, so a fact about a register holds only until that, or one that it mentions, is assigned again.
+//! ```text
+//! program: int a, x; read(a); x = 4; write(x * 2 + a * 1);
+//! pass:    local
+//!
+//! before                          after
+//! L0:                             L0:
+//!     read a                          read a
+//!     x = 4                           x = 4
+//!     %2 = x * 2                      %2 = 8
+//!     %3 = a * 1                      %3 = a
+//!     %4 = %2 + %3                    %4 = a + 8
+//!     write %4                        write %4
+//!     halt                            halt
+//! ```
+//!
+//! The copies that are left unused are for `dead`. This is not SSA form, so a fact about a register
+//! holds only until that register, or one that the fact mentions, is assigned again.
 
-use super::algebra::{Algebra, Formula};
+use super::algebra::{Algebra, Formula, History};
 use super::ssa;
 use crate::ir::analysis::single_uses;
 use crate::ir::{Abilities, Action, Instruction, Operand, Program, Register, Symbols};
 
 pub fn run(program: &mut Program, machine: &dyn Abilities) {
     ssa::leave(program);
-    let (is_single_use, has_addresses) = (single_uses(program), program.stride.is_some());
-    let (symbols, latest) = (&program.symbols, vec![None; program.register_count]);
-    let mut facts = Facts {
-        symbols,
-        latest,
-        clock: 0,
-        block_start: 0,
+    let is_single_use = single_uses(program);
+    let mut algebra = Algebra {
+        history: Facts::new(&program.symbols, program.register_count),
+        is_single_use: &is_single_use,
+        machine,
+        symbols: &program.symbols,
+        has_addresses: program.stride.is_some(),
     };
+
     for block in &mut program.blocks {
         skip_temporaries(&mut block.instructions, &is_single_use);
+
         for Instruction { action, .. } in &mut block.instructions {
-            action.map_operands(|operand| facts.value(operand));
-            let formula_of = |register| facts.formula(register);
-            Algebra {
-                formula_of,
-                is_single_use: &is_single_use,
-                machine,
-                symbols,
-                has_addresses,
-            }
-            .action(action);
-            facts.record(*action);
+            action.map_operands(|operand| algebra.history.value(operand));
+            algebra.simplify_action(action);
+            algebra.history.record(*action);
         }
-        block
-            .terminator
-            .map_operands(|operand| facts.value(operand));
-        let formula_of = |register| facts.formula(register);
-        Algebra {
-            formula_of,
-            is_single_use: &is_single_use,
-            machine,
-            symbols,
-            has_addresses,
-        }
-        .terminator(&mut block.terminator);
-        facts.clock += 1;
-        facts.block_start = facts.clock;
+
+        let terminator = &mut block.terminator;
+        terminator.map_operands(|operand| algebra.history.value(operand));
+        algebra.simplify_terminator(terminator);
+        algebra.history.end_block();
     }
 }
 
-/// `t = a + b; x = t` becomes `x = a + b`.
+/// `t = a + b; x = t` becomes `x = a + b`, if nothing else uses `t`.
 fn skip_temporaries(instructions: &mut Vec<Instruction>, is_single_use: &[bool]) {
-    instructions.dedup_by(
-        |second, first| match (first.action.result_mut(), second.action) {
-            (Some(result), Action::Copy { to, from })
-                if from == (*result).into() && is_single_use[result.index()] =>
-            {
-                *result = to;
-                true
-            }
-            _ => false,
-        },
-    );
+    // The instructions that stay are packed at the front. This is how many there are so far.
+    let mut kept = 0;
+    for place in 0..instructions.len() {
+        if kept > 0
+            && let Action::Copy { to, from } = instructions[place].action
+            && let Some(temporary) = instructions[kept - 1].action.result_mut()
+            && from == Operand::Register(*temporary)
+            && is_single_use[temporary.index()]
+        {
+            *temporary = to;
+        } else {
+            instructions[kept] = instructions[place];
+            kept += 1;
+        }
+    }
+    instructions.truncate(kept);
 }
 
+/// What is known of each register at one point in a block.
+///
+/// Facts are never searched for and erased. Each has the time at which it was learnt, and that
+/// tells whether it still holds.
 struct Facts<'a> {
     symbols: &'a Symbols,
-    /// When and how each register was last assigned.
-    latest: Vec<Option<(u32, Action)>>,
+    /// The last assignment to each register.
+    latest: Vec<Option<Assigned>>,
+    /// Goes up by one at each instruction, and at the end of each block.
     clock: u32,
+    /// The time at which this block began. It is 0 only for the first.
     block_start: u32,
 }
 
-impl Facts<'_> {
+#[derive(Clone, Copy)]
+struct Assigned {
+    time: u32,
+    action: Action,
+}
+
+impl<'a> Facts<'a> {
+    fn new(symbols: &'a Symbols, register_count: usize) -> Self {
+        Self {
+            symbols,
+            latest: vec![None; register_count],
+            clock: 0,
+            block_start: 0,
+        }
+    }
+
     fn record(&mut self, action: Action) {
         self.clock += 1;
-        if let Some(to) = action.result() {
-            self.latest[to] = Some((self.clock, action));
+        if let Some(result) = action.result() {
+            let time = self.clock;
+            self.latest[result] = Some(Assigned { time, action });
         }
     }
 
-    /// The instruction of this block that gave a register its value, if its operands are as they were then.
-    fn source(&self, register: Register) -> Option<Action> {
-        let (time, action) = self.latest[register].filter(|&(time, _)| time > self.block_start)?;
-        let mut is_intact = true;
-        action.for_each_read(|operand| {
-            is_intact &= self.latest[operand].is_none_or(|(assigned, _)| assigned < time)
-        });
-        is_intact.then_some(action)
+    fn end_block(&mut self) {
+        self.clock += 1;
+        self.block_start = self.clock;
     }
 
+    /// The constant or the earlier register that an operand is known to equal, or else itself.
     fn value(&self, operand: Operand) -> Operand {
-        match operand
-            .as_register()
-            .map(|register| (register, self.source(register)))
-        {
-            Some((_, Some(Action::Copy { from, .. }))) => from,
-            Some((register, _)) if self.block_start == 0 && self.latest[register].is_none() => {
-                self.symbols.initial_value(register).into()
-            }
-            _ => operand,
+        let Operand::Register(register) = operand else {
+            return operand;
+        };
+        if let Some(Action::Copy { from, .. }) = self.source(register) {
+            return from;
         }
+        // Nothing jumps to the first block, so what it has not assigned has its initial value.
+        if self.block_start == 0 && self.latest[register].is_none() {
+            return Operand::Constant(self.symbols.initial_value(register));
+        }
+        operand
     }
 
-    fn formula(&self, register: Register) -> Option<Formula> {
-        let Action::Binary {
-            operator,
-            left,
-            right,
-            ..
-        } = self.source(register)?
-        else {
+    /// The instruction of this block that gave a register its value, if its operands are as they
+    /// were then.
+    fn source(&self, register: Register) -> Option<Action> {
+        let assigned = self.latest[register]?;
+        if assigned.time <= self.block_start {
             return None;
-        };
-        Some((operator, left, right))
+        }
+
+        let mut is_intact = true;
+        assigned.action.for_each_read(|operand| {
+            // The times are equal for `x = x + 1`, which overwrites its own operand.
+            if self.latest[operand].is_some_and(|change| change.time >= assigned.time) {
+                is_intact = false;
+            }
+        });
+        if is_intact {
+            Some(assigned.action)
+        } else {
+            None
+        }
+    }
+}
+
+impl History for Facts<'_> {
+    fn formula_of(&self, register: Register) -> Option<Formula> {
+        Formula::of(self.source(register)?)
     }
 }

@@ -1,9 +1,34 @@
-//! The optimiser. Each pass is a file, and `docs/optimiser.md` shows what each does to a small program.
+//! The optimiser. Each pass is a file or a folder, and [`Pass::of_level`] has their order.
 //!
-//! Passes that move values work in SSA form. Those that copy or rearrange blocks work in plain form, where that needs no
-//! repairs. Each asks for the form that it needs, so they can run in any order.
+//! Passes that move values work in SSA form. Those that copy or rearrange blocks work in plain
+//! form, where that needs no repairs. Each asks for the form that it needs, so they can run in any
+//! order. `algebra`, `order` and `substitution` are not passes, but parts that several share.
 //!
-//! No pass moves input, output or a division that may fault, and none adds a load or drops one that may fault.
+//! No pass moves input, output or a division that may fault. None adds a load, or drops one that
+//! may fault.
+//!
+//! # Listings
+//!
+//! Each pass opens with a listing like this one, and `tests/pass_listings.rs` checks them all.
+//!
+//! ```text
+//! program: int a; read(a); write(a * 1);
+//! target:  rv32
+//! first:   local
+//! pass:    dead
+//!
+//! before                          after
+//! L0:                             L0:
+//!     read a                          read a
+//!     %1 = a                          write a
+//!     write a                         halt
+//!     halt
+//! ```
+//!
+//! The LanCE `program` is lowered, and the passes after `first` are run on it. That gives the IR on
+//! the left, as `--emit ir` prints it but without the declarations. The `pass` then gives the IR on
+//! the right, which starts in the column of the word `after`. `first` may be left out, and so may
+//! `target`, which is then MACE. `%1` is a temporary, and `x.4` is a version of the variable `x`.
 
 mod algebra;
 mod coalesce;
@@ -23,14 +48,18 @@ mod share_constants;
 mod short_circuit;
 mod simplify;
 pub mod ssa;
+mod substitution;
 mod texts;
 mod thread;
 mod values;
 
-use super::{Abilities, Program};
+use clap::ValueEnum;
+
+use super::analysis::{LoopId, Loops};
+use super::{Abilities, Action, BlockId, Instruction, Program};
 
 /// A step of the optimiser.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
 #[non_exhaustive]
 pub enum Pass {
     /// Propagate and fold within each block
@@ -85,7 +114,8 @@ impl Pass {
             1 => &[Flow, Local, Flow, Dead, Expand, Local, Dead, Coalesce, Flow, Texts, Layout],
             _ => &[
                 // In the source's terms, where comparisons and loops are still easy to recognise.
-                ShortCircuit, Flow, Ssa, Constants, Copies, Simplify, Dead, Values, Ranges, Simplify, Dead,
+                ShortCircuit, Flow, Ssa, Constants, Copies, Simplify, Dead,
+                Values, Ranges, Simplify, Dead,
                 Flow, Thread, Flow, Rotate,
                 // In the machine's terms, where the real costs show.
                 Expand, Ssa, Constants, Copies, Simplify, Values, Ranges, Simplify, Dead,
@@ -95,7 +125,8 @@ impl Pass {
         }
     }
 
-    /// `expand` is the back end's, which this layer cannot name.
+    /// Runs the pass. The caller supplies `expand`, since that pass belongs to the back end, which
+    /// this layer cannot name.
     pub(crate) fn run(
         self,
         program: &mut Program,
@@ -114,7 +145,7 @@ impl Pass {
             Self::Ranges => ranges::run(program, machine),
             Self::Dead => dead::run(program),
             Self::Thread => thread::run(program),
-            // One makes the code longer, and the other needs more registers.
+            // Rotation makes the code longer, and strength reduction needs more registers.
             Self::Rotate | Self::Induction if machine.is_marked_on_size() => {}
             Self::Rotate => rotate::run(program),
             Self::Expand => expand(program),
@@ -132,7 +163,24 @@ impl Pass {
 /// Its name on the command line.
 impl std::fmt::Display for Pass {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        clap::ValueEnum::to_possible_value(self)
-            .map_or(Ok(()), |value| formatter.write_str(value.get_name()))
+        match self.to_possible_value() {
+            Some(value) => formatter.write_str(value.get_name()),
+            None => Ok(()),
+        }
     }
+}
+
+/// Adds an instruction to the end of a block. It takes the place in the source of the terminator.
+fn append(program: &mut Program, block: BlockId, action: Action) {
+    let block = &mut program.blocks[block];
+    let span = block.terminator_span;
+    block.instructions.push(Instruction { action, span });
+}
+
+/// Whether a block has an edge to somewhere outside a loop.
+fn can_leave(program: &Program, loops: &Loops, loop_id: LoopId, block: BlockId) -> bool {
+    let successors = program.blocks[block].terminator.successors();
+    successors
+        .iter()
+        .any(|&next| !loops.contains(loop_id, next))
 }

@@ -1,145 +1,304 @@
-//! Static single assignment form, in which each register is assigned once. To know a register is then to know its value.
+//! Static single assignment form (SSA), in which each register is assigned by one instruction. To
+//! know a register is then to know its value.
 //!
-//! Going in, each assignment to a variable gets a new register, and a phi merges them wherever paths meet with the
-//! variable live (Cytron and others, 1991). Going out, each phi becomes copies on the edges that lead to it.
+//! [`enter`] builds the *pruned* form, by the algorithm of Cytron and others (1991). Each
+//! assignment to a variable gets a new register, a *version* such as `x.4`. Where paths with
+//! different versions meet, a *phi* chooses among them by the block that control came from.
+//!
+//! ```text
+//! program: int x; read(x); if (x < 0) x = -x; write(x);
+//! first:   local, dead
+//! pass:    ssa
+//!
+//! before                           after
+//! L0:                              L0:
+//!     read x                           read x.4
+//!     if x >= 0 goto L2 else L1        if x.4 >= 0 goto L2 else L1
+//! L1:                              L1:
+//!     x = 0 - x                        x.5 = 0 - x.4
+//!     goto L2                          goto L2
+//! L2:                              L2:
+//!     write x                          x.3 = phi(x.4 from L0, x.5 from L1)
+//!     halt                             write x.3
+//!                                      halt
+//! ```
+//!
+//! A block *dominates* another if every path from the start to that one passes through it. Its
+//! *dominance frontier* is where that ends: the joins that it leads to, but that can also be
+//! reached without it. Above, the frontier of L1 is L2. So `x`, which L1 assigns, needs a phi
+//! there.
+//!
+//! No machine has phis, so [`leave`] turns each into copies on the edges that lead to it. It is
+//! not a pass of its own, but the first step of those that need plain form, such as `flow`:
+//!
+//! ```text
+//! program: int x; read(x); if (x < 0) x = -x; write(x);
+//! first:   local, dead, ssa
+//! pass:    flow
+//!
+//! before                                     after
+//! L0:                                        L0:
+//!     read x.4                                   read x.4
+//!     if x.4 >= 0 goto L2 else L1                if x.4 >= 0 goto L2 else L1
+//! L1:                                        L1:
+//!     x.5 = 0 - x.4                              x.5 = 0 - x.4
+//!     goto L2                                    x.3 = x.5
+//! L2:                                            goto L3
+//!     x.3 = phi(x.4 from L0, x.5 from L1)    L2:
+//!     write x.3                                  x.3 = x.4
+//!     halt                                       goto L3
+//!                                            L3:
+//!                                                write x.3
+//!                                                halt
+//! ```
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::order;
+use super::{append, order};
 use crate::ir::analysis::{
     Dominators, Frontiers, Lists, Liveness, Scoped, has_cycles, predecessors,
 };
 use crate::ir::{Action, BlockId, Instruction, Operand, Phi, Program, Register, Terminator};
 
+/// Puts a program into SSA form, unless it is in it already.
 pub fn enter(program: &mut Program) {
     if program.is_ssa {
         return;
     }
     order::restore(program);
     give_loops_one_entry_and_one_latch(program);
-    let (dominators, liveness) = (Dominators::of(program), Liveness::of(program));
-    let assignments = program
-        .block_ids()
-        .flat_map(|id| program.blocks[id].results().map(move |to| (to.index(), id)));
-    let assigned_in = Lists::new(program.register_count, assignments.collect());
-    // A register that is assigned once, and never read before that, is in SSA form already.
-    let is_variable: Vec<bool> = (0..program.register_count)
-        .map(|register| {
-            assigned_in.of(register).len() > 1 || liveness.live_in[0].contains(register)
-        })
-        .collect();
 
-    let mut frontiers = Frontiers::of(&dominators);
-    let mut merged = Vec::new();
-    for variable in (0..program.register_count)
-        .filter(|&register| is_variable[register])
-        .map(Register::new)
-    {
-        frontiers.for_each_join(assigned_in.of(variable.index()), |join| {
-            let is_live = liveness.live_in[join].contains(variable.index());
-            merged.extend(is_live.then_some((join.index(), variable)));
-            is_live
-        });
-    }
-    rename(
-        program,
-        &dominators,
-        &is_variable,
-        &Lists::new(program.blocks.len(), merged),
-    );
+    let dominators = Dominators::of(program);
+    let liveness = Liveness::of(program);
+    let assigned_in = blocks_that_assign(program);
+    let is_variable = find_variables(program, &assigned_in, &liveness);
+
+    let merged = choose_phis(program, &is_variable, &assigned_in, &dominators, &liveness);
+    add_empty_phis(program, &merged);
+    rename(program, &is_variable, &merged, &dominators);
     program.is_ssa = true;
 }
 
-/// `merged` has, for each block, the variables that need a phi there.
+/// For each register, the block of each assignment to it.
+fn blocks_that_assign(program: &Program) -> Lists<BlockId> {
+    let mut assignments = Vec::new();
+    for block in program.block_ids() {
+        for register in program.blocks[block].results() {
+            assignments.push((register.index(), block));
+        }
+    }
+    Lists::new(program.register_count, assignments)
+}
+
+/// For each register, whether it is a variable, which is to say that it needs versions. One that is
+/// assigned once, and never read before that, is in SSA form already and keeps its name.
+fn find_variables(
+    program: &Program,
+    assigned_in: &Lists<BlockId>,
+    liveness: &Liveness,
+) -> Vec<bool> {
+    let live_at_start = &liveness.live_in[0];
+    (0..program.register_count)
+        .map(|register| assigned_in.of(register).len() > 1 || live_at_start.contains(register))
+        .collect()
+}
+
+/// For each block, the variables that need a phi there.
+///
+/// A variable needs one in the dominance frontier of each block that assigns it. A phi is an
+/// assignment too, so the search goes on from there. This is the *iterated* dominance frontier.
+fn choose_phis(
+    program: &Program,
+    is_variable: &[bool],
+    assigned_in: &Lists<BlockId>,
+    dominators: &Dominators,
+    liveness: &Liveness,
+) -> Lists<Register> {
+    let mut frontiers = Frontiers::of(dominators);
+    let mut merged = Vec::new();
+    for variable in (0..program.register_count).map(Register::new) {
+        if !is_variable[variable.index()] {
+            continue;
+        }
+        frontiers.for_each_join(assigned_in.of(variable.index()), |join| {
+            // This is the pruning: where the variable is dead, nothing would read a phi.
+            let needs_phi = liveness.live_in[join].contains(variable.index());
+            if needs_phi {
+                merged.push((join.index(), variable));
+            }
+            // The answer says whether to search on from this join.
+            needs_phi
+        });
+    }
+    Lists::new(program.blocks.len(), merged)
+}
+
+/// Gives each block a phi for each variable in its list in `merged`, in the same order. Their
+/// sources are left for [`rename`].
+fn add_empty_phis(program: &mut Program, merged: &Lists<Register>) {
+    for block in program.block_ids() {
+        let variables = merged.of(block.index());
+        let mut phis = Vec::with_capacity(variables.len());
+        for &variable in variables {
+            phis.push(Phi {
+                to: program.new_version(variable),
+                sources: SmallVec::new(),
+            });
+        }
+        program.blocks[block].phis = phis;
+    }
+}
+
+/// Gives each assignment to a variable a new version, and makes each read name the latest one.
+///
+/// The walk goes down the dominator tree, so the latest version is that of the nearest assignment
+/// on the way from the root. `current` does the work of the textbook's stack for each variable.
 fn rename(
     program: &mut Program,
-    dominators: &Dominators,
     is_variable: &[bool],
     merged: &Lists<Register>,
+    dominators: &Dominators,
 ) {
-    for id in program.block_ids() {
-        let phi_for = |&variable: &Register| Phi {
-            to: program.new_version(variable),
-            sources: SmallVec::new(),
-        };
-        program.blocks[id].phis = merged.of(id.index()).iter().map(phi_for).collect();
-    }
-    let at_start = |(register, &is_variable): (usize, &bool)| match Register::new(register) {
-        variable if is_variable => Operand::Constant(program.symbols.initial_value(variable)),
-        other => other.into(),
-    };
-    let mut current = Scoped::new(is_variable.iter().enumerate().map(at_start).collect());
-    let read = |current: &Scoped<Operand>, operand: Operand| {
-        operand
-            .as_register()
-            .map_or(operand, |own| current.get(own.index()))
-    };
-    for &id in &dominators.downwards {
-        current.enter(id, dominators);
-        for (phi, variable) in program.blocks[id].phis.iter().zip(merged.of(id.index())) {
+    let mut current = Scoped::new(values_at_start(program, is_variable));
+    for &block in &dominators.downwards {
+        // This forgets the versions from blocks that do not dominate this one.
+        current.enter(block, dominators);
+
+        let phis = &program.blocks[block].phis;
+        for (phi, variable) in phis.iter().zip(merged.of(block.index())) {
             current.set(variable.index(), phi.to.into());
         }
-        let mut instructions = std::mem::take(&mut program.blocks[id].instructions);
-        for Instruction { action, .. } in &mut instructions {
-            action.map_operands(|operand| read(&current, operand));
-            if let Some(to) = action.result_mut().filter(|to| is_variable[to.index()]) {
-                let variable = std::mem::replace(to, program.new_version(*to));
-                current.set(variable.index(), (*to).into());
+
+        rename_in_block(program, block, is_variable, &mut current);
+
+        // Each phi that comes next learns which version arrives from this block.
+        for successor in program.blocks[block].terminator.successors() {
+            let phis = &mut program.blocks[successor].phis;
+            for (phi, variable) in phis.iter_mut().zip(merged.of(successor.index())) {
+                phi.sources.push((block, current.get(variable.index())));
             }
         }
-        program.blocks[id].instructions = instructions;
-        program.blocks[id]
-            .terminator
-            .map_operands(|operand| read(&current, operand));
-        for next in program.blocks[id].terminator.successors() {
-            for (phi, variable) in program.blocks[next]
-                .phis
-                .iter_mut()
-                .zip(merged.of(next.index()))
-            {
-                phi.sources.push((id, current.get(variable.index())));
-            }
+    }
+}
+
+/// What to read in place of each register before anything is assigned: for a variable its initial
+/// value, and for any other register that register itself.
+fn values_at_start(program: &Program, is_variable: &[bool]) -> Vec<Operand> {
+    let mut values = Vec::with_capacity(is_variable.len());
+    for register in (0..is_variable.len()).map(Register::new) {
+        if is_variable[register.index()] {
+            values.push(Operand::Constant(program.symbols.initial_value(register)));
+        } else {
+            values.push(Operand::Register(register));
         }
+    }
+    values
+}
+
+fn rename_in_block(
+    program: &mut Program,
+    block: BlockId,
+    is_variable: &[bool],
+    current: &mut Scoped<Operand>,
+) {
+    // They are taken out for the time being, since making a version changes `program`.
+    let mut instructions = std::mem::take(&mut program.blocks[block].instructions);
+    for Instruction { action, .. } in &mut instructions {
+        // The operands come first: in `x = x + 1`, the right side reads the old version.
+        action.map_operands(|operand| current_version(operand, current));
+
+        if let Some(result) = action.result_mut()
+            && is_variable[result.index()]
+        {
+            let version = program.new_version(*result);
+            current.set(result.index(), version.into());
+            *result = version;
+        }
+    }
+    program.blocks[block].instructions = instructions;
+
+    let terminator = &mut program.blocks[block].terminator;
+    terminator.map_operands(|operand| current_version(operand, current));
+}
+
+fn current_version(operand: Operand, current: &Scoped<Operand>) -> Operand {
+    match operand {
+        Operand::Register(register) => current.get(register.index()),
+        Operand::Constant(_) => operand,
     }
 }
 
 /// The passes on loops need a place to put code before a loop, and one at the end of each round.
+/// So each loop gets a *preheader*, the only block that leads into it, and a single *latch*, the
+/// block that jumps back. That is easiest to arrange while there are no phis to mend.
 fn give_loops_one_entry_and_one_latch(program: &mut Program) {
     if !has_cycles(program) {
         return;
     }
     let predecessors = predecessors(program);
     for header in program.block_ids() {
+        // The blocks are in reverse postorder, so only a latch jumps to a block that is not later.
         let ways_in = predecessors.of(header.index());
-        let (entries, latches) = ways_in.split_at(ways_in.partition_point(|&from| from < header));
-        let has_preheader = matches!(entries, &[only] if program.blocks[only].terminator == Terminator::Jump(header));
-        if !latches.is_empty() && !has_preheader {
-            funnel(program, entries, header);
+        let entry_count = ways_in.partition_point(|&from| from < header);
+        let entries = &ways_in[..entry_count];
+        let latches = &ways_in[entry_count..];
+        if latches.is_empty() {
+            continue;
+        }
+
+        let has_preheader =
+            entries.len() == 1 && program.blocks[entries[0]].terminator == Terminator::Jump(header);
+        if !has_preheader {
+            add_block_between(program, entries, header);
         }
         if latches.len() > 1 {
-            funnel(program, latches, header);
+            add_block_between(program, latches, header);
         }
     }
     order::restore(program);
 }
 
-/// Sends the edges from some blocks to `target` through a new, empty block.
-fn funnel(program: &mut Program, sources: &[BlockId], target: BlockId) -> BlockId {
-    let between = program.add_block(
-        Vec::new(),
-        Terminator::Jump(target),
-        program.blocks[sources[0]].terminator_span,
-    );
+/// Sends the edges from some blocks to `target` through a new, empty block, and gives that block.
+fn add_block_between(program: &mut Program, sources: &[BlockId], target: BlockId) -> BlockId {
+    let span = program.blocks[sources[0]].terminator_span;
+    let between = program.add_block(Vec::new(), Terminator::Jump(target), span);
     for &source in sources {
-        program.blocks[source]
-            .terminator
-            .retarget(|old| if old == target { between } else { old });
+        let terminator = &mut program.blocks[source].terminator;
+        terminator.retarget(|old| if old == target { between } else { old });
     }
     between
 }
 
-/// What a phi in the block `target` takes from one of the blocks before it.
+/// Takes a program out of SSA form, if it is in it. The versions stay, as ordinary registers.
+pub fn leave(program: &mut Program) {
+    if !program.is_ssa {
+        return;
+    }
+    program.is_ssa = false;
+
+    let handovers = handovers(program);
+    for block in program.block_ids() {
+        program.blocks[block].phis = Vec::new();
+
+        // Each chunk is all that this block hands to one successor.
+        let outgoing = handovers.of(block.index());
+        for edge in outgoing.chunk_by(|first, second| first.target == second.target) {
+            if let Terminator::Branch { .. } = program.blocks[block].terminator {
+                // Before a branch, the copies would also run on its other way. So the edge is
+                // *split*: it gets a block of its own.
+                let between = add_block_between(program, &[block], edge[0].target);
+                add_copies(program, between, edge);
+            } else {
+                add_copies(program, block, edge);
+            }
+        }
+    }
+    order::restore(program);
+}
+
+/// One source of a phi, seen from the block that it comes from: on the way to `target`, the phi's
+/// register `to` takes the value `from`.
 #[derive(Clone, Copy)]
 pub struct Handover {
     pub target: BlockId,
@@ -147,115 +306,67 @@ pub struct Handover {
     pub from: Operand,
 }
 
-/// For each block, what it hands to the phis of its successors, with those of one successor together.
+impl Handover {
+    fn changes_nothing(self) -> bool {
+        self.from == Operand::Register(self.to)
+    }
+}
+
+/// For each block, what it hands to the phis of its successors. Those of one successor are
+/// together.
 pub fn handovers(program: &Program) -> Lists<Handover> {
     let mut all = Vec::new();
     for target in program.block_ids() {
-        for &Phi { to, ref sources } in &program.blocks[target].phis {
-            all.extend(
-                sources
-                    .iter()
-                    .map(|&(source, from)| (source.index(), Handover { target, to, from })),
-            );
+        for phi in &program.blocks[target].phis {
+            let to = phi.to;
+            for &(predecessor, from) in &phi.sources {
+                all.push((predecessor.index(), Handover { target, to, from }));
+            }
         }
     }
     Lists::new(program.blocks.len(), all)
 }
 
-pub fn leave(program: &mut Program) {
-    if !std::mem::take(&mut program.is_ssa) {
-        return;
-    }
-    let handovers = handovers(program);
-    for id in program.block_ids() {
-        program.blocks[id].phis = Vec::new();
-        for edge in handovers
-            .of(id.index())
-            .chunk_by(|first, second| first.target == second.target)
-        {
-            // Before a branch, the copies would also run on its other way.
-            let is_branch = matches!(program.blocks[id].terminator, Terminator::Branch { .. });
-            let block = if is_branch {
-                funnel(program, &[id], edge[0].target)
-            } else {
-                id
-            };
-            add_copies(program, block, edge);
-        }
-    }
-    order::restore(program);
-}
-
-/// Phis happen all at once. So a source that one of them overwrites is saved first; `coalesce` removes most such copies.
+/// Ends a block with copies that do what the phis on one edge did.
+///
+/// Phis happen all at once, but copies one after another: `a = b; b = a` does not swap. So a source
+/// that any of them overwrites is saved first, which gives `s = b; t = a; a = s; b = t`. `coalesce`
+/// removes most of the extra copies.
 fn add_copies(program: &mut Program, block: BlockId, edge: &[Handover]) {
-    let needed = || {
-        edge.iter()
-            .filter(|handover| handover.from != handover.to.into())
-    };
-    let overwritten: FxHashSet<Register> = needed()
-        .map(|handover| handover.to)
-        .filter(|_| edge.len() > 1)
-        .collect();
-    let copy = |to, from, span| Instruction {
-        action: Action::Copy { to, from },
-        span,
-    };
-    let (span, mut last) = (
-        program.blocks[block].terminator_span,
-        SmallVec::<[Instruction; 4]>::new(),
-    );
-    for &Handover { to, mut from, .. } in needed() {
-        if from
-            .as_register()
-            .is_some_and(|source| overwritten.contains(&source))
+    let overwritten = overwritten_registers(edge);
+
+    let mut final_copies = SmallVec::<[Action; 4]>::new();
+    for handover in edge {
+        if handover.changes_nothing() {
+            continue;
+        }
+        let to = handover.to;
+        let mut from = handover.from;
+        if let Operand::Register(source) = from
+            && overwritten.contains(&source)
         {
             let saved = program.new_version(to);
-            program.blocks[block].instructions.push(copy(
-                saved,
-                std::mem::replace(&mut from, saved.into()),
-                span,
-            ));
+            append(program, block, Action::Copy { to: saved, from });
+            from = Operand::Register(saved);
         }
-        last.push(copy(to, from, span));
+        final_copies.push(Action::Copy { to, from });
     }
-    program.blocks[block].instructions.extend(last);
+
+    for copy in final_copies {
+        append(program, block, copy);
+    }
 }
 
-/// Registers that have been found to equal other operands, and so are no longer needed.
-pub struct Substitution {
-    replacements: Vec<Option<Operand>>,
-    is_empty: bool,
-}
-
-impl Substitution {
-    pub fn new(program: &Program) -> Self {
-        Self {
-            replacements: vec![None; program.register_count],
-            is_empty: true,
+/// The registers that one copy on an edge might overwrite before another has read them.
+fn overwritten_registers(edge: &[Handover]) -> FxHashSet<Register> {
+    let mut overwritten = FxHashSet::default();
+    // A lone copy has no other to get in the way of.
+    if edge.len() > 1 {
+        for handover in edge {
+            if !handover.changes_nothing() {
+                overwritten.insert(handover.to);
+            }
         }
     }
-
-    pub fn set(&mut self, register: Register, value: Operand) {
-        (self.replacements[register], self.is_empty) = (Some(self.get(value)), false);
-    }
-
-    #[inline]
-    pub fn get(&self, mut operand: Operand) -> Operand {
-        while let Some(replacement) = operand
-            .as_register()
-            .and_then(|register| self.replacements[register])
-        {
-            operand = replacement;
-        }
-        operand
-    }
-
-    pub fn apply(self, program: &mut Program) {
-        if !self.is_empty {
-            program
-                .blocks
-                .iter_mut()
-                .for_each(|block| block.map_operands(|operand| self.get(operand)));
-        }
-    }
+    overwritten
 }
