@@ -1,49 +1,68 @@
-//! A constant that no instruction can hold has to be put in a register. In a loop, this does that once, before the nest.
+//! Constant hoisting. A constant that no instruction can hold has to be put in a register. For
+//! those in a loop, this does that once, before the outermost loop around them.
 //!
-//! It must come after the passes that propagate constants, which would undo it.
+//! ```text
+//! program: int i; read(i); do i = i * 3; while (i);
+//! target:  rv32
+//! first:   simplify, dead
+//! pass:    share-constants
+//!
+//! before                                    after
+//! L0:                                       L0:
+//!     read i.3                                  read i.3
+//!     goto L1                                   %5 = 3
+//! L1:                                           goto L1
+//!     i.2 = phi(i.3 from L0, %1 from L2)    L1:
+//!     %1 = i.2 * 3                              i.2 = phi(i.3 from L0, %1 from L2)
+//!     goto L2                                   %1 = i.2 * %5
+//! L2:                                           goto L2
+//!     if %1 != 0 goto L1 else L3            L2:
+//! L3:                                           if %1 != 0 goto L1 else L3
+//!     halt                                  L3:
+//!                                               halt
+//! ```
+//!
+//! RV32IM cannot multiply by a constant, but it has a register that is always 0.
+//!
+//! The pass must come after those that propagate constants, which would undo it.
 
 use rustc_hash::FxHashMap;
 
-use super::ssa;
+use super::{append, ssa};
 use crate::ir::analysis::Loops;
-use crate::ir::{Abilities, Action, Instruction, Operand, Program, Terminator, Use};
+use crate::ir::{Abilities, Action, BlockId, Operand, Program, Register, Terminator, Use};
 
 pub fn run(program: &mut Program, machine: &dyn Abilities) {
     ssa::enter(program);
     let Some(loops) = Loops::of(program) else {
         return;
     };
-    let mut shared = FxHashMap::default();
-    for id in program.block_ids() {
-        let Some(preheader) = loops
-            .around(id)
-            .last()
-            .and_then(|outermost| loops.all[outermost].preheader)
-        else {
-            continue;
-        };
-        let (mut instructions, mut terminator) = (
-            std::mem::take(&mut program.blocks[id].instructions),
-            program.blocks[id].terminator,
-        );
-        let mut share = |operand: &mut Operand, used_as: Use| {
-            if let Some(value) = operand
-                .as_constant()
-                .filter(|&value| machine.needs_register(value, used_as))
-            {
-                *operand = *shared.entry((preheader, value)).or_insert_with(|| {
-                    let (to, block) = (program.new_register(), &mut program.blocks[preheader]);
-                    block.instructions.push(Instruction {
-                        action: Action::Copy {
-                            to,
-                            from: value.into(),
-                        },
-                        span: block.terminator_span,
-                    });
-                    to.into()
-                });
-            }
-        };
+    let mut sharing = Sharing {
+        program,
+        machine,
+        registers: FxHashMap::default(),
+    };
+
+    for block in sharing.program.block_ids() {
+        if let Some(outermost) = loops.around(block).last()
+            && let Some(preheader) = loops.all[outermost].preheader
+        {
+            sharing.share_in_block(block, preheader);
+        }
+    }
+}
+
+struct Sharing<'a> {
+    program: &'a mut Program,
+    machine: &'a dyn Abilities,
+    /// For a preheader and a constant that it loads, the register that holds the constant.
+    registers: FxHashMap<(BlockId, i32), Register>,
+}
+
+impl Sharing<'_> {
+    fn share_in_block(&mut self, block: BlockId, preheader: BlockId) {
+        // They are taken out for the time being, since sharing adds to the program.
+        let mut instructions = std::mem::take(&mut self.program.blocks[block].instructions);
         for instruction in &mut instructions {
             match &mut instruction.action {
                 Action::Binary {
@@ -52,19 +71,40 @@ pub fn run(program: &mut Program, machine: &dyn Abilities) {
                     right,
                     ..
                 } => {
-                    share(left, Use::Other);
-                    share(right, Use::RightOf(*operator));
+                    self.share(left, Use::Other, preheader);
+                    self.share(right, Use::RightOf(*operator), preheader);
                 }
-                Action::Store { value, .. } => share(value, Use::Other),
+                Action::Store { value, .. } => self.share(value, Use::Other, preheader),
                 _ => {}
             }
         }
+        self.program.blocks[block].instructions = instructions;
+
+        let mut terminator = self.program.blocks[block].terminator;
         if let Terminator::Branch { right, .. } = &mut terminator {
-            share(right, Use::Bound);
+            self.share(right, Use::Bound, preheader);
         }
-        (
-            program.blocks[id].instructions,
-            program.blocks[id].terminator,
-        ) = (instructions, terminator);
+        self.program.blocks[block].terminator = terminator;
+    }
+
+    /// If an operand is a constant that needs a register, replaces it by one that the preheader
+    /// loads.
+    fn share(&mut self, operand: &mut Operand, used_as: Use, preheader: BlockId) {
+        if let Operand::Constant(value) = *operand
+            && self.machine.needs_register(value, used_as)
+        {
+            *operand = Operand::Register(self.register_for(value, preheader));
+        }
+    }
+
+    fn register_for(&mut self, value: i32, preheader: BlockId) -> Register {
+        if let Some(&register) = self.registers.get(&(preheader, value)) {
+            return register;
+        }
+        let to = self.program.new_register();
+        let from = Operand::Constant(value);
+        append(self.program, preheader, Action::Copy { to, from });
+        self.registers.insert((preheader, value), to);
+        to
     }
 }
