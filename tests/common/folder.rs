@@ -1,14 +1,16 @@
 //! Running the binary as a script would.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{env, fs, process};
 
 use assert_cmd::Command;
+use serde_json::Value;
 use tempfile::TempDir;
 
 /// A scratch folder to run commands in.
 pub struct Folder(pub TempDir);
 
+/// How a command ended, and what it printed.
 #[derive(Debug)]
 pub struct Done {
     pub status: i32,
@@ -17,35 +19,58 @@ pub struct Done {
 }
 
 impl Folder {
+    /// A new folder with these files, each given as its name and its text.
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
         for (name, text) in files {
-            let path = folder.0.path().join(name);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, text).unwrap();
+            fs::create_dir_all(folder.path(name).parent().unwrap()).unwrap();
+            folder.write(name, text);
         }
         folder
     }
 
-    pub fn lancet(&self, words: &str, input: &str) -> Done {
-        self.finish(
-            assert_cmd::cargo_bin_cmd!("lancet").args(words.split_whitespace()),
-            input,
-        )
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
     }
 
-    /// A shell command in which `lancet` is the binary under test. `$MARKS` is this folder, for a compiler to write to.
+    pub fn has(&self, name: &str) -> bool {
+        self.path(name).exists()
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        let bytes = fs::read(self.path(name)).unwrap();
+        String::from_utf8_lossy(&bytes).into_owned()
+    }
+
+    pub fn read_json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    /// Runs `lancet WORDS` here. The words are split at blanks, and no shell sees them.
+    pub fn lancet(&self, words: &str, input: &str) -> Done {
+        let mut command = assert_cmd::cargo_bin_cmd!("lancet");
+        command.args(words.split_whitespace());
+        self.finish(&mut command, input)
+    }
+
+    /// The exit status of `lancet WORDS`, with no input.
+    pub fn status(&self, words: &str) -> i32 {
+        self.lancet(words, "").status
+    }
+
+    /// A shell command in which `lancet` is the binary under test. `$MARKS` is this folder, for a
+    /// compiler to write to.
     pub fn shell_command(&self, script: &str) -> process::Command {
-        let binaries = Path::new(env!("CARGO_BIN_EXE_lancet")).parent().unwrap();
         let mut command = process::Command::new("sh");
         command
             .args(["-c", script])
             .current_dir(&self.0)
-            .env("MARKS", self.0.path());
-        command.env(
-            "PATH",
-            format!("{}:{}", binaries.display(), env::var("PATH").unwrap()),
-        );
+            .env("MARKS", self.0.path())
+            .env("PATH", search_path());
         command
     }
 
@@ -53,31 +78,26 @@ impl Folder {
         self.finish(&mut self.shell_command(script).into(), "")
     }
 
+    /// Runs a command here, and waits for its end.
     pub fn finish(&self, command: &mut Command, input: &str) -> Done {
-        let output = command
-            .current_dir(&self.0)
-            .write_stdin(input)
-            .output()
-            .unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
+        command.current_dir(&self.0).write_stdin(input);
+        let output = command.output().unwrap();
         Done {
             status: output.status.code().unwrap(),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
+            stdout: String::from_utf8(output.stdout).unwrap(),
+            stderr: String::from_utf8(output.stderr).unwrap(),
         }
     }
 
-    pub fn read(&self, name: &str) -> String {
-        String::from_utf8_lossy(&fs::read(self.0.path().join(name)).unwrap()).into_owned()
+    /// The exit status of `lancet run WORDS`, and the report that it writes.
+    pub fn report(&self, words: &str, input: &str) -> (i32, Value) {
+        let done = self.lancet(&format!("run --report report.json {words}"), input);
+        (done.status, self.read_json("report.json"))
     }
+}
 
-    pub fn report(&self, words: &str, input: &str) -> (i32, serde_json::Value) {
-        let status = self
-            .lancet(&format!("run --report report.json {words}"), input)
-            .status;
-        (
-            status,
-            serde_json::from_str(&self.read("report.json")).unwrap(),
-        )
-    }
+/// A value for `PATH` with which a shell finds the binary under test first.
+pub fn search_path() -> String {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_lancet")).parent().unwrap();
+    format!("{}:{}", binaries.display(), env::var("PATH").unwrap())
 }
