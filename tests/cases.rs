@@ -1,117 +1,81 @@
 //! Runs the programs in `tests/cases/` and `examples/` in every way that they can be run.
 //!
-//! `NAME.in` is the input of `NAME.EXT` and `NAME.out` its output; `NAME.2.in` and `NAME.2.out` are a second run.
-//! `NAME.fault` says that it then faults. `NAME.reject` says that it is refused, and holds the line of the first error.
+//! `NAME.in` is the input of `NAME.EXT` and `NAME.out` its output; `NAME.2.in` and `NAME.2.out` are
+//! a second run. `NAME.fault` says that it then faults. `NAME.reject` says that it is refused, and
+//! holds the line of the first error.
 
 mod common;
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use common::{ENGINES, files_in, rendered, run};
-use lancet::{BuildOptions, Dialect, Engine, Severity, Status, Target};
+use common::{ENGINES, fault_of, files_with_extension, rendered, run};
+use lancet::{Build, BuildOptions, Dialect, Engine, Program, Severity, Target};
 
-fn programs(folder: &str, extension: &str) -> Vec<PathBuf> {
-    let found: Vec<_> = files_in(folder)
-        .into_iter()
-        .filter(|path| path.extension().is_some_and(|own| own == extension))
-        .collect();
-    assert!(!found.is_empty(), "{folder} has no .{extension} file");
-    found
+/// The contents of the file that has the name of `path` and another extension, if there is one.
+fn beside(path: &Path, extension: &str) -> Option<Vec<u8>> {
+    fs::read(path.with_extension(extension)).ok()
 }
 
+/// Builds one program, and holds it to the files beside it.
 fn check(path: &Path, options: &BuildOptions, engines: [Engine; 2]) {
-    let (name, beside) = (path.to_str().unwrap(), |extension: &str| {
-        fs::read(path.with_extension(extension)).ok()
-    });
+    let name = path.to_str().unwrap();
     let build = lancet::build(name, fs::read(path).unwrap(), options);
-    if let Some(line) = beside("reject") {
-        let first = build
-            .diagnostics()
-            .iter()
-            .find(|diagnostic| diagnostic.severity() == Severity::Error);
-        let found = build
-            .source()
-            .position(first.unwrap_or_else(|| panic!("{name} is accepted")).span())
-            .line;
-        assert!(
-            ["", &found.to_string()].contains(&String::from_utf8(line).unwrap().trim()),
-            "{}",
-            rendered(&build)
-        );
+    if let Some(line) = beside(path, "reject") {
+        check_refusal(name, &build, String::from_utf8(line).unwrap().trim());
         return;
     }
-    let program = build
-        .program()
-        .unwrap_or_else(|| panic!("{options:?}\n{}", rendered(&build)));
-    if beside("args").is_some() {
-        return check_assmule(path);
+
+    let Some(program) = build.program() else {
+        panic!("{options:?}\n{}", rendered(&build));
+    };
+    if beside(path, "args").is_some() {
+        check_assmule(path);
+    } else {
+        check_runs(path, program, options, engines);
     }
-    assert!(beside("out").is_some(), "{name} has no expected output");
+}
+
+/// An empty `expected_line` allows the first error to be anywhere.
+fn check_refusal(name: &str, build: &Build, expected_line: &str) {
+    let mut diagnostics = build.diagnostics().iter();
+    let Some(first) = diagnostics.find(|each| each.severity() == Severity::Error) else {
+        panic!("{name} is accepted");
+    };
+    if !expected_line.is_empty() {
+        let line = build.source().position(first.span()).line;
+        assert_eq!(line.to_string(), expected_line, "{}", rendered(build));
+    }
+}
+
+/// The first engine must do what is expected, and the second exactly what the first does.
+fn check_runs(path: &Path, program: &Program, options: &BuildOptions, engines: [Engine; 2]) {
+    let name = path.display();
+    assert!(
+        beside(path, "out").is_some(),
+        "{name} has no expected output"
+    );
     for prefix in ["", "2.", "3.", "4."] {
-        let Some(expected) = beside(&format!("{prefix}out")) else {
+        let Some(expected) = beside(path, &format!("{prefix}out")) else {
             continue;
         };
-        let [interpreted, compiled] = engines.map(|engine| {
-            run(
-                program,
-                engine,
-                beside(&format!("{prefix}in")).unwrap_or_default(),
-            )
-        });
-        assert_eq!(
-            interpreted.0,
-            String::from_utf8_lossy(&expected),
-            "{name} {prefix} {options:?}"
-        );
-        let must_fault = beside(&format!("{prefix}fault")).is_some();
-        assert_eq!(
-            matches!(interpreted.1.status, Status::Faulted(..)),
-            must_fault,
-            "{name} {options:?} {:?}",
-            interpreted.1
-        );
-        assert_eq!(compiled, interpreted, "{name} {options:?}");
+        let expected = String::from_utf8_lossy(&expected);
+        let input = beside(path, &format!("{prefix}in")).unwrap_or_default();
+        let must_fault = beside(path, &format!("{prefix}fault")).is_some();
+
+        let (output, outcome) = run(program, engines[0], &input);
+        assert_eq!(output, expected, "{name} {prefix} {options:?}");
+        let has_faulted = fault_of(&outcome).is_some();
+        assert_eq!(has_faulted, must_fault, "{name} {options:?} {outcome:?}");
+
+        let compiled = run(program, engines[1], &input);
+        assert_eq!(compiled, (output, outcome), "{name} {options:?}");
     }
 }
 
-/// `NAME.args` holds options of `assmule`, and `NAME.full` all that the original printed with those and `-m`.
-fn check_assmule(path: &Path) {
-    let beside =
-        |extension: &str| fs::read_to_string(path.with_extension(extension)).unwrap_or_default();
-    let mut command = assert_cmd::cargo_bin_cmd!("lancet");
-    command
-        .args(["assmule", "-m"])
-        .args(beside("args").split_whitespace())
-        .arg(path)
-        .write_stdin(beside("in"));
-    command.assert().stdout(beside("full"));
-}
-
-#[test]
-fn lance_1() {
-    for path in programs("tests/cases/lance", "src") {
-        check_on_every_target(&path, &BuildOptions::default().dialect(Dialect::Acse1));
-    }
-}
-
-#[test]
-fn lance_2() {
-    for path in programs("tests/cases/lance2", "src") {
-        check_on_every_target(&path, &BuildOptions::default().dialect(Dialect::Acse2));
-    }
-}
-
-#[test]
-fn rv32() {
-    programs("tests/cases/rv32", "s")
-        .iter()
-        .for_each(|path| check(path, &BuildOptions::default(), ENGINES));
-}
-
-/// Compiles at each level, for each machine that the language can be compiled for.
-fn check_on_every_target(path: &Path, options: &BuildOptions) {
-    let targets: &[Target] = match path.extension().unwrap().to_str().unwrap() {
+/// The machines that a program can be compiled for.
+fn targets_of(path: &Path) -> &'static [Target] {
+    match path.extension().unwrap().to_str().unwrap() {
         "w" => &[Target::Jouette, Target::Rv32, Target::UMachine],
         "mp" => &[Target::UMachine],
         // A read that fails is no fault on Jouette.
@@ -119,75 +83,97 @@ fn check_on_every_target(path: &Path, options: &BuildOptions) {
             &[Target::Mace, Target::Rv32, Target::UMachine]
         }
         _ => &common::TARGETS,
-    };
-    for (&target, level) in targets
-        .iter()
-        .flat_map(|target| [0, 1, 2].map(|level| (target, level)))
-    {
-        // An unoptimised Cranelift is slow, so it compiles at once for only some of these.
-        let is_chosen = (level, target) == (0, targets[0]) || (level, target) == (2, Target::Rv32);
-        let engines = [
-            Engine::Interpreter,
-            if is_chosen { Engine::Jit } else { Engine::Auto },
-        ];
-        let options = options.clone().target(target).level(level);
-        check(
-            path,
-            &if targets.len() > 1 {
-                options.memory(65_536)
-            } else {
-                options
-            },
-            engines,
-        );
     }
+}
+
+/// Compiles each program of a language at each level, for each machine that can take it.
+fn check_source(folder: &str, extension: &str, options: &BuildOptions) {
+    for path in files_with_extension(folder, extension) {
+        let targets = targets_of(&path);
+        for &target in targets {
+            for level in [0, 1, 2] {
+                let mut options = options.clone().target(target).level(level);
+                if targets.len() > 1 {
+                    options = options.memory(65_536);
+                }
+
+                // An unoptimised Cranelift is slow, so it compiles at once for only some of these.
+                let is_chosen =
+                    (level == 0 && target == targets[0]) || (level == 2 && target == Target::Rv32);
+                let engine = if is_chosen { Engine::Jit } else { Engine::Auto };
+                check(&path, &options, [Engine::Interpreter, engine]);
+            }
+        }
+    }
+}
+
+fn check_assembly(folder: &str, extension: &str) {
+    for path in files_with_extension(folder, extension) {
+        check(&path, &BuildOptions::default(), ENGINES);
+    }
+}
+
+/// `NAME.args` holds options of `assmule`, and `NAME.full` all that the original printed with those
+/// and `-m`.
+fn check_assmule(path: &Path) {
+    let read = |extension| fs::read_to_string(path.with_extension(extension)).unwrap_or_default();
+    let mut command = assert_cmd::cargo_bin_cmd!("lancet");
+    command
+        .args(["assmule", "-m"])
+        .args(read("args").split_whitespace())
+        .arg(path)
+        .write_stdin(read("in"));
+    command.assert().stdout(read("full"));
+}
+
+#[test]
+fn lance_1() {
+    let options = BuildOptions::default().dialect(Dialect::Acse1);
+    check_source("tests/cases/lance", "src", &options);
+}
+
+#[test]
+fn lance_2() {
+    let options = BuildOptions::default().dialect(Dialect::Acse2);
+    check_source("tests/cases/lance2", "src", &options);
+}
+
+#[test]
+fn rv32() {
+    check_assembly("tests/cases/rv32", "s");
 }
 
 #[test]
 fn while_lang() {
-    programs("tests/cases/while", "w")
-        .iter()
-        .for_each(|path| check_on_every_target(path, &BuildOptions::default()));
+    check_source("tests/cases/while", "w", &BuildOptions::default());
 }
 
 #[test]
 fn upascal() {
-    programs("tests/cases/upascal", "mp")
-        .iter()
-        .for_each(|path| check_on_every_target(path, &BuildOptions::default()));
+    check_source("tests/cases/upascal", "mp", &BuildOptions::default());
 }
 
 #[test]
 fn jouette() {
-    programs("tests/cases/jouette", "ass")
-        .iter()
-        .for_each(|path| check(path, &BuildOptions::default(), ENGINES));
+    check_assembly("tests/cases/jouette", "ass");
 }
 
 #[test]
 fn ucode() {
-    programs("tests/cases/ucode", "uc")
-        .iter()
-        .for_each(|path| check(path, &BuildOptions::default(), ENGINES));
+    check_assembly("tests/cases/ucode", "uc");
 }
 
 #[test]
 fn mace() {
-    programs("tests/cases/mace", "asm")
-        .iter()
-        .for_each(|path| check(path, &BuildOptions::default(), ENGINES));
+    check_assembly("tests/cases/mace", "asm");
 }
 
 #[test]
 fn examples() {
     for extension in ["src", "w", "mp"] {
-        programs("examples", extension)
-            .iter()
-            .for_each(|path| check_on_every_target(path, &BuildOptions::default()));
+        check_source("examples", extension, &BuildOptions::default());
     }
     for extension in ["asm", "s", "ass", "uc"] {
-        programs("examples", extension)
-            .iter()
-            .for_each(|path| check(path, &BuildOptions::default(), ENGINES));
+        check_assembly("examples", extension);
     }
 }

@@ -2,60 +2,105 @@
 
 mod common;
 
-use common::{ENGINES, output_of, program, run, transcript};
-use lancet::{BuildOptions, FaultKind, RunOptions, Status};
+use common::{ENGINES, fault_of, output_of, program, run, transcript};
+use lancet::{BuildOptions, Engine, FaultKind, Outcome, RunOptions, Status};
 
-fn object_of(words: impl IntoIterator<Item = u32>) -> Vec<u8> {
-    b"LFCM"
-        .iter()
-        .copied()
-        .chain([0; 16])
-        .chain(words.into_iter().flat_map(u32::to_le_bytes))
-        .collect()
+/// An object file: a header of 20 bytes, and then the words.
+fn object_of(words: &[u32]) -> Vec<u8> {
+    let mut bytes = b"LFCM".to_vec();
+    bytes.extend([0; 16]);
+    for word in words {
+        bytes.extend(word.to_le_bytes());
+    }
+    bytes
 }
 
-/// Each vector is one instruction as the original simulator executed it.
-#[test]
-fn the_original_simulators_arithmetic_holds_on_both_engines() {
+/// The object file that some assembly gives.
+fn assembled(name: &str, text: impl AsRef<[u8]>) -> Vec<u8> {
+    let program = program(name, text, &BuildOptions::default());
+    program.object().unwrap()
+}
+
+/// One instruction as the original simulator executed it, with `a` in R1 and `b` in R2.
+struct Vector {
+    word: u32,
+    a: u32,
+    b: u32,
+    flags_in: u32,
+    result: u32,
+    flags_out: u32,
+}
+
+impl Vector {
+    /// Reads a row of the table: a name, and then the fields in hexadecimal.
+    fn read(row: &str) -> Self {
+        let hexadecimal = |field| u32::from_str_radix(field, 16).unwrap();
+        let fields: Vec<u32> = row.split('\t').skip(1).map(hexadecimal).collect();
+        let [word, a, b, flags_in, result, flags_out] = fields[..] else {
+            panic!("{row}");
+        };
+        Self {
+            word,
+            a,
+            b,
+            flags_in,
+            result,
+            flags_out,
+        }
+    }
+}
+
+/// A program that executes each vector, and prints the result and the flags.
+fn words_that_execute(vectors: &[Vector]) -> Vec<u32> {
+    const MOVA: u32 = 0x8400_0000;
     const LOAD: u32 = 0x9000_0000;
     const XPSW: u32 = 0xbc00_0000;
     const WRITE: u32 = 0xb800_0000;
     const HALT: u32 = 0x9800_0000;
-    let hexadecimal = |field: &str| u32::from_str_radix(field, 16).unwrap();
-    let vectors: Vec<Vec<u32>> = include_str!("mace-alu.tsv")
-        .lines()
-        .skip(1)
-        .map(|line| line.split('\t').skip(1).map(hexadecimal).collect())
-        .collect();
+    const R1: u32 = 1 << 21;
+    const R2: u32 = 2 << 21;
+    const R4: u32 = 4 << 21;
+    const REGISTER_FIELD: u32 = 31 << 21;
+
+    // The data comes after nine instructions for each vector, and a HALT.
+    let data_start = 9 * vectors.len() + 1;
+    let mut code = Vec::new();
+    let mut data = Vec::new();
+    for vector in vectors {
+        let at = (data_start + data.len()) as u32;
+        data.extend([vector.a, vector.b, vector.flags_in]);
+
+        // The operands are loaded after the flags are set, so that compiled code holds them itself.
+        code.extend([LOAD | R4 | (at + 2), XPSW | R4]);
+        code.extend([LOAD | R1 | at, LOAD | R2 | (at + 1)]);
+        code.push(vector.word);
+
+        // XPSW exchanges the flags with a register.
+        let destination = vector.word & REGISTER_FIELD;
+        code.extend([MOVA | R4, XPSW | R4, WRITE | destination, WRITE | R4]);
+    }
+    code.push(HALT);
+    [code, data].concat()
+}
+
+#[test]
+fn the_original_simulators_arithmetic_holds_on_both_engines() {
+    let rows = include_str!("mace-alu.tsv").lines().skip(1);
+    let vectors: Vec<Vector> = rows.map(Vector::read).collect();
     assert_eq!(vectors.len(), 3971);
 
+    // All of them at once would not fit in MACE's memory.
     for batch in vectors.chunks(100) {
-        let (mut code, mut data, mut expected) = (Vec::new(), Vec::new(), String::new());
+        let mut expected = String::new();
         for vector in batch {
-            let &[word, a, b, flags_in, result, flags_out] = &vector[..] else {
-                panic!("{vector:?}")
-            };
-            let at = (9 * batch.len() + 1 + data.len()) as u32;
-            let (r1, r2, r4, destination) = (1 << 21, 2 << 21, 4 << 21, word & 31 << 21);
-            // The operands are loaded after the flags are set, so that compiled code holds them itself.
-            code.extend([
-                LOAD | r4 | (at + 2),
-                XPSW | r4,
-                LOAD | r1 | at,
-                LOAD | r2 | (at + 1),
-                word,
-            ]);
-            code.extend([0x8400_0000 | r4, XPSW | r4, WRITE | destination, WRITE | r4]);
-            data.extend([a, b, flags_in]);
-            expected += &format!("{}\n{flags_out}\n", result as i32);
+            expected += &format!("{}\n{}\n", vector.result as i32, vector.flags_out);
         }
-        let program = program(
-            "vectors.o",
-            object_of(code.into_iter().chain([HALT]).chain(data)),
-            &BuildOptions::default(),
-        );
+
+        let object = object_of(&words_that_execute(batch));
+        let program = program("vectors.o", object, &BuildOptions::default());
         for engine in ENGINES {
-            assert_eq!(run(&program, engine, "").0, expected, "{engine:?}");
+            let (output, _) = run(&program, engine, "");
+            assert_eq!(output, expected, "{engine:?}");
         }
     }
 }
@@ -74,12 +119,7 @@ fn an_object_file_is_a_header_then_code_then_data() {
         0,
         0,
     ];
-    assert_eq!(
-        program("a.asm", text, &BuildOptions::default())
-            .object()
-            .unwrap(),
-        object_of(words)
-    );
+    assert_eq!(assembled("a.asm", text), object_of(&words));
 }
 
 #[test]
@@ -88,31 +128,34 @@ fn disassembly_assembles_to_the_same_bytes() {
     let path = folder.path().join("random.o");
     for seed in 0..40 {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut word = || match random.u8(..8) {
-            0 => random.u32(..),
-            1 => 0,
-            2 | 3 => random.u32(48..64) << 26 | random.i32(-9..9) as u32 & 0xf_ffff,
-            4 => random.u32(33..38) << 26 | random.u32(..32) << 21 | random.u32(..40),
-            5 => random.u32(..) & 0x3fff_f80c,
-            _ => random.u32(..) & 0x3fff_ffff | 0x4000_0000,
-        };
-        let object = object_of([0x8000_0000].into_iter().chain((0..seed).map(|_| word())));
+        // A NOP comes first, so that there is always some code.
+        let mut words = vec![0x8000_0000];
+        for _ in 0..seed {
+            words.push(random_word(&mut random));
+        }
+        let object = object_of(&words);
         std::fs::write(&path, &object).unwrap();
-        let listing = assert_cmd::cargo_bin_cmd!("lancet")
-            .arg("disasm")
-            .arg(&path)
-            .assert()
-            .success()
-            .get_output()
-            .stdout
-            .clone();
-        assert_eq!(
-            program("again.asm", listing, &BuildOptions::default())
-                .object()
-                .unwrap(),
-            object,
-            "seed {seed}"
-        );
+
+        let mut command = assert_cmd::cargo_bin_cmd!("lancet");
+        let done = command.arg("disasm").arg(&path).assert().success();
+        let listing = &done.get_output().stdout;
+        assert_eq!(assembled("again.asm", listing), object, "seed {seed}");
+    }
+}
+
+/// Most of these words are instructions, which few wholly random ones would be.
+fn random_word(random: &mut fastrand::Rng) -> u32 {
+    match random.u8(..8) {
+        0 => random.u32(..),
+        1 => 0,
+        // A short branch.
+        2 | 3 => random.u32(48..64) << 26 | random.i32(-9..9) as u32 & 0xf_ffff,
+        // A register and an address in or near the program.
+        4 => random.u32(33..38) << 26 | random.u32(..32) << 21 | random.u32(..40),
+        // Three registers.
+        5 => random.u32(..) & 0x3fff_f80c,
+        // Two registers and a constant.
+        _ => random.u32(..) & 0x3fff_ffff | 0x4000_0000,
     }
 }
 
@@ -139,38 +182,30 @@ fn a_hot_loop_that_rewrites_itself_sees_each_change() {
                WRITE R2 0
                HALT";
     for engine in ENGINES {
-        assert_eq!(
-            run(
-                &program("a.asm", text, &BuildOptions::default()),
-                engine,
-                ""
-            )
-            .0,
-            "199990000\n"
-        );
+        let program = program("a.asm", text, &BuildOptions::default());
+        let (output, _) = run(&program, engine, "");
+        assert_eq!(output, "199990000\n");
     }
 }
 
 #[test]
 fn the_largest_image_has_4091_words_unless_memory_is_raised() {
-    let text = |words: u32| format!(".data .space {} .text HALT", words - 1);
-    let status = |words, options| {
-        run(
-            &program("a.asm", text(words), &options),
-            Default::default(),
-            "",
-        )
-        .1
-        .status
-    };
-    assert_eq!(status(4091, BuildOptions::default()), Status::Halted(0));
-    assert!(
-        matches!(status(4092, BuildOptions::default()), Status::Faulted(fault, _) if fault.kind() == FaultKind::TooLarge)
-    );
+    let usual = BuildOptions::default();
+    assert_eq!(run_image(4091, &usual).status, Status::Halted(0));
     assert_eq!(
-        status(4092, BuildOptions::default().memory(8192)),
-        Status::Halted(0)
+        fault_of(&run_image(4092, &usual)),
+        Some(FaultKind::TooLarge)
     );
+
+    let raised = BuildOptions::default().memory(8192);
+    assert_eq!(run_image(4092, &raised).status, Status::Halted(0));
+}
+
+/// Runs a program of this many words, which only halts.
+fn run_image(words: u32, options: &BuildOptions) -> Outcome {
+    let text = format!(".data .space {} .text HALT", words - 1);
+    let (_, outcome) = run(&program("a.asm", text, options), Engine::default(), "");
+    outcome
 }
 
 #[test]
@@ -193,34 +228,28 @@ fn a_step_limit_is_exact_after_compiled_code_takes_over() {
 
 #[test]
 fn assembler_errors() {
-    insta::assert_snapshot!(transcript(
-        "a.asm",
-        &BuildOptions::default(),
-        &[
-            ".text\nADD R1 R0 #5\nADDI R32 R0 #1\nADDI R1 R0 #70000\nMOVE R1 R2\nBT lop\nloop: HALT R1",
-            ".text\nADD R1, R2, R3\nWRITE R1\nHALT ; stop and return",
-            ".data\nx: .word 09\nx: .space -1\nsub: .word 1\nNOP\n.text\nBT x",
-            ".text\na:\nb: Halt\nADDI R1 R0 #–1",
-            ".data\n.word 1",
-            "",
-        ]
-    ));
+    let texts = [
+        ".text\nADD R1 R0 #5\nADDI R32 R0 #1\nADDI R1 R0 #70000\nMOVE R1 R2\nBT lop\nloop: HALT R1",
+        ".text\nADD R1, R2, R3\nWRITE R1\nHALT ; stop and return",
+        ".data\nx: .word 09\nx: .space -1\nsub: .word 1\nNOP\n.text\nBT x",
+        ".text\na:\nb: Halt\nADDI R1 R0 #–1",
+        ".data\n.word 1",
+        "",
+    ];
+    insta::assert_snapshot!(transcript("a.asm", &BuildOptions::default(), &texts));
 }
 
 #[test]
 fn faults() {
-    insta::assert_snapshot!(transcript(
-        "a.asm",
-        &BuildOptions::default(),
-        &[
-            ".text\nREAD R1 0\nWRITE R1 0\nDIV R3 R1 R2\nHALT",
-            ".text\nMOVA R1 5000\nADD (R1) R0 R0\nHALT",
-            ".text\nREAD R1 0\nREAD R1 0\nHALT",
-            ".text\nNOP\nBT 7",
-            ".data\n.word 0\n.text\nNOP",
-            ".text\nSPCL R1 R2 R3",
-            ".data\n.space 5000\n.text\nHALT",
-            "LFCM\0\0",
-        ]
-    ));
+    let texts = [
+        ".text\nREAD R1 0\nWRITE R1 0\nDIV R3 R1 R2\nHALT",
+        ".text\nMOVA R1 5000\nADD (R1) R0 R0\nHALT",
+        ".text\nREAD R1 0\nREAD R1 0\nHALT",
+        ".text\nNOP\nBT 7",
+        ".data\n.word 0\n.text\nNOP",
+        ".text\nSPCL R1 R2 R3",
+        ".data\n.space 5000\n.text\nHALT",
+        "LFCM\0\0",
+    ];
+    insta::assert_snapshot!(transcript("a.asm", &BuildOptions::default(), &texts));
 }

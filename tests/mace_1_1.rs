@@ -3,8 +3,8 @@
 mod common;
 
 use common::folder::Folder;
-use common::{ENGINES, program, rendered, run};
-use lancet::{BuildOptions, Dialect, FaultKind, Status};
+use common::{fault_of, messages, program, run};
+use lancet::{BuildOptions, Dialect, Engine, FaultKind};
 
 fn old() -> BuildOptions {
     BuildOptions::default().dialect(Dialect::Acse1_1)
@@ -17,8 +17,10 @@ fn result_and_flags(instruction: &str, a: i32, b: i32, options: &BuildOptions) -
          MOVA R4 0 BVC 2 MOVA R4 1 WRITE R4 0 MOVA R4 0 BCC 2 MOVA R4 1 WRITE R4 0 HALT"
     );
     let program = program("a.asm", text, options);
-    let [interpreted, compiled] = ENGINES.map(|engine| run(&program, engine, "").0);
+    let (interpreted, _) = run(&program, Engine::Interpreter, "");
+    let (compiled, _) = run(&program, Engine::Jit, "");
     assert_eq!(interpreted, compiled, "{instruction}");
+
     let lines: Vec<&str> = interpreted.lines().collect();
     let overflow = if lines[1] == "1" { " V" } else { "" };
     let carry = if lines[2] == "1" { " C" } else { "" };
@@ -27,6 +29,7 @@ fn result_and_flags(instruction: &str, a: i32, b: i32, options: &BuildOptions) -
 
 #[test]
 fn ternary_instructions_are_unsigned_and_binary_ones_are_signed() {
+    // An instruction, its two operands, and what it leaves in ACSE 1.1 and in 1.2.
     let cases = [
         ("DIV R3 R1 R2", -8, 2, "2147483644", "-4"),
         ("DIVI R3 R1 #2", -8, 0, "-4", "-4"),
@@ -70,80 +73,66 @@ fn ternary_instructions_are_unsigned_and_binary_ones_are_signed() {
 #[test]
 fn calls_do_nothing_and_there_is_no_xpsw() {
     let text = "MOVA R1 99 JSR R1 away RET R1 0 WRITE R1 0 away: HALT";
-    assert_eq!(
-        run(&program("a.asm", text, &old()), ENGINES[0], "").0,
-        "99\n"
-    );
-    assert!(
-        rendered(&lancet::build("a.asm", text, &old())).contains("JSR does nothing in ACSE 1.1")
-    );
+    let (output, _) = run(&program("a.asm", text, &old()), Engine::Interpreter, "");
+    assert_eq!(output, "99\n");
+    assert!(messages("a.asm", text, &old()).contains("JSR does nothing in ACSE 1.1"));
 
     let text = "XPSW R1 0 HALT";
     assert!(lancet::build("a.asm", text, &old()).has_errors());
     let object = program("a.asm", text, &BuildOptions::default())
         .object()
         .unwrap();
-    let status = run(&program("a.o", object, &old()), ENGINES[0], "")
-        .1
-        .status;
-    assert!(
-        matches!(status, Status::Faulted(fault, _) if fault.kind() == FaultKind::BadInstruction)
-    );
+    let (_, outcome) = run(&program("a.o", object, &old()), Engine::Interpreter, "");
+    assert_eq!(fault_of(&outcome), Some(FaultKind::BadInstruction));
 }
 
 #[test]
 fn assembly_gives_the_words_that_other_text_gives_in_1_2() {
-    let pairs = [
+    let silent = [
         (
             ".data a: .space 8 b: .space 5 c: .word 1 .text MOVA R1 c",
             ".data .space 4 c: .word 1 .text MOVA R1 c",
-            None,
         ),
         (
             "ADDI R1 R0 #010 ADDI R1 R0 #09",
             "ADDI R1 R0 #10 ADDI R1 R0 #9",
-            None,
         ),
-        (".data .word 1 HALT", ".data .word 1 .text HALT", None),
+        (".data .word 1 HALT", ".data .word 1 .text HALT"),
         (
             "XORB (R1) R2 R3 xorli R1 R2 #1 XORB: BT XORB",
             "EORB (R1) R2 R3 EORLI R1 R2 #1 BT 0",
-            None,
         ),
-        (
-            "ADDI R1 R0 #-2147483648",
-            "ADDI R1 R0 #0",
-            Some("cuts it to 0"),
-        ),
+    ];
+    for (in_1_1, in_1_2) in silent {
+        check_same_words(in_1_1, in_1_2);
+        assert_eq!(messages("a.asm", in_1_1, &old()), "");
+    }
+
+    let with_warnings = [
+        ("ADDI R1 R0 #-2147483648", "ADDI R1 R0 #0", "cuts it to 0"),
         (
             "ADDI R1 R0 #100000",
             "ADDI R1 R0 #-31072",
-            Some("cuts it to -31072"),
+            "cuts it to -31072",
         ),
         (
             ".data .word 4294967297 .text MOVA R1 1048578",
             ".data .word 1 .text MOVA R1 2",
-            Some("fit in 20 bits"),
+            "fit in 20 bits",
         ),
-        (
-            "BT a a: NOP a: HALT",
-            "BT 2 NOP HALT",
-            Some("defined twice"),
-        ),
+        ("BT a a: NOP a: HALT", "BT 2 NOP HALT", "defined twice"),
     ];
-    for (in_1_1, in_1_2, warning) in pairs {
-        let expected = program("a.asm", in_1_2, &BuildOptions::default()).object();
-        assert_eq!(
-            program("a.asm", in_1_1, &old()).object(),
-            expected,
-            "{in_1_1}"
-        );
-        let said = rendered(&lancet::build("a.asm", in_1_1, &old()));
-        match warning {
-            Some(words) => assert!(said.contains(words), "{said}"),
-            None => assert_eq!(said, ""),
-        }
+    for (in_1_1, in_1_2, warning) in with_warnings {
+        check_same_words(in_1_1, in_1_2);
+        let said = messages("a.asm", in_1_1, &old());
+        assert!(said.contains(warning), "{said}");
     }
+}
+
+fn check_same_words(in_1_1: &str, in_1_2: &str) {
+    let expected = program("a.asm", in_1_2, &BuildOptions::default()).object();
+    let actual = program("a.asm", in_1_1, &old()).object();
+    assert_eq!(actual, expected, "{in_1_1}");
 }
 
 #[test]
@@ -152,10 +141,7 @@ fn compiled_and_disassembled_text_is_for_the_old_assembler() {
         "a.src",
         "int cells[1100], last = 1099; cells[last] = 7; write(cells[last]);",
     )]);
-    assert_eq!(
-        folder.lancet("build a.src --std 1.1 -o a.asm", "").status,
-        0
-    );
+    assert_eq!(folder.status("build a.src --std 1.1 -o a.asm"), 0);
     let assembly = folder.read("a.asm");
     assert!(
         assembly.contains(".SPACE 4400") && !assembly.contains("/*"),
@@ -164,7 +150,7 @@ fn compiled_and_disassembled_text_is_for_the_old_assembler() {
     assert_eq!(folder.lancet("run a.asm --std 1.1", "").stdout, "7\n");
 
     for words in ["build a.asm", "disasm a.o -o again.asm", "build again.asm"] {
-        assert_eq!(folder.lancet(&format!("{words} --std 1.1"), "").status, 0);
+        assert_eq!(folder.status(&format!("{words} --std 1.1")), 0);
     }
     assert_eq!(folder.read("again.o"), folder.read("a.o"));
 }

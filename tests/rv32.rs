@@ -1,12 +1,14 @@
-//! RV32IM: its assembler beside GNU's, ELF files, the disassembler, and compiled code that must reach far.
+//! RV32IM: its assembler beside GNU's, ELF files, the disassembler, and compiled code that must
+//! reach far.
 
 mod common;
 
 use std::fs;
+use std::path::Path;
 use std::process::Command;
 
-use common::{ENGINES, has_tool, output_of, program, rendered, run, transcript};
-use lancet::{BuildOptions, FaultKind, Status, Target};
+use common::{ENGINES, fault_of, has_tool, messages, output_of, program, run, transcript};
+use lancet::{BuildOptions, Engine, FaultKind, Target};
 
 /// Where the text starts in one of our ELF files.
 const HEADER_BYTES: usize = 276;
@@ -20,71 +22,80 @@ fn elf_of(text: impl AsRef<[u8]>) -> Vec<u8> {
 
 /// Assembles and links with GNU's tools, if they are installed.
 fn gnu(text: &str, link_options: &[&str]) -> Option<Vec<u8>> {
-    let folder = has_tool("riscv64-unknown-elf-as").then(|| tempfile::tempdir().unwrap())?;
-    let tool = |name: &str, words: &[&str]| {
-        let done = Command::new(format!("riscv64-unknown-elf-{name}"))
-            .args(words)
-            .current_dir(&folder)
-            .output()
-            .unwrap();
-        assert!(
-            done.status.success(),
-            "{}",
-            String::from_utf8_lossy(&done.stderr)
-        );
-    };
-    fs::write(
-        folder.path().join("a.s"),
-        format!(".globl _start\n{text}\n"),
-    )
-    .unwrap();
-    tool("as", &["-march=rv32im", "-mabi=ilp32", "a.s", "-o", "a.o"]);
-    tool(
-        "ld",
-        &[&["-m", "elf32lriscv", "a.o", "-o", "a.out"], link_options].concat(),
-    );
-    if link_options.contains(&"--no-relax") {
-        tool("objcopy", &["-O", "binary", "a.out"]);
+    if !has_tool("riscv64-unknown-elf-as") {
+        return None;
     }
-    fs::read(folder.path().join("a.out")).ok()
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path();
+    fs::write(folder.join("a.s"), format!(".globl _start\n{text}\n")).unwrap();
+
+    let assemble = ["-march=rv32im", "-mabi=ilp32", "a.s", "-o", "a.o"];
+    run_gnu_tool(folder, "as", &assemble);
+    let link = [&["-m", "elf32lriscv", "a.o", "-o", "a.out"], link_options].concat();
+    run_gnu_tool(folder, "ld", &link);
+    // Code that the linker leaves as it is gets compared with ours, so only its bytes are wanted.
+    if link_options.contains(&"--no-relax") {
+        run_gnu_tool(folder, "objcopy", &["-O", "binary", "a.out"]);
+    }
+    fs::read(folder.join("a.out")).ok()
+}
+
+fn run_gnu_tool(folder: &Path, name: &str, words: &[&str]) {
+    let mut command = Command::new(format!("riscv64-unknown-elf-{name}"));
+    let done = command.args(words).current_dir(folder).output().unwrap();
+    let stderr = String::from_utf8_lossy(&done.stderr);
+    assert!(done.status.success(), "{stderr}");
 }
 
 /// Every form in the reference page's tables, several times over with random operands.
 fn every_instruction() -> String {
     let mut random = fastrand::Rng::with_seed(1);
-    let page = include_str!("../docs/rv32.md")
-        .split_once("## Instructions")
-        .unwrap()
-        .1;
-    let forms = page
-        .split("## System")
-        .next()
-        .unwrap()
-        .lines()
-        .filter_map(|row| row.strip_prefix("| `")?.split('`').next());
     let mut text = String::from("_start:\n");
-    for (number, form) in forms.flat_map(|form| [form; 8]).enumerate() {
-        let operands = [
-            ("rd", format!("x{}", random.u8(..32))),
-            ("rs1", format!("x{}", random.u8(..32))),
-            ("rs2", format!("x{}", random.u8(..32))),
-            ("imm", random.i32(-2048..2048).to_string()),
-            ("amount", random.u8(..32).to_string()),
-            ("upper", random.u32(..1 << 20).to_string()),
-            (
-                "value",
-                ((random.i32(..) >> random.u8(..32)) | 1).to_string(),
-            ),
-            ("label", format!("L{}", random.usize(..500))),
-        ];
-        let line = operands
-            .iter()
-            .fold(form.to_owned(), |line, (name, operand)| {
-                line.replace(name, operand)
-            });
-        text += &format!("L{number}: {line}\n");
+    let mut number = 0;
+    for form in documented_forms() {
+        for _ in 0..8 {
+            let line = with_random_operands(form, &mut random);
+            text += &format!("L{number}: {line}\n");
+            number += 1;
+        }
     }
     text
+}
+
+/// The first cell of each row of those tables, such as `add rd, rs1, rs2`.
+fn documented_forms() -> Vec<&'static str> {
+    let page = include_str!("../docs/rv32.md");
+    let (_, rest) = page.split_once("## Instructions").unwrap();
+    let tables = rest.split("## System").next().unwrap();
+
+    let mut forms = Vec::new();
+    for row in tables.lines() {
+        if let Some(cells) = row.strip_prefix("| `") {
+            forms.push(cells.split('`').next().unwrap());
+        }
+    }
+    forms
+}
+
+fn with_random_operands(form: &str, random: &mut fastrand::Rng) -> String {
+    let operands = [
+        ("rd", format!("x{}", random.u8(..32))),
+        ("rs1", format!("x{}", random.u8(..32))),
+        ("rs2", format!("x{}", random.u8(..32))),
+        ("imm", random.i32(-2048..2048).to_string()),
+        ("amount", random.u8(..32).to_string()),
+        ("upper", random.u32(..1 << 20).to_string()),
+        (
+            "value",
+            ((random.i32(..) >> random.u8(..32)) | 1).to_string(),
+        ),
+        ("label", format!("L{}", random.usize(..500))),
+    ];
+    let mut line = form.to_owned();
+    for (name, operand) in operands {
+        line = line.replace(name, &operand);
+    }
+    line
 }
 
 #[test]
@@ -100,14 +111,16 @@ fn encodings_are_those_of_gnu_as() {
 #[test]
 fn an_executable_from_gnu_ld_runs() {
     let with_data =
-        "_start: la a1, big; lw a0, small; sw a0, 2000(a1); lw a0, 2000(a1); li a7, 1; ecall; li a7, 10; ecall
+        "_start: la a1, big; lw a0, small; sw a0, 2000(a1); lw a0, 2000(a1); li a7, 1; ecall; \
+        li a7, 10; ecall
         .data; .space 3000; small: .word 42; .bss; big: .space 4000";
     for (text, expected) in [(REVERSE, "6\n5\n"), (with_data, "42")] {
         if let Some(elf) = gnu(text, &[]) {
             let program = program("a.out", elf, &BuildOptions::default());
-            ENGINES
-                .into_iter()
-                .for_each(|engine| assert_eq!(run(&program, engine, "2 5 6").0, expected));
+            for engine in ENGINES {
+                let (output, _) = run(&program, engine, "2 5 6");
+                assert_eq!(output, expected);
+            }
         }
     }
 }
@@ -115,20 +128,18 @@ fn an_executable_from_gnu_ld_runs() {
 #[test]
 fn disassembly_assembles_to_the_same_bytes() {
     let mut random = fastrand::Rng::with_seed(2);
-    let noise: String = (0..300)
-        .map(|_| format!(".word {}\n", random.u32(..) | 3))
-        .collect();
+    // Every instruction of 32 bits has its two lowest bits set.
+    let mut noise = String::new();
+    for _ in 0..300 {
+        noise += &format!(".word {}\n", random.u32(..) | 3);
+    }
     for text in [
         every_instruction(),
         format!("{noise}_start: nop; .byte 1; .data; .space 40; .ascii \"seven!!\""),
     ] {
         let mut disasm = assert_cmd::cargo_bin_cmd!("lancet");
-        let listing = disasm
-            .args(["disasm", "-"])
-            .write_stdin(elf_of(&text))
-            .output()
-            .unwrap()
-            .stdout;
+        disasm.args(["disasm", "-"]).write_stdin(elf_of(&text));
+        let listing = disasm.output().unwrap().stdout;
         assert_eq!(elf_of(listing), elf_of(text));
     }
 }
@@ -136,9 +147,12 @@ fn disassembly_assembles_to_the_same_bytes() {
 #[test]
 fn a_damaged_elf_file_is_refused_with_its_cause() {
     let whole = elf_of(REVERSE);
-    let error = |bytes: &[u8]| rendered(&lancet::build("a.out", bytes, &BuildOptions::default()));
-    (4..HEADER_BYTES + 40)
-        .for_each(|length| assert!(error(&whole[..length]).contains("cut short"), "{length}"));
+    let error = |bytes: &[u8]| messages("a.out", bytes, &BuildOptions::default());
+    for length in 4..HEADER_BYTES + 40 {
+        assert!(error(&whole[..length]).contains("cut short"), "{length}");
+    }
+
+    // An offset in the headers, the bytes to put there, and what the error must say.
     let patches: [(usize, &[u8], &str); 6] = [
         (18, &[62, 0], "for x86"),
         (4, &[2], "64-bit"),
@@ -168,10 +182,8 @@ fn an_endless_recursion_overflows_the_stack() {
         "_start: addi sp, sp, -2000; sw ra, 0(sp); jal _start",
         &BuildOptions::default(),
     );
-    let status = run(&program, ENGINES[0], "").1.status;
-    assert!(
-        matches!(status, Status::Faulted(fault, _) if fault.kind() == FaultKind::StackOverflow)
-    );
+    let (_, outcome) = run(&program, Engine::Interpreter, "");
+    assert_eq!(fault_of(&outcome), Some(FaultKind::StackOverflow));
 }
 
 #[test]
@@ -190,17 +202,20 @@ fn compiled_branches_reach_any_distance() {
 
 #[test]
 fn spill_slots_reach_any_number() {
-    let each = |statement: fn(usize) -> String| (0..600).map(statement).collect::<String>();
-    let text = each(|n| format!("int v{n} = {n};"))
-        + &each(|n| format!("v{n} = v{n} + 1;"))
-        + &each(|n| format!("write(v{n});"));
-    let output = output_of(
-        "a.src",
-        text,
-        &BuildOptions::default().target(Target::Rv32),
-        "",
-    );
-    assert_eq!(output, each(|n| format!("{}\n", n + 1)));
+    let mut declarations = String::new();
+    let mut increments = String::new();
+    let mut writes = String::new();
+    let mut expected = String::new();
+    for n in 0..600 {
+        declarations += &format!("int v{n} = {n};");
+        increments += &format!("v{n} = v{n} + 1;");
+        writes += &format!("write(v{n});");
+        expected += &format!("{}\n", n + 1);
+    }
+
+    let text = declarations + &increments + &writes;
+    let options = BuildOptions::default().target(Target::Rv32);
+    assert_eq!(output_of("a.src", text, &options, ""), expected);
 }
 
 #[test]
@@ -215,28 +230,24 @@ fn a_zero_divisor_of_lance_1_faults_at_its_line() {
 
 #[test]
 fn assembler_errors() {
-    insta::assert_snapshot!(transcript(
-        "a.s",
-        &BuildOptions::default(),
-        &[
-            "addi a0, a0, 5000\nadd a0, a1, 3\nlw a0, (sp)\nli r1, 4\nsubi a0, a0, 1\nj: nop\n.section .text\nli a0, 09",
-            "_start: beqz a0, 1b\nj dnoe\ndone: beqz a0, far\n.space 5000\nfar: addi a0, a0, %pcrel_lo(done)",
-        ]
-    ));
+    let texts = [
+        "addi a0, a0, 5000\nadd a0, a1, 3\nlw a0, (sp)\nli r1, 4\nsubi a0, a0, 1\nj: nop\n\
+         .section .text\nli a0, 09",
+        "_start: beqz a0, 1b\nj dnoe\ndone: beqz a0, far\n.space 5000\n\
+         far: addi a0, a0, %pcrel_lo(done)",
+    ];
+    insta::assert_snapshot!(transcript("a.s", &BuildOptions::default(), &texts));
 }
 
 #[test]
 fn warnings_and_faults() {
-    insta::assert_snapshot!(transcript(
-        "a.s",
-        &BuildOptions::default(),
-        &[
-            "nop",
-            "_start: ret",
-            "_start: sw a0, 8(t0)",
-            "_start: li a7, 4; ecall",
-            "_start: nop; .data; .word 7",
-            "_start: li a7, 5; ecall; ecall",
-        ]
-    ));
+    let texts = [
+        "nop",
+        "_start: ret",
+        "_start: sw a0, 8(t0)",
+        "_start: li a7, 4; ecall",
+        "_start: nop; .data; .word 7",
+        "_start: li a7, 5; ecall; ecall",
+    ];
+    insta::assert_snapshot!(transcript("a.s", &BuildOptions::default(), &texts));
 }

@@ -1,52 +1,41 @@
-//! What the uMachine's assembler and machine tell a student. `tests/cases/ucode` covers what they compute.
+//! What the uMachine's assembler and machine tell a student. `tests/cases/ucode` covers what they
+//! compute.
 
 mod common;
 
-use common::{output_of, rendered, transcript};
+use common::{messages, output_of, transcript};
 use lancet::{BuildOptions, Stage, Target};
 
 #[test]
 fn assembler_errors() {
-    insta::assert_snapshot!(transcript(
-        "a.uc",
-        &BuildOptions::default(),
-        &[
-            "PUSH 5\nPUSH #4e10\nADD #1 #2 #3\nMOV #1\nPOP (D0)\nWRTLNS D0\nADDSP\nMOV #1 D11",
-            "L1\nL2: HLT\nloop:\nBR L2000\nWRT #\"a\\q\"\nWRT #“a”\nPSUH D1",
-        ]
-    ));
+    let texts = [
+        "PUSH 5\nPUSH #4e10\nADD #1 #2 #3\nMOV #1\nPOP (D0)\nWRTLNS D0\nADDSP\nMOV #1 D11",
+        "L1\nL2: HLT\nloop:\nBR L2000\nWRT #\"a\\q\"\nWRT #“a”\nPSUH D1",
+    ];
+    insta::assert_snapshot!(transcript("a.uc", &BuildOptions::default(), &texts));
 }
 
 #[test]
 fn warnings_and_faults() {
-    insta::assert_snapshot!(transcript(
-        "a.uc",
-        &BuildOptions::default(),
-        &[
-            "WRTLN #\"a\" ; prints \"a\"\nBEQ #1 #2 L9",
-            "PUSH #1\nPUSH #2.5\nADDS",
-            "ADD #1.0 #2.5 D0",
-            "PUSH 0(D1)",
-            "CALL L1\nHLT\nL1:\nPUSH #2\nCALL L1",
-            "PUSH #40\nRET",
-            "WRTS",
-            "PUSH #1",
-        ]
-    ));
+    let texts = [
+        "WRTLN #\"a\" ; prints \"a\"\nBEQ #1 #2 L9",
+        "PUSH #1\nPUSH #2.5\nADDS",
+        "ADD #1.0 #2.5 D0",
+        "PUSH 0(D1)",
+        "CALL L1\nHLT\nL1:\nPUSH #2\nCALL L1",
+        "PUSH #40\nRET",
+        "WRTS",
+        "PUSH #1",
+    ];
+    insta::assert_snapshot!(transcript("a.uc", &BuildOptions::default(), &texts));
 }
 
 #[test]
 fn a_string_can_be_read_from_the_line_after_a_number() {
     let text = "RD D0\nRDS D1\nRDS D2\nWRT D2\nWRT D1\nHLT";
-    assert_eq!(
-        output_of(
-            "a.uc",
-            text,
-            &BuildOptions::default(),
-            "1\ntwo words\nthree"
-        ),
-        "threetwo words"
-    );
+    let input = "1\ntwo words\nthree";
+    let output = output_of("a.uc", text, &BuildOptions::default(), input);
+    assert_eq!(output, "threetwo words");
 }
 
 #[test]
@@ -58,18 +47,10 @@ fn a_program_that_is_too_large_is_told_of_memory() {
         ("a.src", "int v[2000]; v[1] = 1;".into()),
     ];
     for (name, text) in cases {
-        assert!(
-            rendered(&lancet::build(
-                name,
-                &text,
-                &options.clone().stop_after(Stage::Asm)
-            ))
-            .contains("--memory")
-        );
-        assert!(
-            lancet::build(name, &text, &options.clone().memory(2048))
-                .program()
-                .is_some()
-        );
+        let only_assembly = options.clone().stop_after(Stage::Asm);
+        assert!(messages(name, &text, &only_assembly).contains("--memory"));
+
+        let larger = options.clone().memory(2048);
+        assert!(lancet::build(name, &text, &larger).program().is_some());
     }
 }
