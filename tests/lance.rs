@@ -13,22 +13,22 @@ fn output(text: impl AsRef<[u8]>) -> String {
 
 #[test]
 fn the_factorial_compiles_to_the_listing_in_the_manual() {
-    let vasm = common::stages(
-        "a.src",
-        MANUAL_FACTORIAL,
-        &BuildOptions::default(),
-        &[Stage::Vasm],
-    );
-    let lines = vasm
-        .lines()
-        .skip(1)
-        .filter(|line| !line.contains("/*"))
-        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
+    let options = BuildOptions::default();
+    let vasm = common::stages("a.src", MANUAL_FACTORIAL, &options, &[Stage::Vasm]);
+
+    // The heading, the comments and the layout are not compared.
+    let mut lines = Vec::new();
+    for line in vasm.lines().skip(1) {
+        if !line.contains("/*") {
+            let words: Vec<&str> = line.split_whitespace().collect();
+            lines.push(words.join(" "));
+        }
+    }
     assert_eq!(
-        lines.collect::<Vec<_>>().join("; "),
-        ".data; _value: .WORD 0; _fact: .WORD 0; .text; \
-         READ R1 0; SUBI R3 R1 #0; SLT R3 0; BEQ L2; ADDI R4 R0 #-1; WRITE R4 0; HALT; L2: ADDI R2 R0 #1; \
-         L3: SUBI R5 R1 #0; SGT R5 0; BEQ L5; MUL R6 R1 R2; ADDI R2 R6 #0; SUBI R7 R1 #1; ADDI R1 R7 #0; BT L3; \
+        lines.join("; "),
+        ".data; _value: .WORD 0; _fact: .WORD 0; .text; READ R1 0; SUBI R3 R1 #0; SLT R3 0; \
+         BEQ L2; ADDI R4 R0 #-1; WRITE R4 0; HALT; L2: ADDI R2 R0 #1; L3: SUBI R5 R1 #0; \
+         SGT R5 0; BEQ L5; MUL R6 R1 R2; ADDI R2 R6 #0; SUBI R7 R1 #1; ADDI R1 R7 #0; BT L3; \
          L5: WRITE R2 0; HALT"
     );
 }
@@ -36,7 +36,13 @@ fn the_factorial_compiles_to_the_listing_in_the_manual() {
 #[test]
 fn stages() {
     use Stage::*;
-    let text = "int n = 100000, v[4];\nwhile (n > 0) {\n  v[n & 3] = -n % 7; // */\n  n = n / 10;\n}\nwrite(v[0]);\n";
+    let text = "int n = 100000, v[4];
+while (n > 0) {
+  v[n & 3] = -n % 7; // */
+  n = n / 10;
+}
+write(v[0]);
+";
     let all = [Tokens, Ast, Symbols, Ir, Vasm, Cfg, Liveness, Regalloc, Asm];
     insta::assert_snapshot!(common::stages(
         "a.src",
@@ -48,44 +54,36 @@ fn stages() {
 
 #[test]
 fn syntax_errors() {
-    insta::assert_snapshot!(transcript(
-        "a.src",
-        &BuildOptions::default(),
-        &[
-            "int a, b;\na = 1\nb = (a + 2;\nwrite(c);",
-            "int a;\nwhle (a < 3) { a++; }\nWrite(a);",
-            "int a;\nif (a = 1) write(a) else write(0x10);",
-            "int a;\nif (a) {\n  while (a) {\n    a = a * ;\n",
-            "int a;\na = 5 – 1;\u{a0}write(“a”);\na = $;",
-            "int a;\nread(a);\nint late, write;\na += 2;\nreturn 0;",
-            "write(1); /* never\nclosed",
-        ]
-    ));
+    let texts = [
+        "int a, b;\na = 1\nb = (a + 2;\nwrite(c);",
+        "int a;\nwhle (a < 3) { a++; }\nWrite(a);",
+        "int a;\nif (a = 1) write(a) else write(0x10);",
+        "int a;\nif (a) {\n  while (a) {\n    a = a * ;\n",
+        "int a;\na = 5 – 1;\u{a0}write(“a”);\na = $;",
+        "int a;\nread(a);\nint late, write;\na += 2;\nreturn 0;",
+        "write(1); /* never\nclosed",
+    ];
+    insta::assert_snapshot!(transcript("a.src", &BuildOptions::default(), &texts));
 }
 
 #[test]
 fn errors_of_meaning() {
-    insta::assert_snapshot!(transcript(
-        "a.src",
-        &BuildOptions::default(),
-        &[
-            "int total, v[3], none[0], total;\ntotl = v + 1;\nwrite(totl);",
-            "int a, huge[100000000];\na[1] = 4294967296;\nbreak;",
-        ]
-    ));
+    let texts = [
+        "int total, v[3], none[0], total;\ntotl = v + 1;\nwrite(totl);",
+        "int a, huge[100000000];\na[1] = 4294967296;\nbreak;",
+    ];
+    insta::assert_snapshot!(transcript("a.src", &BuildOptions::default(), &texts));
 }
 
 #[test]
 fn warnings_and_faults() {
-    insta::assert_snapshot!(transcript(
-        "a.src",
-        &BuildOptions::default(),
-        &[
-            "int a, spare, v[3];\nread(a);\nwrite(100 / -a * 2);\nwrite(a << -1);\nv[3] = a;\nwrite(a / 0);",
-            "int a, b, v[3];\nread(a);\nwrite(a * -a * a + -(a * a) + a / (-a) * 2);\nv[a * 1000] = b;",
-            "int a;\nread(a);\nread(a);",
-        ]
-    ));
+    let texts = [
+        "int a, spare, v[3];\nread(a);\nwrite(100 / -a * 2);\nwrite(a << -1);\nv[3] = a;\n\
+         write(a / 0);",
+        "int a, b, v[3];\nread(a);\nwrite(a * -a * a + -(a * a) + a / (-a) * 2);\nv[a * 1000] = b;",
+        "int a;\nread(a);\nread(a);",
+    ];
+    insta::assert_snapshot!(transcript("a.src", &BuildOptions::default(), &texts));
 }
 
 #[test]
@@ -134,27 +132,31 @@ fn for_break_and_continue_are_still_names() {
 
 #[test]
 fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
-    let shapes: [fn(usize) -> String; 4] = [
-        |depth| {
-            format!(
-                "int a = 1; write({}a{});",
-                "(1 || 1 && 0 | 0 ^ 1 & 1 == 0 < 0 << 0 + 1 * ".repeat(depth),
-                ")".repeat(depth)
-            )
-        },
-        |depth| format!("int a = 1; write({}a);", "!".repeat(depth)),
-        |depth| format!("int a = 1; {} write(a);", "if (a) ".repeat(depth)),
-        |depth| {
-            format!(
-                "int a = 1; {} write(a); {}",
-                "do { ".repeat(depth),
-                "} while (0);".repeat(depth)
-            )
-        },
-    ];
-    shapes
-        .into_iter()
-        .for_each(|shape| common::check_nesting("a.src", shape));
+    for shape in [nested_brackets, nested_nots, nested_ifs, nested_loops] {
+        common::check_nesting("a.src", shape);
+    }
+}
+
+/// Each bracket holds an operator of every level, which makes the tree as deep as it can be.
+fn nested_brackets(depth: usize) -> String {
+    let opening = "(1 || 1 && 0 | 0 ^ 1 & 1 == 0 < 0 << 0 + 1 * ".repeat(depth);
+    format!("int a = 1; write({}a{});", opening, ")".repeat(depth))
+}
+
+fn nested_nots(depth: usize) -> String {
+    format!("int a = 1; write({}a);", "!".repeat(depth))
+}
+
+fn nested_ifs(depth: usize) -> String {
+    format!("int a = 1; {} write(a);", "if (a) ".repeat(depth))
+}
+
+fn nested_loops(depth: usize) -> String {
+    format!(
+        "int a = 1; {} write(a); {}",
+        "do { ".repeat(depth),
+        "} while (0);".repeat(depth)
+    )
 }
 
 #[test]

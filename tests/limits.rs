@@ -3,15 +3,16 @@
 mod common;
 
 use common::folder::Folder;
-use lancet::{BuildOptions, Target};
+use lancet::{BuildOptions, Severity, Target};
 
 fn first_error(name: &str, text: &str) -> Option<String> {
     let build = lancet::build(name, text, &BuildOptions::default().memory(524_288));
-    let errors = build
-        .diagnostics()
-        .iter()
-        .filter(|each| each.severity() == lancet::Severity::Error);
-    errors.map(|error| error.message().to_owned()).next()
+    for diagnostic in build.diagnostics() {
+        if diagnostic.severity() == Severity::Error {
+            return Some(diagnostic.message().to_owned());
+        }
+    }
+    None
 }
 
 #[test]
@@ -35,15 +36,10 @@ fn every_language_nests_to_the_limit_and_no_further() {
         ("a.w", "write(", ")"),
         ("a.mp", "program p; var a: float; begin a := ", " end."),
     ] {
-        let nested = |depth: usize| {
-            first_error(
-                name,
-                &format!("{start}{}1{}{end}", "(".repeat(depth), ")".repeat(depth)),
-            )
-        };
-        assert_eq!(nested(1000), None, "{name}");
+        let nested = |depth| format!("{start}{}1{}{end}", "(".repeat(depth), ")".repeat(depth));
+        assert_eq!(first_error(name, &nested(1000)), None, "{name}");
         assert_eq!(
-            nested(1001).unwrap(),
+            first_error(name, &nested(1001)).unwrap(),
             "brackets are nested more than 1000 deep"
         );
     }
@@ -66,10 +62,8 @@ fn arrays_beyond_the_limit_are_refused_before_memory_is_taken() {
 fn a_folder_is_not_taken_for_a_file() {
     for command in ["run", "build", "check", "disasm", "debug"] {
         let done = Folder::with(&[]).lancet(&format!("{command} ."), "");
-        assert_eq!(
-            (done.status, &*done.stderr),
-            (2, "error: cannot read .: it is a folder\n")
-        );
+        assert_eq!(done.status, 2);
+        assert_eq!(done.stderr, "error: cannot read .: it is a folder\n");
     }
 }
 
@@ -77,15 +71,10 @@ fn a_folder_is_not_taken_for_a_file() {
 #[test]
 fn a_full_disk_ends_an_endless_program() {
     let folder = Folder::with(&[("a.src", "while (1) write(1);")]);
+    let script = "\"$0\" run a.src > /dev/full";
     let mut command = assert_cmd::Command::new("sh");
-    let done = folder.finish(
-        command.args([
-            "-c",
-            "\"$0\" run a.src > /dev/full",
-            env!("CARGO_BIN_EXE_lancet"),
-        ]),
-        "",
-    );
+    command.args(["-c", script, env!("CARGO_BIN_EXE_lancet")]);
+    let done = folder.finish(&mut command, "");
     assert!(
         done.status == 2 && done.stderr.contains("No space left"),
         "{done:?}"

@@ -5,89 +5,108 @@ mod common;
 use std::fs;
 
 use clap::ValueEnum;
-use common::{TARGETS, files_in, program, run};
+use common::{TARGETS, fault_of, files_with_extension, program, run};
 use lancet::ir::Pass;
-use lancet::{BuildOptions, Engine, Stage, Status, Target};
+use lancet::{BuildOptions, Engine, Stage, Target};
 
 /// Runs the examples in the manual's table, which must have a row for each pass.
 #[test]
 fn each_pass_before_and_after() {
     for pass in Pass::value_variants() {
-        let page = include_str!("../docs/optimiser.md");
-        let row = page
-            .lines()
-            .find(|row| row.starts_with(&format!("| `{pass}` |")))
-            .unwrap_or_else(|| panic!("no row for {pass}"));
-        let cells: Vec<&str> = row
-            .split('|')
-            .map(|cell| cell.trim_matches([' ', '`']))
-            .collect();
-        let mut command = assert_cmd::cargo_bin_cmd!("lancet");
-        command
-            .args(["build", "-", "--emit", "passes"])
-            .args(cells[4].split(' '));
-        let text = format!("int a, b, i, x, v[100]; read(a); read(b); {}", cells[2]);
-        let listing =
-            String::from_utf8(command.write_stdin(text).output().unwrap().stdout).unwrap();
+        let example = example_of(pass);
+        let listing = listing_of_passes(&example);
         assert!(
             listing.contains(&format!("==== after {pass}\n")),
             "{pass} changes nothing"
         );
 
-        let code = |step: &str| {
-            step.lines()
-                .skip_while(|line| *line != "L0:")
-                .map(str::to_owned)
-                .collect::<Vec<_>>()
-        };
-        let steps: Vec<_> = listing
-            .split("====")
-            .map(code)
-            .filter(|lines| !lines.is_empty())
-            .collect();
+        let steps = code_of_each_step(&listing);
         let [.., before, after] = &steps[..] else {
             panic!("{listing}")
         };
-        let line = |lines: &[String], number: usize| lines.get(number).cloned().unwrap_or_default();
-        let rows = (0..before.len().max(after.len()))
-            .map(|number| format!("{:52}{}", line(before, number), line(after, number)));
-        let both: String = rows.map(|row| row.trim_end().to_owned() + "\n").collect();
-        insta::assert_snapshot!(pass.to_string(), both, cells[2]);
+        let both = side_by_side(before, after);
+        insta::assert_snapshot!(pass.to_string(), both, example.statements);
     }
+}
+
+/// Two cells of the manual's row for a pass.
+struct Example {
+    statements: &'static str,
+    /// The options of `lancet build` that show the pass at work.
+    options: &'static str,
+}
+
+fn example_of(pass: &Pass) -> Example {
+    let page = include_str!("../docs/optimiser.md");
+    let start = format!("| `{pass}` |");
+    let Some(row) = page.lines().find(|row| row.starts_with(&start)) else {
+        panic!("no row for {pass}");
+    };
+    let cells: Vec<&str> = row
+        .split('|')
+        .map(|cell| cell.trim_matches([' ', '`']))
+        .collect();
+    Example {
+        statements: cells[2],
+        options: cells[4],
+    }
+}
+
+fn listing_of_passes(example: &Example) -> String {
+    let text = format!(
+        "int a, b, i, x, v[100]; read(a); read(b); {}",
+        example.statements
+    );
+    let mut command = assert_cmd::cargo_bin_cmd!("lancet");
+    command
+        .args(["build", "-", "--emit", "passes"])
+        .args(example.options.split(' '))
+        .write_stdin(text);
+    String::from_utf8(command.output().unwrap().stdout).unwrap()
+}
+
+/// The lines under each heading of a listing, from the first block on.
+fn code_of_each_step(listing: &str) -> Vec<Vec<&str>> {
+    let mut steps = Vec::new();
+    for step in listing.split("====") {
+        let code: Vec<&str> = step.lines().skip_while(|line| *line != "L0:").collect();
+        if !code.is_empty() {
+            steps.push(code);
+        }
+    }
+    steps
+}
+
+fn side_by_side(before: &[&str], after: &[&str]) -> String {
+    let mut both = String::new();
+    for number in 0..before.len().max(after.len()) {
+        let left = before.get(number).copied().unwrap_or_default();
+        let right = after.get(number).copied().unwrap_or_default();
+        both += format!("{left:52}{right}").trim_end();
+        both += "\n";
+    }
+    both
 }
 
 #[test]
 fn instructions_executed_by_the_examples() {
     let mut table = String::new();
-    for path in files_in("examples")
-        .iter()
-        .filter(|path| path.extension().is_some_and(|own| own == "src"))
-    {
-        let (name, input) = (
-            path.file_name().unwrap().to_str().unwrap(),
-            fs::read(path.with_extension("in")).unwrap(),
-        );
+    for path in files_with_extension("examples", "src") {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let text = fs::read(&path).unwrap();
+        let input = fs::read(path.with_extension("in")).unwrap();
         for target in TARGETS {
-            let counts = [0, 1, 2].map(|level| {
+            table += &format!("{name:16} {:13}", target.to_string());
+            for level in [0, 1, 2] {
                 let options = BuildOptions::default()
                     .target(target)
                     .level(level)
                     .memory(65_536);
-                run(
-                    &program(name, fs::read(path).unwrap(), &options),
-                    Engine::Interpreter,
-                    &input,
-                )
-                .1
-                .executed
-            });
-            table += &format!(
-                "{name:16} {:13} -O0 {:7} -O1 {:7} -O2 {:7}\n",
-                target.to_string(),
-                counts[0],
-                counts[1],
-                counts[2]
-            );
+                let program = program(name, &text, &options);
+                let (_, outcome) = run(&program, Engine::Interpreter, &input);
+                table += &format!(" -O{level} {:7}", outcome.executed);
+            }
+            table += "\n";
         }
     }
     insta::assert_snapshot!(table);
@@ -107,6 +126,7 @@ fn mace_code_uses_memory_operands_and_flags() {
 
 #[test]
 fn what_may_fault_is_never_dropped_or_moved_up() {
+    // A program, what it prints, and whether it then faults.
     let cases = [
         (
             "int a, v[2]; read(a); write(1); if (0 && v[100000]) write(2);",
@@ -134,23 +154,12 @@ fn what_may_fault_is_never_dropped_or_moved_up() {
             false,
         ),
     ];
-    for ((text, expected, faults), target) in cases
-        .into_iter()
-        .flat_map(|case| [(case, Target::Mace), (case, Target::Rv32)])
-    {
-        let (output, outcome) = run(
-            &program(
-                "a.src",
-                text,
-                &BuildOptions::default().level(2).target(target),
-            ),
-            Engine::Auto,
-            "7",
-        );
-        assert_eq!(
-            (&*output, matches!(outcome.status, Status::Faulted(..))),
-            (expected, faults),
-            "{text} on {target}"
-        );
+    for (text, expected, faults) in cases {
+        for target in [Target::Mace, Target::Rv32] {
+            let options = BuildOptions::default().level(2).target(target);
+            let (output, outcome) = run(&program("a.src", text, &options), Engine::Auto, "7");
+            assert_eq!(output, expected, "{text} on {target}");
+            assert_eq!(fault_of(&outcome).is_some(), faults, "{text} on {target}");
+        }
     }
 }

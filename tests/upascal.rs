@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{check_nesting, output_of, stages, transcript};
+use common::{check_nesting, messages, output_of, stages, transcript};
 use lancet::{BuildOptions, Stage};
 
 const SMALL: &str = "program p;
@@ -33,14 +33,13 @@ fn optimised_code_folds_constants_and_uses_operands() {
 
 #[test]
 fn syntax_errors() {
-    insta::assert_snapshot!(transcript(
-        "a.mp",
-        &BuildOptions::default(),
-        &[
-            "program p;\nvar a: real; b_: integer;\nbegin\n  a := 2 * -3\n  writeln;\n  if a < 1 and a > 0 then a := 1; else a := \"x\"\nend",
-            "program p;\nbegin\n  writeln('open);\n  { never closed\nend.",
-        ]
-    ));
+    let texts = [
+        "program p;\nvar a: real; b_: integer;\n\
+         begin\n  a := 2 * -3\n  writeln;\n  if a < 1 and a > 0 then a := 1; else a := \"x\"\n\
+         end",
+        "program p;\nbegin\n  writeln('open);\n  { never closed\nend.",
+    ];
+    insta::assert_snapshot!(transcript("a.mp", &BuildOptions::default(), &texts));
 }
 
 #[test]
@@ -61,38 +60,36 @@ end.";
 
 #[test]
 fn warnings_and_faults() {
-    insta::assert_snapshot!(transcript(
-        "a.mp",
-        &BuildOptions::default(),
-        &[
-            "program p;\nvar a, spare: integer;\nfunction f: integer; begin end;\nbegin\n  writeln(a);\n  writeln(1 div 0)\nend.",
-            "program p;\nprocedure q(n: integer);\nbegin\n  q(n + 1)\nend;\nbegin q(0) end.",
-            "program p;\nvar a, b: integer;\nbegin\n  read(a,\n    b)\nend.",
-        ]
-    ));
+    let texts = [
+        "program p;\nvar a, spare: integer;\nfunction f: integer; begin end;\n\
+         begin\n  writeln(a);\n  writeln(1 div 0)\nend.",
+        "program p;\nprocedure q(n: integer);\nbegin\n  q(n + 1)\nend;\nbegin q(0) end.",
+        "program p;\nvar a, b: integer;\nbegin\n  read(a,\n    b)\nend.",
+    ];
+    insta::assert_snapshot!(transcript("a.mp", &BuildOptions::default(), &texts));
 }
 
 #[test]
 fn endless_recursion_is_a_stack_overflow_wherever_the_memory_ends() {
-    for (level, locals) in [0, 1]
-        .into_iter()
-        .flat_map(|level| (0..7).map(move |locals| (level, locals)))
-    {
-        let names: String = (0..locals).map(|number| format!("v{number}, ")).collect();
-        let text = format!(
-            "program p; procedure q; var {names}a: integer; begin a := 1; a := a * a + a; q end; begin q end."
-        );
-        assert!(
-            transcript("a.mp", &BuildOptions::default().level(level), &[&text])
-                .contains("[stack-overflow]")
-        );
+    for level in [0, 1] {
+        let options = BuildOptions::default().level(level);
+        // With each size of frame, a different instruction is the first to find no room.
+        for locals in 0..7 {
+            let names: String = (0..locals).map(|number| format!("v{number}, ")).collect();
+            let text = format!(
+                "program p; procedure q; var {names}a: integer; begin a := 1; a := a * a + a; \
+                 q end; begin q end."
+            );
+            assert!(transcript("a.mp", &options, &[&text]).contains("[stack-overflow]"));
+        }
     }
 }
 
 #[test]
 fn a_comparison_with_nan_is_false_at_every_level() {
     let text = "program p; var x: float; begin x := 1e38; x := x * x; x := x - x;
-        if x < 1 then write('<'); if x >= 1 then write('>='); if x = x then write('='); if x <> x then write('<>') end.";
+        if x < 1 then write('<'); if x >= 1 then write('>='); if x = x then write('='); \
+        if x <> x then write('<>') end.";
     for level in [0, 1] {
         assert_eq!(
             output_of("a.mp", text, &BuildOptions::default().level(level), ""),
@@ -103,36 +100,36 @@ fn a_comparison_with_nan_is_false_at_every_level() {
 
 #[test]
 fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
-    let program = |body: String| format!("program p; var a: integer; begin a := 1; {body} end.");
-    check_nesting("a.mp", |depth| {
-        program(format!(
-            "a := {}a{}; write(a)",
-            "(0 + a * ".repeat(depth),
-            ")".repeat(depth)
-        ))
-    });
-    check_nesting("a.mp", |depth| {
-        program(format!("{}write(a)", "if a = 1 then ".repeat(depth)))
-    });
+    check_nesting("a.mp", nested_brackets);
+    check_nesting("a.mp", nested_ifs);
+}
+
+fn nested_brackets(depth: usize) -> String {
+    let opening = "(0 + a * ".repeat(depth);
+    program_with(&format!("a := {}a{}; write(a)", opening, ")".repeat(depth)))
+}
+
+fn nested_ifs(depth: usize) -> String {
+    program_with(&format!("{}write(a)", "if a = 1 then ".repeat(depth)))
+}
+
+fn program_with(body: &str) -> String {
+    format!("program p; var a: integer; begin a := 1; {body} end.")
 }
 
 #[test]
 fn routines_nest_only_as_deep_as_there_are_display_registers() {
-    let nested = |depth: usize| {
-        format!(
-            "program p; {}{}begin end.",
-            "procedure q; ".repeat(depth),
-            "begin end; ".repeat(depth)
-        )
-    };
-    let message = |depth| {
-        common::rendered(&lancet::build(
-            "a.mp",
-            nested(depth),
-            &BuildOptions::default(),
-        ))
-    };
-    assert!(message(9).is_empty() && message(10).contains("only 9 deep"));
+    let options = BuildOptions::default();
+    assert!(messages("a.mp", nested_routines(9), &options).is_empty());
+    assert!(messages("a.mp", nested_routines(10), &options).contains("only 9 deep"));
+}
+
+fn nested_routines(depth: usize) -> String {
+    format!(
+        "program p; {}{}begin end.",
+        "procedure q; ".repeat(depth),
+        "begin end; ".repeat(depth)
+    )
 }
 
 #[test]

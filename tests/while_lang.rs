@@ -2,8 +2,10 @@
 
 mod common;
 
+use std::{fs, io};
+
 use common::{check_nesting, output_of, stages, transcript};
-use lancet::{BuildOptions, Stage, Target};
+use lancet::{BuildOptions, RunOptions, Stage, Target};
 
 const TRIANGLE: &str = include_str!("../examples/triangle.w");
 
@@ -22,16 +24,13 @@ fn stages_of_a_small_program() {
 
 #[test]
 fn errors_and_warnings() {
-    insta::assert_snapshot!(transcript(
-        "a.w",
-        &BuildOptions::default(),
-        &[
-            "a := 1\nb := -2;\nwhile a < b do a := a / 2;\nwrite(a);",
-            "muchtoolong := 2147483648;\na_b := 'text';\nif a then skip else skip;\nif true then skip",
-            "write('open);\nwriteln { never\nclosed",
-            "total := 1; write(totl); writeln",
-        ]
-    ));
+    let texts = [
+        "a := 1\nb := -2;\nwhile a < b do a := a / 2;\nwrite(a);",
+        "muchtoolong := 2147483648;\na_b := 'text';\nif a then skip else skip;\nif true then skip",
+        "write('open);\nwriteln { never\nclosed",
+        "total := 1; write(totl); writeln",
+    ];
+    insta::assert_snapshot!(transcript("a.w", &BuildOptions::default(), &texts));
 }
 
 #[test]
@@ -43,105 +42,93 @@ fn mace_is_refused_because_it_cannot_print_text() {
     ));
 }
 
-/// One program may need a register more, for a value that is hoisted out of a loop.
+/// Only totals are compared: one program may need a register more, for a value that is hoisted out
+/// of a loop.
 #[test]
 fn the_optimiser_lowers_the_totals_of_all_three_figures_that_the_course_marks() {
-    let totals = |level: &str| {
-        let mut totals = [0_u32; 3];
-        for path in common::files_in("tests/cases/while")
-            .iter()
-            .filter(|path| path.extension().unwrap() == "w")
-        {
-            let mut command = assert_cmd::cargo_bin_cmd!("lancet");
-            let input = std::fs::read(path.with_extension("in")).unwrap_or_default();
-            let done = command
-                .args(["run", "--stats", level])
-                .arg(path)
-                .write_stdin(input)
-                .output()
-                .unwrap();
-            let stderr = String::from_utf8(done.stderr).unwrap();
-            for (total, line) in totals
-                .iter_mut()
-                .zip(stderr.lines().rev())
-                .filter(|_| done.status.success())
-            {
-                *total += line.split(' ').next().unwrap().parse::<u32>().unwrap();
-            }
+    let plain = totals_at("-O0");
+    let optimised = totals_at("-O2");
+    for (after, before) in optimised.iter().zip(&plain) {
+        assert!(after < before, "{plain:?} {optimised:?}");
+    }
+}
+
+/// Each figure of `--stats`, added up over the cases that run to their end.
+fn totals_at(level: &str) -> [u32; 3] {
+    let mut totals = [0; 3];
+    for path in common::files_with_extension("tests/cases/while", "w") {
+        let input = fs::read(path.with_extension("in")).unwrap_or_default();
+        let mut command = assert_cmd::cargo_bin_cmd!("lancet");
+        command.args(["run", "--stats", level]).arg(path);
+        let done = command.write_stdin(input).output().unwrap();
+        let stderr = String::from_utf8(done.stderr).unwrap();
+        if !done.status.success() {
+            continue;
         }
-        totals
-    };
-    let (plain, optimised) = (totals("-O0"), totals("-O2"));
-    assert!(
-        optimised
-            .iter()
-            .zip(&plain)
-            .all(|(ours, before)| ours < before),
-        "{plain:?} {optimised:?}"
-    );
+
+        // Each of the last three lines starts with a figure.
+        for (total, line) in totals.iter_mut().zip(stderr.lines().rev()) {
+            let figure = line.split(' ').next().unwrap();
+            *total += figure.parse::<u32>().unwrap();
+        }
+    }
+    totals
 }
 
 #[test]
 fn with_backward_jumps_turned_off_a_loop_runs_once_and_keeps_its_variables() {
-    let text = "a := 1; b := 7; while true do (a := a + a * 2; write(a)); while a <= 9 do write(b); write(a + b)";
+    let text = "a := 1; b := 7; while true do (a := a + a * 2; write(a)); \
+                while a <= 9 do write(b); write(a + b)";
     let assembly =
         stages("a.w", text, &BuildOptions::default(), &[Stage::Asm]).replace("======== Asm", "");
     let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, assembly).unwrap();
-    let stdout = assert_cmd::cargo_bin_cmd!("lancet")
-        .args(["assmule", "-m", "-j"])
-        .arg(file.path())
-        .output()
-        .unwrap()
-        .stdout;
-    let printed: Vec<_> = str::from_utf8(&stdout)
-        .unwrap()
-        .lines()
-        .filter(|line| !line.starts_with("WARNING"))
-        .collect();
+    fs::write(&file, assembly).unwrap();
+
+    let mut command = assert_cmd::cargo_bin_cmd!("lancet");
+    command.args(["assmule", "-m", "-j"]).arg(file.path());
+    let stdout = String::from_utf8(command.output().unwrap().stdout).unwrap();
+    let mut printed: Vec<&str> = stdout.lines().collect();
+    printed.retain(|line| !line.starts_with("WARNING"));
     assert_eq!(printed, ["3", "7", "10"]);
 }
 
 #[test]
 fn the_bytes_of_a_string_pass_through_on_every_machine() {
     let long = "\\;\"".repeat(500);
-    for (literal, target) in [b"caf\xe9", "café".as_bytes(), long.as_bytes()]
-        .into_iter()
-        .flat_map(|literal| {
-            common::TARGETS[1..]
-                .iter()
-                .map(move |target| (literal, target))
-        })
-    {
-        let program = common::program(
-            "a.w",
-            [b"write('", literal, b"')"].concat(),
-            &BuildOptions::default().target(*target),
-        );
-        let mut output = Vec::new();
-        program
-            .run(&Default::default(), &mut std::io::empty(), &mut output)
-            .unwrap();
-        assert_eq!(output, literal, "{target}");
+    for literal in [b"caf\xe9", "café".as_bytes(), long.as_bytes()] {
+        let text = [b"write('", literal, b"')"].concat();
+        // MACE cannot print text.
+        for target in [Target::Rv32, Target::Jouette, Target::UMachine] {
+            let program = common::program("a.w", &text, &BuildOptions::default().target(target));
+            let mut output = Vec::new();
+            program
+                .run(&RunOptions::default(), &mut io::empty(), &mut output)
+                .unwrap();
+            assert_eq!(output, literal, "{target}");
+        }
     }
 }
 
 #[test]
 fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
-    check_nesting("a.w", |depth| {
-        format!(
-            "a := 1; write({}a{})",
-            "(0 + a * ".repeat(depth),
-            ")".repeat(depth)
-        )
-    });
-    check_nesting("a.w", |depth| {
-        format!(
-            "{}write(1){}",
-            "if a = 0 then (".repeat(depth),
-            ") else skip".repeat(depth)
-        )
-    });
+    check_nesting("a.w", nested_brackets);
+    check_nesting("a.w", nested_ifs);
+}
+
+fn nested_brackets(depth: usize) -> String {
+    format!(
+        "a := 1; write({}a{})",
+        "(0 + a * ".repeat(depth),
+        ")".repeat(depth)
+    )
+}
+
+fn nested_ifs(depth: usize) -> String {
+    format!(
+        "{}write(1){}",
+        "if a = 0 then (".repeat(depth),
+        ") else skip".repeat(depth)
+    )
 }
 
 #[test]
