@@ -7,50 +7,54 @@ use std::fs;
 use common::folder::Folder;
 use common::{files_in, project_path};
 
-/// The transcript of a session on an example, with the errors after it.
+/// The transcript of a session on an example, with the errors after it. Each `; ` ends a command.
 fn session(example: &str, options: &str, commands: &str) -> String {
     let path = project_path("examples").join(example);
-    let [text, input] =
-        [path.clone(), path.with_extension("in")].map(|path| fs::read_to_string(path).unwrap());
-    let done = Folder::with(&[(example, &text), ("in", &input)]).lancet(
-        &format!("debug {example} --input in {options}"),
-        &commands.replace("; ", "\n"),
-    );
+    let text = fs::read_to_string(&path).unwrap();
+    let input = fs::read_to_string(path.with_extension("in")).unwrap();
+    let folder = Folder::with(&[(example, &text), ("in", &input)]);
+
+    let words = format!("debug {example} --input in {options}");
+    let done = folder.lancet(&words, &commands.replace("; ", "\n"));
     assert_eq!(done.status, 0);
     done.stdout + &done.stderr
 }
 
 #[test]
 fn lance_on_mace() {
-    let commands = "break 11 if sorted == 2; continue; list; print place; print numbers[place - 1] * 2; why numbers[0]; step; step; \
-        reverse-step; info flags; delete; watch numbers[2]; continue; reverse-continue; info breakpoints; delete 2; c; goto 3; x numbers, 3";
+    let commands = "break 11 if sorted == 2; continue; list; print place; \
+                    print numbers[place - 1] * 2; why numbers[0]; step; step; reverse-step; \
+                    info flags; delete; watch numbers[2]; continue; reverse-continue; \
+                    info breakpoints; delete 2; c; goto 3; x numbers, 3";
     insta::assert_snapshot!(session("sort.src", "", commands));
 }
 
 #[test]
 fn rv32_assembly() {
-    let commands = "break reverse if a0 == 1; run; backtrace; info stack; next 3; disas; finish; p $a0; p 4(sp); delete; \
-        ni 3; rsi 2; registers; continue";
+    let commands = "break reverse if a0 == 1; run; backtrace; info stack; next 3; disas; \
+                    finish; p $a0; p 4(sp); delete; ni 3; rsi 2; registers; continue";
     insta::assert_snapshot!(session("reverse.s", "", commands));
 }
 
 #[test]
 fn while_on_jouette() {
-    let commands = "watch column; continue 3; info variables; list; rc; why column; delete; next 4; rs 2; continue; rc";
+    let commands = "watch column; continue 3; info variables; list; rc; why column; delete; \
+                    next 4; rs 2; continue; rc";
     insta::assert_snapshot!(session("triangle.w", "", commands));
 }
 
 #[test]
 fn upascal_on_the_umachine() {
-    let commands = "break move if n = 0; continue; bt; info variables; delete; finish; next; p COUNT; step; why count; \
-        info stack; continue";
+    let commands = "break move if n = 0; continue; bt; info variables; delete; finish; next; \
+                    p COUNT; step; why count; info stack; continue";
     insta::assert_snapshot!(session("hanoi.mp", "", commands));
 }
 
 #[test]
 fn mistakes_are_explained() {
-    let commands = "brake 3; break 99; break nowhere; p prodcut; p product; p R1 +; p [99999]; watch 3; step x; finish; info stack; \
-        delete 7; info; why 1 + 1; l 500; x 9999";
+    let commands = "brake 3; break 99; break nowhere; p prodcut; p product; p R1 +; p [99999]; \
+                    watch 3; step x; finish; info stack; delete 7; info; why 1 + 1; l 500; \
+                    x 9999";
     insta::assert_snapshot!(session("factorial.src", "-O2", commands));
 }
 
@@ -60,11 +64,8 @@ fn a_fault_leaves_the_state_intact_and_input_is_replayed() {
         "a.src",
         "int a, b;\nread(a);\nwrite(a);\nb = a - 7;\nwrite(a / b);",
     )]);
-    insta::assert_snapshot!(
-        folder
-            .lancet("debug a.src", "continue\n7\ninfo variables\nrc\nc\nwhy b\n")
-            .stdout
-    );
+    let done = folder.lancet("debug a.src", "continue\n7\ninfo variables\nrc\nc\nwhy b\n");
+    insta::assert_snapshot!(done.stdout);
 }
 
 #[test]
@@ -101,11 +102,8 @@ fn checks_say_what_is_wrong() {
     let mut all = String::new();
     for (name, text, kind) in cases {
         let folder = Folder::with(&[(name, text)]);
-        assert_eq!(
-            folder.report(&format!("--check {name}"), "").1["fault"]["kind"],
-            kind,
-            "{name}"
-        );
+        let (_, report) = folder.report(&format!("--check {name}"), "");
+        assert_eq!(report["fault"]["kind"], kind, "{name}");
         all += &folder.lancet(&format!("run --check {name}"), "").stderr;
     }
     insta::assert_snapshot!(all);
@@ -117,21 +115,17 @@ fn a_subscript_is_checked_even_where_its_address_wraps_back_into_the_array() {
         "a.src",
         "int v[4], i;\nread(i);\nv[1] = 5;\nwrite(0 * v[i + 1]);",
     )]);
-    for (target, level) in ["mace", "rv32", "jouette", "umachine"]
-        .into_iter()
-        .flat_map(|target| [(target, 0), (target, 2)])
-    {
-        let fault = &folder
-            .report(
-                &format!("a.src --check --target {target} -O{level}"),
-                "1073741824",
-            )
-            .1["fault"];
-        assert_eq!(
-            fault["message"],
-            "index 1073741825 is outside `v`, which has 4 elements"
-        );
-        assert_eq!(fault["line"], 4);
+    for target in ["mace", "rv32", "jouette", "umachine"] {
+        for level in [0, 2] {
+            let words = format!("a.src --check --target {target} -O{level}");
+            let (_, report) = folder.report(&words, "1073741824");
+            let fault = &report["fault"];
+            assert_eq!(
+                fault["message"],
+                "index 1073741825 is outside `v`, which has 4 elements"
+            );
+            assert_eq!(fault["line"], 4);
+        }
     }
 }
 
@@ -140,7 +134,8 @@ fn checks_raise_no_false_alarm() {
     let idioms = [
         (
             "a.ass",
-            "XOR R0,R0,R0\nMULI R1,R1,0\nSTORE R5,R0,0\nLOAD R6,R0,0\nADD R7,R0,R6\nADDR R2,R0,R1\nWRR R2\nHALT\nDATA 0",
+            "XOR R0,R0,R0\nMULI R1,R1,0\nSTORE R5,R0,0\nLOAD R6,R0,0\nADD R7,R0,R6\n\
+             ADDR R2,R0,R1\nWRR R2\nHALT\nDATA 0",
         ),
         (
             "a.uc",
@@ -148,48 +143,45 @@ fn checks_raise_no_false_alarm() {
         ),
         (
             "a.s",
-            "_start: sw s0, -4(sp); lw s1, -4(sp); mv s2, s1; sb s2, 0(sp); lw a0, x; li a7, 93; ecall; .data; x: .space 4",
+            "_start: sw s0, -4(sp); lw s1, -4(sp); mv s2, s1; sb s2, 0(sp); lw a0, x; \
+             li a7, 93; ecall; .data; x: .space 4",
         ),
         (
             "a.asm",
-            ".data x: .space 1 .text SUB R2 R2 R2 XPSW R1 0 XPSW R1 0 BEQ end end: LOAD R3 x WRITE R3 0 HALT",
+            ".data x: .space 1 .text SUB R2 R2 R2 XPSW R1 0 XPSW R1 0 BEQ end end: LOAD R3 x \
+             WRITE R3 0 HALT",
         ),
     ];
     for (name, text) in idioms {
-        assert_eq!(
-            Folder::with(&[(name, text)])
-                .report(&format!("--check {name}"), "")
-                .1["status"],
-            "halted",
-            "{name}"
-        );
+        let (_, report) = Folder::with(&[(name, text)]).report(&format!("--check {name}"), "");
+        assert_eq!(report["status"], "halted", "{name}");
     }
-    let is_program = |path: &&std::path::PathBuf| {
-        path.with_extension("in").exists()
-            && !["in", "out"].contains(&path.extension().unwrap().to_str().unwrap())
-    };
-    for (path, level) in files_in("examples")
-        .iter()
-        .filter(is_program)
-        .flat_map(|path| ["-O0", "-O1", "-O2"].map(|level| (path, level)))
-    {
-        let mut command = assert_cmd::cargo_bin_cmd!("lancet");
-        command
-            .args(["run", "--check", level])
-            .arg(path)
-            .pipe_stdin(path.with_extension("in"))
-            .unwrap()
-            .assert()
-            .success();
+    run_the_examples_with_checks();
+}
+
+fn run_the_examples_with_checks() {
+    for path in files_in("examples") {
+        let input = path.with_extension("in");
+        if !input.exists() || path == input || path.extension().unwrap() == "out" {
+            continue;
+        }
+        for level in ["-O0", "-O1", "-O2"] {
+            let mut command = assert_cmd::cargo_bin_cmd!("lancet");
+            command.args(["run", "--check", level]).arg(&path);
+            command.pipe_stdin(&input).unwrap();
+            command.assert().success();
+        }
     }
 }
 
 #[test]
 fn the_debugger_of_acse_2() {
-    let text = "_start: li a0, -7\ncall f\nebreak\nlui t0, 0x12\nli a7, 93\necall\nf: sw a0, 0(sp)\nbeqz a0, f\nret";
+    let text = "_start: li a0, -7\ncall f\nebreak\nlui t0, 0x12\nli a7, 93\necall\n\
+                f: sw a0, 0(sp)\nbeqz a0, f\nret";
     let folder = Folder::with(&[("a.s", text)]);
-    assert_eq!(folder.lancet("asrv32im a.s", "").status, 0);
-    let commands = "b 0x1018\nb 4112\nbl\nbr 1\nbr 5\n\nu 0x1000 11\nd 0x1020 18\nd 0 0\nd 1\ns\ns\nn\ncontinue\nc\nwhat\nc\n";
+    assert_eq!(folder.status("asrv32im a.s"), 0);
+    let commands = "b 0x1018\nb 4112\nbl\nbr 1\nbr 5\n\nu 0x1000 11\nd 0x1020 18\nd 0 0\nd 1\n\
+                    s\ns\nn\ncontinue\nc\nwhat\nc\n";
     let done = folder.lancet("simrv32im -dx output.o", commands);
     assert!(
         done.status == 249 && done.stdout.starts_with("Debugger commands"),

@@ -1,8 +1,9 @@
-//! What the drop-in commands share: help, `--std`, and how they treat stdin. `command_line.rs` has each one's statuses.
+//! What the drop-in commands share: help, `--std`, and how they treat stdin. `command_line.rs` has
+//! each one's statuses.
 
 mod common;
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::process::Command;
 
 use common::folder::Folder;
@@ -31,12 +32,8 @@ fn every_drop_in_gives_help() {
             );
         }
     }
-    assert!(
-        folder
-            .lancet("mace --version", "")
-            .stdout
-            .starts_with("lancet ")
-    );
+    let version = folder.lancet("mace --version", "").stdout;
+    assert!(version.starts_with("lancet "));
 }
 
 #[cfg(target_os = "linux")]
@@ -67,18 +64,14 @@ fn help_that_cannot_be_written_is_a_failure() {
 fn the_tools_of_acse_1_take_a_version() {
     let source = "int cells[2000], one = 1; cells[1999] = 0 - 2; write(cells[1999] >> one);";
     let folder = Folder::with(&[("a.src", source)]);
-    assert_eq!(folder.lancet("acse --std 1.1 a.src", "").status, 0);
-    assert_eq!(folder.lancet("asm output.asm --std=1.1", "").status, 0);
+    assert_eq!(folder.status("acse --std 1.1 a.src"), 0);
+    assert_eq!(folder.status("asm output.asm --std=1.1"), 0);
     assert_eq!(
         folder.lancet("mace --std 1.1 output.o", "").stdout,
         "2147483647\n"
     );
-    assert_eq!(
-        folder
-            .lancet("mace --std 1.1 --std 1.2 output.o", "")
-            .stdout,
-        "-1\n"
-    );
+    let done = folder.lancet("mace --std 1.1 --std 1.2 output.o", "");
+    assert_eq!(done.stdout, "-1\n");
     for words in ["mace --std 2 output.o", "asm --std"] {
         let done = folder.lancet(words, "");
         assert!(
@@ -90,9 +83,8 @@ fn the_tools_of_acse_1_take_a_version() {
 
 #[test]
 fn assmule_names_its_file_as_it_was_given() {
-    let stdout = Folder::with(&[("in/a.ass", "HALT")])
-        .lancet("assmule ./in/a.ass", "")
-        .stdout;
+    let folder = Folder::with(&[("in/a.ass", "HALT")]);
+    let stdout = folder.lancet("assmule ./in/a.ass", "").stdout;
     assert_eq!(stdout.matches("\n---./in/a.ass ").count(), 4, "{stdout}");
 }
 
@@ -103,16 +95,8 @@ fn input_that_is_not_read_is_left_for_the_next_command() {
         ("a.ass", "RD R1\nWR R1\nHALT"),
         ("a.uc", "RD D0\nWRTLN D0\nHLT"),
     ]);
-    assert_eq!(
-        folder.lancet("build a.src --emit obj -o mace.o", "").status,
-        0
-    );
-    assert_eq!(
-        folder
-            .lancet("build a.src --emit obj --std 2 -o rv32.o", "")
-            .status,
-        0
-    );
+    assert_eq!(folder.status("build a.src --emit obj -o mace.o"), 0);
+    assert_eq!(folder.status("build a.src --emit obj --std 2 -o rv32.o"), 0);
 
     let numbers = "\u{feff}101\r\n102 103\n104\n105\n106\n".to_owned() + &"0\n".repeat(10_000);
     let utf16: Vec<u8> = numbers.encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -125,9 +109,9 @@ fn input_that_is_not_read_is_left_for_the_next_command() {
         "mace mace.o",
     ];
     for bytes in [numbers.as_bytes(), &utf16] {
-        let path = folder.0.path().join("input");
-        fs::write(&path, bytes).unwrap();
-        let input = File::open(&path).unwrap();
+        folder.write("input", bytes);
+        // The clones of an open file share one position, as the commands of a shell script do.
+        let input = File::open(folder.path("input")).unwrap();
         for (words, number) in commands.iter().zip(101..) {
             let mut command = Command::new(env!("CARGO_BIN_EXE_lancet"));
             command

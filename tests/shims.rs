@@ -6,8 +6,10 @@ use std::fs;
 
 use common::folder::Folder;
 
-/// The layout of a checkout. Like ACSE's, each Makefile links its tool again whenever `bin` has changed.
+/// The layout of a checkout. Like ACSE's, each Makefile links its tool again whenever `bin` has
+/// changed.
 fn checkout(release: &str) -> Folder {
+    // For each tool, the folder of its source and its name in `bin`.
     let tools = match release {
         "2.0.3" => [
             ("acse", "acse"),
@@ -24,20 +26,17 @@ fn checkout(release: &str) -> Folder {
     let folder = Folder::with(&[("VERSION", release), ("Makefile", &top)]);
     for (source, tool) in tools {
         let rules = format!(
-            "../bin/{tool}: ../bin\n\trm -f $@; echo 'built {tool}' > $@\n../bin:\n\tmkdir $@\nclean:\n\ttouch cleaned\n"
+            "../bin/{tool}: ../bin\n\trm -f $@; echo 'built {tool}' > $@\n../bin:\n\tmkdir $@\n\
+             clean:\n\ttouch cleaned\n"
         );
-        fs::create_dir(folder.0.path().join(source)).unwrap();
-        fs::write(folder.0.path().join(source).join("Makefile"), rules).unwrap();
+        fs::create_dir(folder.path(source)).unwrap();
+        folder.write(&format!("{source}/Makefile"), rules);
     }
     folder
 }
 
 fn is_shim(folder: &Folder, name: &str) -> bool {
     folder.read(name).contains("Made by `lancet shims`.")
-}
-
-fn has(folder: &Folder, name: &str) -> bool {
-    folder.0.path().join(name).exists()
 }
 
 #[cfg(unix)]
@@ -61,7 +60,7 @@ fn shims_in_a_checkout_survive_make_until_they_are_undone() {
         let folder = checkout(release);
         shell(&folder, "make");
         let original = folder.read(assembler);
-        assert_eq!(folder.lancet("shims bin", "").status, 0);
+        assert_eq!(folder.status("shims bin"), 0);
         assert_eq!(folder.read(&format!("{assembler}.original")), original);
 
         for script in [
@@ -83,7 +82,7 @@ fn shims_in_a_checkout_survive_make_until_they_are_undone() {
         assert_eq!(shell(&folder, "ls */cleaned").lines().count(), 3);
 
         shell(&folder, "make clean");
-        assert_eq!(folder.lancet("shims bin --undo", "").status, 0);
+        assert_eq!(folder.status("shims bin --undo"), 0);
         shell(&folder, "make");
         assert_eq!(folder.read(assembler), original);
     }
@@ -96,12 +95,7 @@ fn shims_for_acse_1_1_run_its_machine() {
         "a.asm",
         "ADDI R1 R0 #-1 ADDI R2 R0 #65567 SHR R1 R1 R2 WRITE R1 0 HALT",
     )]);
-    assert_eq!(
-        folder
-            .lancet("shims bin --acse 1.1 --only asm,mace", "")
-            .status,
-        0
-    );
+    assert_eq!(folder.status("shims bin --acse 1.1 --only asm,mace"), 0);
     assert_eq!(
         shell(&folder, "bin/asm a.asm; bin/mace output.o; ls bin"),
         "1\nasm\nmace\n"
@@ -118,45 +112,38 @@ fn the_students_compiler_is_never_replaced() {
     );
     assert_eq!(folder.read("bin/asm"), "theirs");
 
-    assert_eq!(folder.lancet("shims bin", "").status, 0);
+    assert_eq!(folder.status("shims bin"), 0);
     assert!(
-        is_shim(&folder, "bin/asm") && is_shim(&folder, "bin/mace") && !has(&folder, "bin/assmule")
+        is_shim(&folder, "bin/asm") && is_shim(&folder, "bin/mace") && !folder.has("bin/assmule")
     );
     assert_eq!(folder.read("bin/acse"), "mine");
 
     let unbuilt = checkout("1.2.3");
-    assert_eq!(unbuilt.lancet("shims bin", "").status, 0);
-    assert!(is_shim(&unbuilt, "bin/asm") && !has(&unbuilt, "bin/acse"));
+    assert_eq!(unbuilt.status("shims bin"), 0);
+    assert!(is_shim(&unbuilt, "bin/asm") && !unbuilt.has("bin/acse"));
 }
 
 #[test]
 fn an_original_is_replaced_only_by_name_and_comes_back() {
     let folder = Folder::with(&[("assmule", "first")]);
     let refused = folder.lancet("shims .", "");
-    assert!(
-        refused.status == 2
-            && refused
-                .stderr
-                .contains("type `lancet shims . --only assmule`"),
-        "{refused:?}"
-    );
+    assert_eq!(refused.status, 2, "{refused:?}");
+    let advice = "type `lancet shims . --only assmule`";
+    assert!(refused.stderr.contains(advice), "{refused:?}");
+
     for _ in 0..2 {
-        assert_eq!(folder.lancet("shims . --only assmule", "").status, 0);
-        assert!(is_shim(&folder, "assmule") && !has(&folder, "execute"));
+        assert_eq!(folder.status("shims . --only assmule"), 0);
+        assert!(is_shim(&folder, "assmule") && !folder.has("execute"));
         assert_eq!(folder.read("assmule.original"), "first");
     }
 
-    fs::write(folder.0.path().join("assmule"), "second").unwrap();
-    assert_eq!(folder.lancet("shims . --only assmule", "").status, 0);
-    assert_eq!(folder.lancet("shims . --undo", "").status, 0);
+    folder.write("assmule", "second");
+    assert_eq!(folder.status("shims . --only assmule"), 0);
+    assert_eq!(folder.status("shims . --undo"), 0);
     assert_eq!(folder.read("assmule"), "second");
     assert_eq!(folder.read("assmule.original.1"), "first");
-    assert!(
-        folder
-            .lancet("shims . --undo", "")
-            .stderr
-            .contains("no shims")
-    );
+    let done = folder.lancet("shims . --undo", "");
+    assert!(done.stderr.contains("no shims"));
     assert_eq!(folder.read("assmule"), "second");
 }
 
@@ -185,46 +172,35 @@ fn a_wrong_command_changes_nothing_and_says_what_to_type() {
             done.status == 2 && done.stderr.contains(advice),
             "{words}: {done:?}"
         );
-        assert!(!has(&folder, "bin"));
+        assert!(!folder.has("bin"));
     }
     let folder = Folder::with(&[("mace/notes", "")]);
-    assert!(
-        folder
-            .lancet("shims . --only asm,mace", "")
-            .stderr
-            .contains("is a folder")
-    );
-    assert!(!has(&folder, "asm"));
+    let done = folder.lancet("shims . --only asm,mace", "");
+    assert!(done.stderr.contains("is a folder"));
+    assert!(!folder.has("asm"));
 }
 
 #[test]
 fn a_makefile_of_the_users_own_stays() {
     let folder = checkout("1.2.3");
-    fs::write(folder.0.path().join("mace/GNUmakefile"), "mine").unwrap();
-    assert!(
-        folder
-            .lancet("shims bin", "")
-            .stderr
-            .contains("may build mace over its shim")
-    );
-    assert_eq!(folder.lancet("shims bin --undo", "").status, 0);
+    folder.write("mace/GNUmakefile", "mine");
+    let done = folder.lancet("shims bin", "");
+    assert!(done.stderr.contains("may build mace over its shim"));
+    assert_eq!(folder.status("shims bin --undo"), 0);
     assert_eq!(folder.read("mace/GNUmakefile"), "mine");
-    assert!(!has(&folder, "assembler/GNUmakefile"));
+    assert!(!folder.has("assembler/GNUmakefile"));
 }
 
 #[test]
 fn shims_of_the_first_release_are_renewed_and_can_be_undone() {
     let folder = checkout("1.2.3");
-    fs::create_dir(folder.0.path().join("bin")).unwrap();
+    fs::create_dir(folder.path("bin")).unwrap();
     let old_shim = "#!/bin/sh\n# Made by `lancet shims`.\nexec '/gone/lancet' acse \"$@\"\n";
-    fs::write(folder.0.path().join("bin/acse"), old_shim).unwrap();
-    assert!(
-        folder
-            .lancet("shims bin", "")
-            .stderr
-            .contains("`lancet shims bin --undo --only acse`")
-    );
+    folder.write("bin/acse", old_shim);
+    let done = folder.lancet("shims bin", "");
+    let advice = "`lancet shims bin --undo --only acse`";
+    assert!(done.stderr.contains(advice));
     assert!(!folder.read("bin/acse").contains("/gone/"));
-    assert_eq!(folder.lancet("shims bin --undo --only acse", "").status, 0);
-    assert!(!has(&folder, "bin/acse") && is_shim(&folder, "bin/asm"));
+    assert_eq!(folder.status("shims bin --undo --only acse"), 0);
+    assert!(!folder.has("bin/acse") && is_shim(&folder, "bin/asm"));
 }
