@@ -9,6 +9,7 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use common::folder::Folder;
 use serde_json::{Value, json};
 
+/// A running `lancet lsp` or `lancet dap`. Both send JSON after a header that gives its length.
 struct Peer {
     process: Child,
     replies: BufReader<ChildStdout>,
@@ -41,20 +42,27 @@ impl Peer {
         .unwrap();
     }
 
+    fn receive(&mut self) -> Value {
+        // The header ends at an empty line.
+        let mut header = Vec::new();
+        for line in self.replies.by_ref().lines() {
+            let line = line.unwrap();
+            if line.is_empty() {
+                break;
+            }
+            header.push(line);
+        }
+
+        let digits = header[0].strip_prefix("Content-Length: ").unwrap();
+        let body = self.replies.by_ref().take(digits.parse().unwrap());
+        serde_json::from_reader(body).unwrap()
+    }
+
+    /// The next message in which a field has this value.
     fn wait_for(&mut self, field: &str, value: impl Into<Value>) -> Value {
         let value = value.into();
         loop {
-            let head: Vec<String> = (&mut self.replies)
-                .lines()
-                .map(Result::unwrap)
-                .take_while(|line| !line.is_empty())
-                .collect();
-            let length = head[0]
-                .strip_prefix("Content-Length: ")
-                .unwrap()
-                .parse()
-                .unwrap();
-            let message: Value = serde_json::from_reader((&mut self.replies).take(length)).unwrap();
+            let message = self.receive();
             if message[field] == value {
                 return message;
             }
@@ -71,58 +79,67 @@ impl Drop for Peer {
     }
 }
 
-struct Lsp(Peer, String);
+/// A language server with one open file. A position is a line and a column, both from 0.
+struct Lsp {
+    peer: Peer,
+    uri: String,
+}
 
 impl Lsp {
+    /// Opens a file, and also gives its first diagnostics.
     fn with(name: &str, text: &str) -> (Self, Value) {
-        let mut lsp = Self(Peer::start("lsp"), format!("file:///{name}"));
+        let mut lsp = Self {
+            peer: Peer::start("lsp"),
+            uri: format!("file:///{name}"),
+        };
         lsp.request("initialize", json!({"capabilities": {}}));
         lsp.notify("initialized", json!({}));
         lsp.notify(
             "textDocument/didOpen",
-            json!({"textDocument": {"uri": lsp.1, "text": text, "version": 1}}),
+            json!({"textDocument": {"uri": lsp.uri, "text": text, "version": 1}}),
         );
         let diagnostics = lsp.diagnostics();
         (lsp, diagnostics)
     }
 
     fn notify(&mut self, method: &str, params: Value) {
-        self.0
+        self.peer
             .send(&json!({"jsonrpc": "2.0", "method": method, "params": params}));
     }
 
     fn request(&mut self, method: &str, params: Value) -> Value {
-        self.0
+        self.peer
             .send(&json!({"jsonrpc": "2.0", "id": 1, "method": method, "params": params}));
-        self.0.wait_for("id", 1)
+        self.peer.wait_for("id", 1)
     }
 
     fn diagnostics(&mut self) -> Value {
-        self.0.wait_for("method", "textDocument/publishDiagnostics")["params"]["diagnostics"].take()
+        let method = "textDocument/publishDiagnostics";
+        let message = self.peer.wait_for("method", method);
+        message["params"]["diagnostics"].clone()
     }
 
+    /// The answer to a question about a position.
     fn at(&mut self, method: &str, [line, character]: [u32; 2]) -> Value {
-        let params = json!({"textDocument": {"uri": self.1}, "position": {"line": line, "character": character}});
+        let params = json!({
+            "textDocument": {"uri": self.uri},
+            "position": {"line": line, "character": character},
+        });
         self.request(&format!("textDocument/{method}"), params)["result"].take()
     }
 
     fn hover(&mut self, position: [u32; 2]) -> String {
-        self.at("hover", position)["contents"]["value"]
-            .as_str()
-            .unwrap()
-            .to_owned()
+        let answer = self.at("hover", position);
+        answer["contents"]["value"].as_str().unwrap().to_owned()
     }
 
     fn references(&mut self, position: [u32; 2]) -> Vec<[u64; 2]> {
-        self.at("references", position)
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(start)
-            .collect()
+        let answer = self.at("references", position);
+        answer.as_array().unwrap().iter().map(start).collect()
     }
 }
 
+/// The position at which a diagnostic, a definition or a reference starts.
 fn start(located: &Value) -> [u64; 2] {
     ["line", "character"].map(|field| located["range"]["start"][field].as_u64().unwrap())
 }
@@ -133,63 +150,60 @@ fn positions_count_utf_16_and_diagnostics_follow_edits() {
         "a.src",
         "/* é😀 */ int total[4];\r\n/* 😀 */ write(totl[0]);",
     );
+    let diagnostics = diagnostics.as_array().unwrap();
     let error = diagnostics
-        .as_array()
-        .unwrap()
         .iter()
         .find(|each| each["severity"] == 1)
         .unwrap();
+    assert_eq!(start(error), [1, 15]);
     assert_eq!(
-        (start(error), &error["message"]),
-        (
-            [1, 15],
-            &json!("`totl` is not declared\ndid you mean `total`?")
-        )
+        error["message"],
+        "`totl` is not declared\ndid you mean `total`?"
     );
 
     let text = "/* é😀 */ int total[4];\r\n/* 😀\n */ write(total[0]);";
     lsp.notify(
         "textDocument/didChange",
-        json!({"textDocument": {"uri": lsp.1}, "contentChanges": [{"text": text}]}),
+        json!({"textDocument": {"uri": lsp.uri}, "contentChanges": [{"text": text}]}),
     );
     assert_eq!(lsp.diagnostics(), json!([]));
     assert_eq!(start(&lsp.at("definition", [2, 11])), [0, 14]);
     assert_eq!(lsp.hover([0, 14]), "```\nint total[4]\n```");
+
+    // Five numbers a token: lines and columns since the last one, length, kind and modifiers.
     let tokens = lsp.at("semanticTokens/full", [0, 0])["data"].take();
-    assert_eq!(
-        tokens.as_array().unwrap()[..30],
-        [
-            0, 0, 9, 0, 0, 0, 10, 3, 1, 0, 0, 4, 5, 4, 0, 0, 6, 1, 2, 0, 1, 0, 5, 0, 0, 1, 0, 3, 0,
-            0
-        ]
-    );
-    assert_eq!(
-        [lsp.at("hover", [99, 0]), lsp.at("hover", [2, 999])],
-        [Value::Null, Value::Null]
-    );
-    assert_eq!(
-        lsp.request("workspace/symbol", json!({}))["error"]["code"],
-        -32601
-    );
+    let expected = [
+        [0, 0, 9, 0, 0],
+        [0, 10, 3, 1, 0],
+        [0, 4, 5, 4, 0],
+        [0, 6, 1, 2, 0],
+        [1, 0, 5, 0, 0],
+        [1, 0, 3, 0, 0],
+    ];
+    assert_eq!(tokens.as_array().unwrap()[..30], expected.concat());
+
+    assert!(lsp.at("hover", [99, 0]).is_null());
+    assert!(lsp.at("hover", [2, 999]).is_null());
+    let unknown = lsp.request("workspace/symbol", json!({}));
+    assert_eq!(unknown["error"]["code"], -32601);
+
     lsp.request("shutdown", Value::Null);
     lsp.notify("exit", Value::Null);
-    assert!(lsp.0.process.wait().unwrap().success());
+    assert!(lsp.peer.process.wait().unwrap().success());
 }
 
 #[test]
 fn names_follow_the_scopes_of_upascal() {
-    let text = "program p;\nvar x: integer;\nprocedure q(x: float);\nbegin write(X) end;\nbegin x := 1; q(x) end.";
+    let text = "program p;\nvar x: integer;\nprocedure q(x: float);\nbegin write(X) end;\n\
+                begin x := 1; q(x) end.";
     let (mut lsp, _) = Lsp::with("a.mp", text);
     assert_eq!(lsp.references([3, 12]), [[2, 12], [3, 12]]);
     assert_eq!(lsp.references([1, 4]), [[1, 4], [4, 6], [4, 16]]);
     assert!(lsp.hover([3, 12]).contains("x: float"));
     let offered = lsp.at("completion", [4, 6]).to_string();
-    assert!(
-        ["\"q\"", "\"x\"", "\"repeat\""]
-            .iter()
-            .all(|label| offered.contains(label)),
-        "{offered}"
-    );
+    for label in ["\"q\"", "\"x\"", "\"repeat\""] {
+        assert!(offered.contains(label), "{offered}");
+    }
 }
 
 #[test]
@@ -219,17 +233,26 @@ fn every_other_language_has_hover_and_references() {
     }
 }
 
-struct Dap(Peer);
+/// A debug adapter.
+struct Dap {
+    peer: Peer,
+}
 
 impl Dap {
+    fn start() -> Self {
+        Self {
+            peer: Peer::start("dap"),
+        }
+    }
+
     fn launch(path: &std::path::Path, input: &str, breakpoints: Value) -> Self {
-        let mut dap = Self(Peer::start("dap"));
+        let mut dap = Self::start();
         assert_eq!(
             dap.request("initialize", json!({}))["supportsStepBack"],
             true
         );
         dap.request("launch", json!({"program": path, "input": input}));
-        dap.0.wait_for("event", "initialized");
+        dap.peer.wait_for("event", "initialized");
         dap.request(
             "setBreakpoints",
             json!({"source": {"path": path}, "breakpoints": breakpoints}),
@@ -237,11 +260,12 @@ impl Dap {
         dap
     }
 
+    /// The body of the response, or its message if the request failed.
     fn request(&mut self, command: &str, arguments: Value) -> Value {
-        self.0.send(
+        self.peer.send(
             &json!({"seq": 1, "type": "request", "command": command, "arguments": arguments}),
         );
-        let mut response = self.0.wait_for("command", command);
+        let mut response = self.peer.wait_for("command", command);
         if response["success"] == true {
             response["body"].take()
         } else {
@@ -252,12 +276,18 @@ impl Dap {
     /// Why the program next stops, and at which line.
     fn go(&mut self, command: &str) -> String {
         self.request(command, json!({}));
-        let reason = self.0.wait_for("event", "stopped")["body"]["reason"].take();
-        format!(
-            "{} {}",
-            reason.as_str().unwrap(),
-            self.request("stackTrace", json!({}))["stackFrames"][0]["line"]
-        )
+        let stopped = self.peer.wait_for("event", "stopped");
+        let reason = stopped["body"]["reason"].as_str().unwrap();
+        let trace = self.request("stackTrace", json!({}));
+        format!("{reason} {}", trace["stackFrames"][0]["line"])
+    }
+
+    /// What the program printed in the messages that were passed over.
+    fn printed(&self) -> String {
+        let messages = self.peer.passed.iter();
+        messages
+            .filter_map(|message| message["body"]["output"].as_str())
+            .collect()
     }
 }
 
@@ -268,23 +298,16 @@ fn the_adapter_steps_both_ways_and_prints_once() {
         "int n;\nread(n);\nwhile (n) {\nwrite(n);\nn = n - 1;\n}",
     )]);
     let mut dap = Dap::launch(
-        &folder.0.path().join("a.src"),
+        &folder.path("a.src"),
         "3",
         json!([{"line": 4, "condition": "n == 2"}]),
     );
-    let stops = [
-        "configurationDone",
-        "next",
-        "stepBack",
-        "reverseContinue",
-        "continue",
-    ]
-    .map(|command| dap.go(command));
-    assert_eq!(stops[..3], ["breakpoint 4", "step 5", "breakpoint 4"]);
-    assert!(
-        stops[3].starts_with("entry") && stops[4] == "breakpoint 4",
-        "{stops:?}"
-    );
+    assert_eq!(dap.go("configurationDone"), "breakpoint 4");
+    assert_eq!(dap.go("next"), "step 5");
+    assert_eq!(dap.go("stepBack"), "breakpoint 4");
+    assert!(dap.go("reverseContinue").starts_with("entry"));
+    assert_eq!(dap.go("continue"), "breakpoint 4");
+
     let scope = dap.request("scopes", json!({"frameId": 0}))["scopes"][0].take();
     let variable = dap.request("variables", scope)["variables"][0].take();
     assert_eq!([&variable["name"], &variable["value"]], ["n", "2"]);
@@ -292,30 +315,26 @@ fn the_adapter_steps_both_ways_and_prints_once() {
         dap.request("evaluate", json!({"expression": "n * 21"}))["result"],
         "42"
     );
+
     dap.request("continue", json!({}));
-    dap.0.wait_for("event", "terminated");
-    assert_eq!(
-        String::from_iter(
-            dap.0
-                .passed
-                .iter()
-                .filter_map(|message| message["body"]["output"].as_str())
-        ),
-        "3\n2\n1\n"
-    );
+    dap.peer.wait_for("event", "terminated");
+    assert_eq!(dap.printed(), "3\n2\n1\n");
 }
 
 #[test]
 fn the_adapter_takes_a_version_of_acse() {
     let folder = Folder::with(&[("a.asm", "ADDI R1 R0 #010 WRITE R1 0 HALT")]);
-    let mut dap = Dap(Peer::start("dap"));
+    let mut dap = Dap::start();
     dap.request("initialize", json!({}));
     dap.request(
         "launch",
-        json!({"program": folder.0.path().join("a.asm"), "std": "1.1"}),
+        json!({"program": folder.path("a.asm"), "std": "1.1"}),
     );
     dap.request("configurationDone", json!({}));
-    assert_eq!(dap.0.wait_for("event", "output")["body"]["output"], "10\n");
+    assert_eq!(
+        dap.peer.wait_for("event", "output")["body"]["output"],
+        "10\n"
+    );
 }
 
 #[test]
@@ -324,7 +343,7 @@ fn the_adapter_stops_at_a_fault_or_when_asked_and_explains_a_failed_launch() {
         ("a.src", "int n;\nread(n);\nwhile (1 / n) { }"),
         ("wrong.src", "write("),
     ]);
-    let path = folder.0.path().join("a.src");
+    let path = folder.path("a.src");
     assert_eq!(
         Dap::launch(&path, "0", json!([])).go("configurationDone"),
         "exception 3"
@@ -332,21 +351,17 @@ fn the_adapter_stops_at_a_fault_or_when_asked_and_explains_a_failed_launch() {
     let mut dap = Dap::launch(&path, "1", json!([]));
     dap.request("configurationDone", json!({}));
     assert!(dap.go("pause").starts_with("pause"));
-    assert_eq!(
-        dap.request(
-            "launch",
-            json!({"program": folder.0.path().join("wrong.src")})
-        ),
-        "the program has errors"
-    );
+
+    let answer = dap.request("launch", json!({"program": folder.path("wrong.src")}));
+    assert_eq!(answer, "the program has errors");
 }
 
 #[test]
 fn the_adapter_shows_the_source_of_assembly_and_any_frame() {
     let assembly = "_start: li s1, 7 # a.c:1\ncall f\nli a7, 10\necall\nf: li s1, 8 # a.c:2\nret\n";
     let folder = Folder::with(&[("a.s", assembly), ("a.c", "f();\nvoid f() {}\n")]);
-    let mut dap = Dap::launch(&folder.0.path().join("a.s"), "", json!([{"line": 6}]));
-    let source = json!({"path": folder.0.path().join("a.c")});
+    let mut dap = Dap::launch(&folder.path("a.s"), "", json!([{"line": 6}]));
+    let source = json!({"path": folder.path("a.c")});
     dap.request(
         "setBreakpoints",
         json!({"source": source, "breakpoints": [{"line": 2}]}),
