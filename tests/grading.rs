@@ -1,30 +1,22 @@
-//! `lancet test`. The students' compilers here are shell scripts that spoil what Lancet's compiler makes.
+//! `lancet test`. The students' compilers here are shell scripts that spoil what Lancet's compiler
+//! makes.
 
 mod common;
 
-use common::folder::{Done, Folder};
-use serde_json::{Value, json};
+use common::folder::Folder;
+use serde_json::json;
 
 const DOUBLE: &str = "int a;\nread(a);\nwrite(a - 1);\nwrite(2 * a);\n";
-
-fn json_in(folder: &Folder, name: &str) -> Value {
-    serde_json::from_str(&folder.read(name)).unwrap()
-}
 
 #[test]
 fn the_projects_own_cases_pass() {
     let mut command = assert_cmd::cargo_bin_cmd!("lancet");
-    let done = Folder::with(&[]).finish(
-        command
-            .arg("test")
-            .arg(common::project_path("tests/cases/ucode")),
-        "",
-    );
-    assert_eq!(
-        (done.status, done.stdout.contains(" passed, 0 failed")),
-        (0, true),
-        "{done:?}"
-    );
+    command
+        .arg("test")
+        .arg(common::project_path("tests/cases/ucode"));
+    let done = Folder::with(&[]).finish(&mut command, "");
+    assert_eq!(done.status, 0, "{done:?}");
+    assert!(done.stdout.contains(" passed, 0 failed"), "{done:?}");
 }
 
 #[test]
@@ -59,19 +51,14 @@ fn finding_no_case_is_a_failure_and_blessing_makes_cases() {
         ("b.src", "write(1 +);"),
         ("c.src", "int a; write(1 / a);"),
     ]);
-    assert_eq!(folder.lancet("test .", "").status, 1);
+    assert_eq!(folder.status("test ."), 1);
     assert_eq!(
         folder.lancet("test . --bless", "").stdout,
         "blessed 3 programs\n"
     );
-    assert_eq!(
-        [
-            folder.read("a.out"),
-            folder.read("b.reject"),
-            folder.read("c.fault")
-        ],
-        ["3\n8\n", "1\n", "division by zero\n"]
-    );
+    assert_eq!(folder.read("a.out"), "3\n8\n");
+    assert_eq!(folder.read("b.reject"), "1\n");
+    assert_eq!(folder.read("c.fault"), "division by zero\n");
     assert_eq!(folder.lancet("test .", "").stdout, "3 passed, 0 failed\n");
 }
 
@@ -84,31 +71,21 @@ fn reports_stay_valid_whatever_is_printed() {
         ("good.uc", "WRT #1\nHLT\n"),
         ("good.out", "1"),
     ]);
-    assert_eq!(
-        folder
-            .lancet(
-                "test . --max-steps 100 --junit j.xml --json r.json --gradescope g.json",
-                ""
-            )
-            .status,
-        1
-    );
+    let words = "test . --max-steps 100 --junit j.xml --json r.json --gradescope g.json";
+    assert_eq!(folder.status(words), 1);
+
     let xml = folder.read("j.xml");
-    assert!(
-        xml.contains("&lt;a&gt;&amp;")
-            && !xml.contains(['\0', '\x0b', '\x1b', '\u{ffff}'])
-            && !xml.contains("&#"),
-        "{xml}"
-    );
-    let (report, gradescope) = (json_in(&folder, "r.json"), json_in(&folder, "g.json"));
-    assert_eq!([&report["score"], &report["max_score"]], [1.0, 3.5]);
-    assert_eq!(
-        [
-            &gradescope["tests"][0]["status"],
-            &gradescope["tests"][1]["status"]
-        ],
-        ["passed", "failed"]
-    );
+    assert!(xml.contains("&lt;a&gt;&amp;"), "{xml}");
+    assert!(!xml.contains(['\0', '\x0b', '\x1b', '\u{ffff}']), "{xml}");
+    assert!(!xml.contains("&#"), "{xml}");
+
+    let report = folder.read_json("r.json");
+    assert_eq!(report["score"], 1.0);
+    assert_eq!(report["max_score"], 3.5);
+
+    let gradescope = folder.read_json("g.json");
+    assert_eq!(gradescope["tests"][0]["status"], "passed");
+    assert_eq!(gradescope["tests"][1]["status"], "failed");
     assert_eq!(
         gradescope["leaderboard"],
         json!([{"name": "Instructions executed", "value": 102, "order": "asc"}])
@@ -117,23 +94,22 @@ fn reports_stay_valid_whatever_is_printed() {
 
 #[cfg(unix)]
 mod with_a_compiler {
-    use super::*;
+    use std::process::Command;
+    use std::{fs, thread};
+
+    use super::DOUBLE;
+    use crate::common::folder::{Done, Folder};
 
     /// Runs Lancet with `script` as the compiler, in which `lancet` is a command.
     fn with_compiler(folder: &Folder, script: &str, words: &str) -> Done {
         let lancet = env!("CARGO_BIN_EXE_lancet");
-        std::fs::write(
-            folder.0.path().join("student.sh"),
-            format!("lancet() {{ '{lancet}' \"$@\"; }}\n{script}\n"),
-        )
-        .unwrap();
+        let script = format!("lancet() {{ '{lancet}' \"$@\"; }}\n{script}\n");
+        folder.write("student.sh", script);
+
         let mut command = assert_cmd::Command::new(lancet);
-        folder.finish(
-            command
-                .args(words.split_whitespace())
-                .args(["--compiler", "sh student.sh {src} {out}"]),
-            "",
-        )
+        command.args(words.split_whitespace());
+        command.args(["--compiler", "sh student.sh {src} {out}"]);
+        folder.finish(&mut command, "")
     }
 
     #[test]
@@ -160,28 +136,23 @@ mod with_a_compiler {
     #[test]
     fn the_time_limit_ends_its_children_too() {
         let folder = Folder::with(&[("a.src", DOUBLE), ("a.in", "4")]);
-        let pipe = folder.0.path().join("pipe");
+        let pipe = folder.path("pipe");
         assert!(
-            std::process::Command::new("mkfifo")
+            Command::new("mkfifo")
                 .arg(&pipe)
                 .status()
                 .unwrap()
                 .success()
         );
-        // This read ends only once no process holds the pipe open.
-        let reader = std::thread::spawn({
-            let pipe = pipe.clone();
-            move || std::fs::read_to_string(pipe).unwrap()
-        });
         let script = format!(
             "exec > '{}'; (sleep 30; echo survived) & wait",
             pipe.display()
         );
-        assert!(
-            with_compiler(&folder, &script, "test a.src --timeout 1")
-                .stdout
-                .contains("still running after 1s")
-        );
+
+        // This read ends only once no process holds the pipe open.
+        let reader = thread::spawn(move || fs::read_to_string(pipe).unwrap());
+        let done = with_compiler(&folder, &script, "test a.src --timeout 1");
+        assert!(done.stdout.contains("still running after 1s"));
         assert_eq!(reader.join().unwrap(), "");
     }
 
@@ -218,14 +189,9 @@ mod with_a_compiler {
             "right,1,0,1,1,6,6,1,",
         ];
         let csv = folder.read("marks.csv");
-        assert!(
-            csv.lines().count() == 4
-                && csv
-                    .lines()
-                    .skip(1)
-                    .zip(rows)
-                    .all(|(row, start)| row.starts_with(start)),
-            "{csv}"
-        );
+        assert_eq!(csv.lines().count(), 4, "{csv}");
+        for (row, start) in csv.lines().skip(1).zip(rows) {
+            assert!(row.starts_with(start), "{csv}");
+        }
     }
 }

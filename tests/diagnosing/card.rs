@@ -2,23 +2,20 @@
 
 use std::collections::HashSet;
 
-use serde_json::Value;
-
 use super::*;
 
 const RIGHT: &str = r#"lancet build -O2 "$1" -o "$2""#;
 
 /// The line of the table that is about a construct.
 fn row<'a>(done: &'a Done, construct: &str) -> &'a str {
-    let is_wanted = |line: &&str| {
+    for line in done.stdout.lines() {
+        // The name comes after the column of verdicts, and may have a remark in brackets.
         let name = line.get(13..).unwrap_or_default();
-        name == construct || name.starts_with(&format!("{construct} ("))
-    };
-    done.stdout
-        .lines()
-        .find(is_wanted)
-        .unwrap_or_else(|| panic!("{}", done.stdout))
-        .trim()
+        if name == construct || name.starts_with(&format!("{construct} (")) {
+            return line.trim();
+        }
+    }
+    panic!("{}", done.stdout);
 }
 
 #[test]
@@ -62,13 +59,12 @@ fn a_wrong_construct_is_shown_down_to_its_instruction() {
         sound_cases(&folder, &script, &done),
         ["found/wrong-output-le.w"]
     );
-    assert!(
-        folder
-            .read("found/wrong-output-le.compiled.ass")
-            .contains("SUB")
-    );
-    let story =
-        &done.stdout[done.stdout.find("FOUND").unwrap()..done.stdout.rfind("\n\n").unwrap()];
+    let assembly = folder.read("found/wrong-output-le.compiled.ass");
+    assert!(assembly.contains("SUB"));
+
+    let start = done.stdout.find("FOUND").unwrap();
+    let end = done.stdout.rfind("\n\n").unwrap();
+    let story = &done.stdout[start..end];
     insta::assert_snapshot!(story);
 }
 
@@ -110,11 +106,8 @@ fn what_needs_a_broken_construct_is_not_tried() {
         done.stdout
     );
     assert!(row(&done, "`while`").starts_with("REFUSED"));
-    assert!(
-        done.stdout
-            .lines()
-            .any(|line| line.contains("not tried") && line.ends_with("(needs `while`)"))
-    );
+    let needs_while = |line: &str| line.contains("not tried") && line.ends_with("(needs `while`)");
+    assert!(done.stdout.lines().any(needs_while));
 }
 
 #[test]
@@ -208,7 +201,7 @@ fn a_wrong_command_is_no_finding() {
         done.status == 2 && done.stderr.contains("usage: cc FILE -o OUTPUT"),
         "{done:?}"
     );
-    assert!(!folder.0.path().join("found").exists());
+    assert!(!folder.has("found"));
 }
 
 #[test]
@@ -234,19 +227,15 @@ fn a_class_gives_a_grid() {
         ("class/c/x", ""),
     ]);
     let done = folder.shell(
-        "lancet fuzz --lang while --inputs 60 --runs 0 --submissions class --compiler 'sh cc.sh {src} {out}' \
-         --json cards.json --html cards.html",
+        "lancet fuzz --lang while --inputs 60 --runs 0 --submissions class \
+         --compiler 'sh cc.sh {src} {out}' --json cards.json --html cards.html",
     );
-    let signs = done
-        .stdout
-        .lines()
-        .find(|line| line.starts_with("  `*`  "))
-        .unwrap();
-    assert_eq!(
-        signs.split_whitespace().collect::<Vec<_>>(),
-        ["`*`", ".", "X", "-"]
-    );
-    let report: Value = serde_json::from_str(&folder.read("cards.json")).unwrap();
+    let mut lines = done.stdout.lines();
+    let line = lines.find(|line| line.starts_with("  `*`  ")).unwrap();
+    let signs: Vec<&str> = line.split_whitespace().collect();
+    assert_eq!(signs, ["`*`", ".", "X", "-"]);
+
+    let report = folder.read_json("cards.json");
     assert_eq!(report["submissions"][0]["findings"], serde_json::json!([]));
     assert_eq!(
         report["submissions"][1]["findings"][0]["case"],

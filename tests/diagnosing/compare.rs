@@ -4,6 +4,12 @@ use super::*;
 
 const LARGER: &str = "int a, b; read(a); read(b); if (a > b) write(a); else write(b);";
 
+/// A compiler for LanCE with a statement `larger(a, b);`, which prints `a` if `test` holds.
+fn compiler_of_larger(test: &str) -> String {
+    let plain = format!("s/larger.*/if ({test}) write(a); else write(b);/");
+    format!(r#"sed '{plain}' "$1" | lancet build - --as lance -o "$2""#)
+}
+
 #[test]
 fn programs_in_different_languages_can_agree() {
     let other = "read(a); read(b); if a <= b then write(b) else write(a); writeln";
@@ -44,16 +50,12 @@ fn a_new_construct_is_held_to_plain_lance() {
         ("new.src", "int a, b; read(a); read(b); larger(a, b);"),
         ("plain.src", LARGER),
     ]);
-    let compiler = |test: &str| {
-        let plain = format!("s/larger.*/if ({test}) write(a); else write(b);/");
-        format!(r#"sed '{plain}' "$1" | lancet build - --as lance -o "$2""#)
-    };
     let command = "compare new.src plain.src --inputs 200";
     assert_eq!(
-        with_compiler(&folder, &compiler("a >= b"), command).status,
+        with_compiler(&folder, &compiler_of_larger("a >= b"), command).status,
         0
     );
-    let done = with_compiler(&folder, &compiler("a - b > 0"), command);
+    let done = with_compiler(&folder, &compiler_of_larger("a - b > 0"), command);
     assert!(
         done.status == 1 && done.stdout.contains("214748364"),
         "{done:?}"

@@ -1,4 +1,5 @@
-//! `lancet fuzz`, `shrink` and `compare`. Each student's compiler is a line of shell that spoils what Lancet's makes.
+//! `lancet fuzz`, `shrink` and `compare`. Each student's compiler is a line of shell that spoils
+//! what Lancet's makes.
 #![cfg(unix)]
 
 mod card;
@@ -20,10 +21,11 @@ fn edited_by(script: &str) -> String {
     format!(r#"lancet build "$1" -o "$2.tmp" && sed -E '{script}' "$2.tmp" > "$2" && rm "$2.tmp""#)
 }
 
-/// Runs `lancet COMMAND` with `script` as the compiler. Each text that it is given adds a checksum to the file `calls`.
+/// Runs `lancet COMMAND` with `script` as the compiler. Each text that it is given adds a checksum
+/// to the file `calls`.
 fn with_compiler(folder: &Folder, script: &str, command: &str) -> Done {
     let script = format!("cksum < \"$1\" >> \"$MARKS/calls\"\n{script}");
-    std::fs::write(folder.0.path().join("cc.sh"), script).unwrap();
+    folder.write("cc.sh", script);
     folder.shell(&format!(
         "lancet {command} --compiler 'sh cc.sh {{src}} {{out}}'"
     ))
@@ -45,16 +47,13 @@ fn sound_cases(folder: &Folder, script: &str, done: &Done) -> Vec<String> {
         let Some(case) = line.strip_prefix("FOUND ") else {
             continue;
         };
-        assert_eq!(
-            folder.lancet(&format!("test {case}"), "").status,
-            0,
-            "{done:?}"
-        );
+        assert_eq!(folder.status(&format!("test {case}")), 0, "{done:?}");
         let test = format!("test {case} --timeout 1 --max-steps 1000000");
         assert_eq!(with_compiler(folder, script, &test).status, 1, "{done:?}");
         cases.push(case.to_owned());
     }
-    assert_eq!(done.status, i32::from(!cases.is_empty()), "{done:?}");
+    let status = if cases.is_empty() { 0 } else { 1 };
+    assert_eq!(done.status, status, "{done:?}");
     cases
 }
 

@@ -13,15 +13,17 @@ fn a_bug_that_needs_a_large_program_is_found_and_shrunk() {
 
 #[test]
 fn a_common_bug_does_not_hide_a_rare_one() {
-    let rare = r#"grep -q 'i2 :=' "$1" && sed 's/HALT/WR R0\nHALT/' "$2" > "$2.tmp" && mv "$2.tmp" "$2"; true"#;
+    let rare = concat!(
+        r#"grep -q 'i2 :=' "$1" && sed 's/HALT/WR R0\nHALT/' "$2" > "$2.tmp" && "#,
+        r#"mv "$2.tmp" "$2"; true"#,
+    );
     let script = format!("{} || exit 1\n{rare}", edited_by(ADDS));
     let folder = Folder::with(&[]);
     let done = fuzz(&folder, &script, "--lang while --runs 24");
     let cases = sound_cases(&folder, &script, &done);
     assert_eq!(cases.len(), 2, "{}", done.stdout);
-    assert!(
-        folder.read(&cases[1]).contains("i2 :=") && folder.read(&cases[1]).lines().count() <= 3
-    );
+    let rare_case = folder.read(&cases[1]);
+    assert!(rare_case.contains("i2 :=") && rare_case.lines().count() <= 3);
 }
 
 #[test]

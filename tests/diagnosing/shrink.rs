@@ -32,15 +32,14 @@ fn a_long_test_becomes_a_few_lines() {
 fn a_program_that_is_compiled_rightly_gives_status_0() {
     let folder = Folder::with(&[("a.w", "read(a); write(a + 1)"), ("a.in", "4")]);
     let done = with_compiler(&folder, &edited_by(ADDS), "shrink a.w");
-    assert_eq!(
-        (done.status, &*done.stdout),
-        (0, "the compiler gets a.w right\n")
-    );
+    assert_eq!(done.status, 0);
+    assert_eq!(done.stdout, "the compiler gets a.w right\n");
 }
 
 #[test]
 fn a_program_that_is_wrongly_accepted_keeps_its_error() {
-    let text = "program p;\nvar a: integer;\nbegin\n  a := 1;\n  writeln(a);\n  b := 2;\n  writeln(a + 1)\nend.\n";
+    let text = "program p;\nvar a: integer;\nbegin\n  a := 1;\n  writeln(a);\n  b := 2;\n  \
+                writeln(a + 1)\nend.\n";
     let folder = Folder::with(&[("bad.mp", text), ("bad.reject", "")]);
     let script = r#"lancet build "$1" -o "$2" 2>/dev/null || echo HLT > "$2""#;
     let done = with_compiler(&folder, script, "shrink bad.mp");
@@ -53,16 +52,13 @@ fn a_program_that_is_wrongly_accepted_keeps_its_error() {
 
 #[test]
 fn no_part_is_kept_that_a_right_compiler_may_do_otherwise() {
-    // This compiler's variables start as 7, which is its right, and it adds where it should multiply.
+    // This compiler's variables start as 7, which is its right, and it adds where it should
+    // multiply.
     let script = edited_by(r"s/^( *)MULS/\1ADDS/; s/^( *ADD SP #[0-9]+ SP).*/\1\nMOV #7 -1(SP)/");
     let text =
         "program p;\nvar a: integer;\nbegin\n  a := 5;\n  writeln(a);\n  writeln(a * a)\nend.\n";
     let folder = Folder::with(&[("a.mp", text)]);
     let done = with_compiler(&folder, &script, "shrink a.mp");
-    assert!(
-        folder
-            .read(&sound_cases(&folder, &script, &done)[0])
-            .contains('*'),
-        "{done:?}"
-    );
+    let small = folder.read(&sound_cases(&folder, &script, &done)[0]);
+    assert!(small.contains('*'), "{done:?}");
 }

@@ -19,8 +19,8 @@ fn an_expected_output_may_be_saved_in_any_way() {
         (&utf16, 0),
         (b"1\r\n3\r\n", 1),
     ] {
-        std::fs::write(folder.0.path().join("a.out"), saved).unwrap();
-        assert_eq!(folder.lancet("test .", "").status, status, "{saved:?}");
+        folder.write("a.out", saved);
+        assert_eq!(folder.status("test ."), status, "{saved:?}");
     }
 }
 
@@ -68,21 +68,13 @@ fn blessing_a_typo_loses_no_expectation() {
         ("a.2.out", "2\n"),
     ];
     let folder = Folder::with(&files);
-    assert!(
-        folder
-            .lancet("test . --bless", "")
-            .stderr
-            .contains("a.src as refused at line 1")
-    );
+    let done = folder.lancet("test . --bless", "");
+    assert!(done.stderr.contains("a.src as refused at line 1"));
     assert_eq!(folder.read("a.2.out"), "2\n");
 
-    std::fs::write(folder.0.path().join("a.src"), "write(1 + 2);").unwrap();
-    assert!(
-        folder
-            .lancet("test . --bless", "")
-            .stderr
-            .contains("a.reject, which no longer holds")
-    );
+    folder.write("a.src", "write(1 + 2);");
+    let done = folder.lancet("test . --bless", "");
+    assert!(done.stderr.contains("a.reject, which no longer holds"));
     assert_eq!(
         [folder.read("a.out"), folder.read("a.2.out")],
         ["3\n", "3\n"]

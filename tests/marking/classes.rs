@@ -20,15 +20,14 @@ fn figures_tell_lean_from_bloated_and_failing_improves_none() {
     ]);
     folder.shell(CLASS);
     let report = report(&folder);
+    // The rows are in the order of their names: bloated, lean, quitter.
     let figure = |row: usize, name: &str| report["submissions"][row]["cases"][1][name].as_u64();
     for name in ["size", "registers"] {
-        assert!(
-            figure(0, name) > figure(1, name)
-                && figure(1, name).is_some()
-                && figure(2, name).is_none(),
-            "{report}"
-        );
+        assert!(figure(0, name) > figure(1, name), "{report}");
+        assert!(figure(1, name).is_some(), "{report}");
+        assert!(figure(2, name).is_none(), "{report}");
     }
+
     let csv = folder.read("marks.csv");
     let rows: Vec<Vec<&str>> = csv.lines().map(|row| row.split(',').collect()).collect();
     assert_eq!(
@@ -41,7 +40,8 @@ fn figures_tell_lean_from_bloated_and_failing_improves_none() {
         ]
     );
     assert_eq!(rows[3][12..], ["", "", "", ""]);
-    assert!(rows[3][5].parse::<u64>().unwrap() > rows[2][5].parse().unwrap());
+    let executed = |row: usize| rows[row][5].parse::<u64>().unwrap();
+    assert!(executed(3) > executed(2));
 }
 
 #[test]
@@ -80,19 +80,14 @@ fn the_reference_is_called_once_for_the_whole_class() {
         ("class/c/cc", RIGHT),
         ("right.sh", &reference),
     ]);
-    assert_eq!(
-        folder
-            .shell(&format!(
-                "{CLASS} --reference 'sh right.sh {{src}} {{out}}'"
-            ))
-            .status,
-        0
-    );
+    let command = format!("{CLASS} --reference 'sh right.sh {{src}} {{out}}'");
+    assert_eq!(folder.shell(&command).status, 0);
     assert_eq!(folder.read("calls"), "called\n");
 }
 
 #[test]
 fn jobs_limits_how_many_compilers_run_at_once() {
+    // This compiler fails if another is running.
     let jealous =
         format!("mkdir \"$MARKS/lock\" || exit 9; sleep 0.1; rmdir \"$MARKS/lock\"; {RIGHT}");
     let folder = course(&[("class/a/cc", &jealous), ("class/b/cc", &jealous)]);

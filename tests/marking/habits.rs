@@ -18,11 +18,9 @@ fn assembly_is_found_by_its_content() {
 #[test]
 fn a_true_choice_is_left_to_the_user() {
     let script = r#"lancet build "$1" -o final.uc && echo HLT > draft.uc"#;
-    assert!(
-        mark(&course(&[]), script, "")
-            .stdout
-            .contains("`draft.uc` or `final.uc`; say which with `--output`")
-    );
+    let done = mark(&course(&[]), script, "");
+    let question = "`draft.uc` or `final.uc`; say which with `--output`";
+    assert!(done.stdout.contains(question));
     assert_eq!(verdicts(script, "--output 'f*.uc'"), "passed passed");
     assert_eq!(verdicts(script, "--output draft.uc"), "passed wrong-output");
 }
@@ -30,22 +28,13 @@ fn a_true_choice_is_left_to_the_user() {
 #[test]
 fn the_compilers_own_words_are_shown_and_kept() {
     let folder = course(&[]);
-    let swallowed = mark(
-        &folder,
-        "echo 'Toy compiler'; echo 'exception: null' >&2",
-        "",
-    )
-    .stdout;
-    assert!(swallowed.contains(
-        "good.mp\nthe compiler wrote no assembly\n  | Toy compiler\n  | exception: null"
-    ));
+    let script = "echo 'Toy compiler'; echo 'exception: null' >&2";
+    let swallowed = mark(&folder, script, "").stdout;
+    let expected = "good.mp\nthe compiler wrote no assembly\n  | Toy compiler\n  | exception: null";
+    assert!(swallowed.contains(expected));
 
-    let halfway = mark(
-        &folder,
-        r#"echo 'PUSH #1' > "$2"; echo 'exception: null' >&2"#,
-        "--logs logs",
-    )
-    .stdout;
+    let script = r#"echo 'PUSH #1' > "$2"; echo 'exception: null' >&2"#;
+    let halfway = mark(&folder, script, "--logs logs").stdout;
     assert!(
         halfway.contains("but said:\n  | exception: null"),
         "{halfway}"
@@ -85,7 +74,8 @@ fn the_source_can_be_typed_named_or_given_a_fixed_name() {
 
 #[test]
 fn a_compiler_is_built_once_and_runs_in_a_fresh_copy_of_its_folder() {
-    let outer = r#"test ! -e left-over && test -e precious && touch left-over && rm precious && sh ./inner.sh "$@""#;
+    let outer = "test ! -e left-over && test -e precious && touch left-over && rm precious && \
+                 sh ./inner.sh \"$@\"";
     let folder = course(&[
         ("own/outer.sh", outer),
         ("own/inner.in", RIGHT),
@@ -100,12 +90,8 @@ fn a_compiler_is_built_once_and_runs_in_a_fresh_copy_of_its_folder() {
     ));
     assert_eq!(done.status, 0, "{done:?}");
     assert_eq!(folder.read("builds"), "built\n");
-    assert_eq!(
-        std::fs::read_dir(folder.0.path().join("own"))
-            .unwrap()
-            .count(),
-        3
-    );
+    let own_files = std::fs::read_dir(folder.path("own")).unwrap();
+    assert_eq!(own_files.count(), 3);
 }
 
 #[test]
@@ -118,18 +104,11 @@ fn output_that_was_in_the_folder_before_is_never_marked() {
 #[test]
 fn a_script_runs_without_its_first_line_and_a_bad_first_line_is_explained() {
     let folder = course(&[("bare", RIGHT), ("windows", "#!/bin/sh\r\n")]);
-    assert_eq!(
-        folder
-            .shell("chmod +x bare windows; lancet test cases --compiler './bare {src} {out}'")
-            .status,
-        0
-    );
-    assert!(
-        folder
-            .shell("lancet test cases --compiler ./windows")
-            .stdout
-            .contains("Windows line ends")
-    );
+    let done =
+        folder.shell("chmod +x bare windows; lancet test cases --compiler './bare {src} {out}'");
+    assert_eq!(done.status, 0);
+    let done = folder.shell("lancet test cases --compiler ./windows");
+    assert!(done.stdout.contains("Windows line ends"));
 }
 
 #[test]
@@ -139,12 +118,7 @@ fn a_cases_name_is_never_an_option_or_a_command() {
         "lancet build {name}",
         r#"sh -c "lancet build {src} > {out}""#,
     ] {
-        assert_eq!(
-            folder
-                .shell(&format!("lancet test cases --compiler '{compiler}'"))
-                .status,
-            0,
-            "{compiler}"
-        );
+        let done = folder.shell(&format!("lancet test cases --compiler '{compiler}'"));
+        assert_eq!(done.status, 0, "{compiler}");
     }
 }

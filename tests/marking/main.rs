@@ -1,4 +1,5 @@
-//! Marking compilers that have the habits of real students' ones. Each mock is a few lines of shell around Lancet's compiler.
+//! Marking compilers that have the habits of real students' ones. Each mock is a few lines of shell
+//! around Lancet's compiler.
 #![cfg(unix)]
 
 mod case_files;
@@ -31,24 +32,23 @@ fn course(more: &[(&str, &str)]) -> Folder {
 
 /// Marks the course with `script` as the compiler.
 fn mark(folder: &Folder, script: &str, options: &str) -> Done {
-    std::fs::write(folder.0.path().join("cc.sh"), script).unwrap();
+    folder.write("cc.sh", script);
     folder.shell(&format!(
         "lancet test cases --compiler 'sh cc.sh {{src}} {{out}}' --json report.json {options}"
     ))
 }
 
 fn report(folder: &Folder) -> Value {
-    serde_json::from_str(&folder.read("report.json")).unwrap()
+    folder.read_json("report.json")
 }
 
 /// The problem of each case in a report, or `passed`.
 fn verdicts_in(report: &Value) -> Vec<&str> {
-    report["cases"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|case| case["problem"].as_str().unwrap_or("passed"))
-        .collect()
+    let mut verdicts = Vec::new();
+    for case in report["cases"].as_array().unwrap() {
+        verdicts.push(case["problem"].as_str().unwrap_or("passed"));
+    }
+    verdicts
 }
 
 /// The verdicts on `bad.mp` and `good.mp`.

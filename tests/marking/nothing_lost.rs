@@ -1,6 +1,8 @@
 //! Marks survive a wrong path, a signal and a deadline.
 
+use std::fs::{self, File};
 use std::io::Read;
+use std::path::Path;
 use std::process::Stdio;
 
 use super::*;
@@ -21,7 +23,7 @@ fn a_report_that_cannot_be_written_is_refused_before_marking() {
     ] {
         let done = mark(&folder, "touch \"$MARKS/called\"", options);
         assert!(
-            done.status == 2 && !folder.0.path().join("called").exists(),
+            done.status == 2 && !folder.has("called"),
             "{options}: {done:?}"
         );
     }
@@ -35,14 +37,10 @@ fn a_file_under_dev_shm_is_an_ordinary_file() {
     };
     let path = folder.path().join("report.json");
     for _ in 0..2 {
-        assert_eq!(
-            course(&[])
-                .shell(&format!("lancet test cases --json '{}'", path.display()))
-                .status,
-            0
-        );
+        let command = format!("lancet test cases --json '{}'", path.display());
+        assert_eq!(course(&[]).shell(&command).status, 0);
     }
-    assert!(serde_json::from_slice::<Value>(&std::fs::read(path).unwrap()).is_ok());
+    assert!(serde_json::from_slice::<Value>(&fs::read(path).unwrap()).is_ok());
 }
 
 #[test]
@@ -54,21 +52,26 @@ fn a_signal_ends_the_compiler_cleans_up_and_keeps_the_finished_marks() {
             ("class/one/cc", HANGS),
         ]);
         folder.shell("mkfifo pipe");
-        let script = "exec lancet test cases --submissions class --compiler 'sh cc' -j 1 --timeout 600 --json report.json";
+        let script = "exec lancet test cases --submissions class --compiler 'sh cc' -j 1 \
+                      --timeout 600 --json report.json";
         let mut lancet = folder
             .shell_command(script)
             .stdout(Stdio::null())
             .stderr(Stdio::null())
             .spawn()
             .unwrap();
-        let mut pipe = std::fs::File::open(folder.0.path().join("pipe")).unwrap();
-        let mut scratch = vec![0];
-        pipe.read_exact(&mut scratch).unwrap();
+
+        // The compiler prints its scratch folder. The first byte of that shows that it is running.
+        let mut pipe = File::open(folder.path("pipe")).unwrap();
+        let mut printed = vec![0];
+        pipe.read_exact(&mut printed).unwrap();
         folder.shell(&format!("kill -{signal} {}", lancet.id()));
         assert_eq!(lancet.wait().unwrap().code(), Some(status));
+
         // This read ends only once no process holds the pipe open.
-        pipe.read_to_end(&mut scratch).unwrap();
-        assert!(!std::path::Path::new(String::from_utf8(scratch).unwrap().trim()).exists());
+        pipe.read_to_end(&mut printed).unwrap();
+        let scratch = String::from_utf8(printed).unwrap();
+        assert!(!Path::new(scratch.trim()).exists());
         assert_eq!(
             verdicts_in(&report(&folder)["submissions"][0]),
             ["passed", "not-run"]

@@ -44,12 +44,8 @@ fn what_is_typed_wins() {
 fn a_command_may_have_a_table_of_its_own() {
     let settings =
         "compiler = 'false'\nO = 2\n[test]\ncompiler = 'lancet build'\n[fuzz]\nlang = 'while'\n";
-    assert_eq!(
-        course(&[("lancet.toml", settings)])
-            .shell("lancet test")
-            .status,
-        0
-    );
+    let done = course(&[("lancet.toml", settings)]).shell("lancet test");
+    assert_eq!(done.status, 0);
 }
 
 #[test]

@@ -6,7 +6,8 @@ const EXTENSION: &str = "int n;\nread(n);\nwrite(twice(n));\n";
 const HAS_EXTENSION: &str =
     r#"sed 's/twice/2 * /' "$1" > plain.src && lancet build plain.src -o "$2""#;
 
-/// A compiler that does `usually` for every program, and `on_error` for a wrong one. It always ends with status 0.
+/// A compiler that does `usually` for every program, and `on_error` for a wrong one. It always ends
+/// with status 0.
 fn exiting_with_0(usually: &str, on_error: &str) -> String {
     format!("{usually}\nlancet build \"$1\" -o \"$2\" 2>/dev/null || {{ {on_error}; }}\nexit 0")
 }
@@ -73,11 +74,8 @@ fn a_listing_of_a_source_that_speaks_of_errors_is_no_refusal() {
 #[test]
 fn where_lancet_cannot_tell_it_says_so_and_a_pattern_decides() {
     let script = exiting_with_0("", r#"echo 'Hoppla, Zeile 3'; echo HLT > "$2""#);
-    assert!(
-        mark(&course(&[]), &script, "")
-            .stdout
-            .contains("cannot tell")
-    );
+    let done = mark(&course(&[]), &script, "");
+    assert!(done.stdout.contains("cannot tell"));
     assert_eq!(verdicts(&script, ""), "not-run passed");
     assert_eq!(verdicts(&script, "--refusal '^Hoppla'"), "passed passed");
     assert_eq!(
@@ -102,11 +100,8 @@ fn a_compiler_that_accepts_nothing_earns_nothing() {
     );
 
     let only_refusals = Folder::with(&[("cases/bad.mp", BAD), ("cases/bad.reject", "")]);
-    assert!(
-        mark(&only_refusals, "echo the cause; exit 1", "")
-            .stdout
-            .contains("| the cause")
-    );
+    let done = mark(&only_refusals, "echo the cause; exit 1", "");
+    assert!(done.stdout.contains("| the cause"));
     assert_eq!(verdicts_in(&report(&only_refusals)), ["not-run"]);
     assert_eq!(mark(&only_refusals, RIGHT, "").status, 0);
 }
@@ -129,37 +124,25 @@ fn an_extension_is_not_judged_without_expectations_or_a_reference() {
     let reference = "--reference 'sh right.sh {src} {out}'";
     assert_eq!(mark(&folder, HAS_EXTENSION, reference).status, 0);
     assert_eq!(mark(&folder, RIGHT, reference).status, 1);
-    assert_eq!(
-        folder
-            .shell(&format!("lancet test cases --bless {reference}"))
-            .status,
-        0
-    );
+    let done = folder.shell(&format!("lancet test cases --bless {reference}"));
+    assert_eq!(done.status, 0);
     assert_eq!(folder.read("cases/a.out"), "8\n");
 }
 
 #[test]
 fn a_broken_reference_blesses_nothing() {
     let folder = Folder::with(&[("a.src", EXTENSION)]);
-    assert_eq!(
-        folder
-            .shell("lancet test . --bless --reference false")
-            .status,
-        1
-    );
-    assert!(!folder.0.path().join("a.reject").exists());
+    let done = folder.shell("lancet test . --bless --reference false");
+    assert_eq!(done.status, 1);
+    assert!(!folder.has("a.reject"));
 }
 
 #[test]
 fn check_is_applied_to_every_run() {
     let folder = Folder::with(&[("a.asm", ".text\nWRITE R2 0\nHALT\n"), ("a.out", "0\n")]);
-    assert_eq!(folder.lancet("test .", "").status, 0);
-    assert!(
-        folder
-            .lancet("test . --check", "")
-            .stdout
-            .contains("never written")
-    );
+    assert_eq!(folder.status("test ."), 0);
+    let done = folder.lancet("test . --check", "");
+    assert!(done.stdout.contains("never written"));
 }
 
 #[test]
