@@ -14,11 +14,11 @@ impl Line {
     pub fn read(text: &str) -> Self {
         // A string may hold anything, and no bug needs to look into one.
         let code_length = text.find([';', '/', '"']).unwrap_or(text.len());
-        let comment = text[code_length..]
-            .strip_prefix(';')
-            .unwrap_or_default()
-            .trim()
-            .to_owned();
+        let comment = match text[code_length..].strip_prefix(';') {
+            Some(comment) => comment.trim().to_owned(),
+            None => String::new(),
+        };
+
         let code = text[..code_length].replace(',', " ");
         let mut words: Vec<String> = code.split_whitespace().map(str::to_owned).collect();
         let mut label = String::new();

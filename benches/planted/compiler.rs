@@ -1,4 +1,5 @@
-//! The compiler that is fuzzed: Lancet's own, with changes to the source before it and to the assembly after it.
+//! The compiler that is fuzzed: Lancet's own, with changes to the source before it and to the
+//! assembly after it.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Write};
@@ -53,7 +54,8 @@ pub fn compile(language: Language, changes: &[Change], source: &[u8]) -> Result<
         }
     }
 
-    // Only a valid program gets past here, so no other kind of bug can make a wrong one pass by accident.
+    // Only a valid program gets past here, so no other kind of bug can make a wrong one pass by
+    // accident.
     let mut assembly = translate(language, 0, &source)?;
     for change in changes {
         if let Change::Refuse(is_refused) = change
@@ -115,7 +117,8 @@ fn record_call(source: &[u8]) -> io::Result<()> {
     };
     let mut hasher = DefaultHasher::new();
     source.hash(&mut hasher);
-    // One write to a file opened for appending, so that calls made side by side do not mix their lines.
+    // One write to a file opened for appending, so that calls made side by side do not mix their
+    // lines.
     let line = format!("{:016x}\n", hasher.finish());
     fs::OpenOptions::new()
         .create(true)

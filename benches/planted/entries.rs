@@ -40,6 +40,7 @@ pub struct Entry {
     pub choices: Vec<Change>,
 }
 
+/// The compilers that have several bugs at once: the name of each, and those of its bugs.
 const COMBINATIONS: [(&str, &str); 3] = [
     (
         "while-three",

@@ -41,8 +41,9 @@ impl Language {
         let keywords = match self {
             Self::While => "do else false if read skip then true while write writeln",
             Self::Upascal => {
-                "and begin boolean div do downto else end false fixed float for function if integer mod not or \
-                 procedure program read repeat string then to true type until var while write writeln"
+                "and begin boolean div do downto else end false fixed float for function if \
+                 integer mod not or procedure program read repeat string then to true type until \
+                 var while write writeln"
             }
             Self::Lance => "do else if int read return while write",
         };

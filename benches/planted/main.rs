@@ -1,20 +1,24 @@
 //! Plants bugs in an otherwise right compiler, and measures whether `lancet fuzz` finds them.
 //!
-//! This executable is both the benchmark and the compiler that is fuzzed. The bugs are model-written.
+//! This executable is both the benchmark and the compiler that is fuzzed. The bugs are
+//! model-written.
 //!
-//! | Arguments | What it does |
-//! | --- | --- |
-//! | `--bench [WORD...]` | Measures the entries whose names contain a WORD, or all. `cargo bench` passes `--bench` |
-//! | `NAME...` | Measures the entries with exactly these names |
-//! | `list` | Prints the entries |
-//! | `witnesses` | Only checks that each bug shows on its witness, and that no right compiler differs on any |
-//! | `compile NAME[,NAME...] SOURCE OUTPUT` | Compiles a program with the changes of these entries |
+//! Its arguments:
 //!
-//! | Variable | What it names |
-//! | --- | --- |
-//! | `LANCET` | The `lancet` to measure, in place of the one that Cargo built |
-//! | `PLANTED_KEEP` | A folder in which to keep what each run printed and saved |
-//! | `PLANTED_CALLS` | A file in which `compile` records its calls. The benchmark sets this itself |
+//! - `--bench [WORD...]` measures the entries whose names contain a WORD, or all. `cargo bench`
+//!   passes `--bench`.
+//! - `NAME...` measures the entries with exactly these names.
+//! - `list` prints the entries.
+//! - `witnesses` only checks that each bug shows on its witness, and that no right compiler
+//!   differs on any.
+//! - `compile NAME[,NAME...] SOURCE OUTPUT` compiles a program with the changes of these entries.
+//!
+//! Its environment:
+//!
+//! - `LANCET` names the `lancet` to measure, in place of the one that Cargo built.
+//! - `PLANTED_KEEP` names a folder in which to keep what each run printed and saved.
+//! - `PLANTED_CALLS` names a file in which `compile` records its calls. The benchmark sets this
+//!   itself.
 
 mod assembly;
 mod bugs;
@@ -96,12 +100,10 @@ fn list(entries: &[Entry]) {
         let description = match entry.bugs[..] {
             [] => "A right compiler".to_owned(),
             [bug] => bug.description.to_owned(),
-            _ => entry
-                .bugs
-                .iter()
-                .map(|bug| bug.name)
-                .collect::<Vec<_>>()
-                .join(", "),
+            _ => {
+                let names: Vec<&str> = entry.bugs.iter().map(|bug| bug.name).collect();
+                names.join(", ")
+            }
         };
         println!("{:<28}{description}", entry.name);
     }

@@ -32,17 +32,7 @@ pub fn measure(entry: &Entry) -> io::Result<Measurement> {
     let calls_path = scratch.path().join("calls.txt");
     fs::write(&calls_path, "")?;
 
-    let mut fuzz = lancet(&folder)?;
-    fuzz.args([
-        "fuzz",
-        "--lang",
-        entry.language.name(),
-        "--compiler",
-        &compiler_command(entry.name)?,
-    ]);
-    fuzz.arg("--out")
-        .arg(folder.join("cases"))
-        .env(CALLS_VARIABLE, &calls_path);
+    let mut fuzz = fuzz_command(entry, &folder, &calls_path)?;
     let start = Instant::now();
     let output = fuzz.output()?;
     let seconds = start.elapsed().as_secs_f64();
@@ -54,14 +44,7 @@ pub fn measure(entry: &Entry) -> io::Result<Measurement> {
         .lines()
         .filter_map(|line| line.strip_prefix("FOUND "))
         .collect();
-    let mut sound_cases = Vec::new();
-    for &case in &cases {
-        if test(&folder, case, None)? == Some(0)
-            && test(&folder, case, Some(entry.name))? == Some(1)
-        {
-            sound_cases.push(case);
-        }
-    }
+    let sound_cases = sound_cases(entry, &folder, &cases)?;
 
     let hashes = fs::read_to_string(calls_path)?;
     let calls = hashes.lines().count();
@@ -76,6 +59,26 @@ pub fn measure(entry: &Entry) -> io::Result<Measurement> {
         seconds,
         ended_properly: output.status.code() == Some(proper_status),
     })
+}
+
+fn fuzz_command(entry: &Entry, folder: &Path, calls_path: &Path) -> io::Result<Command> {
+    let mut command = lancet(folder)?;
+    command.args(["fuzz", "--lang", entry.language.name()]);
+    command.arg("--compiler").arg(compiler_command(entry.name)?);
+    command.arg("--out").arg(folder.join("cases"));
+    command.env(CALLS_VARIABLE, calls_path);
+    Ok(command)
+}
+
+fn sound_cases<'a>(entry: &Entry, folder: &Path, cases: &[&'a str]) -> io::Result<Vec<&'a str>> {
+    let mut sound = Vec::new();
+    for &case in cases {
+        let passes_with_lancet = test(folder, case, None)? == Some(0);
+        if passes_with_lancet && test(folder, case, Some(entry.name))? == Some(1) {
+            sound.push(case);
+        }
+    }
+    Ok(sound)
 }
 
 fn bugs_shown(entry: &Entry, folder: &Path, sound_cases: &[&str]) -> io::Result<Vec<&'static str>> {
@@ -105,7 +108,8 @@ fn test(folder: &Path, case: &str, planted: Option<&str>) -> io::Result<Option<i
 fn lancet(folder: &Path) -> io::Result<Command> {
     let mut program =
         PathBuf::from(env::var_os("LANCET").unwrap_or(env!("CARGO_BIN_EXE_lancet").into()));
-    // A relative path would be lost by the change of folder. A bare name is left for the search of PATH.
+    // A relative path would be lost by the change of folder. A bare name is left for the search of
+    // PATH.
     if program.is_file() {
         program = path::absolute(program)?;
     }

@@ -1,5 +1,5 @@
-//! Right compilers that choose otherwise than Lancet where a language leaves the choice open. Whatever a fuzzer
-//! reports about one of them is a false alarm.
+//! Right compilers that choose otherwise than Lancet where a language leaves the choice open.
+//! Whatever a fuzzer reports about one of them is a false alarm.
 
 use crate::assembly::Line;
 use crate::entries::Change;
@@ -48,8 +48,8 @@ fn failed_read_gives_junk(lines: &mut [Line]) {
     }
 }
 
-/// Steps the counter before the test at the bottom of a `for`. The test uses the old value, kept in the cell of the
-/// first bound, so that a loop up to the largest integer still ends.
+/// Steps the counter before the test at the bottom of a `for`. The test uses the old value, kept in
+/// the cell of the first bound, so that a loop up to the largest integer still ends.
 fn counter_ends_past_limit(lines: &mut [Line]) {
     for at in 1..lines.len() {
         let test = &lines[at - 1];

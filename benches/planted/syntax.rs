@@ -1,6 +1,7 @@
 //! Finds where operands and statements begin and end among tokens, without building a tree.
 //!
-//! The answers are right for a valid program. For a wrong one they may mean nothing, but there is always an answer.
+//! The answers are right for a valid program. For a wrong one they may mean nothing, but there is
+//! always an answer.
 
 use std::ops::Range;
 
@@ -62,7 +63,8 @@ impl Tokens {
             && self.right_operand(operator).len() == 1
     }
 
-    /// The position after the longest expression from `start` whose operators have at least this level.
+    /// The position after the longest expression from `start` whose operators have at least this
+    /// level.
     pub fn after_operators(&self, start: usize, level: usize) -> usize {
         let mut after = self.after_factor(start);
         while self.level(after) >= level.max(1) {

@@ -1,7 +1,8 @@
-//! A source file as tokens that can be edited. Blanks and comments are kept, so any text, even a wrong one, comes
-//! back unchanged if nothing is edited.
+//! A source file as tokens that can be edited. Blanks and comments are kept, so any text, even a
+//! wrong one, comes back unchanged if nothing is edited.
 //!
-//! An edit changes only what is printed. Positions and words stay as they were read, so a loop can edit as it goes.
+//! An edit changes only what is printed. Positions and words stay as they were read, so a loop can
+//! edit as it goes.
 
 use std::ops::Range;
 
@@ -14,7 +15,8 @@ pub enum Kind {
     Number,
     String,
     Symbol,
-    /// Stands before the first token and after the last, so that every real token has two neighbours.
+    /// Stands before the first token and after the last, so that every real token has two
+    /// neighbours.
     Edge,
 }
 
@@ -44,20 +46,20 @@ impl Tokens {
         let mut gap = String::new();
         let mut rest = source;
         while !rest.is_empty() {
-            let length;
-            if let Some(comment_length) = comment_length(language, rest) {
-                length = comment_length;
-                tokens.comments.push(text_of(&rest[..length]));
-                gap += &text_of(&rest[..length]);
+            if let Some(length) = comment_length(language, rest) {
+                let comment = text_of(&rest[..length]);
+                gap += &comment;
+                tokens.comments.push(comment);
+                rest = &rest[length..];
             } else if !rest[0].is_ascii_graphic() {
-                length = 1;
                 gap.push(char::from(rest[0]));
+                rest = &rest[1..];
             } else {
-                let kind;
-                (kind, length) = next_token(language, rest);
-                tokens.push(kind, std::mem::take(&mut gap), text_of(&rest[..length]));
+                let (kind, length) = next_token(language, rest);
+                tokens.push(kind, gap, text_of(&rest[..length]));
+                gap = String::new();
+                rest = &rest[length..];
             }
-            rest = &rest[length..];
         }
         tokens.push(Kind::Edge, gap, String::new());
         tokens
@@ -165,6 +167,7 @@ fn comment_length(language: Language, rest: &[u8]) -> Option<usize> {
     Some(rest.len())
 }
 
+/// The kind and the length of the token that `rest` starts with.
 fn next_token(language: Language, rest: &[u8]) -> (Kind, usize) {
     const PAIRS: [&str; 10] = [":=", "<=", ">=", "<>", "==", "!=", "<<", ">>", "&&", "||"];
     match rest[0] {
@@ -183,12 +186,7 @@ fn next_token(language: Language, rest: &[u8]) -> (Kind, usize) {
 }
 
 fn number_length(language: Language, rest: &[u8]) -> usize {
-    let digits_from = |start: usize| {
-        rest[start..]
-            .iter()
-            .take_while(|byte| byte.is_ascii_digit())
-            .count()
-    };
+    let digits_from = |start: usize| count_digits(&rest[start..]);
     let mut length = digits_from(0);
     if language != Language::Upascal {
         return length;
@@ -203,6 +201,12 @@ fn number_length(language: Language, rest: &[u8]) -> usize {
     }
 }
 
+/// How many digits the text starts with.
+fn count_digits(text: &[u8]) -> usize {
+    text.iter().take_while(|byte| byte.is_ascii_digit()).count()
+}
+
+/// A doubled quote does not end a string, and the end of the line does.
 fn string_length(rest: &[u8]) -> usize {
     let mut length = 1;
     loop {

@@ -1,5 +1,5 @@
-//! Checks the benchmark itself: a bug that changes nothing could never be found, and a right compiler that is wrong
-//! would be blamed on the fuzzer.
+//! Checks the benchmark itself: a bug that changes nothing could never be found, and a right
+//! compiler that is wrong would be blamed on the fuzzer.
 
 use lancet::{BuildOptions, RunOptions, Status};
 
@@ -21,26 +21,14 @@ enum Behaviour {
 pub fn check(entries: &[Entry]) -> bool {
     let mut faults = 0;
     for entry in entries {
-        let must_differ = !entry.bugs.is_empty();
         // A right compiler has no witness of its own, so it gets all those of its language.
-        let witnesses = if must_differ {
-            entry.bugs.clone()
-        } else {
+        let witnesses = if entry.bugs.is_empty() {
             bugs::of(entry.language).iter().collect()
+        } else {
+            entry.bugs.clone()
         };
         for bug in witnesses {
-            let expected = behaviour(entry.language, &[], bug);
-            let actual = behaviour(entry.language, &entry.changes(), bug);
-            let is_sound = match bug.change {
-                Change::Accept(_) => expected == Behaviour::Refused,
-                _ => matches!(expected, Behaviour::Halts(_)),
-            };
-            if !is_sound || actual == Behaviour::DoesNotLoad || (actual != expected) != must_differ
-            {
-                println!(
-                    "{}: the witness of {} gives {actual:?}, and Lancet {expected:?}",
-                    entry.name, bug.name
-                );
+            if !check_witness(entry, bug) {
                 faults += 1;
             }
         }
@@ -50,6 +38,27 @@ pub fn check(entries: &[Entry]) -> bool {
         entries.len()
     );
     faults == 0
+}
+
+/// A compiler with bugs must differ from Lancet on the witness, and a right one must not.
+fn check_witness(entry: &Entry, bug: &Bug) -> bool {
+    let expected = behaviour(entry.language, &[], bug);
+    let actual = behaviour(entry.language, &entry.changes(), bug);
+    let is_sound = match bug.change {
+        Change::Accept(_) => expected == Behaviour::Refused,
+        _ => matches!(expected, Behaviour::Halts(_)),
+    };
+    let must_differ = !entry.bugs.is_empty();
+    let differs = actual != expected;
+
+    if is_sound && actual != Behaviour::DoesNotLoad && differs == must_differ {
+        return true;
+    }
+    println!(
+        "{}: the witness of {} gives {actual:?}, and Lancet {expected:?}",
+        entry.name, bug.name
+    );
+    false
 }
 
 fn behaviour(language: Language, changes: &[Change], bug: &Bug) -> Behaviour {

@@ -117,20 +117,24 @@ pub const BUGS: &[Bug] = &[
         name: "lance-shared-spill",
         description: "All spilled values share one word of memory",
         change: Change::Assembly(share_spill_slots),
-        witness: "int a; read(a); write(a*35 - (a*34 - (a*33 - (a*32 - (a*31 - (a*30 - (a*29 - (a*28 - (a*27 - \
-                  (a*26 - (a*25 - (a*24 - (a*23 - (a*22 - (a*21 - (a*20 - (a*19 - (a*18 - (a*17 - (a*16 - (a*15 - \
-                  (a*14 - (a*13 - (a*12 - (a*11 - (a*10 - (a*9 - (a*8 - (a*7 - (a*6 - (a*5 - (a*4 - (a*3 - (a*2 - \
+        witness: "int a; read(a); write(a*35 - (a*34 - (a*33 - (a*32 - (a*31 - (a*30 - (a*29 - \
+                  (a*28 - (a*27 - (a*26 - (a*25 - (a*24 - (a*23 - (a*22 - (a*21 - (a*20 - (a*19 \
+                  - (a*18 - (a*17 - (a*16 - (a*15 - (a*14 - (a*13 - (a*12 - (a*11 - (a*10 - (a*9 \
+                  - (a*8 - (a*7 - (a*6 - (a*5 - (a*4 - (a*3 - (a*2 - \
                   (a)))))))))))))))))))))))))))))))))));",
         input: "3",
     },
 ];
 
 fn has_comment_ending_in_stars(tokens: &Tokens) -> bool {
-    tokens.comments.iter().any(|comment| {
-        comment
-            .strip_prefix("/*")
-            .is_some_and(|rest| rest.ends_with("**/"))
-    })
+    for comment in &tokens.comments {
+        if let Some(rest) = comment.strip_prefix("/*")
+            && rest.ends_with("**/")
+        {
+            return true;
+        }
+    }
+    false
 }
 
 fn has_leading_underscore(tokens: &Tokens) -> bool {

@@ -52,7 +52,8 @@ fn respell_names(tokens: &mut Tokens, breaks_rule: fn(&str) -> bool) {
     }
 }
 
-/// Lowers the `tight` operators to the level of the `loose` one, so that `a or b and c` is `(a or b) and c`.
+/// Lowers the `tight` operators to the level of the `loose` one, so that `a or b and c` is `(a or
+/// b) and c`.
 fn share_level(tokens: &mut Tokens, loose: &str, tight: &[&str]) {
     let loose_level = tokens.language.level(loose);
     for at in tokens.positions() {

@@ -32,15 +32,16 @@ pub const BUGS: &[Bug] = &[
         name: "upascal-dangling-else",
         description: "An `else` goes to the outer of two `if`s",
         change: Change::Source(give_else_to_outer_if),
-        witness: "program p; var a: integer; begin read(a); if a > 0 then if a > 5 then write(1) else write(2) \
-                  end.",
+        witness: "program p; var a: integer; begin read(a); \
+                  if a > 0 then if a > 5 then write(1) else write(2) end.",
         input: "3",
     },
     Bug {
         name: "upascal-and-level",
         description: "`and` binds no tighter than `or`",
         change: Change::Source(lower_and),
-        witness: "program p; var a: integer; begin read(a); write((a = 1) or (a = 2) and (a = 3)) end.",
+        witness: "program p; var a: integer; begin read(a); \
+                  write((a = 1) or (a = 2) and (a = 3)) end.",
         input: "1",
     },
     Bug {
@@ -61,8 +62,8 @@ pub const BUGS: &[Bug] = &[
         name: "upascal-limit-recomputed",
         description: "A `for` reads its limit variable again on every trip",
         change: Change::Source(recompute_limits),
-        witness: "program p; var i, n: integer; begin read(n); for i := 1 to n do begin n := n - 1; write(i) end \
-                  end.",
+        witness: "program p; var i, n: integer; begin read(n); \
+                  for i := 1 to n do begin n := n - 1; write(i) end end.",
         input: "4",
     },
     Bug {
@@ -104,23 +105,25 @@ pub const BUGS: &[Bug] = &[
         name: "upascal-downto-once",
         description: "A `downto` loop with equal bounds does not run",
         change: Change::Assembly(skip_single_downto),
-        witness: "program p; var i, n: integer; begin read(n); for i := n downto 1 do write(i) end.",
+        witness: "program p; var i, n: integer; begin read(n); \
+                  for i := n downto 1 do write(i) end.",
         input: "1",
     },
     Bug {
         name: "upascal-var-passed-on",
         description: "A `var` parameter is passed on by the address of its own cell",
         change: Change::Assembly(pass_address_of_address),
-        witness: "program p; var a: integer; procedure inner(var y: integer); begin y := 2 end; procedure \
-                  outer(var x: integer); begin inner(x) end; begin a := 1; outer(a); write(a) end.",
+        witness: "program p; var a: integer; procedure inner(var y: integer); begin y := 2 end; \
+                  procedure outer(var x: integer); begin inner(x) end; begin a := 1; outer(a); \
+                  write(a) end.",
         input: "",
     },
     Bug {
         name: "upascal-recursive-frame",
         description: "A routine that calls itself does not restore the display",
         change: Change::Assembly(lose_display_in_recursion),
-        witness: "program p; procedure down(n: integer); begin if n > 0 then down(n - 1); write(n) end; begin \
-                  down(2) end.",
+        witness: "program p; procedure down(n: integer); begin if n > 0 then down(n - 1); \
+                  write(n) end; begin down(2) end.",
         input: "",
     },
 ];
@@ -198,11 +201,9 @@ fn turn_into_while(tokens: &mut Tokens, start: usize) {
     let counter = tokens.word(start + 1).to_owned();
     let direction = tokens.find(start, &["to", "downto"]);
     let body = tokens.find(start, &["do"]) + 1..tokens.after_upascal_statement(start);
-    let (test, step) = if tokens.word(direction) == "to" {
-        ("<=", "+")
-    } else {
-        (">=", "-")
-    };
+    let counts_up = tokens.word(direction) == "to";
+    let test = if counts_up { "<=" } else { ">=" };
+    let step = if counts_up { "+" } else { "-" };
     tokens.replace(start, "begin");
     tokens.replace(direction, &format!("; while {counter} {test}"));
     tokens.wrap(
@@ -279,9 +280,10 @@ fn lose_display_in_recursion(lines: &mut [Line]) {
     for at in 0..lines.len() {
         match lines[at].mnemonic() {
             "CALL" => {
-                calls_itself |= lines[start..at]
-                    .iter()
-                    .any(|line| line.has_label(lines[at].operand(1)))
+                let callee = lines[at].operand(1);
+                if lines[start..at].iter().any(|line| line.has_label(callee)) {
+                    calls_itself = true;
+                }
             }
             "MOV" if calls_itself && lines[at].comment == "restore the display" => {
                 lines[at].text.clear()

@@ -122,8 +122,8 @@ pub const BUGS: &[Bug] = &[
         name: "while-registers-wrap",
         description: "After R12 the registers are handed out again from R1",
         change: Change::Assembly(wrap_registers),
-        witness: "read(a); write(a*14 - (a*13 - (a*12 - (a*11 - (a*10 - (a*9 - (a*8 - (a*7 - (a*6 - (a*5 - (a*4 - \
-                  (a*3 - (a*2 - (a))))))))))))))",
+        witness: "read(a); write(a*14 - (a*13 - (a*12 - (a*11 - (a*10 - (a*9 - (a*8 - (a*7 - \
+                  (a*6 - (a*5 - (a*4 - (a*3 - (a*2 - (a))))))))))))))",
         input: "7",
     },
 ];
@@ -232,10 +232,8 @@ fn match_strings_by_prefix(tokens: &mut Tokens) {
     let mut table: Vec<String> = Vec::new();
     for at in tokens.positions_of_kind(Kind::String) {
         let string = contents(tokens, at);
-        match table
-            .iter()
-            .find(|earlier| !string.is_empty() && earlier.starts_with(&string))
-        {
+        let starts_with_it = |earlier: &&String| !string.is_empty() && earlier.starts_with(&string);
+        match table.iter().find(starts_with_it) {
             Some(earlier) => tokens.replace(at, &format!("'{earlier}'")),
             None => table.push(string),
         }
