@@ -1,6 +1,8 @@
-//! A tiny new language, which the library gives an optimiser and four machines: `cargo run --example calculator`.
+//! A tiny new language, which the library gives an optimiser and four machines. Try it with
+//! `cargo run --example calculator`.
 //!
-//! It is reverse Polish notation. A number is pushed, `?` pushes one from the input, and `.` pops one and prints it.
+//! It is reverse Polish notation. A number is pushed, `?` pushes one from the input, and `.` pops
+//! one and prints it.
 
 use std::error::Error;
 
@@ -28,14 +30,13 @@ fn run(text: &str, input: &str, target: Target) -> Result<String, Box<dyn Error>
     if let Some(first) = diagnostics.first() {
         return Err(first.render(&source).into());
     }
-    let build = lancet::build_ir(
-        program,
-        source,
-        &BuildOptions::default().target(target).level(2),
-    );
-    let program = build
-        .program()
-        .ok_or_else(|| build.diagnostics()[0].render(build.source()))?;
+
+    let options = BuildOptions::default().target(target).level(2);
+    let build = lancet::build_ir(program, source, &options);
+    let Some(program) = build.program() else {
+        return Err(build.diagnostics()[0].render(build.source()).into());
+    };
+
     let mut output = Vec::new();
     program.run(&RunOptions::default(), &mut input.as_bytes(), &mut output)?;
     Ok(String::from_utf8(output)?)
@@ -43,38 +44,48 @@ fn run(text: &str, input: &str, target: Target) -> Result<String, Box<dyn Error>
 
 /// The whole front end. The stack exists only here, while compiling.
 fn lower(source: &Source) -> (Program, Vec<Diagnostic>) {
-    let (mut builder, mut stack, mut end) = (Builder::new(), Vec::<Operand>::new(), 0);
+    let mut builder = Builder::new();
+    let mut stack = Vec::new();
+    let mut start = 0;
+    // Each piece keeps the blank that ends it, so the lengths add up to the next word's position.
     for piece in source.text().split_inclusive(char::is_whitespace) {
-        let (word, start) = (piece.trim_end(), end);
+        let word = piece.trim_end();
         let span = Span::from(start..start + word.len());
-        end += piece.len();
         builder.at(span);
-        let mut pop = |builder: &mut Builder| {
-            stack.pop().unwrap_or_else(|| {
-                builder.error(span, "the stack is empty");
-                0.into()
-            })
-        };
-        match word {
-            "" => {}
-            "." => {
-                let value = pop(&mut builder);
-                builder.write(value);
-            }
-            "?" => {
-                let value = builder.temporary(0);
-                builder.read(value);
-                stack.push(value.into());
-            }
-            _ if let Some(operator) = operator_named(word) => {
-                let (right, left) = (pop(&mut builder), pop(&mut builder));
-                stack.push(builder.binary(operator, left, right));
-            }
-            _ if let Ok(number) = word.parse::<i32>() => stack.push(number.into()),
-            _ => builder.error(span, "this is neither a number nor an operator"),
-        }
+        lower_word(&mut builder, &mut stack, word, span);
+        start += piece.len();
     }
     builder.finish()
+}
+
+fn lower_word(builder: &mut Builder, stack: &mut Vec<Operand>, word: &str, span: Span) {
+    if word == "." {
+        let value = pop(builder, stack, span);
+        builder.write(value);
+    } else if word == "?" {
+        let value = builder.temporary(0);
+        builder.read(value);
+        stack.push(value.into());
+    } else if let Some(operator) = operator_named(word) {
+        let right = pop(builder, stack, span);
+        let left = pop(builder, stack, span);
+        stack.push(builder.binary(operator, left, right));
+    } else if let Ok(number) = word.parse::<i32>() {
+        stack.push(number.into());
+    } else if !word.is_empty() {
+        builder.error(span, "this is neither a number nor an operator");
+    }
+}
+
+/// An empty stack is an error, and gives 0 so that the rest of the program can still be checked.
+fn pop(builder: &mut Builder, stack: &mut Vec<Operand>, span: Span) -> Operand {
+    match stack.pop() {
+        Some(value) => value,
+        None => {
+            builder.error(span, "the stack is empty");
+            0.into()
+        }
+    }
 }
 
 fn operator_named(word: &str) -> Option<Operator> {
@@ -92,10 +103,6 @@ fn it_runs_on_every_machine_and_explains_mistakes() {
     for target in TARGETS {
         assert_eq!(run("? 1 - 7 * .  9 2 / .", "7", target).unwrap(), "42\n4\n");
     }
-    assert!(
-        run("1 +", "", Target::Mace)
-            .unwrap_err()
-            .to_string()
-            .contains("sum.rpn:1:3")
-    );
+    let error = run("1 +", "", Target::Mace).unwrap_err();
+    assert!(error.to_string().contains("sum.rpn:1:3"));
 }
