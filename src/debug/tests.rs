@@ -5,13 +5,19 @@ use std::cell::RefCell;
 use std::fmt::Debug;
 use std::io::{self, Cursor, Write};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use fastrand::Rng;
 
+use super::commands::{COMMANDS, Vocabulary};
 use super::history::{History, Pause};
-use crate::machine::{Console, Machine, random};
-use crate::pipeline::Program;
+use super::session::Session;
+use crate::machine::{Console, Machine, jouette, random};
+use crate::pipeline::{BuildOptions, Program};
 
+const LATEST_TIME: u64 = 599;
+
+/// Output that a test can still read after it has given it to a history.
 #[derive(Clone, Default)]
 struct Shared(Rc<RefCell<Vec<u8>>>);
 
@@ -25,76 +31,101 @@ impl Write for Shared {
     }
 }
 
-/// Records every state of a plain run of a random program, then wanders through its history and compares.
+/// A plain run, from start to end.
+struct Recording<M> {
+    /// By time.
+    states: Vec<M>,
+    output: Vec<u8>,
+}
+
+fn record<M: Machine + Clone>(mut machine: M, input: &str) -> Recording<M> {
+    let mut states = vec![machine.clone()];
+    let mut input = input.as_bytes();
+    let mut output = Vec::new();
+    let mut console = Console::new(&mut input, &mut output);
+    for _ in 0..LATEST_TIME {
+        if machine.step(&mut console).is_err() {
+            break;
+        }
+        states.push(machine.clone());
+    }
+    console.flush().unwrap();
+    drop(console);
+    Recording { states, output }
+}
+
+fn history_of(machine: Box<dyn Machine>, input: String, output: Shared) -> History {
+    // The program is only asked to word a fault, so an empty one will do.
+    let program = Program::of_image(String::new(), Arc::new(jouette::Image::default()));
+    History::new(
+        program.into(),
+        machine,
+        Box::new(Cursor::new(input)),
+        Box::new(output),
+    )
+}
+
+/// Goes back, or forwards step by step, or forwards at full speed.
+fn move_at_random(history: &mut History, random: &mut Rng) {
+    let distance = if random.bool() {
+        random.u64(..5)
+    } else {
+        random.u64(..400)
+    };
+    let steps = distance.min(LATEST_TIME - history.time);
+    match random.u8(..3) {
+        0 => {
+            let earlier = history.time.saturating_sub(distance);
+            history.go_to(earlier).unwrap();
+        }
+        1 => {
+            history.advance(steps, Some(&mut |_| false)).unwrap();
+        }
+        _ => {
+            history.advance(steps, None).unwrap();
+        }
+    }
+}
+
+/// The last time before now at which the program counter was `wanted`.
+fn search_for_pc(history: &mut History, wanted: u32) -> Option<usize> {
+    let pause = history.search_back(0, |machine| machine.pc(), |&pc, _| pc == wanted);
+    match pause.unwrap() {
+        Pause::Wanted => Some(history.time as usize),
+        _ => None,
+    }
+}
+
+/// Records every state of a plain run of a random program, then wanders through its history and
+/// compares.
 fn history_is_exact<M: Machine + Clone + PartialEq + Debug>(generate: fn(&mut Rng) -> M) {
     let mut total_steps = 0;
     for seed in 0..60 {
         let random = &mut Rng::with_seed(seed);
-        let (mut states, input, mut expected) =
-            (vec![generate(random)], random::input(random), Vec::new());
-        let (mut machine, mut unread) = (states[0].clone(), input.as_bytes());
-        let mut console = Console::new(&mut unread, &mut expected);
-        while states.len() < 600 && machine.step(&mut console).is_ok() {
-            states.push(machine.clone());
-        }
-        console.flush().unwrap();
-        drop(console);
+        let machine = generate(random);
+        let input = random::input(random);
+        let recording = record(machine.clone(), &input);
+        let states = &recording.states;
 
-        let (program, output, last) = (
-            Program::of_image(
-                String::new(),
-                std::sync::Arc::new(crate::machine::jouette::Image::default()),
-            ),
-            Shared::default(),
-            states.len() as u64 - 1,
-        );
-        let mut history = History::new(
-            program.into(),
-            Box::new(states[0].clone()),
-            Box::new(Cursor::new(input)),
-            Box::new(output.clone()),
-        );
+        let output = Shared::default();
+        let mut history = history_of(Box::new(machine), input, output.clone());
         for _ in 0..40 {
-            let distance = if random.bool() {
-                random.u64(..5)
-            } else {
-                random.u64(..400)
-            };
-            match random.u8(..3) {
-                0 => history
-                    .go_to(history.time.saturating_sub(distance))
-                    .unwrap(),
-                1 => {
-                    _ = history
-                        .advance(distance.min(599 - history.time), Some(&mut |_| false))
-                        .unwrap()
-                }
-                _ => {
-                    _ = history
-                        .advance(distance.min(599 - history.time), None)
-                        .unwrap()
-                }
-            }
+            move_at_random(&mut history, random);
             let actual = (&*history.machine as &dyn Any).downcast_ref::<M>();
             assert_eq!(actual, Some(&states[history.time as usize]), "seed {seed}");
         }
-        assert_eq!(
-            history.advance(last - history.time, None).unwrap(),
-            Pause::StepsTaken
-        );
-        assert_eq!(*output.0.borrow(), expected, "seed {seed}");
+
+        // However often a stretch was run, its output appears once.
+        let last = states.len() - 1;
+        let pause = history.advance(last as u64 - history.time, None).unwrap();
+        assert_eq!(pause, Pause::StepsTaken);
+        assert_eq!(*output.0.borrow(), recording.output, "seed {seed}");
 
         let wanted = states[random.usize(..states.len())].pc();
-        let found = history
-            .search_back(0, |machine| machine.pc(), |&pc, _| pc == wanted)
-            .unwrap()
-            == Pause::Wanted;
-        assert_eq!(
-            found.then_some(history.time as usize),
-            states[..last as usize]
-                .iter()
-                .rposition(|state| state.pc() == wanted)
-        );
+        let expected = states[..last]
+            .iter()
+            .rposition(|state| state.pc() == wanted);
+        assert_eq!(search_for_pc(&mut history, wanted), expected);
         total_steps += last;
     }
     assert!(
@@ -125,10 +156,10 @@ fn umachine_goes_back_exactly() {
 
 #[test]
 fn the_manual_lists_every_command() {
-    let row = |command: &super::commands::Command| {
-        format!("| `{}` | {} |\n", command.usage(), command.about)
-    };
-    let table: String = super::commands::COMMANDS.iter().map(row).collect();
+    let mut table = String::new();
+    for command in COMMANDS.iter() {
+        table += &format!("| `{}` | {} |\n", command.usage(), command.about);
+    }
     assert!(
         include_str!("../../docs/debugging.md").contains(&table),
         "the page should have these rows:\n{table}"
@@ -139,15 +170,10 @@ fn the_manual_lists_every_command() {
 fn tab_finishes_commands_variables_and_routines() {
     let text =
         "program p; var total: integer; procedure tidy; begin total := 1 end; begin tidy end.";
-    let build = crate::build(
-        "a.mp",
-        text,
-        &crate::BuildOptions::default().for_debugging(),
-    );
+    let build = crate::build("a.mp", text, &BuildOptions::default().for_debugging());
     let program = build.program().unwrap().clone().into();
-    let session =
-        super::session::Session::new(program, Box::new(io::empty()), Box::new(io::sink()));
-    let vocabulary = super::commands::Vocabulary::of(&session.unwrap());
+    let session = Session::new(program, Box::new(io::empty()), Box::new(io::sink()));
+    let vocabulary = Vocabulary::of(&session.unwrap());
     for (line, start, word) in [
         ("reverse-f", 0, "reverse-finish"),
         ("help unt", 5, "until"),

@@ -1,4 +1,5 @@
-//! A program's input and output, which stay the same however often a stretch of the run is repeated.
+//! A program's input and output, which stay the same however often a stretch of the run is
+//! repeated.
 
 use std::io::{self, Read, Write};
 
@@ -26,17 +27,15 @@ impl InputTape {
 
 impl Read for InputTape {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if let Some(source) = self
-            .source
-            .as_mut()
-            .filter(|_| self.position == self.bytes.len())
-        {
+        let is_at_end_of_tape = self.position == self.bytes.len();
+        if is_at_end_of_tape && let Some(source) = &mut self.source {
             match source.read(buffer)? {
                 0 => self.source = None,
                 length => self.bytes.extend(&buffer[..length]),
             }
         }
-        let length = (&self.bytes[self.position..]).read(buffer)?;
+        let mut ahead = &self.bytes[self.position..];
+        let length = ahead.read(buffer)?;
         self.position += length;
         Ok(length)
     }
@@ -61,8 +60,8 @@ impl OutputTape {
 
 impl Write for OutputTape {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let old = (self.passed_on - self.position).min(bytes.len() as u64);
-        self.sink.write_all(&bytes[old as usize..])?;
+        let repeated = (self.passed_on - self.position).min(bytes.len() as u64);
+        self.sink.write_all(&bytes[repeated as usize..])?;
         self.position += bytes.len() as u64;
         self.passed_on = self.passed_on.max(self.position);
         Ok(bytes.len())
