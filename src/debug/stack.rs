@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::calls::Call;
 use super::session::{Frame, Session};
-use crate::machine::{Place, Transfer};
+use crate::machine::{Accesses, Machine, Place, Transfer};
 use crate::source::Meaning;
 
 const MOST_FRAMES: usize = 12;
@@ -47,8 +47,24 @@ pub struct Cell {
     pub pointers: Vec<String>,
 }
 
+/// What a cell is for.
+#[derive(Clone, Default)]
+struct Role {
+    text: String,
+    leads_to: Option<u32>,
+}
+
+impl Role {
+    fn plain(text: String) -> Self {
+        Self {
+            text,
+            leads_to: None,
+        }
+    }
+}
+
 /// What is known of some cells, by address.
-type Roles = FxHashMap<u32, (String, Option<u32>)>;
+type Roles = FxHashMap<u32, Role>;
 
 impl Session {
     /// Gives `None` on a machine that has no stack.
@@ -60,35 +76,50 @@ impl Session {
         let convention = self.machine().convention();
         let top = self.machine().place_bits(pointer).unwrap_or(0);
         let mut stack = Stack {
-            beyond: convention
-                .stack_grows_upwards
-                .then(|| self.cell(top, pointer, &Roles::default())),
+            beyond: None,
             frames: Vec::new(),
             hidden_frames: forgotten + frames.len().saturating_sub(MOST_FRAMES) as u64,
         };
+        if convention.stack_grows_upwards {
+            stack.beyond = Some(self.cell(top, pointer, &Roles::default()));
+        }
+
+        // A frame reaches from its base to its edge, and its base is its caller's edge.
         let mut edge = top;
         for frame in frames.iter().take(MOST_FRAMES) {
             let mut roles = Roles::default();
-            let base = self.base_of(frame, pointer, edge, &mut roles)?;
-            let base = if convention.growth(base, edge) < 0 {
-                edge
-            } else {
-                base
-            };
-            let addresses = self.newest_first(edge.min(base)..edge.max(base));
-            let shown = addresses.iter().take(MOST_CELLS_IN_A_FRAME);
-            stack.frames.push(FrameCells {
-                cells: shown
-                    .map(|&address| self.cell(address, pointer, &roles))
-                    .collect(),
-                hidden_cells: (edge.abs_diff(base) / self.machine().word_size()) as usize
-                    - addresses.len(),
-                title: self.title_of(frame)?,
-                position: self.position(frame.pc(self.machine())),
-            });
+            let mut base = self.base_of(frame, pointer, edge, &mut roles)?;
+            if convention.growth(base, edge) < 0 {
+                // More has been popped than was pushed, so the frame is empty.
+                base = edge;
+            }
+            let extent = edge.min(base)..edge.max(base);
+            stack
+                .frames
+                .push(self.frame_cells(frame, extent, pointer, &roles)?);
             edge = base;
         }
         Ok(Some(stack))
+    }
+
+    fn frame_cells(
+        &mut self,
+        frame: &Frame,
+        extent: Range<u32>,
+        pointer: Place,
+        roles: &Roles,
+    ) -> io::Result<FrameCells> {
+        let cell_count = (extent.end - extent.start) / self.machine().word_size();
+        let mut cells = Vec::new();
+        for address in self.newest_first(extent) {
+            cells.push(self.cell(address, pointer, roles));
+        }
+        Ok(FrameCells {
+            hidden_cells: cell_count as usize - cells.len(),
+            cells,
+            title: self.title_of(frame)?,
+            position: self.position(frame.pc(self.machine())),
+        })
     }
 
     /// On MACE it is whichever register the latest call has used.
@@ -122,14 +153,7 @@ impl Session {
         let convention = self.machine().convention();
         self.name_variables(frame, roles);
         let Some(call) = &frame.made_by else {
-            let at_start = self
-                .program()
-                .load()
-                .ok()
-                .and_then(|machine| machine.place_bits(pointer));
-            return Ok(at_start
-                .filter(|_| convention.stack_pointer.is_some())
-                .unwrap_or(edge));
+            return Ok(self.bottom_of_stack().unwrap_or(edge));
         };
         let mut base = self.watch_call(call, pointer, roles)?;
         if convention.stack_grows_upwards {
@@ -137,84 +161,68 @@ impl Session {
             let callers_top = base;
             for &register in &self.frame_pointers {
                 let callers_own = call.register(&convention, register).unwrap_or(0);
-                match self.frame_pointer(frame, register) {
-                    Some(start) if (callers_own..callers_top).contains(&start) => {
-                        base = base.min(start);
-                    }
-                    _ => {}
+                if let Some(start) = self.frame_pointer(frame, register)
+                    && (callers_own..callers_top).contains(&start)
+                {
+                    base = base.min(start);
                 }
             }
-            let is_result = |address: u32| {
-                roles
-                    .get(&address)
-                    .is_some_and(|(role, _)| role.starts_with("result"))
-            };
-            if base > 0 && is_result(base - 1) {
+            // A function's result lies just under its arguments.
+            if base > 0
+                && let Some(role) = roles.get(&(base - 1))
+                && role.text.starts_with("result")
+            {
                 base -= 1;
             }
         }
         Ok(base)
     }
 
-    /// Replays the steps around a call to see what is saved where. Gives the stack pointer at the call.
+    /// Where the stack pointer starts, on a machine that has a register for it.
+    fn bottom_of_stack(&self) -> Option<u32> {
+        let pointer = self.machine().convention().stack_pointer?;
+        self.program().load().ok()?.place_bits(pointer)
+    }
+
+    /// Replays the steps around a call to see what is saved where. Gives the stack pointer at the
+    /// call.
     fn watch_call(&mut self, call: &Call, pointer: Place, roles: &mut Roles) -> io::Result<u32> {
-        let convention = self.machine().convention();
         let now = self.history.time;
         let returns_to = self
             .program()
             .describe_address(self.machine(), call.return_address);
-        let mut saved: Vec<(Place, u32, String)> = Vec::new();
-        let mut link = None;
+        let mut watch = CallWatch {
+            call,
+            return_role: format!("return to {returns_to}"),
+            link: None,
+            saved: Vec::new(),
+        };
         let mut pointer_at_call = 0;
-        for time in
-            call.time.saturating_sub(STEPS_BEFORE_CALL)..now.min(call.time + STEPS_AFTER_CALL)
-        {
+
+        let start = call.time.saturating_sub(STEPS_BEFORE_CALL);
+        let end = now.min(call.time + STEPS_AFTER_CALL);
+        for time in start..end {
             self.history.go_to(time)?;
             let machine = self.machine();
-            let accesses = machine.accesses();
             if time == call.time {
                 pointer_at_call = machine.place_bits(pointer).unwrap_or(0);
-                link = accesses
-                    .writes
-                    .first()
-                    .copied()
-                    .filter(|_| !convention.pushes_return_address);
-                if let Some(&slot) = accesses.writes.iter().find(|place| place.is_memory()) {
-                    saved.push((slot, call.return_address, format!("return to {returns_to}")));
-                }
             } else if time > call.time && machine.transfer() == Some(Transfer::Call) {
+                // What is saved from here on belongs to the next frame.
                 break;
             }
-            for &(from, to) in accesses.copies.iter().filter(|(_, to)| to.is_memory()) {
-                let value = machine.place_bits(from).unwrap_or(0);
-                let is_in_time = time > call.time || convention.pushes_return_address;
-                if link == Some(from) && value == call.return_address {
-                    saved.push((to, value, format!("return to {returns_to}")));
-                } else if is_in_time
-                    && convention.kept.contains(&from)
-                    && call.register(&convention, from).unwrap_or(0) == value
-                {
-                    saved.push((to, value, format!("saved {}", machine.place_name(from))));
-                } else {
-                    saved.retain(|(place, ..)| *place != to);
-                }
-            }
-            if accesses.copies.is_empty() && time != call.time {
-                saved.retain(|(place, ..)| !accesses.writes.contains(place) || time > call.time);
-            }
+            watch.see_step(machine, time);
         }
         self.history.go_to(now)?;
-        for (place, value, role) in saved {
+
+        for Saved { place, value, role } in watch.saved {
             if let Place::Memory(address) = place {
                 let is_intact = self.machine().place_bits(place).unwrap_or(0) == value;
-                roles.entry(address).or_insert((
-                    if is_intact {
-                        role
-                    } else {
-                        format!("was: {role}")
-                    },
-                    None,
-                ));
+                let text = if is_intact {
+                    role
+                } else {
+                    format!("was: {role}")
+                };
+                roles.entry(address).or_insert(Role::plain(text));
             }
         }
         Ok(pointer_at_call)
@@ -222,20 +230,17 @@ impl Session {
 
     /// Those that the frame's own routine declares.
     fn name_variables(&self, frame: &Frame, roles: &mut Roles) {
-        let (program, machine) = (self.program(), self.machine());
-        let own_scope = match program
-            .routine_at(machine, frame.pc(machine))
-            .map(|routine| &routine.meaning)
-        {
+        let program = self.program();
+        let machine = self.machine();
+        let routine = program.routine_at(machine, frame.pc(machine));
+        let own_scope = match routine.map(|routine| &routine.meaning) {
             Some(&Meaning::Routine { extent, .. }) => Some(extent),
             _ => None,
         };
-        for declared in program
-            .declarations
-            .all
-            .iter()
-            .filter(|declared| declared.scope == own_scope)
-        {
+        for declared in &program.declarations.all {
+            if declared.scope != own_scope {
+                continue;
+            }
             let Meaning::Variable {
                 cell: Some(cell), ..
             } = declared.meaning
@@ -248,15 +253,15 @@ impl Session {
             let address = start.wrapping_add_signed(cell.offset);
             let name = &declared.name;
             let role = match machine.place_bits(Place::Memory(address)) {
-                Some(target) if cell.is_reference => (
-                    format!(
+                Some(target) if cell.is_reference => Role {
+                    text: format!(
                         "var {name}, at {}",
                         machine.place_name(Place::Memory(target))
                     ),
-                    Some(target),
-                ),
-                _ if cell.is_result => (format!("result of {name}"), None),
-                _ => (name.clone(), None),
+                    leads_to: Some(target),
+                },
+                _ if cell.is_result => Role::plain(format!("result of {name}")),
+                _ => Role::plain(name.clone()),
             };
             roles.insert(address, role);
         }
@@ -271,44 +276,99 @@ impl Session {
                 pointers.push(machine.place_name(register));
             }
         }
-        let (role, leads_to) = roles.get(&address).cloned().unwrap_or_default();
+        let role = roles.get(&address).cloned().unwrap_or_default();
         let value = machine.place_text(place).unwrap_or_default();
         Cell {
             address,
             place: machine.place_name(place),
             value,
-            role,
-            leads_to,
+            role: role.text,
+            leads_to: role.leads_to,
             pointers,
         }
+    }
+}
+
+/// Finds what the steps around one call save in memory.
+struct CallWatch<'a> {
+    call: &'a Call,
+    /// Such as "return to line 9".
+    return_role: String,
+    /// The register in which the call left its return address, if it did not push it.
+    link: Option<Place>,
+    saved: Vec<Saved>,
+}
+
+struct Saved {
+    place: Place,
+    value: u32,
+    role: String,
+}
+
+impl CallWatch<'_> {
+    /// The machine is about to take the step at `time`.
+    fn see_step(&mut self, machine: &dyn Machine, time: u64) {
+        let accesses = machine.accesses();
+        if time == self.call.time {
+            self.see_call(machine, &accesses);
+        }
+        for &(from, to) in accesses.copies.iter() {
+            if to.is_memory() {
+                self.see_store(machine, time, from, to);
+            }
+        }
+        // What is overwritten before the call was not saved for it.
+        if accesses.copies.is_empty() && time < self.call.time {
+            self.saved
+                .retain(|saved| !accesses.writes.contains(&saved.place));
+        }
+    }
+
+    fn see_call(&mut self, machine: &dyn Machine, accesses: &Accesses) {
+        if !machine.convention().pushes_return_address {
+            self.link = accesses.writes.first().copied();
+        }
+        if let Some(&slot) = accesses.writes.iter().find(|place| place.is_memory()) {
+            self.save(slot, self.call.return_address, self.return_role.clone());
+        }
+    }
+
+    fn see_store(&mut self, machine: &dyn Machine, time: u64, from: Place, to: Place) {
+        let convention = machine.convention();
+        let value = machine.place_bits(from).unwrap_or(0);
+        // Where a call pushes its return address, the caller may be the one that saves registers.
+        let is_in_time = time > self.call.time || convention.pushes_return_address;
+        let saves_register = is_in_time
+            && convention.kept.contains(&from)
+            && self.call.register(&convention, from).unwrap_or(0) == value;
+
+        if self.link == Some(from) && value == self.call.return_address {
+            self.save(to, value, self.return_role.clone());
+        } else if saves_register {
+            self.save(to, value, format!("saved {}", machine.place_name(from)));
+        } else {
+            self.saved.retain(|saved| saved.place != to);
+        }
+    }
+
+    fn save(&mut self, place: Place, value: u32, role: String) {
+        self.saved.push(Saved { place, value, role });
     }
 }
 
 impl Stack {
     /// A box for each frame, with an arrow for each register that points into it.
     pub fn drawing(&self) -> String {
-        let cells = || {
-            self.frames
-                .iter()
-                .flat_map(|frame| &frame.cells)
-                .chain(&self.beyond)
-        };
-        let width = |text: fn(&Cell) -> String| {
-            cells()
-                .map(|cell| text(cell).chars().count())
-                .max()
-                .unwrap_or(0)
-        };
-        let arrow_width = width(arrow);
-        let place_width = width(|cell| cell.place.clone());
-        let value_width = width(|cell| cell.value.clone()).min(24);
+        let arrow_width = self.widest(arrow);
+        let place_width = self.widest(|cell| cell.place.clone());
+        let value_width = self.widest(|cell| cell.value.clone()).min(24);
         let margin = " ".repeat(arrow_width);
 
         let mut lines = Vec::new();
         if let Some(cell) = &self.beyond {
+            let arrow = arrow(cell);
             lines.push(format!(
-                "{:>arrow_width$}  {:>place_width$}",
-                arrow(cell),
+                "{arrow:>arrow_width$}  {:>place_width$}",
                 cell.place
             ));
         }
@@ -319,28 +379,36 @@ impl Stack {
                 frame.title, frame.position
             ));
             for cell in &frame.cells {
-                let Cell {
-                    place, value, role, ..
-                } = cell;
+                let arrow = arrow(cell);
+                let contents = format!("{:value_width$}  {}", cell.value, cell.role);
                 lines.push(format!(
-                    "{:>arrow_width$}│ {place:>place_width$}  {value:value_width$}  {role}",
-                    arrow(cell)
+                    "{arrow:>arrow_width$}│ {:>place_width$}  {contents}",
+                    cell.place
                 ));
             }
             if frame.hidden_cells > 0 {
                 lines.push(format!("{margin}│ and {} more", frame.hidden_cells));
             }
         }
-        match self.hidden_frames {
-            0 => lines.push(format!("{margin}└─")),
-            count => lines.push(format!(
-                "{margin}└─ and {count} more; `backtrace` lists them"
-            )),
-        }
+        lines.push(match self.hidden_frames {
+            0 => format!("{margin}└─"),
+            count => format!("{margin}└─ and {count} more; `backtrace` lists them"),
+        });
+
         lines
             .iter()
             .map(|line| format!("{}\n", line.trim_end()))
             .collect()
+    }
+
+    /// The width of the column that has `text` of each cell.
+    fn widest(&self, text: fn(&Cell) -> String) -> usize {
+        let in_frames = self.frames.iter().flat_map(|frame| &frame.cells);
+        let mut widest = 0;
+        for cell in in_frames.chain(&self.beyond) {
+            widest = widest.max(text(cell).chars().count());
+        }
+        widest
     }
 }
 

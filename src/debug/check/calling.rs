@@ -10,6 +10,7 @@ use super::stack::Moves;
 use super::{State, Verdict};
 use crate::debug::calls::Call;
 use crate::machine::{Accesses, Console, Fault, FaultKind, Machine, Place, Transfer};
+use crate::pipeline::Program;
 use crate::source::{Meaning, hints};
 
 /// A caller may use a damaged register for so many instructions, if it then restores it.
@@ -74,7 +75,8 @@ impl State<'_> {
                 precious |= 1 << index;
             }
         }
-        let callers_deepest = std::mem::replace(&mut self.stack.deepest, self.stack.pointer);
+        let callers_deepest = self.stack.deepest;
+        self.stack.deepest = self.stack.pointer;
         let activation = Activation {
             slot,
             precious,
@@ -127,10 +129,10 @@ impl State<'_> {
 
     pub fn before_return(&mut self, machine: &dyn Machine, accesses: &Accesses) -> Verdict {
         self.ending_call = None;
-        let (Some(&link), Some(last)) = (
-            accesses.reads.last(),
-            self.calls.in_progress.len().checked_sub(1),
-        ) else {
+        let Some(&link) = accesses.reads.last() else {
+            return Ok(());
+        };
+        let Some(last) = self.calls.in_progress.len().checked_sub(1) else {
             return Ok(());
         };
         let named = match self.shadow.get(machine, link) {
@@ -177,10 +179,11 @@ impl State<'_> {
             if replacement.time <= call.time || machine.place_bits(register) == call.kept[index] {
                 continue;
             }
+            let is_precious = precious & (1 << index) != 0;
             let content = match self.shadow.get(machine, register) {
                 Content::Damaged(earlier) if earlier.kept == index as u8 => continue,
-                Content::CopyOfUnset { .. } if precious & (1 << index) == 0 => continue,
-                _ if precious & (1 << index) == 0 => Content::LeftByCallee,
+                Content::CopyOfUnset { .. } if !is_precious => continue,
+                _ if !is_precious => Content::LeftByCallee,
                 _ => Content::Damaged(Damage {
                     kept: index as u8,
                     site: call.site,
@@ -195,14 +198,10 @@ impl State<'_> {
 
     /// In Lancet's own code for uPascal, it is known where a function leaves its result.
     fn mark_missing_result(&mut self, machine: &dyn Machine, call: &Call) {
-        let distance = *self.result_distances.entry(call.target).or_insert_with(|| {
-            match self.program.routine_at(machine, call.target)?.meaning {
-                Meaning::Routine {
-                    result_below_slot, ..
-                } => result_below_slot,
-                _ => None,
-            }
-        });
+        let distance = *self
+            .result_distances
+            .entry(call.target)
+            .or_insert_with(|| result_distance(self.program, machine, call.target));
         if let Some(distance) = distance {
             let result = Place::Memory(self.stack.pointer.wrapping_sub(distance));
             if matches!(self.shadow.get(machine, result), Content::Unset(_)) {
@@ -212,7 +211,8 @@ impl State<'_> {
         }
     }
 
-    /// The return of the call at `index` is about to go to what `link` holds, which is not its caller.
+    /// The return of the call at `index` is about to go to what `link` holds, which is not its
+    /// caller.
     #[cold]
     fn stray_return(&self, machine: &dyn Machine, link: Place, index: usize) -> Fault {
         let (call, activation) = &self.calls.in_progress[index];
@@ -222,7 +222,9 @@ impl State<'_> {
                 .with_cause(call.site, "this is the call")
         };
         let growth = self.growth_at_return(link, call, activation);
-        if let Some(culprit) = activation.overwritten_at.filter(|_| growth == 0) {
+        if growth == 0
+            && let Some(culprit) = activation.overwritten_at
+        {
             return fault(format!("this overwrites the return slot of {routine}"))
                 .blaming(culprit)
                 .with_cause(self.facts.address, "so this cannot return");
@@ -243,24 +245,20 @@ impl State<'_> {
         let fault = fault(format!(
             "{routine} does not return to its caller: {name} is not its return address"
         ));
-        match (link, activation.slot) {
-            (Place::Register(number), slot) => {
-                let help = match slot {
-                    Some(slot) => format!(
-                        "the return address was saved at {}",
-                        machine.place_name(slot)
-                    ),
-                    None => format!(
-                        "a routine that makes a call must save {name} first, and restore it"
-                    ),
-                };
-                let address = self.replacements[number as usize].address;
-                fault
-                    .with_cause(address, format!("this changed {name}"))
-                    .with_help(help)
-            }
-            _ => fault,
-        }
+        let Place::Register(number) = link else {
+            return fault;
+        };
+        let help = match activation.slot {
+            Some(slot) => format!(
+                "the return address was saved at {}",
+                machine.place_name(slot)
+            ),
+            None => format!("a routine that makes a call must save {name} first, and restore it"),
+        };
+        let address = self.replacements[number as usize].address;
+        fault
+            .with_cause(address, format!("this changed {name}"))
+            .with_help(help)
     }
 
     /// How much deeper the stack is than the call left it.
@@ -287,11 +285,10 @@ impl State<'_> {
             self.facts.transfer,
             Some(Transfer::Return | Transfer::Jump | Transfer::Call)
         );
-        let Some(index) = self
-            .calls
-            .made_at(call_time)
-            .filter(|_| was_on_stack && !jumps)
-        else {
+        if !was_on_stack || jumps {
+            return Ok(());
+        }
+        let Some(index) = self.calls.made_at(call_time) else {
             return Ok(());
         };
         let (call, _) = &self.calls.in_progress[index];
@@ -368,4 +365,14 @@ fn is_about_to_restore(machine: &dyn Machine, register: Place, value: u32) -> bo
         }
     }
     false
+}
+
+/// How far under its return slot the function at `address` leaves its result.
+fn result_distance(program: &Program, machine: &dyn Machine, address: u32) -> Option<u32> {
+    match program.routine_at(machine, address)?.meaning {
+        Meaning::Routine {
+            result_below_slot, ..
+        } => result_below_slot,
+        _ => None,
+    }
 }

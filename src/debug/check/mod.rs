@@ -113,7 +113,10 @@ impl Observer for Check<'_> {
         _: &mut Console<'_>,
         result: &Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let (Some(running), Ok(())) = (&mut self.running, result) else {
+        if result.is_err() {
+            return Ok(());
+        }
+        let Some(running) = &mut self.running else {
             return Ok(());
         };
         let accesses = &running.known.accesses[running.state.facts.accesses];

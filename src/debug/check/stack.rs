@@ -88,11 +88,10 @@ impl State<'_> {
 
     #[inline]
     fn grow(&mut self, machine: &dyn Machine, old: u32, is_explicit: bool) {
-        if self
+        let beyond_deepest = self
             .convention
-            .growth(self.stack.deepest, self.stack.pointer)
-            > 0
-        {
+            .growth(self.stack.deepest, self.stack.pointer);
+        if beyond_deepest > 0 {
             self.stack.deepest = self.stack.pointer;
         }
         if !self.convention.pushes_return_address {
@@ -155,11 +154,10 @@ impl State<'_> {
 
     /// After a return: the frame's cells hold nothing that anyone may count on.
     pub fn give_up_frame(&mut self, machine: &dyn Machine) {
-        if self
+        let frame_size = self
             .convention
-            .growth(self.stack.pointer, self.stack.deepest)
-            <= 0
-        {
+            .growth(self.stack.pointer, self.stack.deepest);
+        if frame_size <= 0 {
             return;
         }
         let given_up = Content::Unset(Gap::GivenUp(self.facts.address));
@@ -179,19 +177,21 @@ impl State<'_> {
         };
         let growth = self.convention.growth(at_call, self.stack.pointer);
         if growth == 0 {
-            self.stack
-                .misplacement
-                .take_if(|wrong| wrong.call.time > call.time);
-        } else if growth.unsigned_abs() <= LONGEST_MOVE
+            // What went wrong inside this call has been put right.
+            if let Some(wrong) = &self.stack.misplacement
+                && wrong.call.time > call.time
+            {
+                self.stack.misplacement = None;
+            }
+        } else if self.stack.misplacement.is_none()
+            && growth.unsigned_abs() <= LONGEST_MOVE
             && !self.is_a_convention(machine, at_call, growth)
         {
-            self.stack.misplacement.get_or_insert_with(|| {
-                Box::new(Misplacement {
-                    call: call.clone(),
-                    moves: moves.clone(),
-                    growth,
-                })
-            });
+            self.stack.misplacement = Some(Box::new(Misplacement {
+                call: call.clone(),
+                moves: moves.clone(),
+                growth,
+            }));
         }
     }
 

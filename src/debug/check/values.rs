@@ -51,10 +51,10 @@ impl State<'_> {
                 let there =
                     self.program
                         .variable_at(machine, Place::Memory(address), self.facts.address);
-                if let Some(name) = there {
-                    fault.help = fault
-                        .help
-                        .map(|help| format!("{help}; that address is `{name}`"));
+                if let Some(name) = there
+                    && let Some(help) = &mut fault.help
+                {
+                    *help += &format!("; that address is `{name}`");
                 }
                 return Err(fault.into());
             }
@@ -69,16 +69,13 @@ impl State<'_> {
         subscript: u32,
     ) -> Verdict {
         let Subscript { array, length, .. } = &self.program.subscripts[subscript as usize];
-        match accesses
-            .writes
-            .first()
-            .and_then(|&result| machine.place_number(result))
+        if let Some(&result) = accesses.writes.first()
+            && let Some(index) = machine.place_number(result)
+            && (index < 0.0 || index >= f64::from(*length))
         {
-            Some(index) if index < 0.0 || index >= f64::from(*length) => {
-                Err(outside(index, array, *length).into())
-            }
-            _ => Ok(()),
+            return Err(outside(index, array, *length).into());
         }
+        Ok(())
     }
 
     /// Gives each place that the instruction wrote what is known of its new value.
@@ -108,12 +105,15 @@ impl State<'_> {
                 gap,
                 read_at: here,
             },
-            Content::ReturnAddress { call_time, read_at } => {
+            Content::ReturnAddress {
+                call_time,
+                mut read_at,
+            } => {
                 self.note_copy_of_return_address(call_time, to);
-                Content::ReturnAddress {
-                    call_time,
-                    read_at: read_at.or(from.is_memory().then_some(here)),
+                if read_at.is_none() && from.is_memory() {
+                    read_at = Some(here);
                 }
+                Content::ReturnAddress { call_time, read_at }
             }
             content => content,
         }
@@ -186,7 +186,8 @@ impl State<'_> {
     ) -> Fault {
         let source = self.name(machine, origin, read_at);
         let start = match self.variable(machine, place, self.facts.address) {
-            // A cell of the stack, or a register that the compiler chose, means nothing to a reader.
+            // A cell of the stack, or a register that the compiler chose, means nothing to a
+            // reader.
             None if self.variable(machine, origin, read_at).is_some() => {
                 format!("{source} is used, but")
             }
