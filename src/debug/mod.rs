@@ -1,7 +1,8 @@
 //! Ways of watching a program run. They are written once, over the `Machine` trait.
 //!
-//! `trace`, `check` and `profile` look on while it runs from start to end. `session` can stop it anywhere and go back, by
-//! way of `history`; `commands` is the debugger's language for that, and the editor and the explorer use it directly.
+//! `trace`, `check` and `profile` look on while it runs from start to end. `session` can stop it
+//! anywhere and go back, by way of `history`; `commands` is the debugger's language for that, and
+//! the editor and the explorer use it directly.
 
 mod calls;
 pub mod check;

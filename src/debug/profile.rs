@@ -16,9 +16,24 @@ const BAR_WIDTH: usize = 20;
 
 #[derive(Default)]
 pub struct Profile {
-    /// By address: the instruction as it first ran, and how often it did.
-    counts: FxHashMap<u32, (String, u64)>,
+    /// By address.
+    tallies: FxHashMap<u32, Tally>,
+    /// The address of the instruction that is running.
     running: u32,
+}
+
+struct Tally {
+    /// The address and the instruction, as it first ran. A program may overwrite it later.
+    text: String,
+    count: u64,
+}
+
+/// What a row of a table is about. Instructions that have the same label share a row.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Label {
+    /// Orders rows whose counts are equal.
+    rank: usize,
+    text: String,
 }
 
 impl Observer for Profile {
@@ -33,18 +48,17 @@ impl Observer for Profile {
         _: &mut Console<'_>,
         result: &Result<(), Stop>,
     ) -> Result<(), Stop> {
-        if result.as_ref().map_or_else(Stop::steps, |()| 1) > 0 {
-            let text = || {
-                format!(
-                    "{:>6}  {}",
-                    machine.address_text(self.running),
-                    machine.instruction_text(self.running).unwrap_or_default()
-                )
-            };
-            self.counts
-                .entry(self.running)
-                .or_insert_with(|| (text(), 0))
-                .1 += 1;
+        let has_run = match result {
+            Ok(()) => true,
+            Err(stop) => stop.steps() > 0,
+        };
+        if has_run {
+            let address = self.running;
+            let tally = self
+                .tallies
+                .entry(address)
+                .or_insert_with(|| Tally::new(machine, address));
+            tally.count += 1;
         }
         Ok(())
     }
@@ -53,66 +67,92 @@ impl Observer for Profile {
 impl Profile {
     /// The address of each instruction that ran, and how often it did.
     pub fn counts(&self) -> impl Iterator<Item = (u32, u64)> {
-        self.counts
+        self.tallies
             .iter()
-            .map(|(&address, &(_, count))| (address, count))
+            .map(|(&address, tally)| (address, tally.count))
     }
 
     /// Three tables, each hottest first.
     pub fn report(&self, program: &Program) -> String {
         let file = File::nearest_to_source(program);
-        let source = file.source(program);
-        let line = |address: u32, _: &str| {
-            let number = file.line_at(program, address)?;
-            let text = hints::shortened(source.slice(source.line_span(number)).trim(), 60);
-            Some((number, format!("{number:>6}  {text}")))
-        };
-        let instruction = |address: u32, text: &str| {
-            let line = program
-                .line_at(address)
-                .map(|number| format!("line {number}"))
-                .unwrap_or_default();
-            let origin = program.origin_position_at(address).unwrap_or_default();
-            Some((address as usize, format!("{text:34} {line:9} {origin}")))
-        };
-        let mnemonic = |_, text: &str| Some((0, text.split_whitespace().nth(1)?.to_owned()));
-        [
-            self.table("By source line", line),
-            self.table("By instruction", instruction),
-            self.table("Instruction mix", mnemonic),
-        ]
-        .concat()
+        let mut report = self.table("By source line", |address, _| {
+            line_label(program, file, address)
+        });
+        report += &self.table("By instruction", |address, text| {
+            Some(instruction_label(program, address, text))
+        });
+        report += &self.table("Instruction mix", |_, text| mnemonic_label(text));
+        report
     }
 
-    /// `group` gives an instruction's row: a number that breaks ties, and a text.
-    fn table(&self, title: &str, group: impl Fn(u32, &str) -> Option<(usize, String)>) -> String {
-        let mut groups = BTreeMap::new();
-        for (&address, (text, count)) in &self.counts {
-            group(address, text)
-                .into_iter()
-                .for_each(|row| *groups.entry(row).or_insert(0) += count);
+    /// `label_of` is given an instruction's address and text, and says which row it counts for.
+    fn table(&self, title: &str, label_of: impl Fn(u32, &str) -> Option<Label>) -> String {
+        let mut counts = BTreeMap::new();
+        for (&address, tally) in &self.tallies {
+            if let Some(label) = label_of(address, &tally.text) {
+                *counts.entry(label).or_insert(0) += tally.count;
+            }
         }
-        let mut rows = Vec::from_iter(groups);
+        let mut rows: Vec<(Label, u64)> = counts.into_iter().collect();
         rows.sort_by_key(|&(_, count)| Reverse(count));
         let Some(&(_, most)) = rows.first() else {
             return String::new();
         };
-        let (total, width) = (
-            self.counts().map(|(_, count)| count).sum::<u64>() as f64,
-            most.to_string().len(),
-        );
+
+        let total: u64 = self.tallies.values().map(|tally| tally.count).sum();
+        let width = most.to_string().len();
         let mut table = format!("\n{title}\n");
-        for ((_, text), count) in rows.iter().take(MOST_ROWS) {
-            let bar = "█".repeat((*count as f64 / most as f64 * BAR_WIDTH as f64).ceil() as usize);
-            let text = printable(text.replace('\t', " ").trim_end());
-            table += &format!(
-                "  {count:width$} {:5.1}% {bar:BAR_WIDTH$} {text}\n",
-                *count as f64 / total * 100.0
-            );
+        for (label, count) in rows.iter().take(MOST_ROWS) {
+            let percent = *count as f64 / total as f64 * 100.0;
+            let bar_length = *count as f64 / most as f64 * BAR_WIDTH as f64;
+            let bar = "█".repeat(bar_length.ceil() as usize);
+            let text = printable(label.text.replace('\t', " ").trim_end());
+            table += &format!("  {count:width$} {percent:5.1}% {bar:BAR_WIDTH$} {text}\n");
         }
         if rows.len() > MOST_ROWS {
             table += &format!("  and {} more\n", rows.len() - MOST_ROWS);
         }
         table
     }
+}
+
+impl Tally {
+    fn new(machine: &dyn Machine, address: u32) -> Self {
+        let instruction = machine.instruction_text(address).unwrap_or_default();
+        Self {
+            text: format!("{:>6}  {instruction}", machine.address_text(address)),
+            count: 0,
+        }
+    }
+}
+
+fn line_label(program: &Program, file: File, address: u32) -> Option<Label> {
+    let source = file.source(program);
+    let number = file.line_at(program, address)?;
+    let line = hints::shortened(source.slice(source.line_span(number)).trim(), 60);
+    Some(Label {
+        rank: number,
+        text: format!("{number:>6}  {line}"),
+    })
+}
+
+fn instruction_label(program: &Program, address: u32, text: &str) -> Label {
+    let line = match program.line_at(address) {
+        Some(number) => format!("line {number}"),
+        None => String::new(),
+    };
+    let origin = program.origin_position_at(address).unwrap_or_default();
+    Label {
+        rank: address as usize,
+        text: format!("{text:34} {line:9} {origin}"),
+    }
+}
+
+fn mnemonic_label(text: &str) -> Option<Label> {
+    // The first word is the address.
+    let mnemonic = text.split_whitespace().nth(1)?;
+    Some(Label {
+        rank: 0,
+        text: mnemonic.to_owned(),
+    })
 }

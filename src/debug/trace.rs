@@ -30,6 +30,45 @@ impl<'a, W> Trace<'a, W> {
             running: None,
         }
     }
+
+    /// The columns that say where an instruction is: in the file that was loaded, and in its
+    /// source.
+    fn position_columns(&self, pc: u32) -> String {
+        let line = match self.program.line_at(pc) {
+            Some(number) => format!("line {number}"),
+            None => String::new(),
+        };
+        let Some(origin) = self.program.origin() else {
+            return format!("{line:9}");
+        };
+        let widest = origin.position_of(origin.source.line_count());
+        let width = widest.chars().count();
+        let position = self.program.origin_position_at(pc).unwrap_or_default();
+        format!("{line:9} {position:width$} ")
+    }
+}
+
+impl Running {
+    /// Its whole line. An instruction that stopped the machine has written nothing.
+    fn into_line(self, machine: &dyn Machine, has_written: bool) -> String {
+        let mut written = Vec::new();
+        for (place, name) in self.writes {
+            if has_written && let Some(value) = machine.place_text(place) {
+                written.push(format!("{name} = {value}"));
+            }
+        }
+        written.dedup();
+        let written = written.join(", ");
+
+        let arrow = if written.is_empty() {
+            ""
+        } else if self.read.is_empty() {
+            "-> "
+        } else {
+            " -> "
+        };
+        format!("{} {}{arrow}{written}", self.start, self.read)
+    }
 }
 
 impl<W: Write> Observer for Trace<'_, W> {
@@ -38,33 +77,19 @@ impl<W: Write> Observer for Trace<'_, W> {
         let Some(instruction) = machine.instruction_text(pc) else {
             return Ok(());
         };
-        let line = self
-            .program
-            .line_at(pc)
-            .map(|number| format!("line {number}"));
-        let mut position = format!("{:9}", line.unwrap_or_default());
-        if let Some(origin) = self.program.origin() {
-            let width = origin
-                .position_of(origin.source.line_count())
-                .chars()
-                .count();
-            position += &format!(
-                " {:width$} ",
-                self.program.origin_position_at(pc).unwrap_or_default()
-            );
-        }
+        let address = machine.address_text(pc);
+        let position = self.position_columns(pc);
+
+        // The places are named first, since the instruction may change what their names depend on.
         let accesses = machine.accesses();
+        let mut writes = Vec::new();
+        for &place in accesses.writes.iter() {
+            writes.push((place, self.program.describe_place(machine, place)));
+        }
         self.running = Some(Running {
-            start: format!(
-                "{:>5}  {position} {instruction:22}",
-                machine.address_text(pc)
-            ),
+            start: format!("{address:>5}  {position} {instruction:22}"),
             read: self.program.describe_places(machine, &accesses.reads),
-            writes: accesses
-                .writes
-                .iter()
-                .map(|&place| (place, self.program.describe_place(machine, place)))
-                .collect(),
+            writes,
         });
         Ok(())
     }
@@ -75,30 +100,9 @@ impl<W: Write> Observer for Trace<'_, W> {
         console: &mut Console<'_>,
         result: &Result<(), Stop>,
     ) -> Result<(), Stop> {
-        if let Some(Running {
-            start,
-            read,
-            writes,
-        }) = self.running.take()
-        {
-            let mut written = Vec::new();
-            for (place, name) in writes {
-                if let Some(value) = machine.place_text(place).filter(|_| result.is_ok()) {
-                    written.push(format!("{name} = {value}"));
-                }
-            }
-            written.dedup();
-            let written = written.join(", ");
-            let arrow = match (read.is_empty(), written.is_empty()) {
-                (_, true) => "",
-                (true, false) => "-> ",
-                (false, false) => " -> ",
-            };
-            writeln!(
-                self.log,
-                "{}",
-                printable(format!("{start} {read}{arrow}{written}").trim_end())
-            )?;
+        if let Some(running) = self.running.take() {
+            let line = running.into_line(machine, result.is_ok());
+            writeln!(self.log, "{}", printable(line.trim_end()))?;
         }
         // Where both go to one terminal, output should follow the instruction that made it.
         if console.has_unwritten_output() {

@@ -101,7 +101,8 @@ impl Breakpoints {
                     let is_hit = match conditions.get(&machine.own_address(machine.pc())) {
                         None => false,
                         Some(None) => true,
-                        // A condition that cannot be worked out stops the run, so that it is noticed.
+                        // A condition that cannot be worked out stops the run, so that it is
+                        // noticed.
                         Some(Some(condition)) => {
                             condition.number(View::innermost(machine)) != Ok(0.0)
                         }
@@ -162,7 +163,8 @@ impl Session {
         Ok(self.breakpoints.add(format!("on {text}"), trigger))
     }
 
-    /// The addresses for a line, `FILE:LINE`, a routine, a label or `*ADDRESS`. There is at least one.
+    /// The addresses for a line, `FILE:LINE`, a routine, a label or `*ADDRESS`. There is at least
+    /// one.
     pub fn addresses_of(&self, location: &str) -> Result<Vec<u32>, String> {
         let program = self.program();
         let declarations = &program.declarations;

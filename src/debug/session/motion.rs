@@ -160,7 +160,8 @@ impl Session {
         })
     }
 
-    /// `has_arrived` is told whether a line starts, and how much deeper than the chosen frame it is.
+    /// `has_arrived` is told whether a line starts, and how much deeper than the chosen frame it
+    /// is.
     fn forwards_until(
         &mut self,
         most_steps: u64,
