@@ -13,8 +13,12 @@ const MOST_BODY_BYTES: usize = 2 << 20;
 /// Browsers open connections before they need them, so each waits in a thread of its own.
 const MOST_CONNECTIONS: usize = 16;
 const PATIENCE: Duration = Duration::from_secs(10);
-const GUARDS: &str = "Content-Security-Policy: default-src 'self'; base-uri 'none'; frame-ancestors 'none'\r\n\
-    X-Content-Type-Options: nosniff\r\nCross-Origin-Resource-Policy: same-origin\r\nCache-Control: no-store\r\n";
+/// Headers that keep other sites from framing the page, adding to it or reading it.
+const GUARDS: &str = "\
+    Content-Security-Policy: default-src 'self'; base-uri 'none'; frame-ancestors 'none'\r\n\
+    X-Content-Type-Options: nosniff\r\n\
+    Cross-Origin-Resource-Policy: same-origin\r\n\
+    Cache-Control: no-store\r\n";
 
 pub struct Request {
     pub method: String,
@@ -64,110 +68,158 @@ impl Response {
             body: reason.to_owned(),
         }
     }
+
+    /// As it is sent.
+    fn text(&self) -> String {
+        let Self {
+            status,
+            media_type,
+            body,
+        } = self;
+        let length = body.len();
+        format!(
+            "HTTP/1.1 {status} \r\n\
+             Content-Type: {media_type}; charset=utf-8\r\n\
+             Content-Length: {length}\r\n\
+             {GUARDS}\
+             Connection: close\r\n\
+             \r\n\
+             {body}"
+        )
+    }
 }
 
-type Errand = (Request, Sender<Response>);
+/// What the thread of a connection hands to the thread that answers.
+struct Errand {
+    request: Request,
+    reply_to: Sender<Response>,
+}
 
 /// `answer` is called on this thread, with one request at a time.
 pub fn serve(
     listener: &TcpListener,
     mut answer: impl FnMut(&Request) -> Response,
 ) -> io::Result<()> {
-    let (port, (sender, errands)) = (listener.local_addr()?.port(), mpsc::channel::<Errand>());
+    let port = listener.local_addr()?.port();
+    let (sender, errands) = mpsc::channel();
     for _ in 0..MOST_CONNECTIONS {
-        let (listener, sender) = (listener.try_clone()?, sender.clone());
-        // A connection that fails is the loss of whoever made it.
-        thread::spawn(move || {
-            listener
-                .incoming()
-                .flatten()
-                .for_each(|stream| _ = converse(&stream, port, &sender))
-        });
+        let listener = listener.try_clone()?;
+        let sender = sender.clone();
+        thread::spawn(move || accept_connections(&listener, port, &sender));
     }
-    errands
-        .iter()
-        .for_each(|(request, reply)| _ = reply.send(answer(&request)));
+    for errand in errands {
+        // Sending fails only if nobody is waiting any more.
+        let _ = errand.reply_to.send(answer(&errand.request));
+    }
     Ok(())
 }
 
-fn converse(mut stream: &TcpStream, port: u16, errands: &Sender<Errand>) -> io::Result<()> {
-    stream
-        .set_read_timeout(Some(PATIENCE))
-        .and(stream.set_write_timeout(Some(PATIENCE)))?;
-    let Response {
-        status,
-        media_type,
-        body,
-    } = match read_request(&mut BufReader::new(stream), port)? {
-        Ok(request) => {
-            let (reply, response) = mpsc::channel();
-            errands
-                .send((request, reply))
-                .map_err(|_| io::ErrorKind::BrokenPipe)?;
-            response.recv().map_err(io::Error::other)?
-        }
-        Err(refusal) => refusal,
-    };
-    let about_body = format!(
-        "Content-Type: {media_type}; charset=utf-8\r\nContent-Length: {}\r\n",
-        body.len()
-    );
-    stream.write_all(
-        format!("HTTP/1.1 {status} \r\n{about_body}{GUARDS}Connection: close\r\n\r\n{body}")
-            .as_bytes(),
-    )?;
-    // Closing with a refused body still unread would reset the connection, and the reason would be lost.
-    stream.shutdown(Shutdown::Write)?;
-    io::copy(
-        &mut stream.take(32 * MOST_BODY_BYTES as u64),
-        &mut io::sink(),
-    )
-    .map(drop)
+fn accept_connections(listener: &TcpListener, port: u16, errands: &Sender<Errand>) {
+    // A connection that fails is the loss of whoever made it.
+    for stream in listener.incoming().flatten() {
+        let _ = converse(&stream, port, errands);
+    }
 }
 
-fn read_request(reader: &mut impl BufRead, port: u16) -> io::Result<Result<Request, Response>> {
-    let (mut head, mut head_reader) = (Vec::new(), reader.take(MOST_HEAD_BYTES));
-    while head_reader.read_until(b'\n', &mut head)? > "\r\n".len() {}
-    let mut headers = [httparse::EMPTY_HEADER; 64];
-    let mut parsed = httparse::Request::new(&mut headers);
-    if !parsed.parse(&head).is_ok_and(|status| status.is_complete()) {
-        return Ok(Err(Response::refusal(400, "that is not an HTTP request")));
-    }
-    let header = |name: &str| {
-        let found = parsed
-            .headers
-            .iter()
-            .find(|header| header.name.eq_ignore_ascii_case(name));
-        found.map(|header| String::from_utf8_lossy(header.value).into_owned())
+/// Reads one request, and writes its response.
+fn converse(mut stream: &TcpStream, port: u16, errands: &Sender<Errand>) -> io::Result<()> {
+    stream.set_read_timeout(Some(PATIENCE))?;
+    stream.set_write_timeout(Some(PATIENCE))?;
+    let response = match read_request(&mut BufReader::new(stream), port)? {
+        Ok(request) => wait_for_answer(request, errands)?,
+        Err(refusal) => refusal,
     };
-    // Another site can send requests here, and can even make its own name lead here. These two headers give it away.
-    let host = header("Host")
-        .filter(|host| [format!("127.0.0.1:{port}"), format!("localhost:{port}")].contains(host));
-    if host.is_none_or(|host| {
-        header("Origin").is_some_and(|origin| origin != format!("http://{host}"))
-    }) {
-        return Ok(Err(Response::refusal(
-            403,
-            "the explorer answers only its own page",
-        )));
+    stream.write_all(response.text().as_bytes())?;
+
+    // Closing with a refused body still unread would reset the connection, and the reason would be
+    // lost.
+    stream.shutdown(Shutdown::Write)?;
+    let mut unread = stream.take(32 * MOST_BODY_BYTES as u64);
+    io::copy(&mut unread, &mut io::sink())?;
+    Ok(())
+}
+
+fn wait_for_answer(request: Request, errands: &Sender<Errand>) -> io::Result<Response> {
+    let (reply_to, replies) = mpsc::channel();
+    if errands.send(Errand { request, reply_to }).is_err() {
+        return Err(io::ErrorKind::BrokenPipe.into());
     }
-    let Ok(length @ ..=MOST_BODY_BYTES) =
-        header("Content-Length").map_or(Ok(0), |length| length.parse())
-    else {
-        return Ok(Err(Response::refusal(
+    replies.recv().map_err(io::Error::other)
+}
+
+/// Gives the request, or else the response that refuses it.
+fn read_request(reader: &mut impl BufRead, port: u16) -> io::Result<Result<Request, Response>> {
+    let refuse = |status, reason| Ok(Err(Response::refusal(status, reason)));
+
+    let bytes = read_head(reader)?;
+    let mut headers = [httparse::EMPTY_HEADER; 64];
+    let mut head = httparse::Request::new(&mut headers);
+    if !head.parse(&bytes).is_ok_and(|status| status.is_complete()) {
+        return refuse(400, "that is not an HTTP request");
+    }
+    if !is_from_own_page(&head, port) {
+        return refuse(403, "the explorer answers only its own page");
+    }
+    let Some(length) = body_length(&head) else {
+        return refuse(
             413,
             "the program or its input is too large for the explorer",
-        )));
+        );
     };
+
     let mut body = vec![0; length];
     reader.read_exact(&mut body)?;
-    let path = parsed
-        .path
-        .and_then(|path| path.split('?').next())
-        .unwrap_or_default();
+    let path_and_query = head.path.unwrap_or_default();
+    let path = path_and_query.split('?').next().unwrap_or_default();
     Ok(Ok(Request {
-        method: parsed.method.unwrap_or_default().to_owned(),
+        method: head.method.unwrap_or_default().to_owned(),
         path: path.to_owned(),
         body,
     }))
+}
+
+/// The lines up to the first empty one.
+fn read_head(reader: &mut impl BufRead) -> io::Result<Vec<u8>> {
+    let mut reader = reader.take(MOST_HEAD_BYTES);
+    let mut head = Vec::new();
+    loop {
+        let line_length = reader.read_until(b'\n', &mut head)?;
+        if line_length <= "\r\n".len() {
+            return Ok(head);
+        }
+    }
+}
+
+/// Another site can send requests here, and can even make its own name lead here. These two headers
+/// give it away.
+fn is_from_own_page(head: &httparse::Request<'_, '_>, port: u16) -> bool {
+    let Some(host) = header(head, "Host") else {
+        return false;
+    };
+    if host != format!("127.0.0.1:{port}") && host != format!("localhost:{port}") {
+        return false;
+    }
+    match header(head, "Origin") {
+        Some(origin) => origin == format!("http://{host}"),
+        None => true,
+    }
+}
+
+/// Gives `None` if it is too large, or is no number.
+fn body_length(head: &httparse::Request<'_, '_>) -> Option<usize> {
+    match header(head, "Content-Length") {
+        Some(text) => text
+            .parse()
+            .ok()
+            .filter(|&length| length <= MOST_BODY_BYTES),
+        None => Some(0),
+    }
+}
+
+fn header(head: &httparse::Request<'_, '_>, name: &str) -> Option<String> {
+    let found = head
+        .headers
+        .iter()
+        .find(|header| header.name.eq_ignore_ascii_case(name))?;
+    Some(String::from_utf8_lossy(found.value).into_owned())
 }

@@ -1,7 +1,8 @@
 //! The explorer: a page that shows the compiler at work, and the server behind it.
 //!
-//! `http` guards the door. `views` makes what the page shows of a build, and `runs` what it shows of a run. The page itself
-//! is in `page/`, and its `types.js` describes the JSON that passes between the two.
+//! `http` guards the door. `views` makes what the page shows of a build, and `runs` what it shows
+//! of a run. The page itself is in `page/`, and its `types.js` describes the JSON that passes
+//! between the two.
 
 mod graph;
 mod http;
@@ -30,15 +31,36 @@ pub struct Followed {
     pub link_to_origin: Box<dyn Fn(&mut Build)>,
 }
 
-macro_rules! embed {
-    ($folder:literal; $($name:literal),*) => { &[$(($name, include_str!(concat!($folder, $name)))),*] };
+/// A file that is built into the executable.
+struct Embedded {
+    name: &'static str,
+    text: &'static str,
 }
 
-const PAGE: &[(&str, &str)] = embed!("page/"; "index.html", "style.css", "icon.svg", "main.js", "documents.js", "dom.js",
-    "editor.js", "graph.js", "pane.js", "run.js", "server.js");
-const EXAMPLES: &[(&str, &str)] = embed!("../../examples/"; "factorial.src", "factorial.in", "primes.src", "primes.in",
-    "sort.src", "sort.in", "triangle.w", "triangle.in", "hanoi.mp", "hanoi.in", "fibonacci.asm", "fibonacci.in", "reverse.s",
-    "reverse.in", "average.ass", "average.in", "power.uc", "power.in");
+/// A list of `Embedded`, from a folder and the names of files in it.
+macro_rules! embed {
+    ($folder:literal; $($name:literal,)*) => {
+        &[$(Embedded { name: $name, text: include_str!(concat!($folder, $name)) }),*]
+    };
+}
+
+const PAGE: &[Embedded] = embed!("page/";
+    "index.html", "style.css", "icon.svg",
+    "main.js", "documents.js", "dom.js", "editor.js", "graph.js", "pane.js", "run.js", "server.js",
+);
+
+/// Each program is followed by its input.
+const EXAMPLES: &[Embedded] = embed!("../../examples/";
+    "factorial.src", "factorial.in",
+    "primes.src", "primes.in",
+    "sort.src", "sort.in",
+    "triangle.w", "triangle.in",
+    "hanoi.mp", "hanoi.in",
+    "fibonacci.asm", "fibonacci.in",
+    "reverse.s", "reverse.in",
+    "average.ass", "average.in",
+    "power.uc", "power.in",
+);
 
 /// Answers requests until the process ends.
 pub fn serve(listener: &TcpListener, file: Option<&Followed>, dialect: Dialect) -> io::Result<()> {
@@ -55,38 +77,50 @@ fn answer(
     dialect: Dialect,
     runs: &mut Runs,
 ) -> Result<Response, String> {
-    Ok(match (&*request.method, &*request.path) {
-        ("GET", "/api/examples") => {
-            let example = |pair: &[(&str, &str)]| json!({"name": pair[0].0, "text": pair[0].1, "input": pair[1].1});
-            Response::json(&EXAMPLES.chunks(2).map(example).collect())
-        }
-        ("GET", "/api/file") => Response::json(&match file {
+    let value = match (request.method.as_str(), request.path.as_str()) {
+        ("GET", "/api/examples") => examples(),
+        ("GET", "/api/file") => match file {
             Some(file) => json!({"name": file.name, "text": (file.read)()?, "input": ""}),
             None => Value::Null,
-        }),
-        ("POST", "/api/build") => Response::json(&views::of(&Draft {
-            dialect,
-            ..request.json()?
-        })?),
+        },
+        ("POST", "/api/build") => {
+            let mut draft: Draft = request.json()?;
+            draft.dialect = dialect;
+            views::of(&draft)?
+        }
         ("POST", "/api/run") => {
             let mut order: Order = request.json()?;
             order.draft.dialect = dialect;
-            Response::json(&runs.answer(&order, file)?)
+            runs.answer(&order, file)?
         }
-        ("GET", path) => {
-            let wanted = if path == "/" {
-                "index.html"
-            } else {
-                path.trim_start_matches('/')
-            };
-            let found = PAGE.iter().find(|(name, _)| *name == wanted);
-            found.map_or_else(
-                || Response::refusal(404, "there is no such page"),
-                |(name, text)| Response::file(name, text),
-            )
+        ("GET", path) => return Ok(file_of_page(path)),
+        _ => {
+            let reason = "that is not something that the explorer does";
+            return Ok(Response::refusal(405, reason));
         }
-        _ => Response::refusal(405, "that is not something that the explorer does"),
-    })
+    };
+    Ok(Response::json(&value))
+}
+
+fn examples() -> Value {
+    let mut examples = Vec::new();
+    for pair in EXAMPLES.chunks(2) {
+        let program = &pair[0];
+        let input = &pair[1];
+        examples.push(json!({"name": program.name, "text": program.text, "input": input.text}));
+    }
+    Value::Array(examples)
+}
+
+fn file_of_page(path: &str) -> Response {
+    let name = match path {
+        "/" => "index.html",
+        _ => path.trim_start_matches('/'),
+    };
+    match PAGE.iter().find(|file| file.name == name) {
+        Some(file) => Response::file(file.name, file.text),
+        None => Response::refusal(404, "there is no such page"),
+    }
 }
 
 /// A program as the page has it.
@@ -114,19 +148,17 @@ impl Draft {
                 Self::MOST_BYTES >> 10
             ));
         }
-        let target = (!self.target.is_empty())
-            .then(|| Target::from_str(&self.target, true))
-            .transpose()?;
-        Ok(pipeline::build(
-            &self.name,
-            &self.text,
-            &BuildOptions {
-                target,
-                dialect: self.dialect,
-                level: self.level,
-                keeps_variables: self.keep,
-                ..options
-            },
-        ))
+        let target = match self.target.as_str() {
+            "" => None,
+            name => Some(Target::from_str(name, true)?),
+        };
+        let options = BuildOptions {
+            target,
+            dialect: self.dialect,
+            level: self.level,
+            keeps_variables: self.keep,
+            ..options
+        };
+        Ok(pipeline::build(&self.name, &self.text, &options))
     }
 }

@@ -1,5 +1,5 @@
-//! Runs for the page. Each request says what is being run and where it had got to, so a run that was dropped to make room,
-//! or lost with a restart of the server, is simply made again.
+//! Runs for the page. Each request says what is being run and where it had got to, so a run that
+//! was dropped to make room, or lost with a restart of the server, is simply made again.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -27,7 +27,10 @@ const PROFILED_STEPS: u64 = 1_000_000;
 const MOST_OUTPUT_BYTES: usize = 1 << 20;
 const SHOWN_OUTPUT_BYTES: usize = 16 << 10;
 const SHOWN_WORDS: u32 = 48;
+const SHOWN_REGISTERS: usize = 256;
+const MOST_BREAKPOINTS: usize = 1000;
 
+/// What the page asks of a run.
 #[derive(Deserialize)]
 pub struct Order {
     pub(super) draft: Draft,
@@ -42,21 +45,25 @@ pub struct Order {
     memory: String,
 }
 
-/// The one that was used last is last.
 #[derive(Default)]
-pub struct Runs(Vec<Run>);
+pub struct Runs {
+    /// The one that was used last is last.
+    recent: Vec<Run>,
+}
 
 impl Runs {
     pub fn answer(&mut self, order: &Order, file: Option<&Followed>) -> Result<Value, String> {
-        let known = self
-            .0
-            .iter()
-            .position(|run| run.draft == order.draft && run.input == order.input);
-        let mut run =
-            known.map_or_else(|| Run::start(order, file), |index| Ok(self.0.remove(index)))?;
+        let is_meant = |run: &Run| run.draft == order.draft && run.input == order.input;
+        let mut run = match self.recent.iter().position(is_meant) {
+            Some(index) => self.recent.remove(index),
+            None => Run::start(order, file)?,
+        };
         let state = run.obey(order).map_err(|error| error.to_string())?;
-        self.0.drain(..(self.0.len() + 1).saturating_sub(MOST_RUNS));
-        self.0.push(run);
+
+        self.recent.push(run);
+        if self.recent.len() > MOST_RUNS {
+            self.recent.remove(0);
+        }
         Ok(state)
     }
 }
@@ -73,67 +80,67 @@ struct Run {
 }
 
 impl Run {
-    fn start(Order { draft, input, .. }: &Order, file: Option<&Followed>) -> Result<Self, String> {
-        let mut build = draft.build(BuildOptions::default().for_debugging())?;
-        if let Some(file) = file.filter(|file| file.name == draft.name && !build.kind().is_source())
+    fn start(order: &Order, file: Option<&Followed>) -> Result<Self, String> {
+        let mut build = order.draft.build(BuildOptions::default().for_debugging())?;
+        if let Some(file) = file
+            && file.name == order.draft.name
+            && !build.kind().is_source()
         {
             (file.link_to_origin)(&mut build);
         }
-        let program = Arc::new(
-            build
-                .program()
-                .ok_or("Mend the errors, and then the program can run.")?
-                .clone(),
-        );
-        let (printed, (heat, end)) = (Printed::default(), profile(&program, input));
-        let session = Session::new(
-            program,
-            Box::new(Cursor::new(input.clone())),
-            Box::new(printed.clone()),
-        );
-        let mut session = session.map_err(|fault| fault.message().to_owned())?;
+        let Some(program) = build.program() else {
+            return Err("Mend the errors, and then the program can run.".to_owned());
+        };
+        let preview = preview(program, &order.input);
+
+        let printed = Printed::default();
+        let input = Box::new(Cursor::new(order.input.clone()));
+        let mut session = Session::new(Arc::new(program.clone()), input, Box::new(printed.clone()))
+            .map_err(|fault| fault.message().to_owned())?;
         session.history.interrupt = Arc::clone(&printed.interrupt);
         Ok(Self {
-            draft: draft.clone(),
-            input: input.clone(),
+            draft: order.draft.clone(),
+            input: order.input.clone(),
             session,
             printed,
-            heat,
-            end,
+            heat: preview.heat,
+            end: preview.steps,
         })
     }
 
+    /// Goes to where the page was, moves as it asks, and gives the state there.
     fn obey(&mut self, order: &Order) -> io::Result<Value> {
         self.printed.interrupt.store(false, Ordering::Relaxed);
-        self.session.breakpoints.all.clear();
-        for line in order.breakpoints.iter().take(1000) {
-            // One after the last code has nowhere to stop.
-            if let Ok(addresses) = self.session.addresses_of_line(File::Loaded, *line) {
-                let _ = self.session.break_at(&addresses, None);
-            }
-        }
+        self.set_breakpoints(&order.breakpoints);
+
         let mut event = self.session.go_to(order.time.min(MOST_STEPS))?;
-        if let Some(motion) = order
-            .motion
-            .filter(|motion| motion.is_backwards() || !self.is_at_limit())
+        if let Some(motion) = order.motion
+            && (motion.is_backwards() || !self.is_at_limit())
         {
-            event = self.session.go(
-                motion,
-                1,
-                MOST_STEPS_AT_ONCE
-                    .min(MOST_STEPS - self.session.history.time)
-                    .max(1),
-            )?;
+            let steps_left = MOST_STEPS - self.session.history.time;
+            event = self
+                .session
+                .go(motion, 1, steps_left.clamp(1, MOST_STEPS_AT_ONCE))?;
         }
-        let cause = order
-            .why
-            .as_ref()
-            .map(|text| self.session.why(text, MOST_STEPS_AT_ONCE))
-            .transpose()?;
+        let cause = match &order.why {
+            Some(expression) => Some(self.session.why(expression, MOST_STEPS_AT_ONCE)?),
+            None => None,
+        };
         self.end = self.end.max(self.session.history.time);
+
         let mut state = self.state(&event, &order.memory);
         state["why"] = json!(cause);
         Ok(state)
+    }
+
+    fn set_breakpoints(&mut self, lines: &[usize]) {
+        self.session.breakpoints.all.clear();
+        for &line in lines.iter().take(MOST_BREAKPOINTS) {
+            // One after the last code has nowhere to stop.
+            if let Ok(addresses) = self.session.addresses_of_line(File::Loaded, line) {
+                let _ = self.session.break_at(&addresses, None);
+            }
+        }
     }
 
     fn is_at_limit(&self) -> bool {
@@ -141,19 +148,27 @@ impl Run {
             || self.session.history.printed() >= MOST_OUTPUT_BYTES as u64
     }
 
-    fn state(&self, event: &Event, memory: &str) -> Value {
-        let (session, machine) = (&self.session, self.session.machine());
-        let (status, message) = match event {
-            Event::Ended(Status::Halted(_)) => ("halted", session.describe(event)),
-            Event::Ended(_) => ("fault", session.describe(event)),
-            _ if self.is_at_limit() => (
-                "limit",
-                Some("The explorer stops at 100 million steps or 1 MiB of output".to_owned()),
-            ),
+    /// The page's name for the state of the run, and what it should tell the user.
+    fn status_and_message(&self, event: &Event) -> (&'static str, Option<String>) {
+        match event {
+            Event::Ended(Status::Halted(_)) => ("halted", self.session.describe(event)),
+            Event::Ended(_) => ("fault", self.session.describe(event)),
+            _ if self.is_at_limit() => {
+                let message = "The explorer stops at 100 million steps or 1 MiB of output";
+                ("limit", Some(message.to_owned()))
+            }
             Event::Paused => ("running", None),
             Event::Hit(_) => ("stopped", Some("At a breakpoint".to_owned())),
             Event::Arrived | Event::AtStart => ("stopped", None),
-        };
+        }
+    }
+
+    fn state(&self, event: &Event, memory: &str) -> Value {
+        let session = &self.session;
+        let machine = session.machine();
+        let (status, message) = self.status_and_message(event);
+
+        // After a step back, more has been kept than the program has printed.
         let bytes = self.printed.bytes.borrow();
         let printed = bytes.len().min(session.history.printed() as usize);
         let hidden = printed.saturating_sub(SHOWN_OUTPUT_BYTES);
@@ -163,10 +178,12 @@ impl Run {
             session.address(memory)
         };
         let mut registers = session.registers();
+        // The flags come first, since `false` sorts before `true`.
         registers.sort_by_key(|(name, _)| name != "flags");
-        registers.truncate(256);
+        registers.truncate(SHOWN_REGISTERS);
+
         json!({
-        "status": status,
+            "status": status,
             "message": message,
             "time": session.history.time,
             "end": self.end,
@@ -192,27 +209,41 @@ fn origin_of(program: &Program, address: u32) -> Option<String> {
     Some(format!("{name}:{}: {}", excerpt.line, excerpt.text.trim()))
 }
 
-/// Also gives the time that the profile reached.
-fn profile(program: &Program, input: &str) -> (BTreeMap<usize, u64>, u64) {
-    let (mut profile, mut budget, mut heat) = (Profile::default(), PROFILED_STEPS, BTreeMap::new());
-    let (mut input, mut output) = (input.as_bytes(), Capped::new(MOST_OUTPUT_BYTES));
+/// What a first run, of limited length, has found.
+struct Preview {
+    heat: BTreeMap<usize, u64>,
+    steps: u64,
+}
+
+fn preview(program: &Program, input: &str) -> Preview {
+    let mut profile = Profile::default();
+    let mut budget = PROFILED_STEPS;
     if let Ok(mut machine) = program.load() {
+        let mut input = input.as_bytes();
+        let mut output = Capped::new(MOST_OUTPUT_BYTES);
+        let mut console = Console::new(&mut input, &mut output);
         let ending = debug::observe(
             &mut *machine,
-            &mut Console::new(&mut input, &mut output),
+            &mut console,
             &mut budget,
             &mut [&mut profile],
         );
-        // A history does not count the instruction that ends it.
-        budget += ending.err().map_or(0, |stop| stop.steps());
+        if let Err(stop) = ending {
+            // A history does not count the instruction that ends it.
+            budget += stop.steps();
+        }
     }
-    for (line, count) in profile
-        .counts()
-        .filter_map(|(address, count)| Some((program.line_at(address)?, count)))
-    {
-        *heat.entry(line).or_default() += count;
+
+    let mut heat = BTreeMap::new();
+    for (address, count) in profile.counts() {
+        if let Some(line) = program.line_at(address) {
+            *heat.entry(line).or_default() += count;
+        }
     }
-    (heat, PROFILED_STEPS - budget)
+    Preview {
+        heat,
+        steps: PROFILED_STEPS - budget,
+    }
 }
 
 /// Keeps the output, and interrupts the run once there is too much.
@@ -227,7 +258,9 @@ impl Write for Printed {
         let mut bytes = self.bytes.borrow_mut();
         let room = MOST_OUTPUT_BYTES - bytes.len();
         bytes.extend(&new[..new.len().min(room)]);
-        self.interrupt.fetch_or(new.len() > room, Ordering::Relaxed);
+        if new.len() > room {
+            self.interrupt.store(true, Ordering::Relaxed);
+        }
         Ok(new.len())
     }
 
