@@ -1,8 +1,9 @@
-//! The control-flow graph of assembly. It is read from the text, so it is the same for written and for compiled code.
+//! The control-flow graph of assembly. It is read from the text, so it is the same for written and
+//! for compiled code.
 
 use serde::Serialize;
 
-use super::rows::Row;
+use super::rows::{Piece, Row};
 use crate::assist::reference;
 use crate::assist::words::{self, Class};
 use crate::pipeline::Kind;
@@ -14,117 +15,156 @@ const CALLS: [&str; 3] = ["JSR", "JAL", "JALR"];
 #[derive(Default, Serialize)]
 pub struct Block {
     rows: Vec<Row>,
-    /// The block that a branch at its end leads to, and the one that it runs on into.
+    /// The block that a branch at its end leads to.
     taken: Option<usize>,
+    /// The block that it runs on into.
     next: Option<usize>,
+    /// The labels at its start.
     #[serde(skip)]
     labels: Vec<String>,
+    /// The label that the branch at its end names.
     #[serde(skip)]
     target: Option<String>,
 }
 
-pub fn blocks(kind: Kind, rows: &[Row]) -> Vec<Block> {
-    let plain = |label: &str| {
-        if reference::labels_ignore_case(kind) {
-            label.to_uppercase()
-        } else {
-            label.to_owned()
-        }
-    };
-    let (mut blocks, mut labels, mut is_ended) = (Vec::<Block>::new(), Vec::new(), true);
-    for row in rows {
-        let is_definition = |pair: &&[(Option<Class>, String)]| {
-            pair[0].0 == Some(Class::Label) && pair[1].1.starts_with(':')
-        };
-        let defined = Vec::from_iter(
-            row.pieces
-                .windows(2)
-                .filter(is_definition)
-                .map(|pair| plain(&pair[0].1)),
-        );
-        let operand = row
-            .words(Class::Label)
-            .skip(defined.len())
-            .last()
-            .map(plain);
-        labels.extend(defined);
-        let Some(mnemonic) = row.words(Class::Instruction).next().map(str::to_uppercase) else {
-            // A label of data starts no block.
-            labels.retain(|_| row.words(Class::Keyword).next().is_none());
-            continue;
-        };
-        if is_ended || !labels.is_empty() {
-            blocks.push(Block {
-                labels: std::mem::take(&mut labels),
-                ..Block::default()
-            });
-            let (count, block) = (blocks.len(), blocks.last_mut().expect("one was just added"));
-            block.next = Some(count);
-            block.rows.extend(block.labels.iter().map(|label| Row {
-                pieces: vec![(Some(Class::Label), format!("{label}:"))],
+impl Block {
+    /// A block that shows its labels, and has no instructions yet. `row` has its first one.
+    fn starting_at(row: &Row, labels: Vec<String>, index: usize) -> Self {
+        let mut rows = Vec::new();
+        for label in &labels {
+            rows.push(Row {
+                pieces: vec![Piece::new(Some(Class::Label), &format!("{label}:"))],
                 ..row.clone()
-            }));
+            });
         }
-        let block = blocks
-            .last_mut()
-            .expect("the first instruction starts a block");
-        let code = row
-            .pieces
-            .iter()
-            .skip_while(|piece| piece.0 != Some(Class::Instruction));
-        let mut pieces = Vec::from_iter(
-            code.take_while(|piece| piece.0 != Some(Class::Comment))
-                .cloned(),
-        );
-        pieces
-            .last_mut()
-            .into_iter()
-            .for_each(|(_, last)| last.truncate(last.trim_end().len()));
-        block.rows.push(Row {
-            pieces,
-            ..row.clone()
-        });
-        block.target =
-            operand.filter(|_| mnemonic.starts_with(['B', 'J']) && !CALLS.contains(&&*mnemonic));
-        block.next = block.next.filter(|_| !NEVER_GOING_ON.contains(&&*mnemonic));
-        is_ended = block.target.is_some() || block.next.is_none();
+        Self {
+            rows,
+            labels,
+            next: Some(index + 1),
+            ..Self::default()
+        }
     }
+
+    fn is_ended(&self) -> bool {
+        self.target.is_some() || self.next.is_none()
+    }
+}
+
+pub fn blocks(kind: Kind, rows: &[Row]) -> Vec<Block> {
+    let mut blocks = split_into_blocks(kind, rows);
     for index in 0..blocks.len() {
-        blocks[index].taken = blocks[index]
-            .target
-            .as_ref()
-            .and_then(|label| find(kind, &blocks, index, label));
-        blocks[index].next = blocks[index].next.filter(|&next| next < blocks.len());
+        if let Some(label) = &blocks[index].target {
+            blocks[index].taken = find(kind, &blocks, index, label);
+        }
+    }
+    if let Some(last) = blocks.last_mut() {
+        last.next = None;
     }
     blocks
 }
 
-fn find(kind: Kind, blocks: &[Block], from: usize, label: &str) -> Option<usize> {
-    let (name, direction) = if words::is_local_label(kind, label) {
-        label.split_at(label.len() - 1)
+/// A label starts a block, and a branch ends one.
+fn split_into_blocks(kind: Kind, rows: &[Row]) -> Vec<Block> {
+    let mut blocks: Vec<Block> = Vec::new();
+    // These are waiting for their instruction.
+    let mut labels = Vec::new();
+    for row in rows {
+        let defined = labels_defined(kind, row);
+        let operand = row.words(Class::Label).skip(defined.len()).last();
+        labels.extend(defined);
+        let Some(mnemonic) = row.words(Class::Instruction).next() else {
+            // A label of data starts no block.
+            let is_directive = row.words(Class::Keyword).next().is_some();
+            if is_directive {
+                labels.clear();
+            }
+            continue;
+        };
+
+        if !labels.is_empty() || blocks.last().is_none_or(Block::is_ended) {
+            blocks.push(Block::starting_at(row, labels, blocks.len()));
+            labels = Vec::new();
+        }
+        let block = blocks
+            .last_mut()
+            .expect("the first instruction starts a block");
+        block.rows.push(instruction_alone(row));
+
+        let mnemonic = mnemonic.to_uppercase();
+        let is_branch = mnemonic.starts_with(['B', 'J']) && !CALLS.contains(&mnemonic.as_str());
+        if is_branch && let Some(label) = operand {
+            block.target = Some(normalised(kind, label));
+        }
+        if NEVER_GOING_ON.contains(&mnemonic.as_str()) {
+            block.next = None;
+        }
+    }
+    blocks
+}
+
+fn labels_defined(kind: Kind, row: &Row) -> Vec<String> {
+    let mut labels = Vec::new();
+    for pair in row.pieces.windows(2) {
+        if pair[0].class == Some(Class::Label) && pair[1].text.starts_with(':') {
+            labels.push(normalised(kind, &pair[0].text));
+        }
+    }
+    labels
+}
+
+/// One spelling for all those that mean the same label.
+fn normalised(kind: Kind, label: &str) -> String {
+    if reference::labels_ignore_case(kind) {
+        label.to_uppercase()
     } else {
-        (label, "")
-    };
-    let mut defining =
-        (0..blocks.len()).filter(|&index| blocks[index].labels.iter().any(|own| own == name));
-    match direction {
-        "b" => defining.rfind(|&index| index <= from),
-        "f" => defining.find(|&index| index > from),
-        _ => defining.next(),
+        label.to_owned()
+    }
+}
+
+/// A row without its labels and its comment.
+fn instruction_alone(row: &Row) -> Row {
+    let mut pieces: Vec<Piece> = row
+        .pieces
+        .iter()
+        .skip_while(|piece| piece.class != Some(Class::Instruction))
+        .take_while(|piece| piece.class != Some(Class::Comment))
+        .cloned()
+        .collect();
+    if let Some(last) = pieces.last_mut() {
+        last.text.truncate(last.text.trim_end().len());
+    }
+    Row {
+        pieces,
+        ..row.clone()
+    }
+}
+
+/// The block that a label leads to, when the block at `from` names it.
+fn find(kind: Kind, blocks: &[Block], from: usize, label: &str) -> Option<usize> {
+    let defines = |index: usize, name: &str| blocks[index].labels.iter().any(|own| own == name);
+    if !words::is_local_label(kind, label) {
+        return (0..blocks.len()).find(|&index| defines(index, label));
+    }
+
+    // `1b` is the nearest `1:` backwards, and `1f` is the nearest forwards.
+    let (name, direction) = label.split_at(label.len() - 1);
+    if direction == "b" {
+        (0..=from).rfind(|&index| defines(index, name))
+    } else {
+        (from + 1..blocks.len()).find(|&index| defines(index, name))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::explore::rows;
 
     #[test]
     fn branches_end_blocks_and_labels_start_them() {
-        let text = ".data\nn: .word 1\n.text\nla a0, n\n1: beqz a0, end\njal f\nj 1b\nend:\necall\nf: ret\n";
-        let found = blocks(
-            Kind::Rv32,
-            &crate::explore::rows::highlighted(Kind::Rv32, text),
-        );
+        let text = ".data\nn: .word 1\n\
+            .text\nla a0, n\n1: beqz a0, end\njal f\nj 1b\nend:\necall\nf: ret\n";
+        let found = blocks(Kind::Rv32, &rows::highlighted(Kind::Rv32, text));
         let edges = Vec::from_iter(found.iter().map(|block| (block.taken, block.next)));
         assert_eq!(
             edges,

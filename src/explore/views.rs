@@ -7,8 +7,13 @@ use similar::{Algorithm, ChangeTag};
 
 use super::rows::{self, MOST_ROWS, Row};
 use super::{Draft, graph};
-use crate::pipeline::{BuildOptions, Kind, Stage};
-use crate::source::{Diagnostic, Listing, Source};
+use crate::pipeline::{Build, BuildOptions, Kind, Stage};
+use crate::source::{Diagnostic, Listing, Source, Span};
+
+/// How many unchanged rows are shown on each side of a change.
+const CONTEXT: usize = 2;
+/// After this, the differences between passes are still right but may not be the smallest.
+const TIME_FOR_COMPARING: Duration = Duration::from_millis(300);
 
 const SHOWN: [Stage; 6] = [
     Stage::Tokens,
@@ -21,47 +26,63 @@ const SHOWN: [Stage; 6] = [
 
 /// A view is null if the build did not pass through its stage.
 pub fn of(draft: &Draft) -> Result<Value, String> {
-    let build = draft.build(
-        SHOWN
-            .into_iter()
-            .fold(BuildOptions::default(), BuildOptions::show),
-    )?;
-    let (kind, source) = (build.kind(), build.source());
-    let plain = |stage| {
-        build
-            .listing(stage)
-            .map(|listing| rows::of_listing(listing, None, source))
-    };
-    let own_rows = rows::highlighted(kind, source.text());
-    let language = build
-        .program()
-        .map(|program| Kind::assembly_of(program.target()));
-    let assembly = language.map(|language| match build.listing(Stage::Asm) {
-        Some(listing) => rows::of_listing(listing, Some(language), source),
-        None => own_rows.clone(),
-    });
-    let blocks = language
-        .zip(assembly.as_ref())
-        .filter(|(_, rows)| rows.len() <= MOST_ROWS)
-        .map(|(kind, rows)| graph::blocks(kind, rows));
+    let mut options = BuildOptions::default();
+    for stage in SHOWN {
+        options = options.show(stage);
+    }
+    let build = draft.build(options)?;
+    let source = build.source();
+    let source_rows = rows::highlighted(build.kind(), source.text());
+
+    let mut assembly = None;
+    let mut blocks = None;
+    if let Some(program) = build.program() {
+        let language = Kind::assembly_of(program.target());
+        let rows = match build.listing(Stage::Asm) {
+            Some(listing) => rows::of_listing(listing, Some(language), source),
+            // The file is assembly itself.
+            None => source_rows.clone(),
+        };
+        if rows.len() <= MOST_ROWS {
+            blocks = Some(graph::blocks(language, &rows));
+        }
+        assembly = Some(rows::shortened(rows));
+    }
+
+    let diagnostics: Vec<Value> = build
+        .diagnostics()
+        .iter()
+        .map(|each| diagnostic(each, source))
+        .collect();
+    let passes = plain_rows(&build, Stage::Passes).map(|all| changes(&all));
     Ok(json!({
-        "isSource": kind.is_source(),
+        "isSource": build.kind().is_source(),
         "hasErrors": build.has_errors(),
-        "source": own_rows,
-        "diagnostics": Vec::from_iter(build.diagnostics().iter().map(|each| diagnostic(each, source))),
-        "tokens": plain(Stage::Tokens).map(rows::shortened),
-        "tree": plain(Stage::Ast).map(rows::shortened),
-        "ir": plain(Stage::Ir).map(rows::shortened),
-        "passes": plain(Stage::Passes).map(|all| rows::shortened(changes(&all))),
-        "assembly": assembly.map(rows::shortened),
+        "source": source_rows,
+        "diagnostics": diagnostics,
+        "tokens": plain_rows(&build, Stage::Tokens).map(rows::shortened),
+        "tree": plain_rows(&build, Stage::Ast).map(rows::shortened),
+        "ir": plain_rows(&build, Stage::Ir).map(rows::shortened),
+        "passes": passes.map(rows::shortened),
+        "assembly": assembly,
         "graph": blocks,
         "ranges": build.listing(Stage::Regalloc).map(|listing| ranges(listing, source)),
     }))
 }
 
-/// The page underlines `marked`, which follows `before` on its line. So neither side counts characters.
+fn plain_rows(build: &Build, stage: Stage) -> Option<Vec<Row>> {
+    Some(rows::of_listing(
+        build.listing(stage)?,
+        None,
+        build.source(),
+    ))
+}
+
+/// The page underlines `marked`, which follows `before` on its line. So neither side counts
+/// characters.
 fn diagnostic(diagnostic: &Diagnostic, source: &Source) -> Value {
-    let (span, position) = (diagnostic.span(), source.position(diagnostic.span()));
+    let span = diagnostic.span();
+    let position = source.position(span);
     let line = source.line_span(position.line);
     let piece = |start: usize, end: usize| source.text().get(start..end).unwrap_or_default();
     json!({
@@ -75,95 +96,112 @@ fn diagnostic(diagnostic: &Diagnostic, source: &Source) -> Value {
 }
 
 /// What each pass changed, under its heading, with a little of what it left alone.
-fn changes(steps: &[Row]) -> Vec<Row> {
-    const CONTEXT: usize = 2;
-    let heading = |row: &Row| {
-        row.pieces[0]
-            .1
-            .strip_prefix("==== after ")
-            .map(str::to_owned)
-    };
-    // After this, the differences are still right but may not be the smallest.
-    let deadline = Some(Instant::now() + Duration::from_millis(300));
-    let (mut shown, mut before) = (Vec::new(), &steps[..0]);
-    for step in steps.chunk_by(|_, next| heading(next).is_none()) {
-        shown.push(Row {
-            change: Some('='),
-            ..Row::plain(&heading(&step[0]).unwrap_or_default(), None)
-        });
-        let after = &step[1..];
-        if before.is_empty() {
-            before = after;
-        } else if !after.is_empty() {
-            let [old, new] = comparable([before, after]);
-            let operations =
-                similar::capture_diff_slices_deadline(Algorithm::Patience, &old, &new, deadline);
-            for (index, group) in similar::group_diff_ops(operations, CONTEXT)
-                .iter()
-                .enumerate()
-            {
-                shown.extend((index > 0).then(|| Row::plain("⋮", None)));
-                shown.extend(
-                    group
-                        .iter()
-                        .flat_map(|operation| operation.iter_changes(before, after))
-                        .map(|change| Row {
-                            change: [(ChangeTag::Insert, '+'), (ChangeTag::Delete, '-')]
-                                .iter()
-                                .find(|pair| pair.0 == change.tag())
-                                .map(|pair| pair.1),
-                            ..change.value()
-                        }),
-                );
-            }
-            before = after;
+fn changes(listing: &[Row]) -> Vec<Row> {
+    let deadline = Instant::now() + TIME_FOR_COMPARING;
+    let mut shown = Vec::new();
+    let mut before: &[Row] = &[];
+    for section in listing.chunk_by(|_, next| name_of_pass(next).is_none()) {
+        shown.push(Row::heading(name_of_pass(&section[0]).unwrap_or_default()));
+        let after = &section[1..];
+        // A pass that changed nothing has only its heading.
+        if after.is_empty() {
+            continue;
         }
+        if !before.is_empty() {
+            shown.extend(differences(before, after, deadline));
+        }
+        before = after;
     }
     // Lowering is not a pass, and has its own view.
     shown.split_off(1)
 }
 
-/// Adding or removing a block renumbers those after it, which would hide the change. So then labels count as alike.
-fn comparable(versions: [&[Row]; 2]) -> [Vec<String>; 2] {
-    let [old, new] = versions.map(|rows| {
-        rows.iter()
-            .filter(|row| row.pieces[0].1.ends_with(':'))
-            .count()
-    });
-    let is_label = |word: &&str| {
-        word.strip_prefix('L')
-            .is_some_and(|number| number.parse::<u32>().is_ok())
-    };
-    let text = |row: &Row| {
-        row.pieces[0]
-            .1
-            .split([' ', ':', ','])
-            .filter(|word| old == new || !is_label(word))
-            .collect()
-    };
-    versions.map(|rows| rows.iter().map(text).collect())
+/// Gives `None` unless the row is a heading in the listing of the passes.
+fn name_of_pass(row: &Row) -> Option<&str> {
+    row.plain_text().strip_prefix("==== after ")
 }
 
-fn ranges(table: &Listing, source: &Source) -> Vec<Value> {
-    let range = |(cells, (_, origin)): (&Vec<String>, (_, Option<_>))| {
-        let [register, variable, from, to, place, _] = &cells[..] else {
-            return None;
-        };
-        let (from, to) = (from.parse::<usize>().ok()?, to.parse::<usize>().ok()?);
-        let (line, slot) = (
-            origin.map(|span| source.line_number(span)),
-            place.strip_prefix("memory at "),
-        );
-        let place = slot.unwrap_or(place);
-        Some(
-            json!({"register": register, "variable": variable, "from": from, "to": to, "place": place, "isSpilled": slot.is_some(), "line": line}),
-        )
-    };
-    table
-        .cells
+fn differences(before: &[Row], after: &[Row], deadline: Instant) -> Vec<Row> {
+    // Adding or removing a block renumbers those after it, which would hide the change. So then
+    // labels count as alike.
+    let ignores_labels = count_blocks(before) != count_blocks(after);
+    let old = comparable(before, ignores_labels);
+    let new = comparable(after, ignores_labels);
+    let operations =
+        similar::capture_diff_slices_deadline(Algorithm::Patience, &old, &new, Some(deadline));
+
+    let mut rows = Vec::new();
+    for (index, group) in similar::group_diff_ops(operations, CONTEXT)
         .iter()
-        .zip(table.lines())
-        .filter_map(range)
+        .enumerate()
+    {
+        if index > 0 {
+            rows.push(Row::plain("⋮"));
+        }
+        for operation in group {
+            for change in operation.iter_changes(before, after) {
+                let mut row = change.value();
+                row.change = match change.tag() {
+                    ChangeTag::Insert => Some('+'),
+                    ChangeTag::Delete => Some('-'),
+                    ChangeTag::Equal => None,
+                };
+                rows.push(row);
+            }
+        }
+    }
+    rows
+}
+
+fn count_blocks(rows: &[Row]) -> usize {
+    rows.iter()
+        .filter(|row| row.plain_text().ends_with(':'))
+        .count()
+}
+
+/// What must be the same for two rows to count as alike.
+fn comparable(rows: &[Row], ignores_labels: bool) -> Vec<String> {
+    let mut texts = Vec::new();
+    for row in rows {
+        let words = row.plain_text().split([' ', ':', ',']);
+        texts.push(
+            words
+                .filter(|word| !(ignores_labels && is_label(word)))
+                .collect(),
+        );
+    }
+    texts
+}
+
+/// Such as `L12`.
+fn is_label(word: &str) -> bool {
+    word.strip_prefix('L')
+        .is_some_and(|number| number.parse::<u32>().is_ok())
+}
+
+/// The live ranges in the register allocator's table.
+fn ranges(table: &Listing, source: &Source) -> Vec<Value> {
+    let rows = table.cells.iter().zip(table.lines());
+    rows.filter_map(|(cells, (_, origin))| range(cells, origin, source))
         .take(MOST_ROWS)
         .collect()
+}
+
+/// Gives `None` for a row that is no range, such as the table's heading.
+fn range(cells: &[String], origin: Option<Span>, source: &Source) -> Option<Value> {
+    let [register, variable, from, to, place, _] = cells else {
+        return None;
+    };
+    let from: usize = from.parse().ok()?;
+    let to: usize = to.parse().ok()?;
+    let slot = place.strip_prefix("memory at ");
+    Some(json!({
+        "register": register,
+        "variable": variable,
+        "from": from,
+        "to": to,
+        "place": slot.unwrap_or(place),
+        "isSpilled": slot.is_some(),
+        "line": origin.map(|span| source.line_number(span)),
+    }))
 }
