@@ -5,8 +5,9 @@ mod wire;
 
 use std::io::{self, Cursor};
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc::{self, Sender, TryRecvError};
 
 use clap::ValueEnum;
 use serde_json::{Value, json};
@@ -16,13 +17,14 @@ use self::wire::Client;
 use crate::codegen::Target;
 use crate::debug::session::{Event, Motion, Session};
 use crate::lang::lance::Dialect;
-use crate::pipeline::{self, BuildOptions, Status};
+use crate::pipeline::{self, Build, BuildOptions, Status};
 use crate::source::{Source, without_utf16};
 
 /// A running program is looked in on this often, so that breakpoints can be set meanwhile.
 const STEPS_BETWEEN_REQUESTS: u64 = 1 << 20;
 
-/// How files are read: one that the editor has named, and one that assembly only may have come from.
+/// How files are read: one that the editor has named, and one that assembly only may have come
+/// from.
 #[derive(Clone, Copy)]
 pub struct Files {
     pub read: fn(&Path) -> Result<Vec<u8>, String>,
@@ -31,41 +33,51 @@ pub struct Files {
 
 /// Serves until the editor disconnects, or goes away.
 pub fn serve(files: Files) -> io::Result<()> {
-    let (sender, requests) = mpsc::channel();
     let mut adapter = Adapter::default();
+    let (sender, requests) = mpsc::channel();
     let interrupt = Arc::clone(&adapter.interrupt);
-    // A step over a call can take for ever too, so a request to stop must not wait its turn.
-    std::thread::spawn(move || {
-        while let Some(request) = wire::read(&mut io::stdin().lock()).transpose() {
-            let is_urgent = request.as_ref().map_or(true, |request| {
-                request["command"] == "pause" || request["command"] == "disconnect"
-            });
-            interrupt.fetch_or(is_urgent, Ordering::Relaxed);
-            let is_broken = request.is_err();
-            if sender.send(request).is_err() || is_broken {
-                return;
-            }
-        }
-        interrupt.store(true, Ordering::Relaxed);
-    });
+    std::thread::spawn(move || read_requests(&sender, &interrupt));
+
     loop {
-        let request = match if adapter.is_running {
+        // While the program runs, the adapter does not wait for a request.
+        let received = if adapter.is_running {
             requests.try_recv()
         } else {
-            requests.recv().map_err(Into::into)
-        } {
-            Ok(request) => request?,
-            Err(mpsc::TryRecvError::Disconnected) => return Ok(()),
-            Err(mpsc::TryRecvError::Empty) => {
-                adapter.go(Motion::Continue)?;
-                continue;
-            }
+            requests.recv().map_err(TryRecvError::from)
         };
-        if request["command"] == "disconnect" {
-            return adapter.client.respond(&request, Ok(json!({})));
+        match received {
+            Ok(request) => {
+                let request = request?;
+                if request["command"] == "disconnect" {
+                    return adapter.client.respond(&request, Ok(json!({})));
+                }
+                adapter.handle(&request, files)?;
+            }
+            Err(TryRecvError::Empty) => adapter.go(Motion::Continue)?,
+            Err(TryRecvError::Disconnected) => return Ok(()),
         }
-        adapter.handle(&request, files)?;
     }
+}
+
+/// Has a thread of its own. A step over a call can take for ever too, so a request to stop must not
+/// wait its turn.
+fn read_requests(sender: &Sender<io::Result<Value>>, interrupt: &AtomicBool) {
+    while let Some(request) = wire::read(&mut io::stdin().lock()).transpose() {
+        let is_urgent = match &request {
+            Ok(request) => request["command"] == "pause" || request["command"] == "disconnect",
+            Err(_) => true,
+        };
+        if is_urgent {
+            interrupt.store(true, Ordering::Relaxed);
+        }
+        let is_broken = request.is_err();
+        let sent = sender.send(request);
+        if sent.is_err() || is_broken {
+            return;
+        }
+    }
+    // The editor has gone away.
+    interrupt.store(true, Ordering::Relaxed);
 }
 
 #[derive(Default)]
@@ -79,25 +91,15 @@ struct Adapter {
 }
 
 impl Adapter {
+    /// The protocol wants the response to a request before any event that it leads to.
     fn handle(&mut self, request: &Value, files: Files) -> io::Result<()> {
-        let (command, arguments) = (
-            request["command"].as_str().unwrap_or_default(),
-            &request["arguments"],
-        );
+        let command = request["command"].as_str().unwrap_or_default();
+        let arguments = &request["arguments"];
         let motion = motion_for(command, arguments["granularity"] == "instruction");
+
         let result = match (command, &mut self.session) {
-            ("initialize", _) => {
-                self.questions.first_line = usize::from(arguments["linesStartAt1"] != false);
-                self.questions.first_column = usize::from(arguments["columnsStartAt1"] != false);
-                Ok(json!({
-                    "supportsConfigurationDoneRequest": true,
-                    "supportsConditionalBreakpoints": true,
-                    "supportsEvaluateForHovers": true,
-                    "supportsStepBack": true,
-                    "supportsSteppingGranularity": true,
-                }))
-            }
-            ("launch", _) => self.launch(arguments, files).and(Ok(json!({}))),
+            ("initialize", _) => Ok(self.initialize(arguments)),
+            ("launch", _) => self.launch(arguments, files).map(|()| json!({})),
             ("threads", _) => Ok(json!({"threads": [{"id": 1, "name": "program"}]})),
             (_, None) => Err("no program has been launched".to_owned()),
             ("configurationDone" | "pause" | "setExceptionBreakpoints", _) => Ok(json!({})),
@@ -106,77 +108,85 @@ impl Adapter {
         };
         let has_failed = result.is_err();
         self.client.respond(request, result)?;
+        if has_failed {
+            return Ok(());
+        }
+
+        if let Some(motion) = motion {
+            return self.go(motion);
+        }
         match command {
-            _ if has_failed => Ok(()),
             "launch" => self.client.event("initialized", json!({})),
-            "configurationDone" if self.stops_on_entry => self.stop("entry", None),
-            "configurationDone" if self.session.as_mut().is_some_and(Session::is_at_breakpoint) => {
-                self.stop("breakpoint", None)
-            }
-            "configurationDone" => self.go(Motion::Continue),
-            "pause" => {
-                self.interrupt.store(false, Ordering::Relaxed);
-                if self.is_running {
-                    self.stop("pause", None)
-                } else {
-                    Ok(())
-                }
-            }
-            _ => motion.map_or(Ok(()), |motion| self.go(motion)),
+            "configurationDone" => self.start(),
+            "pause" => self.pause(),
+            _ => Ok(()),
         }
     }
 
-    fn launch(&mut self, arguments: &Value, files: Files) -> Result<(), String> {
-        let path = arguments["program"]
-            .as_str()
-            .ok_or("the launch configuration has no `program`")?;
-        let target = arguments["target"]
-            .as_str()
-            .map(|name| Target::from_str(name, true))
-            .transpose()?;
-        let dialect = match &arguments["std"] {
-            Value::Null => Dialect::default(),
-            Value::String(version) => Dialect::from_str(version, true)?,
-            number => Dialect::from_str(&number.to_string(), true)?,
+    /// Gives what the adapter can do.
+    fn initialize(&mut self, arguments: &Value) -> Value {
+        let first_number = |option: &str| match arguments[option] {
+            Value::Bool(false) => 0,
+            _ => 1,
         };
-        let level = arguments["level"].as_u64().unwrap_or(0).min(2) as u8;
+        self.questions.first_line = first_number("linesStartAt1");
+        self.questions.first_column = first_number("columnsStartAt1");
+        json!({
+            "supportsConfigurationDoneRequest": true,
+            "supportsConditionalBreakpoints": true,
+            "supportsEvaluateForHovers": true,
+            "supportsStepBack": true,
+            "supportsSteppingGranularity": true,
+        })
+    }
+
+    fn launch(&mut self, arguments: &Value, files: Files) -> Result<(), String> {
+        let Some(path) = arguments["program"].as_str() else {
+            return Err("the launch configuration has no `program`".to_owned());
+        };
+        let options = build_options(arguments)?;
         let input = match arguments["inputFile"].as_str() {
             Some(path) => without_utf16((files.read)(path.as_ref())?),
             None => arguments["input"].as_str().unwrap_or_default().into(),
         };
-        let mut build = pipeline::build(
-            path,
-            (files.read)(path.as_ref())?,
-            &BuildOptions {
-                target,
-                dialect,
-                level,
-                ..BuildOptions::default().for_debugging()
-            },
-        );
-        match arguments["source"].as_str() {
-            Some(path) => {
-                let source = Source::new(path, (files.read)(path.as_ref())?);
-                build.set_origin(source.map_err(|error| format!("{path}: {}", error.message()))?);
-            }
-            None => build.find_origin(files.read_if_there),
-        }
+
+        let mut build = pipeline::build(path, (files.read)(path.as_ref())?, &options);
+        link_to_origin(&mut build, arguments, files)?;
         for diagnostic in build.diagnostics() {
+            let text = diagnostic.render(build.source()) + "\n";
             self.client
-                .show("stderr", &(diagnostic.render(build.source()) + "\n"))
+                .show("stderr", &text)
                 .map_err(|error| error.to_string())?;
         }
+
         let program = Arc::new(build.program().ok_or("the program has errors")?.clone());
-        let session = Session::new(
-            program,
-            Box::new(Cursor::new(input)),
-            Box::new(self.client.clone()),
-        );
-        let session = self
-            .session
-            .insert(session.map_err(|fault| fault.message().to_owned())?);
+        let output = Box::new(self.client.clone());
+        let mut session = Session::new(program, Box::new(Cursor::new(input)), output)
+            .map_err(|fault| fault.message().to_owned())?;
         session.history.interrupt = Arc::clone(&self.interrupt);
+        self.session = Some(session);
         self.stops_on_entry = arguments["stopOnEntry"] == true;
+        Ok(())
+    }
+
+    fn start(&mut self) -> io::Result<()> {
+        if self.stops_on_entry {
+            self.stop("entry", None)
+        } else if let Some(session) = &mut self.session
+            && session.is_at_breakpoint()
+        {
+            self.stop("breakpoint", None)
+        } else {
+            self.go(Motion::Continue)
+        }
+    }
+
+    fn pause(&mut self) -> io::Result<()> {
+        // The request set this on its way here. It must not stop the next motion too.
+        self.interrupt.store(false, Ordering::Relaxed);
+        if self.is_running {
+            self.stop("pause", None)?;
+        }
         Ok(())
     }
 
@@ -184,15 +194,11 @@ impl Adapter {
         let Some(session) = &mut self.session else {
             return Ok(());
         };
-        let event = session.go(
-            motion,
-            1,
-            if motion == Motion::Continue {
-                STEPS_BETWEEN_REQUESTS
-            } else {
-                u64::MAX
-            },
-        )?;
+        let most_steps = match motion {
+            Motion::Continue => STEPS_BETWEEN_REQUESTS,
+            _ => u64::MAX,
+        };
+        let event = session.go(motion, 1, most_steps)?;
         let description = session.describe(&event);
         self.is_running = motion == Motion::Continue && matches!(event, Event::Paused);
         match event {
@@ -206,36 +212,64 @@ impl Adapter {
                 self.client.event("terminated", json!({}))
             }
             Event::Ended(_) => {
-                self.client.show(
-                    "stderr",
-                    &format!("{}\n", description.as_deref().unwrap_or_default()),
-                )?;
-                self.stop(
-                    "exception",
-                    description.as_deref().and_then(|text| text.lines().next()),
-                )
+                let description = description.unwrap_or_default();
+                self.client.show("stderr", &format!("{description}\n"))?;
+                self.stop("exception", description.lines().next())
             }
         }
     }
 
     fn stop(&mut self, reason: &str, text: Option<&str>) -> io::Result<()> {
         self.is_running = false;
-        self.client.event(
-            "stopped",
-            json!({"reason": reason, "text": text.unwrap_or_default(), "threadId": 1, "allThreadsStopped": true}),
-        )
+        let body = json!({
+            "reason": reason,
+            "text": text.unwrap_or_default(),
+            "threadId": 1,
+            "allThreadsStopped": true,
+        });
+        self.client.event("stopped", body)
     }
 }
 
-fn motion_for(command: &str, by_instruction: bool) -> Option<Motion> {
-    let [by_line, finer] = match command {
-        "continue" => [Motion::Continue; 2],
-        "next" => [Motion::LineOver, Motion::InstructionOver],
-        "stepIn" => [Motion::Line, Motion::Instruction],
-        "stepOut" => [Motion::Finish; 2],
-        "stepBack" => [Motion::BackLine, Motion::BackInstruction],
-        "reverseContinue" => [Motion::BackContinue; 2],
-        _ => return None,
+/// The options that a launch configuration asks for.
+fn build_options(arguments: &Value) -> Result<BuildOptions, String> {
+    let mut options = BuildOptions::default().for_debugging();
+    if let Some(name) = arguments["target"].as_str() {
+        options.target = Some(Target::from_str(name, true)?);
+    }
+    options.dialect = match &arguments["std"] {
+        Value::Null => Dialect::default(),
+        Value::String(version) => Dialect::from_str(version, true)?,
+        number => Dialect::from_str(&number.to_string(), true)?,
     };
-    Some(if by_instruction { finer } else { by_line })
+    options.level = arguments["level"].as_u64().unwrap_or(0).min(2) as u8;
+    Ok(options)
+}
+
+/// Gives assembly the source that the launch configuration names, or else looks for one.
+fn link_to_origin(build: &mut Build, arguments: &Value, files: Files) -> Result<(), String> {
+    match arguments["source"].as_str() {
+        Some(path) => {
+            let source = Source::new(path, (files.read)(path.as_ref())?)
+                .map_err(|error| format!("{path}: {}", error.message()))?;
+            build.set_origin(source);
+        }
+        None => build.find_origin(files.read_if_there),
+    }
+    Ok(())
+}
+
+fn motion_for(command: &str, by_instruction: bool) -> Option<Motion> {
+    Some(match command {
+        "continue" => Motion::Continue,
+        "next" if by_instruction => Motion::InstructionOver,
+        "next" => Motion::LineOver,
+        "stepIn" if by_instruction => Motion::Instruction,
+        "stepIn" => Motion::Line,
+        "stepOut" => Motion::Finish,
+        "stepBack" if by_instruction => Motion::BackInstruction,
+        "stepBack" => Motion::BackLine,
+        "reverseContinue" => Motion::BackContinue,
+        _ => return None,
+    })
 }

@@ -4,7 +4,7 @@ use std::path::{self, Path};
 
 use serde_json::{Value, json};
 
-use crate::debug::session::{File, Session};
+use crate::debug::session::{File, Frame, Session};
 use crate::debug::views::Row;
 
 const SCOPES: [&str; 4] = ["Variables", "Registers", "Stack", "Memory"];
@@ -15,8 +15,14 @@ pub struct Questions {
     /// The numbers that the editor gives to the first line and the first column.
     pub first_line: usize,
     pub first_column: usize,
-    /// Each breakpoint's file and number. The editor replaces all those of one file at a time.
-    breakpoints: Vec<(File, u32)>,
+    /// The editor replaces all those of one file at a time.
+    breakpoints: Vec<Breakpoint>,
+}
+
+struct Breakpoint {
+    file: File,
+    /// The session's number for it.
+    number: u32,
 }
 
 impl Questions {
@@ -54,26 +60,27 @@ impl Questions {
 
     fn set_breakpoints(&mut self, session: &mut Session, arguments: &Value) -> Vec<Value> {
         // Editors send the breakpoints of every file that has any.
-        let real = |path: &str| std::fs::canonicalize(path).ok();
-        let wanted = arguments["source"]["path"].as_str().and_then(real);
-        let is_wanted =
-            |file: &File| wanted.is_some() && real(file.source(session.program()).name()) == wanted;
-        let file = [File::Loaded, File::Origin].into_iter().find(is_wanted);
-        for (_, number) in self
+        let file = file_at(session, &arguments["source"]["path"]);
+        for old in self
             .breakpoints
-            .extract_if(.., |(own, _)| Some(*own) == file)
+            .extract_if(.., |own| Some(own.file) == file)
         {
-            session.breakpoints.all.remove(&number);
+            session.breakpoints.all.remove(&old.number);
         }
+
+        let Some(all_wanted) = arguments["breakpoints"].as_array() else {
+            return Vec::new();
+        };
         let mut answers = Vec::new();
-        for wanted in arguments["breakpoints"].as_array().into_iter().flatten() {
+        for wanted in all_wanted {
             let result = match file {
                 Some(file) => self.set_breakpoint(session, file, wanted),
                 None => Err("this file is not being run".to_owned()),
             };
-            answers.push(
-                result.unwrap_or_else(|problem| json!({"verified": false, "message": problem})),
-            );
+            answers.push(match result {
+                Ok(answer) => answer,
+                Err(problem) => json!({"verified": false, "message": problem}),
+            });
         }
         answers
     }
@@ -90,7 +97,7 @@ impl Questions {
             .filter(|text| !text.trim().is_empty());
         let addresses = session.addresses_of_line(file, line)?;
         let id = session.break_at(&addresses, condition)?;
-        self.breakpoints.push((file, id));
+        self.breakpoints.push(Breakpoint { file, number: id });
         let line = file
             .line_at(session.program(), addresses[0])
             .map(|line| line - 1 + self.first_line);
@@ -103,44 +110,44 @@ impl Questions {
             0 => MOST_FRAMES,
             levels => levels.min(MOST_FRAMES),
         };
+        let first = number(&arguments["startFrame"]);
         let mut described = Vec::new();
-        for (id, frame) in frames
-            .iter()
-            .enumerate()
-            .skip(number(&arguments["startFrame"]))
-            .take(levels)
-        {
-            let program = session.program();
-            let address = frame.pc(session.machine());
-            let file = self.file_to_show(session, id, address);
-            let mut name = session.routine_of(frame);
-            if file == File::Origin {
-                name += &format!(
-                    " (line {} of the assembly)",
-                    program.line_at(address).unwrap_or(0)
-                );
-            } else if let Some(position) = program.origin_position_at(address) {
-                name += &format!(" ({position})");
-            }
-            let mut frame = json!({"id": id, "name": name, "line": 0, "column": self.first_column});
-            if let Some(line) = file.line_at(program, address) {
-                let path = Path::new(file.source(program).name());
-                frame["source"] =
-                    json!({"path": path::absolute(path).unwrap_or(path.into()).to_string_lossy()});
-                frame["line"] = json!(line - 1 + self.first_line);
-            }
-            described.push(frame);
+        for (id, frame) in frames.iter().enumerate().skip(first).take(levels) {
+            described.push(self.describe_frame(session, id, frame));
         }
         Ok(json!({"stackFrames": described, "totalFrames": frames.len()}))
     }
 
+    fn describe_frame(&self, session: &Session, id: usize, frame: &Frame) -> Value {
+        let program = session.program();
+        let address = frame.pc(session.machine());
+        let file = self.file_to_show(session, id, address);
+
+        // The editor shows one file, so the name says where the frame is in the other.
+        let mut name = session.routine_of(frame);
+        if file == File::Origin {
+            let line = program.line_at(address).unwrap_or(0);
+            name += &format!(" (line {line} of the assembly)");
+        } else if let Some(position) = program.origin_position_at(address) {
+            name += &format!(" ({position})");
+        }
+
+        let mut described = json!({"id": id, "name": name, "line": 0, "column": self.first_column});
+        if let Some(line) = file.line_at(program, address) {
+            let path = Path::new(file.source(program).name());
+            let path = path::absolute(path).unwrap_or(path.into());
+            described["source"] = json!({"path": path.to_string_lossy()});
+            described["line"] = json!(line - 1 + self.first_line);
+        }
+        described
+    }
+
     /// The source if it is known, unless the program is at a breakpoint in the assembly.
     fn file_to_show(&self, session: &Session, frame: usize, address: u32) -> File {
-        let is_here = |&(file, number): &(File, u32)| {
-            file == File::Loaded
-                && session
-                    .breakpoints
-                    .is_at(number, session.machine().own_address(address))
+        let own_address = session.machine().own_address(address);
+        let is_here = |breakpoint: &Breakpoint| {
+            breakpoint.file == File::Loaded
+                && session.breakpoints.is_at(breakpoint.number, own_address)
         };
         let is_in_assembly = frame == 0 && self.breakpoints.iter().any(is_here);
         if is_in_assembly || session.program().origin_line_at(address).is_none() {
@@ -149,6 +156,16 @@ impl Questions {
             File::Origin
         }
     }
+}
+
+/// Which of the session's files is at a path, if either is.
+fn file_at(session: &Session, path: &Value) -> Option<File> {
+    let wanted = std::fs::canonicalize(path.as_str()?).ok()?;
+    let is_there = |file: &File| {
+        let name = file.source(session.program()).name();
+        std::fs::canonicalize(name).is_ok_and(|own| own == wanted)
+    };
+    [File::Loaded, File::Origin].into_iter().find(is_there)
 }
 
 /// What is left out is 0.
@@ -193,36 +210,37 @@ fn variables(session: &mut Session, scope: &str) -> Result<Value, String> {
 }
 
 fn rows(session: &mut Session, scope: &str) -> Result<Vec<Row>, String> {
-    Ok(match scope {
-        "Variables" => session.variables(),
-        "Registers" => session.registers(),
-        "Memory" => session.memory(session.program().start_of_data(), 64),
-        _ => {
-            let stack = session.stack().map_err(|error| error.to_string())?;
-            let mut rows = Vec::new();
-            for cell in stack
-                .into_iter()
-                .flat_map(|stack| stack.frames)
-                .flat_map(|frame| frame.cells)
-            {
-                let value = if cell.role.is_empty() {
-                    cell.value
-                } else {
-                    format!("{} ({})", cell.value, cell.role)
-                };
-                rows.push((cell.place, value));
+    match scope {
+        "Variables" => Ok(session.variables()),
+        "Registers" => Ok(session.registers()),
+        "Memory" => Ok(session.memory(session.program().start_of_data(), 64)),
+        _ => stack_rows(session),
+    }
+}
+
+fn stack_rows(session: &mut Session) -> Result<Vec<Row>, String> {
+    let Some(stack) = session.stack().map_err(|error| error.to_string())? else {
+        return Ok(Vec::new());
+    };
+    let mut rows = Vec::new();
+    for frame in stack.frames {
+        for cell in frame.cells {
+            let mut value = cell.value;
+            if !cell.role.is_empty() {
+                value += &format!(" ({})", cell.role);
             }
-            rows
+            rows.push((cell.place, value));
         }
-    })
+    }
+    Ok(rows)
 }
 
 fn evaluate(session: &mut Session, text: &str) -> Result<Value, String> {
     let result = match text.strip_prefix("why ") {
-        Some(place) => session
-            .why(place, u64::MAX)
-            .map_err(|error| error.to_string())??
-            .tree(),
+        Some(place) => match session.why(place, u64::MAX) {
+            Ok(cause) => cause?.tree(),
+            Err(error) => return Err(error.to_string()),
+        },
         None => session.evaluate(text)?,
     };
     Ok(json!({"result": result, "variablesReference": 0}))

@@ -24,21 +24,29 @@ pub fn read(input: &mut impl BufRead) -> io::Result<Option<Value>> {
             None => break,
         }
     }
-    let length = length
-        .filter(|&length| length <= MOST_MESSAGE_BYTES)
-        .ok_or(io::Error::other("a message has no usable length"))?;
-    Ok(Some(serde_json::from_reader(input.take(length))?))
+    match length {
+        Some(length) if length <= MOST_MESSAGE_BYTES => {
+            Ok(Some(serde_json::from_reader(input.take(length))?))
+        }
+        _ => Err(io::Error::other("a message has no usable length")),
+    }
 }
 
 /// The editor, as something to send to. What is written to it is shown as the program's output.
 #[derive(Clone, Default)]
 pub struct Client {
+    /// How many messages it has been sent, by any clone of this.
     sent: Rc<Cell<u64>>,
 }
 
 impl Client {
     pub fn respond(&self, request: &Value, result: Result<Value, String>) -> io::Result<()> {
-        let mut message = json!({"type": "response", "request_seq": request["seq"], "command": request["command"], "success": result.is_ok()});
+        let mut message = json!({
+            "type": "response",
+            "request_seq": request["seq"],
+            "command": request["command"],
+            "success": result.is_ok(),
+        });
         match result {
             Ok(body) => message["body"] = body,
             Err(problem) => message["message"] = problem.into(),
@@ -57,15 +65,17 @@ impl Client {
     fn send(&self, mut message: Value) -> io::Result<()> {
         self.sent.update(|sent| sent + 1);
         message["seq"] = self.sent.get().into();
-        let (text, mut stdout) = (message.to_string(), io::stdout().lock());
-        write!(stdout, "Content-Length: {}\r\n\r\n{text}", text.len()).and_then(|()| stdout.flush())
+        let text = message.to_string();
+        let mut stdout = io::stdout().lock();
+        write!(stdout, "Content-Length: {}\r\n\r\n{text}", text.len())?;
+        stdout.flush()
     }
 }
 
 impl Write for Client {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.show("stdout", &String::from_utf8_lossy(bytes))
-            .and(Ok(bytes.len()))
+        self.show("stdout", &String::from_utf8_lossy(bytes))?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
