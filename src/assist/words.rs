@@ -1,4 +1,5 @@
-//! Sorts the words of a text into the classes that are highlighted. Signs and mistakes are passed over.
+//! Sorts the words of a text into the classes that are highlighted. Signs and mistakes are passed
+//! over.
 
 use crate::lang::description::Lexicon;
 use crate::machine::Description;
@@ -49,8 +50,10 @@ fn source_words(lexicon: &Lexicon, text: &str) -> Vec<Word> {
     for piece in (lexicon.split)(text) {
         add_comment(&mut words, text, previous_end, piece.range.start);
         previous_end = piece.range.end;
+        if !piece.is_token {
+            continue;
+        }
         let class = match text.as_bytes()[piece.range.start] {
-            _ if !piece.is_token => continue,
             _ if piece.is_name => Class::Name,
             b'0'..=b'9' => Class::Number,
             b'\'' => Class::String,
@@ -66,48 +69,64 @@ fn source_words(lexicon: &Lexicon, text: &str) -> Vec<Word> {
     words
 }
 
-/// A lexer skips only white space and comments. So whatever else is between two tokens is a comment.
+/// A lexer skips only white space and comments. So whatever else is between two tokens is a
+/// comment.
 fn add_comment(words: &mut Vec<Word>, text: &str, start: usize, end: usize) {
     let skipped = &text[start..end];
     if !skipped.trim().is_empty() {
-        let range = end - skipped.trim_start().len()..start + skipped.trim_end().len();
+        let comment_start = end - skipped.trim_start().len();
+        let comment_end = start + skipped.trim_end().len();
         words.push(Word {
-            span: range.into(),
+            span: (comment_start..comment_end).into(),
             class: Class::Comment,
         });
     }
 }
 
+/// One scanner serves every machine, guided by the machine's description.
 fn assembly_words(machine: &Description, text: &str) -> Vec<Word> {
     let instructions = (machine.reference.instructions)();
-    let ends_word = |next: char| !next.is_ascii_alphanumeric() && !"_.%".contains(next);
     let mut words = Vec::new();
     let mut start = 0;
     while start < text.len() {
         let rest = &text[start..];
-        let word_length = rest.find(ends_word).unwrap_or(rest.len());
-        let (class, length) = if let Some(length) = comment_length(machine, rest) {
-            (Class::Comment, length)
-        } else if let Some(length) = string_length(&machine.reference, rest) {
-            (Class::String, length)
-        } else if rest[word_length..].starts_with(':') && word_length > 0 {
-            (Class::Label, word_length)
-        } else if word_length > 0 {
-            (
-                class_of(&rest[..word_length], &machine.reference, &instructions),
-                word_length,
-            )
-        } else {
-            start += rest.ceil_char_boundary(1);
-            continue;
-        };
-        words.push(Word {
-            span: (start..start + length).into(),
-            class,
-        });
-        start += length;
+        match first_word(rest, machine, &instructions) {
+            Some((class, length)) => {
+                let span = (start..start + length).into();
+                words.push(Word { span, class });
+                start += length;
+            }
+            // Pass over one character, which may be several bytes.
+            None => start += rest.ceil_char_boundary(1),
+        }
     }
     words
+}
+
+/// The class and the length of the word that a text starts with, if it starts with one.
+fn first_word(
+    text: &str,
+    machine: &Description,
+    instructions: &[InstructionRow],
+) -> Option<(Class, usize)> {
+    if let Some(length) = comment_length(machine, text) {
+        return Some((Class::Comment, length));
+    }
+    if let Some(length) = string_length(&machine.reference, text) {
+        return Some((Class::String, length));
+    }
+
+    let ends_word = |next: char| !next.is_ascii_alphanumeric() && !"_.%".contains(next);
+    let length = text.find(ends_word).unwrap_or(text.len());
+    if length == 0 {
+        return None;
+    }
+    let class = if text[length..].starts_with(':') {
+        Class::Label
+    } else {
+        class_of(&text[..length], &machine.reference, instructions)
+    };
+    Some((class, length))
 }
 
 fn class_of(word: &str, reference: &Reference, instructions: &[InstructionRow]) -> Class {
@@ -160,10 +179,10 @@ fn comment_length(machine: &Description, text: &str) -> Option<usize> {
 
 /// A string that is not closed runs to the end of its line.
 fn string_length(reference: &Reference, text: &str) -> Option<usize> {
-    let quote = text
-        .chars()
-        .next()
-        .filter(|&first| reference.quotes.contains(first))?;
+    let quote = text.chars().next()?;
+    if !reference.quotes.contains(quote) {
+        return None;
+    }
     let line = text[1..].lines().next().unwrap_or_default();
     let end = if reference.strings_are_greedy {
         line.rfind(quote)

@@ -1,4 +1,5 @@
-//! One open file, and the answers to an editor's questions about it. They are useful even while it has errors.
+//! One open file, and the answers to an editor's questions about it. They are useful even while it
+//! has errors.
 
 use std::collections::BTreeMap;
 
@@ -28,6 +29,25 @@ const FUNCTION: u8 = 3;
 const VARIABLE: u8 = 6;
 const KEYWORD: u8 = 14;
 
+/// The protocol's numbers for severities.
+const ERROR: u8 = 1;
+const WARNING: u8 = 2;
+
+/// What is said of a word that is offered as a completion.
+struct Offer {
+    kind: u8,
+    detail: String,
+}
+
+impl Offer {
+    fn new(kind: u8, detail: &str) -> Self {
+        Self {
+            kind,
+            detail: detail.to_owned(),
+        }
+    }
+}
+
 pub struct Document {
     uri: String,
     build: Build,
@@ -36,7 +56,8 @@ pub struct Document {
 
 impl Document {
     pub fn new(uri: &str, text: &str) -> Self {
-        // No error in a source depends on the machine that it is compiled for, but for running out of room.
+        // No error in a source depends on the machine that it is compiled for, but for running out
+        // of room.
         let options = BuildOptions {
             describes_names: true,
             ..BuildOptions::default()
@@ -52,20 +73,33 @@ impl Document {
     }
 
     pub fn diagnostics(&self) -> Vec<Value> {
-        let describe = |diagnostic: &Diagnostic| {
-            let related = diagnostic
-                .related()
-                .iter()
-                .map(|(span, label)| json!({"location": self.location(*span), "message": label}));
-            json!({
-                "range": positions::range(self.source(), diagnostic.span()),
-                "severity": if diagnostic.severity() == Severity::Error { 1 } else { 2 },
-                "source": "lancet",
-                "message": Vec::from_iter([diagnostic.message()].into_iter().chain(diagnostic.help())).join("\n"),
-                "relatedInformation": Vec::from_iter(related),
-            })
+        let diagnostics = self.build.diagnostics().iter();
+        diagnostics
+            .map(|each| self.describe_diagnostic(each))
+            .collect()
+    }
+
+    fn describe_diagnostic(&self, diagnostic: &Diagnostic) -> Value {
+        let severity = if diagnostic.severity() == Severity::Error {
+            ERROR
+        } else {
+            WARNING
         };
-        self.build.diagnostics().iter().map(describe).collect()
+        let mut message = diagnostic.message().to_owned();
+        if let Some(help) = diagnostic.help() {
+            message += &format!("\n{help}");
+        }
+        let mut related = Vec::new();
+        for (span, label) in diagnostic.related() {
+            related.push(json!({"location": self.location(*span), "message": label}));
+        }
+        json!({
+            "range": positions::range(self.source(), diagnostic.span()),
+            "severity": severity,
+            "source": "lancet",
+            "message": message,
+            "relatedInformation": related,
+        })
     }
 
     pub fn hover(&self, question: &Value) -> Option<Value> {
@@ -79,148 +113,157 @@ impl Document {
             ),
             _ => return None,
         };
-        Some(
-            json!({"contents": {"kind": "markdown", "value": text}, "range": positions::range(self.source(), word.span)}),
-        )
+        Some(json!({
+            "contents": {"kind": "markdown", "value": text},
+            "range": positions::range(self.source(), word.span),
+        }))
     }
 
     pub fn definition(&self, question: &Value) -> Option<Value> {
-        Some(self.location(self.defining(self.word_at(question)?)?))
+        let word = self.word_at(question)?;
+        Some(self.location(self.defining(word)?))
     }
 
     pub fn references(&self, question: &Value) -> Option<Value> {
-        let word = self
-            .word_at(question)
-            .filter(|word| matches!(word.class, Class::Name | Class::Label | Class::Register))?;
-        let declared = |word: Word| self.declaration(word).map(|declaration| declaration.span);
-        let left_out = self
-            .defining(word)
-            .filter(|_| question["context"]["includeDeclaration"] == false);
-        let same = self
-            .namesakes(word)
-            .filter(|&other| declared(other) == declared(word) && Some(other.span) != left_out);
-        Some(same.map(|other| self.location(other.span)).collect())
+        let word = self.word_at(question)?;
+        if !matches!(word.class, Class::Name | Class::Label | Class::Register) {
+            return None;
+        }
+        let left_out = if question["context"]["includeDeclaration"] == false {
+            self.defining(word)
+        } else {
+            None
+        };
+
+        // A namesake may belong to another declaration, in another scope.
+        let declared_at = self.declared_at(word);
+        let mut locations = Vec::new();
+        for other in self.namesakes(word) {
+            if self.declared_at(other) == declared_at && Some(other.span) != left_out {
+                locations.push(self.location(other.span));
+            }
+        }
+        Some(Value::Array(locations))
     }
 
     pub fn completions(&self, question: &Value) -> Option<Value> {
         let offset = positions::offset(self.source(), &question["position"])?;
-        let (kind, declarations) = (self.build.kind(), self.build.declarations());
-        let mut items = BTreeMap::<&str, (u8, String)>::new();
-        // While the text is too broken to have declarations, any name in it may be meant.
-        let is_offered = |word: &&Word| match word.class {
-            Class::Name => {
-                declarations.all.is_empty()
-                    && !(word.span.start()..=word.span.end()).contains(&offset)
-            }
-            _ => {
-                word.class == Class::Register || words::defines_label(**word, self.source().text())
-            }
-        };
-        items.extend(
-            self.words
-                .iter()
-                .filter(is_offered)
-                .map(|word| (self.source().slice(word.span), (VARIABLE, String::new()))),
-        );
-        items.extend(declarations.in_scope((offset..offset).into()).map(|each| {
-            (
-                &*each.name,
-                (
-                    if matches!(each.meaning, Meaning::Routine { .. }) {
-                        FUNCTION
-                    } else {
-                        VARIABLE
-                    },
-                    each.signature.clone(),
-                ),
-            )
-        }));
-        items.extend(
-            reference::keywords(kind)
-                .iter()
-                .map(|&keyword| (keyword, (KEYWORD, String::new()))),
-        );
-        items.extend(reference::instructions(kind).iter().map(|each| {
-            (
-                each.mnemonic,
-                (KEYWORD, format!("{}: {}", each.syntax, each.meaning)),
-            )
-        }));
-        Some(
-            items
-                .into_iter()
-                .map(|(label, (kind, detail))| json!({"label": label, "kind": kind, "detail": detail}))
-                .collect(),
-        )
+        let mut items = Vec::new();
+        for (label, offer) in self.offers(offset) {
+            items.push(json!({"label": label, "kind": offer.kind, "detail": offer.detail}));
+        }
+        Some(Value::Array(items))
     }
 
-    /// Each token is five numbers, and its place is relative to the one before. None may cross a line end.
+    /// The words that could be typed at an offset. A later offer of the same word wins.
+    fn offers(&self, offset: usize) -> BTreeMap<&str, Offer> {
+        let mut offers = BTreeMap::new();
+        for &word in &self.words {
+            if self.is_offered(word, offset) {
+                offers.insert(self.source().slice(word.span), Offer::new(VARIABLE, ""));
+            }
+        }
+        for declared in self.build.declarations().in_scope((offset..offset).into()) {
+            let kind = match declared.meaning {
+                Meaning::Routine { .. } => FUNCTION,
+                _ => VARIABLE,
+            };
+            offers.insert(&declared.name, Offer::new(kind, &declared.signature));
+        }
+        for keyword in reference::keywords(self.build.kind()) {
+            offers.insert(keyword, Offer::new(KEYWORD, ""));
+        }
+        for instruction in reference::instructions(self.build.kind()) {
+            let detail = format!("{}: {}", instruction.syntax, instruction.meaning);
+            offers.insert(instruction.mnemonic, Offer::new(KEYWORD, &detail));
+        }
+        offers
+    }
+
+    /// Whether a word of the text is offered just because it is there.
+    fn is_offered(&self, word: Word, offset: usize) -> bool {
+        match word.class {
+            // While the text is too broken to have declarations, any name in it may be meant.
+            Class::Name => {
+                let is_being_typed = word.span.start() <= offset && offset <= word.span.end();
+                self.build.declarations().all.is_empty() && !is_being_typed
+            }
+            Class::Register => true,
+            _ => words::defines_label(word, self.source().text()),
+        }
+    }
+
+    /// Each token is five numbers, and its place is relative to the one before. None may cross a
+    /// line end.
     pub fn semantic_tokens(&self) -> Value {
-        let (source, mut data, mut previous_start) = (self.source(), Vec::new(), 0);
+        let source = self.source();
+        let mut data = Vec::new();
+        let mut previous_start = 0;
         for word in &self.words {
             let token_type = TOKEN_TYPES
                 .iter()
                 .position(|&(class, _)| class == word.class)
                 .unwrap_or_default();
-            for piece in source
-                .slice(word.span)
-                .split('\n')
-                .filter(|piece| !piece.is_empty())
-            {
+            for piece in source.slice(word.span).split('\n') {
+                if piece.is_empty() {
+                    continue;
+                }
                 let start = source.span_of(piece).start();
-                let between = &source.text()[std::mem::replace(&mut previous_start, start)..start];
-                let columns = positions::width(between.rsplit('\n').next().unwrap_or_default());
-                data.extend([
-                    between.matches('\n').count(),
-                    columns,
-                    positions::width(piece),
-                    token_type,
-                    0,
-                ]);
+                let between = &source.text()[previous_start..start];
+                previous_start = start;
+
+                let lines_down = between.matches('\n').count();
+                let columns_on = positions::width(between.rsplit('\n').next().unwrap_or_default());
+                let length = positions::width(piece);
+                let modifiers = 0;
+                data.extend([lines_down, columns_on, length, token_type, modifiers]);
             }
         }
         json!({"data": data})
     }
 
     fn describe_instruction(&self, word: Word) -> Option<String> {
-        let is_meant = |each: &reference::Instruction| {
-            each.mnemonic
-                .eq_ignore_ascii_case(self.source().slice(word.span))
-        };
+        let mnemonic = self.source().slice(word.span);
         let instruction = reference::instructions(self.build.kind())
             .into_iter()
-            .find(is_meant)?;
-        let mut text = format!(
-            "```\n{}\n```\n{}",
-            instruction.syntax,
-            instruction.meaning.replace('*', "\\*")
-        );
-        text.extend(instruction.flags.map(|flags| format!("\n\nFlags: {flags}")));
-        text.extend(
-            self.encoding(word)
-                .map(|encoding| format!("\n\nEncoding: `{encoding}`")),
-        );
+            .find(|each| each.mnemonic.eq_ignore_ascii_case(mnemonic))?;
+
+        // In Markdown, a bare `*` would start italics.
+        let meaning = instruction.meaning.replace('*', "\\*");
+        let mut text = format!("```\n{}\n```\n{meaning}", instruction.syntax);
+        if let Some(flags) = instruction.flags {
+            text += &format!("\n\nFlags: {flags}");
+        }
+        if let Some(encoding) = self.encoding(word) {
+            text += &format!("\n\nEncoding: `{encoding}`");
+        }
         Some(text)
     }
 
     /// The words that an instruction became, if the file assembles and its machine has an encoding.
     fn encoding(&self, word: Word) -> Option<String> {
-        let program = self.build.program().filter(|_| {
-            self.build
-                .kind()
-                .machine()
-                .is_some_and(|machine| machine.object_format.is_some())
-        })?;
+        let has_encoding = self.build.kind().machine()?.object_format.is_some();
+        if !has_encoding {
+            return None;
+        }
+        let program = self.build.program()?;
         let machine = program.load().ok()?;
-        let own = program
-            .lines()
-            .instructions()
-            .filter(|(_, span)| span.is_some_and(|span| span.range().contains(&word.span.start())));
-        let addresses =
-            own.flat_map(|(addresses, _)| addresses.step_by(machine.word_size() as usize));
-        let values = addresses.filter_map(|address| machine.place_number(Place::Memory(address)));
-        Some(Vec::from_iter(values.map(|value| format!("{:#010x}", value as i64 as u32))).join(" "))
-            .filter(|text| !text.is_empty())
+
+        let mut values = Vec::new();
+        for (addresses, span) in program.lines().instructions() {
+            if !span.is_some_and(|span| span.range().contains(&word.span.start())) {
+                continue;
+            }
+            for address in addresses.step_by(machine.word_size() as usize) {
+                if let Some(value) = machine.place_number(Place::Memory(address)) {
+                    values.push(format!("{:#010x}", value as i64 as u32));
+                }
+            }
+        }
+        if values.is_empty() {
+            return None;
+        }
+        Some(values.join(" "))
     }
 
     /// The word that the cursor is in, or just after.
@@ -241,12 +284,17 @@ impl Document {
         own.or_else(|| declarations.resolve(self.source().slice(word.span), word.span))
     }
 
+    fn declared_at(&self, word: Word) -> Option<Span> {
+        Some(self.declaration(word)?.span)
+    }
+
+    /// Where a name or a label is defined. With no declarations, a name's first use will do.
     fn defining(&self, word: Word) -> Option<Span> {
         match word.class {
             Class::Name if self.build.declarations().all.is_empty() => {
                 self.namesakes(word).next().map(|first| first.span)
             }
-            Class::Name => self.declaration(word).map(|declaration| declaration.span),
+            Class::Name => self.declared_at(word),
             Class::Label => self
                 .namesakes(word)
                 .find(|&other| words::defines_label(other, self.source().text()))
@@ -255,12 +303,11 @@ impl Document {
         }
     }
 
+    /// The words of the same class and spelling, with the word itself among them.
     fn namesakes(&self, word: Word) -> impl Iterator<Item = Word> {
-        let (name, ignores_case) = (
-            self.source().slice(word.span),
-            reference::labels_ignore_case(self.build.kind())
-                || self.build.declarations().ignores_case,
-        );
+        let name = self.source().slice(word.span);
+        let ignores_case = reference::labels_ignore_case(self.build.kind())
+            || self.build.declarations().ignores_case;
         let is_same =
             move |other: &str| other == name || (ignores_case && other.eq_ignore_ascii_case(name));
         self.words.iter().copied().filter(move |other| {

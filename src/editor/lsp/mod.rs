@@ -1,4 +1,5 @@
-//! The language server. A document is built again at each change, and `document` answers the questions about it.
+//! The language server. A document is built again at each change, and `document` answers the
+//! questions about it.
 
 mod document;
 mod positions;
@@ -11,89 +12,94 @@ use serde_json::{Value, json};
 
 use self::document::{Document, TOKEN_TYPES};
 
+/// The open documents, by URI.
+type Documents = HashMap<String, Document>;
+
 /// Serves until the editor says to exit, or goes away.
 pub fn serve() -> Result<(), Box<dyn Error>> {
     let (connection, threads) = Connection::stdio();
-    connection.initialize(json!({
-        "textDocumentSync": {"openClose": true, "change": 1},
-        "hoverProvider": true,
-        "definitionProvider": true,
-        "referencesProvider": true,
-        "completionProvider": {},
-        "semanticTokensProvider": {"legend": {"tokenTypes": TOKEN_TYPES.map(|(_, name)| name), "tokenModifiers": []}, "full": true},
-    }))?;
-    let mut documents = HashMap::new();
+    connection.initialize(capabilities())?;
+
+    let mut documents = Documents::new();
     for message in &connection.receiver {
         match message {
-            Message::Request(request) if connection.handle_shutdown(&request)? => break,
             Message::Request(request) => {
-                connection.sender.send(answer(request, &documents).into())?
+                if connection.handle_shutdown(&request)? {
+                    break;
+                }
+                connection.sender.send(answer(request, &documents).into())?;
             }
             Message::Notification(notification) => {
                 if let Some(diagnostics) = take_note(&notification, &mut documents) {
-                    connection.sender.send(
-                        Notification::new(
-                            "textDocument/publishDiagnostics".to_owned(),
-                            diagnostics,
-                        )
-                        .into(),
-                    )?;
+                    let method = "textDocument/publishDiagnostics".to_owned();
+                    let publication = Notification::new(method, diagnostics);
+                    connection.sender.send(publication.into())?;
                 }
             }
             Message::Response(_) => {}
         }
     }
+
+    // The thread that writes goes on for as long as there is a connection.
     drop(connection);
     Ok(threads.join()?)
 }
 
+fn capabilities() -> Value {
+    let token_types = TOKEN_TYPES.map(|(_, name)| name);
+    json!({
+        // A `change` of 1 asks for the whole text each time.
+        "textDocumentSync": {"openClose": true, "change": 1},
+        "hoverProvider": true,
+        "definitionProvider": true,
+        "referencesProvider": true,
+        "completionProvider": {},
+        "semanticTokensProvider": {
+            "legend": {"tokenTypes": token_types, "tokenModifiers": []},
+            "full": true,
+        },
+    })
+}
+
 /// Gives the diagnostics of a document that has changed.
-fn take_note(
-    Notification { method, params }: &Notification,
-    documents: &mut HashMap<String, Document>,
-) -> Option<Value> {
+fn take_note(notification: &Notification, documents: &mut Documents) -> Option<Value> {
+    let params = &notification.params;
     let uri = params["textDocument"]["uri"].as_str()?;
-    let text = match &**method {
+    let text = match notification.method.as_str() {
         "textDocument/didOpen" => &params["textDocument"]["text"],
         "textDocument/didChange" => &params["contentChanges"].as_array()?.last()?["text"],
         "textDocument/didClose" => {
-            return documents
-                .remove(uri)
-                .map(|_| json!({"uri": uri, "diagnostics": []}));
+            documents.remove(uri)?;
+            return Some(json!({"uri": uri, "diagnostics": []}));
         }
         _ => return None,
     };
-    let document = documents
-        .entry(uri.to_owned())
-        .insert_entry(Document::new(uri, text.as_str()?));
-    Some(
-        json!({"uri": uri, "version": params["textDocument"]["version"], "diagnostics": document.get().diagnostics()}),
-    )
+
+    let document = Document::new(uri, text.as_str()?);
+    let diagnostics = document.diagnostics();
+    documents.insert(uri.to_owned(), document);
+    let version = &params["textDocument"]["version"];
+    Some(json!({"uri": uri, "version": version, "diagnostics": diagnostics}))
 }
 
-fn answer(
-    Request { id, method, params }: Request,
-    documents: &HashMap<String, Document>,
-) -> Response {
-    let question: fn(&Document, &Value) -> Option<Value> = match &*method {
+fn answer(request: Request, documents: &Documents) -> Response {
+    let Request { id, method, params } = request;
+    let question: fn(&Document, &Value) -> Option<Value> = match method.as_str() {
         "textDocument/hover" => Document::hover,
         "textDocument/definition" => Document::definition,
         "textDocument/references" => Document::references,
         "textDocument/completion" => Document::completions,
         "textDocument/semanticTokens/full" => |document, _| Some(document.semantic_tokens()),
         _ => {
-            return Response::new_err(
-                id,
-                ErrorCode::MethodNotFound as i32,
-                format!("Lancet does not answer {method}"),
-            );
+            let message = format!("Lancet does not answer {method}");
+            return Response::new_err(id, ErrorCode::MethodNotFound as i32, message);
         }
     };
-    let document = params["textDocument"]["uri"]
-        .as_str()
-        .and_then(|uri| documents.get(uri));
-    Response::new_ok(
-        id,
-        document.and_then(|document| question(document, &params)),
-    )
+    if let Some(uri) = params["textDocument"]["uri"].as_str()
+        && let Some(document) = documents.get(uri)
+    {
+        Response::new_ok(id, question(document, &params))
+    } else {
+        Response::new_ok(id, Value::Null)
+    }
 }

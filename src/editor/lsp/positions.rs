@@ -5,29 +5,31 @@ use serde_json::{Value, json};
 use crate::source::{Source, Span};
 
 pub fn range(source: &Source, span: Span) -> Value {
-    let position = |offset: usize| {
-        let line = source.line_number((offset..offset).into());
-        let before = source
-            .text()
-            .get(source.line_span(line).start()..offset)
-            .unwrap_or_default();
-        json!({"line": line - 1, "character": width(before)})
-    };
-    json!({"start": position(span.start()), "end": position(span.end())})
+    json!({"start": position(source, span.start()), "end": position(source, span.end())})
+}
+
+fn position(source: &Source, offset: usize) -> Value {
+    let line = source.line_number((offset..offset).into());
+    let line_start = source.line_span(line).start();
+    let before = source.text().get(line_start..offset).unwrap_or_default();
+    json!({"line": line - 1, "character": width(before)})
 }
 
 /// A position past the end of its line means that end.
 pub fn offset(source: &Source, position: &Value) -> Option<usize> {
-    let line = source
-        .text()
-        .split('\n')
-        .nth(usize::try_from(position["line"].as_u64()?).ok()?)?;
-    let (column, mut passed) = (position["character"].as_u64()?, 0);
-    let is_reached = |next: char| {
-        passed += next.len_utf16() as u64;
-        passed > column
-    };
-    Some(source.span_of(line).start() + line.find(is_reached).unwrap_or(line.len()))
+    let line_index = usize::try_from(position["line"].as_u64()?).ok()?;
+    let column = position["character"].as_u64()?;
+    let line = source.text().split('\n').nth(line_index)?;
+    let line_start = source.span_of(line).start();
+
+    let mut columns_passed = 0;
+    for (index, character) in line.char_indices() {
+        columns_passed += character.len_utf16() as u64;
+        if columns_passed > column {
+            return Some(line_start + index);
+        }
+    }
+    Some(line_start + line.len())
 }
 
 pub fn width(text: &str) -> usize {
