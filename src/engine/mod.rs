@@ -1,6 +1,8 @@
-//! Runs a machine: by the interpreter at first, and by compiled code once a program has shown that it runs long.
+//! Runs a machine: by the interpreter at first, and by compiled code once a program has shown that
+//! it runs long.
 //!
-//! The choice is invisible. Output, faults, final state and step counts are the same on every engine.
+//! The choice is invisible. Output, faults, final state and step counts are the same on every
+//! engine.
 
 #[cfg(feature = "jit")]
 mod jit;
@@ -9,7 +11,8 @@ mod tests;
 
 use crate::machine::{Console, Execute, Pause, Stop};
 
-/// Output is flushed after this many steps, so that what a program printed shows even if it then loops for ever.
+/// Output is flushed after this many steps, so that what a program printed shows even if it then
+/// loops for ever.
 const STEPS_BETWEEN_FLUSHES: u64 = 1 << 26;
 
 /// How programs are executed. In a build without the `jit` feature, all of these interpret.
@@ -33,15 +36,23 @@ pub struct Executor {
 }
 
 impl Executor {
-    #[cfg_attr(not(feature = "jit"), expect(unused_variables))]
+    #[cfg(feature = "jit")]
     pub fn new(engine: Engine) -> Self {
-        Self {
-            #[cfg(feature = "jit")]
-            jit: (engine != Engine::Interpreter).then(|| jit::Jit::new(engine == Engine::Jit)),
-        }
+        let compiles_at_once = engine == Engine::Jit;
+        let jit = match engine {
+            Engine::Interpreter => None,
+            Engine::Auto | Engine::Jit => Some(jit::Jit::new(compiles_at_once)),
+        };
+        Self { jit }
     }
 
-    /// Runs until the program stops, or else until `budget` is 0. The steps taken are subtracted from `budget`.
+    #[cfg(not(feature = "jit"))]
+    pub fn new(_: Engine) -> Self {
+        Self {}
+    }
+
+    /// Runs until the program stops, or else until `budget` is 0. The steps taken are subtracted
+    /// from `budget`.
     pub fn run(
         &mut self,
         machine: &mut dyn Execute,
@@ -52,6 +63,7 @@ impl Executor {
             let mut slice = STEPS_BETWEEN_FLUSHES.min(*budget);
             *budget -= slice;
             let result = self.run_slice(machine, console, &mut slice);
+            // What the slice has not used goes back.
             *budget += slice;
             console.flush()?;
             result?;

@@ -1,4 +1,5 @@
-//! The JIT must be invisible. Random programs run on both engines, a few steps at a time, and must agree at every pause.
+//! The JIT must be invisible. Random programs run on both engines, a few steps at a time, and must
+//! agree at every pause.
 
 use std::fmt::Debug;
 
@@ -12,25 +13,23 @@ fn engines_agree<M: Machine + Clone + PartialEq + Debug>(
     cases: u64,
     generate: impl Fn(&mut Rng) -> M,
 ) {
-    let cases = std::env::var("LANCET_CASES").map_or(cases, |count| count.parse().unwrap());
+    let cases = match std::env::var("LANCET_CASES") {
+        Ok(count) => count.parse().unwrap(),
+        Err(_) => cases,
+    };
     let mut total_steps = 0;
     for seed in 0..cases {
         let random = &mut Rng::with_seed(seed);
         let machine = generate(random);
-        let budgets: Vec<u64> = (0..4)
-            .map(|_| {
-                if random.bool() {
-                    random.u64(..80)
-                } else {
-                    random.u64(..3000)
-                }
-            })
-            .collect();
+        let budgets = random_budgets(random);
         let input = random::input(random);
-        let [expected, actual] = [Engine::Interpreter, Engine::Jit]
-            .map(|engine| observe(machine.clone(), engine, &budgets, &input));
+
+        let expected = observe(machine.clone(), Engine::Interpreter, &budgets, &input);
+        let actual = observe(machine, Engine::Jit, &budgets, &input);
         assert_eq!(actual, expected, "seed {seed}");
-        total_steps += expected.0.iter().map(|(steps, _, _)| steps).sum::<u64>();
+        for pause in &expected.pauses {
+            total_steps += pause.steps;
+        }
     }
     assert!(
         total_steps > 200 * cases,
@@ -38,26 +37,57 @@ fn engines_agree<M: Machine + Clone + PartialEq + Debug>(
     );
 }
 
-/// The steps taken, the result and the state at each pause; and the output.
+/// Some are short, so that a run pauses in the middle of compiled code.
+fn random_budgets(random: &mut Rng) -> Vec<u64> {
+    let mut budgets = Vec::new();
+    for _ in 0..4 {
+        let limit = if random.bool() { 80 } else { 3000 };
+        budgets.push(random.u64(..limit));
+    }
+    budgets
+}
+
+/// All that can be seen of a run.
+#[derive(Debug, PartialEq)]
+struct Observed<M> {
+    pauses: Vec<Pause<M>>,
+    output: Vec<u8>,
+}
+
+#[derive(Debug, PartialEq)]
+struct Pause<M> {
+    /// Since the pause before.
+    steps: u64,
+    result: String,
+    machine: M,
+}
+
 fn observe<M: Machine + Clone>(
     mut machine: M,
     engine: Engine,
     budgets: &[u64],
     input: &str,
-) -> (Vec<(u64, String, M)>, Vec<u8>) {
-    let (mut input, mut output, mut pauses) = (input.as_bytes(), Vec::new(), Vec::new());
-    let (mut console, mut executor) =
-        (Console::new(&mut input, &mut output), Executor::new(engine));
+) -> Observed<M> {
+    let mut input = input.as_bytes();
+    let mut output = Vec::new();
+    let mut console = Console::new(&mut input, &mut output);
+    let mut executor = Executor::new(engine);
+
+    let mut pauses = Vec::new();
     for &budget in budgets {
         let mut left = budget;
         let result = executor.run(&mut machine, &mut console, &mut left);
-        pauses.push((budget - left, format!("{result:?}"), machine.clone()));
+        pauses.push(Pause {
+            steps: budget - left,
+            result: format!("{result:?}"),
+            machine: machine.clone(),
+        });
         if result.is_err() {
             break;
         }
     }
     drop(console);
-    (pauses, output)
+    Observed { pauses, output }
 }
 
 #[test]
