@@ -1,8 +1,10 @@
-//! The uMachine's instructions as micro-ops. This file mirrors `step`, and property tests hold it to that.
+//! The uMachine's instructions as micro-ops. This file mirrors `step`, and property tests hold it
+//! to that.
 //!
-//! Each instruction is described in full, with its pushes, pops and checks of tags. Along a path the JIT sees every
-//! stack address as the first SP plus a constant, and remembers what it stored there. So a pushed value is not loaded
-//! again, a tag is checked once, and SP is only written on the way out; popped cells still hold what `step` leaves.
+//! Each instruction is described in full, with its pushes, pops and checks of tags. Along a path
+//! the JIT sees every stack address as the first SP plus a constant, and remembers what it stored
+//! there. So a pushed value is not loaded again, a tag is checked once, and SP is only written on
+//! the way out; popped cells still hold what `step` leaves.
 
 use super::Operation::*;
 use super::{Instruction, Number, Operand, Operation, SP, Side, Tag, UMachine};
@@ -13,6 +15,7 @@ use crate::machine::real::RealOp;
 const TAG: Field = Field::WORD;
 const BITS: Field = Field::new(4, 4);
 
+/// The two halves of what a cell or a register holds.
 #[derive(Clone, Copy)]
 struct Tagged {
     tag: Value,
@@ -35,12 +38,18 @@ impl Liftable for UMachine {
             return Flow::Interpret;
         };
         let form = instruction.opcode.form();
-        let label = match (form.operation, instruction.operands[form.source_count()]) {
-            (Read(_) | ReadLine | Write | WriteLine | PrintStack | PrintRegisters, _) => {
-                return Flow::Delegate(instruction.next);
-            }
-            (_, Operand::Label(_, Some(slot))) if slot < slots => slot,
-            (Halt, _) | (_, Operand::Label(..)) => return Flow::Interpret,
+        if matches!(
+            form.operation,
+            Read(_) | ReadLine | Write | WriteLine | PrintStack | PrintRegisters
+        ) {
+            return Flow::Delegate(instruction.next);
+        }
+        // Where control goes, unless a branch is not taken.
+        let label = match instruction.operands[form.source_count()] {
+            Operand::Label(_, Some(slot)) if slot < slots => slot,
+            // The label is not defined, or follows the last instruction.
+            Operand::Label(..) => return Flow::Interpret,
+            _ if form.operation == Halt => return Flow::Interpret,
             _ => instruction.next,
         };
         let sp = ops.get(bits_slot(SP));
@@ -62,6 +71,7 @@ impl Liftable for UMachine {
     }
 }
 
+/// The describing of one instruction.
 struct Lifting<'a> {
     ops: &'a mut Lifter,
     /// As the instruction has left it so far.
@@ -70,25 +80,10 @@ struct Lifting<'a> {
 
 impl Lifting<'_> {
     fn instruction(&mut self, instruction: &Instruction, label: u32, slots: u32) -> Flow {
-        let (form, next) = (instruction.opcode.form(), instruction.next);
-        let (operation, count) = (form.operation, form.operation.input_count());
-        let mut inputs = [Tagged::new(Tag::EMPTY, 0); 2];
-        for index in (0..count).rev() {
-            inputs[index] = if form.from == Side::Stack {
-                self.pop()
-            } else {
-                self.read(instruction.operands[index])
-            };
-            match (operation, operation.input_type()) {
-                (Return, _) => self.require_tag(inputs[index], Tag::RETURN_SLOT),
-                // On floats these are rare enough to leave to `step`.
-                (And | Or, _) => self.require_tag(inputs[index], Tag::INTEGER),
-                (_, Some(number)) => self.require_tag(inputs[index], Tag::of(number)),
-                _ => {}
-            }
-        }
-        let [a, b] = inputs;
-        let condition = match operation {
+        let form = instruction.opcode.form();
+        let next = instruction.next;
+        let [a, b] = self.inputs(instruction);
+        let condition = match form.operation {
             BranchIf(comparison, number) => self.compare(comparison, number, a, b),
             BranchOn(wanted) => self.ops.compare(Comparison::Equal, a.bits, wanted),
             Branch => return Flow::Goto(label),
@@ -98,7 +93,7 @@ impl Lifting<'_> {
                 return Flow::Computed(a.bits);
             }
             _ => {
-                let result = self.perform(operation, a, b, next);
+                let result = self.perform(form.operation, a, b, next);
                 if form.to == Side::Stack {
                     self.push(result)
                 } else {
@@ -114,69 +109,87 @@ impl Lifting<'_> {
         }
     }
 
-    fn perform(&mut self, operation: Operation, a: Tagged, b: Tagged, next: u32) -> Tagged {
-        let ops = &mut *self.ops;
-        if operation == Divide(Number::Float) {
-            let is_not_zero = ops.compare_reals(Comparison::NotEqual, b.bits, 0);
-            ops.require(is_not_zero);
+    /// Pops or reads the inputs, and checks their tags. The last one is on top of the stack.
+    fn inputs(&mut self, instruction: &Instruction) -> [Tagged; 2] {
+        let form = instruction.opcode.form();
+        let mut inputs = [Tagged::new(Tag::EMPTY, 0); 2];
+        for index in (0..form.operation.input_count()).rev() {
+            inputs[index] = if form.from == Side::Stack {
+                self.pop()
+            } else {
+                self.read(instruction.operands[index])
+            };
+            if let Some(tag) = input_tag(form.operation) {
+                self.require_tag(inputs[index], tag);
+            }
         }
-        let mut arithmetic = |number, integer, real| {
-            Tagged::new(
-                Tag::of(number),
-                ops.binary(
-                    if number == Number::Integer {
-                        integer
-                    } else {
-                        BinaryOp::Real(real)
-                    },
-                    a.bits,
-                    b.bits,
-                ),
-            )
-        };
-        let integer = match operation {
-            Add(number) => return arithmetic(number, BinaryOp::Add, RealOp::Add),
-            Subtract(number) => return arithmetic(number, BinaryOp::Subtract, RealOp::Subtract),
-            Multiply(number) => return arithmetic(number, BinaryOp::Multiply, RealOp::Multiply),
-            Divide(number) => return arithmetic(number, BinaryOp::Divide, RealOp::Divide),
+        inputs
+    }
+
+    fn perform(&mut self, operation: Operation, a: Tagged, b: Tagged, next: u32) -> Tagged {
+        let integer = |bits: Value| Tagged::new(Tag::INTEGER, bits);
+        match operation {
+            Add(Number::Integer) => integer(self.ops.binary(BinaryOp::Add, a.bits, b.bits)),
+            Subtract(Number::Integer) => {
+                integer(self.ops.binary(BinaryOp::Subtract, a.bits, b.bits))
+            }
+            Multiply(Number::Integer) => {
+                integer(self.ops.binary(BinaryOp::Multiply, a.bits, b.bits))
+            }
+            Divide(Number::Integer) => integer(self.ops.binary(BinaryOp::Divide, a.bits, b.bits)),
+            Modulo => integer(self.ops.binary(BinaryOp::Remainder, a.bits, b.bits)),
+            Negate(Number::Integer) => integer(self.ops.binary(BinaryOp::Subtract, 0, a.bits)),
+
+            Add(Number::Float) => self.real_arithmetic(RealOp::Add, a, b),
+            Subtract(Number::Float) => self.real_arithmetic(RealOp::Subtract, a, b),
+            Multiply(Number::Float) => self.real_arithmetic(RealOp::Multiply, a, b),
+            Divide(Number::Float) => {
+                let is_not_zero = self.ops.compare_reals(Comparison::NotEqual, b.bits, 0);
+                self.ops.require(is_not_zero);
+                self.real_arithmetic(RealOp::Divide, a, b)
+            }
             Negate(Number::Float) => {
-                return Tagged::new(Tag::FLOAT, ops.binary(BinaryOp::Xor, a.bits, i32::MIN));
+                let sign_bit = i32::MIN;
+                Tagged::new(Tag::FLOAT, self.ops.binary(BinaryOp::Xor, a.bits, sign_bit))
             }
-            Cast(wanted) => return self.cast(a, wanted),
+
+            And => integer(self.logical(BinaryOp::And, a, b)),
+            Or => integer(self.logical(BinaryOp::Or, a, b)),
+            Not => integer(self.ops.is_zero(a.bits)),
+            Compare(comparison, number) => integer(self.compare(comparison, number, a, b)),
+            Cast(wanted) => self.cast(a, wanted),
             Call => {
-                ops.landing = Some(next);
-                return Tagged::new(Tag::RETURN_SLOT, next as i32);
+                self.ops.landing = Some(next);
+                Tagged::new(Tag::RETURN_SLOT, next as i32)
             }
-            Negate(Number::Integer) => ops.binary(BinaryOp::Subtract, 0, a.bits),
-            Modulo => ops.binary(BinaryOp::Remainder, a.bits, b.bits),
-            And | Or => {
-                let [a, b] = [a, b].map(|input| ops.compare(Comparison::NotEqual, input.bits, 0));
-                ops.binary(
-                    if operation == And {
-                        BinaryOp::And
-                    } else {
-                        BinaryOp::Or
-                    },
-                    a,
-                    b,
-                )
-            }
-            Not => ops.is_zero(a.bits),
-            Compare(comparison, number) => self.compare(comparison, number, a, b),
-            _ => return a,
-        };
-        Tagged::new(Tag::INTEGER, integer)
+            // What is left only moves a value.
+            _ => a,
+        }
+    }
+
+    fn real_arithmetic(&mut self, op: RealOp, a: Tagged, b: Tagged) -> Tagged {
+        Tagged::new(
+            Tag::FLOAT,
+            self.ops.binary(BinaryOp::Real(op), a.bits, b.bits),
+        )
+    }
+
+    fn logical(&mut self, op: BinaryOp, a: Tagged, b: Tagged) -> Value {
+        let a_is_true = self.ops.compare(Comparison::NotEqual, a.bits, 0);
+        let b_is_true = self.ops.compare(Comparison::NotEqual, b.bits, 0);
+        self.ops.binary(op, a_is_true, b_is_true)
     }
 
     /// Compilers often cast a number that has the right type already, so both types are served.
     fn cast(&mut self, number: Tagged, wanted: Number) -> Tagged {
         let ops = &mut *self.ops;
-        let [is_integer, is_float] =
-            [Tag::INTEGER, Tag::FLOAT].map(|tag| ops.compare(Comparison::Equal, number.tag, tag.0));
+        let is_integer = ops.compare(Comparison::Equal, number.tag, Tag::INTEGER.0);
+        let is_float = ops.compare(Comparison::Equal, number.tag, Tag::FLOAT.0);
         let is_number = ops.binary(BinaryOp::Or, is_integer, is_float);
         ops.require(is_number);
         let bits = match wanted {
             Number::Integer => {
+                // An integer's bits, read as a real, might fail the conversion's check.
                 let real = ops.select(is_float, number.bits, 0);
                 let converted = ops.real_to_integer(real);
                 ops.select(is_float, converted, number.bits)
@@ -269,6 +282,17 @@ impl Lifting<'_> {
     }
 }
 
+/// The tag that compiled code wants on the inputs of an operation, if it cares.
+fn input_tag(operation: Operation) -> Option<Tag> {
+    match operation {
+        Return => Some(Tag::RETURN_SLOT),
+        // On floats these are rare enough to leave to `step`.
+        And | Or => Some(Tag::INTEGER),
+        _ => operation.input_type().map(Tag::of),
+    }
+}
+
+/// A register takes two slots: its tag, and then its bits.
 fn tag_slot(register: u8) -> Slot {
     Slot(2 * u32::from(register))
 }
