@@ -8,7 +8,8 @@ pub trait Abilities: Sync {
     /// Whether the operator can be selected. The others are expanded first.
     fn has(&self, operator: Operator) -> bool;
 
-    /// Whether a comparison with this right operand can be selected as a branch, and its negation too.
+    /// Whether a comparison with this right operand can be selected as a branch, and its negation
+    /// too.
     fn has_branch(&self, _comparison: Comparison, _right: Operand) -> bool {
         true
     }
@@ -18,7 +19,8 @@ pub trait Abilities: Sync {
     /// Whether a constant must be put in a register before it can be used in this way.
     fn needs_register(&self, value: i32, used_as: Use) -> bool;
 
-    /// Whether programs are marked on their length and their registers too, and not only on the instructions executed.
+    /// Whether programs are marked on their length and their registers too, and not only on the
+    /// instructions executed.
     fn is_marked_on_size(&self) -> bool {
         false
     }

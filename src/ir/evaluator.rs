@@ -1,4 +1,5 @@
-//! Runs IR directly. This is the definition of the IR, and the oracle against which every back end is tested.
+//! Runs IR directly. This is the definition of the IR, and the oracle against which every back end
+//! is tested.
 
 use std::io::{self, Read, Write};
 
@@ -14,7 +15,8 @@ use crate::machine::{Console, Fault, FaultKind, Stop};
 pub enum Evaluation {
     /// The program stopped normally.
     Halted,
-    /// The program faulted. Unlike a machine, the evaluator faults at every index outside its array.
+    /// The program faulted. Unlike a machine, the evaluator faults at every index outside its
+    /// array.
     Faulted(Fault),
     /// The steps ran out.
     LimitReached,
@@ -84,17 +86,22 @@ struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     fn new(program: &'a Program) -> Self {
         let symbols = &program.symbols;
-        let registers =
-            (0..program.register_count).map(|index| symbols.initial_value(Register::new(index)));
-        let arrays = (0..symbols.array_count())
-            .map(|index| vec![0; symbols.array_size(Array::new(index)) as usize]);
+        let mut registers = Vec::with_capacity(program.register_count);
+        for register in (0..program.register_count).map(Register::new) {
+            registers.push(symbols.initial_value(register));
+        }
+        let mut arrays = Vec::with_capacity(symbols.array_count());
+        for array in (0..symbols.array_count()).map(Array::new) {
+            arrays.push(vec![0; symbols.array_size(array) as usize]);
+        }
         Self {
             program,
-            registers: registers.collect(),
-            arrays: arrays.collect(),
+            registers,
+            arrays,
         }
     }
 
+    /// Runs a block at a time. It gives `Ok` only when the budget is too small for the next block.
     fn run(
         &mut self,
         onlooker: &mut dyn Onlooker,
@@ -102,68 +109,77 @@ impl<'a> Evaluator<'a> {
         mut budget: u64,
     ) -> Result<(), Stop> {
         let mut here = BlockId::new(0);
-        while let Some(left) =
-            budget.checked_sub(self.program.blocks[here].instructions.len() as u64 + 1)
-        {
-            budget = left;
+        loop {
             let block = &self.program.blocks[here];
+            // The terminator is a step too.
+            let steps = block.instructions.len() as u64 + 1;
+            if steps > budget {
+                return Ok(());
+            }
+            budget -= steps;
+
             for instruction in &block.instructions {
                 onlooker.instruction(instruction, &|operand| self.value(operand), console);
                 self.perform(instruction.action, console)?;
             }
-            let next = match block.terminator {
-                Terminator::Jump(target) => target,
-                Terminator::Branch {
-                    comparison,
-                    left,
-                    right,
-                    then,
-                    otherwise,
-                } => {
-                    onlooker.branch(comparison, [left, right], &|operand| self.value(operand));
-                    if comparison.holds(self.value(left), self.value(right)) {
-                        then
-                    } else {
-                        otherwise
-                    }
-                }
-                Terminator::Halt => return Err(Stop::Halt(0)),
-                Terminator::Trap => return Err(Fault::division_by_zero().into()),
-            };
-            let phis = &self.program.blocks[next].phis;
-            let values: Vec<i32> = phis
-                .iter()
-                .filter_map(|phi| Some(self.value(phi.source(here)?)))
-                .collect();
-            phis.iter()
-                .zip(values)
-                .for_each(|(phi, value)| self.registers[phi.to] = value);
+            let next = self.follow(block.terminator, onlooker)?;
+            self.perform_phis(here, next);
             here = next;
         }
-        Ok(())
+    }
+
+    /// The block that a terminator leads to.
+    fn follow(&self, terminator: Terminator, onlooker: &mut dyn Onlooker) -> Result<BlockId, Stop> {
+        match terminator {
+            Terminator::Jump(target) => Ok(target),
+            Terminator::Branch {
+                comparison,
+                left,
+                right,
+                then,
+                otherwise,
+            } => {
+                onlooker.branch(comparison, [left, right], &|operand| self.value(operand));
+                let holds = comparison.holds(self.value(left), self.value(right));
+                Ok(if holds { then } else { otherwise })
+            }
+            Terminator::Halt => Err(Stop::Halt(0)),
+            Terminator::Trap => Err(Fault::division_by_zero().into()),
+        }
+    }
+
+    /// The phis of a block happen at once, so all their sources are read before any is assigned.
+    fn perform_phis(&mut self, from: BlockId, to: BlockId) {
+        let phis = &self.program.blocks[to].phis;
+        let mut values = Vec::new();
+        for phi in phis {
+            if let Some(source) = phi.source(from) {
+                values.push(self.value(source));
+            }
+        }
+        for (phi, value) in phis.iter().zip(values) {
+            self.registers[phi.to] = value;
+        }
     }
 
     fn perform(&mut self, action: Action, console: &mut Console<'_>) -> Result<(), Stop> {
         match action {
-            Action::Copy { to, from }
-            | Action::ShowSubscript {
-                to, index: from, ..
-            } => self.registers[to] = self.value(from),
+            Action::Copy { to, from } => self.registers[to] = self.value(from),
+            Action::ShowSubscript { to, index, .. } => self.registers[to] = self.value(index),
             Action::Binary {
                 to,
                 operator,
                 left,
                 right,
             } => {
-                self.registers[to] = operator
-                    .apply(self.value(left), self.value(right))
-                    .ok_or_else(Fault::division_by_zero)?;
+                let result = operator.apply(self.value(left), self.value(right));
+                self.registers[to] = result.ok_or_else(Fault::division_by_zero)?;
             }
             Action::Load { to, element } => self.registers[to] = *self.element(element)?,
             Action::Store { element, value } => *self.element(element)? = self.value(value),
             Action::Address { to, array } => {
-                self.registers[to] =
-                    self.program.symbols.array_start(array) * self.program.stride.unwrap_or(1);
+                let stride = self.program.stride.unwrap_or(1);
+                self.registers[to] = self.program.symbols.array_start(array) * stride;
             }
             Action::Read { to } => self.registers[to] = console.read_word()?,
             Action::Write { value } => {
@@ -183,28 +199,23 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn element(
-        &mut self,
-        Element {
-            array,
-            base,
-            offset,
-            ..
-        }: Element,
-    ) -> Result<&mut i32, Fault> {
-        let (symbols, sum) = (&self.program.symbols, self.value(base).wrapping_add(offset));
-        let index = self.program.stride.map_or(sum, |stride| {
-            (sum / stride).wrapping_sub(symbols.array_start(array))
-        });
-        let name = &symbols.of_array(array).name;
-        let outside = || {
-            Fault::new(
-                FaultKind::BadAddress,
-                format!("index {index} is outside `{name}`"),
-            )
+    fn element(&mut self, element: Element) -> Result<&mut i32, Fault> {
+        let symbols = &self.program.symbols;
+        let place = self.value(element.base).wrapping_add(element.offset);
+        let index = match self.program.stride {
+            // The place is an address, so work back to the subscript.
+            Some(stride) => (place / stride).wrapping_sub(symbols.array_start(element.array)),
+            None => place,
         };
-        self.arrays[array]
-            .get_mut(index as u32 as usize)
-            .ok_or_else(outside)
+
+        // As an unsigned number, a negative index is too large for any array.
+        match self.arrays[element.array].get_mut(index as u32 as usize) {
+            Some(found) => Ok(found),
+            None => {
+                let name = &symbols.of_array(element.array).name;
+                let message = format!("index {index} is outside `{name}`");
+                Err(Fault::new(FaultKind::BadAddress, message))
+            }
+        }
     }
 }

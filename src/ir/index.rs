@@ -1,4 +1,5 @@
-//! Gives each kind of index a type of its own, so that a register can never be passed where a block is meant.
+//! Gives each kind of index a type of its own, so that a register can never be passed where a block
+//! is meant.
 
 /// Declares a 32-bit index that can subscript a `Vec`.
 macro_rules! index_type {

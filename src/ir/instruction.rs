@@ -69,7 +69,8 @@ pub enum Action {
         element: Element,
         value: Operand,
     },
-    /// Copies a subscript, so that `run --check` can see it. Nothing reads the copy, and yet it is never removed.
+    /// Copies a subscript, so that `run --check` can see it. Nothing reads the copy, and yet it is
+    /// never removed.
     ShowSubscript {
         to: Register,
         array: Array,
@@ -104,15 +105,19 @@ pub struct Phi {
 }
 
 impl Phi {
+    /// The value that it takes when control comes from `predecessor`.
     pub fn source(&self, predecessor: BlockId) -> Option<Operand> {
-        self.sources
-            .iter()
-            .find(|&&(from, _)| from == predecessor)
-            .map(|&(_, source)| source)
+        for &(from, source) in &self.sources {
+            if from == predecessor {
+                return Some(source);
+            }
+        }
+        None
     }
 }
 
-/// The element of an array at `base + offset`. That is a subscript, or an address once the program has a stride.
+/// The element of an array at `base + offset`. That is a subscript, or an address once the program
+/// has a stride.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Element {
     pub array: Array,
@@ -158,21 +163,18 @@ impl Action {
     #[inline]
     pub fn map_operands(&mut self, mut replacement: impl FnMut(Operand) -> Operand) {
         match self {
-            Self::Copy { from: only, .. }
-            | Self::Load {
-                element: Element { base: only, .. },
-                ..
+            Self::Copy { from, .. } => *from = replacement(*from),
+            Self::Binary { left, right, .. } => {
+                *left = replacement(*left);
+                *right = replacement(*right);
             }
-            | Self::ShowSubscript { index: only, .. }
-            | Self::Write { value: only }
-            | Self::Print { value: only } => *only = replacement(*only),
-            Self::Binary { left, right, .. }
-            | Self::Store {
-                element: Element { base: left, .. },
-                value: right,
-            } => {
-                (*left, *right) = (replacement(*left), replacement(*right));
+            Self::Load { element, .. } => element.base = replacement(element.base),
+            Self::Store { element, value } => {
+                element.base = replacement(element.base);
+                *value = replacement(*value);
             }
+            Self::ShowSubscript { index, .. } => *index = replacement(*index),
+            Self::Write { value } | Self::Print { value } => *value = replacement(*value),
             Self::Address { .. } | Self::Read { .. } | Self::PrintText { .. } => {}
         }
     }
@@ -190,10 +192,12 @@ impl Action {
                 operator, right, ..
             } => !operator.may_fault(right),
             Self::Load { element, .. } => element.is_safe,
-            _ => matches!(self, Self::Copy { .. } | Self::Address { .. }),
+            Self::Copy { .. } | Self::Address { .. } => true,
+            _ => false,
         }
     }
 
+    /// The array that it loads from, stores to or takes the address of.
     pub fn array(self) -> Option<Array> {
         match self {
             Self::Load { element, .. } | Self::Store { element, .. } => Some(element.array),
@@ -230,12 +234,16 @@ impl Terminator {
         }
     }
 
+    /// Replaces each block that it leads to.
     pub fn retarget(&mut self, mut replacement: impl FnMut(BlockId) -> BlockId) {
         match self {
             Self::Jump(target) => *target = replacement(*target),
             Self::Branch {
                 then, otherwise, ..
-            } => (*then, *otherwise) = (replacement(*then), replacement(*otherwise)),
+            } => {
+                *then = replacement(*then);
+                *otherwise = replacement(*otherwise);
+            }
             Self::Halt | Self::Trap => {}
         }
     }
@@ -252,17 +260,14 @@ impl Terminator {
         else {
             return None;
         };
-        (then != otherwise).then(|| {
-            (
-                if successor == then {
-                    comparison
-                } else {
-                    comparison.negated()
-                },
-                left,
-                right,
-            )
-        })
+        if then == otherwise {
+            // Both outcomes lead there, so arriving tells nothing.
+            None
+        } else if successor == then {
+            Some((comparison, left, right))
+        } else {
+            Some((comparison.negated(), left, right))
+        }
     }
 
     /// Makes a branch into a jump, given whether its comparison holds.
@@ -279,7 +284,8 @@ impl Terminator {
     #[inline]
     pub fn map_operands(&mut self, mut replacement: impl FnMut(Operand) -> Operand) {
         if let Self::Branch { left, right, .. } = self {
-            (*left, *right) = (replacement(*left), replacement(*right));
+            *left = replacement(*left);
+            *right = replacement(*right);
         }
     }
 

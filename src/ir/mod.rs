@@ -1,6 +1,8 @@
-//! The intermediate representation: three-address instructions over unlimited registers, in basic blocks.
+//! The intermediate representation: three-address instructions over unlimited registers, in basic
+//! blocks.
 //!
-//! A front end makes a [`Program`] with a [`Builder`], which is the whole kit that a language or an extension needs.
+//! A front end makes a [`Program`] with a [`Builder`], which is the whole kit that a language or an
+//! extension needs.
 //!
 //! ```
 //! use lancet::ir::{Builder, Operator};
@@ -23,6 +25,8 @@ mod abilities;
 pub(crate) mod analysis;
 mod builder;
 mod evaluator;
+#[cfg(test)]
+pub(crate) mod examples;
 pub(crate) mod index;
 mod instruction;
 mod operator;
@@ -49,7 +53,8 @@ pub use crate::machine::Comparison;
 use crate::source::Span;
 
 index_type! {
-    /// A variable or a temporary. It holds a 32-bit integer, and may be assigned any number of times.
+    /// A variable or a temporary. It holds a 32-bit integer, and may be assigned any number of
+    /// times.
     pub Register
 }
 
@@ -66,13 +71,15 @@ index_type! {
 /// A whole program.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
-    /// In the order in which they are laid out. Execution starts at the first, to which nothing jumps.
+    /// In the order in which they are laid out. Execution starts at the first, to which nothing
+    /// jumps.
     pub(crate) blocks: Vec<Block>,
     pub(crate) symbols: Symbols,
     /// A register starts at 0, unless it is a variable with an initial value.
     pub(crate) register_count: usize,
     pub(crate) texts: Texts,
-    /// Once subscripts have been turned into the machine's addresses: how far apart two elements are.
+    /// Once subscripts have been turned into the machine's addresses: how far apart two elements
+    /// are.
     pub(crate) stride: Option<i32>,
     /// Whether each register is assigned once, at a place that every use must pass. See `opt::ssa`.
     pub(crate) is_ssa: bool,
@@ -102,7 +109,8 @@ impl Program {
 
     /// A new register for some of the values of another.
     pub(crate) fn new_version(&mut self, original: Register) -> Register {
-        let (variable, version) = (self.original(original), self.new_register());
+        let variable = self.original(original);
+        let version = self.new_register();
         self.versions.resize(version.index(), None);
         self.versions.push(Some(variable));
         version
@@ -110,19 +118,16 @@ impl Program {
 
     /// The register that this one is a version of, or else itself.
     pub(crate) fn original(&self, register: Register) -> Register {
-        self.versions
-            .get(register.index())
-            .copied()
-            .flatten()
-            .unwrap_or(register)
+        match self.versions.get(register.index()) {
+            Some(&Some(original)) => original,
+            _ => register,
+        }
     }
 
     /// Every assignment, with those that coalescing has removed or renamed as they were before it.
     pub(crate) fn assignments(&self) -> Vec<Assignment> {
-        if let Some(recorded) = self
-            .before_coalescing
-            .as_ref()
-            .filter(|recorded| !recorded.is_empty())
+        if let Some(recorded) = &self.before_coalescing
+            && !recorded.is_empty()
         {
             return recorded.clone();
         }
@@ -167,48 +172,37 @@ impl Program {
         left: Operand,
         right: Operand,
     ) -> Operand {
-        use Operand::Constant;
-        match operator.with_constant_on_the_right(left, right) {
-            (_, Constant(left), Constant(right))
-                if let Some(value) = operator.apply(left, right) =>
-            {
-                value.into()
-            }
-            (Operator::Add, only, Constant(0))
-            | (Operator::Multiply, only, Constant(1))
-            | (Operator::Multiply, _, only @ Constant(0)) => only,
-            (operator, left, right) => {
-                let to = self.new_register();
-                self.blocks[block].instructions.push(Instruction {
-                    action: Action::Binary {
-                        to,
-                        operator,
-                        left,
-                        right,
-                    },
-                    span,
-                });
-                to.into()
-            }
+        let (operator, left, right) = operator.with_constant_on_the_right(left, right);
+        if let Some(value) = plain_value(operator, left, right) {
+            return value;
         }
+        let to = self.new_register();
+        let action = Action::Binary {
+            to,
+            operator,
+            left,
+            right,
+        };
+        self.blocks[block]
+            .instructions
+            .push(Instruction { action, span });
+        to.into()
     }
 
     /// Puts an [`Action::ShowSubscript`] before each load and store, as they were lowered.
     pub(crate) fn show_subscripts(&mut self) {
         for id in self.block_ids() {
             for instruction in std::mem::take(&mut self.blocks[id].instructions) {
-                if let Action::Load { element, .. } | Action::Store { element, .. } =
-                    instruction.action
-                {
+                let Instruction { action, span } = instruction;
+                if let Action::Load { element, .. } | Action::Store { element, .. } = action {
                     let action = Action::ShowSubscript {
                         to: self.new_register(),
                         array: element.array,
                         index: element.base,
                     };
-                    self.blocks[id].instructions.push(Instruction {
-                        action,
-                        ..instruction
-                    });
+                    self.blocks[id]
+                        .instructions
+                        .push(Instruction { action, span });
                 }
                 self.blocks[id].instructions.push(instruction);
             }
@@ -218,11 +212,8 @@ impl Program {
     /// Each way from one block to another, in order of the block that it leaves.
     pub(crate) fn edges(&self) -> impl Iterator<Item = (BlockId, BlockId)> {
         self.block_ids().flat_map(|from| {
-            self.blocks[from]
-                .terminator
-                .successors()
-                .into_iter()
-                .map(move |to| (from, to))
+            let successors = self.blocks[from].terminator.successors();
+            successors.into_iter().map(move |to| (from, to))
         })
     }
 
@@ -232,6 +223,18 @@ impl Program {
 
     pub(crate) fn instructions(&self) -> impl Iterator<Item = &Instruction> {
         self.blocks.iter().flat_map(|block| &block.instructions)
+    }
+}
+
+/// The value of `left operator right`, if it takes no instruction: `2 + 3`, `x + 0`, `x * 1` or `x
+/// * 0`.
+fn plain_value(operator: Operator, left: Operand, right: Operand) -> Option<Operand> {
+    use Operand::Constant;
+    match (operator, left, right) {
+        (_, Constant(left), Constant(right)) => operator.apply(left, right).map(Constant),
+        (Operator::Add, _, Constant(0)) | (Operator::Multiply, _, Constant(1)) => Some(left),
+        (Operator::Multiply, _, Constant(0)) => Some(Constant(0)),
+        _ => None,
     }
 }
 
@@ -251,35 +254,37 @@ impl Block {
     /// Replaces every operand in the block.
     #[inline]
     pub fn map_operands(&mut self, mut replacement: impl FnMut(Operand) -> Operand) {
-        self.phis
-            .iter_mut()
-            .flat_map(|phi| &mut phi.sources)
-            .for_each(|(_, source)| *source = replacement(*source));
-        self.instructions
-            .iter_mut()
-            .for_each(|instruction| instruction.action.map_operands(&mut replacement));
+        for phi in &mut self.phis {
+            for (_, source) in &mut phi.sources {
+                *source = replacement(*source);
+            }
+        }
+        for instruction in &mut self.instructions {
+            instruction.action.map_operands(&mut replacement);
+        }
         self.terminator.map_operands(replacement);
     }
 
     /// The registers that the block assigns.
     pub fn results(&self) -> impl Iterator<Item = Register> {
-        self.phis.iter().map(|phi| phi.to).chain(
-            self.instructions
-                .iter()
-                .filter_map(|each| each.action.result()),
-        )
+        let of_phis = self.phis.iter().map(|phi| phi.to);
+        let actions = self.instructions.iter().map(|each| each.action);
+        of_phis.chain(actions.filter_map(Action::result))
     }
 
+    /// Calls `visit` with each register that an operand in the block names.
     #[inline]
     pub fn for_each_read(&self, mut visit: impl FnMut(Register)) {
-        self.phis
-            .iter()
-            .flat_map(|phi| &phi.sources)
-            .filter_map(|(_, source)| source.as_register())
-            .for_each(&mut visit);
-        self.instructions
-            .iter()
-            .for_each(|instruction| instruction.action.for_each_read(&mut visit));
+        for phi in &self.phis {
+            for &(_, source) in &phi.sources {
+                if let Operand::Register(register) = source {
+                    visit(register);
+                }
+            }
+        }
+        for instruction in &self.instructions {
+            instruction.action.for_each_read(&mut visit);
+        }
         self.terminator.for_each_read(visit);
     }
 }

@@ -1,4 +1,5 @@
-//! The binary operators of the IR and their exact meaning, which the evaluator and constant folding share.
+//! The binary operators of the IR and their exact meaning, which the evaluator and constant folding
+//! share.
 
 use super::{Comparison, Operand};
 
@@ -16,7 +17,8 @@ pub enum Operator {
     Divide,
     /// What [`Self::Divide`] leaves, with the sign of the left. A zero divisor is a fault.
     Remainder,
-    /// [`Self::Divide`], where the minimum over -1 is known not to occur. Some machines fault on that.
+    /// [`Self::Divide`], where the minimum over -1 is known not to occur. Some machines fault on
+    /// that.
     DivideWithoutOverflow,
     /// [`Self::Divide`] as RISC-V has it, which never faults: a zero divisor gives -1.
     DivideTotal,
@@ -73,13 +75,13 @@ impl Operator {
         })
     }
 
+    /// Whether it might fault with this right operand, wherever it is put.
     pub(crate) fn may_fault(self, right: Operand) -> bool {
+        let divisor = right.as_constant();
         match self {
-            Self::Divide | Self::Remainder => {
-                right.as_constant().is_none_or(|divisor| divisor == 0)
-            }
+            Self::Divide | Self::Remainder => matches!(divisor, None | Some(0)),
             // That it does not overflow may be true only where it stands.
-            Self::DivideWithoutOverflow => !matches!(right, Operand::Constant(..-1 | 1..)),
+            Self::DivideWithoutOverflow => matches!(divisor, None | Some(0 | -1)),
             _ => false,
         }
     }
@@ -107,7 +109,8 @@ impl Operator {
         }
     }
 
-    /// The same operation with a constant operand on the right, where instructions take one, if that can be done.
+    /// The same operation with a constant operand on the right, where instructions take one, if
+    /// that can be done.
     pub(crate) fn with_constant_on_the_right(
         self,
         left: Operand,

@@ -1,8 +1,9 @@
-//! Prints IR for people to read. Variables appear under their names, their versions as `name.7`, and temporaries as `%7`.
+//! Prints IR for people to read. Variables appear under their names, their versions as `name.7`,
+//! and temporaries as `%7`.
 
 use std::fmt;
 
-use super::{Action, BlockId, Element, Operand, Program, SymbolKind, Terminator};
+use super::{Action, BlockId, Element, Operand, Phi, Program, Register, SymbolKind, Terminator};
 use crate::source::Listing;
 
 impl fmt::Display for BlockId {
@@ -20,103 +21,96 @@ impl fmt::Display for Program {
 pub fn print(program: &Program) -> Listing {
     let mut listing = Listing::default();
     for symbol in program.symbols.iter() {
+        let name = &symbol.name;
         match symbol.kind {
-            SymbolKind::Variable { initial, .. } => listing.line(
-                symbol.span,
-                format_args!("variable {} = {initial}", symbol.name),
-            ),
+            SymbolKind::Variable { initial, .. } => {
+                listing.line(symbol.span, format_args!("variable {name} = {initial}"));
+            }
             SymbolKind::Array { size, .. } => {
-                listing.line(symbol.span, format_args!("array {}[{size}]", symbol.name))
+                listing.line(symbol.span, format_args!("array {name}[{size}]"));
             }
         }
     }
-    let names = Names(program);
+
+    let names = Names { program };
     for id in program.block_ids() {
         let block = &program.blocks[id];
         listing.line(None, format_args!("{id}:"));
         for phi in &block.phis {
-            let source = |&(from, source): &(BlockId, Operand)| {
-                format!("{} from {from}", names.operand(source))
-            };
-            let sources: Vec<String> = phi.sources.iter().map(source).collect();
-            listing.line(
-                None,
-                format_args!(
-                    "    {} = phi({})",
-                    names.operand(phi.to),
-                    sources.join(", ")
-                ),
-            );
+            listing.line(None, format_args!("    {}", names.phi(phi)));
         }
         for instruction in &block.instructions {
-            listing.line(
-                instruction.span,
-                format_args!("    {}", names.action(instruction.action)),
-            );
+            let action = names.action(instruction.action);
+            listing.line(instruction.span, format_args!("    {action}"));
         }
-        listing.line(
-            block.terminator_span,
-            format_args!("    {}", names.terminator(block.terminator)),
-        );
+        let terminator = names.terminator(block.terminator);
+        listing.line(block.terminator_span, format_args!("    {terminator}"));
     }
     listing
 }
 
 /// The IR after each of some named steps, one after another.
 pub fn print_steps(steps: &[(String, Listing)]) -> Listing {
-    let (mut all, mut previous) = (Listing::default(), "");
+    let mut all = Listing::default();
+    let mut previous = "";
     for (name, listing) in steps {
-        if std::mem::replace(&mut previous, listing.text()) == listing.text() {
+        if listing.text() == previous {
             all.line(None, format_args!("==== after {name}: no change"));
-        } else {
-            all.line(None, format_args!("==== after {name}"));
-            listing
-                .lines()
-                .for_each(|(line, origin)| all.line(origin, line));
+            continue;
         }
+        all.line(None, format_args!("==== after {name}"));
+        for (line, origin) in listing.lines() {
+            all.line(origin, line);
+        }
+        previous = listing.text();
     }
     all
 }
 
-struct Names<'a>(&'a Program);
+/// Spells the parts of a program, with the names from its symbol table.
+struct Names<'a> {
+    program: &'a Program,
+}
 
 impl Names<'_> {
+    fn phi(&self, phi: &Phi) -> String {
+        let mut sources = Vec::new();
+        for &(from, source) in &phi.sources {
+            sources.push(format!("{} from {from}", self.operand(source)));
+        }
+        format!("{} = phi({})", self.register(phi.to), sources.join(", "))
+    }
+
     fn action(&self, action: Action) -> String {
         match action {
-            Action::Copy { to, from } => format!("{} = {}", self.operand(to), self.operand(from)),
+            Action::Copy { to, from } => format!("{} = {}", self.register(to), self.operand(from)),
             Action::Binary {
                 to,
                 operator,
                 left,
                 right,
             } => {
-                format!(
-                    "{} = {} {} {}",
-                    self.operand(to),
-                    self.operand(left),
-                    operator.symbol(),
-                    self.operand(right)
-                )
+                let to = self.register(to);
+                let left = self.operand(left);
+                let right = self.operand(right);
+                format!("{to} = {left} {} {right}", operator.symbol())
             }
             Action::Load { to, element } => {
-                format!("{} = {}", self.operand(to), self.element(element))
+                format!("{} = {}", self.register(to), self.element(element))
             }
             Action::Store { element, value } => {
                 format!("{} = {}", self.element(element), self.operand(value))
             }
             Action::Address { to, array } => {
-                format!(
-                    "{} = address of {}",
-                    self.operand(to),
-                    self.0.symbols.of_array(array).name
-                )
+                let name = &self.program.symbols.of_array(array).name;
+                format!("{} = address of {name}", self.register(to))
             }
             Action::ShowSubscript { array, index, .. } => {
                 format!("check {}", self.element(Element::new(array, index)))
             }
             Action::Print { value } => format!("print {}", self.operand(value)),
-            Action::PrintText { text } => format!("print {:?}", self.0.texts.get(text)),
-            Action::Read { to } => format!("read {}", self.operand(to)),
+            Action::PrintText { text } => format!("print {:?}", self.program.texts.get(text)),
+            Action::Read { to } => format!("read {}", self.register(to)),
             Action::Write { value } => format!("write {}", self.operand(value)),
         }
     }
@@ -131,11 +125,10 @@ impl Names<'_> {
                 then,
                 otherwise,
             } => {
-                let (left, right) = (self.operand(left), self.operand(right));
-                format!(
-                    "if {left} {} {right} goto {then} else {otherwise}",
-                    comparison.symbol()
-                )
+                let left = self.operand(left);
+                let right = self.operand(right);
+                let symbol = comparison.symbol();
+                format!("if {left} {symbol} {right} goto {then} else {otherwise}")
             }
             Terminator::Halt => "halt".to_owned(),
             Terminator::Trap => "fault: division by zero".to_owned(),
@@ -143,42 +136,34 @@ impl Names<'_> {
     }
 
     /// `v[i + 1]`, or `v[at %5 + 4]` for an address.
-    fn element(
-        &self,
-        Element {
-            array,
-            base,
-            offset,
-            ..
-        }: Element,
-    ) -> String {
-        let place = match (base, offset) {
-            (Operand::Constant(base), _) => base.wrapping_add(offset).to_string(),
-            (_, 0) => self.operand(base),
-            _ => format!(
-                "{} {} {}",
-                self.operand(base),
-                if offset < 0 { '-' } else { '+' },
-                offset.unsigned_abs()
-            ),
+    fn element(&self, element: Element) -> String {
+        let Element { base, offset, .. } = element;
+        let place = match base {
+            Operand::Constant(base) => base.wrapping_add(offset).to_string(),
+            _ if offset == 0 => self.operand(base),
+            _ if offset < 0 => format!("{} - {}", self.operand(base), offset.unsigned_abs()),
+            _ => format!("{} + {offset}", self.operand(base)),
         };
-        format!(
-            "{}[{}{place}]",
-            self.0.symbols.of_array(array).name,
-            if self.0.stride.is_some() { "at " } else { "" }
-        )
+        let name = &self.program.symbols.of_array(element.array).name;
+        match self.program.stride {
+            Some(_) => format!("{name}[at {place}]"),
+            None => format!("{name}[{place}]"),
+        }
     }
 
-    fn operand(&self, operand: impl Into<Operand>) -> String {
-        match operand.into() {
+    fn operand(&self, operand: Operand) -> String {
+        match operand {
             Operand::Constant(value) => value.to_string(),
-            Operand::Register(register) => {
-                match self.0.symbols.of_register(self.0.original(register)) {
-                    Some(symbol) if self.0.original(register) == register => symbol.name.clone(),
-                    Some(symbol) => format!("{}.{}", symbol.name, register.index()),
-                    None => format!("%{}", register.index()),
-                }
-            }
+            Operand::Register(register) => self.register(register),
+        }
+    }
+
+    fn register(&self, register: Register) -> String {
+        let original = self.program.original(register);
+        match self.program.symbols.of_register(original) {
+            Some(symbol) if original == register => symbol.name.clone(),
+            Some(symbol) => format!("{}.{}", symbol.name, register.index()),
+            None => format!("%{}", register.index()),
         }
     }
 }

@@ -14,6 +14,30 @@ pub struct Symbol {
     pub is_used: bool,
 }
 
+impl Symbol {
+    /// The symbol as the debugger and the editor see it.
+    fn declaration(&self, home: Option<String>) -> Declaration {
+        let signature = match self.kind {
+            SymbolKind::Variable { .. } => format!("int {}", self.name),
+            SymbolKind::Array { size, .. } => format!("int {}[{size}]", self.name),
+        };
+        let meaning = match self.kind {
+            SymbolKind::Variable { .. } => Meaning::Variable { home, cell: None },
+            SymbolKind::Array { size, .. } => Meaning::Array {
+                start: home,
+                length: size,
+            },
+        };
+        Declaration {
+            name: self.name.clone(),
+            span: self.span,
+            scope: None,
+            signature,
+            meaning,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum SymbolKind {
     Variable { register: Register, initial: i32 },
@@ -24,6 +48,7 @@ pub enum SymbolKind {
 pub struct Symbols {
     /// In order of declaration.
     all: Vec<Symbol>,
+    /// This and the next two give places in `all`.
     by_name: FxHashMap<String, usize>,
     by_register: FxHashMap<Register, usize>,
     by_array: Vec<usize>,
@@ -33,18 +58,18 @@ pub struct Symbols {
 
 impl Symbols {
     pub fn add(&mut self, name: &str, span: Span, kind: SymbolKind) {
+        let place = self.all.len();
         match kind {
             SymbolKind::Variable { register, .. } => {
-                drop(self.by_register.insert(register, self.all.len()))
+                self.by_register.insert(register, place);
             }
             SymbolKind::Array { size, .. } => {
-                self.by_array.push(self.all.len());
+                self.by_array.push(place);
                 self.array_ends.push(self.array_words() + size as i32);
             }
         }
-        self.by_name
-            .entry(name.to_owned())
-            .or_insert(self.all.len());
+        // A name that is declared twice keeps its first meaning.
+        self.by_name.entry(name.to_owned()).or_insert(place);
         self.all.push(Symbol {
             name: name.to_owned(),
             span,
@@ -70,9 +95,8 @@ impl Symbols {
 
     /// The variable that a register holds, unless it is a temporary.
     pub fn of_register(&self, register: Register) -> Option<&Symbol> {
-        self.by_register
-            .get(&register)
-            .map(|&index| &self.all[index])
+        let place = *self.by_register.get(&register)?;
+        Some(&self.all[place])
     }
 
     pub fn of_array(&self, array: Array) -> &Symbol {
@@ -89,10 +113,10 @@ impl Symbols {
 
     /// With the arrays end to end, the word at which one starts.
     pub fn array_start(&self, array: Array) -> i32 {
-        array
-            .index()
-            .checked_sub(1)
-            .map_or(0, |previous| self.array_ends[previous])
+        match array.index() {
+            0 => 0,
+            index => self.array_ends[index - 1],
+        }
     }
 
     /// The elements of all the arrays together.
@@ -102,48 +126,22 @@ impl Symbols {
 
     /// `home` says where a symbol is kept, if that is known.
     pub fn declarations(&self, mut home: impl FnMut(&Symbol) -> Option<String>) -> Declarations {
-        let declaration = |symbol: &Symbol| {
-            let (signature, meaning) = match symbol.kind {
-                SymbolKind::Variable { .. } => (
-                    format!("int {}", symbol.name),
-                    Meaning::Variable {
-                        home: home(symbol),
-                        cell: None,
-                    },
-                ),
-                SymbolKind::Array { size, .. } => (
-                    format!("int {}[{size}]", symbol.name),
-                    Meaning::Array {
-                        start: home(symbol),
-                        length: size,
-                    },
-                ),
-            };
-            Declaration {
-                name: symbol.name.clone(),
-                span: symbol.span,
-                scope: None,
-                signature,
-                meaning,
+        let mut all = Vec::new();
+        for symbol in self.iter() {
+            if !symbol.name.is_empty() {
+                all.push(symbol.declaration(home(symbol)));
             }
-        };
+        }
         Declarations {
-            all: self
-                .iter()
-                .filter(|symbol| !symbol.name.is_empty())
-                .map(declaration)
-                .collect(),
+            all,
             ignores_case: false,
         }
     }
 
     /// What a register holds when the program starts.
     pub fn initial_value(&self, register: Register) -> i32 {
-        match self.of_register(register) {
-            Some(Symbol {
-                kind: SymbolKind::Variable { initial, .. },
-                ..
-            }) => *initial,
+        match self.of_register(register).map(|symbol| symbol.kind) {
+            Some(SymbolKind::Variable { initial, .. }) => initial,
             _ => 0,
         }
     }

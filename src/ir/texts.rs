@@ -31,6 +31,7 @@ impl Default for Texts {
             known: FxHashMap::default(),
             encoding: Encoding::default(),
         };
+        // The first text is `Text::LINE_END`.
         texts.add("\n");
         texts
     }
@@ -38,10 +39,13 @@ impl Default for Texts {
 
 impl Texts {
     pub fn add(&mut self, text: &str) -> Text {
-        *self.known.entry(text.to_owned()).or_insert_with(|| {
-            self.all.push(text.to_owned());
-            Text::new(self.all.len() - 1)
-        })
+        if let Some(&known) = self.known.get(text) {
+            return known;
+        }
+        let new = Text::new(self.all.len());
+        self.all.push(text.to_owned());
+        self.known.insert(text.to_owned(), new);
+        new
     }
 
     pub fn get(&self, text: Text) -> &str {
