@@ -1,11 +1,26 @@
 //! Liveness: which registers hold a value that may still be read.
 //!
 //! ```text
+//! program                         live at the start of each block
+//! L0:                             L0:
+//!     read n
+//!     i = 0
+//!     goto L1
+//! L1:                             L1: n i
+//!     i = i + 1
+//!     if i < n goto L1 else L2
+//! L2:                             L2: i
+//!     write i
+//!     halt
+//! ```
+//!
+//! This is the textbook's iterative backward data-flow analysis. The sets start empty, and grow
+//! until both of these equations hold:
+//!
+//! ```text
 //! live_out(B) = the union of live_in(S) over the successors S of B
 //! live_in(B)  = used(B) + (live_out(B) - assigned(B))
 //! ```
-//!
-//! The sets start empty and grow until both equations hold.
 
 use super::{FlowGraph, SparseSet};
 use crate::ir::BlockId;
@@ -24,46 +39,92 @@ pub struct Liveness {
 
 impl Liveness {
     pub fn of(graph: &impl FlowGraph) -> Self {
-        let blocks = || (0..graph.block_count()).map(BlockId::new);
-        let (mut live_in, assigned): (Vec<_>, Vec<_>) = blocks()
-            .map(|block| used_and_assigned(graph, block))
-            .unzip();
-        let mut live_out = vec![SparseSet::default(); graph.block_count()];
+        let count = graph.block_count();
+        let mut live_in = Vec::with_capacity(count);
+        let mut assigned = Vec::with_capacity(count);
+        for block in (0..count).map(BlockId::new) {
+            let summary = Summary::of(graph, block);
+            live_in.push(summary.used);
+            assigned.push(summary.assigned);
+        }
+        let mut live_out = vec![SparseSet::default(); count];
 
-        // Facts flow backwards, so a sweep from the last block carries them over every jump but those that close loops.
-        let jumps_back = |block: BlockId| {
-            graph
-                .successors(block)
-                .into_iter()
-                .filter(move |&head| head <= block)
-                .map(move |head| (block, head))
-        };
-        let loops: Vec<(BlockId, BlockId)> = blocks().flat_map(jumps_back).collect();
+        let back_edges = back_edges(graph);
         loop {
-            for block in blocks().rev() {
-                graph
-                    .successors(block)
-                    .iter()
-                    .for_each(|&successor| live_out[block].extend_with(&live_in[successor]));
+            for block in (0..count).rev().map(BlockId::new) {
+                for successor in graph.successors(block) {
+                    live_out[block].extend_with(&live_in[successor]);
+                }
                 live_in[block].extend_except(&live_out[block], &assigned[block]);
             }
-            if loops
-                .iter()
-                .all(|&(end, head)| live_in[head].is_subset(&live_out[end]))
-            {
+
+            // Facts flow backwards, so a sweep from the last block has carried them over every edge
+            // but those that close loops. Only there can an equation still fail.
+            let is_settled = |edge: &Edge| live_in[edge.to].is_subset(&live_out[edge.from]);
+            if back_edges.iter().all(is_settled) {
                 return Self { live_in, live_out };
             }
         }
     }
 }
 
-/// The registers that a block reads before it assigns them, and those that it assigns.
-fn used_and_assigned(graph: &impl FlowGraph, block: BlockId) -> (SparseSet, SparseSet) {
-    let (mut used, mut assigned) = (SparseSet::default(), SparseSet::default());
-    graph.for_each_access(block, |access, register| match access {
-        Access::Read if !assigned.contains(register) => used.insert(register),
-        Access::Read => {}
-        Access::Write => assigned.insert(register),
-    });
-    (used, assigned)
+/// What a block does to registers, seen from outside.
+#[derive(Default)]
+struct Summary {
+    /// Those that it reads before it assigns them.
+    used: SparseSet,
+    assigned: SparseSet,
+}
+
+impl Summary {
+    fn of(graph: &impl FlowGraph, block: BlockId) -> Self {
+        let mut summary = Self::default();
+        graph.for_each_access(block, |access, register| match access {
+            Access::Read if summary.assigned.contains(register) => {}
+            Access::Read => summary.used.insert(register),
+            Access::Write => summary.assigned.insert(register),
+        });
+        summary
+    }
+}
+
+struct Edge {
+    from: BlockId,
+    to: BlockId,
+}
+
+/// The edges that lead to a block which is not later.
+fn back_edges(graph: &impl FlowGraph) -> Vec<Edge> {
+    let mut edges = Vec::new();
+    for from in (0..graph.block_count()).map(BlockId::new) {
+        for to in graph.successors(from) {
+            if to <= from {
+                edges.push(Edge { from, to });
+            }
+        }
+    }
+    edges
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::Register;
+    use crate::ir::examples::Example;
+
+    #[test]
+    fn the_example_is_right() {
+        let Example { program, expected } = Example::at_top_of(include_str!("liveness.rs"));
+        let liveness = Liveness::of(&program);
+        let mut lines = Vec::new();
+        for block in program.block_ids() {
+            let mut line = format!("{block}:");
+            for register in liveness.live_in[block].iter().map(Register::new) {
+                line.push(' ');
+                line.push_str(&program.symbols.of_register(register).unwrap().name);
+            }
+            lines.push(line);
+        }
+        assert_eq!(lines, expected);
+    }
 }

@@ -1,22 +1,26 @@
 //! Facts about a program that passes and back ends work out and never change.
 //!
-//! Liveness and live ranges are written over [`FlowGraph`], so that they serve the IR and machine code alike. Dominators
-//! and loops need the blocks in the order that `opt::order` gives them.
+//! Liveness and live ranges are written over [`FlowGraph`], so that they serve the IR and machine
+//! code alike. Dominators and loops need the blocks in the order that `opt::order` gives them.
 
 mod dominators;
+mod frontiers;
 mod lists;
 mod live_ranges;
 mod liveness;
 mod loops;
 mod range;
+mod scoped;
 mod sparse_set;
 
-pub use dominators::{Dominators, Frontiers, Scoped};
+pub use dominators::Dominators;
+pub use frontiers::Frontiers;
 pub use lists::Lists;
 pub use live_ranges::{LiveRange, live_ranges};
 pub use liveness::{Access, Liveness};
 pub use loops::{LoopId, Loops};
 pub use range::Range;
+pub use scoped::Scoped;
 use smallvec::SmallVec;
 pub use sparse_set::SparseSet;
 
@@ -28,7 +32,8 @@ pub trait FlowGraph {
 
     fn successors(&self, block: BlockId) -> SmallVec<[BlockId; 2]>;
 
-    /// Calls `visit` with each use of a register in a block, by its index, in the order in which they happen.
+    /// Calls `visit` with each use of a register in a block, by its index, in the order in which
+    /// they happen.
     fn for_each_access(&self, block: BlockId, visit: impl FnMut(Access, usize));
 }
 
@@ -43,17 +48,15 @@ impl FlowGraph for Program {
     }
 
     fn for_each_access(&self, block: BlockId, mut visit: impl FnMut(Access, usize)) {
-        for instruction in &self.blocks[block].instructions {
-            instruction
-                .action
-                .for_each_read(|register| visit(Access::Read, register.index()));
-            instruction
-                .action
-                .result()
-                .into_iter()
-                .for_each(|register| visit(Access::Write, register.index()));
+        let block = &self.blocks[block];
+        for instruction in &block.instructions {
+            let action = instruction.action;
+            action.for_each_read(|register| visit(Access::Read, register.index()));
+            if let Some(result) = action.result() {
+                visit(Access::Write, result.index());
+            }
         }
-        self.blocks[block]
+        block
             .terminator
             .for_each_read(|register| visit(Access::Read, register.index()));
     }
@@ -61,13 +64,8 @@ impl FlowGraph for Program {
 
 /// For each block, those that lead to it, in order.
 pub fn predecessors(program: &Program) -> Lists<BlockId> {
-    Lists::new(
-        program.blocks.len(),
-        program
-            .edges()
-            .map(|(from, to)| (to.index(), from))
-            .collect(),
-    )
+    let ways_in = program.edges().map(|(from, to)| (to.index(), from));
+    Lists::new(program.blocks.len(), ways_in.collect())
 }
 
 /// Whether control can go back to a block that is not later.
@@ -78,35 +76,32 @@ pub fn has_cycles(program: &Program) -> bool {
 /// For each register, how many operands name it.
 pub fn read_counts(program: &Program) -> Vec<u32> {
     let mut counts = vec![0; program.register_count];
-    program
-        .blocks
-        .iter()
-        .for_each(|block| block.for_each_read(|register| counts[register] += 1));
+    for block in &program.blocks {
+        block.for_each_read(|register| counts[register] += 1);
+    }
     counts
 }
 
 /// For each register, whether one instruction assigns it and one operand names it.
 pub fn single_uses(program: &Program) -> Vec<bool> {
     let mut assignments = vec![0_u32; program.register_count];
-    program
-        .blocks
-        .iter()
-        .flat_map(|block| block.results())
-        .for_each(|register| assignments[register] += 1);
-    read_counts(program)
-        .into_iter()
-        .zip(assignments)
-        .map(|counts| counts == (1, 1))
-        .collect()
+    for block in &program.blocks {
+        for register in block.results() {
+            assignments[register] += 1;
+        }
+    }
+    let reads = read_counts(program);
+    let is_single_use = |register: usize| assignments[register] == 1 && reads[register] == 1;
+    (0..program.register_count).map(is_single_use).collect()
 }
 
 /// In SSA form, the block that assigns each register.
 pub fn homes(program: &Program) -> Vec<BlockId> {
     let mut homes = vec![BlockId::new(0); program.register_count];
-    program.block_ids().for_each(|id| {
-        program.blocks[id]
-            .results()
-            .for_each(|register| homes[register] = id)
-    });
+    for id in program.block_ids() {
+        for register in program.blocks[id].results() {
+            homes[register] = id;
+        }
+    }
     homes
 }
