@@ -1,4 +1,5 @@
-//! Prints code as assembly, before or after allocation, in syntax that the original assemblers accept.
+//! Prints code as assembly, before or after allocation, in syntax that the original assemblers
+//! accept.
 
 use super::code::{Code, Instruction, MachineRegister, Operand, Reg, Role, VirtualRegister};
 use crate::ir::{BlockId, Program, Symbol, SymbolKind};
@@ -14,7 +15,8 @@ pub struct Syntax {
     /// The number that spells a value.
     pub number: fn(i32) -> i64,
     /// What opens and what closes a comment.
-    pub comment: (&'static str, &'static str),
+    pub comment_start: &'static str,
+    pub comment_end: &'static str,
     /// What stands before the number of a virtual register.
     pub virtual_register: &'static str,
     pub machine_register: fn(MachineRegister) -> String,
@@ -35,7 +37,8 @@ impl Syntax {
         separator: " ",
         immediate_mark: "",
         number: |value| value as i64,
-        comment: ("# ", ""),
+        comment_start: "# ",
+        comment_end: "",
         virtual_register: "V",
         machine_register: |register| register.index().to_string(),
         name_prefix: "_",
@@ -51,8 +54,8 @@ pub struct Printer<'a> {
     pub code: &'a Code,
     pub program: &'a Program,
     syntax: &'a Syntax,
-    /// For each block, the one whose label it uses. An empty block has nothing to put a label on, so it borrows that of
-    /// the block that it falls into.
+    /// For each block, the one whose label it uses. An empty block has nothing to put a label on,
+    /// so it borrows that of the block that it falls into.
     owners: Vec<BlockId>,
     /// The number of each label that is jumped to.
     labels: Vec<Option<u32>>,
@@ -62,36 +65,16 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(code: &'a Code, program: &'a Program, syntax: &'a Syntax) -> Self {
-        let mut owners: Vec<BlockId> = code.block_ids().collect();
-        for block in code.block_ids().rev().skip(1) {
-            if code
-                .instructions_of(block)
-                .iter()
-                .all(|instruction| instruction.role == Role::Elided)
-            {
-                owners[block] = owners[block.index() + 1];
-            }
-        }
-        let mut labels = vec![None; code.blocks.len()];
-        for target in code.instructions.iter().filter_map(Instruction::target) {
-            labels[owners[target]] = Some(owners[target].index() as u32);
-        }
-        if syntax.labels_take_slots {
-            labels
-                .iter_mut()
-                .flatten()
-                .zip(0..)
-                .for_each(|(label, number)| *label = number);
-        }
-        let register_names =
-            std::array::from_fn(|number| (syntax.machine_register)(MachineRegister::new(number)));
+        let owners = label_owners(code);
+        let labels = number_labels(code, &owners, syntax);
+        let name = |number| (syntax.machine_register)(MachineRegister::new(number));
         Self {
             code,
             program,
             syntax,
             owners,
             labels,
-            register_names,
+            register_names: std::array::from_fn(name),
         }
     }
 
@@ -102,12 +85,15 @@ impl<'a> Printer<'a> {
             .filter(|instruction| instruction.role != Role::Elided)
     }
 
-    /// The places among those of the ones whose results are subscripts.
+    /// The places, among the printed instructions, of those whose results are subscripts.
     pub fn subscripts(&self) -> Vec<usize> {
-        let all = self.printed_instructions().enumerate();
-        all.filter(|(_, instruction)| instruction.role == Role::Subscript)
-            .map(|(number, _)| number)
-            .collect()
+        let mut places = Vec::new();
+        for (place, instruction) in self.printed_instructions().enumerate() {
+            if instruction.role == Role::Subscript {
+                places.push(place);
+            }
+        }
+        places
     }
 
     pub fn label_count(&self) -> usize {
@@ -115,81 +101,91 @@ impl<'a> Printer<'a> {
     }
 
     pub fn assembly(&self, source: &Source) -> Listing {
-        let open = format!("{MARGIN}{}", self.syntax.comment.0);
-        let (mut listing, mut quoter) = (
-            Listing::default(),
-            SourceQuoter::new(source, (&open, self.syntax.comment.1)),
-        );
+        let comment_start = format!("{MARGIN}{}", self.syntax.comment_start);
+        let mut quoter = SourceQuoter::new(source, (&comment_start, self.syntax.comment_end));
+
+        let mut listing = Listing::default();
         (self.syntax.before_code)(self, &mut listing);
         for block in self.code.block_ids() {
-            let mut label = self.labels[block];
-            if let Some(number) = label.take_if(|_| self.syntax.labels_take_slots) {
-                listing.line(None, format_args!("L{number}:"));
-            }
-            for instruction in self
-                .code
-                .instructions_of(block)
-                .iter()
-                .filter(|instruction| instruction.role != Role::Elided)
-            {
-                if self.syntax.quotes_source {
-                    quoter.quote(&mut listing, instruction.span);
-                }
-                listing.line_with(
-                    Some(instruction.span).filter(|&span| span != Span::default()),
-                    |text| {
-                        write_margin(text, label.take());
-                        self.write_instruction(text, instruction);
-                    },
-                );
-                listing.mark_last_line();
-            }
+            self.write_block(&mut listing, block, &mut quoter);
         }
         (self.syntax.after_code)(self, &mut listing);
         listing
     }
 
-    /// A data section with a label for each array and each spill slot. Before allocation, each variable has a word
-    /// instead, which shows its initial value as in ACSE.
-    pub fn labelled_data(&self, listing: &mut Listing, word: &str, zeros: fn(u32) -> String) {
-        let is_variable =
-            |&register: &VirtualRegister| self.code.symbol(register, self.program).is_some();
-        let variables = || self.code.virtual_registers().filter(is_variable).collect();
-        let slots: Vec<VirtualRegister> = self.code.slots.clone().unwrap_or_else(variables);
-        let words = slots.into_iter().map(|slot| {
-            let span = self
-                .code
-                .symbol(slot, self.program)
-                .map(|symbol| symbol.span);
-            (
-                span,
-                Operand::Slot(slot),
-                format!("{word} {}", self.code.initial_value(slot, self.program)),
-            )
-        });
-        let arrays = self
-            .program
-            .symbols
-            .iter()
-            .filter_map(|symbol| match symbol.kind {
-                SymbolKind::Array { array, size } => {
-                    Some((Some(symbol.span), Operand::Array(array), zeros(size)))
-                }
-                SymbolKind::Variable { .. } => None,
-            });
-        for (index, (span, name, datum)) in words.chain(arrays).enumerate() {
-            if index == 0 {
-                listing.line(None, format_args!("{MARGIN}.data"));
-            }
-            listing.line(
-                span,
-                format_args!(
-                    "{:width$} {datum}",
-                    self.operand_text(name) + ":",
-                    width = MARGIN.len() - 1
-                ),
-            );
+    fn write_block(&self, listing: &mut Listing, block: BlockId, quoter: &mut SourceQuoter<'_>) {
+        // The label has a line to itself, or else goes in the margin of the first instruction.
+        let mut label = self.labels[block];
+        if self.syntax.labels_take_slots
+            && let Some(number) = label
+        {
+            listing.line(None, format_args!("L{number}:"));
+            label = None;
         }
+
+        for instruction in self.code.instructions_of(block) {
+            if instruction.role == Role::Elided {
+                continue;
+            }
+            let span = instruction.span;
+            if self.syntax.quotes_source {
+                quoter.quote(listing, span);
+            }
+            let origin = if span == Span::default() {
+                None
+            } else {
+                Some(span)
+            };
+            listing.line_with(origin, |text| {
+                write_margin(text, label);
+                self.write_instruction(text, instruction);
+            });
+            listing.mark_last_line();
+            label = None;
+        }
+    }
+
+    /// A data section with a label for each array and each spill slot. Before allocation, each
+    /// variable has a word instead, which shows its initial value as in ACSE.
+    pub fn labelled_data(&self, listing: &mut Listing, word: &str, zeros: fn(u32) -> String) {
+        let slots = match &self.code.slots {
+            Some(spilled) => spilled.clone(),
+            None => self.variables(),
+        };
+        if slots.is_empty() && self.program.symbols.array_count() == 0 {
+            return;
+        }
+
+        listing.line(None, format_args!("{MARGIN}.data"));
+        for slot in slots {
+            let symbol = self.code.symbol(slot, self.program);
+            let origin = symbol.map(|symbol| symbol.span);
+            let datum = format!("{word} {}", self.code.initial_value(slot, self.program));
+            self.write_datum(listing, origin, Operand::Slot(slot), &datum);
+        }
+        for symbol in self.program.symbols.iter() {
+            if let SymbolKind::Array { array, size } = symbol.kind {
+                self.write_datum(
+                    listing,
+                    Some(symbol.span),
+                    Operand::Array(array),
+                    &zeros(size),
+                );
+            }
+        }
+    }
+
+    /// The virtual registers that stand for variables.
+    fn variables(&self) -> Vec<VirtualRegister> {
+        let all = self.code.virtual_registers();
+        all.filter(|&each| self.code.symbol(each, self.program).is_some())
+            .collect()
+    }
+
+    fn write_datum(&self, listing: &mut Listing, origin: Option<Span>, name: Operand, datum: &str) {
+        let label = self.operand_text(name) + ":";
+        let width = MARGIN.len() - 1;
+        listing.line(origin, format_args!("{label:width$} {datum}"));
     }
 
     /// A name that is short enough for a comment.
@@ -211,15 +207,13 @@ impl<'a> Printer<'a> {
 
     fn write_instruction(&self, text: &mut String, instruction: &Instruction) {
         text.push_str(instruction.opcode.mnemonic());
-        for (index, &operand) in instruction.operands.iter().enumerate() {
+        let mut separator = " ";
+        for &operand in &instruction.operands {
             if !matches!(operand, Operand::Absent) {
-                text.push_str(if index == 0 {
-                    " "
-                } else {
-                    self.syntax.separator
-                });
+                text.push_str(separator);
                 self.write_operand(text, operand);
             }
+            separator = self.syntax.separator;
         }
     }
 
@@ -228,12 +222,10 @@ impl<'a> Printer<'a> {
         match operand {
             Operand::Absent => {}
             Operand::Landing => text.push_str("1f"),
-            Operand::Text(index) => text.extend([
-                self.syntax.immediate_mark,
-                "\"",
-                &self.code.texts[index as usize],
-                "\"",
-            ]),
+            Operand::Text(index) => {
+                let string = &self.code.texts[index as usize];
+                text.extend([self.syntax.immediate_mark, "\"", string, "\""]);
+            }
             Operand::Read(register) | Operand::Write(register) => {
                 self.write_register(text, register)
             }
@@ -247,15 +239,14 @@ impl<'a> Printer<'a> {
             }
             Operand::Immediate(value) => push_numbered(text, self.syntax.immediate_mark, value),
             Operand::Number(value) => push_numbered(text, "", (self.syntax.number)(value)),
-            Operand::Block(block) => push_numbered(
-                text,
-                "L",
-                self.labels[self.owners[block]].unwrap_or_default(),
-            ),
-            Operand::Array(array) => text.extend([
-                self.syntax.name_prefix,
-                &self.program.symbols.of_array(array).name,
-            ]),
+            Operand::Block(block) => {
+                let label = self.labels[self.owners[block]];
+                push_numbered(text, "L", label.unwrap_or_default());
+            }
+            Operand::Array(array) => {
+                let symbol = self.program.symbols.of_array(array);
+                text.extend([self.syntax.name_prefix, &symbol.name]);
+            }
             Operand::Slot(slot) => match self.code.symbol(slot, self.program) {
                 Some(symbol) => text.extend([self.syntax.name_prefix, &symbol.name]),
                 None => push_numbered(text, "spill", slot.index() + 1),
@@ -277,6 +268,33 @@ impl<'a> Printer<'a> {
     }
 }
 
+/// For each block, the first from there on that prints an instruction.
+fn label_owners(code: &Code) -> Vec<BlockId> {
+    let mut owners: Vec<BlockId> = code.block_ids().collect();
+    for block in code.block_ids().rev().skip(1) {
+        let instructions = code.instructions_of(block);
+        if instructions.iter().all(|each| each.role == Role::Elided) {
+            owners[block] = owners[block.index() + 1];
+        }
+    }
+    owners
+}
+
+/// A block that is jumped to is labelled with its own number, unless numbers must be spared.
+fn number_labels(code: &Code, owners: &[BlockId], syntax: &Syntax) -> Vec<Option<u32>> {
+    let mut labels = vec![None; code.blocks.len()];
+    for target in code.instructions.iter().filter_map(Instruction::target) {
+        let owner = owners[target.index()];
+        labels[owner] = Some(owner.index() as u32);
+    }
+    if syntax.labels_take_slots {
+        for (number, label) in labels.iter_mut().flatten().enumerate() {
+            *label = number as u32;
+        }
+    }
+    labels
+}
+
 #[inline(always)]
 fn push_numbered(text: &mut String, prefix: &str, number: impl itoa::Integer) {
     text.push_str(prefix);
@@ -287,10 +305,14 @@ fn push_numbered(text: &mut String, prefix: &str, number: impl itoa::Integer) {
 #[inline(always)]
 fn write_margin(text: &mut String, label: Option<u32>) {
     let Some(number) = label else {
-        return text.push_str(MARGIN);
+        text.push_str(MARGIN);
+        return;
     };
     let start = text.len();
     push_numbered(text, "L", number);
     text.push(':');
-    text.push_str(&MARGIN[(text.len() - start).min(MARGIN.len() - 1)..]);
+
+    // However long the label is, one space follows it.
+    let filled = (text.len() - start).min(MARGIN.len() - 1);
+    text.push_str(&MARGIN[filled..]);
 }

@@ -1,4 +1,5 @@
-//! Machine instructions in a form that is the same for every machine, so that one allocator and one printer serve all.
+//! Machine instructions in a form that is the same for every machine, so that one allocator and one
+//! printer serve all.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -65,34 +66,36 @@ impl Code {
 
     /// What a virtual register holds when the program starts.
     pub fn initial_value(&self, register: VirtualRegister, program: &Program) -> i32 {
-        self.origins[register].map_or(0, |origin| program.symbols.initial_value(origin))
+        match self.origins[register] {
+            Some(origin) => program.symbols.initial_value(origin),
+            None => 0,
+        }
     }
 
     /// Replaces each instruction by those that `replace` adds to a list.
     pub fn replace_each(&mut self, mut replace: impl FnMut(Instruction, &mut Vec<Instruction>)) {
-        // Used as a queue, the one buffer holds the old code and the new, which halves the memory that this takes.
+        // The old code leaves the front of a queue as the new code joins the back. With one buffer
+        // for both, this takes half the memory.
         let mut queue = VecDeque::from(std::mem::take(&mut self.instructions));
-        let (mut written, mut new) = (0, Vec::new());
+        let mut written = 0;
+        let mut new = Vec::new();
         for block in &mut self.blocks {
-            queue
-                .drain(..block.instructions.len())
-                .for_each(|instruction| replace(instruction, &mut new));
+            for instruction in queue.drain(..block.instructions.len()) {
+                replace(instruction, &mut new);
+            }
             block.instructions = written..written + new.len();
-            written = block.instructions.end;
+            written += new.len();
             queue.extend(new.drain(..));
         }
         self.instructions = queue.into();
     }
 
-    /// Puts some instructions before all the others.
+    /// Puts some instructions before all the others, in the first block.
     pub fn prepend(&mut self, instructions: &[Instruction]) {
         self.instructions.splice(..0, instructions.iter().copied());
-        for Block {
-            instructions: range,
-            ..
-        } in &mut self.blocks
-        {
-            *range = range.start + instructions.len()..range.end + instructions.len();
+        for block in &mut self.blocks {
+            block.instructions.start += instructions.len();
+            block.instructions.end += instructions.len();
         }
         self.blocks[0].instructions.start = 0;
     }
@@ -105,8 +108,12 @@ impl Code {
         });
     }
 
+    /// Where the instructions that are in no block yet start.
     pub fn open_block_start(&self) -> usize {
-        self.blocks.last().map_or(0, |block| block.instructions.end)
+        match self.blocks.last() {
+            Some(last) => last.instructions.end,
+            None => 0,
+        }
     }
 }
 
@@ -121,13 +128,12 @@ impl FlowGraph for Code {
 
     fn for_each_access(&self, block: BlockId, mut visit: impl FnMut(Access, usize)) {
         for instruction in self.instructions_of(block) {
-            instruction
-                .reads()
-                .for_each(|register| visit(Access::Read, register.index()));
-            instruction
-                .writes()
-                .into_iter()
-                .for_each(|register| visit(Access::Write, register.index()));
+            for register in instruction.reads() {
+                visit(Access::Read, register.index());
+            }
+            if let Some(register) = instruction.writes() {
+                visit(Access::Write, register.index());
+            }
         }
     }
 }
@@ -148,8 +154,8 @@ impl Instruction {
         role: Role,
         span: Span,
     ) -> Self {
-        let operands =
-            std::array::from_fn(|index| given.get(index).copied().unwrap_or(Operand::Absent));
+        let mut operands = [Operand::Absent; 3];
+        operands[..COUNT].copy_from_slice(&given);
         Self {
             opcode: opcode.into(),
             operands,
@@ -172,18 +178,22 @@ impl Instruction {
 
     /// The spill slot that it loads or stores.
     pub fn slot(&self) -> Option<VirtualRegister> {
-        self.operands.iter().find_map(|operand| match *operand {
-            Operand::Slot(slot) => Some(slot),
-            _ => None,
-        })
+        for operand in &self.operands {
+            if let Operand::Slot(slot) = *operand {
+                return Some(slot);
+            }
+        }
+        None
     }
 
     /// The block that it may jump to.
     pub fn target(&self) -> Option<BlockId> {
-        self.operands.iter().find_map(|operand| match *operand {
-            Operand::Block(block) => Some(block),
-            _ => None,
-        })
+        for operand in &self.operands {
+            if let Operand::Block(block) = *operand {
+                return Some(block);
+            }
+        }
+        None
     }
 }
 
@@ -287,7 +297,8 @@ impl Operand {
     }
 }
 
-/// A register of either kind. Before allocation, the only machine registers are those that it never hands out.
+/// A register of either kind. Before allocation, the only machine registers are those that it never
+/// hands out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reg {
     Virtual(VirtualRegister),

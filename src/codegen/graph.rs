@@ -5,41 +5,45 @@ use layout::gv::{DotParser, GraphBuilder};
 
 use super::assembly::Printer;
 use super::code::Instruction;
+use crate::ir::BlockId;
 use crate::source::Listing;
 
 /// Laying a graph out takes far more than linear time, and nobody could read a larger one.
 const MOST_EDGES_DRAWN: usize = 400;
 
 pub fn graphviz(printer: &Printer<'_>) -> Listing {
-    let (code, mut listing) = (printer.code, Listing::default());
+    let mut listing = Listing::default();
     listing.line(None, "digraph program {");
     listing.line(None, "    node [shape=box, fontname=monospace];");
-    for block in code.block_ids() {
-        let instructions = code.instructions_of(block);
-        let lines: String = instructions
-            .iter()
-            .map(|instruction| printer.instruction_text(instruction) + "\\l")
-            .collect();
-        let origin = instructions.first().map(|first| first.span);
-        listing.line(
-            origin,
-            format_args!("    {block} [label=\"{block}:\\l{lines}\"];"),
-        );
-        let successors = &code.blocks[block].successors;
-        let branched_to = instructions.iter().find_map(Instruction::target);
-        for &successor in successors {
-            let is_taken = successors.len() > 1 && branched_to == Some(successor);
-            listing.line(
-                None,
-                format_args!(
-                    "    {block} -> {successor}{};",
-                    if is_taken { " [label=\"taken\"]" } else { "" }
-                ),
-            );
-        }
+    for block in printer.code.block_ids() {
+        write_node(&mut listing, block, printer);
+        write_edges(&mut listing, block, printer);
     }
     listing.line(None, "}");
     listing
+}
+
+fn write_node(listing: &mut Listing, block: BlockId, printer: &Printer<'_>) {
+    let instructions = printer.code.instructions_of(block);
+    // In Graphviz, `\l` ends a line and aligns it to the left.
+    let mut label = format!("{block}:\\l");
+    for instruction in instructions {
+        label.push_str(&printer.instruction_text(instruction));
+        label.push_str("\\l");
+    }
+    let origin = instructions.first().map(|first| first.span);
+    listing.line(origin, format_args!("    {block} [label=\"{label}\"];"));
+}
+
+fn write_edges(listing: &mut Listing, block: BlockId, printer: &Printer<'_>) {
+    let successors = &printer.code.blocks[block].successors;
+    let instructions = printer.code.instructions_of(block);
+    let branched_to = instructions.iter().find_map(Instruction::target);
+    for &successor in successors {
+        let is_taken = successors.len() > 1 && branched_to == Some(successor);
+        let label = if is_taken { " [label=\"taken\"]" } else { "" };
+        listing.line(None, format_args!("    {block} -> {successor}{label};"));
+    }
 }
 
 /// Draws what [`graphviz`] gave.
@@ -47,7 +51,8 @@ pub fn svg(graphviz: &str) -> Result<String, String> {
     let edges = graphviz.matches(" -> ").count();
     if edges > MOST_EDGES_DRAWN {
         return Err(format!(
-            "the graph has {edges} edges, and at most {MOST_EDGES_DRAWN} can be drawn; save it as Graphviz text"
+            "the graph has {edges} edges, and at most {MOST_EDGES_DRAWN} can be drawn; \
+             save it as Graphviz text"
         ));
     }
     let mut builder = GraphBuilder::new();

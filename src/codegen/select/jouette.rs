@@ -1,4 +1,22 @@
-//! Instruction selection for Jouette. It has as many registers as a program names, so nothing is ever spilled.
+//! Instruction selection for Jouette. It has as many registers as a program names, so nothing is
+//! ever spilled. A branch can only compare a register with 0, so it tests a difference.
+//!
+//! ```text
+//! IR                                Jouette, with V1 for a
+//! L0:
+//!     read a                            RD V1
+//!     if a == 10 goto L1 else L2        SUBI V2,V1,10
+//!                                       BNEZ V2,L2
+//! L1:
+//!     a = a + 1                         ADDI V1,V1,1
+//!     goto L2
+//! L2:                               L2:
+//!     write a                           WR V1
+//!                                       WRS 0
+//!     halt                              HALT
+//! ```
+//!
+//! `WRS 0` prints the string at address 0, which here is the line end.
 
 use super::{Backend, Selection};
 use crate::codegen::assembly::{Printer, Syntax};
@@ -55,26 +73,17 @@ impl Abilities for JouetteBackend {
 
 impl Backend for JouetteBackend {
     fn refusal(&self, action: Action, program: &Program) -> Option<&'static str> {
-        matches!(action, Action::PrintText { text } if program.texts.get(text).contains('\0'))
-            .then_some("Jouette cannot print a zero byte, which ends its strings")
+        if let Action::PrintText { text } = action
+            && program.texts.get(text).contains('\0')
+        {
+            return Some("Jouette cannot print a zero byte, which ends its strings");
+        }
+        None
     }
 
     fn action(&self, out: &mut Selection<'_>, action: Action) {
         match action {
-            Action::Copy {
-                to,
-                from: Constant(value),
-            } => {
-                let to = out.register(to);
-                self.load_constant(out, to, value);
-            }
-            Action::Copy {
-                to,
-                from: Register(from),
-            } => {
-                let (from, to) = (out.register(from), out.register(to));
-                out.emit_move(Addi, [Write(to), Read(from), Number(0)]);
-            }
+            Action::Copy { to, from } => self.copy(out, to, from),
             Action::Binary {
                 to,
                 operator,
@@ -85,42 +94,33 @@ impl Backend for JouetteBackend {
                 self.binary(out, to, operator, left, right);
             }
             Action::Load { to, element } => {
-                let (base, to) = (self.in_register(out, element.base), out.register(to));
+                let base = self.in_register(out, element.base);
+                let to = out.register(to);
                 out.emit(Load, [Write(to), Read(base), Number(element.offset)]);
             }
             Action::Store { element, value } => {
-                let (base, value) = (
-                    self.in_register(out, element.base),
-                    self.in_register(out, value),
-                );
+                let base = self.in_register(out, element.base);
+                let value = self.in_register(out, value);
                 out.emit(Store, [Read(value), Read(base), Number(element.offset)]);
-            }
-            Action::Address { .. } | Action::ShowSubscript { .. } => {
-                unreachable!("{action:?} is not selected")
             }
             Action::Read { to } => {
                 let to = out.register(to);
                 out.emit(Rd, [Write(to)]);
             }
             Action::Write { value } => {
-                self.action(out, Action::Print { value });
-                self.action(
-                    out,
-                    Action::PrintText {
-                        text: Text::LINE_END,
-                    },
-                );
+                self.print(out, value);
+                print_text(out, Text::LINE_END);
             }
-            Action::Print { value } => {
-                let value = self.in_register(out, value);
-                out.emit(Wr, [Read(value)]);
-            }
-            Action::PrintText { text } => {
-                let address =
-                    WORD_BYTES * out.program.symbols.array_words() + out.text_offset(text);
-                out.emit(Wrs, [Number(address)]);
+            Action::Print { value } => self.print(out, value),
+            Action::PrintText { text } => print_text(out, text),
+            Action::Address { .. } | Action::ShowSubscript { .. } => {
+                unreachable!("{action:?} is not selected")
             }
         }
+    }
+
+    fn move_register(&self, out: &mut Selection<'_>, to: Reg, from: Reg) {
+        out.emit_move(Addi, [Write(to), Read(from), Number(0)]);
     }
 
     fn branch(
@@ -142,13 +142,8 @@ impl Backend for JouetteBackend {
                 difference
             }
         };
-        let opcode = [Bgez, Bltz, Beqz, Bnez]
-            .into_iter()
-            .find(|opcode| opcode.comparison() == Some(comparison));
-        out.emit(
-            opcode.expect("the other branches have been expanded"),
-            [Read(tested), Block(target)],
-        );
+        let opcode = branch_if(comparison).expect("the other branches have been expanded");
+        out.emit(opcode, [Read(tested), Block(target)]);
     }
 
     fn jump(&self, out: &mut Selection<'_>, target: BlockId) {
@@ -172,17 +167,20 @@ impl Backend for JouetteBackend {
     }
 
     fn shortage(&self, printer: &Printer<'_>, _: Option<usize>) -> Option<Diagnostic> {
-        let text_bytes =
-            printer.program.symbols.array_words() as usize * WORD_BYTES as usize * "DATA 0\n".len();
+        // The assembly is read back as a source file, whose size has a limit.
+        let array_bytes = printer.program.symbols.array_words() as usize * WORD_BYTES as usize;
+        if array_bytes * "DATA 0\n".len() <= MAX_SOURCE_BYTES / 2 {
+            return None;
+        }
         let message = "the arrays are too large for Jouette, which needs a DATA line for each byte";
-        (text_bytes > MAX_SOURCE_BYTES / 2).then(|| Diagnostic::about_file(message))
+        Some(Diagnostic::about_file(message))
     }
 
     fn syntax(&self) -> &Syntax {
         &Syntax {
             separator: ",",
             number: integer_spelling,
-            comment: ("; ", ""),
+            comment_start: "; ",
             machine_register: |register| format!("R{}", register.index()),
             before_code: zero_r0,
             after_code: data,
@@ -201,21 +199,37 @@ impl JouetteBackend {
         right: ir::Operand,
     ) {
         let (operator, left, right) = operator.with_constant_on_the_right(left, right);
-        let (opcode, left) = (
-            opcode_for(operator).expect("the other operators have been expanded"),
-            self.in_register(out, left),
-        );
-        match (right, opcode.twin()) {
-            // The original emulator takes XORI for a subtraction.
-            (Constant(value), Some(twin)) if twin != Xori => {
-                out.emit(twin, [Write(to), Read(left), Number(value)])
-            }
-            _ => {
-                let right = self.in_register(out, right);
-                out.emit(opcode, [Write(to), Read(left), Read(right)]);
-            }
+        let opcode = opcode_for(operator).expect("the other operators have been expanded");
+        let left = self.in_register(out, left);
+
+        // The original emulator takes XORI for a subtraction.
+        if let Constant(value) = right
+            && let Some(twin) = opcode.twin()
+            && twin != Xori
+        {
+            out.emit(twin, [Write(to), Read(left), Number(value)]);
+        } else {
+            let right = self.in_register(out, right);
+            out.emit(opcode, [Write(to), Read(left), Read(right)]);
         }
     }
+
+    fn print(&self, out: &mut Selection<'_>, value: ir::Operand) {
+        let value = self.in_register(out, value);
+        out.emit(Wr, [Read(value)]);
+    }
+}
+
+/// The texts lie in memory after the arrays.
+fn print_text(out: &mut Selection<'_>, text: Text) {
+    let address = WORD_BYTES * out.program.symbols.array_words() + out.text_offset(text);
+    out.emit(Wrs, [Number(address)]);
+}
+
+/// The branch that compares a register with 0 in this way, if there is one.
+fn branch_if(comparison: Comparison) -> Option<Opcode> {
+    let mut branches = [Bgez, Bltz, Beqz, Bnez].into_iter();
+    branches.find(|opcode| opcode.comparison() == Some(comparison))
 }
 
 fn opcode_for(operator: Operator) -> Option<Opcode> {
@@ -231,43 +245,38 @@ fn opcode_for(operator: Operator) -> Option<Opcode> {
 
 /// The course's manual does not promise that registers start at 0.
 fn zero_r0(printer: &Printer<'_>, listing: &mut Listing) {
-    if printer
-        .code
-        .instructions
-        .iter()
-        .any(|instruction| instruction.operands.contains(&Read(ZERO)))
-    {
+    let mut instructions = printer.code.instructions.iter();
+    if instructions.any(|each| each.operands.contains(&Read(ZERO))) {
         listing.line(None, "        XOR R0,R0,R0");
     }
 }
 
 /// The arrays, and after them the texts.
 fn data(printer: &Printer<'_>, listing: &mut Listing) {
-    for symbol in printer.program.symbols.iter() {
-        if let SymbolKind::Array { array, size } = symbol.kind {
-            let start = WORD_BYTES * printer.program.symbols.array_start(array);
-            listing.line(
-                symbol.span,
-                format_args!("; {}, from address {start}", printer.quoted_name(symbol)),
-            );
-            (0..size * WORD_BYTES as u32)
-                .for_each(|_| listing.line_with(symbol.span, |text| text.push_str("DATA 0")));
+    let symbols = &printer.program.symbols;
+    for symbol in symbols.iter() {
+        let SymbolKind::Array { array, size } = symbol.kind else {
+            continue;
+        };
+        let name = printer.quoted_name(symbol);
+        let start = WORD_BYTES * symbols.array_start(array);
+        listing.line(symbol.span, format_args!("; {name}, from address {start}"));
+        for _ in 0..size * WORD_BYTES as u32 {
+            listing.line_with(symbol.span, |text| text.push_str("DATA 0"));
         }
     }
-    let mut address = (WORD_BYTES * printer.program.symbols.array_words()) as usize;
+
+    let mut address = (WORD_BYTES * symbols.array_words()) as usize;
     for text in &printer.code.texts {
+        let shortened = hints::shortened(text, 60);
+        let quoted = shortened.escape_default();
+        listing.line(None, format_args!("; \"{quoted}\", at address {address}"));
+
         let bytes = printer.program.texts.encoding.encode(text);
-        listing.line(
-            None,
-            format_args!(
-                "; \"{}\", at address {address}",
-                hints::shortened(text, 60).escape_default()
-            ),
-        );
-        bytes
-            .iter()
-            .chain([&0])
-            .for_each(|byte| listing.line(None, format_args!("DATA {byte}")));
+        for byte in bytes.iter() {
+            listing.line(None, format_args!("DATA {byte}"));
+        }
+        listing.line(None, "DATA 0");
         address += bytes.len() + 1;
     }
 }

@@ -1,8 +1,14 @@
-//! Instruction selection. This file walks the IR and lays out its branches; each machine's file picks the instructions.
+//! Instruction selection. This file walks the IR and lays out its branches; each machine's file
+//! picks the instructions, and opens with an example.
+//!
+//! The method is macro expansion: each IR instruction becomes a few of the machine's, whatever is
+//! around it. In optimised code, [`Selection::take_back`] lets a machine merge two of them.
 
 pub mod jouette;
 pub mod mace;
 pub mod rv32;
+#[cfg(test)]
+mod tests;
 pub mod umachine;
 
 use rustc_hash::FxHashMap;
@@ -24,7 +30,26 @@ pub trait Backend: Abilities {
         true
     }
 
+    /// Selects the instructions for one instruction of the IR.
     fn action(&self, out: &mut Selection<'_>, action: Action);
+
+    /// Selects `to = from`.
+    fn copy(&self, out: &mut Selection<'_>, to: ir::Register, from: ir::Operand) {
+        match from {
+            ir::Operand::Constant(value) => {
+                let to = out.register(to);
+                self.load_constant(out, to, value);
+            }
+            ir::Operand::Register(from) => {
+                let from = out.register(from);
+                let to = out.register(to);
+                self.move_register(out, to, from);
+            }
+        }
+    }
+
+    /// Copies a register, by way of [`Selection::emit_move`].
+    fn move_register(&self, out: &mut Selection<'_>, to: Reg, from: Reg);
 
     /// Goes to `target` if the comparison holds, and otherwise falls through.
     fn branch(
@@ -58,22 +83,28 @@ pub trait Backend: Abilities {
         None
     }
 
+    /// A register that holds an operand. A constant is loaded into a new one.
     fn in_register(&self, out: &mut Selection<'_>, operand: ir::Operand) -> Reg {
-        match (operand, self.zero_register()) {
-            (ir::Operand::Register(register), _) => out.register(register),
-            (ir::Operand::Constant(0), Some(zero)) => zero,
-            (ir::Operand::Constant(value), _) => {
-                let register = out.temporary();
-                self.load_constant(out, register, value);
-                register
-            }
+        let value = match operand {
+            ir::Operand::Register(register) => return out.register(register),
+            ir::Operand::Constant(value) => value,
+        };
+        if value == 0
+            && let Some(zero) = self.zero_register()
+        {
+            return zero;
         }
+        let register = out.temporary();
+        self.load_constant(out, register, value);
+        register
     }
 
-    /// The registers that allocation may hand out, best first. A machine with no limit gives as many as are `wanted`.
+    /// The registers that allocation may hand out, best first. A machine with no limit gives as
+    /// many as are `wanted`.
     fn registers(&self, program: &Program, wanted: usize) -> Vec<MachineRegister>;
 
-    /// Loads a register from a spill slot, or stores it there, with no other effect that the code around could notice.
+    /// Loads a register from a spill slot, or stores it there, with no other effect that the code
+    /// around could notice.
     fn transfer(&self, _out: &mut Selection<'_>, _register: Operand, _slot: VirtualRegister) {
         unreachable!("a machine with as many registers as are wanted never spills");
     }
@@ -92,44 +123,51 @@ pub trait Backend: Abilities {
 pub fn select(program: &Program, backend: &dyn Backend, is_optimised: bool) -> Code {
     let mut out = Selection::new(program);
     if is_optimised {
-        (out.code.is_optimised, out.is_single_use) = (true, single_uses(program));
+        out.code.is_optimised = true;
+        out.is_single_use = single_uses(program);
     }
     out.code.blocks.reserve_exact(program.blocks.len());
+
     // Variables come first, as in ACSE. The other registers are numbered as they appear.
     for symbol in program.symbols.iter() {
         if let SymbolKind::Variable { register, .. } = symbol.kind {
             out.register(register);
         }
     }
+
     for id in program.block_ids() {
         let block = &program.blocks[id];
         for instruction in &block.instructions {
             out.span = instruction.span;
-            if let Action::ShowSubscript { to, index, .. } = instruction.action {
-                backend.action(&mut out, Action::Copy { to, from: index });
-                out.code
-                    .instructions
-                    .last_mut()
-                    .expect("a copy is at least one instruction")
-                    .role = Role::Subscript;
-            } else {
-                backend.action(&mut out, instruction.action);
+            match instruction.action {
+                Action::ShowSubscript { to, index, .. } => {
+                    show_subscript(&mut out, backend, to, index)
+                }
+                action => backend.action(&mut out, action),
             }
         }
         out.span = block.terminator_span;
-        leave_block(
-            &mut out,
-            backend,
-            block.terminator,
-            BlockId::new(id.index() + 1),
-        );
+        let next = BlockId::new(id.index() + 1);
+        leave_block(&mut out, backend, block.terminator, next);
         out.code.end_block(block.terminator.successors());
     }
     out.code
 }
 
-/// No jump is needed to reach `next`, the block that is laid out after this one. Of two other blocks, the earlier gets the
-/// branch, since that is the way round a loop.
+/// A copy, whose last instruction is marked so that `run --check` can find it.
+fn show_subscript(
+    out: &mut Selection<'_>,
+    backend: &dyn Backend,
+    to: ir::Register,
+    index: ir::Operand,
+) {
+    backend.copy(out, to, index);
+    let last = out.code.instructions.last_mut();
+    last.expect("a copy is at least one instruction").role = Role::Subscript;
+}
+
+/// No jump is needed to reach `next`, the block that is laid out after this one. Of two other
+/// blocks, the earlier gets the branch, since that is the way round a loop.
 fn leave_block(
     out: &mut Selection<'_>,
     backend: &dyn Backend,
@@ -139,18 +177,7 @@ fn leave_block(
     match terminator {
         Terminator::Halt => backend.halt(out),
         Terminator::Trap => backend.trap(out),
-        Terminator::Jump(target) if target == next => {}
-        Terminator::Jump(target) => backend.jump(out, target),
-        Terminator::Branch {
-            comparison,
-            left,
-            right,
-            then,
-            otherwise,
-        } if then == next || (otherwise != next && otherwise < then) => {
-            backend.branch(out, comparison.negated(), left, right, otherwise);
-            leave_block(out, backend, Terminator::Jump(then), next);
-        }
+        Terminator::Jump(target) => go_to(out, backend, target, next),
         Terminator::Branch {
             comparison,
             left,
@@ -158,9 +185,20 @@ fn leave_block(
             then,
             otherwise,
         } => {
-            backend.branch(out, comparison, left, right, then);
-            leave_block(out, backend, Terminator::Jump(otherwise), next);
+            if then == next || (otherwise != next && otherwise < then) {
+                backend.branch(out, comparison.negated(), left, right, otherwise);
+                go_to(out, backend, then, next);
+            } else {
+                backend.branch(out, comparison, left, right, then);
+                go_to(out, backend, otherwise, next);
+            }
         }
+    }
+}
+
+fn go_to(out: &mut Selection<'_>, backend: &dyn Backend, target: BlockId, next: BlockId) {
+    if target != next {
+        backend.jump(out, target);
     }
 }
 
@@ -172,7 +210,8 @@ pub struct Selection<'a> {
     pub span: Span,
     pub role: Role,
     virtual_registers: Vec<Option<VirtualRegister>>,
-    /// For a machine that keeps texts in memory: how many bytes come before each, and how many there are in all.
+    /// For a machine that keeps texts in memory: how many bytes come before each, and how many
+    /// there are in all.
     text_offsets: FxHashMap<Text, i32>,
     text_bytes: i32,
     /// Empty unless the code is optimised.
@@ -196,21 +235,26 @@ impl<'a> Selection<'a> {
 
     /// The virtual register that stands for an IR register.
     pub fn register(&mut self, register: ir::Register) -> Reg {
-        Reg::Virtual(*self.virtual_registers[register].get_or_insert_with(|| {
-            self.code.origins.push(Some(register));
-            VirtualRegister::new(self.code.origins.len() - 1)
-        }))
+        if let Some(known) = self.virtual_registers[register] {
+            return Reg::Virtual(known);
+        }
+        let new = self.new_register(Some(register));
+        self.virtual_registers[register] = Some(new);
+        Reg::Virtual(new)
     }
 
     pub fn temporary(&mut self) -> Reg {
-        self.code.origins.push(None);
-        Reg::Virtual(VirtualRegister::new(self.code.origins.len() - 1))
+        Reg::Virtual(self.new_register(None))
+    }
+
+    fn new_register(&mut self, origin: Option<ir::Register>) -> VirtualRegister {
+        self.code.origins.push(origin);
+        VirtualRegister::new(self.code.origins.len() - 1)
     }
 
     pub fn emit<const COUNT: usize>(&mut self, opcode: impl Into<Opcode>, given: [Operand; COUNT]) {
-        self.code
-            .instructions
-            .push(Instruction::new(opcode, given, self.role, self.span));
+        let instruction = Instruction::new(opcode, given, self.role, self.span);
+        self.code.instructions.push(instruction);
     }
 
     /// Emits an instruction that only copies a register, which allocation may make needless.
@@ -219,47 +263,57 @@ impl<'a> Selection<'a> {
         opcode: impl Into<Opcode>,
         operands: [Operand; COUNT],
     ) {
-        let role = std::mem::replace(&mut self.role, Role::Move);
-        self.emit(opcode, operands);
-        self.role = role;
+        let instruction = Instruction::new(opcode, operands, Role::Move, self.span);
+        self.code.instructions.push(instruction);
     }
 
     /// Where a text is among those of [`Code::texts`], if they lie end to end with a 0 after each.
     pub fn text_offset(&mut self, text: Text) -> i32 {
-        *self.text_offsets.entry(text).or_insert_with(|| {
-            self.code
-                .texts
-                .push(self.program.texts.get(text).to_owned());
-            let end = self.text_bytes + self.program.texts.bytes(text).len() as i32 + 1;
-            std::mem::replace(&mut self.text_bytes, end)
-        })
+        if let Some(&known) = self.text_offsets.get(&text) {
+            return known;
+        }
+        let texts = &self.program.texts;
+        let offset = self.text_bytes;
+        self.text_offsets.insert(text, offset);
+        self.text_bytes += texts.bytes(text).len() as i32 + 1;
+        self.code.texts.push(texts.get(text).to_owned());
+        offset
     }
 
-    /// Takes back the instruction that has just computed an operand, so that the only one which reads it can do both jobs.
-    /// It must be `wanted`, and nothing since may have changed its operands or be something that it cannot `pass`.
+    /// Takes back the instruction that has just computed an operand, so that the only one which
+    /// reads it can do both jobs. It must be `wanted`, and nothing since may have changed its
+    /// operands or be something that it cannot `pass`.
     pub fn take_back(
         &mut self,
         operand: ir::Operand,
         wanted: impl Fn(&Instruction) -> bool,
         pass: impl Fn(&Instruction) -> bool,
     ) -> Option<Instruction> {
+        let register = operand.as_register()?;
+        if self.is_single_use.get(register.index()) != Some(&true) {
+            return None;
+        }
+        let place = self.recent_write_of(self.virtual_registers[register]?)?;
+        let found = &self.code.instructions[place];
+        if !wanted(found) {
+            return None;
+        }
+
+        for later in &self.code.instructions[place + 1..] {
+            let changes_an_operand = found.reads().any(|read| later.writes() == Some(read));
+            if changes_an_operand || !pass(later) {
+                return None;
+            }
+        }
+        Some(self.code.instructions.remove(place))
+    }
+
+    /// The place of the instruction that writes a register, if it is among the block's last few.
+    fn recent_write_of(&self, register: VirtualRegister) -> Option<usize> {
         const REACH: usize = 6;
-        let register = operand
-            .as_register()
-            .filter(|own| self.is_single_use.get(own.index()) == Some(&true))?;
-        let (block, result) = (self.block_so_far(), self.virtual_registers[register]?);
-        let distance = block
-            .iter()
-            .rev()
-            .take(REACH)
-            .position(|each| each.writes() == Some(result))?;
-        let (found, since) = block[block.len() - 1 - distance..].split_first()?;
-        let leaves_it_alone = |later: &Instruction| {
-            pass(later) && found.reads().all(|read| later.writes() != Some(read))
-        };
-        (wanted(found) && since.iter().all(leaves_it_alone))
-            .then(|| self.code.instructions.len() - 1 - distance)
-            .map(|place| self.code.instructions.remove(place))
+        let block = self.code.open_block_start()..self.code.instructions.len();
+        let mut recent = block.rev().take(REACH);
+        recent.find(|&place| self.code.instructions[place].writes() == Some(register))
     }
 
     /// What has been selected for the current block.

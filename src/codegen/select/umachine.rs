@@ -1,7 +1,22 @@
-//! Instruction selection for the uMachine, by way of its instructions with operands.
+//! Instruction selection for the uMachine, by way of its instructions with operands. The result
+//! is the last operand, and labels are numbered afresh.
 //!
-//! The code never pushes, so SP stays 0 and `n(SP)` is simply cell n. The arrays come first. Any cell can be an operand,
-//! so those after them serve as further registers, and nothing is ever spilled.
+//! ```text
+//! IR                                uMachine, with V1 for a
+//! L0:
+//!     read a                            RD V1
+//!     if a == 10 goto L1 else L2        BNE V1 #10 L0
+//! L1:
+//!     a = a + 1                         ADD V1 #1 V1
+//!     goto L2
+//! L2:                               L0:
+//!     write a                           WRTLN V1
+//!     halt                              HLT
+//! ```
+//!
+//! The code never pushes, so SP stays 0 and `n(SP)` is simply cell n. The arrays come first. Any
+//! cell can be an operand, so those after them serve as further registers, and nothing is ever
+//! spilled.
 
 use super::{Backend, Selection};
 use crate::codegen::assembly::{Printer, Syntax};
@@ -52,40 +67,22 @@ impl Backend for UMachineBackend {
 
     fn action(&self, out: &mut Selection<'_>, action: Action) {
         match action {
-            Action::Copy {
-                to,
-                from: Constant(value),
-            } => {
-                let to = out.register(to);
-                self.load_constant(out, to, value);
-            }
-            Action::Copy { to, from } => {
-                let operands = [source(out, from), Write(out.register(to))];
-                out.emit_move(Mov, operands);
-            }
+            Action::Copy { to, from } => self.copy(out, to, from),
             Action::Binary {
                 to,
                 operator,
                 left,
                 right,
-            } => {
-                let operands = [
-                    source(out, left),
-                    source(out, right),
-                    Write(out.register(to)),
-                ];
-                out.emit(
-                    opcode_for(operator).expect("the other operators have been expanded"),
-                    operands,
-                );
-            }
+            } => binary(out, to, operator, left, right),
             Action::Load { to, element } => {
-                let operands = [cell(out, element), Write(out.register(to))];
-                out.emit(Mov, operands);
+                let cell = cell(out, element);
+                let to = out.register(to);
+                out.emit(Mov, [cell, Write(to)]);
             }
             Action::Store { element, value } => {
-                let operands = [source(out, value), cell(out, element)];
-                out.emit(Mov, operands);
+                let value = source(out, value);
+                let cell = cell(out, element);
+                out.emit(Mov, [value, cell]);
             }
             Action::Read { to } => {
                 let to = out.register(to);
@@ -99,16 +96,15 @@ impl Backend for UMachineBackend {
                 let value = source(out, value);
                 out.emit(Wrt, [value]);
             }
-            Action::PrintText { text } => {
-                for piece in umachine::string_pieces(out.program.texts.get(text)) {
-                    out.emit(Wrt, [Operand::Text(out.code.texts.len() as u32)]);
-                    out.code.texts.push(piece);
-                }
-            }
+            Action::PrintText { text } => print_text(out, text),
             Action::Address { .. } | Action::ShowSubscript { .. } => {
                 unreachable!("{action:?} is not selected")
             }
         }
+    }
+
+    fn move_register(&self, out: &mut Selection<'_>, to: Reg, from: Reg) {
+        out.emit_move(Mov, [Read(from), Write(to)]);
     }
 
     fn branch(
@@ -121,8 +117,9 @@ impl Backend for UMachineBackend {
     ) {
         let opcode = Opcode::with_operands(Operation::BranchIf(comparison, Number::Integer))
             .expect("every comparison has a branch");
-        let operands = [source(out, left), source(out, right), Block(target)];
-        out.emit(opcode, operands);
+        let left = source(out, left);
+        let right = source(out, right);
+        out.emit(opcode, [left, right, Block(target)]);
     }
 
     fn jump(&self, out: &mut Selection<'_>, target: BlockId) {
@@ -138,65 +135,92 @@ impl Backend for UMachineBackend {
     }
 
     fn registers(&self, program: &Program, wanted: usize) -> Vec<MachineRegister> {
-        let cells = FIRST_CELL + program.symbols.array_words() as usize..;
-        (1..umachine::SP.into())
-            .chain(cells)
-            .take(wanted)
-            .map(MachineRegister::new)
-            .collect()
+        // D0 is kept for `INDEX`.
+        let real = 1..usize::from(umachine::SP);
+        let cells_after_arrays = FIRST_CELL + program.symbols.array_words() as usize..;
+        let numbers = real.chain(cells_after_arrays);
+        numbers.take(wanted).map(MachineRegister::new).collect()
     }
 
     fn shortage(&self, printer: &Printer<'_>, memory: Option<usize>) -> Option<Diagnostic> {
-        let registers = printer
-            .code
-            .instructions
-            .iter()
-            .flat_map(|instruction| instruction.operands)
-            .filter_map(Operand::written);
-        let highest = registers
-            .filter_map(|register| {
-                if let Reg::Machine(home) = register {
-                    Some(home.index())
-                } else {
-                    None
-                }
-            })
-            .max();
-        let cells = (highest.unwrap_or(0) + 1)
-            .saturating_sub(FIRST_CELL)
-            .max(printer.program.symbols.array_words() as usize);
-        let (slots, size) = (
-            printer.printed_instructions().count() + printer.label_count(),
-            memory.unwrap_or(0).max(DEFAULT_SIZE),
-        );
-        let (needed, what, room) = match slots > umachine::usable_slots(size) {
-            true => (slots, "code slots", umachine::usable_slots(size)),
-            false => (cells, "cells", size),
+        let size = memory.unwrap_or(0).max(DEFAULT_SIZE);
+        let usable_slots = umachine::usable_slots(size);
+        let slots = printer.printed_instructions().count() + printer.label_count();
+        let cells = cells_used(printer);
+
+        let lack = if slots > usable_slots {
+            format!("{slots} code slots, and the uMachine has {usable_slots}")
+        } else if cells > size {
+            format!("{cells} cells, and the uMachine has {size}")
+        } else {
+            return None;
         };
-        let enough = cells
-            .max(slots + (size - umachine::usable_slots(size)))
-            .next_power_of_two();
-        let message = format!(
-            "the program needs {needed} {what}, and the uMachine has {room}; `--memory {enough}` would give it enough"
-        );
-        (needed > room).then(|| Diagnostic::about_file(message))
+        let wasted_slots = size - usable_slots;
+        let enough = cells.max(slots + wasted_slots).next_power_of_two();
+        Some(Diagnostic::about_file(format!(
+            "the program needs {lack}; `--memory {enough}` would give it enough"
+        )))
     }
 
     fn syntax(&self) -> &Syntax {
         &Syntax {
             immediate_mark: "#",
-            comment: ("; ", ""),
-            machine_register: |register| match register.index().checked_sub(FIRST_CELL) {
-                Some(cell) => format!("{cell}(SP)"),
-                None if Reg::Machine(register) == SP => "SP".to_owned(),
-                None => format!("D{}", register.index()),
-            },
+            comment_start: "; ",
+            machine_register: register_name,
             labels_take_slots: true,
             ..Syntax::PLAIN
         }
     }
 }
 
+fn register_name(register: MachineRegister) -> String {
+    let number = register.index();
+    if number >= FIRST_CELL {
+        format!("{}(SP)", number - FIRST_CELL)
+    } else if Reg::Machine(register) == SP {
+        "SP".to_owned()
+    } else {
+        format!("D{number}")
+    }
+}
+
+/// The cells of the arrays, and after them those that serve as registers.
+fn cells_used(printer: &Printer<'_>) -> usize {
+    let mut cells = printer.program.symbols.array_words() as usize;
+    for instruction in &printer.code.instructions {
+        for operand in instruction.operands {
+            if let Write(Reg::Machine(register)) = operand
+                && register.index() >= FIRST_CELL
+            {
+                cells = cells.max(register.index() - FIRST_CELL + 1);
+            }
+        }
+    }
+    cells
+}
+
+fn binary(
+    out: &mut Selection<'_>,
+    to: ir::Register,
+    operator: Operator,
+    left: ir::Operand,
+    right: ir::Operand,
+) {
+    let opcode = opcode_for(operator).expect("the other operators have been expanded");
+    let left = source(out, left);
+    let right = source(out, right);
+    let to = out.register(to);
+    out.emit(opcode, [left, right, Write(to)]);
+}
+
+fn print_text(out: &mut Selection<'_>, text: ir::Text) {
+    for piece in umachine::string_pieces(out.program.texts.get(text)) {
+        out.emit(Wrt, [Operand::Text(out.code.texts.len() as u32)]);
+        out.code.texts.push(piece);
+    }
+}
+
+/// Any operand that is read can be an immediate.
 fn source(out: &mut Selection<'_>, operand: ir::Operand) -> Operand {
     match operand {
         Register(register) => Read(out.register(register)),
@@ -204,13 +228,14 @@ fn source(out: &mut Selection<'_>, operand: ir::Operand) -> Operand {
     }
 }
 
-fn cell(out: &mut Selection<'_>, Element { base, offset, .. }: Element) -> Operand {
-    if let Constant(base) = base {
-        return Through(SP, base.wrapping_add(offset));
+/// The operand for an element of an array.
+fn cell(out: &mut Selection<'_>, element: Element) -> Operand {
+    if let Constant(base) = element.base {
+        return Through(SP, base.wrapping_add(element.offset));
     }
-    let base = source(out, base);
+    let base = source(out, element.base);
     out.emit(Mov, [base, Write(INDEX)]);
-    Through(INDEX, offset)
+    Through(INDEX, element.offset)
 }
 
 fn opcode_for(operator: Operator) -> Option<Opcode> {

@@ -1,17 +1,36 @@
-//! Instruction selection for RV32IM, in only those forms that ACSE 2's assembler accepts.
+//! Instruction selection for RV32IM, in only those forms that ACSE 2's assembler accepts. A branch
+//! compares two registers, so a constant is loaded first.
 //!
-//! System calls have `a0` and `a7` to themselves, and `reach` has `gp` and `t6`. The stack is not used.
+//! ```text
+//! IR                                RV32IM, with v1 for a
+//! L0:
+//!     read a                            li a7, 5
+//!                                       ecall
+//!                                       addi v1, a0, 0
+//!     if a == 10 goto L1 else L2        li v2, 10
+//!                                       bne v1, v2, L2
+//! L1:
+//!     a = a + 1                         addi v1, v1, 1
+//!     goto L2
+//! L2:                               L2:
+//!     halt                              li a7, 10
+//!                                       ecall
+//! ```
+//!
+//! System calls have `a0` and `a7` to themselves, and `reach` has `gp` and `t6`. The stack is not
+//! used.
 
 mod reach;
 
 use super::{Backend, Selection};
-use crate::codegen::assembly::Syntax;
+use crate::codegen::assembly::{Printer, Syntax};
 use crate::codegen::code::Operand::{Block, Immediate, Read, Slot, Through, Write};
 use crate::codegen::code::{Code, MachineRegister, Operand, Reg, VirtualRegister};
 use crate::ir::Operand::{Constant, Register};
 use crate::ir::{self, Abilities, Action, Addressing, BlockId, Comparison, Operator, Text, Use};
 use crate::machine::rv32::Opcode::{self, *};
 use crate::machine::rv32::{self, Instruction, Pseudo, call, is_small};
+use crate::source::Listing;
 
 const ZERO: Reg = fixed(rv32::Register::ZERO);
 const ARGUMENT: Reg = fixed(rv32::Register::A0);
@@ -37,65 +56,37 @@ impl Abilities for Rv32Backend {
     }
 
     fn needs_register(&self, value: i32, used_as: Use) -> bool {
-        let opcode = if let Use::RightOf(operator) = used_as {
-            opcode_for(operator).or(Some(Slt))
-        } else {
-            None
-        };
-        value != 0
-            && opcode
-                .and_then(|opcode| with_immediate(opcode, value))
-                .is_none()
+        match used_as {
+            // The zero register holds it already.
+            _ if value == 0 => false,
+            Use::RightOf(operator) => {
+                // A comparison has no opcode of its own. It is judged by `slt`.
+                let opcode = opcode_for(operator).unwrap_or(Slt);
+                with_immediate(opcode, value).is_none()
+            }
+            Use::Bound | Use::Other => true,
+        }
     }
 }
 
 impl Backend for Rv32Backend {
     fn action(&self, out: &mut Selection<'_>, action: Action) {
         match action {
-            Action::Copy {
-                to,
-                from: Register(from),
-            } => {
-                let (from, to) = (out.register(from), out.register(to));
-                out.emit_move(Addi, [Write(to), Read(from), Immediate(0)]);
-            }
-            Action::Copy {
-                to,
-                from: Constant(value),
-            } => {
-                let to = out.register(to);
-                self.load_constant(out, to, value);
-            }
+            Action::Copy { to, from } => self.copy(out, to, from),
             Action::Binary {
                 to,
                 operator,
                 left,
                 right,
-            } => {
-                let (to, (operator, left, right)) = (
-                    out.register(to),
-                    operator.with_constant_on_the_right(left, right),
-                );
-                match operator {
-                    Operator::Compare(comparison) => self.compare(out, to, comparison, left, right),
-                    _ => self.operate(
-                        out,
-                        opcode_for(operator).expect("the others were expanded"),
-                        to,
-                        left,
-                        right,
-                    ),
-                }
-            }
+            } => self.binary(out, to, operator, left, right),
             Action::Load { to, element } => {
-                let (base, to) = (self.in_register(out, element.base), out.register(to));
+                let base = self.in_register(out, element.base);
+                let to = out.register(to);
                 out.emit(Lw, [Write(to), Through(base, element.offset)]);
             }
             Action::Store { element, value } => {
-                let (base, value) = (
-                    self.in_register(out, element.base),
-                    self.in_register(out, value),
-                );
+                let base = self.in_register(out, element.base);
+                let value = self.in_register(out, value);
                 out.emit(Sw, [Read(value), Through(base, element.offset)]);
             }
             Action::Address { to, array } => {
@@ -108,25 +99,17 @@ impl Backend for Rv32Backend {
                 out.emit(Addi, [Write(to), Read(ARGUMENT), Immediate(0)]);
             }
             Action::Write { value } => {
-                self.action(out, Action::Print { value });
-                self.action(
-                    out,
-                    Action::PrintText {
-                        text: Text::LINE_END,
-                    },
-                );
+                self.system_call(out, call::PRINT_INTEGER, [value]);
+                self.print_text(out, Text::LINE_END);
             }
-            Action::ShowSubscript { .. } => unreachable!("{action:?} is not selected"),
             Action::Print { value } => self.system_call(out, call::PRINT_INTEGER, [value]),
-            Action::PrintText { text } => {
-                let bytes = out.program.texts.bytes(text);
-                self.system_call(
-                    out,
-                    call::PRINT_BYTE,
-                    bytes.iter().map(|&byte| Constant(byte.into())),
-                );
-            }
+            Action::PrintText { text } => self.print_text(out, text),
+            Action::ShowSubscript { .. } => unreachable!("{action:?} is not selected"),
         }
+    }
+
+    fn move_register(&self, out: &mut Selection<'_>, to: Reg, from: Reg) {
+        out.emit_move(Addi, [Write(to), Read(from), Immediate(0)]);
     }
 
     fn branch(
@@ -137,10 +120,12 @@ impl Backend for Rv32Backend {
         right: ir::Operand,
         target: BlockId,
     ) {
+        // There is no `>` or `<=`, but `a > b` is `b < a`.
         let Some(opcode) = branch_if(comparison) else {
             return self.branch(out, comparison.mirrored(), right, left, target);
         };
-        let (left, right) = (self.in_register(out, left), self.in_register(out, right));
+        let left = self.in_register(out, left);
+        let right = self.in_register(out, right);
         out.emit(opcode, [Read(left), Read(right), Block(target)]);
     }
 
@@ -152,14 +137,10 @@ impl Backend for Rv32Backend {
         self.system_call(out, call::EXIT, []);
     }
 
+    /// A load from an address that the simulator reports as a division by zero.
     fn trap(&self, out: &mut Selection<'_>) {
-        out.emit(
-            Lw,
-            [
-                Write(ZERO),
-                Through(ZERO, Instruction::DIVISION_TRAP.immediate),
-            ],
-        );
+        let address = Instruction::DIVISION_TRAP.immediate;
+        out.emit(Lw, [Write(ZERO), Through(ZERO, address)]);
     }
 
     fn load_constant(&self, out: &mut Selection<'_>, to: Reg, value: i32) {
@@ -175,20 +156,21 @@ impl Backend for Rv32Backend {
     }
 
     fn registers(&self, _: &ir::Program, _: usize) -> Vec<MachineRegister> {
-        let (saved, temporary, arguments) = ((8..10).chain(18..28), (5..8).chain(28..31), 11..17);
-        saved
-            .chain(temporary)
-            .chain(arguments)
-            .chain([1, 4])
-            .map(MachineRegister::new)
-            .collect()
+        let mut numbers = Vec::new();
+        numbers.extend(8..10); // s0 and s1
+        numbers.extend(18..28); // s2 to s11
+        numbers.extend(5..8); // t0 to t2
+        numbers.extend(28..31); // t3 to t5
+        numbers.extend(11..17); // a1 to a6
+        numbers.extend([1, 4]); // ra and tp
+        numbers.into_iter().map(MachineRegister::new).collect()
     }
 
     fn transfer(&self, out: &mut Selection<'_>, register: Operand, slot: VirtualRegister) {
-        out.emit(
-            if register.written().is_some() { Lw } else { Sw },
-            [register, Slot(slot)],
-        );
+        match register {
+            Write(_) => out.emit(Lw, [register, Slot(slot)]),
+            _ => out.emit(Sw, [register, Slot(slot)]),
+        }
     }
 
     fn finish(&self, code: &mut Code) {
@@ -202,18 +184,38 @@ impl Backend for Rv32Backend {
             virtual_register: "v",
             machine_register: |register| rv32::Register::new(register.index() as u32).to_string(),
             name_prefix: "l_",
-            before_code: |printer, listing| {
-                listing.line(None, "        .global _start");
-                printer.labelled_data(listing, ".word", |words| format!(".space {}", 4 * words));
-                listing.line(None, "        .text");
-                listing.line(None, "_start:");
-            },
+            before_code: preamble,
             ..Syntax::PLAIN
         }
     }
 }
 
+fn preamble(printer: &Printer<'_>, listing: &mut Listing) {
+    listing.line(None, "        .global _start");
+    printer.labelled_data(listing, ".word", |words| format!(".space {}", 4 * words));
+    listing.line(None, "        .text");
+    listing.line(None, "_start:");
+}
+
 impl Rv32Backend {
+    fn binary(
+        &self,
+        out: &mut Selection<'_>,
+        to: ir::Register,
+        operator: Operator,
+        left: ir::Operand,
+        right: ir::Operand,
+    ) {
+        let to = out.register(to);
+        let (operator, left, right) = operator.with_constant_on_the_right(left, right);
+        if let Operator::Compare(comparison) = operator {
+            self.compare(out, to, comparison, left, right);
+        } else {
+            let opcode = opcode_for(operator).expect("the others were expanded");
+            self.operate(out, opcode, to, left, right);
+        }
+    }
+
     /// Emits an instruction with three registers, or one with an immediate that does the same.
     fn operate(
         &self,
@@ -224,15 +226,13 @@ impl Rv32Backend {
         right: ir::Operand,
     ) {
         let left = self.in_register(out, left);
-        match right
-            .as_constant()
-            .and_then(|value| with_immediate(opcode, value))
+        if let Constant(value) = right
+            && let Some((twin, immediate)) = with_immediate(opcode, value)
         {
-            Some((opcode, value)) => out.emit(opcode, [Write(to), Read(left), Immediate(value)]),
-            None => {
-                let right = self.in_register(out, right);
-                out.emit(opcode, [Write(to), Read(left), Read(right)]);
-            }
+            out.emit(twin, [Write(to), Read(left), Immediate(immediate)]);
+        } else {
+            let right = self.in_register(out, right);
+            out.emit(opcode, [Write(to), Read(left), Read(right)]);
         }
     }
 
@@ -248,30 +248,46 @@ impl Rv32Backend {
         match (comparison, right) {
             (Comparison::Less, _) => self.operate(out, Slt, to, left, right),
             (Comparison::Greater, _) => self.operate(out, Slt, to, right, left),
-            (Comparison::LessOrEqual, Constant(bound))
-                if let Some(above) = bound.checked_add(1) =>
-            {
-                self.operate(out, Slt, to, left, Constant(above));
+            // `a <= 5` is `a < 6`.
+            (Comparison::LessOrEqual, Constant(bound)) if bound < i32::MAX => {
+                self.operate(out, Slt, to, left, Constant(bound + 1));
             }
+            // `a >= b` is `!(a < b)`.
             (Comparison::LessOrEqual | Comparison::GreaterOrEqual, _) => {
                 self.compare(out, to, comparison.negated(), left, right);
                 out.emit(Xori, [Write(to), Read(to), Immediate(1)]);
             }
-            (Comparison::Equal | Comparison::NotEqual, _) => {
-                let difference = if right == Constant(0) {
-                    self.in_register(out, left)
-                } else {
-                    self.operate(out, Xor, to, left, right);
-                    to
-                };
-                match comparison {
-                    Comparison::Equal => {
-                        out.emit(Sltiu, [Write(to), Read(difference), Immediate(1)])
-                    }
-                    _ => out.emit(Sltu, [Write(to), Read(ZERO), Read(difference)]),
-                }
+            // Of the unsigned numbers, 0 alone is below 1, and all the others are above 0.
+            (Comparison::Equal, _) => {
+                let difference = self.differing_bits(out, to, left, right);
+                out.emit(Sltiu, [Write(to), Read(difference), Immediate(1)]);
+            }
+            (Comparison::NotEqual, _) => {
+                let difference = self.differing_bits(out, to, left, right);
+                out.emit(Sltu, [Write(to), Read(ZERO), Read(difference)]);
             }
         }
+    }
+
+    /// A register that holds `left ^ right`. It is `spare`, if that has to be worked out.
+    fn differing_bits(
+        &self,
+        out: &mut Selection<'_>,
+        spare: Reg,
+        left: ir::Operand,
+        right: ir::Operand,
+    ) -> Reg {
+        if right == Constant(0) {
+            return self.in_register(out, left);
+        }
+        self.operate(out, Xor, spare, left, right);
+        spare
+    }
+
+    fn print_text(&self, out: &mut Selection<'_>, text: Text) {
+        let bytes = out.program.texts.bytes(text);
+        let arguments = bytes.iter().map(|&byte| Constant(byte.into()));
+        self.system_call(out, call::PRINT_BYTE, arguments);
     }
 
     /// Makes a call with each of the arguments in turn, or one call if there are none.
@@ -283,6 +299,7 @@ impl Rv32Backend {
     ) {
         self.load_constant(out, CALL_NUMBER, number);
         for (index, argument) in arguments.into_iter().enumerate() {
+            // This is the call for the argument before. That for the last comes after the loop.
             if index > 0 {
                 out.emit(Ecall, []);
             }
@@ -295,12 +312,16 @@ impl Rv32Backend {
     }
 }
 
+/// An opcode and an immediate that do what `opcode` does with `value` as its right operand.
 fn with_immediate(opcode: Opcode, value: i32) -> Option<(Opcode, i32)> {
     match opcode {
+        // There is no `subi`, and no `muli`, but a shift multiplies by a power of 2.
         Sub => with_immediate(Add, value.wrapping_neg()),
-        Mul => (value.count_ones() == 1).then(|| (Slli, value.trailing_zeros() as i32)),
+        Mul if value.count_ones() == 1 => Some((Slli, value.trailing_zeros() as i32)),
+        Mul => None,
         Sll | Sra => Some((opcode.twin()?, value & 31)),
-        _ => Some((opcode.twin().filter(|_| is_small(value))?, value)),
+        _ if is_small(value) => Some((opcode.twin()?, value)),
+        _ => None,
     }
 }
 
