@@ -1,10 +1,24 @@
-//! Live intervals: for each virtual register, the stretch of code from the first point where it is live to the last.
+//! Live intervals, as linear scan wants them (Poletto and Sarkar, 1999): for each virtual register,
+//! the stretch of code from the first point where it is live to the last.
+//!
+//! Each instruction has two points. On MACE, each line of this example is one instruction:
+//!
+//! ```text
+//! program          intervals
+//! L0:
+//!     read a       a: 1 to 8
+//!     read b       b: 3 to 6
+//!     b = b * b
+//!     write b
+//!     write a
+//!     halt
+//! ```
 
 use crate::codegen::code::{Code, VirtualRegister};
 use crate::ir::analysis::{Liveness, SparseSet};
 
-/// Instruction `i` reads at point `2i` and writes at `2i + 1`. So a result can take the register of an operand that is
-/// read for the last time.
+/// Instruction `i` reads at point `2i` and writes at `2i + 1`. So a result can take the register of
+/// an operand that is read for the last time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interval {
     pub register: VirtualRegister,
@@ -13,55 +27,68 @@ pub struct Interval {
     pub end: usize,
 }
 
-/// The intervals of the registers that are mentioned, in order of their starts.
-pub fn intervals(code: &Code, liveness: &Liveness) -> Vec<Interval> {
-    let mut all: Vec<Interval> = code
-        .virtual_registers()
-        .map(|register| Interval {
+/// The start of an interval that has no points yet.
+const NOWHERE: usize = usize::MAX;
+
+impl Interval {
+    fn empty(register: VirtualRegister) -> Self {
+        Self {
             register,
-            start: usize::MAX,
+            start: NOWHERE,
             end: 0,
-        })
-        .collect();
-    let mut cover = |register: usize, point: usize| {
-        let interval = &mut all[register];
-        (interval.start, interval.end) = (interval.start.min(point), interval.end.max(point));
-    };
-    for (index, instruction) in code.instructions.iter().enumerate() {
-        instruction
-            .reads()
-            .for_each(|register| cover(register.index(), 2 * index));
-        instruction
-            .writes()
-            .into_iter()
-            .for_each(|register| cover(register.index(), 2 * index + 1));
+        }
     }
 
-    // Only the first block that a register is live into matters, and the last that it is live out of.
-    let mut cover_new = |live: &SparseSet, seen: &mut SparseSet, point: usize| {
-        if !live.is_subset(seen) {
-            live.without(seen)
-                .iter()
-                .for_each(|register| cover(register, point));
-            seen.extend_with(live);
+    fn cover(&mut self, point: usize) {
+        self.start = self.start.min(point);
+        self.end = self.end.max(point);
+    }
+}
+
+/// The intervals of the registers that are mentioned, in order of their starts.
+pub fn intervals(code: &Code, liveness: &Liveness) -> Vec<Interval> {
+    let mut all: Vec<Interval> = code.virtual_registers().map(Interval::empty).collect();
+
+    for (index, instruction) in code.instructions.iter().enumerate() {
+        for register in instruction.reads() {
+            all[register].cover(2 * index);
         }
-    };
-    let (mut started, mut ended) = (SparseSet::default(), SparseSet::default());
+        if let Some(register) = instruction.writes() {
+            all[register].cover(2 * index + 1);
+        }
+    }
+
+    // Of the blocks that a register is live into, only the first matters.
+    let mut started = SparseSet::default();
     for block in code.block_ids() {
-        cover_new(
+        let first_point = 2 * code.blocks[block].instructions.start;
+        cover_unseen(
+            &mut all,
             &liveness.live_in[block],
             &mut started,
-            2 * code.blocks[block].instructions.start,
+            first_point,
         );
     }
+
+    // Of those that it is live out of, only the last does.
+    let mut ended = SparseSet::default();
     for block in code.block_ids().rev() {
-        cover_new(
-            &liveness.live_out[block],
-            &mut ended,
-            (2 * code.blocks[block].instructions.end).saturating_sub(1),
-        );
+        let last_point = (2 * code.blocks[block].instructions.end).saturating_sub(1);
+        cover_unseen(&mut all, &liveness.live_out[block], &mut ended, last_point);
     }
-    all.retain(|interval| interval.start != usize::MAX);
+
+    all.retain(|interval| interval.start != NOWHERE);
     all.sort_by_key(|interval| interval.start);
     all
+}
+
+/// Adds a point to the interval of each `live` register that is not yet `seen`, and marks it seen.
+fn cover_unseen(all: &mut [Interval], live: &SparseSet, seen: &mut SparseSet, point: usize) {
+    if live.is_subset(seen) {
+        return;
+    }
+    for register in live.without(seen).iter() {
+        all[register].cover(point);
+    }
+    seen.extend_with(live);
 }

@@ -1,4 +1,12 @@
-//! Linear-scan allocation (Poletto and Sarkar, 1999): one sweep over the intervals, in order of their starts.
+//! Linear-scan allocation (Poletto and Sarkar, 1999): one sweep over the intervals, in order of
+//! their starts. With two registers:
+//!
+//! ```text
+//! a  #####################    takes R1, loses it to c, and so gets memory
+//! b   ######                  takes R2
+//! c     ######                finds none free, and takes R1 from a, which ends last
+//! d         ###               takes R2, since b has ended
+//! ```
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
@@ -6,7 +14,8 @@ use std::collections::{BinaryHeap, VecDeque};
 use super::{Interval, Location};
 use crate::codegen::code::MachineRegister;
 
-/// An interval that has a register now.
+/// An interval that has a register at the point that the sweep has reached.
+#[derive(Clone, Copy)]
 struct Active {
     interval: Interval,
     /// Its place in the list of registers.
@@ -18,32 +27,66 @@ pub fn assign(
     registers: &[MachineRegister],
     virtual_count: usize,
 ) -> Vec<Option<Location>> {
-    let mut locations = vec![None; virtual_count];
-    let mut free: BinaryHeap<Reverse<usize>> = (0..registers.len()).map(Reverse).collect();
-    // In order of their ends.
-    let mut active: VecDeque<Active> = VecDeque::new();
+    let mut scan = Scan {
+        registers,
+        locations: vec![None; virtual_count],
+        free: (0..registers.len()).map(Reverse).collect(),
+        active: VecDeque::new(),
+    };
     for &interval in intervals {
-        while let Some(ended) = active.pop_front_if(|first| first.interval.end < interval.start) {
-            free.push(Reverse(ended.rank));
+        scan.expire_before(interval.start);
+        match scan.free.pop() {
+            Some(Reverse(rank)) => scan.give_register(interval, rank),
+            None => scan.spill_at(interval),
         }
-        // With no register free, the interval that goes on longest is spilled, since that frees a register for longest.
-        let rank = free.pop().map(|Reverse(rank)| rank).or_else(|| {
-            let longest = active.pop_back_if(|last| last.interval.end > interval.end)?;
-            locations[longest.interval.register] = Some(Location::Slot(longest.interval.register));
-            Some(longest.rank)
-        });
-        locations[interval.register] = Some(match rank {
-            Some(rank) => {
-                active.insert(
-                    active.partition_point(|other| other.interval.end <= interval.end),
-                    Active { interval, rank },
-                );
-                Location::Register(registers[rank])
-            }
-            None => Location::Slot(interval.register),
-        });
     }
-    locations
+    scan.locations
+}
+
+struct Scan<'a> {
+    registers: &'a [MachineRegister],
+    locations: Vec<Option<Location>>,
+    /// The ranks of the free registers. `Reverse` makes the heap give the lowest first.
+    free: BinaryHeap<Reverse<usize>>,
+    /// In order of their ends.
+    active: VecDeque<Active>,
+}
+
+impl Scan<'_> {
+    /// Frees the registers of the intervals that have ended.
+    fn expire_before(&mut self, point: usize) {
+        while let Some(first) = self.active.front()
+            && first.interval.end < point
+        {
+            self.free.push(Reverse(first.rank));
+            self.active.pop_front();
+        }
+    }
+
+    /// No register is free. The interval that ends last goes to memory, since that frees a register
+    /// for longest.
+    fn spill_at(&mut self, interval: Interval) {
+        match self.active.back() {
+            Some(&last) if last.interval.end > interval.end => {
+                self.active.pop_back();
+                self.give_slot(last.interval);
+                self.give_register(interval, last.rank);
+            }
+            _ => self.give_slot(interval),
+        }
+    }
+
+    fn give_register(&mut self, interval: Interval, rank: usize) {
+        self.locations[interval.register] = Some(Location::Register(self.registers[rank]));
+        let place = self
+            .active
+            .partition_point(|other| other.interval.end <= interval.end);
+        self.active.insert(place, Active { interval, rank });
+    }
+
+    fn give_slot(&mut self, interval: Interval) {
+        self.locations[interval.register] = Some(Location::Slot(interval.register));
+    }
 }
 
 #[cfg(test)]
@@ -51,20 +94,26 @@ mod tests {
     use super::*;
     use crate::codegen::code::VirtualRegister;
 
-    #[test]
-    fn the_interval_that_ends_last_is_spilled() {
-        let interval = |index, start, end| Interval {
-            register: VirtualRegister::new(index),
+    fn interval(index: usize, start: usize, end: usize) -> Interval {
+        let register = VirtualRegister::new(index);
+        Interval {
+            register,
             start,
             end,
-        };
+        }
+    }
+
+    /// This is the example at the top of the file.
+    #[test]
+    fn the_interval_that_ends_last_is_spilled() {
         let intervals = [
             interval(0, 0, 20),
             interval(1, 1, 6),
             interval(2, 3, 8),
             interval(3, 7, 9),
         ];
-        let [first, second] = [1, 2].map(MachineRegister::new);
+        let first = MachineRegister::new(1);
+        let second = MachineRegister::new(2);
         let expected = [
             Location::Slot(VirtualRegister::new(0)),
             Location::Register(second),
