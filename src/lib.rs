@@ -18,7 +18,7 @@
 //! To compile a language of your own, make IR with [`ir::Builder`] and pass it to [`build_ir`].
 //! `ARCHITECTURE.md` is the map of the source.
 
-// Each module uses only those before it. `tests/layers.rs` holds them to that.
+// Each module uses only those before it. `tests/suite/layers.rs` holds them to that.
 mod source;
 
 mod machine;

@@ -9,7 +9,7 @@
 //!
 //! # Listings
 //!
-//! Each pass opens with a listing like this one, and `tests/pass_listings.rs` checks them all.
+//! Each pass opens with a listing like this one. `tests/suite/pass_listings.rs` checks them all.
 //!
 //! ```text
 //! program: int a; read(a); write(a * 1);
