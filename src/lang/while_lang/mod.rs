@@ -1,4 +1,5 @@
-//! While, the language of Bristol's course. It has the same files as LanCE, and goes through the same IR.
+//! While, the language of Bristol's course. It has the same files as LanCE, and goes through the
+//! same IR. It is the smallest of the languages, and so the one to read first.
 
 mod check;
 mod description;
@@ -26,9 +27,7 @@ pub type Tree = Recovered<tree::Block>;
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Tree> {
     recovery::parse(source, diagnostics, |tokens| {
         let mut checker = Checker::new(source);
-        (
-            grammar::ProgramParser::new().parse(&mut checker, tokens),
-            checker.finish(),
-        )
+        let tree = grammar::ProgramParser::new().parse(&mut checker, tokens);
+        (tree, checker.finish())
     })
 }

@@ -38,6 +38,7 @@ pub enum Token {
     #[token("&")] And,
     #[token("!")] Not,
 
+    // The grammar has none of these. They are tokens so that `mistake` can explain them.
     #[regex(r"'([^'\n]|'')*")] UnclosedString,
     #[regex(r"\{[^}]*")] UnclosedComment,
     #[regex("<|>|>=|!=|<>|==")] OtherComparison,
@@ -55,24 +56,24 @@ impl Vocabulary for Token {
     ];
 
     fn mistake(self, span: Span) -> Option<Diagnostic> {
-        let lacks = |help: &str| {
-            Diagnostic::error(span, "While does not have this operator").with_help(help)
-        };
-        Some(match self {
+        let error = match self {
             Self::UnclosedString => unclosed(span, "string", "'"),
             Self::UnclosedComment => unclosed(span, "comment", "}"),
-            Self::OtherComparison => {
-                lacks("it compares only with `=` and `<=`; for `a < b`, write `!(b <= a)`")
-            }
-            Self::OtherOperator => {
-                lacks("it has only `+`, `-` and `*` for numbers, and `&` and `!` for conditions")
-            }
+            Self::OtherComparison => missing_operator(
+                span,
+                "it compares only with `=` and `<=`; for `a < b`, write `!(b <= a)`",
+            ),
+            Self::OtherOperator => missing_operator(
+                span,
+                "it has only `+`, `-` and `*` for numbers, and `&` and `!` for conditions",
+            ),
             _ => return None,
-        })
+        };
+        Some(error)
     }
 
     fn advice(around: [&str; 3]) -> Option<&'static str> {
-        Some(match around {
+        let advice = match around {
             [";", ")" | "else" | "", _] | [_, ";", "else"] => {
                 "`;` separates statements, so none comes before `)`, `else` or the end"
             }
@@ -84,6 +85,11 @@ impl Vocabulary for Token {
             [":=", "true" | "false" | "!", _] => "a variable can hold only a number",
             [":=", text, _] if text.starts_with('\'') => "a string can only be written",
             _ => return None,
-        })
+        };
+        Some(advice)
     }
+}
+
+fn missing_operator(span: Span, help: &str) -> Diagnostic {
+    Diagnostic::error(span, "While does not have this operator").with_help(help)
 }

@@ -1,4 +1,5 @@
-//! The syntax tree of While. Numbers and conditions are different kinds of node, so a tree cannot have a type error.
+//! The syntax tree of While. Numbers and conditions are different kinds of node, so a tree cannot
+//! have a type error.
 
 use std::collections::VecDeque;
 
@@ -33,9 +34,11 @@ pub enum StatementKind {
         condition: Condition,
         body: Box<Statement>,
     },
+    /// Statements in brackets.
     Group(Block),
 }
 
+/// One `if condition then body`.
 #[derive(Debug, Serialize)]
 pub struct Arm {
     pub condition: Condition,
@@ -51,6 +54,7 @@ pub enum ConditionKind {
         right: Box<Expression>,
     },
     Not(Box<Condition>),
+    /// Conditions with `&` between them.
     All(Vec<Condition>),
 }
 
@@ -65,6 +69,7 @@ pub enum ExpressionKind {
     },
 }
 
+/// An operator and what is on its right: `a + b - c` is `a` with the links `+ b` and `- c`.
 #[derive(Debug, Serialize)]
 pub struct Link {
     pub operator: BinaryOperator,
@@ -90,12 +95,20 @@ pub fn chain(first: Expression, rest: Vec<Link>) -> ExpressionKind {
     }
 }
 
-/// An `if` statement. If its `else` part is another, the two become one.
+/// An `if` statement. If its `else` part is another, the two become one, so that a long chain of
+/// `else if` does not make a deep tree.
 pub fn conditional(arm: Arm, otherwise: Statement) -> StatementKind {
-    let (mut arms, otherwise) = match otherwise.kind {
-        StatementKind::If { arms, otherwise } => (arms, otherwise),
-        _ => (VecDeque::new(), Box::new(otherwise)),
-    };
-    arms.push_front(arm);
-    StatementKind::If { arms, otherwise }
+    match otherwise.kind {
+        StatementKind::If {
+            mut arms,
+            otherwise,
+        } => {
+            arms.push_front(arm);
+            StatementKind::If { arms, otherwise }
+        }
+        _ => StatementKind::If {
+            arms: VecDeque::from([arm]),
+            otherwise: Box::new(otherwise),
+        },
+    }
 }
