@@ -67,6 +67,7 @@ pub enum Token {
     #[token(">")] Gthan,
     #[token(">=")] Gequal,
 
+    // The grammar has none of these. They are tokens so that `mistake` can explain them.
     #[regex(r"'([^'\n]|'')*")] RunString,
     #[regex(r"\{[^}]*")] RunComment,
     #[regex("[A-Za-z_][A-Za-z0-9_]*", priority = 1)] BadIdentifier,
@@ -116,7 +117,7 @@ impl Vocabulary for Token {
     const END: Option<&str> = Some("MP_EOF");
 
     fn mistake(self, span: Span) -> Option<Diagnostic> {
-        Some(match self {
+        let error = match self {
             Self::RunString => unclosed(span, "string", "'"),
             Self::RunComment => unclosed(span, "comment", "}"),
             Self::BadIdentifier => Diagnostic::error(
@@ -125,48 +126,44 @@ impl Vocabulary for Token {
             ),
             Self::DoubleQuoted => Diagnostic::error(span, "a string is written between `'` marks"),
             _ => return None,
-        })
+        };
+        Some(error)
     }
 
     fn advice(around: [&str; 3]) -> Option<&'static str> {
-        Some(
-            match around
-                .map(str::to_ascii_lowercase)
-                .each_ref()
-                .map(String::as_str)
+        // A keyword may be written in any case.
+        let lower_case = around.map(str::to_ascii_lowercase);
+        let advice = match lower_case.each_ref().map(String::as_str) {
+            [";", "else", _] => "there is no `;` before `else`",
+            ["writeln", ..] | ["(", ")", _] => {
+                "a list in brackets is never empty, and `writeln` needs one: write `writeln('')`"
+            }
+            ["+" | "-" | "*" | "/" | "div" | "mod", "-" | "+", _] => {
+                "a sign cannot follow an operator; write `(-3)`"
+            }
+            [":", "real" | "fixed", _] => "the type is called `float`",
+            ["(", "*", _] | [_, "(", "*"] | [_, "/", "/"] | ["/", "/", _] => {
+                "comments are written between `{` and `}`"
+            }
+            [operand, "<" | "<=" | ">" | ">=" | "<>", _]
+                if operand.ends_with(char::is_alphanumeric) =>
             {
-                [";", "else", _] => "there is no `;` before `else`",
-                ["writeln", ..] | ["(", ")", _] => {
-                    "a list in brackets is never empty, and `writeln` needs one: write `writeln('')`"
-                }
-                ["+" | "-" | "*" | "/" | "div" | "mod", "-" | "+", _] => {
-                    "a sign cannot follow an operator; write `(-3)`"
-                }
-                [":", "real" | "fixed", _] => "the type is called `float`",
-                ["(", "*", _] | [_, "(", "*"] | [_, "/", "/"] | ["/", "/", _] => {
-                    "comments are written between `{` and `}`"
-                }
-                [operand, "<" | "<=" | ">" | ">=" | "<>", _]
-                    if operand.ends_with(char::is_alphanumeric) =>
-                {
-                    "`and` and `or` bind tightly, so each comparison needs brackets: `(a < b) and (c < d)`"
-                }
-                _ => return None,
-            },
-        )
+                "`and` and `or` bind tightly, so each comparison needs brackets: \
+                 `(a < b) and (c < d)`"
+            }
+            _ => return None,
+        };
+        Some(advice)
     }
 
     /// `FloatDivide` is `MP_FLOAT_DIVIDE`.
     fn name(self) -> String {
         let mut name = "MP".to_owned();
         for letter in format!("{self:?}").chars() {
-            name.extend(
-                letter
-                    .is_uppercase()
-                    .then_some('_')
-                    .into_iter()
-                    .chain(letter.to_uppercase()),
-            );
+            if letter.is_ascii_uppercase() {
+                name.push('_');
+            }
+            name.push(letter.to_ascii_uppercase());
         }
         name
     }

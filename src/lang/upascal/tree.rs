@@ -1,4 +1,5 @@
-//! The syntax tree of uPascal. Names are not yet resolved, so a bare one may be a variable or a call.
+//! The syntax tree of uPascal. Names are not yet resolved, so a bare one may be a variable or a
+//! call.
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -23,6 +24,22 @@ pub struct RoutineKind {
     pub body: Statement,
 }
 
+/// The first line of a routine. The parser joins it with a [`Block`] to make a [`RoutineKind`].
+pub struct Heading {
+    pub name: Name,
+    pub parameters: Vec<Declaration>,
+    /// Only a function has one.
+    pub result: Option<Type>,
+}
+
+/// What follows a heading.
+pub struct Block {
+    pub variables: Vec<Declaration>,
+    pub routines: Vec<Routine>,
+    pub body: Statement,
+}
+
+/// Some variables or parameters of one type: `a, b: integer`.
 #[derive(Debug, Serialize)]
 pub struct Declaration {
     pub names: Vec<Name>,
@@ -43,7 +60,13 @@ pub enum Type {
 
 impl fmt::Display for Type {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&format!("{self:?}").to_lowercase())
+        let keyword = match self {
+            Self::Integer => "integer",
+            Self::Float => "float",
+            Self::String => "string",
+            Self::Boolean => "boolean",
+        };
+        formatter.write_str(keyword)
     }
 }
 
@@ -81,6 +104,7 @@ pub enum StatementKind {
     },
 }
 
+/// One `if condition then body`.
 #[derive(Debug, Serialize)]
 pub struct Arm {
     pub condition: Expression,
@@ -99,6 +123,7 @@ pub struct Call {
     pub arguments: Vec<Expression>,
 }
 
+/// A literal is kept as the place of its text, like a name. The checker works out its value.
 #[derive(Debug, Serialize)]
 pub enum ExpressionKind {
     Integer(Name),
@@ -111,6 +136,7 @@ pub enum ExpressionKind {
         operator: UnaryOperator,
         operand: Box<Expression>,
     },
+    /// Brackets stay in the tree, because `(a)` cannot be a `var` argument, and `a` can.
     Bracketed(Box<Expression>),
     /// Operators of one precedence, applied from left to right.
     Chain {
@@ -119,6 +145,7 @@ pub enum ExpressionKind {
     },
 }
 
+/// An operator and what is on its right: `a + b - c` is `a` with the links `+ b` and `- c`.
 #[derive(Debug, Serialize)]
 pub struct Link {
     pub operator: Node<BinaryOperator>,
@@ -146,14 +173,24 @@ pub enum BinaryOperator {
     Compare(Comparison),
 }
 
+pub fn routine(heading: Heading, block: Block) -> RoutineKind {
+    RoutineKind {
+        name: heading.name,
+        parameters: heading.parameters,
+        result: heading.result,
+        variables: block.variables,
+        routines: block.routines,
+        body: block.body,
+    }
+}
+
 /// `first` and the links after it; or just `first`, if there are none.
-pub fn chain(first: Expression, rest: impl IntoIterator<Item = Link>) -> Expression {
-    let rest = Vec::from_iter(rest);
-    let Some(span) = rest.last().map(|last| first.span.to(last.operand.span)) else {
+pub fn chain(first: Expression, rest: Vec<Link>) -> Expression {
+    let Some(last) = rest.last() else {
         return first;
     };
     Node {
-        span,
+        span: first.span.to(last.operand.span),
         kind: ExpressionKind::Chain {
             first: Box::new(first),
             rest,
@@ -161,15 +198,24 @@ pub fn chain(first: Expression, rest: impl IntoIterator<Item = Link>) -> Express
     }
 }
 
-/// An `if` statement. If its `else` part is another, the two become one.
+/// An `if` statement. If its `else` part is another, the two become one, so that a long chain of
+/// `else if` does not make a deep tree.
 pub fn conditional(arm: Arm, otherwise: Option<Statement>) -> StatementKind {
-    let (mut arms, otherwise) = match otherwise {
+    match otherwise {
         Some(Node {
-            kind: StatementKind::If { arms, otherwise },
+            kind:
+                StatementKind::If {
+                    mut arms,
+                    otherwise,
+                },
             ..
-        }) => (arms, otherwise),
-        otherwise => (VecDeque::new(), otherwise.map(Box::new)),
-    };
-    arms.push_front(arm);
-    StatementKind::If { arms, otherwise }
+        }) => {
+            arms.push_front(arm);
+            StatementKind::If { arms, otherwise }
+        }
+        _ => StatementKind::If {
+            arms: VecDeque::from([arm]),
+            otherwise: otherwise.map(Box::new),
+        },
+    }
 }
