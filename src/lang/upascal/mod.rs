@@ -1,11 +1,13 @@
 //! uPascal, the language of Montana State's course.
 //!
-//! It has routines, floats and strings, which the IR has not, and its course is about stack code. So it does not go through
-//! the IR: `check` makes a `typed` tree, and `lower` turns that straight into uCode.
+//! It has routines, floats and strings, which the IR has not, and its course is about stack code.
+//! So it does not go through the IR: `check` makes a `typed` tree, and `lower` turns that straight
+//! into uCode. `symbols` describes the names of a typed tree to the user and the debugger.
 
 mod check;
 mod description;
 mod lower;
+mod symbols;
 mod tokens;
 mod tree;
 mod typed;
@@ -30,9 +32,8 @@ pub type Tree = Recovered<tree::Routine>;
 /// Gives `None` if the syntax errors left no tree worth looking at.
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Tree> {
     recovery::parse(source, diagnostics, |tokens| {
-        (
-            grammar::ProgramParser::new().parse(&mut Nesting::default(), tokens),
-            Vec::new(),
-        )
+        let tree = grammar::ProgramParser::new().parse(&mut Nesting::default(), tokens);
+        // The actions of this grammar report nothing. All the checking is left to `check`.
+        (tree, Vec::new())
     })
 }

@@ -1,35 +1,55 @@
-//! Checks names and types, and makes the typed tree. This file has the declarations and scopes, and the other two the rest.
+//! Checks the names and types of a program, and makes its typed tree.
+//!
+//! It is one walk over the syntax tree, with a stack of scopes. Each variable gets a cell, each
+//! name is replaced by what it means, and each expression becomes a list in postfix order:
+//!
+//! ```text
+//! var n: integer;        n is the cell 1(D0)
+//!     x: float;          x is the cell 2(D0)
+//!
+//! x := n + 0.5           assign to x: n, cast to float, 0.5, add floats
+//! n := 'one'             error: the value must be of type integer, and this is of type string
+//! ```
+//!
+//! This file has the declarations, and `names` finds what a name means. `statements`,
+//! `expressions` and `calls` check the bodies, and `operators` has the types of the operators.
 
+mod calls;
 mod expressions;
+mod names;
+mod operators;
 mod statements;
-
-use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::names::{Scope, Symbol, key_of};
+use super::tree::Type;
 use super::typed::{Program, Role, Routine, RoutineId, Variable, VariableId};
 use super::{Tree, tree};
-use crate::lang::{Name, Node};
+use crate::lang::Node;
 use crate::machine::umachine;
 use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
 
+/// Places in a frame, which `typed` draws.
+const RESULT_OFFSET: i32 = -1;
+const FIRST_PARAMETER_OFFSET: i32 = 1;
+
 /// The program means nothing if an error was reported.
 pub fn check(tree: &Tree, source: &Source, diagnostics: &mut Diagnostics) -> Program {
+    let excused = tree.doubtful.iter().map(|&span| key_of(source, span));
     let mut checker = Checker {
         tree,
         source,
         diagnostics,
         program: Program::default(),
         scopes: Vec::new(),
-        excused: tree
-            .doubtful
-            .iter()
-            .map(|&span| source.slice(span).to_ascii_lowercase())
-            .collect(),
+        excused: excused.collect(),
         uses: Vec::new(),
         counters: Vec::new(),
     };
     checker.routine(&tree.tree);
+
+    // After an error, the statement that uses a variable may have been left out.
     if !checker.diagnostics.has_errors() {
         checker.warn_of_idle_variables();
     }
@@ -40,242 +60,198 @@ struct Checker<'a> {
     tree: &'a Tree,
     source: &'a Source,
     diagnostics: &'a mut Diagnostics,
+    /// The typed tree so far.
     program: Program,
-    /// The routines around the code being checked, innermost last, with their names in lower case.
-    scopes: Vec<(RoutineId, FxHashMap<String, Symbol>)>,
-    /// Unknown names that need no further error.
+    /// A scope for each routine around the code being checked, innermost last.
+    scopes: Vec<Scope>,
+    /// Unknown names that need no further error: those that have had one, and those that a syntax
+    /// error may have kept from being declared.
     excused: FxHashSet<String>,
+    /// One for each of the program's variables.
     uses: Vec<Uses>,
-    /// The variables of the `for` loops around, and where each loop names its own.
-    counters: Vec<(VariableId, Span)>,
+    /// One for each `for` loop around the code being checked.
+    counters: Vec<Counter>,
 }
 
-#[derive(Clone, Copy)]
-enum Symbol {
-    Variable(VariableId),
-    Routine(RoutineId),
-}
-
+/// What the statements so far do with a variable.
 #[derive(Clone, Copy, Default)]
 struct Uses {
     first_read: Option<Span>,
     is_assigned: bool,
 }
 
+/// The variable that a `for` loop counts with.
+struct Counter {
+    variable: VariableId,
+    /// Where the loop names it.
+    name: Span,
+}
+
 impl Checker<'_> {
-    fn routine(
-        &mut self,
-        Node {
-            span,
-            kind: routine,
-        }: &tree::Routine,
-    ) {
-        let (id, depth) = (
-            RoutineId::new(self.program.routines.len()),
-            self.scopes.len(),
-        );
+    fn routine(&mut self, routine: &tree::Routine) {
+        let id = self.add_routine(routine);
+        let routine = &routine.kind;
+
+        // Its name is declared before its body is checked, so that it can call itself.
+        self.declare(routine.name, Symbol::Routine(id));
+        self.check_depth(id);
+
+        self.scopes.push(Scope {
+            routine: id,
+            symbols: FxHashMap::default(),
+        });
+        self.lay_out_frame(routine, id);
+        for inner in &routine.routines {
+            self.routine(inner);
+        }
+        self.program.routines[id].body.kind = self.body(&routine.body);
+        self.scopes.pop();
+    }
+
+    /// Adds a routine whose frame and body are still empty.
+    fn add_routine(&mut self, routine: &tree::Routine) -> RoutineId {
+        let id = RoutineId::new(self.program.routines.len());
+        let parent = match self.scopes.last() {
+            Some(scope) => scope.routine,
+            // Nothing is around the program itself.
+            None => id,
+        };
         self.program.routines.push(Routine {
-            name: routine.name.span,
-            span: *span,
-            parent: self.scopes.last().map_or(id, |&(parent, _)| parent),
-            depth,
+            name: routine.kind.name.span,
+            span: routine.span,
+            parent,
+            depth: self.scopes.len(),
             parameters: Vec::new(),
             result: None,
             variable_count: 0,
             body: Node {
-                span: routine.body.span,
+                span: routine.kind.body.span,
                 kind: Vec::new(),
             },
         });
-        self.declare(routine.name, Symbol::Routine(id));
-        if depth == usize::from(umachine::SP) {
-            let error = Diagnostic::error(
-                routine.name.span,
-                format!("routines can be nested only {} deep", depth - 1),
-            );
-            self.report(
-                error.with_note("each depth needs one of the machine's ten display registers"),
-            );
-        }
-        self.scopes.push((id, FxHashMap::default()));
-        let result = routine.result.map(|of_type| Variable {
-            name: routine.name.span,
-            of_type,
-            role: Role::Result,
-            routine: id,
-            offset: -1,
-        });
-        self.program.routines[id].result = result.map(|result| self.add(result));
-        let parameters = self.declare_all(&routine.parameters, Role::Parameter, id, 1);
-        // The program itself has no return slot.
-        let after_parameters = 1 + parameters.len() as i32 + i32::from(depth > 0);
-        self.program.routines[id].parameters = parameters;
-        self.program.routines[id].variable_count = self
-            .declare_all(&routine.variables, Role::Variable, id, after_parameters)
-            .len();
-        routine
-            .routines
-            .iter()
-            .for_each(|inner| self.routine(inner));
-        self.program.routines[id].body.kind = self.block([&routine.body]);
-        self.scopes.pop();
+        id
     }
 
+    /// Reports the first routine of a nest that is too deep, and not those inside it.
+    fn check_depth(&mut self, id: RoutineId) {
+        // The display registers are numbered from 0, and SP comes after the last.
+        let display_count = usize::from(umachine::SP);
+        let routine = &self.program.routines[id];
+        if routine.depth == display_count {
+            let message = format!("routines can be nested only {} deep", display_count - 1);
+            let error = Diagnostic::error(routine.name, message)
+                .with_note("each depth needs one of the machine's ten display registers");
+            self.report(error);
+        }
+    }
+
+    /// Gives a cell to the result of a routine, to each parameter and to each variable.
+    fn lay_out_frame(&mut self, routine: &tree::RoutineKind, id: RoutineId) {
+        if let Some(of_type) = routine.result {
+            let result = self.add_variable(Variable {
+                name: routine.name.span,
+                of_type,
+                role: Role::Result,
+                routine: id,
+                offset: RESULT_OFFSET,
+            });
+            self.program.routines[id].result = Some(result);
+        }
+
+        let mut offset = FIRST_PARAMETER_OFFSET;
+        let parameters = self.declare_all(&routine.parameters, Role::Parameter, id, offset);
+        offset += parameters.len() as i32;
+        self.program.routines[id].parameters = parameters;
+
+        // The return slot comes next. The program itself has none.
+        if self.program.routines[id].depth > 0 {
+            offset += 1;
+        }
+
+        let variables = self.declare_all(&routine.variables, Role::Variable, id, offset);
+        self.program.routines[id].variable_count = variables.len();
+    }
+
+    /// Declares variables or parameters, in one cell after another.
     fn declare_all(
         &mut self,
         declarations: &[tree::Declaration],
-        role: Role,
+        usual_role: Role,
         routine: RoutineId,
         first_offset: i32,
     ) -> Vec<VariableId> {
-        let names = declarations.iter().flat_map(|declaration| {
-            declaration
-                .names
-                .iter()
-                .map(move |name| (name, declaration))
-        });
-        let declare = |(offset, (name, declaration)): (i32, (&Name, &tree::Declaration))| {
+        let mut declared = Vec::new();
+        for declaration in declarations {
             let role = if declaration.is_reference {
                 Role::Reference
             } else {
-                role
+                usual_role
             };
-            let id = self.add(Variable {
-                name: name.span,
-                of_type: declaration.of_type,
-                role,
-                routine,
-                offset,
-            });
-            self.declare(*name, Symbol::Variable(id));
-            id
-        };
-        (first_offset..).zip(names).map(declare).collect()
-    }
-
-    fn add(&mut self, variable: Variable) -> VariableId {
-        self.program.variables.push(variable);
-        self.uses.push(Uses::default());
-        VariableId::new(self.uses.len() - 1)
-    }
-
-    /// The program's own name is in no scope.
-    fn declare(&mut self, name: Name, symbol: Symbol) {
-        let Some((_, scope)) = self.scopes.last_mut() else {
-            return;
-        };
-        match scope.entry(self.source.slice(name.span).to_ascii_lowercase()) {
-            Entry::Vacant(entry) => _ = entry.insert(symbol),
-            Entry::Occupied(first) => {
-                let first = *first.get();
-                let error = Diagnostic::error(
-                    name.span,
-                    format!("{} is declared twice", self.quoted(name.span)),
-                );
-                self.report(error.with_related(self.declaration_of(first), "first declared here"));
+            for &name in &declaration.names {
+                let id = self.add_variable(Variable {
+                    name: name.span,
+                    of_type: declaration.of_type,
+                    role,
+                    routine,
+                    offset: first_offset + declared.len() as i32,
+                });
+                self.declare(name, Symbol::Variable(id));
+                declared.push(id);
             }
         }
+        declared
     }
 
-    /// An unknown name is reported, once.
-    fn look_up(&mut self, name: Name) -> Option<Symbol> {
-        let key = self.source.slice(name.span).to_ascii_lowercase();
-        let found = self
-            .scopes
-            .iter()
-            .rev()
-            .find_map(|(_, scope)| scope.get(&key))
-            .copied();
-        if found.is_none() && !self.diagnostics.is_full() && self.excused.insert(key.clone()) {
-            let visible = self
-                .scopes
-                .iter()
-                .rev()
-                .flat_map(|(_, scope)| scope.values());
-            let spellings = visible.map(|&symbol| self.source.slice(self.declaration_of(symbol)));
-            let help = hints::did_you_mean(&key, spellings.chain(["read", "write", "writeln"]));
-            let error = Diagnostic::error(
-                name.span,
-                format!("{} is not declared", self.quoted(name.span)),
-            );
-            self.report(error.with_optional_help(help));
-        }
-        found
-    }
-
-    /// The variable that is about to be changed. Inside a function, its name stands for its result if `may_be_result`.
-    fn target(&mut self, name: Name, may_be_result: bool) -> Option<VariableId> {
-        let variable = match self.look_up(name)? {
-            Symbol::Variable(variable) => variable,
-            Symbol::Routine(id) => match self.program.routines[id].result {
-                Some(result)
-                    if may_be_result && self.scopes.iter().any(|&(around, _)| around == id) =>
-                {
-                    result
-                }
-                Some(_) if may_be_result => {
-                    return self.misuse(
-                        name,
-                        id,
-                        "is a function, whose result only its own body can set",
-                    );
-                }
-                _ => return self.misuse(name, id, "is a routine, not a variable"),
-            },
-        };
-        if let Some(&(_, counted)) = self
-            .counters
-            .iter()
-            .find(|&&(counter, _)| counter == variable)
-        {
-            let message = format!(
-                "{} cannot be changed inside the loop that counts with it",
-                self.quoted(name.span)
-            );
-            self.report(Diagnostic::error(name.span, message).with_related(counted, "the loop"));
-        }
-        self.uses[variable].is_assigned = true;
-        Some(variable)
-    }
-
-    fn misuse<T>(&mut self, name: Name, routine: RoutineId, flaw: &str) -> Option<T> {
-        let error = Diagnostic::error(name.span, format!("{} {flaw}", self.quoted(name.span)));
-        self.report(error.with_related(self.program.routines[routine].name, "declared here"));
-        None
+    fn add_variable(&mut self, variable: Variable) -> VariableId {
+        let id = VariableId::new(self.program.variables.len());
+        self.program.variables.push(variable);
+        self.uses.push(Uses::default());
+        id
     }
 
     fn warn_of_idle_variables(&mut self) {
-        for (variable, uses) in self
-            .program
-            .variables
-            .iter()
-            .zip(&self.uses)
-            .filter(|(_, uses)| !uses.is_assigned)
-        {
-            let (span, flaw) = match (variable.role, uses.first_read) {
-                (Role::Result, _) => (variable.name, "never sets its result"),
-                (Role::Variable, None) => (variable.name, "is never used"),
-                (Role::Variable, Some(read)) => (read, "is never given a value"),
-                _ => continue,
+        for (variable, uses) in self.program.variables.iter().zip(&self.uses) {
+            if uses.is_assigned {
+                continue;
+            }
+            let name = variable.name;
+            let warning = match (variable.role, uses.first_read) {
+                (Role::Result, _) => self.warning(name, name, "never sets its result"),
+                (Role::Variable, None) => self.warning(name, name, "is never used"),
+                (Role::Variable, Some(read)) => self.warning(read, name, "is never given a value"),
+                // A parameter gets its value from the call.
+                (Role::Parameter | Role::Reference, _) => continue,
             };
-            self.diagnostics.report(Diagnostic::warning(
-                span,
-                format!("{} {flaw}", hints::quoted(self.source.slice(variable.name))),
-            ));
+            self.diagnostics.report(warning);
         }
     }
 
-    fn declaration_of(&self, symbol: Symbol) -> Span {
-        match symbol {
-            Symbol::Variable(variable) => self.program.variables[variable].name,
-            Symbol::Routine(routine) => self.program.routines[routine].name,
+    fn type_of(&self, variable: VariableId) -> Type {
+        self.program.variables[variable].of_type
+    }
+
+    /// Reports an error unless the type that was `found` is the one that is `wanted`.
+    fn require(&mut self, span: Span, found: Type, wanted: Type, purpose: &str) {
+        if found != wanted {
+            let message =
+                format!("{purpose} must be of type {wanted}, and this is of type {found}");
+            self.report(Diagnostic::error(span, message));
         }
     }
 
-    fn quoted(&self, span: Span) -> String {
-        hints::quoted(self.source.slice(span))
+    /// An error that quotes the text at `span`, and goes on with its flaw.
+    fn error(&self, span: Span, flaw: &str) -> Diagnostic {
+        let text = hints::quoted(self.source.slice(span));
+        Diagnostic::error(span, format!("{text} {flaw}"))
     }
 
+    /// A warning at `place` that quotes a name, and goes on with its flaw.
+    fn warning(&self, place: Span, name: Span, flaw: &str) -> Diagnostic {
+        let name = hints::quoted(self.source.slice(name));
+        Diagnostic::warning(place, format!("{name} {flaw}"))
+    }
+
+    /// Where a syntax error was repaired, the tree is only a guess, so nothing is said about it.
     fn report(&mut self, diagnostic: Diagnostic) {
         if self.tree.is_sound(diagnostic.span()) {
             self.diagnostics.report(diagnostic);

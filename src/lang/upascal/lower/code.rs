@@ -4,6 +4,10 @@ use crate::lang::upascal::typed::Constant;
 use crate::machine::umachine::{Opcode, Operation, escaped};
 use crate::source::{Listing, Source, SourceQuoter, Span, hints};
 
+/// The most of a name that a comment shows.
+const LONGEST_NOTE: usize = 40;
+
+/// `Label(3)` is written `L3`.
 #[derive(Clone, Copy)]
 pub struct Label(pub usize);
 
@@ -12,6 +16,7 @@ pub struct Operand {
     text: String,
     /// What to say about it in a comment.
     note: Option<String>,
+    /// Its value, if it is a literal.
     pub constant: Option<Constant>,
 }
 
@@ -28,8 +33,19 @@ impl Operand {
         Self::new("SP")
     }
 
+    /// `0(SP)` is the first free cell, and `-1(SP)` is the top of the stack.
     pub fn cell_from_sp(offset: i32) -> Self {
         Self::new(format!("{offset}(SP)"))
+    }
+
+    fn float(value: f32) -> Self {
+        let text = format!("#{value:?}");
+        if text.contains('.') {
+            Self::new(text)
+        } else {
+            // The machine needs a point, even before an exponent: `1e20` must be `1.0e20`.
+            Self::new(text.replace('e', ".0e"))
+        }
     }
 
     /// Takes a text that is escaped already.
@@ -37,9 +53,10 @@ impl Operand {
         Self::new(format!("#\"{escaped}\""))
     }
 
+    /// The same operand, with something to say about it in a comment.
     pub fn noted(self, note: &str) -> Self {
         Self {
-            note: Some(hints::shortened(note, 40).into_owned()),
+            note: Some(hints::shortened(note, LONGEST_NOTE).into_owned()),
             ..self
         }
     }
@@ -49,11 +66,7 @@ impl From<Constant> for Operand {
     fn from(constant: Constant) -> Self {
         let operand = match &constant {
             Constant::Integer(value) => Self::new(format!("#{value}")),
-            // The machine needs a point, even before an exponent.
-            Constant::Float(value) => match format!("#{value:?}") {
-                text if text.contains('.') => Self::new(text),
-                text => Self::new(text.replace('e', ".0e")),
-            },
+            Constant::Float(value) => Self::float(*value),
             Constant::String(text) => Self::string(&escaped(text)),
         };
         Self {
@@ -75,14 +88,20 @@ impl From<Label> for Operand {
     }
 }
 
+struct Instruction {
+    opcode: Opcode,
+    operands: Vec<Operand>,
+    span: Span,
+}
+
 pub struct Code<'a> {
     listing: Listing,
     quoter: SourceQuoter<'a>,
     label_count: usize,
     /// The place in the source that new instructions come from.
     pub span: Span,
-    /// It is kept back for as long as its result might be redirected.
-    last: Option<(Opcode, Vec<Operand>, Span)>,
+    /// The latest instruction is kept back for as long as its result might be redirected.
+    last: Option<Instruction>,
 }
 
 impl<'a> Code<'a> {
@@ -100,28 +119,31 @@ impl<'a> Code<'a> {
 
     pub fn emit(&mut self, opcode: Opcode, operands: impl IntoIterator<Item = Operand>) {
         self.write_last();
-        self.last = Some((opcode, operands.into_iter().collect(), self.span));
+        self.last = Some(Instruction {
+            opcode,
+            operands: operands.into_iter().collect(),
+            span: self.span,
+        });
     }
 
     /// Emits the instruction that does an operation on operands.
     pub fn operate(&mut self, operation: Operation, operands: impl IntoIterator<Item = Operand>) {
-        self.emit(
-            Opcode::with_operands(operation).expect("the operation has a form with operands"),
-            operands,
-        );
+        let opcode =
+            Opcode::with_operands(operation).expect("the operation has a form with operands");
+        self.emit(opcode, operands);
     }
 
+    /// Makes the latest instruction put its result, which is its last operand, somewhere else.
     pub fn redirect_last_result(&mut self, destination: Operand) {
-        *self
-            .last
-            .as_mut()
-            .and_then(|(_, operands, _)| operands.last_mut())
-            .expect("there was a result") = destination;
+        let instruction = self.last.as_mut().expect("there was an instruction");
+        let result = instruction.operands.last_mut().expect("it had a result");
+        *result = destination;
     }
 
     pub fn new_label(&mut self) -> Label {
+        let label = Label(self.label_count);
         self.label_count += 1;
-        Label(self.label_count - 1)
+        label
     }
 
     pub fn place(&mut self, label: Label) {
@@ -140,27 +162,30 @@ impl<'a> Code<'a> {
         self.listing
     }
 
+    /// Adds the instruction that was kept back to the listing.
     fn write_last(&mut self) {
-        let Some((opcode, operands, span)) = self.last.take() else {
+        let Some(instruction) = self.last.take() else {
             return;
         };
+
+        let mut words = vec![instruction.opcode.mnemonic()];
+        let mut notes = Vec::new();
+        for operand in &instruction.operands {
+            words.push(&operand.text);
+            if let Some(note) = &operand.note {
+                notes.push(note.as_str());
+            }
+        }
+
+        let span = instruction.span;
+        let text = words.join(" ");
         self.quoter.quote(&mut self.listing, span);
-        let words: Vec<&str> = [opcode.mnemonic()]
-            .into_iter()
-            .chain(operands.iter().map(|operand| &*operand.text))
-            .collect();
-        let notes: Vec<&str> = operands
-            .iter()
-            .filter_map(|operand| operand.note.as_deref())
-            .collect();
-        match notes[..] {
-            [] => self
-                .listing
-                .line(span, format_args!("        {}", words.join(" "))),
-            _ => self.listing.line(
-                span,
-                format_args!("        {:27} ; {}", words.join(" "), notes.join(", ")),
-            ),
+        if notes.is_empty() {
+            self.listing.line(span, format_args!("        {text}"));
+        } else {
+            let comment = notes.join(", ");
+            self.listing
+                .line(span, format_args!("        {text:27} ; {comment}"));
         }
     }
 }
