@@ -1,4 +1,5 @@
-//! The names that a program declares, in the one form that the debugger and the editor use for every language.
+//! The names that a program declares, in the one form that the debugger and the editor use for
+//! every language.
 
 use super::Span;
 
@@ -20,7 +21,8 @@ pub struct Declaration {
     pub meaning: Meaning,
 }
 
-/// Where something is kept is said in the debugger's own expressions, and is `None` if it is in no one place.
+/// Where something is kept is said in the debugger's own expressions, and is `None` if it is in no
+/// one place.
 #[derive(Clone, Debug)]
 pub enum Meaning {
     Variable {
@@ -32,7 +34,9 @@ pub enum Meaning {
         length: u32,
     },
     Routine {
+        /// All its text.
         extent: Span,
+        /// The text of its statements.
         body: Span,
         /// For a function: how many cells its result lies below its return slot.
         result_below_slot: Option<u32>,
@@ -54,29 +58,46 @@ pub struct Cell {
 impl Declarations {
     /// What a name means at some place in the text.
     pub fn resolve(&self, name: &str, at: Span) -> Option<&Declaration> {
+        // Of the scopes around one place, the innermost starts last.
         self.in_scope(at)
             .filter(|each| self.is_same_name(&each.name, name))
             .max_by_key(|each| each.scope)
     }
 
     pub fn is_same_name(&self, first: &str, second: &str) -> bool {
-        first == second || (self.ignores_case && first.eq_ignore_ascii_case(second))
+        if self.ignores_case {
+            first.eq_ignore_ascii_case(second)
+        } else {
+            first == second
+        }
     }
 
     /// Those that can be named at some place, or could if nothing hid them.
     pub fn in_scope(&self, at: Span) -> impl Iterator<Item = &Declaration> {
-        self.all.iter().filter(move |each| {
-            each.scope
-                .is_none_or(|scope| scope.range().contains(&at.start()))
-        })
+        self.all.iter().filter(move |each| each.is_in_scope(at))
     }
 
     /// The innermost routine around some place.
     pub fn routine_at(&self, at: Span) -> Option<&Declaration> {
-        let is_around = |each: &&Declaration| matches!(each.meaning, Meaning::Routine { extent, .. } if extent.range().contains(&at.start()));
         self.all
             .iter()
-            .filter(is_around)
+            .filter(|each| each.is_routine_around(at))
             .max_by_key(|each| each.span)
+    }
+}
+
+impl Declaration {
+    fn is_in_scope(&self, at: Span) -> bool {
+        match self.scope {
+            Some(scope) => scope.range().contains(&at.start()),
+            None => true,
+        }
+    }
+
+    fn is_routine_around(&self, at: Span) -> bool {
+        match self.meaning {
+            Meaning::Routine { extent, .. } => extent.range().contains(&at.start()),
+            _ => false,
+        }
     }
 }

@@ -29,6 +29,7 @@ pub struct Diagnostic {
     severity: Severity,
     span: Span,
     message: String,
+    /// Other places to point at, each with its label.
     pub(super) related: Vec<(Span, String)>,
     pub(super) notes: Vec<String>,
     pub(super) help: Option<Box<str>>,
@@ -126,7 +127,8 @@ impl Diagnostic {
         }
     }
 
-    /// The same message about generated assembly, told at the place in the source that the assembly was made from.
+    /// The same message about generated assembly, told at the place in the source that the
+    /// assembly was made from.
     pub(crate) fn moved_to(self, span: Span) -> Self {
         Self {
             span,
@@ -135,7 +137,8 @@ impl Diagnostic {
         }
     }
 
-    /// Marks an error that ACSE's assembler finds only after parsing, and for which it has a status of its own.
+    /// Marks an error that ACSE's assembler finds only after parsing, and for which it has a
+    /// status of its own.
     pub(crate) fn found_at_layout(self) -> Self {
         Self {
             is_found_at_layout: true,
@@ -162,7 +165,7 @@ impl Diagnostic {
         &self.message
     }
 
-    #[cfg_attr(not(feature = "editor"), allow(dead_code))]
+    #[cfg(feature = "editor")]
     pub(crate) fn related(&self) -> &[(Span, String)] {
         &self.related
     }
@@ -181,9 +184,11 @@ impl fmt::Display for Diagnostic {
 
 impl std::error::Error for Diagnostic {}
 
-/// The diagnostics of one build. It keeps the earliest of each severity, so that a hopeless file costs little.
+/// The diagnostics of one build. It keeps the earliest of each severity, so that a hopeless file
+/// costs little.
 #[derive(Debug, Default)]
 pub struct Diagnostics {
+    /// Both lists are in the order of the source.
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
 }
@@ -191,6 +196,7 @@ pub struct Diagnostics {
 impl Diagnostics {
     const MOST_SHOWN: usize = 100;
 
+    /// Adds a diagnostic, unless it is a repeat or comes too late in the file to be shown.
     pub fn report(&mut self, diagnostic: Diagnostic) {
         let list = match diagnostic.severity {
             Severity::Error => &mut self.errors,
@@ -223,27 +229,32 @@ impl Diagnostics {
     pub fn into_sorted(self) -> Vec<Diagnostic> {
         let mut all = Vec::new();
         for mut list in [self.errors, self.warnings] {
-            if list.len() > Self::MOST_SHOWN {
-                list.pop();
-                let last = &mut list[Self::MOST_SHOWN - 1];
-                last.notes.push(format!(
-                    "only the first {} {}s are shown",
-                    Self::MOST_SHOWN,
-                    last.severity
-                ));
-            }
+            Self::cut_to_those_shown(&mut list);
             all.append(&mut list);
         }
         all.sort_by_key(|diagnostic| diagnostic.span.start());
         all
     }
+
+    /// If a list is too long, the last that is kept gets a note to say so.
+    fn cut_to_those_shown(list: &mut Vec<Diagnostic>) {
+        if list.len() <= Self::MOST_SHOWN {
+            return;
+        }
+        list.truncate(Self::MOST_SHOWN);
+
+        let last = &mut list[Self::MOST_SHOWN - 1];
+        let severity = last.severity;
+        let note = format!("only the first {} {severity}s are shown", Self::MOST_SHOWN);
+        last.notes.push(note);
+    }
 }
 
 impl Extend<Diagnostic> for Diagnostics {
     fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
-        diagnostics
-            .into_iter()
-            .for_each(|diagnostic| self.report(diagnostic));
+        for diagnostic in diagnostics {
+            self.report(diagnostic);
+        }
     }
 }
 
@@ -254,13 +265,13 @@ mod tests {
     #[test]
     fn the_earliest_errors_are_kept_whatever_the_order_of_reporting() {
         let mut diagnostics = Diagnostics::default();
-        diagnostics.extend(
-            (0..500)
-                .rev()
-                .map(|at| Diagnostic::error(Span::from(at..at + 1), "wrong")),
-        );
+        for offset in (0..500).rev() {
+            diagnostics.report(Diagnostic::error(Span::from(offset..offset + 1), "wrong"));
+        }
+
         let sorted = diagnostics.into_sorted();
-        assert!(sorted.iter().map(|error| error.span().start()).eq(0..100));
+        let starts: Vec<usize> = sorted.iter().map(|error| error.span().start()).collect();
+        assert_eq!(starts, Vec::from_iter(0..100));
         assert_eq!(sorted[99].notes, ["only the first 100 errors are shown"]);
     }
 }

@@ -7,31 +7,40 @@ use super::{Diagnostic, Encoding, Source, Span};
 
 /// The candidate that `word` is most likely a slip for. Of equally close ones, the first wins.
 pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    // Comparing two words takes a time that grows with the product of their lengths.
     const LONGEST_COMPARED: usize = 64;
     if word.len() > LONGEST_COMPARED {
         return None;
     }
-    // Any two one-letter names are a single edit apart, which is no evidence of a slip.
-    let allowed = if word.len() == 1 {
-        0
-    } else {
-        (word.len() / 3).max(1)
-    };
+    let most_edits = most_edits_in_a_slip(word);
     let word = word.to_lowercase();
-    candidates
-        .into_iter()
-        .filter(|candidate| candidate.len().abs_diff(word.len()) <= allowed)
-        .map(|candidate| {
-            (
-                strsim::osa_distance(&word, &candidate.to_lowercase()),
-                candidate,
-            )
-        })
-        .filter(|&(distance, _)| distance <= allowed)
-        .min_by_key(|&(distance, _)| distance)
-        .map(|(_, candidate)| candidate)
+
+    let mut best = None;
+    let mut fewest_edits = usize::MAX;
+    for candidate in candidates {
+        // Each letter of difference in length needs an edit, and this is much quicker to see.
+        if candidate.len().abs_diff(word.len()) > most_edits {
+            continue;
+        }
+        // An edit adds, removes or changes a letter, or swaps two neighbours.
+        let edits = strsim::osa_distance(&word, &candidate.to_lowercase());
+        if edits <= most_edits && edits < fewest_edits {
+            best = Some(candidate);
+            fewest_edits = edits;
+        }
+    }
+    best
 }
 
+fn most_edits_in_a_slip(word: &str) -> usize {
+    // Any two one-letter names are a single edit apart, which is no evidence of a slip.
+    if word.len() == 1 {
+        return 0;
+    }
+    (word.len() / 3).max(1)
+}
+
+/// The advice that names the [`closest`] candidate.
 pub fn did_you_mean<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
@@ -60,23 +69,26 @@ pub fn stray_character(character: char, offset: usize) -> Diagnostic {
         .with_note("text pasted from slides or a word processor often has such characters")
 }
 
-/// The error for the first character of a word of the source that is not visible ASCII, if there is one.
+/// The error for the first character of a word of the source that is not visible ASCII, if there
+/// is one.
 pub fn stray_character_in(word: &str, source: &Source) -> Option<Diagnostic> {
     let (offset, character) = word
         .char_indices()
         .find(|(_, character)| !character.is_ascii_graphic())?;
-    Some(stray_character(
-        character,
-        source.span_of(word).start() + offset,
-    ))
+    let start_of_word = source.span_of(word).start();
+    Some(stray_character(character, start_of_word + offset))
 }
 
 /// The advice for a backslash that follows `before`, if it may be the second byte of a character.
 pub fn backslash_in_character(before: &str, source: &Source) -> Option<&'static str> {
     let may_be_second_byte =
         source.encoding() == Encoding::CodePage && before.ends_with(|last: char| !last.is_ascii());
-    may_be_second_byte.then_some(
-        "in Shift-JIS, Big5 and GBK the second byte of a character can be that of a backslash; save the file as UTF-8",
+    if !may_be_second_byte {
+        return None;
+    }
+    Some(
+        "in Shift-JIS, Big5 and GBK the second byte of a character can be that of a backslash; \
+         save the file as UTF-8",
     )
 }
 
@@ -106,26 +118,29 @@ pub fn quoted(text: &str) -> String {
     format!("`{}`", shortened(text, 40))
 }
 
+/// The start of a text, with `...` after it if there is more.
 pub fn shortened(text: &str, most_bytes: usize) -> Cow<'_, str> {
     if text.len() <= most_bytes {
-        text.into()
-    } else {
-        format!("{}...", &text[..text.floor_char_boundary(most_bytes)]).into()
+        return Cow::Borrowed(text);
     }
+    let start = &text[..text.floor_char_boundary(most_bytes)];
+    Cow::Owned(format!("{start}..."))
 }
 
 /// "1 word", "2 words".
 pub fn counted(count: impl Display, noun: &str) -> String {
     let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+    let ending = if count == "1" { "" } else { "s" };
+    format!("{count} {noun}{ending}")
 }
 
 /// "a", "a or b", "a, b or c".
 pub fn one_of(choices: &[impl AsRef<str>]) -> String {
     let choices: Vec<&str> = choices.iter().map(AsRef::as_ref).collect();
-    match choices.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
-        _ => choices.concat(),
+    match &choices[..] {
+        [] => String::new(),
+        [only] => (*only).to_owned(),
+        [others @ .., last] => format!("{} or {last}", others.join(", ")),
     }
 }
 

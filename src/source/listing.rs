@@ -1,5 +1,7 @@
-//! Text that Lancet prints about a program, with each line linked to the source that it came from.
+//! Text that Lancet prints about a program, with each line linked to the source that it came
+//! from.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display, Write};
 
 use super::{Source, Span, hints};
@@ -8,6 +10,7 @@ use super::{Source, Span, hints};
 #[derive(Clone, Debug, Default)]
 pub struct Listing {
     text: String,
+    /// For each line, the place in the source that it was made from.
     origins: Vec<Option<Span>>,
     /// In assembly, the number of the line of each instruction, so that it can be found again.
     pub(crate) marked: Vec<usize>,
@@ -23,7 +26,8 @@ impl Listing {
 
     /// The place in the source that a line, counted from 1, was made from.
     pub fn origin(&self, line: usize) -> Option<Span> {
-        *self.origins.get(line.checked_sub(1)?)?
+        let index = line.checked_sub(1)?;
+        *self.origins.get(index)?
     }
 
     pub(crate) fn mark_last_line(&mut self) {
@@ -42,7 +46,8 @@ impl Listing {
         });
     }
 
-    /// Adds the line that `write` appends to the text. This is quicker than formatting, which matters for assembly.
+    /// Adds the line that `write` appends to the text. This is quicker than formatting, which
+    /// matters for assembly.
     pub(crate) fn line_with(
         &mut self,
         origin: impl Into<Option<Span>>,
@@ -57,21 +62,22 @@ impl Listing {
     pub(crate) fn table<const COLUMNS: usize>(rows: &[(Option<Span>, [String; COLUMNS])]) -> Self {
         // One very long cell must not pad every other row.
         const WIDEST: usize = 40;
-        let width = |column: usize| {
-            rows.iter()
-                .map(|(_, cells)| cells[column].chars().count().min(WIDEST))
-                .max()
-        };
-        let widths: [usize; COLUMNS] = std::array::from_fn(|column| width(column).unwrap_or(0));
+        let mut widths = [0; COLUMNS];
+        for (_, cells) in rows {
+            for (column, cell) in cells.iter().enumerate() {
+                let width = cell.chars().count().min(WIDEST);
+                widths[column] = widths[column].max(width);
+            }
+        }
+
         let mut listing = Self::default();
         for (origin, cells) in rows {
-            let padded: Vec<_> = cells
-                .iter()
-                .zip(widths)
-                .map(|(cell, width)| format!("{cell:width$}"))
-                .collect();
+            let mut line = String::new();
+            for (cell, width) in cells.iter().zip(widths) {
+                line += &format!("{cell:width$}  ");
+            }
+            listing.line(*origin, line.trim_end());
             listing.cells.push(cells.to_vec());
-            listing.line(*origin, padded.join("  ").trim_end());
         }
         listing
     }
@@ -95,54 +101,68 @@ impl Display for Listing {
 /// Puts each line of source into assembly as a comment, before the code that was made from it.
 pub struct SourceQuoter<'a> {
     source: &'a Source,
-    /// What opens and what closes a comment.
-    comment: (&'a str, &'a str),
+    comment_opener: &'a str,
+    comment_closer: &'a str,
+    /// The line that was quoted last.
     last_line: Option<Span>,
 }
 
 impl<'a> SourceQuoter<'a> {
+    /// `comment` is what opens and what closes a comment.
     pub fn new(source: &'a Source, comment: (&'a str, &'a str)) -> Self {
+        let (comment_opener, comment_closer) = comment;
         Self {
             source,
-            comment,
+            comment_opener,
+            comment_closer,
             last_line: None,
         }
     }
 
     /// Adds the line of `span`, unless it is the one that was quoted last.
     pub fn quote(&mut self, listing: &mut Listing, span: Span) {
-        const QUOTED_BYTES: usize = 100;
-        if span == Span::default()
-            || self
-                .last_line
-                .is_some_and(|line| (line.start()..=line.end()).contains(&span.start()))
-        {
+        let has_no_place = span == Span::default();
+        if has_no_place || self.is_on_last_line(span) {
             return;
         }
         let number = self.source.line_number(span);
-        let line = self
-            .source
-            .slice(*self.last_line.insert(self.source.line_span(number)));
-        let mut quoted = hints::shortened(line.trim(), QUOTED_BYTES);
-        // The line must not be able to end the comment that it is quoted in.
-        if quoted
-            .bytes()
-            .fold(false, |found, byte| found | (byte == b'/') | (byte < b' '))
-        {
-            quoted = quoted
-                .replace("*/", "* /")
-                .replace(char::is_control, " ")
-                .into();
-        }
-        listing.line_with(span, |text| {
-            text.extend([
-                self.comment.0,
-                "line ",
-                itoa::Buffer::new().format(number),
-                ": ",
-                &quoted,
-                self.comment.1,
-            ]);
-        });
+        let line = self.source.line_span(number);
+        self.last_line = Some(line);
+
+        let quoted = fit_for_a_comment(self.source.slice(line));
+        listing.line_with(span, |text| self.write_comment(text, number, &quoted));
     }
+
+    fn is_on_last_line(&self, span: Span) -> bool {
+        match self.last_line {
+            Some(line) => line.start() <= span.start() && span.start() <= line.end(),
+            None => false,
+        }
+    }
+
+    /// This runs for each line of the source, so it avoids the slower `write!`.
+    fn write_comment(&self, text: &mut String, line_number: usize, quoted: &str) {
+        text.push_str(self.comment_opener);
+        text.push_str("line ");
+        text.push_str(itoa::Buffer::new().format(line_number));
+        text.push_str(": ");
+        text.push_str(quoted);
+        text.push_str(self.comment_closer);
+    }
+}
+
+/// A line of source, shortened, and changed so that it cannot end the comment that it is quoted in.
+fn fit_for_a_comment(line: &str) -> Cow<'_, str> {
+    const QUOTED_BYTES: usize = 100;
+    let quoted = hints::shortened(line.trim(), QUOTED_BYTES);
+
+    // Few lines need a change. A loop that never leaves early can test many bytes at once.
+    let mut may_end_comment = false;
+    for byte in quoted.bytes() {
+        may_end_comment |= (byte == b'/') | (byte < b' ');
+    }
+    if !may_end_comment {
+        return quoted;
+    }
+    Cow::Owned(quoted.replace("*/", "* /").replace(char::is_control, " "))
 }

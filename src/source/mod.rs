@@ -1,6 +1,7 @@
 //! Source text, places in it, and messages about it.
 //!
-//! Every file is decoded once, here, so that no later stage has to think about encodings or line ends.
+//! Every file is decoded once, here, so that no later stage has to think about encodings or line
+//! ends.
 
 mod comments;
 mod declarations;
@@ -33,11 +34,13 @@ pub struct Source {
     name: String,
     text: String,
     encoding: Encoding,
+    /// The offset of each line. They are found when they are first needed.
     line_starts: OnceLock<Vec<u32>>,
 }
 
 impl Source {
-    /// Decodes a file as people save it: UTF-8 with or without a mark, UTF-16, or a legacy code page.
+    /// Decodes a file as people save it: UTF-8 with or without a mark, UTF-16, or a legacy code
+    /// page.
     ///
     /// `name` is only used in messages.
     ///
@@ -80,10 +83,8 @@ impl Source {
     /// Where a span starts, as an editor shows it.
     pub fn position(&self, span: Span) -> Position {
         let line = self.line_number(span);
-        let before = self
-            .text
-            .get(self.line_span(line).start()..span.start())
-            .unwrap_or_default();
+        let start_of_line = self.line_span(line).start();
+        let before = self.slice(Span::from(start_of_line..span.start()));
         Position {
             line,
             column: before.chars().count() + 1,
@@ -97,16 +98,16 @@ impl Source {
 
     /// The span of a piece that was sliced from this text.
     pub(crate) fn span_of(&self, piece: &str) -> Span {
-        let start = piece
-            .as_ptr()
-            .addr()
-            .wrapping_sub(self.text.as_ptr().addr());
+        // The piece points into the text, so its offset is the difference of their addresses.
+        let address_of_text = self.text.as_ptr().addr();
+        let start = piece.as_ptr().addr().wrapping_sub(address_of_text);
         debug_assert!(start <= self.text.len(), "the piece is of another text");
         Span::from(start..start + piece.len())
     }
 
     /// The line on which a span starts, counted from 1.
     pub(crate) fn line_number(&self, span: Span) -> usize {
+        // A binary search counts the lines that start no later than the span.
         self.line_starts()
             .partition_point(|&start| start <= span.start)
     }
@@ -119,10 +120,12 @@ impl Source {
     /// The span of a line, counted from 1, without its line end.
     pub(crate) fn line_span(&self, line: usize) -> Span {
         let starts = self.line_starts();
-        let end = starts
-            .get(line)
-            .map_or(self.text.len(), |&next| next as usize - 1);
-        Span::from(starts[line - 1] as usize..end)
+        let start = starts[line - 1] as usize;
+        let end = match starts.get(line) {
+            Some(&start_of_next) => start_of_next as usize - 1,
+            None => self.text.len(),
+        };
+        Span::from(start..end)
     }
 
     /// The empty span after the last character.
@@ -134,20 +137,24 @@ impl Source {
         self.encoding
     }
 
-    /// The bytes that a piece of this text had in the file, so that string literals pass through unchanged.
+    /// The bytes that a piece of this text had in the file, so that string literals pass
+    /// through unchanged.
     pub(crate) fn original_bytes<'a>(&self, text: &'a str) -> Cow<'a, [u8]> {
         self.encoding.encode(text)
     }
 
     fn line_starts(&self) -> &[u32] {
-        self.line_starts.get_or_init(|| {
-            let after_line_ends = self
-                .text
-                .match_indices('\n')
-                .map(|(offset, _)| offset as u32 + 1);
-            std::iter::once(0).chain(after_line_ends).collect()
-        })
+        self.line_starts
+            .get_or_init(|| find_line_starts(&self.text))
     }
+}
+
+fn find_line_starts(text: &str) -> Vec<u32> {
+    let mut starts = vec![0];
+    for (offset, _) in text.match_indices('\n') {
+        starts.push(offset as u32 + 1);
+    }
+    starts
 }
 
 /// A range of bytes in the text of a [`Source`].

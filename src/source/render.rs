@@ -1,10 +1,11 @@
-//! Draws a diagnostic with its source excerpt and caret.
+//! Draws a diagnostic with its source excerpt and caret. The library `annotate_snippets` does the
+//! drawing, and this file chooses what it is given: a title, the excerpts, the notes and the help.
 
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use super::{Diagnostic, Severity, Source, Span};
+use super::{Diagnostic, Excerpt, Severity, Source, Span};
 
 /// How many bytes of a very long line are shown on each side of the place meant.
 const CONTEXT_BYTES: usize = 400;
@@ -21,111 +22,126 @@ impl Diagnostic {
     }
 
     fn render_with(&self, source: &Source, renderer: &Renderer) -> String {
-        let level = if self.severity() == Severity::Error {
-            Level::ERROR
-        } else {
-            Level::WARNING
+        let level = match self.severity() {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
         };
         let mut group = Group::with_title(level.primary_title(printable(self.message())));
-        let name = printable(source.name());
-        let shown = excerpt(source, self.span());
-        if self.is_about_file {
-            group = group.element(Origin::path(name));
-        } else if shown.start == source.line_span(source.line_number(self.span())).start() {
-            group = group.element(self.snippet(source, shown).path(name));
-        } else {
-            // The excerpt starts inside a line, so the renderer cannot work out the column.
-            let position = source.position(self.span());
-            let origin = Origin::path(name)
-                .line(position.line)
-                .char_column(position.column);
-            group = group.element(origin).element(self.snippet(source, shown));
-        }
+
+        group = self.add_place(group, source);
         if let Some(origin) = self.origin() {
-            let indentation = origin.text.len() - origin.text.trim_start().len();
-            let statement = indentation..origin.text.trim_end().len().max(indentation);
-            let snippet = Snippet::source(format!("{} ", origin.text))
-                .line_start(origin.line)
-                .path(printable(&origin.file));
-            group = group.element(
-                snippet.annotation(
-                    AnnotationKind::Context
-                        .span(statement)
-                        .label("compiled from this"),
-                ),
-            );
+            group = group.element(origin_snippet(origin));
         }
-        group = group.elements(
-            self.notes
-                .iter()
-                .map(|note| Level::NOTE.message(printable(note))),
-        );
-        group = group.elements(
-            self.help
-                .iter()
-                .map(|help| Level::HELP.message(printable(help))),
-        );
+        for note in &self.notes {
+            group = group.element(Level::NOTE.message(printable(note)));
+        }
+        if let Some(help) = &self.help {
+            group = group.element(Level::HELP.message(printable(help)));
+        }
         renderer.render(&[group])
     }
 
-    /// The lines from the first place that is pointed at to the last. The renderer folds those in between.
-    fn snippet<'a>(
-        &'a self,
-        source: &'a Source,
-        mut shown: Range<usize>,
-    ) -> Snippet<'a, annotate_snippets::Annotation<'a>> {
-        let is_whole_line = |span: Span| {
-            excerpt(source, span) == source.line_span(source.line_number(span)).range()
-        };
-        let related: Vec<_> = self
-            .related
-            .iter()
-            .filter(|(span, _)| is_whole_line(*span) && is_whole_line(self.span()))
-            .collect();
-        for (span, _) in &related {
-            let line = excerpt(source, *span);
-            shown = shown.start.min(line.start)..shown.end.max(line.end);
+    /// Adds the name of the file, and the excerpt with its line and column.
+    fn add_place<'a>(&'a self, group: Group<'a>, source: &'a Source) -> Group<'a> {
+        let name = printable(source.name());
+        if self.is_about_file {
+            return group.element(Origin::path(name));
         }
-        let within = |span: Span| {
-            let limit = excerpt(source, span).end;
-            span.start().min(limit) - shown.start..span.end().min(limit) - shown.start
-        };
-        // A renderer counts no line after a final line end, but an error at the end of the file is on that line.
-        let text = &source.text()[shown.clone()];
-        let text = if text.is_empty() || text.ends_with('\n') {
-            format!("{text} ")
-        } else {
-            text.to_owned()
-        };
-        Snippet::source(text)
-            .line_start(source.line_number(Span::from(shown.clone())))
-            .annotation(AnnotationKind::Primary.span(within(self.span())))
-            .annotations(
-                related
-                    .iter()
-                    .map(|(span, label)| AnnotationKind::Context.span(within(*span)).label(label)),
-            )
+
+        let snippet = self.snippet(source);
+        let span = self.span();
+        if shown_part(source, span).start == line_of(source, span).start() {
+            return group.element(snippet.path(name));
+        }
+
+        // The excerpt starts inside a line, so the renderer cannot work out the column.
+        let position = source.position(span);
+        let origin = Origin::path(name)
+            .line(position.line)
+            .char_column(position.column);
+        group.element(origin).element(snippet)
+    }
+
+    /// The lines from the first place that is pointed at to the last. The renderer folds those in
+    /// between.
+    fn snippet<'a>(&'a self, source: &'a Source) -> Snippet<'a, Annotation<'a>> {
+        let mut shown = shown_part(source, self.span());
+        let mut related = Vec::new();
+        for (span, label) in &self.related {
+            // A snippet is one piece of text, so it can join only lines that are not cut.
+            if is_shown_whole(source, *span) && is_shown_whole(source, self.span()) {
+                let line = shown_part(source, *span);
+                shown.start = shown.start.min(line.start);
+                shown.end = shown.end.max(line.end);
+                related.push((*span, label));
+            }
+        }
+
+        // The renderer counts no line after a final line end, but an error at the end of the file
+        // is on that line. A space makes it count.
+        let mut text = source.text()[shown.clone()].to_owned();
+        if text.is_empty() || text.ends_with('\n') {
+            text.push(' ');
+        }
+
+        let first_line = source.line_number(Span::from(shown.clone()));
+        let caret = underlined_part(source, self.span(), shown.start);
+        let mut snippet = Snippet::source(text)
+            .line_start(first_line)
+            .annotation(AnnotationKind::Primary.span(caret));
+        for (span, label) in related {
+            let underlined = underlined_part(source, span, shown.start);
+            snippet = snippet.annotation(AnnotationKind::Context.span(underlined).label(label));
+        }
+        snippet
     }
 }
 
+/// The line of source that some assembly was compiled from, underlined without its indentation.
+fn origin_snippet(origin: &Excerpt) -> Snippet<'_, Annotation<'_>> {
+    let start = origin.text.len() - origin.text.trim_start().len();
+    let end = start + origin.text.trim().len();
+    let annotation = AnnotationKind::Context
+        .span(start..end)
+        .label("compiled from this");
+    Snippet::source(format!("{} ", origin.text))
+        .line_start(origin.line)
+        .path(printable(&origin.file))
+        .annotation(annotation)
+}
+
+/// The line on which a span starts.
+fn line_of(source: &Source, span: Span) -> Span {
+    source.line_span(source.line_number(span))
+}
+
 /// The part of the span's first line that is worth showing.
-fn excerpt(source: &Source, span: Span) -> Range<usize> {
-    let (text, line) = (source.text(), source.line_span(source.line_number(span)));
-    let at = span.start().min(line.end());
-    let start = text
-        .floor_char_boundary(at.saturating_sub(CONTEXT_BYTES))
-        .max(line.start());
-    start..text.floor_char_boundary(at + CONTEXT_BYTES).min(line.end())
+fn shown_part(source: &Source, span: Span) -> Range<usize> {
+    let text = source.text();
+    let line = line_of(source, span);
+    let middle = span.start().min(line.end());
+    let start = text.floor_char_boundary(middle.saturating_sub(CONTEXT_BYTES));
+    let end = text.floor_char_boundary(middle + CONTEXT_BYTES);
+    start.max(line.start())..end.min(line.end())
+}
+
+fn is_shown_whole(source: &Source, span: Span) -> bool {
+    shown_part(source, span) == line_of(source, span).range()
+}
+
+/// As much of a span as is shown of its first line, counted from the start of a snippet.
+fn underlined_part(source: &Source, span: Span, start_of_snippet: usize) -> Range<usize> {
+    let limit = shown_part(source, span).end;
+    let start = span.start().min(limit) - start_of_snippet;
+    let end = span.end().min(limit) - start_of_snippet;
+    start..end
 }
 
 /// Escapes control characters, so that a user's text cannot act on the terminal that shows it.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
-        // XML has no place for the last two.
-        if (character.is_control() && character != '\n')
-            || matches!(character, '\u{fffe}' | '\u{ffff}')
-        {
+        if needs_escaping(character) {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);
@@ -134,17 +150,23 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
+fn needs_escaping(character: char) -> bool {
+    match character {
+        '\n' => false,
+        // The text may go into a report in XML, which has no place for these two.
+        '\u{fffe}' | '\u{ffff}' => true,
+        _ => character.is_control(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn a_very_long_line_is_cut_but_keeps_its_column() {
-        let source = Source::new(
-            "long.src",
-            format!("{}?{}", "é".repeat(5000), "x".repeat(5000)),
-        )
-        .unwrap();
+        let line = format!("{}?{}", "é".repeat(5000), "x".repeat(5000));
+        let source = Source::new("long.src", line).unwrap();
         let rendered = Diagnostic::error(Span::from(10_000..10_001), "wrong").render(&source);
         assert!(rendered.contains("long.src:1:5001"), "{rendered}");
         assert!(rendered.len() < 1000);
