@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use super::{answer_question, status_of};
+use super::{VERSION, answer_question, give_up, status_of};
 use crate::cli::build::build_file;
 use crate::cli::{Exit, Trouble, files, terminal};
 use crate::{BuildOptions, Dialect, FaultKind, Kind, RunOptions, Stage, Status};
@@ -32,11 +32,40 @@ Runs a MACE object file.
   break N    Stop with status 8 after N instructions
 ";
 
+// The exit statuses of the original `acse`.
+const COMPILER_FAILED: u8 = 255;
+
+// Those of `asm`.
+const SYNTAX_ERROR: u8 = 1;
+const CANNOT_FINISH: u8 = 2;
+const CANNOT_OPEN_SOURCE: u8 = 255;
+
+// Those of `mace`.
+const NO_ARGUMENTS: u8 = 1;
+const CANNOT_OPEN_OBJECT: u8 = 2;
+const TOO_LARGE: u8 = 5;
+const NOT_AN_OBJECT: u8 = 6;
+const BAD_COUNT: u8 = 7;
+const COUNT_REACHED: u8 = 8;
+
+pub fn compiler(arguments: &[OsString]) -> u8 {
+    start(arguments, COMPILER_HELP, compile)
+}
+
+pub fn assembler(arguments: &[OsString]) -> u8 {
+    start(arguments, ASSEMBLER_HELP, assemble)
+}
+
+pub fn simulator(arguments: &[OsString]) -> u8 {
+    start(arguments, SIMULATOR_HELP, simulate)
+}
+
 /// Deals with the options that the originals lack, and then runs `tool` on the other words.
 fn start(arguments: &[OsString], help: &str, tool: fn(&[OsString], BuildOptions) -> u8) -> u8 {
     if let Some(status) = answer_question(arguments, help) {
         return status;
     }
+
     let mut dialect = Dialect::Acse1;
     let mut others = Vec::new();
     let mut words = arguments.iter();
@@ -61,121 +90,111 @@ fn start(arguments: &[OsString], help: &str, tool: fn(&[OsString], BuildOptions)
     tool(&others, BuildOptions::default().dialect(dialect))
 }
 
-pub fn compiler(arguments: &[OsString]) -> u8 {
-    start(arguments, COMPILER_HELP, compile)
+/// The files of `TOOL [SOURCE [OUTPUT]]`.
+struct Paths<'a> {
+    source: &'a Path,
+    output: &'a Path,
 }
 
-pub fn assembler(arguments: &[OsString]) -> u8 {
-    start(arguments, ASSEMBLER_HELP, assemble)
-}
-
-pub fn simulator(arguments: &[OsString]) -> u8 {
-    start(arguments, SIMULATOR_HELP, simulate)
-}
-
-/// The input and output of `TOOL [SOURCE [OUTPUT]]`.
-fn paths<'a>(arguments: &'a [OsString], default_output: &'a str) -> (&'a Path, &'a Path) {
-    match arguments {
-        [] => (Path::new("-"), Path::new(default_output)),
-        [source, output] => (Path::new(source), Path::new(output)),
-        [source, ..] => (Path::new(source), Path::new(default_output)),
+impl<'a> Paths<'a> {
+    fn of(arguments: &'a [OsString], default_output: &'a str) -> Self {
+        let source = match arguments.first() {
+            Some(source) => Path::new(source),
+            None => Path::new("-"),
+        };
+        // With more than two words, the second is not taken for the output.
+        let output = match arguments {
+            [_, output] => Path::new(output),
+            _ => Path::new(default_output),
+        };
+        Self { source, output }
     }
 }
 
 fn compile(arguments: &[OsString], options: BuildOptions) -> u8 {
-    const FAILED: u8 = 255;
-    let (source, output) = paths(arguments, "output.asm");
-    let attempt = || {
-        files::print(
-            format!(
-                "Lancet {}, standing in for ACSE 1\n",
-                env!("CARGO_PKG_VERSION")
-            )
-            .as_bytes(),
-        )?;
-        files::ensure_different(source, output)?;
-        let build = build_file(source, &options.kind(Kind::Lance).stop_after(Stage::Asm))?;
-        build.listing(Stage::Asm).map_or(Ok(FAILED), |assembly| {
-            files::write(output, assembly.text().as_bytes()).map(|()| 0)
-        })
+    let paths = Paths::of(arguments, "output.asm");
+    status_of(compile_file(&paths, options), COMPILER_FAILED)
+}
+
+fn compile_file(paths: &Paths<'_>, options: BuildOptions) -> Result<u8, Trouble> {
+    files::print(format!("Lancet {VERSION}, standing in for ACSE 1\n").as_bytes())?;
+    files::ensure_different(paths.source, paths.output)?;
+
+    let options = options.kind(Kind::Lance).stop_after(Stage::Asm);
+    let build = build_file(paths.source, &options)?;
+    let Some(assembly) = build.listing(Stage::Asm) else {
+        return Ok(COMPILER_FAILED);
     };
-    status_of(attempt(), FAILED)
+    files::write(paths.output, assembly.text().as_bytes())?;
+    Ok(0)
 }
 
 fn assemble(arguments: &[OsString], options: BuildOptions) -> u8 {
-    const SYNTAX_ERROR: u8 = 1;
-    const CANNOT_FINISH: u8 = 2;
-    const CANNOT_OPEN: u8 = 255;
-    let (source, output) = paths(arguments, "output.o");
-    let build = match build_file(source, &options.kind(Kind::Mace)) {
+    let paths = Paths::of(arguments, "output.o");
+    let build = match build_file(paths.source, &options.kind(Kind::Mace)) {
         Ok(build) => build,
-        Err(trouble) => return status_of(Err(trouble), CANNOT_OPEN),
+        Err(trouble) => return give_up(trouble, CANNOT_OPEN_SOURCE),
     };
-    match build.program().and_then(|program| program.object()) {
-        Some(object) => {
-            let written = files::ensure_different(source, output)
-                .and_then(|()| files::write(output, &object));
-            status_of(written.map(|()| 0), CANNOT_FINISH)
-        }
-        // The original finds undefined labels and negative sizes only after it has parsed the whole file.
-        None if build
-            .diagnostics()
-            .iter()
-            .all(|error| error.is_found_at_layout()) =>
-        {
-            CANNOT_FINISH
-        }
-        None => SYNTAX_ERROR,
+    if let Some(object) = build.program().and_then(|program| program.object()) {
+        return status_of(write_object(&paths, &object), CANNOT_FINISH);
+    }
+
+    // The original finds undefined labels and negative sizes only after it has parsed the file.
+    let errors = build.diagnostics();
+    if errors.iter().all(|error| error.is_found_at_layout()) {
+        CANNOT_FINISH
+    } else {
+        SYNTAX_ERROR
     }
 }
 
+fn write_object(paths: &Paths<'_>, object: &[u8]) -> Result<u8, Trouble> {
+    files::ensure_different(paths.source, paths.output)?;
+    files::write(paths.output, object)?;
+    Ok(0)
+}
+
 fn simulate(arguments: &[OsString], options: BuildOptions) -> u8 {
-    const USAGE: u8 = 1;
-    const CANNOT_OPEN: u8 = 2;
-    const TOO_LARGE: u8 = 5;
-    const NOT_AN_OBJECT: u8 = 6;
-    const BAD_COUNT: u8 = 7;
-    const COUNT_REACHED: u8 = 8;
-    let Some((object, words)) = arguments.split_last() else {
-        return status_of(
-            files::print(SIMULATOR_HELP.as_bytes()).map(|()| USAGE),
-            USAGE,
-        );
+    let Some(object) = arguments.last() else {
+        if let Err(trouble) = files::print(SIMULATOR_HELP.as_bytes()) {
+            trouble.tell();
+        }
+        return NO_ARGUMENTS;
     };
+
     let mut max_steps = None;
-    for (place, _) in words
-        .iter()
-        .enumerate()
-        .filter(|(_, word)| *word == "break")
-    {
-        let Some(count) = arguments[place + 1]
-            .to_str()
-            .and_then(|count| count.parse::<i64>().ok())
-        else {
+    for pair in arguments.windows(2) {
+        if pair[0] != "break" {
+            continue;
+        }
+        let Ok(count) = pair[1].to_string_lossy().parse::<i64>() else {
             terminal::error("`break` must be followed by a decimal number");
             return BAD_COUNT;
         };
-        max_steps = u64::try_from(count).ok().filter(|&count| count > 0);
+        // A count that is not positive is never reached.
+        max_steps = if count > 0 { Some(count as u64) } else { None };
     }
-    let attempt = || -> Result<u8, Trouble> {
-        let build = build_file(Path::new(object), &options.kind(Kind::MaceObject))?;
-        let Some(program) = build.program() else {
-            return Ok(NOT_AN_OBJECT);
-        };
-        let outcome = super::run(
-            program,
-            &RunOptions {
-                max_steps,
-                ..RunOptions::default()
-            },
-            PROMPT,
-        )?;
-        Ok(match outcome.status {
-            Status::Faulted(fault, _) if fault.kind() == FaultKind::TooLarge => TOO_LARGE,
-            Status::Faulted(..) => Exit::Fault as u8,
-            _ if Some(outcome.executed) == max_steps => COUNT_REACHED,
-            _ => 0,
-        })
+
+    let result = run_object(Path::new(object), options, max_steps);
+    status_of(result, CANNOT_OPEN_OBJECT)
+}
+
+fn run_object(path: &Path, options: BuildOptions, max_steps: Option<u64>) -> Result<u8, Trouble> {
+    let build = build_file(path, &options.kind(Kind::MaceObject))?;
+    let Some(program) = build.program() else {
+        return Ok(NOT_AN_OBJECT);
     };
-    status_of(attempt(), CANNOT_OPEN)
+
+    let run_options = RunOptions {
+        max_steps,
+        ..RunOptions::default()
+    };
+    let outcome = super::run(program, &run_options, PROMPT)?;
+    let status = match outcome.status {
+        Status::Faulted(fault, _) if fault.kind() == FaultKind::TooLarge => TOO_LARGE,
+        Status::Faulted(..) => Exit::Fault as u8,
+        _ if Some(outcome.executed) == max_steps => COUNT_REACHED,
+        _ => 0,
+    };
+    Ok(status)
 }

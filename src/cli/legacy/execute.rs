@@ -3,10 +3,11 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use super::status_of;
+use super::{give_up, status_of};
 use crate::cli::{Trouble, files, terminal};
 use crate::{BuildOptions, Kind, RunOptions, Source, Status};
 
+/// It is printed before a run, and upside down after one that halts.
 const BANNER: [&str; 3] = [
     "     uMachine  Interpreter     \n",
     " (-*-)  [ L a n c e t ]  (-*-) \n",
@@ -36,49 +37,53 @@ fn execute(path: &Path) -> Result<u8, Trouble> {
     let prompt = if wants_prompts()? { "? " } else { "" };
     let bytes = match files::read(path) {
         Ok(bytes) => bytes,
-        Err(trouble) => return Ok(status_of(Err(trouble), CANNOT_OPEN)),
+        Err(trouble) => return Ok(give_up(trouble, CANNOT_OPEN)),
     };
     files::print(BANNER.concat().as_bytes())?;
-    let build = crate::build(
-        &files::display_name(path),
-        bytes,
-        &BuildOptions::default().kind(Kind::Ucode),
-    );
+
+    let options = BuildOptions::default().kind(Kind::Ucode);
+    let build = crate::build(&files::display_name(path), bytes, &options);
     terminal::show(build.diagnostics(), build.source());
-    match build
-        .program()
-        .map(|program| super::run(program, &RunOptions::default(), prompt))
-        .transpose()?
-    {
-        Some(outcome) if matches!(outcome.status, Status::Halted(_)) => {
-            files::print(BANNER.into_iter().rev().collect::<String>().as_bytes()).map(|()| 0)
-        }
-        _ => Ok(FAILED),
+    let Some(program) = build.program() else {
+        return Ok(FAILED);
+    };
+
+    let outcome = super::run(program, &RunOptions::default(), prompt)?;
+    if !matches!(outcome.status, Status::Halted(_)) {
+        return Ok(FAILED);
     }
+    let upside_down: String = BANNER.into_iter().rev().collect();
+    files::print(upside_down.as_bytes())?;
+    Ok(0)
 }
 
-/// Reads `vm.config` in the current folder. Its lines are `KEY INTEGER`, and its one key is `READ_ANNOTATION`.
+/// Obeys `vm.config`. Its lines are `KEY INTEGER`, and its one key is `READ_ANNOTATION`.
 fn wants_prompts() -> Result<bool, Trouble> {
-    let Some(config) = files::read(Path::new("vm.config"))
-        .ok()
-        .and_then(|bytes| Source::new("vm.config", bytes).ok())
-    else {
-        return files::print(b"No vm.config file included. Using defaults defined in uconfig.c\n")
-            .map(|()| false);
+    let Some(config) = read_config() else {
+        files::print(b"No vm.config file included. Using defaults defined in uconfig.c\n")?;
+        return Ok(false);
     };
+
     let mut prompts = false;
-    for (number, line) in (1..).zip(config.text().lines()) {
+    for (index, line) in config.text().lines().enumerate() {
         let mut words = line.split_whitespace();
-        match (
-            words.next(),
-            words.next().and_then(|value| value.parse::<i64>().ok()),
-        ) {
-            (None, _) => {}
-            (Some(comment), _) if comment.starts_with('#') => {}
-            (Some("READ_ANNOTATION"), Some(value)) => prompts = value != 0,
-            (_, Some(_)) => files::print(b"Invalid key\n")?,
-            (_, None) => terminal::say(&format!("Syntax error, line {number}")),
+        let Some(key) = words.next() else {
+            continue;
+        };
+        if key.starts_with('#') {
+            continue;
+        }
+        match words.next().unwrap_or_default().parse::<i64>() {
+            Ok(value) if key == "READ_ANNOTATION" => prompts = value != 0,
+            Ok(_) => files::print(b"Invalid key\n")?,
+            Err(_) => terminal::say(&format!("Syntax error, line {}", index + 1)),
         }
     }
     Ok(prompts)
+}
+
+/// The `vm.config` of the current folder, if there is one that can be read.
+fn read_config() -> Option<Source> {
+    let bytes = files::read(Path::new("vm.config")).ok()?;
+    Source::new("vm.config", bytes).ok()
 }

@@ -1,4 +1,5 @@
-//! The drop-in commands. Each keeps the arguments, file names, output and statuses of the tool that it replaces.
+//! The drop-in commands. Each keeps the arguments, file names, output and statuses of the tool that
+//! it replaces.
 
 mod acse;
 mod acse2;
@@ -11,6 +12,8 @@ use std::io;
 use super::run::stream_trouble;
 use super::{Exit, Trouble, files, stdin, terminal};
 use crate::{Outcome, Program, RunOptions, Status};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 pub struct Command {
     pub name: &'static str,
@@ -62,43 +65,49 @@ pub const COMMANDS: &[Command] = &[
     },
 ];
 
-/// Runs the drop-in command that the first word names, or explains the one in `help NAME`. Gives the exit status.
+/// Runs the drop-in command that the first word names, or explains the one in `help NAME`. Gives
+/// the exit status, or `None` if no such command is named.
 pub fn run_if_named(words: &[OsString]) -> Option<u8> {
-    match words {
-        [help, name] if help == "help" => Some((named(name)?.main)(&["--help".into()])),
-        [name, arguments @ ..] => Some((named(name)?.main)(arguments)),
-        [] => None,
+    if let [help, name] = words
+        && help == "help"
+    {
+        let command = named(name)?;
+        return Some((command.main)(&["--help".into()]));
     }
+
+    let (name, arguments) = words.split_first()?;
+    let command = named(name)?;
+    Some((command.main)(arguments))
 }
 
 fn named(name: &OsStr) -> Option<&'static Command> {
     COMMANDS.iter().find(|command| name == command.name)
 }
 
-/// Answers `--help` and `--version` for a tool whose original would take them for a file. Gives the exit status.
+/// Answers `--help` and `--version` for a tool whose original would take them for a file. Gives
+/// the exit status, or `None` if neither was asked.
 fn answer_question(arguments: &[OsString], help: &str) -> Option<u8> {
-    let text = if arguments
-        .iter()
-        .any(|word| word == "--help" || word == "-h")
-    {
+    let has = |option: &str| arguments.iter().any(|word| word == option);
+    let answer = if has("--help") || has("-h") {
         help.to_owned()
-    } else if arguments.iter().any(|word| word == "--version") {
-        format!("lancet {}\n", env!("CARGO_PKG_VERSION"))
+    } else if has("--version") {
+        format!("lancet {VERSION}\n")
     } else {
         return None;
     };
-    Some(status_of(
-        files::print(text.as_bytes()).map(|()| 0),
-        Exit::Usage as u8,
-    ))
+    match files::print(answer.as_bytes()) {
+        Ok(()) => Some(0),
+        Err(trouble) => Some(give_up(trouble, Exit::Usage as u8)),
+    }
 }
 
 /// The end of `lancet --help`.
 pub fn help() -> String {
-    let lines = COMMANDS
-        .iter()
-        .map(|command| format!("\n  {:12} {}", command.name, command.about));
-    format!("Drop-in commands:{}", lines.collect::<String>())
+    let mut text = "Drop-in commands:".to_owned();
+    for command in COMMANDS {
+        text += &format!("\n  {:12} {}", command.name, command.about);
+    }
+    text
 }
 
 /// Runs a program on the standard streams with the original's prompt, and explains a fault.
@@ -111,6 +120,7 @@ fn run(program: &Program, options: &RunOptions, prompt: &'static str) -> Result<
     Ok(outcome)
 }
 
+/// Shows the warnings of a run, and its fault if it had one.
 fn explain(outcome: &Outcome, program: &Program) {
     terminal::show(&outcome.warnings, program.source());
     if let Status::Faulted(_, failure) = &outcome.status {
@@ -120,5 +130,14 @@ fn explain(outcome: &Outcome, program: &Program) {
 
 /// Turns a result into an exit status, telling the user of any trouble.
 fn status_of(result: Result<u8, Trouble>, on_trouble: u8) -> u8 {
-    result.map_err(Trouble::tell).unwrap_or(on_trouble)
+    match result {
+        Ok(status) => status,
+        Err(trouble) => give_up(trouble, on_trouble),
+    }
+}
+
+/// Tells the user of some trouble, and gives back the status to exit with.
+fn give_up(trouble: Trouble, status: u8) -> u8 {
+    trouble.tell();
+    status
 }
