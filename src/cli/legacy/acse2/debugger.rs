@@ -1,4 +1,5 @@
-//! `simrv32im -d`, with the original's commands and wording. It shares stdin with the program, and writes to stderr.
+//! `simrv32im -d`, with the original's commands and wording. It shares stdin with the program, and
+//! writes to stderr.
 
 use std::io;
 
@@ -10,7 +11,12 @@ use crate::machine::{Console, Execute, Stop};
 use crate::source::printable;
 use crate::{Outcome, Program};
 
+/// The rest of a longer line is read as the next command.
 const LONGEST_LINE: usize = 79;
+
+/// A line need only start with the name of a command, so `bl` and `br` are tried before `b`.
+const COMMANDS: [&str; 10] = ["q", "c", "s", "n", "bl", "br", "b", "v", "u", "d"];
+
 const HELP: &str = "Debugger commands:
 q               Quit
 c               Continue to the next breakpoint
@@ -28,23 +34,21 @@ d ADDR N        Show N bytes of memory
 pub fn load(name: &str, image: &rv32::Image) -> Rv32 {
     let name = printable(name);
     if !image.file.starts_with(object::MAGIC) {
+        let address = image.segments[0].address;
         terminal::say(&format!(
-            "Loading raw binary file \"{name}\" at address {}",
-            image.segments[0].address
+            "Loading raw binary file \"{name}\" at address {address}"
         ));
         return Rv32::load(image);
     }
+
     terminal::say(&format!("Loading ELF file \"{name}\""));
-    for object::Segment {
-        address,
-        size,
-        contents,
-        ..
-    } in &image.segments
-    {
-        let (offset, length) = (contents.start, contents.len());
+    for segment in &image.segments {
         terminal::say(&format!(
-            "Loaded section at {offset:#010x} (size={length:#010x}) to {address:#010x} (size={size:#010x})"
+            "Loaded section at {:#010x} (size={:#010x}) to {:#010x} (size={:#010x})",
+            segment.contents.start,
+            segment.contents.len(),
+            segment.address,
+            segment.size
         ));
     }
     terminal::say(&format!("Setting the entry point to {:#x}", image.entry));
@@ -74,10 +78,15 @@ fn run_on(console: &mut Console<'_>, program: &Program, machine: Rv32) -> Result
 
 struct Debugger {
     machine: Rv32,
-    /// The id and the address of each, oldest first.
-    breakpoints: Vec<(u32, u32)>,
+    /// Oldest first.
+    breakpoints: Vec<Breakpoint>,
     next_id: u32,
     executed: u64,
+}
+
+struct Breakpoint {
+    id: u32,
+    address: u32,
 }
 
 /// Where to stop next, breakpoints aside.
@@ -89,31 +98,33 @@ enum Until {
 }
 
 impl Debugger {
+    /// It ends only with a `Stop`: when the program ends, or the user quits.
     fn run(&mut self, console: &mut Console<'_>) -> Result<(), Stop> {
         loop {
             console.flush()?;
             self.show_state();
             let until = self.take_commands(console)?;
-            loop {
-                let was_ebreak = self
-                    .machine
-                    .instruction_at(self.machine.pc())
-                    .is_some_and(|next| next.opcode == Opcode::Ebreak);
-                self.machine.step(console)?;
-                self.executed += 1;
-                let pc = self.machine.pc();
-                if was_ebreak || until == Until::Next || until == Until::Address(pc) {
-                    break;
-                }
-                if let Some((id, _)) = self
-                    .breakpoints
-                    .iter()
-                    .rfind(|&&(_, address)| address == pc)
-                {
-                    console.flush()?;
-                    terminal::say(&format!("Stopped at breakpoint #{id} (PC={pc:#010x})"));
-                    break;
-                }
+            self.run_until(until, console)?;
+        }
+    }
+
+    fn run_until(&mut self, until: Until, console: &mut Console<'_>) -> Result<(), Stop> {
+        loop {
+            let instruction = self.machine.instruction_at(self.machine.pc());
+            let was_ebreak = instruction.is_some_and(|next| next.opcode == Opcode::Ebreak);
+            self.machine.step(console)?;
+            self.executed += 1;
+
+            let pc = self.machine.pc();
+            if was_ebreak || until == Until::Next || until == Until::Address(pc) {
+                return Ok(());
+            }
+            // Of several breakpoints at one address, the newest is named.
+            if let Some(breakpoint) = self.breakpoints.iter().rfind(|each| each.address == pc) {
+                let id = breakpoint.id;
+                console.flush()?;
+                terminal::say(&format!("Stopped at breakpoint #{id} (PC={pc:#010x})"));
+                return Ok(());
             }
         }
     }
@@ -123,162 +134,181 @@ impl Debugger {
         loop {
             console.flush()?;
             terminal::prompt("debug> ");
-            let line = read_line(console)?.ok_or(Stop::Halt(0))?;
-            let line = line.trim();
-            let name = ["q", "c", "s", "n", "bl", "br", "b", "v", "u", "d"]
-                .into_iter()
-                .find(|name| line.starts_with(name));
-            let (pc, mut numbers) = (
-                self.machine.pc(),
-                line[name.map_or(0, str::len)..].split_whitespace(),
-            );
-            let mut number = |which: &str| {
-                let value = numbers
-                    .next()
-                    .and_then(|word| rv32::number_value(word).ok());
-                value.map(|value| value as u32).ok_or_else(|| {
-                    terminal::say(&format!("{which} argument is not a valid number"))
-                })
+            let Some(line) = read_line(console)? else {
+                return Err(Stop::Halt(0));
             };
+            let line = line.trim();
+            if line.is_empty() {
+                continue;
+            }
+            let Some(name) = COMMANDS.into_iter().find(|name| line.starts_with(name)) else {
+                console.write(HELP.as_bytes())?;
+                continue;
+            };
+
             match name {
-                Some("q") => return Err(Stop::Halt(0)),
-                Some("c") => return Ok(Until::Breakpoint),
-                Some("n") if self.machine.instruction_at(pc).is_some_and(is_call) => {
-                    return Ok(Until::Address(pc.wrapping_add(4)));
+                "q" => return Err(Stop::Halt(0)),
+                "c" => return Ok(Until::Breakpoint),
+                "s" => return Ok(Until::Next),
+                "n" => return Ok(self.end_of_next_instruction()),
+                "bl" => self.list_breakpoints(),
+                "v" => self.show_state(),
+                _ => self.obey_with_arguments(name, &line[name.len()..]),
+            }
+        }
+    }
+
+    /// A call ends when it has come back to the instruction after it.
+    fn end_of_next_instruction(&self) -> Until {
+        let pc = self.machine.pc();
+        if self.machine.instruction_at(pc).is_some_and(is_call) {
+            Until::Address(pc.wrapping_add(4))
+        } else {
+            Until::Next
+        }
+    }
+
+    /// `b` and `br` take one number, and `u` and `d` take two.
+    fn obey_with_arguments(&mut self, name: &str, arguments: &str) {
+        let mut words = arguments.split_whitespace();
+        let Some(first) = number_argument(words.next(), "First") else {
+            return;
+        };
+        match name {
+            "b" => self.add_breakpoint(first),
+            "br" => self.remove_breakpoint(first),
+            _ => {
+                let Some(count) = number_argument(words.next(), "Second") else {
+                    return;
+                };
+                if name == "u" {
+                    self.disassemble(first, count);
+                } else {
+                    self.dump(first, count);
                 }
-                Some("s" | "n") => return Ok(Until::Next),
-                Some("bl") => self.list_breakpoints(),
-                Some("br") => _ = number("First").map(|id| self.remove_breakpoint(id)),
-                Some("b") => _ = number("First").map(|address| self.add_breakpoint(address)),
-                Some("v") => self.show_state(),
-                Some("u") => {
-                    _ = number("First").and_then(|address| {
-                        number("Second").map(|count| self.disassemble(address, count))
-                    })
-                }
-                Some(_) => {
-                    _ = number("First")
-                        .and_then(|address| number("Second").map(|count| self.dump(address, count)))
-                }
-                None if line.is_empty() => {}
-                None => console.write(HELP.as_bytes())?,
             }
         }
     }
 
     fn add_breakpoint(&mut self, address: u32) {
-        terminal::say(&format!(
-            "Added breakpoint {} at address {address:#010x}",
-            self.next_id
-        ));
-        self.breakpoints.push((self.next_id, address));
+        let id = self.next_id;
         self.next_id += 1;
+        self.breakpoints.push(Breakpoint { id, address });
+        terminal::say(&format!("Added breakpoint {id} at address {address:#010x}"));
     }
 
     fn remove_breakpoint(&mut self, id: u32) {
-        let was_there = self
-            .breakpoints
-            .extract_if(.., |&mut (own, _)| own == id)
-            .count()
-            > 0;
-        terminal::say(&if was_there {
-            format!("Removed breakpoint {id}")
-        } else {
-            format!("Breakpoint {} not found", id as i32)
-        });
-    }
-
-    fn list_breakpoints(&self) {
-        self.breakpoints.iter().rev().for_each(|(id, address)| {
-            terminal::say(&format!("Breakpoint {id:<8} Address {address:#010x}"))
-        });
-        if self.breakpoints.is_empty() {
-            terminal::say("No breakpoints defined");
+        match self.breakpoints.iter().position(|each| each.id == id) {
+            Some(index) => {
+                self.breakpoints.remove(index);
+                terminal::say(&format!("Removed breakpoint {id}"));
+            }
+            None => terminal::say(&format!("Breakpoint {} not found", id as i32)),
         }
     }
 
+    fn list_breakpoints(&self) {
+        if self.breakpoints.is_empty() {
+            terminal::say("No breakpoints defined");
+        }
+        for Breakpoint { id, address } in self.breakpoints.iter().rev() {
+            terminal::say(&format!("Breakpoint {id:<8} Address {address:#010x}"));
+        }
+    }
+
+    /// Shows the next instruction, and then the registers, four to a row.
     fn show_state(&self) {
-        let (pc, word) = (self.machine.pc(), self.word(self.machine.pc()));
+        let pc = self.machine.pc();
+        let word = self.word(pc);
         terminal::say(&format!("PC : {pc:08x}: {word:08x} {}", text_of(word)));
+
         for first in (0..32).step_by(4) {
-            let cell = |number: u32| {
-                format!(
-                    "X{number:<2}: {:08x}",
-                    self.machine.get(Register::new(number))
-                )
-            };
-            terminal::say(&(first..first + 4).map(cell).collect::<Vec<_>>().join(" "));
+            let mut cells = Vec::new();
+            for number in first..first + 4 {
+                let value = self.machine.get(Register::new(number));
+                cells.push(format!("X{number:<2}: {value:08x}"));
+            }
+            terminal::say(&cells.join(" "));
         }
     }
 
     fn disassemble(&self, start: u32, count: u32) {
-        for address in (0..count).map(|index| start.wrapping_add(index.wrapping_mul(4))) {
-            terminal::say(&format!(
-                "{address:08x}:  {:08x}  {}",
-                self.word(address),
-                text_of(self.word(address))
-            ));
+        let mut address = start;
+        for _ in 0..count {
+            let word = self.word(address);
+            terminal::say(&format!("{address:08x}:  {word:08x}  {}", text_of(word)));
+            address = address.wrapping_add(4);
         }
     }
 
+    /// Shows bytes of memory, sixteen to a row.
     fn dump(&self, start: u32, count: u32) {
-        let byte = |offset: u32| {
-            format!(
-                "{:02x}",
-                self.machine
-                    .memory
-                    .read(start.wrapping_add(offset), 1)
-                    .unwrap_or(0xff)
-            )
-        };
-        for first in (0..count).step_by(16) {
-            let bytes: Vec<String> = (first..count).take(16).map(byte).collect();
-            terminal::say(&format!(
-                "{:08x}: {}",
-                start.wrapping_add(first),
-                bytes.join(" ")
-            ));
-        }
         if count == 0 {
             terminal::say("Length is zero");
         }
+        for first in (0..count).step_by(16) {
+            let mut row = format!("{:08x}:", start.wrapping_add(first));
+            for offset in (first..count).take(16) {
+                row += &format!(" {:02x}", self.byte(start.wrapping_add(offset)));
+            }
+            terminal::say(&row);
+        }
     }
 
+    /// Memory that does not exist is shown with all its bits set.
     fn word(&self, address: u32) -> u32 {
         self.machine.memory.read(address, 4).unwrap_or(u32::MAX)
     }
+
+    fn byte(&self, address: u32) -> u32 {
+        self.machine.memory.read(address, 1).unwrap_or(0xff)
+    }
 }
 
+/// Gives `None` at the end of the input.
 fn read_line(console: &mut Console<'_>) -> io::Result<Option<String>> {
     let mut line = Vec::new();
-    while line.len() < LONGEST_LINE
-        && line.last() != Some(&b'\n')
-        && let Some(byte) = console.read_byte()?
-    {
+    while line.len() < LONGEST_LINE {
+        let Some(byte) = console.read_byte()? else {
+            break;
+        };
         line.push(byte);
+        if byte == b'\n' {
+            break;
+        }
     }
-    Ok((!line.is_empty()).then(|| String::from_utf8_lossy(&line).into_owned()))
+    if line.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(String::from_utf8_lossy(&line).into_owned()))
+}
+
+/// An argument that is missing or is no number is reported here.
+fn number_argument(word: Option<&str>, which: &str) -> Option<u32> {
+    if let Some(word) = word
+        && let Ok(value) = rv32::number_value(word)
+    {
+        return Some(value as u32);
+    }
+    terminal::say(&format!("{which} argument is not a valid number"));
+    None
 }
 
 fn is_call(instruction: Instruction) -> bool {
     matches!(instruction.opcode, Opcode::Jal | Opcode::Jalr) && instruction.rd == Register::RA
 }
 
+/// An instruction as the original prints it, such as `ADDI x5, x0, 1`.
 fn text_of(word: u32) -> String {
-    let Some(Instruction {
-        opcode,
-        rd,
-        rs1,
-        rs2,
-        immediate,
-    }) = Instruction::decode(word)
-    else {
+    let Some(instruction) = Instruction::decode(word) else {
         return "<illegal>".to_owned();
     };
-    let (name, [rd, rs1, rs2]) = (
-        opcode.mnemonic().to_uppercase(),
-        [rd, rs1, rs2].map(Register::number),
-    );
+    let opcode = instruction.opcode;
+    let name = opcode.mnemonic().to_uppercase();
+    let rd = instruction.rd.number();
+    let rs1 = instruction.rs1.number();
+    let rs2 = instruction.rs2.number();
+    let immediate = instruction.immediate;
     match opcode.format() {
         Format::Registers => format!("{name} x{rd}, x{rs1}, x{rs2}"),
         Format::Immediate | Format::Shift => format!("{name} x{rd}, x{rs1}, {immediate}"),
