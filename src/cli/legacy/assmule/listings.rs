@@ -3,16 +3,21 @@
 use super::options::Options;
 use crate::machine::jouette::{Image, Instruction};
 
+const BYTES_IN_ROW_OF_WORDS: usize = 32;
+const BYTES_IN_ROW_OF_CHARACTERS: usize = 64;
+const CELLS_IN_ROW: usize = 5;
+/// The width of a cell that shows a value, such as `R1=5`.
+pub const CELL_WIDTH: usize = 16;
+
 /// The listings that the options ask for, in their fixed order.
 pub fn chosen(image: &Image, options: &Options<'_>) -> String {
     let mut text = String::new();
     if options.lists_code {
         text += "INSTRUCTIONS\n";
-        text.extend(
-            (0..)
-                .zip(&image.code)
-                .map(|(number, &each)| instruction(image, number, each) + "\n"),
-        );
+        for (number, &each) in image.code.iter().enumerate() {
+            text += &instruction(image, number as u32, each);
+            text += "\n";
+        }
     }
     if options.lists_words {
         text += &words(&image.data);
@@ -22,62 +27,49 @@ pub fn chosen(image: &Image, options: &Options<'_>) -> String {
     }
     if options.lists_labels {
         text += "LABEL TABLE\n";
-        text.extend(
-            image
-                .labels
-                .iter()
-                .map(|(name, number)| format!("{name}: {number}\n")),
-        );
+        for (name, number) in &image.labels {
+            text += &format!("{name}: {number}\n");
+        }
     }
     text
 }
 
 pub fn instruction(image: &Image, number: u32, instruction: Instruction) -> String {
+    let mnemonic = instruction.opcode.mnemonic();
+    // There is a space before each of three operands, even one that is missing.
     let mut operands = image.operand_texts(instruction);
     operands.resize(3, String::new());
-    format!(
-        "{number:4}: {} {}",
-        instruction.opcode.mnemonic(),
-        operands.join(" ")
-    )
+    format!("{number:4}: {mnemonic} {}", operands.join(" "))
 }
 
+/// Memory in hexadecimal. A last word that is not whole has `..` for each of its bytes.
 pub fn words(data: &[u8]) -> String {
-    let word = |bytes: &[u8]| match bytes.try_into() {
-        Ok(whole) => format!(" {:08X}", u32::from_le_bytes(whole)),
-        Err(_) => format!(" {}", "..".repeat(bytes.len())),
-    };
-    memory("hex", data, 32, |row| row.chunks(4).map(word).collect())
-}
-
-fn characters(data: &[u8]) -> String {
-    let shown = |&byte: &u8| {
-        if byte.is_ascii_graphic() {
-            char::from(byte)
-        } else {
-            ' '
+    let mut text = format!("DATA MEMORY (hex): {} BYTES\n", data.len());
+    for (index, row) in data.chunks(BYTES_IN_ROW_OF_WORDS).enumerate() {
+        text += &format!("{:5}:", index * BYTES_IN_ROW_OF_WORDS);
+        for bytes in row.chunks(4) {
+            match bytes.try_into() {
+                Ok(word) => text += &format!(" {:08X}", u32::from_le_bytes(word)),
+                Err(_) => text += &format!(" {}", "..".repeat(bytes.len())),
+            }
         }
-    };
-    memory("character", data, 64, |row| {
-        [' '].into_iter().chain(row.iter().map(shown)).collect()
-    })
+        text += "\n";
+    }
+    text
 }
 
-fn memory(
-    format: &str,
-    data: &[u8],
-    row_bytes: usize,
-    row_text: impl Fn(&[u8]) -> String,
-) -> String {
-    let rows = data
-        .chunks(row_bytes)
-        .enumerate()
-        .map(|(index, row)| format!("\n{:5}:{}", index * row_bytes, row_text(row)));
-    format!(
-        "DATA MEMORY ({format}): {} BYTES{}\n",
-        data.len(),
-        rows.collect::<String>()
-    )
+/// Memory as text, with a space for each byte that is not visible ASCII.
+fn characters(data: &[u8]) -> String {
+    let mut text = format!("DATA MEMORY (character): {} BYTES\n", data.len());
+    for (index, row) in data.chunks(BYTES_IN_ROW_OF_CHARACTERS).enumerate() {
+        text += &format!("{:5}: ", index * BYTES_IN_ROW_OF_CHARACTERS);
+        for &byte in row {
+            let shown = if byte.is_ascii_graphic() { byte } else { b' ' };
+            text.push(char::from(shown));
+        }
+        text += "\n";
+    }
+    text
 }
 
 /// Cuts a text to two less than `width`, and fills it with spaces to `width`.
@@ -87,12 +79,14 @@ pub fn padded(text: impl AsRef<[u8]>, width: usize) -> Vec<u8> {
     cell
 }
 
-/// A heading, then cells five to a row.
-pub fn grid(heading: &str, cells: impl Iterator<Item = String>) -> Vec<u8> {
-    let cells: Vec<_> = cells.map(|cell| padded(cell, 16)).collect();
-    let rows = cells
-        .chunks(5)
-        .flat_map(|row| [b"\n".to_vec(), row.concat()])
-        .flatten();
-    heading.bytes().chain(rows).chain(*b"\n").collect()
+/// A heading, and then rows of cells.
+pub fn grid(heading: &str, cells: &[String]) -> Vec<u8> {
+    let mut text = format!("{heading}\n").into_bytes();
+    for row in cells.chunks(CELLS_IN_ROW) {
+        for cell in row {
+            text.extend(padded(cell, CELL_WIDTH));
+        }
+        text.push(b'\n');
+    }
+    text
 }

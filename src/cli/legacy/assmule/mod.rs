@@ -1,5 +1,6 @@
 //! `assmule` 2.7, Bristol's assembler and emulator for Jouette.
 
+mod cells;
 mod listings;
 mod options;
 mod types;
@@ -11,50 +12,50 @@ use std::sync::Arc;
 
 use self::options::Options;
 use self::watcher::Watcher;
-use super::status_of;
+use super::{VERSION, give_up};
 use crate::cli::run::stream_trouble;
 use crate::cli::{Exit, Trouble, build, files, stdin};
 use crate::engine::Executor;
 use crate::machine::Console;
-use crate::machine::jouette::Jouette;
+use crate::machine::jouette::{Image, Jouette};
 use crate::{BuildOptions, Engine, Kind, Outcome, Program, Status};
 
 pub fn main(arguments: &[OsString]) -> u8 {
     if let Some(status) = super::answer_question(arguments, options::USAGE) {
         return status;
     }
-    let result = match Options::parse(arguments) {
-        Some(options) => assemble_and_run(&options),
-        None => files::print(options::USAGE.as_bytes()).map(|()| Exit::Usage),
+    match obey(arguments) {
+        Ok(exit) => exit as u8,
+        Err(trouble) => give_up(trouble, Exit::Usage as u8),
+    }
+}
+
+fn obey(arguments: &[OsString]) -> Result<Exit, Trouble> {
+    let Some(options) = Options::parse(arguments) else {
+        files::print(options::USAGE.as_bytes())?;
+        return Ok(Exit::Usage);
     };
-    status_of(result.map(|exit| exit as u8), Exit::Usage as u8)
+    assemble_and_run(&options)
 }
 
 fn assemble_and_run(options: &Options<'_>) -> Result<Exit, Trouble> {
-    let announce = |text: &str| {
-        if options.marking {
-            Ok(())
-        } else {
-            files::print(text.as_bytes())
-        }
-    };
-    announce(&format!(
-        "ASS/MULE - ASSembler/eMUlator for Language Engineering - Lancet {}\n",
-        env!("CARGO_PKG_VERSION")
-    ))?;
+    let banner =
+        format!("ASS/MULE - ASSembler/eMUlator for Language Engineering - Lancet {VERSION}\n");
+    announce(banner.as_bytes(), options)?;
+
     let build = build::build_file(options.file, &BuildOptions::default().kind(Kind::Jouette))?;
     announce_stage("ASSEMBLY BEGINS", options)?;
     let Some(program) = build.program() else {
         return Ok(Exit::Rejected);
     };
-    let image = &program
-        .image::<crate::machine::jouette::Image>()
+    let image = program
+        .image::<Image>()
         .expect("it was built as Jouette's assembly");
-    files::print(listings::chosen(image, options).as_bytes())?;
+    files::print(listings::chosen(&image, options).as_bytes())?;
     announce_stage("ASSEMBLY ENDS", options)?;
-    announce_stage("EXECUTION BEGINS", options)?;
 
-    let machine = Jouette::load(Arc::clone(image));
+    announce_stage("EXECUTION BEGINS", options)?;
+    let machine = Jouette::load(Arc::clone(&image));
     let result = stdin::with_console(&mut io::stdin(), "", |console| {
         run(console, program, machine, options)
     });
@@ -64,22 +65,28 @@ fn assemble_and_run(options: &Options<'_>) -> Result<Exit, Trouble> {
         return Ok(Exit::Fault);
     }
     announce_stage("EXECUTION ENDS", options)?;
-    announce(&format!(
-        "STATISTICS:\n  {} instructions generated\n  {} registers used\n  {} instructions executed\n",
-        image.code.len(),
-        image.registers.len(),
-        outcome.executed
-    ))?;
+
+    let mut statistics = "STATISTICS:\n".to_owned();
+    statistics += &format!("  {} instructions generated\n", image.code.len());
+    statistics += &format!("  {} registers used\n", image.registers.len());
+    statistics += &format!("  {} instructions executed\n", outcome.executed);
+    announce(statistics.as_bytes(), options)?;
     Ok(Exit::Success)
+}
+
+/// Prints something that `-m` leaves out.
+fn announce(text: &[u8], options: &Options<'_>) -> Result<(), Trouble> {
+    if options.marking {
+        return Ok(());
+    }
+    files::print(text)
 }
 
 /// Prints a line such as `---test1.ass ASSEMBLY BEGINS`, with the path exactly as it was given.
 fn announce_stage(stage: &str, options: &Options<'_>) -> Result<(), Trouble> {
-    if options.marking {
-        return Ok(());
-    }
     let path = options.file.as_os_str().as_encoded_bytes();
-    files::print(&[b"---", path, b" ", stage.as_bytes(), b"\n"].concat())
+    let line = [b"---", path, b" ", stage.as_bytes(), b"\n"].concat();
+    announce(&line, options)
 }
 
 fn run(
@@ -88,6 +95,7 @@ fn run(
     mut machine: Jouette,
     options: &Options<'_>,
 ) -> io::Result<Outcome> {
+    // There is no limit on steps. What is missing from the budget afterwards is their count.
     let mut budget = u64::MAX;
     let result = if options.trace.is_some() || options.checks_types || options.no_backward_jumps {
         Watcher::new(&mut machine, console, options).run(&mut budget)

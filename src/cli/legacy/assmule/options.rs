@@ -32,7 +32,7 @@ pub struct Options<'a> {
     pub marking: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Trace {
     pub shows_operands: bool,
     pub waits_for_keys: bool,
@@ -41,38 +41,50 @@ pub struct Trace {
 impl<'a> Options<'a> {
     /// `None` unless there is exactly one file and every option is known.
     pub fn parse(arguments: &'a [OsString]) -> Option<Self> {
-        let (flags, files): (Vec<_>, Vec<_>) = arguments
-            .iter()
-            .partition(|word| word.as_encoded_bytes().starts_with(b"-"));
-        let flags: Vec<&str> = flags
-            .into_iter()
-            .map(|flag| flag.to_str())
-            .collect::<Option<_>>()?;
-        let is_known = |flag: &&str| {
-            flag.starts_with("-t") || ["-c", "-l", "-di", "-dc", "-y", "-j", "-m"].contains(flag)
+        let mut options = Self {
+            file: Path::new(""),
+            lists_code: false,
+            lists_labels: false,
+            lists_words: false,
+            lists_characters: false,
+            trace: None,
+            checks_types: false,
+            no_backward_jumps: false,
+            marking: false,
         };
-        let (&[file], true) = (&files[..], flags.iter().all(is_known)) else {
+        let mut file_count = 0;
+        for word in arguments {
+            if !word.as_encoded_bytes().starts_with(b"-") {
+                options.file = Path::new(word);
+                file_count += 1;
+                continue;
+            }
+            match word.to_str()? {
+                "-c" => options.lists_code = true,
+                "-l" => options.lists_labels = true,
+                "-di" => options.lists_words = true,
+                "-dc" => options.lists_characters = true,
+                "-y" => options.checks_types = true,
+                "-j" => options.no_backward_jumps = true,
+                "-m" => options.marking = true,
+                flag if flag.starts_with("-t") => options.add_trace(flag),
+                _ => return None,
+            }
+        }
+        if file_count != 1 {
             return None;
-        };
-        let traces_with = |letters: &str| {
-            flags
-                .iter()
-                .filter_map(|flag| flag.strip_prefix("-t"))
-                .any(|rest| rest.contains(letters))
-        };
-        Some(Self {
-            file: Path::new(file),
-            lists_code: flags.contains(&"-c"),
-            lists_labels: flags.contains(&"-l"),
-            lists_words: flags.contains(&"-di"),
-            lists_characters: flags.contains(&"-dc"),
-            trace: traces_with("").then(|| Trace {
-                shows_operands: traces_with("o"),
-                waits_for_keys: traces_with("s"),
-            }),
-            checks_types: flags.contains(&"-y"),
-            no_backward_jumps: flags.contains(&"-j"),
-            marking: flags.contains(&"-m"),
-        })
+        }
+        Some(options)
+    }
+
+    /// Any letters may follow `-t`, and only `o` and `s` mean anything.
+    fn add_trace(&mut self, flag: &str) {
+        let trace = self.trace.get_or_insert_default();
+        if flag.contains('o') {
+            trace.shows_operands = true;
+        }
+        if flag.contains('s') {
+            trace.waits_for_keys = true;
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! `-y`: a type for each register and byte, kept beside the machine, and the warnings that follow from them.
+//! `-y`: a type for each register and byte, kept beside the machine, and the warnings that follow
+//! from them.
 
 use crate::machine::jouette::{Instruction, Jouette, Kind, Opcode};
 
@@ -6,6 +7,22 @@ use crate::machine::jouette::{Instruction, Jouette, Kind, Opcode};
 pub enum Type {
     Integer,
     Real,
+}
+
+impl Type {
+    /// The type of what an instruction computes. A `LOAD` only copies, and is not asked.
+    pub fn of_result(opcode: Opcode) -> Self {
+        if opcode.gives_real() {
+            Self::Real
+        } else {
+            Self::Integer
+        }
+    }
+}
+
+/// Whether the first operand of an instruction is a register that it sets.
+pub fn sets_register(opcode: Opcode) -> bool {
+    opcode.form().first() == Some(&Kind::Destination)
 }
 
 /// `None` is undefined.
@@ -24,67 +41,91 @@ impl Types {
 
     /// Gives the warnings for the instruction that is about to run, and records what it will write.
     pub fn follow(&mut self, machine: &Jouette, instruction: Instruction) -> Vec<String> {
-        let Instruction {
-            opcode,
-            operands: [first, base, _],
-        } = instruction;
-        let check =
-            |(kind, register): (Kind, i32)| self.check_register(machine, kind, register as usize);
+        let mut warnings = Vec::new();
+        let opcode = instruction.opcode;
         if matches!(opcode, Opcode::Load | Opcode::Store) {
-            let mut warnings = Vec::from_iter(check((Kind::IntegerSource, base)));
-            let address = machine.address_of(instruction);
-            match (machine.word_at(address), opcode, address as usize) {
-                (None, ..) => {}
-                (_, Opcode::Load, address) => {
-                    self.registers[first as usize] = self.memory[address];
-                    warnings.extend(
-                        self.memory[address]
-                            .is_none()
-                            .then(|| format!("Memory location {address} is not defined")),
-                    );
-                }
-                (.., address) => {
-                    warnings.extend(check((Kind::AnySource, first)));
-                    self.memory[address..address + 4].fill(self.registers[first as usize]);
-                }
-            }
+            self.follow_copy(machine, instruction, &mut warnings);
             return warnings;
         }
-        let mut warnings: Vec<String> = instruction.typed_operands().filter_map(check).collect();
-        if let Some(text) = (opcode == Opcode::Wrs)
-            .then(|| machine.string_at(first))
-            .flatten()
-        {
-            let overwritten = (first as usize..=first as usize + text.len())
-                .filter(|&address| self.memory[address].is_some());
-            warnings.extend(
-                overwritten.map(|address| format!("Memory location {address} is not string")),
-            );
+
+        let [first, ..] = instruction.operands;
+        for (kind, operand) in instruction.typed_operands() {
+            self.check_register(machine, kind, operand as usize, &mut warnings);
         }
-        if opcode.form().first() == Some(&Kind::Destination) {
-            self.registers[first as usize] = Some(if opcode.gives_real() {
-                Type::Real
-            } else {
-                Type::Integer
-            });
+        if opcode == Opcode::Wrs {
+            self.check_string(machine, first, &mut warnings);
+        }
+        if sets_register(opcode) {
+            self.registers[first as usize] = Some(Type::of_result(opcode));
         }
         warnings
     }
 
-    fn check_register(&self, machine: &Jouette, kind: Kind, register: usize) -> Option<String> {
-        // The first register in the file is excused, for the sake of an opening `XOR R0,R0,R0`.
-        if !kind.is_register() || kind == Kind::Destination || register == 0 {
-            return None;
+    /// `LOAD` and `STORE` copy a type along with the value.
+    fn follow_copy(
+        &mut self,
+        machine: &Jouette,
+        instruction: Instruction,
+        warnings: &mut Vec<String>,
+    ) {
+        let [register, base, _] = instruction.operands;
+        self.check_register(machine, Kind::IntegerSource, base as usize, warnings);
+
+        let address = machine.address_of(instruction);
+        if machine.word_at(address).is_none() {
+            // The instruction is about to fault.
+            return;
         }
+
+        let address = address as usize;
+        let register = register as usize;
+        if instruction.opcode == Opcode::Load {
+            self.registers[register] = self.memory[address];
+            if self.memory[address].is_none() {
+                warnings.push(format!("Memory location {address} is not defined"));
+            }
+        } else {
+            self.check_register(machine, Kind::AnySource, register, warnings);
+            self.memory[address..address + 4].fill(self.registers[register]);
+        }
+    }
+
+    /// No number may have been stored over a string, or over the zero that ends it.
+    fn check_string(&self, machine: &Jouette, start: i32, warnings: &mut Vec<String>) {
+        let Some(text) = machine.string_at(start) else {
+            return;
+        };
+        let start = start as usize;
+        for address in start..=start + text.len() {
+            if self.memory[address].is_some() {
+                warnings.push(format!("Memory location {address} is not string"));
+            }
+        }
+    }
+
+    /// Checks an operand, if it is a register that is read.
+    fn check_register(
+        &self,
+        machine: &Jouette,
+        kind: Kind,
+        register: usize,
+        warnings: &mut Vec<String>,
+    ) {
+        if !kind.is_register() || kind == Kind::Destination {
+            return;
+        }
+        // The first register in the file is excused, for the sake of an opening `XOR R0,R0,R0`.
+        if register == 0 {
+            return;
+        }
+
         let problem = match (self.registers[register], kind) {
             (None, _) => "is not defined",
             (Some(Type::Integer), Kind::RealSource) => "has wrong type (integer)",
             (Some(Type::Real), Kind::IntegerSource) => "has wrong type (real)",
-            _ => return None,
+            _ => return,
         };
-        Some(format!(
-            "Register {} value {problem}",
-            machine.image.registers[register]
-        ))
+        let name = &machine.image.registers[register];
+        warnings.push(format!("Register {name} value {problem}"));
     }
 }

@@ -3,11 +3,15 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 
-use super::listings::{self, grid, padded};
+use super::cells::Cells;
+use super::listings::{self, CELL_WIDTH, padded};
 use super::options::{Options, Trace};
-use super::types::{Type, Types};
-use crate::machine::jouette::{Instruction, Jouette, Kind, Opcode};
-use crate::machine::{Console, Execute, Stop, real};
+use super::types::{Types, sets_register};
+use crate::machine::jouette::{Instruction, Jouette, Opcode};
+use crate::machine::{Console, Execute, Stop};
+
+/// The width of the instruction in a line of the trace.
+const INSTRUCTION_WIDTH: usize = 30;
 
 const KEY_HELP: &str = "Trace commands:
   c  continue without tracing
@@ -20,6 +24,7 @@ pub struct Watcher<'a, 'c> {
     machine: &'a mut Jouette,
     console: &'a mut Console<'c>,
     options: &'a Options<'a>,
+    /// It starts as the options say, and the key `c` turns it off.
     trace: Option<Trace>,
     types: Option<Types>,
     /// Keys come from the terminal itself, so that they never mix with the program's input.
@@ -32,81 +37,93 @@ impl<'a, 'c> Watcher<'a, 'c> {
         console: &'a mut Console<'c>,
         options: &'a Options<'a>,
     ) -> Self {
-        let terminal = options
-            .trace
-            .filter(|trace| trace.waits_for_keys)
-            .and_then(|_| File::open(if cfg!(windows) { "CONIN$" } else { "/dev/tty" }).ok());
-        let types = options.checks_types.then(|| Types::new(machine));
+        let keyboard = match options.trace {
+            Some(trace) if trace.waits_for_keys => open_keyboard(),
+            _ => None,
+        };
+        let types = if options.checks_types {
+            Some(Types::new(machine))
+        } else {
+            None
+        };
         Self {
             machine,
             console,
             options,
             trace: options.trace,
             types,
-            keyboard: terminal.map(BufReader::new),
+            keyboard,
         }
     }
 
+    /// Runs until the machine stops, and takes the steps off `budget`.
     pub fn run(&mut self, budget: &mut u64) -> Result<(), Stop> {
         loop {
-            let result = self.step();
-            *budget -= result.as_ref().map_or_else(Stop::steps, |()| 1);
-            result?;
+            if let Err(stop) = self.step() {
+                *budget -= stop.steps();
+                return Err(stop);
+            }
+            *budget -= 1;
         }
     }
 
     fn step(&mut self) -> Result<(), Stop> {
         let pc = self.machine.pc();
         let Some(instruction) = self.machine.instruction_at(pc) else {
+            // There is nothing to watch, and the machine knows how to stop.
             return self.machine.step(self.console);
         };
-        for warning in self
-            .types
-            .as_mut()
-            .map(|types| types.follow(self.machine, instruction))
-            .unwrap_or_default()
-        {
-            self.warn(&warning, pc, instruction)?;
+
+        if let Some(types) = &mut self.types {
+            for warning in types.follow(self.machine, instruction) {
+                self.warn(&warning, pc, instruction)?;
+            }
         }
+
+        // The sources are read first, since the instruction may overwrite one.
+        let sources = match self.trace {
+            Some(_) => self.cells().sources(instruction),
+            None => None,
+        };
+
         // A trace line shows the result, if there is one; otherwise it comes before any output.
-        let has_result = instruction.opcode.form().first() == Some(&Kind::Destination)
-            || instruction.opcode == Opcode::Store;
-        let sources = self.trace.map(|_| self.source_cells(instruction));
+        let has_result = sets_register(instruction.opcode) || instruction.opcode == Opcode::Store;
         if has_result {
             self.machine.step(self.console)?;
         }
-        if let Some(Some(sources)) = sources {
+        if let Some(sources) = sources {
             self.show_trace(pc, instruction, sources)?;
         }
-        if has_result {
-            return Ok(());
+        if !has_result {
+            self.step_unless_disabled(pc, instruction)?;
         }
+        Ok(())
+    }
+
+    /// With `-j`, a jump backwards only draws a warning.
+    fn step_unless_disabled(&mut self, pc: u32, instruction: Instruction) -> Result<(), Stop> {
         if self.options.no_backward_jumps
-            && self
-                .jump_target(instruction)
-                .is_some_and(|target| target <= pc as i32)
+            && let Some(target) = self.jump_target(instruction)
+            && target <= pc as i32
         {
             self.machine.set_pc(pc + 1);
-            return Ok(self.warn("Disabled backward jump", pc, instruction)?);
+            self.warn("Disabled backward jump", pc, instruction)?;
+            return Ok(());
         }
         self.machine.step(self.console)
     }
 
     /// Where an instruction is about to jump, if it is.
-    fn jump_target(
-        &self,
-        Instruction {
-            opcode,
-            operands: [first, second, _],
-        }: Instruction,
-    ) -> Option<i32> {
+    fn jump_target(&self, instruction: Instruction) -> Option<i32> {
+        let [first, second, _] = instruction.operands;
         let register = || self.machine.registers[first as usize];
-        match opcode {
+        match instruction.opcode {
             Opcode::Jmp => Some(first),
             Opcode::Jump => Some(register()),
-            _ => {
-                (opcode.comparison().is_some() && opcode.branches_on(register())).then_some(second)
+            opcode if opcode.comparison().is_some() && opcode.branches_on(register()) => {
+                Some(second)
             }
+            _ => None,
         }
     }
 
@@ -119,8 +136,10 @@ impl<'a, 'c> Watcher<'a, 'c> {
         self.start_line(format!("WARNING: {warning} in {place}\n").as_bytes())
     }
 
+    /// Writes at the start of a line, ending any that the program has left unfinished.
     fn start_line(&mut self, text: &[u8]) -> io::Result<()> {
-        if std::mem::take(&mut self.machine.line_is_open) {
+        if self.machine.line_is_open {
+            self.machine.line_is_open = false;
             self.console.write(b"\n")?;
         }
         self.console.write(text)
@@ -130,153 +149,56 @@ impl<'a, 'c> Watcher<'a, 'c> {
         &mut self,
         pc: u32,
         instruction: Instruction,
-        [first, second]: [Vec<u8>; 2],
+        sources: [Vec<u8>; 2],
     ) -> io::Result<()> {
-        let mut line = padded(
-            listings::instruction(&self.machine.image, pc, instruction),
-            30,
-        );
-        if self.trace.is_some_and(|trace| trace.shows_operands) {
-            line = [
-                padded(first, 16),
-                padded(second, 16),
-                line,
-                padded(self.result_cell(instruction), 16),
-            ]
-            .concat();
+        let shows_operands = self.trace.is_some_and(|trace| trace.shows_operands);
+        let text = listings::instruction(&self.machine.image, pc, instruction);
+
+        let mut line = Vec::new();
+        if shows_operands {
+            for source in sources {
+                line.extend(padded(source, CELL_WIDTH));
+            }
+        }
+        line.extend(padded(text, INSTRUCTION_WIDTH));
+        if shows_operands {
+            line.extend(padded(self.cells().result(instruction), CELL_WIDTH));
         }
         self.start_line(&line)?;
+        self.end_trace_line()
+    }
+
+    /// In single steps, it is the user who ends the line, perhaps after a command.
+    fn end_trace_line(&mut self) -> io::Result<()> {
         let Some(keyboard) = &mut self.keyboard else {
             return self.console.write(b"\n");
         };
         self.console.flush()?;
         let mut typed = Vec::new();
         keyboard.read_until(b'\n', &mut typed)?;
+
         match typed.first() {
             Some(b'c') => self.trace = None,
             Some(b't') | None => self.keyboard = None,
-            Some(b'r') => self.console.write(&self.registers())?,
-            Some(b'm') => self.console.write(&self.memory())?,
+            Some(b'r') => self.console.write(&self.cells().all_registers())?,
+            Some(b'm') => self.console.write(&self.cells().all_memory())?,
             Some(b'h') => self.console.write(KEY_HELP.as_bytes())?,
             Some(_) => {}
         }
         Ok(())
     }
 
-    /// The two cells before a traced instruction, or `None` if it has a bad address and so gets no line.
-    fn source_cells(&self, instruction: Instruction) -> Option<[Vec<u8>; 2]> {
-        let first = instruction.operands[0];
-        let mut cells = match instruction.opcode {
-            Opcode::Load => vec![
-                self.memory_cell(self.machine.address_of(instruction))?
-                    .into_bytes(),
-            ],
-            Opcode::Store => vec![self.register_cell(first, None).into_bytes()],
-            Opcode::Wrs => vec![
-                [
-                    format!("M[{first}]:").as_bytes(),
-                    self.machine.string_at(first)?,
-                ]
-                .concat(),
-            ],
-            _ => {
-                let cell = |(kind, register)| match kind {
-                    Kind::IntegerSource => Some(
-                        self.register_cell(register, Some(Type::Integer))
-                            .into_bytes(),
-                    ),
-                    Kind::RealSource => {
-                        Some(self.register_cell(register, Some(Type::Real)).into_bytes())
-                    }
-                    _ => None,
-                };
-                instruction.typed_operands().filter_map(cell).collect()
-            }
-        };
-        cells.resize(2, Vec::new());
-        cells.try_into().ok()
-    }
-
-    fn result_cell(
-        &self,
-        instruction @ Instruction {
-            opcode,
-            operands: [first, ..],
-        }: Instruction,
-    ) -> String {
-        match opcode {
-            Opcode::Load => self.register_cell(first, None),
-            Opcode::Store => self
-                .memory_cell(self.machine.address_of(instruction))
-                .unwrap_or_default(),
-            _ if opcode.form().first() != Some(&Kind::Destination) => String::new(),
-            _ => self.register_cell(
-                first,
-                Some(if opcode.gives_real() {
-                    Type::Real
-                } else {
-                    Type::Integer
-                }),
-            ),
-        }
-    }
-
-    /// `R1=5`. Where the instruction gives the register no type, `-y` may.
-    fn register_cell(&self, register: i32, used_as: Option<Type>) -> String {
-        let index = register as usize;
-        let known = used_as
-            .map(Some)
-            .or(self.types.as_ref().map(|types| types.registers[index]));
-        cell(
-            &self.machine.image.registers[index],
-            self.machine.registers[index],
-            known,
-        )
-    }
-
-    fn memory_cell(&self, address: i32) -> Option<String> {
-        let bits = self.machine.word_at(address)?;
-        Some(cell(
-            &format!("M[{address}]"),
-            bits,
-            self.types
-                .as_ref()
-                .map(|types| types.memory[address as usize]),
-        ))
-    }
-
-    fn registers(&self) -> Vec<u8> {
-        let heading = if self.types.is_some() {
-            "CONTENTS OF REGISTERS (defined only)"
-        } else {
-            "CONTENTS OF REGISTERS"
-        };
-        let cells = (0..self.machine.registers.len() as i32)
-            .map(|register| self.register_cell(register, None));
-        grid(heading, cells.filter(|cell| !cell.is_empty()))
-    }
-
-    fn memory(&self) -> Vec<u8> {
-        let data = &self.machine.memory[..self.machine.image.data.len()];
-        let cells = (0..data.len() as i32)
-            .step_by(4)
-            .filter_map(|address| self.memory_cell(address));
-        match self.types {
-            Some(_) => grid(
-                "DATA MEMORY (defined values only)",
-                cells.filter(|cell| !cell.is_empty()),
-            ),
-            None => listings::words(data).into_bytes(),
+    fn cells(&self) -> Cells<'_> {
+        Cells {
+            machine: self.machine,
+            types: self.types.as_ref(),
         }
     }
 }
 
-/// Bits are hexadecimal where types are not followed, and are left out where they are known to be undefined.
-fn cell(name: &str, bits: i32, known: Option<Option<Type>>) -> String {
-    match known {
-        None => format!("{name}={bits:08X}"),
-        Some(None) => String::new(),
-        Some(Some(Type::Integer)) => format!("{name}={bits}"),
-        Some(Some(Type::Real)) => format!("{name}={}", real::to_text(real::from_bits(bits))),
-    }
+/// Gives `None` if there is no terminal, and then the trace does not wait.
+fn open_keyboard() -> Option<BufReader<File>> {
+    let path = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
+    let terminal = File::open(path).ok()?;
+    Some(BufReader::new(terminal))
 }
