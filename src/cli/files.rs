@@ -20,7 +20,8 @@ pub fn display_name(path: &Path) -> String {
     }
 }
 
-/// Reads a file, or stdin for `-`. It stops just past the limit, so that an endless file is refused like a large one.
+/// Reads a file, or stdin for `-`. It stops just past the limit, so that an endless file is
+/// refused like a large one.
 pub fn read(path: &Path) -> Result<Vec<u8>, Trouble> {
     read_within_limit(path, |start| Kind::of_object(start).is_some())
 }
@@ -30,29 +31,34 @@ pub fn read_binary(path: &Path) -> Result<Vec<u8>, Trouble> {
     read_within_limit(path, |_| true)
 }
 
+/// `is_binary` tells from the first bytes whether the larger limit applies.
 fn read_within_limit(path: &Path, is_binary: fn(&[u8]) -> bool) -> Result<Vec<u8>, Trouble> {
-    let read_from = |reader: &mut dyn Read| {
-        let mut bytes = Vec::new();
-        reader
-            .take(MAX_SOURCE_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)?;
-        if bytes.len() > MAX_SOURCE_BYTES && is_binary(&bytes) {
-            reader
-                .take(MAX_MEMORY_BYTES as u64)
-                .read_to_end(&mut bytes)?;
-        }
-        Ok(bytes)
-    };
-    let result = match path {
-        _ if is_standard_stream(path) => read_from(&mut io::stdin().lock()),
+    let result = if is_standard_stream(path) {
+        read_stream(&mut io::stdin().lock(), is_binary)
+    } else if path.is_dir() {
         // Windows would only say that access is denied.
-        _ if path.is_dir() => Err(io::Error::other("it is a folder")),
-        _ => File::open(path).and_then(|mut file| read_from(&mut file)),
+        Err(io::Error::other("it is a folder"))
+    } else {
+        File::open(path).and_then(|mut file| read_stream(&mut file, is_binary))
     };
     result.map_err(|error| trouble(&format!("cannot read {}", display_name(path)), &error))
 }
 
-/// Writes a file, or stdout for `-`. An existing file is replaced only once the new one is complete.
+fn read_stream(stream: &mut dyn Read, is_binary: fn(&[u8]) -> bool) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    stream
+        .take(MAX_SOURCE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)?;
+    if bytes.len() > MAX_SOURCE_BYTES && is_binary(&bytes) {
+        stream
+            .take(MAX_MEMORY_BYTES as u64)
+            .read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+/// Writes a file, or stdout for `-`. An existing file is replaced only once the new one is
+/// complete.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Trouble> {
     write_with(path, |out| out.write_all(bytes))
 }
@@ -81,27 +87,27 @@ pub fn ensure_writable(path: &Path) -> Result<(), Trouble> {
     if is_standard_stream(path) || is_device(path) {
         return Ok(());
     }
+
     let folder = folder_of(path);
     if !folder.is_dir() {
-        return Err(cannot_write(
-            path,
-            &io::Error::other(format!("there is no folder {}", folder.display())),
-        ));
+        let error = io::Error::other(format!("there is no folder {}", folder.display()));
+        return Err(cannot_write(path, &error));
     }
-    draft_for(&far_end(path))
-        .map(drop)
-        .map_err(|error| cannot_write(path, &error))
+    try_a_draft(&far_end(path)).map_err(|error| cannot_write(path, &error))
 }
 
 /// The same for a folder that will be made only if it is needed.
 pub fn ensure_folder_can_be_made(folder: &Path) -> Result<(), Trouble> {
-    let nearest = folder
-        .ancestors()
-        .find(|ancestor| ancestor.exists())
-        .unwrap_or(Path::new("."));
-    draft_for(&nearest.join("file"))
-        .map(drop)
-        .map_err(|error| cannot_write(folder, &error))
+    // Where a file can be made, so can a folder.
+    let nearest = folder.ancestors().find(|ancestor| ancestor.exists());
+    let file = nearest.unwrap_or(Path::new(".")).join("file");
+    try_a_draft(&file).map_err(|error| cannot_write(folder, &error))
+}
+
+/// Makes a draft only to see that it can be made. It deletes itself at once.
+fn try_a_draft(path: &Path) -> io::Result<()> {
+    draft_for(path)?;
+    Ok(())
 }
 
 pub fn make_folder(folder: &Path) -> Result<(), Trouble> {
@@ -111,33 +117,35 @@ pub fn make_folder(folder: &Path) -> Result<(), Trouble> {
 
 /// The folder that a file is in, which is `.` for a bare name.
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+    match path.parent() {
+        Some(parent) if !parent.as_os_str().is_empty() => parent,
+        _ => Path::new("."),
+    }
 }
 
 /// Refuses an output that would destroy the input.
 pub fn ensure_different(input: &Path, output: &Path) -> Result<(), Trouble> {
-    match (fs::canonicalize(input), fs::canonicalize(output)) {
-        (Ok(first), Ok(second)) if first == second && first.is_file() => {
-            Err(Trouble::Message(format!(
-                "{} is the input, so it will not be overwritten",
-                output.display()
-            )))
-        }
-        _ => Ok(()),
+    if let Ok(real_input) = fs::canonicalize(input)
+        && let Ok(real_output) = fs::canonicalize(output)
+        && real_input == real_output
+        && real_input.is_file()
+    {
+        let output = output.display();
+        let message = format!("{output} is the input, so it will not be overwritten");
+        return Err(Trouble::Message(message));
     }
+    Ok(())
 }
 
+/// Says what was attempted and why it failed: "cannot read a.src: No such file or directory".
 pub fn trouble(attempt: &str, error: &io::Error) -> Trouble {
     if error.kind() == io::ErrorKind::BrokenPipe {
         return Trouble::ClosedPipe;
     }
-    let cause = error.to_string();
-    Trouble::Message(format!(
-        "{attempt}: {}",
-        cause.split(" (os error").next().unwrap_or(&cause)
-    ))
+    // Rust ends the text with "(os error 2)" or the like, which tells the user nothing more.
+    let text = error.to_string();
+    let cause = text.split(" (os error").next().unwrap_or(&text);
+    Trouble::Message(format!("{attempt}: {cause}"))
 }
 
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -148,7 +156,8 @@ fn cannot_write(path: &Path, error: &io::Error) -> Trouble {
     trouble(&format!("cannot write {}", path.display()), error)
 }
 
-/// A device or a pipe cannot be replaced, and `/dev/stdout` must not be, even where it leads to a file.
+/// A device or a pipe cannot be replaced, and `/dev/stdout` must not be, even where it leads to a
+/// file.
 pub fn is_device(path: &Path) -> bool {
     let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
         .iter()
@@ -156,17 +165,20 @@ pub fn is_device(path: &Path) -> bool {
     is_stream || fs::metadata(path).is_ok_and(|existing| !existing.is_file())
 }
 
+/// Writes a draft beside the file, and then renames it, which happens all at once.
 fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     if is_device(path) {
         return buffered(File::options().append(true).open(path)?, fill);
     }
+
     let path = far_end(path);
     let draft = draft_for(&path)?;
     buffered(draft.as_file(), fill)?;
     if let Ok(existing) = fs::metadata(&path) {
         draft.as_file().set_permissions(existing.permissions())?;
     }
-    draft.persist(path).map(drop).map_err(|failed| failed.error)
+    draft.persist(path).map_err(|failed| failed.error)?;
+    Ok(())
 }
 
 /// Through a link, it is the file at the far end that is replaced.

@@ -1,8 +1,9 @@
-//! The JSON that `--report` writes. Fields may be added to it, and none may be changed or removed.
+//! The JSON that `--report` writes. Fields may be added to it, and none may be changed or
+//! removed.
 
 use serde::Serialize;
 
-use crate::{Build, Failure, Outcome, Program, Status};
+use crate::{Build, Diagnostic, Failure, Outcome, Program, Source, Status};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -42,6 +43,58 @@ struct Cause<'a> {
     message: &'a str,
 }
 
+/// `outcome` is `None` for a program that was rejected.
+pub fn json(build: &Build, outcome: Option<&Outcome>) -> String {
+    let mut report = Report {
+        status: "rejected",
+        executed: 0,
+        size: 0,
+        exit_code: None,
+        diagnostics: Vec::new(),
+        fault: None,
+    };
+    for diagnostic in build.diagnostics() {
+        report
+            .diagnostics
+            .push(describe_diagnostic(diagnostic, build.source()));
+    }
+    if let Some(program) = build.program() {
+        report.size = program.size();
+    }
+    if let Some(outcome) = outcome {
+        add_outcome(&mut report, outcome, build);
+    }
+    serde_json::to_string_pretty(&report).expect("a report has only strings and numbers") + "\n"
+}
+
+fn add_outcome<'a>(report: &mut Report<'a>, outcome: &'a Outcome, build: &Build) {
+    report.executed = outcome.executed;
+    match &outcome.status {
+        Status::Halted(code) => {
+            report.status = "halted";
+            report.exit_code = Some(*code);
+        }
+        Status::LimitReached(_) => report.status = "limit",
+        Status::Faulted(fault, failure) => {
+            report.status = "fault";
+            if let Some(program) = build.program() {
+                report.fault = Some(describe_fault(program, fault, failure));
+            }
+        }
+    }
+}
+
+fn describe_diagnostic<'a>(diagnostic: &'a Diagnostic, source: &Source) -> Message<'a> {
+    let position = source.position(diagnostic.span());
+    Message {
+        severity: diagnostic.severity().to_string(),
+        line: position.line,
+        column: position.column,
+        message: diagnostic.message(),
+        help: diagnostic.help(),
+    }
+}
+
 fn describe_fault<'a>(
     program: &Program,
     fault: &'a crate::Fault,
@@ -67,40 +120,4 @@ fn describe_fault<'a>(
         source_line: origin.map(|excerpt| excerpt.line),
         causes,
     }
-}
-
-/// `outcome` is `None` for a program that was rejected.
-pub fn json(build: &Build, outcome: Option<&Outcome>) -> String {
-    let source = build.source();
-    let (status, exit_code, fault) = match outcome.map(|outcome| &outcome.status) {
-        None => ("rejected", None, None),
-        Some(Status::Halted(code)) => ("halted", Some(*code), None),
-        Some(Status::LimitReached(_)) => ("limit", None, None),
-        Some(Status::Faulted(fault, failure)) => (
-            "fault",
-            None,
-            build
-                .program()
-                .map(|program| describe_fault(program, fault, failure)),
-        ),
-    };
-    let diagnostics = build.diagnostics().iter().map(|diagnostic| {
-        let position = source.position(diagnostic.span());
-        Message {
-            severity: diagnostic.severity().to_string(),
-            line: position.line,
-            column: position.column,
-            message: diagnostic.message(),
-            help: diagnostic.help(),
-        }
-    });
-    let report = Report {
-        status,
-        executed: outcome.map_or(0, |outcome| outcome.executed),
-        size: build.program().map_or(0, |program| program.size()),
-        exit_code,
-        diagnostics: diagnostics.collect(),
-        fault,
-    };
-    serde_json::to_string_pretty(&report).expect("a report has only strings and numbers") + "\n"
 }

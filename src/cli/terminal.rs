@@ -1,4 +1,5 @@
-//! What Lancet itself says to the user. All of it goes to stderr, in colour where that is a terminal.
+//! What Lancet itself says to the user. All of it goes to stderr, in colour where that is a
+//! terminal.
 
 use std::io::{self, IsTerminal, Read, Write};
 
@@ -8,6 +9,7 @@ use clap::builder::styling::AnsiColor;
 use crate::source::printable;
 use crate::{Diagnostic, Source};
 
+/// Prints each diagnostic with its excerpt, and an empty line after it.
 pub fn show<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>, source: &Source) {
     for diagnostic in diagnostics {
         let is_plain = AutoStream::choice(&io::stderr()) == ColorChoice::Never;
@@ -20,6 +22,7 @@ pub fn show<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>, source: &
     }
 }
 
+/// Prints an error that has no place in any source.
 pub fn error(message: &str) {
     let style = AnsiColor::BrightRed.on_default().bold();
     say(&format!("{style}error{style:#}: {}", printable(message)));
@@ -42,6 +45,7 @@ pub fn prompt_for_input() {
     }
 }
 
+/// Prints a text with no line end.
 pub fn prompt(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
