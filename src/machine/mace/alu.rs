@@ -5,9 +5,14 @@ use std::fmt;
 use super::Opcode;
 use crate::machine::{Fault, FaultKind};
 
-/// N and Z are kept as words that have them, since most results are never tested.
+/// N (negative), Z (zero), V (overflow) and C (carry).
+///
+/// Most results are never tested. So N and Z are kept as the result itself, and are worked out
+/// only when an instruction asks for them.
+// The alignment makes this too large for a host register. Otherwise the optimiser would pack the
+// fields into one, and unpack them again, at every step.
 #[derive(Clone, Copy, Debug)]
-#[repr(align(32))] // Too large for host registers, or the optimiser would pack the fields into one and out again.
+#[repr(align(32))]
 pub struct Flags {
     negative_if_negative: i32,
     zero_if_zero: i32,
@@ -19,13 +24,14 @@ impl Flags {
     /// From N, Z, V and C, in that order.
     pub fn new([negative, zero, overflow, carry]: [bool; 4]) -> Self {
         Self {
-            negative_if_negative: -i32::from(negative),
-            zero_if_zero: (!zero).into(),
+            negative_if_negative: if negative { -1 } else { 0 },
+            zero_if_zero: if zero { 0 } else { 1 },
             overflow,
             carry,
         }
     }
 
+    /// N, Z, V and C, in that order.
     pub fn each(self) -> [bool; 4] {
         [
             self.negative_if_negative < 0,
@@ -41,21 +47,23 @@ impl Flags {
     }
 
     pub fn to_word(self) -> i32 {
-        self.each()
-            .into_iter()
-            .fold(0, |word, flag| word << 1 | i32::from(flag))
+        let mut word = 0;
+        for flag in self.each() {
+            word = word << 1 | i32::from(flag);
+        }
+        word
     }
 
     /// Whether a branch is taken, or whether one of `SEQ` to `SNE` gives 1.
     #[inline(always)]
     pub fn satisfy(self, opcode: Opcode) -> bool {
         use Opcode::*;
-        let (negative, zero, overflow, carry) = (
-            self.negative_if_negative < 0,
-            self.zero_if_zero == 0,
-            self.overflow,
-            self.carry,
-        );
+        let negative = self.negative_if_negative < 0;
+        let zero = self.zero_if_zero == 0;
+        let overflow = self.overflow;
+        let carry = self.carry;
+
+        // After a - b, the sign says whether a < b, unless an overflow has turned it round.
         let less = negative != overflow;
         match opcode {
             Bt => true,
@@ -79,11 +87,13 @@ impl Flags {
 }
 
 impl fmt::Display for Flags {
+    /// A letter for each flag that is set, as in `-Z-C`.
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut letters = self.each().into_iter().zip("NZVC".chars());
-        letters.try_for_each(|(is_set, letter)| {
-            write!(formatter, "{}", if is_set { letter } else { '-' })
-        })
+        for (is_set, letter) in self.each().into_iter().zip("NZVC".chars()) {
+            let shown = if is_set { letter } else { '-' };
+            write!(formatter, "{shown}")?;
+        }
+        Ok(())
     }
 }
 
@@ -97,6 +107,7 @@ pub struct Computed {
 }
 
 impl Computed {
+    /// A result that clears V and C. A truth value becomes 1 or 0.
     #[inline]
     pub fn plain(value: impl Into<i32>) -> Self {
         Self {
@@ -116,6 +127,7 @@ impl Computed {
         }
     }
 
+    /// From what Rust's `overflowing_add` and its like give.
     #[inline]
     fn overflowing((value, overflow): (i32, bool)) -> Self {
         Self {
@@ -157,35 +169,43 @@ pub fn compute(opcode: Opcode, a: i32, b: i32) -> Result<Computed, Box<Fault>> {
         Div | Divi => Computed::overflowing(a.overflowing_div(b)),
         Shl | Shli | Shr | Shri if b <= 0 => Computed::plain(a),
         Shl | Shli if b > 32 => Computed::plain(0),
+        // The shift is made in two parts because Rust cannot shift by 32 at once.
         Shl | Shli => Computed::shifted(a << (b - 1) << 1, a >> (32 - b)),
         Shr | Shri => Computed::shifted(a >> b.min(31), a >> (b - 1).min(31)),
         Rotl | Rotli | Rotr | Rotri if b & 31 == 0 => Computed::plain(a),
-        Rotl | Rotli => Computed::shifted(a.rotate_left(b as u32), a.rotate_left(b as u32)),
-        Rotr | Rotri => Computed::shifted(a.rotate_right(b as u32), a.rotate_right(b as u32) >> 31),
+        // The last bit out of one end of a rotation has come in at the other.
+        Rotl | Rotli => {
+            let rotated = a.rotate_left(b as u32);
+            Computed::shifted(rotated, rotated)
+        }
+        Rotr | Rotri => {
+            let rotated = a.rotate_right(b as u32);
+            Computed::shifted(rotated, rotated >> 31)
+        }
         _ => return Err(meaningless().into()),
     })
 }
 
-/// The operation of a ternary opcode with the SIGN bit, or with the CARRY bit while the carry flag is set.
+/// The operation of a ternary opcode with the SIGN bit, or with the CARRY bit while the carry flag
+/// is set.
 #[cold]
 #[inline(never)]
 pub fn compute_with_options(
     opcode: Opcode,
     a: i32,
     b: i32,
-    unsigned: bool,
+    is_unsigned: bool,
     carry_in: bool,
 ) -> Result<Computed, Box<Fault>> {
-    let first = if unsigned {
-        compute_unsigned(opcode, a, b)
+    let first = if is_unsigned {
+        compute_unsigned(opcode, a, b)?
     } else {
-        compute(opcode, a, b)
-    }?;
-    Ok(if carry_in {
-        take_in_carry(opcode, first)
-    } else {
-        first
-    })
+        compute(opcode, a, b)?
+    };
+    if carry_in {
+        return Ok(take_in_carry(opcode, first));
+    }
+    Ok(first)
 }
 
 /// Being unsigned changes only three operations.
@@ -223,17 +243,24 @@ fn take_in_carry(opcode: Opcode, first: Computed) -> Computed {
 
 #[inline]
 fn add(a: i32, b: i32) -> Computed {
+    let (value, overflow) = a.overflowing_add(b);
+    let (_, carry) = (a as u32).overflowing_add(b as u32);
     Computed {
-        carry: (a as u32).overflowing_add(b as u32).1,
-        ..Computed::overflowing(a.overflowing_add(b))
+        value,
+        overflow,
+        carry,
     }
 }
 
+/// The carry of a subtraction is its borrow.
 #[inline]
 fn subtract(a: i32, b: i32) -> Computed {
+    let (value, overflow) = a.overflowing_sub(b);
+    let carry = (a as u32) < (b as u32);
     Computed {
-        carry: (a as u32) < b as u32,
-        ..Computed::overflowing(a.overflowing_sub(b))
+        value,
+        overflow,
+        carry,
     }
 }
 

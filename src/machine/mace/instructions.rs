@@ -87,15 +87,20 @@ instruction_table! {
 /// The operands that an instruction is written with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
+    /// `ADD R1 R2 R3`
     Ternary,
+    /// `ADDI R1 R2 #3`
     Binary,
+    /// `LOAD R1 label`
     Unary,
+    /// `BEQ label`
     Branch,
+    /// `HALT`
     Bare,
 }
 
 impl Opcode {
-    #[cfg_attr(not(feature = "editor"), allow(dead_code))]
+    /// In a few words, for the editor's help.
     pub fn effect_on_flags(self) -> &'static str {
         match self {
             _ if matches!(self.form(), Form::Ternary | Form::Binary) => "sets N, Z, V and C",
@@ -107,7 +112,8 @@ impl Opcode {
         }
     }
 
-    /// The instruction with placeholders for its operands, as messages and the reference page show it.
+    /// The instruction with placeholders for its operands, as messages and the reference page show
+    /// it.
     pub fn syntax(self) -> String {
         let operands = match self.form() {
             Form::Ternary => " Rd Ra Rb",
@@ -119,11 +125,18 @@ impl Opcode {
         format!("{}{operands}", self.mnemonic())
     }
 
-    /// The form with an immediate of a ternary opcode, and the form with three registers of a binary one.
+    /// `ADDI` for `ADD`, and `ADD` for `ADDI`: the same operation with the other kind of operand.
     pub fn twin(self) -> Option<Self> {
-        const FORM_BIT: usize = 0b01_0000;
-        (self as usize & !FORM_BIT <= Self::Rotr as usize)
-            .then(|| Self::ALL[self as usize ^ FORM_BIT])
+        // The table has ADD to ROTR, and further on ADDI to ROTRI in the same order.
+        const DISTANCE: usize = Opcode::Addi as usize - Opcode::Add as usize;
+        let number = self as usize;
+        if number <= Self::Rotr as usize {
+            Some(Self::ALL[number + DISTANCE])
+        } else if (Self::Addi as usize..=Self::Rotri as usize).contains(&number) {
+            Some(Self::ALL[number - DISTANCE])
+        } else {
+            None
+        }
     }
 
     /// The branch that is taken after `SUB d a b` when the comparison holds between a and b.
@@ -169,16 +182,18 @@ pub struct Instruction(pub u32);
 
 impl Instruction {
     pub fn ternary(opcode: Opcode, d: u8, a: u8, b: u8, options: u32) -> Self {
-        Self(Self::binary(opcode, d, a, 0).0 | u32::from(b) << 11 | options)
+        let registers = u32::from(d) << 21 | u32::from(a) << 16 | u32::from(b) << 11;
+        Self((opcode as u32) << 26 | registers | options)
     }
 
     pub fn binary(opcode: Opcode, d: u8, a: u8, immediate: i32) -> Self {
-        Self(Self::unary(opcode, d, 0).0 | u32::from(a) << 16 | immediate as u32 & 0xffff)
+        let registers = u32::from(d) << 21 | u32::from(a) << 16;
+        Self((opcode as u32) << 26 | registers | (immediate as u32 & 0xffff))
     }
 
     /// Also makes branches and instructions without operands, whose d is 0.
     pub fn unary(opcode: Opcode, d: u8, address: i32) -> Self {
-        Self((opcode as u32) << 26 | u32::from(d) << 21 | address as u32 & 0xf_ffff)
+        Self((opcode as u32) << 26 | u32::from(d) << 21 | (address as u32 & 0xf_ffff))
     }
 
     #[inline]
@@ -220,6 +235,7 @@ impl Instruction {
     /// The address of a unary instruction, or the displacement of a branch.
     #[inline]
     pub fn address(self) -> i32 {
+        // Shifting up and back keeps the low 20 bits, and copies their sign into the rest.
         (self.0 as i32) << 12 >> 12
     }
 
@@ -227,13 +243,10 @@ impl Instruction {
     pub fn canonical(self) -> Self {
         let opcode = self.opcode();
         match opcode.form() {
-            Form::Ternary => Self::ternary(
-                opcode,
-                self.d(),
-                self.a(),
-                self.b(),
-                self.0 & (option::INDIRECT_D | option::INDIRECT_B),
-            ),
+            Form::Ternary => {
+                let options = self.0 & (option::INDIRECT_D | option::INDIRECT_B);
+                Self::ternary(opcode, self.d(), self.a(), self.b(), options)
+            }
             Form::Binary => self,
             Form::Unary => Self::unary(opcode, self.d(), self.address()),
             Form::Branch => Self::unary(opcode, 0, self.address()),
@@ -271,37 +284,35 @@ mod tests {
     fn fields_come_back_as_they_were_encoded() {
         let mut random = fastrand::Rng::with_seed(1);
         for &opcode in Opcode::ALL {
-            let (d, a, b, immediate) = (
-                random.u8(..32),
-                random.u8(..32),
-                random.u8(..32),
-                random.i16(..).into(),
-            );
+            let d = random.u8(..32);
+            let a = random.u8(..32);
+            let b = random.u8(..32);
+            let immediate = i32::from(random.i16(..));
             let address = random.i32(-(1 << 19)..1 << 19);
+
             let ternary = Instruction::ternary(opcode, d, a, b, option::INDIRECT_B);
-            assert_eq!(
-                (ternary.opcode(), ternary.d(), ternary.a(), ternary.b()),
-                (opcode, d, a, b)
-            );
+            assert_eq!(ternary.opcode(), opcode);
+            assert_eq!([ternary.d(), ternary.a(), ternary.b()], [d, a, b]);
             assert!(ternary.has(option::INDIRECT_B) && !ternary.has(option::INDIRECT_D));
-            assert_eq!(
-                Instruction::binary(opcode, d, a, immediate).immediate(),
-                immediate
-            );
-            assert_eq!(Instruction::unary(opcode, d, address).address(), address);
+
+            let binary = Instruction::binary(opcode, d, a, immediate);
+            assert_eq!(binary.immediate(), immediate);
+
+            let unary = Instruction::unary(opcode, d, address);
+            assert_eq!(unary.address(), address);
         }
     }
 
     #[test]
     fn twins_differ_by_a_final_i() {
-        for opcode in Opcode::ALL
-            .iter()
-            .filter(|opcode| opcode.form() == Form::Ternary)
-        {
-            assert_eq!(
-                opcode.twin(),
-                Opcode::from_mnemonic(&format!("{}I", opcode.mnemonic()))
-            );
+        for &opcode in Opcode::ALL {
+            let mnemonic = opcode.mnemonic();
+            let twin = match opcode.form() {
+                Form::Ternary => Opcode::from_mnemonic(&format!("{mnemonic}I")),
+                Form::Binary => mnemonic.strip_suffix('I').and_then(Opcode::from_mnemonic),
+                _ => None,
+            };
+            assert_eq!(opcode.twin(), twin);
         }
     }
 }

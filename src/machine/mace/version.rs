@@ -1,13 +1,14 @@
-//! The two generations of MACE. They share the encoding and the object format, so a file does not say which it is for.
+//! The two generations of MACE. They share the encoding and the object format, so a file does not
+//! say which it is for.
 
 use super::Opcode;
 
-/// Whose assembler and machine to be.
+/// Which release of ACSE the assembler and the machine imitate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Version {
-    /// Those of ACSE 1.1.5, the generation of the course's manual.
+    /// ACSE 1.1.5, the generation of the course's manual.
     Acse1_1,
-    /// Those of ACSE 1.2.3.
+    /// ACSE 1.2.3.
     Acse1_2,
 }
 

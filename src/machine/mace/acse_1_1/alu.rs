@@ -1,7 +1,8 @@
-//! The arithmetic of ACSE 1.1.5, mistakes included, since programs for that version were checked against them.
+//! The arithmetic of ACSE 1.1.5, mistakes included, since programs for that version were checked
+//! against them.
 //!
-//! A signed operation may set V and an unsigned one C. Shifts use the low five bits of their amount, as the processors
-//! do that the original runs on.
+//! A signed operation may set V and an unsigned one C. Shifts use the low five bits of their
+//! amount, as the processors do that the original runs on.
 
 use crate::machine::Fault;
 use crate::machine::mace::alu::{self as later, Computed};
@@ -11,6 +12,7 @@ use crate::machine::mace::{Instruction, Opcode};
 /// The bit that makes an instruction unsigned on the later machine makes it signed on this one.
 const SIGNED: u32 = UNSIGNED;
 
+/// What an instruction with three registers computes.
 pub fn ternary(
     instruction: Instruction,
     a: i32,
@@ -25,11 +27,14 @@ pub fn ternary(
     Ok(first)
 }
 
+/// What an instruction with an immediate computes. It is always signed.
 pub fn binary(opcode: Opcode, a: i32, immediate: i32) -> Result<Computed, Box<Fault>> {
     let mut computed = compute(opcode, a, immediate, true)?;
-    // For this one flag the original looks for a SIGN bit, and finds a bit of the immediate in its place.
-    if opcode == Opcode::Shri && immediate > 32 {
-        computed.carry &= immediate as u32 & SIGNED != 0;
+    // For this one flag the original looks for a SIGN bit, and finds a bit of the immediate in its
+    // place.
+    let seems_signed = immediate as u32 & SIGNED != 0;
+    if opcode == Opcode::Shri && immediate > 32 && !seems_signed {
+        computed.carry = false;
     }
     Ok(computed)
 }
@@ -112,7 +117,8 @@ fn shift_left(a: i32, amount: i32) -> Computed {
     }
 }
 
-/// The original copies the sign, and then sets or clears the bits that came in. With an amount of 0 it clears them all.
+/// The original copies the sign, and then sets or clears the bits that came in. With an amount of 0
+/// it clears them all.
 fn shift_right(a: i32, amount: i32, is_signed: bool) -> Computed {
     let kept_bits = 32_i32.wrapping_sub(amount).max(0);
     let mut value = a.wrapping_shr(amount as u32);
