@@ -1,6 +1,20 @@
-//! Lays out parsed MACE assembly, all code and then all data, and fills in the labels.
+//! Assembles MACE's language, in two passes.
+//!
+//! 1. `parser` encodes each instruction, with 0 in place of any label, and notes how far into its
+//!    section each label is.
+//! 2. This file lays out all the code and then all the data, and fills in the labels. A branch
+//!    gets the distance to its label, and any other instruction gets the address.
+//!
+//! ```text
+//!         .data
+//! n:      .word 7         address 3:  7
+//!         .text
+//! top:    LOAD R1 n       address 0:  LOAD R1 3
+//!         BEQ top         address 1:  BEQ -1
+//!         HALT            address 2:  HALT
+//! ```
 
-use super::parser::{self, ADDRESS_RANGE, Parsed, Section, Statement};
+use super::parser::{self, ADDRESS_RANGE, Location, Parsed, Section, Statement};
 use super::{Form, Instruction, Version};
 use crate::machine::LineTable;
 use crate::source::{Diagnostic, Diagnostics, Source, hints};
@@ -12,64 +26,65 @@ pub fn assemble(
     diagnostics: &mut Diagnostics,
 ) -> (Vec<u32>, LineTable) {
     let parsed = parser::parse(source, version, diagnostics);
-    let (mut image, mut lines) = (Vec::with_capacity(parsed.code.len()), LineTable::default());
-    for (address, statement) in (0..).zip(&parsed.code) {
-        let instruction = resolve(statement, address, &parsed, source, diagnostics);
-        image.push(instruction.unwrap_or(statement.instruction).0);
+    let mut image = Vec::with_capacity(parsed.code.len());
+    let mut lines = LineTable::default();
+
+    for statement in &parsed.code {
+        let address = image.len() as u32;
+        let instruction = fill_in_label(statement, address, &parsed, source, diagnostics);
+        image.push(instruction.0);
         lines.add_instruction(address..address + 1, statement.span);
     }
+
     for datum in &parsed.data {
         let address = image.len() as u32;
         image.resize(image.len() + datum.count as usize, datum.value);
         lines.add_data(address..address + datum.count, datum.span);
     }
-    let data_start = parsed.code.len() as u32;
-    lines.labels = parsed.labels.addresses(|(section, offset)| {
-        offset
-            + if matches!(section, Section::Data) {
-                data_start
-            } else {
-                0
-            }
-    });
+
+    lines.labels = parsed.labels.addresses(|label| address_of(label, &parsed));
     (image, lines)
 }
 
-/// The instruction with its label filled in, if it has a usable one.
-fn resolve(
+/// The code starts at address 0, and the data straight after it.
+fn address_of(location: Location, parsed: &Parsed<'_>) -> u32 {
+    match location.section {
+        Section::Text => location.offset,
+        Section::Data => parsed.code.len() as u32 + location.offset,
+    }
+}
+
+/// The instruction at `address`, with its label filled in if it has a usable one.
+fn fill_in_label(
     statement: &Statement,
     address: u32,
     parsed: &Parsed<'_>,
     source: &Source,
     diagnostics: &mut Diagnostics,
-) -> Option<Instruction> {
-    let (span, opcode) = (statement.label?, statement.instruction.opcode());
-    let name = source.slice(span);
-    let field = match (
-        parsed.labels.resolve(name, span, diagnostics)?,
-        opcode.form(),
-    ) {
-        ((Section::Text, target), Form::Branch) => i64::from(target) - i64::from(address),
-        ((Section::Text, target), _) => target.into(),
-        ((Section::Data, _), Form::Branch) => {
-            diagnostics.report(Diagnostic::error(
-                span,
-                format!("cannot branch to {}: it labels data", hints::quoted(name)),
-            ));
-            return None;
-        }
-        ((Section::Data, offset), _) => parsed.code.len() as i64 + i64::from(offset),
+) -> Instruction {
+    let instruction = statement.instruction;
+    let Some(span) = statement.label else {
+        return instruction;
     };
+    let name = source.slice(span);
+    let Some(target) = parsed.labels.resolve(name, span, diagnostics) else {
+        return instruction;
+    };
+
+    let mut field = i64::from(address_of(target, parsed));
+    if instruction.opcode().form() == Form::Branch {
+        if target.section == Section::Data {
+            let message = format!("cannot branch to {}: it labels data", hints::quoted(name));
+            diagnostics.report(Diagnostic::error(span, message));
+            return instruction;
+        }
+        field -= i64::from(address);
+    }
+
     if !ADDRESS_RANGE.contains(&field) {
-        let message = format!(
-            "{} is too far away: {field} does not fit in 20 bits",
-            hints::quoted(name)
-        );
+        let name = hints::quoted(name);
+        let message = format!("{name} is too far away: {field} does not fit in 20 bits");
         diagnostics.report(Diagnostic::error(span, message));
     }
-    Some(Instruction::unary(
-        opcode,
-        statement.instruction.d(),
-        field as i32,
-    ))
+    Instruction::unary(instruction.opcode(), instruction.d(), field as i32)
 }

@@ -48,7 +48,8 @@ fn skip_comment(lexer: &mut Lexer<'_, Token>) -> logos::Skip {
     logos::Skip
 }
 
-/// The opcode that a name stands for. A mnemonic is all capitals or all lower case; `Add` is a label.
+/// The opcode that a name stands for. A mnemonic is all capitals or all lower case; `Add` is a
+/// label.
 pub fn mnemonic(name: &str) -> Option<Opcode> {
     if name.bytes().all(|byte| byte.is_ascii_lowercase()) {
         Opcode::from_mnemonic(&name.to_ascii_uppercase())
@@ -57,7 +58,8 @@ pub fn mnemonic(name: &str) -> Option<Opcode> {
     }
 }
 
-/// The opcode of a name that only the early releases of ACSE 1.1 have: they write XOR where the later ones write EOR.
+/// The opcode of a name that only the early releases of ACSE 1.1 have: they write XOR where the
+/// later ones write EOR.
 pub fn early_mnemonic(name: &str) -> Option<Opcode> {
     match name {
         "XORL" | "xorl" => Some(Opcode::Eorl),
@@ -68,25 +70,28 @@ pub fn early_mnemonic(name: &str) -> Option<Opcode> {
     }
 }
 
-/// The value of a number token, saturating far outside 32 bits. From ACSE 1.2 on a leading 0 means octal,
-/// where 8 and 9 give `None`.
+/// The value of a number token, saturating far outside 32 bits. From ACSE 1.2 on a leading 0 means
+/// octal, where 8 and 9 give `None`.
 pub fn number_value(text: &str, version: Version) -> Option<i64> {
-    let digits = text.trim_start_matches('-');
-    let (radix, digits) = match digits.strip_prefix("0x") {
-        Some(hexadecimal) => (16, hexadecimal),
-        None if digits.starts_with('0') && version == Version::Acse1_2 => (8, digits),
-        None => (10, digits),
-    };
-    let magnitude = digits.chars().try_fold(0_i64, |value, digit| {
-        Some(
-            value
-                .saturating_mul(radix.into())
-                .saturating_add(digit.to_digit(radix)?.into()),
-        )
-    })?;
-    Some(if text.starts_with('-') {
-        -magnitude
+    let mut digits = text.trim_start_matches('-');
+    let mut radix = 10;
+    if let Some(after_prefix) = digits.strip_prefix("0x") {
+        digits = after_prefix;
+        radix = 16;
+    } else if digits.starts_with('0') && version == Version::Acse1_2 {
+        radix = 8;
+    }
+
+    let mut magnitude: i64 = 0;
+    for character in digits.chars() {
+        let digit = character.to_digit(radix)?;
+        magnitude = magnitude.saturating_mul(i64::from(radix));
+        magnitude = magnitude.saturating_add(i64::from(digit));
+    }
+
+    if text.starts_with('-') {
+        Some(-magnitude)
     } else {
-        magnitude
-    })
+        Some(magnitude)
+    }
 }
