@@ -1,4 +1,5 @@
-//! Jouette's instruction set. There is no encoding: the assembler hands instructions straight to the machine.
+//! Jouette's instruction set. There is no encoding: the assembler hands instructions straight to
+//! the machine.
 
 use self::Kind::*;
 use crate::machine::Comparison;
@@ -71,34 +72,37 @@ impl Kind {
 }
 
 impl Opcode {
-    /// The instruction with placeholders for its operands, as messages and the reference page show it.
+    /// The instruction with placeholders for its operands, as messages and the reference page show
+    /// it.
     pub fn syntax(self) -> String {
         let mut sources = ["Ra", "Rb"].into_iter();
-        let placeholder = |kind: &Kind| match kind {
-            Destination => "Rd",
-            IntegerSource | RealSource => sources.next().unwrap_or_default(),
-            AnySource => "Rs",
-            Integer => "n",
-            Real => "x",
-            Label => "label",
-        };
-        format!(
-            "{} {}",
-            self.mnemonic(),
-            self.form()
-                .iter()
-                .map(placeholder)
-                .collect::<Vec<_>>()
-                .join(",")
-        )
-        .trim_end()
-        .to_owned()
+        let mut placeholders = Vec::new();
+        for kind in self.form() {
+            placeholders.push(match kind {
+                Destination => "Rd",
+                IntegerSource | RealSource => sources.next().unwrap_or_default(),
+                AnySource => "Rs",
+                Integer => "n",
+                Real => "x",
+                Label => "label",
+            });
+        }
+        let syntax = format!("{} {}", self.mnemonic(), placeholders.join(","));
+        syntax.trim_end().to_owned()
     }
 
-    /// The form with a constant of an opcode with three integer registers, and the other way round.
+    /// `ADDI` for `ADD`, and `ADD` for `ADDI`: the same operation with the other kind of operand.
     pub fn twin(self) -> Option<Self> {
-        const PAIRS: usize = Opcode::Addi as usize;
-        ((self as usize) < 2 * PAIRS).then(|| Self::ALL[(self as usize + PAIRS) % (2 * PAIRS)])
+        // The table starts with ADD to XOR, and goes on with ADDI to XORI in the same order.
+        const DISTANCE: usize = Opcode::Addi as usize - Opcode::Add as usize;
+        let number = self as usize;
+        if number <= Self::Xor as usize {
+            Some(Self::ALL[number + DISTANCE])
+        } else if number <= Self::Xori as usize {
+            Some(Self::ALL[number - DISTANCE])
+        } else {
+            None
+        }
     }
 
     /// How a branch compares its register with 0.
@@ -116,13 +120,16 @@ impl Opcode {
     /// Whether this is a branch that is taken when its register holds `bits`.
     #[inline(always)]
     pub fn branches_on(self, bits: i32) -> bool {
-        self.comparison()
-            .is_some_and(|comparison| match self.form()[0] {
-                RealSource => comparison.holds(real::from_bits(bits), 0.0),
-                _ => comparison.holds(bits, 0),
-            })
+        let Some(comparison) = self.comparison() else {
+            return false;
+        };
+        match self.form()[0] {
+            RealSource => comparison.holds(real::from_bits(bits), 0.0),
+            _ => comparison.holds(bits, 0),
+        }
     }
 
+    /// The operation, if this is arithmetic on reals.
     #[inline(always)]
     pub fn real_op(self) -> Option<RealOp> {
         match self {
@@ -142,11 +149,13 @@ impl Opcode {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Instruction {
     pub opcode: Opcode,
-    /// As the opcode's form says: a register's index, an integer, the bits of a real, or an instruction's number.
+    /// As the opcode's form says: a register's index, an integer, the bits of a real, or an
+    /// instruction's number.
     pub operands: [i32; 3],
 }
 
 impl Instruction {
+    /// The operands that the opcode has, each with its kind.
     pub fn typed_operands(self) -> impl Iterator<Item = (Kind, i32)> {
         self.opcode.form().iter().copied().zip(self.operands)
     }

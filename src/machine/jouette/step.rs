@@ -1,7 +1,14 @@
 //! The definition of Jouette: what one instruction does.
+//!
+//! An instruction has up to three operands, and its result, if it has one, goes to the register
+//! that is the first. A register is 32 bits with no type: the opcode says whether they are an
+//! integer or a real. The pc counts instructions, and an address counts bytes of data.
+//!
+//! This is also the interpreter's inner loop, which is why nearly all of it is inlined.
 
 use super::{Instruction, Kind, Opcode};
-use crate::machine::{Console, Fault, FaultKind, Stop, real};
+use crate::machine::real::{self, RealOp};
+use crate::machine::{Console, Fault, FaultKind, Stop};
 use crate::source::hints;
 
 /// The state that instructions work on, borrowed from the machine for many steps at a time.
@@ -9,16 +16,21 @@ pub struct Processor<'a> {
     pub code: &'a [Instruction],
     pub registers: &'a mut [i32],
     pub memory: &'a mut [u8],
+    /// How much of the memory `DATA` lines made. The rest only fills its last word.
     pub data_bytes: usize,
+    /// Whether the output so far ends inside a line, as the original judges that.
     pub line_is_open: &'a mut bool,
 }
 
 impl Processor<'_> {
+    /// Runs instruction number `pc`, and gives the number of the next.
     #[inline(always)]
     pub fn step(&mut self, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
         let Some(&Instruction { opcode, operands }) = self.code.get(pc as usize) else {
             return Err(ran_off_the_end());
         };
+
+        // This only calls `execute`, in a way that has it compiled once for each opcode.
         Opcode::specialise(
             opcode as usize,
             #[cfg_attr(not(debug_assertions), inline(always))]
@@ -35,22 +47,26 @@ impl Processor<'_> {
         console: &mut Console<'_>,
     ) -> Result<u32, Stop> {
         use Opcode::*;
-        let (first, second, third) = (
-            self.value(opcode, operands, 0),
-            self.value(opcode, operands, 1),
-            self.value(opcode, operands, 2),
-        );
+        let first = self.value(opcode, operands, 0);
+        let second = self.value(opcode, operands, 1);
+        let third = self.value(opcode, operands, 2);
+
         let result = match opcode {
             Add | Addi => second.wrapping_add(third),
             Sub | Subi => second.wrapping_sub(third),
             Mul | Muli => second.wrapping_mul(third),
-            Div | Divi => second
-                .checked_div(third)
-                .ok_or_else(|| Fault::failed_division(third))?,
+            Div | Divi => match second.checked_div(third) {
+                Some(quotient) => quotient,
+                None => return Err(Fault::failed_division(third).into()),
+            },
             Xor | Xori => second ^ third,
-            _ if let Some(op) = opcode.real_op() => op.apply(second, third),
+            Addr => RealOp::Add.apply(second, third),
+            Subr => RealOp::Subtract.apply(second, third),
+            Mulr => RealOp::Multiply.apply(second, third),
+            Divr => RealOp::Divide.apply(second, third),
             Movir | Iaddr => second,
             Itor => real::to_bits(second as f32),
+            // A real that does not fit gives the lowest integer, as it does on an x86-64.
             Rtoi => real::to_integer(real::from_bits(second)).unwrap_or(i32::MIN),
             Load => i32::from_le_bytes(*self.word_at(second.wrapping_add(third))?),
             Rd | Rdr => match read(opcode, pc, console)? {
@@ -59,10 +75,12 @@ impl Processor<'_> {
             },
             _ => return self.execute_without_result(opcode, [first, second, third], pc, console),
         };
+
         self.registers[operands[0] as usize] = result;
         Ok(pc + 1)
     }
 
+    /// Stores, output and jumps. They are given the values of their operands.
     #[inline(always)]
     fn execute_without_result(
         &mut self,
@@ -74,22 +92,36 @@ impl Processor<'_> {
         use Opcode::*;
         match opcode {
             Store => *self.word_at(second.wrapping_add(third))? = first.to_le_bytes(),
-            Wr => console.write_integer(first)?,
-            Wrr => console.write_real(real::from_bits(first))?,
-            Wrs => {
-                let data = &self.memory[..self.data_bytes];
-                let text = string_at(first, data).ok_or_else(|| no_string(first, data.len()))?;
-                console.write(text)?;
-                // The original looks at the byte before the final 0, even if the string is empty.
-                *self.line_is_open = data[..first as usize + text.len()].last() != Some(&b'\n');
+            Wr => {
+                console.write_integer(first)?;
+                *self.line_is_open = true;
             }
+            Wrr => {
+                console.write_real(real::from_bits(first))?;
+                *self.line_is_open = true;
+            }
+            Wrs => self.write_string(first, console)?,
             Jmp | Jump => return self.jump_target(first),
             Halt => return Err(Stop::Halt(0)),
             _ if opcode.branches_on(first) => return self.jump_target(second),
+            // NOP, or a branch that is not taken.
             _ => {}
         }
-        *self.line_is_open |= matches!(opcode, Wr | Wrr);
         Ok(pc + 1)
+    }
+
+    #[inline(always)]
+    fn write_string(&mut self, address: i32, console: &mut Console<'_>) -> Result<(), Stop> {
+        let data = &self.memory[..self.data_bytes];
+        let Some(text) = string_at(address, data) else {
+            return Err(no_string(address, data.len()));
+        };
+        console.write(text)?;
+
+        // The original looks at the byte before the final 0, even if the string is empty.
+        let end = address as usize + text.len();
+        *self.line_is_open = data[..end].last() != Some(&b'\n');
+        Ok(())
     }
 
     /// What a source register holds, or else the operand itself.
@@ -105,11 +137,14 @@ impl Processor<'_> {
 
     #[inline(always)]
     fn word_at(&mut self, address: i32) -> Result<&mut [u8; 4], Stop> {
-        let index =
-            word_index(address, self.memory).ok_or_else(|| no_word(address, self.data_bytes))?;
-        Ok(&mut self.memory.as_chunks_mut().0[index])
+        let Some(index) = word_index(address, self.memory) else {
+            return Err(no_word(address, self.data_bytes));
+        };
+        let (words, _) = self.memory.as_chunks_mut();
+        Ok(&mut words[index])
     }
 
+    /// A jump out of the program faults at the jump, where the mistake is.
     #[inline(always)]
     fn jump_target(&self, number: i32) -> Result<u32, Stop> {
         if (number as u32 as usize) < self.code.len() {
@@ -120,26 +155,36 @@ impl Processor<'_> {
     }
 }
 
+/// Which word of memory starts at an address, if one does.
 #[inline(always)]
 pub fn word_index(address: i32, memory: &[u8]) -> Option<usize> {
-    (address % 4 == 0 && (address as u32 as usize) < memory.len()).then_some(address as usize / 4)
+    // As an unsigned number, a negative address is too large, so one test finds both mistakes.
+    if address % 4 == 0 && (address as u32 as usize) < memory.len() {
+        Some(address as usize / 4)
+    } else {
+        None
+    }
 }
 
+/// The bytes from an address up to the next 0, if there is one.
 pub fn string_at(address: i32, data: &[u8]) -> Option<&[u8]> {
     let rest = data.get(address as u32 as usize..)?;
-    Some(&rest[..rest.iter().position(|&byte| byte == 0)?])
+    let length = rest.iter().position(|&byte| byte == 0)?;
+    Some(&rest[..length])
 }
 
-/// A read that fails leaves its register alone, and the program goes on. Some find the end of their input that way.
+/// `RD` and `RDR`. A read that fails leaves its register alone, and the program goes on. Some
+/// programs find the end of their input that way.
 fn read(opcode: Opcode, pc: u32, console: &mut Console<'_>) -> Result<Option<i32>, Stop> {
-    let (value, wanted) = match opcode {
-        Opcode::Rd => (
-            console.read_integer()?.map(|value| value as i32),
-            "an integer",
-        ),
-        _ => (console.read_real()?.map(real::to_bits), "a real"),
+    let is_integer = opcode == Opcode::Rd;
+    let value = if is_integer {
+        console.read_integer()?.map(|value| value as i32)
+    } else {
+        console.read_real()?.map(real::to_bits)
     };
+
     if value.is_none() && console.ignored_failure.is_none() {
+        let wanted = if is_integer { "an integer" } else { "a real" };
         console.ignored_failure = Some((pc, console.missing_value(wanted)));
     }
     Ok(value)

@@ -5,6 +5,7 @@ use crate::machine::real;
 /// The most characters that an operand or a label may have, a sign included.
 pub const LONGEST_WORD: usize = 10;
 
+/// What a word is read as.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Class {
     Integer(i32),
@@ -16,19 +17,23 @@ pub enum Class {
 }
 
 impl Class {
+    /// The order of the tests matters: `12`, `R1` and `1E5` could all pass for labels.
     pub fn of(word: &str) -> Self {
-        let is_digits =
-            |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-        match word {
-            _ if !word.is_ascii() => Self::Illegal,
-            _ if word.len() > LONGEST_WORD => Self::TooLong,
-            _ if let Ok(value) = word.parse::<i64>() => Self::Integer(value as i32),
-            _ if word.strip_prefix(['R', 'r']).is_some_and(is_digits) => Self::Register,
-            _ if let Some(value) = real::parse(word) => Self::Real(value),
-            _ if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric()) => {
-                Self::Label
-            }
-            _ => Self::Illegal,
+        if !word.is_ascii() {
+            Self::Illegal
+        } else if word.len() > LONGEST_WORD {
+            Self::TooLong
+        } else if let Ok(value) = word.parse::<i64>() {
+            // Ten digits can pass 32 bits, and then the number wraps round.
+            Self::Integer(value as i32)
+        } else if word.strip_prefix(['R', 'r']).is_some_and(is_digits) {
+            Self::Register
+        } else if let Some(value) = real::parse(word) {
+            Self::Real(value)
+        } else if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+            Self::Label
+        } else {
+            Self::Illegal
         }
     }
 
@@ -43,11 +48,16 @@ impl Class {
     }
 }
 
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 pub fn is_blank(character: char) -> bool {
     matches!(character, ' ' | '\t' | '\x0b' | '\x0c')
 }
 
-/// The number that spells an integer in ten characters. The lowest need eleven, but wrap round from their sum with 2^32.
+/// The number to write for an integer, in at most ten characters. The lowest integers would need
+/// eleven, so for them it is the unsigned number with the same 32 bits.
 pub fn integer_spelling(value: i32) -> i64 {
     if value <= -1_000_000_000 {
         i64::from(value as u32)
