@@ -1,4 +1,7 @@
 //! The wording of the uMachine's faults.
+//!
+//! `#[cold]` tells the optimiser that these are rarely called, which keeps them out of the way of
+//! the interpreter's inner loop.
 
 use super::{Number, Opcode, Operand, Operation, Tag, Value, printer};
 use crate::machine::{Fault, FaultKind, Stop, real};
@@ -7,60 +10,61 @@ use crate::machine::{Fault, FaultKind, Stop, real};
 pub fn wrong_types(opcode: Opcode, inputs: [Value; 2]) -> Stop {
     let operation = opcode.form().operation;
     let inputs = &inputs[..operation.input_count()];
-    let wanted = match operation.input_type() {
-        Some(Number::Integer) => ["an integer", "two integers"],
-        Some(Number::Float) => ["a float", "two floats"],
-        None => ["a number", "two numbers"],
+    let wanted = match (operation.input_type(), inputs.len()) {
+        (Some(Number::Integer), 1) => "an integer",
+        (Some(Number::Integer), _) => "two integers",
+        (Some(Number::Float), 1) => "a float",
+        (Some(Number::Float), _) => "two floats",
+        (None, 1) => "a number",
+        (None, _) => "two numbers",
     };
     let found: Vec<_> = inputs.iter().map(|input| input.type_name()).collect();
     let message = format!(
-        "type error: {} needs {}, and found {}",
+        "type error: {} needs {wanted}, and found {}",
         opcode.mnemonic(),
-        wanted[inputs.len() - 1],
         found.join(" and ")
     );
-    let other_type = inputs[0].number_type().filter(|&first| {
-        inputs
-            .iter()
-            .all(|input| input.number_type() == Some(first))
-    });
-    let help = match other_type.and_then(|number| for_type(opcode, number)) {
-        Some(twin) => format!("{} works on those", twin.mnemonic()),
-        None if inputs.iter().any(|input| input.tag == Tag::EMPTY) => {
-            "EMPTY is what a register or cell holds until it is first written".to_owned()
-        }
-        None => {
-            "nothing is converted for you: CASTSF makes a float of the top number, and CASTSI an integer".to_owned()
-        }
-    };
-    Fault::new(FaultKind::TypeError, message)
-        .with_help(help)
-        .into()
+    let fault = Fault::new(FaultKind::TypeError, message);
+    fault.with_help(help_with_types(opcode, inputs)).into()
 }
 
-/// The opcode that does the same to another type of number.
-fn for_type(opcode: Opcode, number: Number) -> Option<Opcode> {
-    let stem = opcode
-        .mnemonic()
-        .strip_suffix('F')
-        .unwrap_or(opcode.mnemonic());
-    let twin = Opcode::from_mnemonic(&format!(
-        "{stem}{}",
-        if number == Number::Float { "F" } else { "" }
-    ))?;
-    (twin.form().operation.input_type() == Some(number)).then_some(twin)
+fn help_with_types(opcode: Opcode, inputs: &[Value]) -> String {
+    if let Some(twin) = twin_that_takes(opcode, inputs) {
+        return format!("{} works on those", twin.mnemonic());
+    }
+    let help = if inputs.iter().any(|input| input.tag == Tag::EMPTY) {
+        "EMPTY is what a register or cell holds until it is first written"
+    } else {
+        "nothing is converted for you: CASTSF makes a float of the top number, \
+         and CASTSI an integer"
+    };
+    help.to_owned()
+}
+
+/// The opcode that does the same to the type of these inputs: `ADDSF` for `ADDS` on two floats.
+fn twin_that_takes(opcode: Opcode, inputs: &[Value]) -> Option<Opcode> {
+    let number = inputs[0].number_type()?;
+    if inputs
+        .iter()
+        .any(|input| input.number_type() != Some(number))
+    {
+        return None;
+    }
+
+    let mnemonic = opcode.mnemonic();
+    let stem = mnemonic.strip_suffix('F').unwrap_or(mnemonic);
+    let twin = match number {
+        Number::Integer => Opcode::from_mnemonic(stem),
+        Number::Float => Opcode::from_mnemonic(&format!("{stem}F")),
+    };
+    twin.filter(|twin| twin.form().operation.input_type() == Some(number))
 }
 
 #[cold]
 pub fn not_for_sp(value: Value) -> Stop {
-    Fault::new(
-        FaultKind::TypeError,
-        format!(
-            "type error: SP needs an integer, and found {}",
-            value.type_name()
-        ),
-    )
-    .into()
+    let found = value.type_name();
+    let message = format!("type error: SP needs an integer, and found {found}");
+    Fault::new(FaultKind::TypeError, message).into()
 }
 
 #[cold]
@@ -80,12 +84,13 @@ pub fn not_an_address(operand: &Operand, found: Value) -> Stop {
         found.type_name()
     );
     let fault = Fault::new(FaultKind::BadAddress, message);
-    match (operand, found.tag) {
-        (Operand::Cell(_, base), Tag::EMPTY) => fault
-            .with_help(format!("set D{base} first, as with `MOV SP D{base}`"))
-            .into(),
-        _ => fault.into(),
+    if let Operand::Cell(_, base) = operand
+        && found.tag == Tag::EMPTY
+    {
+        let help = format!("set D{base} first, as with `MOV SP D{base}`");
+        return fault.with_help(help).into();
     }
+    fault.into()
 }
 
 #[cold]
@@ -100,48 +105,35 @@ pub fn outside_memory(operand: &Operand, address: i32, cells: usize) -> Stop {
 
 #[cold]
 pub fn overflow(sp: i32, cells: usize) -> Stop {
-    let fault = Fault::new(
-        FaultKind::StackOverflow,
-        format!(
-            "stack overflow: SP is {sp}, but the cells are 0 to {}",
-            cells - 1
-        ),
-    );
-    fault
-        .with_help(
-            "look for recursion without end, or for a loop that pushes more than it pops; `--memory` gives more cells",
-        )
-        .into()
+    let last = cells - 1;
+    let message = format!("stack overflow: SP is {sp}, but the cells are 0 to {last}");
+    let help = "look for recursion without end, or for a loop that pushes more than it pops; \
+                `--memory` gives more cells";
+    let fault = Fault::new(FaultKind::StackOverflow, message);
+    fault.with_help(help).into()
 }
 
 #[cold]
 pub fn underflow(opcode: Opcode, sp: i32, cells: usize) -> Stop {
+    let mnemonic = opcode.mnemonic();
     let cause = if sp <= 0 {
         "the stack is empty".to_owned()
     } else {
         format!("the cells are 0 to {}", cells - 1)
     };
-    Fault::new(
-        FaultKind::StackUnderflow,
-        format!(
-            "stack underflow: {} pops with SP at {sp}, but {cause}",
-            opcode.mnemonic()
-        ),
-    )
-    .into()
+    let message = format!("stack underflow: {mnemonic} pops with SP at {sp}, but {cause}");
+    Fault::new(FaultKind::StackUnderflow, message).into()
 }
 
 #[cold]
 pub fn undefined_label(number: u32) -> Stop {
-    Fault::new(
-        FaultKind::UndefinedLabel,
-        format!("undefined label: there is no `L{number}:`"),
-    )
-    .into()
+    let message = format!("undefined label: there is no `L{number}:`");
+    Fault::new(FaultKind::UndefinedLabel, message).into()
 }
 
 #[cold]
 pub fn outside_program(opcode: Opcode, slot: i32, slots: usize) -> Stop {
+    // A branch can leave the program only for a label that has no instruction after it.
     if opcode.form().operation != Operation::Return {
         return ran_off_the_end();
     }

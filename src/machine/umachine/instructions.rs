@@ -1,5 +1,6 @@
-//! The uMachine's instruction set. Most instructions are one of a few operations, in a form that has operands and a form
-//! that uses the stack; the table says which, and `step` and `lift` are written once for both.
+//! The uMachine's instruction set. Most instructions are one of a few operations, in a form that
+//! has operands and a form that uses the stack; the table says which, and `step` and `lift` are
+//! written once for both.
 
 use self::Operation::*;
 use super::Value;
@@ -48,12 +49,18 @@ instruction_table! {
     Ors = "ORS", stack(Or), "pops two numbers, and pushes 0 if both are 0, else 1";
     Nots = "NOTS", stack(Not), "pops an integer, and pushes 1 if it is 0, else 0";
 
-    Cmpeqs = "CMPEQS", stack(Compare(Equal, Integer)), "pops b and a, and pushes 1 if a = b, else 0, for integers";
-    Cmpnes = "CMPNES", stack(Compare(NotEqual, Integer)), "pops b and a, and pushes 1 if a <> b, else 0, for integers";
-    Cmplts = "CMPLTS", stack(Compare(Less, Integer)), "pops b and a, and pushes 1 if a < b, else 0, for integers";
-    Cmples = "CMPLES", stack(Compare(LessOrEqual, Integer)), "pops b and a, and pushes 1 if a <= b, else 0, for integers";
-    Cmpgts = "CMPGTS", stack(Compare(Greater, Integer)), "pops b and a, and pushes 1 if a > b, else 0, for integers";
-    Cmpges = "CMPGES", stack(Compare(GreaterOrEqual, Integer)), "pops b and a, and pushes 1 if a >= b, else 0, for integers";
+    Cmpeqs = "CMPEQS", stack(Compare(Equal, Integer)),
+        "pops b and a, and pushes 1 if a = b, else 0, for integers";
+    Cmpnes = "CMPNES", stack(Compare(NotEqual, Integer)),
+        "pops b and a, and pushes 1 if a <> b, else 0, for integers";
+    Cmplts = "CMPLTS", stack(Compare(Less, Integer)),
+        "pops b and a, and pushes 1 if a < b, else 0, for integers";
+    Cmples = "CMPLES", stack(Compare(LessOrEqual, Integer)),
+        "pops b and a, and pushes 1 if a <= b, else 0, for integers";
+    Cmpgts = "CMPGTS", stack(Compare(Greater, Integer)),
+        "pops b and a, and pushes 1 if a > b, else 0, for integers";
+    Cmpges = "CMPGES", stack(Compare(GreaterOrEqual, Integer)),
+        "pops b and a, and pushes 1 if a >= b, else 0, for integers";
     Beq = "BEQ", operands(BranchIf(Equal, Integer)), "branches if a = b, for integers";
     Bne = "BNE", operands(BranchIf(NotEqual, Integer)), "branches if a <> b, for integers";
     Blt = "BLT", operands(BranchIf(Less, Integer)), "branches if a < b, for integers";
@@ -61,12 +68,18 @@ instruction_table! {
     Bgt = "BGT", operands(BranchIf(Greater, Integer)), "branches if a > b, for integers";
     Bge = "BGE", operands(BranchIf(GreaterOrEqual, Integer)), "branches if a >= b, for integers";
 
-    Cmpeqsf = "CMPEQSF", stack(Compare(Equal, Float)), "pops b and a, and pushes 1 if a = b, else 0, for floats";
-    Cmpnesf = "CMPNESF", stack(Compare(NotEqual, Float)), "pops b and a, and pushes 1 if a <> b, else 0, for floats";
-    Cmpltsf = "CMPLTSF", stack(Compare(Less, Float)), "pops b and a, and pushes 1 if a < b, else 0, for floats";
-    Cmplesf = "CMPLESF", stack(Compare(LessOrEqual, Float)), "pops b and a, and pushes 1 if a <= b, else 0, for floats";
-    Cmpgtsf = "CMPGTSF", stack(Compare(Greater, Float)), "pops b and a, and pushes 1 if a > b, else 0, for floats";
-    Cmpgesf = "CMPGESF", stack(Compare(GreaterOrEqual, Float)), "pops b and a, and pushes 1 if a >= b, else 0, for floats";
+    Cmpeqsf = "CMPEQSF", stack(Compare(Equal, Float)),
+        "pops b and a, and pushes 1 if a = b, else 0, for floats";
+    Cmpnesf = "CMPNESF", stack(Compare(NotEqual, Float)),
+        "pops b and a, and pushes 1 if a <> b, else 0, for floats";
+    Cmpltsf = "CMPLTSF", stack(Compare(Less, Float)),
+        "pops b and a, and pushes 1 if a < b, else 0, for floats";
+    Cmplesf = "CMPLESF", stack(Compare(LessOrEqual, Float)),
+        "pops b and a, and pushes 1 if a <= b, else 0, for floats";
+    Cmpgtsf = "CMPGTSF", stack(Compare(Greater, Float)),
+        "pops b and a, and pushes 1 if a > b, else 0, for floats";
+    Cmpgesf = "CMPGESF", stack(Compare(GreaterOrEqual, Float)),
+        "pops b and a, and pushes 1 if a >= b, else 0, for floats";
     Beqf = "BEQF", operands(BranchIf(Equal, Float)), "branches if a = b, for floats";
     Bnef = "BNEF", operands(BranchIf(NotEqual, Float)), "branches if a <> b, for floats";
     Bltf = "BLTF", operands(BranchIf(Less, Float)), "branches if a < b, for floats";
@@ -91,6 +104,7 @@ instruction_table! {
     Prtr = "PRTR", operands(PrintRegisters), "prints the registers";
 }
 
+/// What an instruction does, and where it finds and leaves its values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Form {
     pub operation: Operation,
@@ -122,6 +136,7 @@ const fn stack(operation: Operation) -> Form {
     }
 }
 
+/// What is done to the inputs, wherever they come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
     Move,
@@ -138,6 +153,7 @@ pub enum Operation {
     Not,
     Compare(Comparison, Number),
     BranchIf(Comparison, Number),
+    /// Branches if the input is exactly this integer.
     BranchOn(i32),
     Branch,
     Call,
@@ -205,6 +221,7 @@ pub enum Role {
 }
 
 impl Form {
+    /// How many inputs are written as operands.
     #[inline(always)]
     pub const fn source_count(self) -> usize {
         if matches!(self.from, Side::Operands) {
@@ -214,47 +231,52 @@ impl Form {
         }
     }
 
-    /// The operands that are written, in order.
+    /// The operands that are written, in order: the sources, and then perhaps one more.
     pub fn roles(self) -> impl Iterator<Item = Role> {
-        let destination =
-            (self.operation.has_result() && self.to == Side::Operands).then_some(Role::Destination);
-        std::iter::repeat_n(Role::Source, self.source_count())
-            .chain(destination)
-            .chain(self.operation.has_label().then_some(Role::Label))
+        let last = if self.operation.has_result() && self.to == Side::Operands {
+            Some(Role::Destination)
+        } else if self.operation.has_label() {
+            Some(Role::Label)
+        } else {
+            None
+        };
+        std::iter::repeat_n(Role::Source, self.source_count()).chain(last)
     }
 }
 
 impl Opcode {
-    /// The instruction with placeholders for its operands, as messages and the reference page show it.
+    /// The instruction with placeholders for its operands, as messages and the reference page show
+    /// it.
     pub fn syntax(self) -> String {
-        let placeholders = self
-            .form()
-            .roles()
-            .enumerate()
-            .map(|(index, role)| match role {
-                Role::Source => [" a", " b"][index],
+        let mut syntax = self.mnemonic().to_owned();
+        for (index, role) in self.form().roles().enumerate() {
+            syntax += match role {
+                Role::Source if index == 0 => " a",
+                Role::Source => " b",
                 Role::Destination => " d",
                 Role::Label => " Ln",
-            });
-        [self.mnemonic()].into_iter().chain(placeholders).collect()
+            };
+        }
+        syntax
     }
 
+    /// The opcode that does an operation on operands, if there is one.
     pub fn with_operands(operation: Operation) -> Option<Self> {
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|opcode| opcode.form() == operands(operation))
+        Self::with_form(operands(operation))
     }
 
+    /// The opcode that does an operation on the stack, if there is one.
     pub fn on_stack(operation: Operation) -> Option<Self> {
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|opcode| opcode.form() == stack(operation))
+        Self::with_form(stack(operation))
+    }
+
+    fn with_form(form: Form) -> Option<Self> {
+        let mut opcodes = Self::ALL.iter().copied();
+        opcodes.find(|opcode| opcode.form() == form)
     }
 }
 
-/// D0 to D9 are 0 to 9.
+/// The number of the stack pointer. D0 to D9 are 0 to 9.
 pub const SP: u8 = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

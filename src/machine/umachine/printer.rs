@@ -15,9 +15,10 @@ pub fn output(value: Value, strings: &[Arc<[u8]>]) -> Cow<'_, [u8]> {
     match value.tag {
         Tag::EMPTY => b"EMPTY".into(),
         Tag::STRING => (*strings[value.bits as usize]).into(),
-        Tag::FLOAT => real::to_text(real::from_bits(value.bits))
-            .into_bytes()
-            .into(),
+        Tag::FLOAT => {
+            let text = real::to_text(real::from_bits(value.bits));
+            text.into_bytes().into()
+        }
         _ => value.bits.to_string().into_bytes().into(),
     }
 }
@@ -34,30 +35,31 @@ pub fn literal(value: Value, strings: &[Arc<[u8]>]) -> String {
 
 /// Text as it is written between the quotes of a string.
 pub fn escaped(text: &str) -> String {
-    let escape = |character| {
-        ESCAPES
-            .iter()
-            .find(|&&(_, meant)| meant == character)
-            .map(|&(letter, _)| letter)
-    };
-    text.chars()
-        .flat_map(|character| {
-            escape(character).map_or([None, Some(character)], |letter| [Some('\\'), Some(letter)])
-        })
-        .flatten()
-        .collect()
+    let mut written = String::new();
+    for character in text.chars() {
+        match ESCAPES.iter().find(|escape| escape.meant == character) {
+            Some(escape) => {
+                written.push('\\');
+                written.push(escape.letter);
+            }
+            None => written.push(character),
+        }
+    }
+    written
 }
 
-/// A text as the contents of one or more strings, each short enough for a line that the original can read.
+/// A text as the contents of one or more strings, each short enough for a line that the original
+/// can read.
 pub fn string_pieces(mut text: &str) -> Vec<String> {
     // Escapes may double these, and the original has room for 254 bytes.
     const PIECE_BYTES: usize = 115;
-    let next_piece = || {
-        let piece;
-        (piece, text) = text.split_at(text.floor_char_boundary(PIECE_BYTES));
-        (!piece.is_empty()).then(|| escaped(piece))
-    };
-    std::iter::from_fn(next_piece).collect()
+    let mut pieces = Vec::new();
+    while !text.is_empty() {
+        let (piece, rest) = text.split_at(text.floor_char_boundary(PIECE_BYTES));
+        pieces.push(escaped(piece));
+        text = rest;
+    }
+    pieces
 }
 
 pub fn register(number: u8) -> String {
@@ -80,46 +82,39 @@ pub fn operand(operand: &Operand, strings: &[Arc<[u8]>]) -> String {
 }
 
 pub fn instruction(instruction: &Instruction, strings: &[Arc<[u8]>]) -> String {
+    let mnemonic = instruction.opcode.mnemonic();
     let [first, second, third] = instruction.operands.map(|each| operand(&each, strings));
-    format!("{} {first} {second} {third}", instruction.opcode.mnemonic())
-        .trim_end()
-        .to_owned()
+    let text = format!("{mnemonic} {first} {second} {third}");
+    text.trim_end().to_owned()
 }
 
-/// The cell at SP, whose stale content shows, and every cell below it. With SP beyond memory, the cells that exist.
+/// What `PRTS` prints: the cell at SP, whose stale content shows, and every cell below it. With SP
+/// beyond memory, it starts just above the last cell.
 pub(super) fn stack_dump(state: &State) -> Vec<u8> {
     let mut dump = b"---------STACK---------\nADDR  VALUE\n".to_vec();
-    for address in (0..=state.sp().min(state.cells.len() as i32)).rev() {
-        dump.extend(format!("{address:04}  ").bytes());
-        dump.extend(&*output(
-            state
-                .cells
-                .get(address as usize)
-                .copied()
-                .unwrap_or(Value::EMPTY),
-            &state.strings,
-        ));
-        dump.extend(if address == state.sp() {
-            &b" <--SP\n"[..]
-        } else {
-            b"\n"
-        });
+    let top = state.sp().min(state.cells.len() as i32);
+    for address in (0..=top).rev() {
+        let value = state.cells.get(address as usize).unwrap_or(&Value::EMPTY);
+        dump.extend_from_slice(format!("{address:04}  ").as_bytes());
+        dump.extend_from_slice(&output(*value, &state.strings));
+        if address == state.sp() {
+            dump.extend_from_slice(b" <--SP");
+        }
+        dump.push(b'\n');
     }
-    [&dump, RULE].concat()
+    dump.extend_from_slice(RULE);
+    dump
 }
 
+/// What `PRTR` prints.
 pub(super) fn register_dump(state: &State) -> Vec<u8> {
     let mut dump = b"-----REGISTER DUMP-----\n".to_vec();
-    for (number, &value) in (0..).zip(&state.registers) {
-        dump.extend(
-            [
-                register(number).as_bytes(),
-                b": ",
-                &output(value, &state.strings),
-                b"\n",
-            ]
-            .concat(),
-        );
+    for (number, &value) in state.registers.iter().enumerate() {
+        dump.extend_from_slice(register(number as u8).as_bytes());
+        dump.extend_from_slice(b": ");
+        dump.extend_from_slice(&output(value, &state.strings));
+        dump.push(b'\n');
     }
-    [&dump, RULE].concat()
+    dump.extend_from_slice(RULE);
+    dump
 }

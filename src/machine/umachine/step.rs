@@ -1,7 +1,11 @@
 //! The definition of the uMachine: what one instruction does.
 //!
-//! Each fetches its inputs, checks their types, works out a result, and delivers it. SP moves in a local copy until
-//! nothing more can go wrong, so an instruction that faults changes nothing.
+//! Each fetches its inputs, checks their types, works out a result, and delivers it. `ADD D1 #2 D3`
+//! and `ADDS` differ only in the first step and the last, so one function runs them all. SP moves
+//! in a local copy until nothing more can go wrong, so an instruction that faults changes nothing.
+//!
+//! This is also the interpreter's inner loop. It is inlined and compiled once for each opcode, so
+//! the many tests of an instruction's form are all made while Lancet is compiled.
 
 use super::Operation::*;
 use super::{
@@ -11,7 +15,11 @@ use super::{
 use crate::machine::real::{self, RealOp};
 use crate::machine::{Comparison, Console, Fault, Stop};
 
+/// The bit that makes a float negative.
+const SIGN_BIT: i32 = i32::MIN;
+
 impl State {
+    /// Runs the instruction in slot `pc`, and gives the slot of the next.
     #[inline(always)]
     pub fn step(
         &mut self,
@@ -19,7 +27,11 @@ impl State {
         pc: u32,
         console: &mut Console<'_>,
     ) -> Result<u32, Stop> {
-        let instruction = code.get(pc as usize).ok_or_else(faults::ran_off_the_end)?;
+        let Some(instruction) = code.get(pc as usize) else {
+            return Err(faults::ran_off_the_end());
+        };
+
+        // This only calls `execute`, in a way that has it compiled once for each opcode.
         Opcode::specialise(
             instruction.opcode as usize,
             #[cfg_attr(not(debug_assertions), inline(always))]
@@ -35,58 +47,48 @@ impl State {
         slots: usize,
         console: &mut Console<'_>,
     ) -> Result<u32, Stop> {
-        let (form, mut sp) = (opcode.form(), self.sp());
-        let (operation, count) = (form.operation, form.operation.input_count());
+        let form = opcode.form();
+        let operation = form.operation;
+        let mut sp = self.sp();
+        // After the sources comes the destination or the label, if there is one.
         let last_operand = &instruction.operands[form.source_count()];
+
+        // Fetch the inputs.
         let mut inputs = [Value::EMPTY; 2];
-        for (input, operand) in inputs
-            .iter_mut()
-            .zip(&instruction.operands)
-            .take(form.source_count())
-        {
-            *input = self.read(operand, sp)?;
+        for (index, input) in inputs[..form.source_count()].iter_mut().enumerate() {
+            *input = self.read(&instruction.operands[index], sp)?;
         }
-        // An undefined label faults even where the branch would not be taken.
-        let label = match *last_operand {
-            Operand::Label(number, slot) if operation.has_label() => {
-                slot.ok_or_else(|| faults::undefined_label(number))?
-            }
-            _ => instruction.next,
-        };
+        let target = target(operation, last_operand, instruction.next)?;
         if form.from == Side::Stack {
-            for input in inputs[..count].iter_mut().rev() {
-                *input = *self
-                    .cells
-                    .get(sp.wrapping_sub(1) as usize)
-                    .ok_or_else(|| faults::underflow(opcode, sp, self.cells.len()))?;
-                sp -= 1;
+            // The last input is on top.
+            for input in inputs[..operation.input_count()].iter_mut().rev() {
+                *input = self.pop(opcode, &mut sp)?;
             }
-        }
-        if !accepts(operation, &inputs[..count]) {
-            return Err(faults::wrong_types(opcode, inputs));
         }
 
+        // Check their types.
+        if !accepts(operation, &inputs[..operation.input_count()]) {
+            return Err(faults::wrong_types(opcode, inputs));
+        }
         let [a, b] = inputs;
+
+        // Decide where to go next.
         let next = match operation {
             BranchIf(comparison, _) if !holds(comparison, a, b) => instruction.next,
             BranchOn(wanted) if a.bits != wanted => instruction.next,
             Return => a.bits as u32,
-            _ => label,
+            _ => target,
         };
         if next != instruction.next && next as usize >= slots {
             return Err(faults::outside_program(opcode, next as i32, slots));
         }
-        match self.perform(operation, a, b, instruction.next, console)? {
-            Some(result) if form.to == Side::Stack => {
-                let cell_count = self.cells.len();
-                *self
-                    .cells
-                    .get_mut(sp as usize)
-                    .ok_or_else(|| faults::overflow(sp, cell_count))? = result;
-                sp += 1;
+
+        // Work out the result, and deliver it.
+        if let Some(result) = self.perform(operation, a, b, instruction.next, console)? {
+            match form.to {
+                Side::Stack => self.push(result, &mut sp)?,
+                Side::Operands => self.write(last_operand, result, &mut sp)?,
             }
-            Some(result) => self.write(last_operand, result, &mut sp)?,
-            None => {}
         }
         self.registers[usize::from(SP)].bits = sp;
         Ok(next)
@@ -102,47 +104,32 @@ impl State {
         next: u32,
         console: &mut Console<'_>,
     ) -> Result<Option<Value>, Stop> {
-        let float = |op: RealOp| Value {
-            tag: Tag::FLOAT,
-            bits: op.apply(a.bits, b.bits),
-        };
-        Ok(Some(match operation {
+        let result = match operation {
             Move => a,
+
             Negate(Number::Integer) => Value::integer(a.bits.wrapping_neg()),
             Add(Number::Integer) => Value::integer(a.bits.wrapping_add(b.bits)),
             Subtract(Number::Integer) => Value::integer(a.bits.wrapping_sub(b.bits)),
             Multiply(Number::Integer) => Value::integer(a.bits.wrapping_mul(b.bits)),
-            Divide(Number::Integer) => Value::integer(
-                a.bits
-                    .checked_div(b.bits)
-                    .ok_or_else(|| Fault::failed_division(b.bits))?,
-            ),
-            Modulo => Value::integer(
-                a.bits
-                    .checked_rem(b.bits)
-                    .ok_or_else(|| Fault::failed_division(b.bits))?,
-            ),
+            Divide(Number::Integer) => divided(a.bits.checked_div(b.bits), b)?,
+            Modulo => divided(a.bits.checked_rem(b.bits), b)?,
+
             Negate(Number::Float) => Value {
-                bits: a.bits ^ i32::MIN,
+                bits: a.bits ^ SIGN_BIT,
                 ..a
             },
-            Add(Number::Float) => float(RealOp::Add),
-            Subtract(Number::Float) => float(RealOp::Subtract),
-            Multiply(Number::Float) => float(RealOp::Multiply),
+            Add(Number::Float) => float_result(RealOp::Add, a, b),
+            Subtract(Number::Float) => float_result(RealOp::Subtract, a, b),
+            Multiply(Number::Float) => float_result(RealOp::Multiply, a, b),
             Divide(Number::Float) if !is_true(b) => return Err(Fault::division_by_zero().into()),
-            Divide(Number::Float) => float(RealOp::Divide),
-            Cast(wanted) if a.number_type() == Some(wanted) => Value {
-                tag: Tag::of(wanted),
-                ..a
-            },
-            Cast(Number::Integer) => Value::integer(
-                real::to_integer(real::from_bits(a.bits)).ok_or_else(|| faults::uncastable(a))?,
-            ),
-            Cast(Number::Float) => Value::float(a.bits as f32),
+            Divide(Number::Float) => float_result(RealOp::Divide, a, b),
+
+            Cast(wanted) => cast(a, wanted)?,
             And => Value::integer(is_true(a) && is_true(b)),
             Or => Value::integer(is_true(a) || is_true(b)),
             Not => Value::integer(!is_true(a)),
             Compare(comparison, _) => Value::integer(holds(comparison, a, b)),
+
             Call => Value {
                 tag: Tag::RETURN_SLOT,
                 bits: next as i32,
@@ -152,9 +139,11 @@ impl State {
             Read(_) | ReadLine | Write | WriteLine | PrintStack | PrintRegisters => {
                 return self.communicate(operation, a, console);
             }
-        }))
+        };
+        Ok(Some(result))
     }
 
+    /// Input and output. They are slow anyway, so they are kept out of the inner loop.
     #[inline(never)]
     fn communicate(
         &mut self,
@@ -165,25 +154,23 @@ impl State {
         match operation {
             Read(Number::Integer) => return Ok(Some(Value::integer(console.read_word()?))),
             Read(Number::Float) => {
-                return Ok(Some(Value::float(
-                    console
-                        .read_real()?
-                        .ok_or_else(|| console.missing_value("a float"))?,
-                )));
+                let Some(number) = console.read_real()? else {
+                    return Err(console.missing_value("a float").into());
+                };
+                return Ok(Some(Value::float(number)));
             }
             ReadLine => {
-                let line = Some(console.read_line(LONGEST_STRING)?).filter(|line| !line.is_empty());
-                self.strings.push(
-                    line.ok_or_else(|| console.missing_value("a line of text"))?
-                        .into(),
-                );
-                return Ok(Some(Value {
-                    tag: Tag::STRING,
-                    bits: self.strings.len() as i32 - 1,
-                }));
+                let line = console.read_line(LONGEST_STRING)?;
+                if line.is_empty() {
+                    return Err(console.missing_value("a line of text").into());
+                }
+                let index = self.strings.len();
+                self.strings.push(line.into());
+                return Ok(Some(Value::string(index)));
             }
             PrintStack => console.write(&printer::stack_dump(self))?,
             PrintRegisters => console.write(&printer::register_dump(self))?,
+            // `Write` and `WriteLine` are left. An integer is printed without making a string.
             _ if a.tag == Tag::INTEGER => console.write_integer(a.bits)?,
             _ => console.write(&printer::output(a, &self.strings))?,
         }
@@ -193,9 +180,30 @@ impl State {
         Ok(None)
     }
 
+    /// The address of the first free cell. The stack grows upwards.
     #[inline(always)]
     pub fn sp(&self) -> i32 {
         self.registers[usize::from(SP)].bits
+    }
+
+    #[inline(always)]
+    fn pop(&self, opcode: Opcode, sp: &mut i32) -> Result<Value, Stop> {
+        // As a `usize`, a negative address is too large, so one test finds both mistakes.
+        let Some(&value) = self.cells.get(sp.wrapping_sub(1) as usize) else {
+            return Err(faults::underflow(opcode, *sp, self.cells.len()));
+        };
+        *sp -= 1;
+        Ok(value)
+    }
+
+    #[inline(always)]
+    fn push(&mut self, value: Value, sp: &mut i32) -> Result<(), Stop> {
+        let Some(cell) = self.cells.get_mut(*sp as usize) else {
+            return Err(faults::overflow(*sp, self.cells.len()));
+        };
+        *cell = value;
+        *sp += 1;
+        Ok(())
     }
 
     #[inline(always)]
@@ -210,11 +218,10 @@ impl State {
     #[inline(always)]
     fn write(&mut self, operand: &Operand, value: Value, sp: &mut i32) -> Result<(), Stop> {
         match *operand {
-            Operand::Register(SP) => {
-                *sp = value
-                    .as_integer()
-                    .ok_or_else(|| faults::not_for_sp(value))?
-            }
+            Operand::Register(SP) => match value.as_integer() {
+                Some(address) => *sp = address,
+                None => return Err(faults::not_for_sp(value)),
+            },
             Operand::Register(number) => self.registers[usize::from(number)] = value,
             _ => {
                 let address = self.address(operand, *sp)?;
@@ -243,12 +250,13 @@ impl State {
         }
     }
 
+    /// The cell that is `offset` beyond where a value points. `operand` is for the message.
     #[inline(always)]
     fn follow(&self, pointer: Value, offset: i32, operand: &Operand) -> Result<usize, Stop> {
-        let address = pointer
-            .as_integer()
-            .ok_or_else(|| faults::not_an_address(operand, pointer))?
-            .wrapping_add(offset);
+        let Some(base) = pointer.as_integer() else {
+            return Err(faults::not_an_address(operand, pointer));
+        };
+        let address = base.wrapping_add(offset);
         if (address as usize) < self.cells.len() {
             Ok(address as usize)
         } else {
@@ -257,17 +265,70 @@ impl State {
     }
 }
 
+/// The slot of an instruction's label, or `next` if it has none. An undefined label faults even
+/// where the branch would not be taken.
+#[inline(always)]
+fn target(operation: Operation, last_operand: &Operand, next: u32) -> Result<u32, Stop> {
+    if !operation.has_label() {
+        return Ok(next);
+    }
+    match *last_operand {
+        Operand::Label(_, Some(slot)) => Ok(slot),
+        Operand::Label(number, None) => Err(faults::undefined_label(number)),
+        _ => Ok(next),
+    }
+}
+
+/// Whether the inputs have types that the operation works on.
 #[inline(always)]
 fn accepts(operation: Operation, inputs: &[Value]) -> bool {
-    match (operation, operation.input_type()) {
-        (_, Some(wanted)) => inputs
+    if let Some(wanted) = operation.input_type() {
+        return inputs
             .iter()
-            .all(|input| input.number_type() == Some(wanted)),
-        (Cast(_) | And | Or, _) => inputs.iter().all(|input| input.number_type().is_some()),
+            .all(|input| input.number_type() == Some(wanted));
+    }
+    match operation {
+        Cast(_) | And | Or => inputs.iter().all(|input| input.number_type().is_some()),
         _ => true,
     }
 }
 
+/// The value of a quotient or a remainder, or the fault if there is none.
+#[inline(always)]
+fn divided(result: Option<i32>, divisor: Value) -> Result<Value, Stop> {
+    match result {
+        Some(integer) => Ok(Value::integer(integer)),
+        None => Err(Fault::failed_division(divisor.bits).into()),
+    }
+}
+
+#[inline(always)]
+fn float_result(op: RealOp, a: Value, b: Value) -> Value {
+    Value {
+        tag: Tag::FLOAT,
+        bits: op.apply(a.bits, b.bits),
+    }
+}
+
+#[inline(always)]
+fn cast(number: Value, wanted: Number) -> Result<Value, Stop> {
+    if number.number_type() == Some(wanted) {
+        // The tag is still set, so that a return slot becomes a plain integer.
+        return Ok(Value {
+            tag: Tag::of(wanted),
+            ..number
+        });
+    }
+    match wanted {
+        Number::Float => Ok(Value::float(number.bits as f32)),
+        Number::Integer => match real::to_integer(real::from_bits(number.bits)) {
+            Some(integer) => Ok(Value::integer(integer)),
+            None => Err(faults::uncastable(number)),
+        },
+    }
+}
+
+/// Compares as floats if `a` is one, and otherwise as integers.
 #[inline(always)]
 fn holds(comparison: Comparison, a: Value, b: Value) -> bool {
     if a.tag == Tag::FLOAT {
@@ -280,5 +341,6 @@ fn holds(comparison: Comparison, a: Value, b: Value) -> bool {
 /// Whether a number is not zero. The float -0.0 is zero.
 #[inline(always)]
 fn is_true(number: Value) -> bool {
+    // The bits of `EMPTY` are 0 as an integer and as a float.
     holds(Comparison::NotEqual, number, Value::EMPTY)
 }

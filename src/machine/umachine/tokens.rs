@@ -1,16 +1,23 @@
-//! The tokens of one line of uCode. Blanks between them are optional, so the longest token wins: `MOV#4D0` is three.
+//! The tokens of one line of uCode. Blanks between them are optional, so the longest token wins:
+//! `MOV#4D0` is three.
 
 use logos::Logos;
 
 use super::Opcode;
 
-/// The letter after a backslash in a string, and the character that it stands for.
-pub const ESCAPES: [(char, char); 5] = [
-    ('n', '\n'),
-    ('r', '\r'),
-    ('t', '\t'),
-    ('v', '\x0b'),
-    ('\\', '\\'),
+/// A backslash and a letter in a string, and the character that they stand for.
+pub struct Escape {
+    pub letter: char,
+    pub meant: char,
+}
+
+#[rustfmt::skip]
+pub const ESCAPES: [Escape; 5] = [
+    Escape { letter: 'n', meant: '\n' },
+    Escape { letter: 'r', meant: '\r' },
+    Escape { letter: 't', meant: '\t' },
+    Escape { letter: 'v', meant: '\x0b' },
+    Escape { letter: '\\', meant: '\\' },
 ];
 
 /// What may stand between tokens.
@@ -43,31 +50,36 @@ pub enum Token {
 /// The longest mnemonic that a text starts with, in either case.
 pub fn leading_mnemonic(text: &str) -> Option<Opcode> {
     const LONGEST: usize = "CMPEQSF".len();
-    let letters: String = text
-        .chars()
-        .take(LONGEST)
-        .take_while(char::is_ascii_alphabetic)
-        .map(|letter| letter.to_ascii_uppercase())
-        .collect();
-    (1..=letters.len())
-        .rev()
-        .find_map(|length| Opcode::from_mnemonic(&letters[..length]))
+    let start = text.chars().take(LONGEST);
+    let mut letters: String = start.take_while(char::is_ascii_alphabetic).collect();
+    letters.make_ascii_uppercase();
+
+    while !letters.is_empty() {
+        if let Some(opcode) = Opcode::from_mnemonic(&letters) {
+            return Some(opcode);
+        }
+        letters.pop();
+    }
+    None
 }
 
-/// The text that is written so between the quotes of a string, or else the offset of a backslash that starts no escape.
+/// The text that a string stands for, from what is written between its quotes. The error is the
+/// offset of a backslash that starts no escape.
 pub fn unescaped(written: &str) -> Result<String, usize> {
-    let (mut text, mut characters) = (String::new(), written.char_indices());
+    let mut text = String::new();
+    let mut characters = written.char_indices();
     while let Some((offset, character)) = characters.next() {
-        let mut escaped = || {
-            characters
-                .next()
-                .and_then(|(_, letter)| ESCAPES.iter().find(|escape| escape.0 == letter))
+        if character != '\\' {
+            text.push(character);
+            continue;
+        }
+        let Some((_, letter)) = characters.next() else {
+            return Err(offset);
         };
-        text.push(if character == '\\' {
-            escaped().ok_or(offset)?.1
-        } else {
-            character
-        });
+        match ESCAPES.iter().find(|escape| escape.letter == letter) {
+            Some(escape) => text.push(escape.meant),
+            None => return Err(offset),
+        }
     }
     Ok(text)
 }

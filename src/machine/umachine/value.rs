@@ -11,12 +11,14 @@ use crate::machine::real;
 pub struct Tag(pub i32);
 
 impl Tag {
+    /// Nothing has been written here yet.
     pub const EMPTY: Self = Self(0);
     pub const INTEGER: Self = Self(1);
     pub const FLOAT: Self = Self(2);
     /// The bits are an index into the machine's list of strings.
     pub const STRING: Self = Self(3);
-    /// An integer that `CALL` pushed. No program can tell it from another, but a message can list the calls.
+    /// An integer that `CALL` pushed. No program can tell it from another, but a message can list
+    /// the calls.
     pub const RETURN_SLOT: Self = Self(4);
 
     #[inline(always)]
@@ -28,6 +30,7 @@ impl Tag {
     }
 }
 
+/// 32 bits, and the type that says how to read them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Value {
@@ -57,6 +60,15 @@ impl Value {
         }
     }
 
+    /// The string at `index` in the machine's list.
+    pub fn string(index: usize) -> Self {
+        Self {
+            tag: Tag::STRING,
+            bits: index as i32,
+        }
+    }
+
+    /// Which type of number this is, if it is one.
     #[inline(always)]
     pub fn number_type(self) -> Option<Number> {
         match self.tag {
@@ -68,7 +80,10 @@ impl Value {
 
     #[inline(always)]
     pub fn as_integer(self) -> Option<i32> {
-        (self.number_type() == Some(Number::Integer)).then_some(self.bits)
+        match self.number_type() {
+            Some(Number::Integer) => Some(self.bits),
+            _ => None,
+        }
     }
 
     /// "an integer", for messages.
