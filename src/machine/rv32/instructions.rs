@@ -1,4 +1,12 @@
 //! The RV32IM instruction set and its encoding.
+//!
+//! ```text
+//! 31-25     24-20   19-15   14-12    11-7   6-0
+//! funct7    rs2     rs1     funct3   rd     major opcode
+//! ```
+//!
+//! A register is always in the same bits. A format that lacks some of these fields has pieces of
+//! its immediate there.
 
 use self::Format::*;
 use super::registers::Register;
@@ -21,10 +29,12 @@ instruction_table! {
 
     Mul = "mul", Registers.with(0, 0x01), "rd = the low half of rs1 * rs2";
     Mulh = "mulh", Registers.with(1, 0x01), "rd = the high half of rs1 * rs2";
-    Mulhsu = "mulhsu", Registers.with(2, 0x01), "rd = the high half of rs1 * rs2, with rs2 unsigned";
+    Mulhsu = "mulhsu", Registers.with(2, 0x01),
+        "rd = the high half of rs1 * rs2, with rs2 unsigned";
     Mulhu = "mulhu", Registers.with(3, 0x01), "rd = the high half of rs1 * rs2, with both unsigned";
     Div = "div", Registers.with(4, 0x01), "rd = rs1 / rs2, toward zero; -1 if rs2 is 0";
-    Divu = "divu", Registers.with(5, 0x01), "rd = rs1 / rs2 as unsigned numbers; all ones if rs2 is 0";
+    Divu = "divu", Registers.with(5, 0x01),
+        "rd = rs1 / rs2 as unsigned numbers; all ones if rs2 is 0";
     Rem = "rem", Registers.with(6, 0x01), "rd = the remainder of div; rs1 if rs2 is 0";
     Remu = "remu", Registers.with(7, 0x01), "rd = the remainder of divu; rs1 if rs2 is 0";
 
@@ -83,9 +93,26 @@ pub struct Form {
     pattern: u32,
 }
 
+/// Some neighbouring bits of an immediate.
+#[derive(Clone, Copy)]
+struct Piece {
+    /// Where the lowest of them is in the instruction's word.
+    in_word: u32,
+    /// Where it is in the value of the immediate.
+    in_value: u32,
+    length: u32,
+}
+
+impl Piece {
+    #[inline(always)]
+    const fn mask(self) -> u32 {
+        (1 << self.length) - 1
+    }
+}
+
 impl Format {
-    /// The standard calls these two fields `funct3` and `funct7`.
-    const fn with(self, minor: u32, variant: u32) -> Form {
+    /// The form of an opcode that these two fields tell apart from the others of its format.
+    const fn with(self, funct3: u32, funct7: u32) -> Form {
         let major = match self {
             Registers => 0x33,
             Immediate | Shift => 0x13,
@@ -96,7 +123,7 @@ impl Format {
             Indirect => 0x67,
             Upper | System => panic!("each of these has bits of its own"),
         };
-        self.exactly(variant << 25 | minor << 12 | major)
+        self.exactly(funct7 << 25 | funct3 << 12 | major)
     }
 
     const fn exactly(self, pattern: u32) -> Form {
@@ -116,18 +143,46 @@ impl Format {
         }
     }
 
-    /// The pieces of the immediate: where each starts in the word, where in the value, and its length.
-    /// The last piece holds the sign.
-    const fn immediate_pieces(self) -> &'static [(u32, u32, u32)] {
+    /// The pieces of the immediate, lowest first. The last piece holds the sign.
+    #[rustfmt::skip]
+    const fn immediate_pieces(self) -> &'static [Piece] {
         match self {
             Registers | System => &[],
-            Immediate | Load | Indirect => &[(20, 0, 12)],
-            Shift => &[(20, 0, 6)],
-            Upper => &[(12, 12, 20)],
-            Store => &[(7, 0, 5), (25, 5, 7)],
-            Branch => &[(8, 1, 4), (25, 5, 6), (7, 11, 1), (31, 12, 1)],
-            Jump => &[(21, 1, 10), (20, 11, 1), (12, 12, 8), (31, 20, 1)],
+            Immediate | Load | Indirect => &[Piece { in_word: 20, in_value: 0, length: 12 }],
+            // An amount has five bits. The sixth is always 0, and serves as its sign.
+            Shift => &[Piece { in_word: 20, in_value: 0, length: 6 }],
+            Upper => &[Piece { in_word: 12, in_value: 12, length: 20 }],
+            Store => &[
+                Piece { in_word: 7,  in_value: 0,  length: 5 },
+                Piece { in_word: 25, in_value: 5,  length: 7 },
+            ],
+            // A distance is even, so its bit 0 is left out.
+            Branch => &[
+                Piece { in_word: 8,  in_value: 1,  length: 4 },
+                Piece { in_word: 25, in_value: 5,  length: 6 },
+                Piece { in_word: 7,  in_value: 11, length: 1 },
+                Piece { in_word: 31, in_value: 12, length: 1 },
+            ],
+            Jump => &[
+                Piece { in_word: 21, in_value: 1,  length: 10 },
+                Piece { in_word: 20, in_value: 11, length: 1 },
+                Piece { in_word: 12, in_value: 12, length: 8 },
+                Piece { in_word: 31, in_value: 20, length: 1 },
+            ],
         }
+    }
+
+    /// Puts together the immediate in a word of this format.
+    #[inline(always)]
+    fn immediate_in(self, word: u32) -> i32 {
+        let mut immediate = 0;
+        let mut unused_bits = 0;
+        for piece in self.immediate_pieces() {
+            immediate |= ((word >> piece.in_word) & piece.mask()) << piece.in_value;
+            unused_bits = 32 - piece.in_value - piece.length;
+        }
+        // Shifting up and back copies the sign into the unused bits at the top.
+        ((immediate << unused_bits) as i32) >> unused_bits
     }
 
     pub const fn has_rd(self) -> bool {
@@ -173,10 +228,10 @@ impl Opcode {
         self.form().format
     }
 
+    /// The instruction with placeholders for its operands.
     pub fn syntax(self) -> String {
-        format!("{} {}", self.mnemonic(), self.format().operands())
-            .trim_end()
-            .to_owned()
+        let syntax = format!("{} {}", self.mnemonic(), self.format().operands());
+        syntax.trim_end().to_owned()
     }
 
     /// The form with an immediate of an opcode with three registers, and the other way round.
@@ -193,17 +248,25 @@ impl Opcode {
             [Srl, Srli],
             [Sra, Srai],
         ];
-        PAIRS
-            .into_iter()
-            .find(|pair| pair.contains(&self))?
-            .into_iter()
-            .find(|&other| other != self)
+        for [with_register, with_immediate] in PAIRS {
+            if self == with_register {
+                return Some(with_immediate);
+            }
+            if self == with_immediate {
+                return Some(with_register);
+            }
+        }
+        None
     }
 
     /// How many bytes a load or a store moves.
     #[inline(always)]
     pub const fn width(self) -> usize {
-        1 << (self.form().pattern >> 12 & 3)
+        match self {
+            Self::Lb | Self::Lbu | Self::Sb => 1,
+            Self::Lh | Self::Lhu | Self::Sh => 2,
+            _ => 4,
+        }
     }
 
     /// How a branch compares its registers, and whether it reads them as unsigned.
@@ -218,24 +281,11 @@ impl Opcode {
         (comparison, matches!(self, Self::Bltu | Self::Bgeu))
     }
 
-    /// The place in the table of the only opcode that a word could have.
+    /// The place in the table of the only opcode that a word could have. `unpack` tells whether it
+    /// does. So decoding needs no search.
     #[inline(always)]
     pub fn candidate(word: u32) -> usize {
-        static PLACES: [u8; 2048] = {
-            let (mut places, mut place) = ([0; 2048], 0);
-            while place < Opcode::ALL.len() {
-                let Form { format, pattern } = Opcode::ALL[place].form();
-                let mut key = 0;
-                while key < places.len() {
-                    if key & deciding_bits(format.fixed_bits()) == deciding_bits(pattern) {
-                        places[key] = place as u8;
-                    }
-                    key += 1;
-                }
-                place += 1;
-            }
-            places
-        };
+        static PLACES: [u8; 2048] = decoding_table();
         PLACES[deciding_bits(word)].into()
     }
 
@@ -243,47 +293,70 @@ impl Opcode {
     #[inline(always)]
     pub fn unpack(self, word: u32) -> Option<Instruction> {
         let Form { format, pattern } = self.form();
-        let register =
-            |is_there: bool, start: u32| Register::new(if is_there { word >> start } else { 0 });
-        let (mut immediate, mut unused_bits) = (0, 0);
-        for &(in_word, in_value, length) in format.immediate_pieces() {
-            immediate |= (word >> in_word & ((1 << length) - 1)) << in_value;
-            unused_bits = 32 - in_value - length;
+        if word & format.fixed_bits() != pattern {
+            return None;
         }
-        (word & format.fixed_bits() == pattern).then_some(Instruction {
-            opcode: self,
-            rd: register(format.has_rd(), 7),
-            rs1: register(format.has_rs1(), 15),
-            rs2: register(format.has_rs2(), 20),
-            immediate: (immediate << unused_bits) as i32 >> unused_bits,
-        })
+
+        let mut instruction = Instruction::new(self);
+        if format.has_rd() {
+            instruction.rd = Register::new(word >> 7);
+        }
+        if format.has_rs1() {
+            instruction.rs1 = Register::new(word >> 15);
+        }
+        if format.has_rs2() {
+            instruction.rs2 = Register::new(word >> 20);
+        }
+        instruction.immediate = format.immediate_in(word);
+        Some(instruction)
     }
+}
+
+/// For each value of the deciding bits, the place of the opcode that fits it. This runs while
+/// Lancet is compiled, where Rust has `while` and no `for`.
+const fn decoding_table() -> [u8; 2048] {
+    let mut places = [0; 2048];
+    let mut place = 0;
+    while place < Opcode::ALL.len() {
+        let Form { format, pattern } = Opcode::ALL[place].form();
+        let mut key = 0;
+        while key < places.len() {
+            if key & deciding_bits(format.fixed_bits()) == deciding_bits(pattern) {
+                places[key] = place as u8;
+            }
+            key += 1;
+        }
+        place += 1;
+    }
+    places
 }
 
 /// The 11 bits of a word that tell any two opcodes apart, side by side.
 #[inline(always)]
 const fn deciding_bits(word: u32) -> usize {
-    (word >> 2 & 0x1f
-        | word >> 7 & 0xe0
-        | word >> 12 & 0x100
-        | word >> 16 & 0x200
-        | word >> 20 & 0x400) as usize
+    let major = (word >> 2) & 0x1f; // Bits 2 to 6. The two below them are always set.
+    let funct3 = (word >> 7) & 0xe0; // Bits 12 to 14.
+    let is_ebreak = (word >> 12) & 0x100; // Bit 20.
+    let is_multiplication = (word >> 16) & 0x200; // Bit 25, which divisions have too.
+    let is_variant = (word >> 20) & 0x400; // Bit 30: `sub` for `add`, and `sra` for `srl`.
+    (major | funct3 | is_ebreak | is_multiplication | is_variant) as usize
 }
 
-/// An operand that the format lacks is 0.
+/// A word, taken apart. An operand that the format lacks is 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Instruction {
     pub opcode: Opcode,
     pub rd: Register,
     pub rs1: Register,
     pub rs2: Register,
-    /// The value that the instruction uses: an upper immediate is already shifted, and a distance is in bytes.
+    /// The value that the instruction uses: an upper immediate is already shifted, and a distance
+    /// is in bytes.
     pub immediate: i32,
 }
 
 impl Instruction {
-    /// Division never faults here, so code for a language in which it does runs this load from nowhere instead.
-    /// Any simulator stops at it, and Lancet reports it as a division by zero.
+    /// Division never faults here, so code for a language in which it does runs this load from
+    /// nowhere instead. Any simulator stops at it, and Lancet reports it as a division by zero.
     pub const DIVISION_TRAP: Self = Self {
         immediate: -2048,
         ..Self::new(Opcode::Lw)
@@ -307,12 +380,12 @@ impl Instruction {
     pub fn encode(self) -> u32 {
         let Form { format, pattern } = self.opcode.form();
         let registers = self.rd.number() << 7 | self.rs1.number() << 15 | self.rs2.number() << 20;
-        format.immediate_pieces().iter().fold(
-            pattern | registers,
-            |word, &(in_word, in_value, length)| {
-                word | (self.immediate as u32 >> in_value & ((1 << length) - 1)) << in_word
-            },
-        )
+        let mut word = pattern | registers;
+        for piece in format.immediate_pieces() {
+            let bits = (self.immediate as u32 >> piece.in_value) & piece.mask();
+            word |= bits << piece.in_word;
+        }
+        word
     }
 }
 
@@ -350,7 +423,8 @@ mod tests {
             for _ in 0..200 {
                 let word = random.u32(..) & !opcode.format().fixed_bits() | opcode.form().pattern;
                 let instruction = Instruction::decode(word).unwrap();
-                assert_eq!((instruction.opcode, instruction.encode()), (opcode, word));
+                assert_eq!(instruction.opcode, opcode);
+                assert_eq!(instruction.encode(), word);
             }
         }
     }

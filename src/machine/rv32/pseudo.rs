@@ -1,9 +1,10 @@
 //! Pseudo-instructions: other spellings of one or two real instructions.
 
 use super::{Instruction, Opcode as Real, Register};
-use crate::machine::table::instruction_table;
+use crate::machine::table::mnemonic_table;
 
-instruction_table! {
+// The form of each is the placeholders for its operands.
+mnemonic_table! {
     &'static str;
 
     Nop = "nop", "", "`addi zero, zero, 0`";
@@ -32,10 +33,10 @@ instruction_table! {
 }
 
 impl Opcode {
+    /// The instruction with placeholders for its operands.
     pub fn syntax(self) -> String {
-        format!("{} {}", self.mnemonic(), self.form())
-            .trim_end()
-            .to_owned()
+        let syntax = format!("{} {}", self.mnemonic(), self.form());
+        syntax.trim_end().to_owned()
     }
 
     /// ACSE 2 lacks these, so its programs may use their names for labels.
@@ -43,45 +44,41 @@ impl Opcode {
         self as usize >= Self::Mv as usize
     }
 
-    /// The instruction that this stands for, or the second of two, given its operands as they were written.
+    /// The instruction that this stands for, or the second of two, given its operands as they were
+    /// written. An operand that is not written is 0, so `bgtz a0` can share a row with `bgt`.
     pub fn meant(self, written: Instruction) -> Instruction {
-        let (
-            Instruction {
-                rd,
-                rs1,
-                rs2,
-                immediate,
-                ..
-            },
-            zero,
-        ) = (written, Register::ZERO);
-        let (opcode, rd, rs1, rs2, immediate) = match self {
-            Self::Nop | Self::Li | Self::Mv => (Real::Addi, rd, rs1, zero, immediate),
-            Self::La => (Real::Addi, rd, rd, zero, 0),
-            Self::J => (Real::Jal, zero, zero, zero, 0),
-            Self::Bgt | Self::Bgtz => (Real::Blt, zero, rs2, rs1, 0),
-            Self::Ble | Self::Blez => (Real::Bge, zero, rs2, rs1, 0),
-            Self::Bgtu => (Real::Bltu, zero, rs2, rs1, 0),
-            Self::Bleu => (Real::Bgeu, zero, rs2, rs1, 0),
-            Self::Beqz => (Real::Beq, zero, rs1, zero, 0),
-            Self::Bnez => (Real::Bne, zero, rs1, zero, 0),
-            Self::Bltz => (Real::Blt, zero, rs1, zero, 0),
-            Self::Bgez => (Real::Bge, zero, rs1, zero, 0),
-            Self::Not => (Real::Xori, rd, rs1, zero, -1),
-            Self::Neg => (Real::Sub, rd, zero, rs1, 0),
-            Self::Seqz => (Real::Sltiu, rd, rs1, zero, 1),
-            Self::Snez => (Real::Sltu, rd, zero, rs1, 0),
-            Self::Jr => (Real::Jalr, zero, rs1, zero, 0),
-            Self::Ret => (Real::Jalr, zero, Register::RA, zero, 0),
-            Self::Call => (Real::Jalr, Register::RA, Register::RA, zero, 0),
-        };
-        Instruction {
-            opcode,
-            rd,
-            rs1,
-            rs2,
-            immediate,
+        let Instruction { rd, rs1, rs2, .. } = written;
+        let zero = Register::ZERO;
+        match self {
+            Self::Nop | Self::Li | Self::Mv => real(Real::Addi, rd, rs1, zero, written.immediate),
+            Self::La => real(Real::Addi, rd, rd, zero, 0),
+            Self::J => real(Real::Jal, zero, zero, zero, 0),
+            Self::Bgt | Self::Bgtz => real(Real::Blt, zero, rs2, rs1, 0),
+            Self::Ble | Self::Blez => real(Real::Bge, zero, rs2, rs1, 0),
+            Self::Bgtu => real(Real::Bltu, zero, rs2, rs1, 0),
+            Self::Bleu => real(Real::Bgeu, zero, rs2, rs1, 0),
+            Self::Beqz => real(Real::Beq, zero, rs1, zero, 0),
+            Self::Bnez => real(Real::Bne, zero, rs1, zero, 0),
+            Self::Bltz => real(Real::Blt, zero, rs1, zero, 0),
+            Self::Bgez => real(Real::Bge, zero, rs1, zero, 0),
+            Self::Not => real(Real::Xori, rd, rs1, zero, -1),
+            Self::Neg => real(Real::Sub, rd, zero, rs1, 0),
+            Self::Seqz => real(Real::Sltiu, rd, rs1, zero, 1),
+            Self::Snez => real(Real::Sltu, rd, zero, rs1, 0),
+            Self::Jr => real(Real::Jalr, zero, rs1, zero, 0),
+            Self::Ret => real(Real::Jalr, zero, Register::RA, zero, 0),
+            Self::Call => real(Real::Jalr, Register::RA, Register::RA, zero, 0),
         }
+    }
+}
+
+fn real(opcode: Real, rd: Register, rs1: Register, rs2: Register, immediate: i32) -> Instruction {
+    Instruction {
+        opcode,
+        rd,
+        rs1,
+        rs2,
+        immediate,
     }
 }
 

@@ -4,8 +4,10 @@ use std::fmt;
 
 #[rustfmt::skip]
 pub const NAMES: [&str; 32] = [
-    "zero", "ra", "sp", "gp", "tp", "t0", "t1", "t2", "s0", "s1", "a0", "a1", "a2", "a3", "a4", "a5",
-    "a6", "a7", "s2", "s3", "s4", "s5", "s6", "s7", "s8", "s9", "s10", "s11", "t3", "t4", "t5", "t6",
+    "zero", "ra", "sp",  "gp",  "tp", "t0", "t1", "t2",
+    "s0",   "s1", "a0",  "a1",  "a2", "a3", "a4", "a5",
+    "a6",   "a7", "s2",  "s3",  "s4", "s5", "s6", "s7",
+    "s8",   "s9", "s10", "s11", "t3", "t4", "t5", "t6",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,16 +32,20 @@ impl Register {
         Self(number as u8 % 32)
     }
 
-    /// Takes a name in lower case.
+    /// Takes a name in lower case: `x8`, `s0` and `fp` are all one register.
     pub fn named(name: &str) -> Option<Self> {
-        let number = match name.strip_prefix('x') {
-            Some(digits) if digits == "0" || !digits.starts_with('0') => {
-                digits.parse().ok().filter(|&n| n < 32)
-            }
-            _ if name == "fp" => return Self::named("s0"),
-            _ => NAMES.iter().position(|&own| own == name),
+        if name == "fp" {
+            return Self::named("s0");
+        }
+        let Some(digits) = name.strip_prefix('x') else {
+            let number = NAMES.iter().position(|&own| own == name)?;
+            return Some(Self(number as u8));
         };
-        number.map(|number| Self(number as u8))
+        let has_leading_zero = digits.starts_with('0') && digits != "0";
+        match digits.parse() {
+            Ok(number) if number < 32 && !has_leading_zero => Some(Self(number)),
+            _ => None,
+        }
     }
 
     #[inline(always)]

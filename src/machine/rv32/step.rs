@@ -1,4 +1,10 @@
 //! The definition of RV32IM, with the system calls of ACSE 2: what one instruction does.
+//!
+//! An instruction reads the registers `rs1` and `rs2`, or `rs1` and an immediate, and writes `rd`.
+//! The register `zero` is always 0. There are no flags, and no arithmetic faults. Whatever can
+//! fault comes before the first write, so an instruction that faults changes nothing.
+//!
+//! This is also the interpreter's inner loop, which is why nearly all of it is inlined.
 
 use super::{Format, Instruction, Opcode, Register, Rv32, STRAYED};
 use crate::machine::{Console, Fault, FaultKind, Stop};
@@ -17,19 +23,17 @@ impl Rv32 {
     /// Runs the instruction at `pc`, and gives the address of the next.
     #[inline(always)]
     pub(super) fn execute_at(&mut self, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
-        let word = self
-            .memory
-            .read(pc, 4)
-            .ok_or_else(|| self.nothing_to_fetch(pc))?;
+        let Some(word) = self.memory.read(pc, 4) else {
+            return Err(self.nothing_to_fetch(pc).into());
+        };
+
+        // This only calls the closure, in a way that has it compiled once for each opcode.
         Opcode::specialise(
             Opcode::candidate(word),
             #[cfg_attr(not(debug_assertions), inline(always))]
-            |opcode| {
-                self.execute(
-                    opcode.unpack(word).ok_or_else(|| illegal(word, pc))?,
-                    pc,
-                    console,
-                )
+            |opcode| match opcode.unpack(word) {
+                Some(instruction) => self.execute(instruction, pc, console),
+                None => Err(illegal(word, pc).into()),
             },
         )
     }
@@ -41,62 +45,75 @@ impl Rv32 {
         pc: u32,
         console: &mut Console<'_>,
     ) -> Result<u32, Stop> {
-        let Instruction {
-            opcode,
-            rd,
-            rs1,
-            rs2,
-            immediate,
-        } = instruction;
-        let (first, second, mut next) = (self.get(rs1), self.get(rs2), pc.wrapping_add(4));
-        let result = match opcode.format() {
-            Format::Registers => compute(opcode, first, second),
-            Format::Immediate | Format::Shift => compute(opcode, first, immediate),
-            Format::Upper if opcode == Opcode::Lui => immediate,
-            Format::Upper => immediate.wrapping_add_unsigned(pc),
-            Format::Load => {
-                let place = self.locate(instruction)?;
-                match (opcode, self.memory.get(place, opcode.width())) {
-                    (Opcode::Lb, bits) => (bits as i8).into(),
-                    (Opcode::Lh, bits) => (bits as i16).into(),
-                    (_, bits) => bits as i32,
+        let opcode = instruction.opcode;
+        let rd = instruction.rd;
+        let first = self.get(instruction.rs1);
+        let second = self.get(instruction.rs2);
+        let immediate = instruction.immediate;
+        let next = pc.wrapping_add(4);
+
+        match opcode.format() {
+            Format::Registers => self.set(rd, compute(opcode, first, second)),
+            Format::Immediate | Format::Shift => self.set(rd, compute(opcode, first, immediate)),
+            Format::Upper if opcode == Opcode::Lui => self.set(rd, immediate),
+            Format::Upper => self.set(rd, immediate.wrapping_add_unsigned(pc)),
+            Format::Load => self.execute_load(instruction)?,
+            Format::Store => self.execute_store(instruction, second)?,
+            Format::Branch => {
+                if is_taken(opcode, first, second) {
+                    return Ok(pc.wrapping_add_signed(immediate));
                 }
             }
-            Format::Store => {
-                let (place, width) = (self.locate(instruction)?, opcode.width());
-                self.memory.bytes[place..place + width]
-                    .copy_from_slice(&second.to_le_bytes()[..width]);
-                return Ok(next);
+            Format::Jump => {
+                self.set(rd, next as i32);
+                return Ok(pc.wrapping_add_signed(immediate));
             }
-            Format::Branch => {
-                let is_taken = match opcode.comparison() {
-                    (comparison, false) => comparison.holds(first, second),
-                    (comparison, true) => comparison.holds(first as u32, second as u32),
-                };
-                return Ok(if is_taken {
-                    pc.wrapping_add_signed(immediate)
-                } else {
-                    next
-                });
-            }
-            Format::Jump => std::mem::replace(&mut next, pc.wrapping_add_signed(immediate)) as i32,
             Format::Indirect => {
-                std::mem::replace(&mut next, first.wrapping_add(immediate) as u32 & !1) as i32
+                self.set(rd, next as i32);
+                // The standard has `jalr` clear the lowest bit of its target.
+                return Ok(first.wrapping_add(immediate) as u32 & !1);
             }
-            Format::System if opcode == Opcode::Ecall => {
-                return self.system_call(console).map(|()| next);
-            }
-            Format::System => return Ok(next),
-        };
-        self.slots[rd.index()] = result;
-        self.slots[Register::ZERO.index()] = 0;
+            Format::System if opcode == Opcode::Ecall => self.system_call(console)?,
+            // `ebreak` means something only to a debugger.
+            Format::System => {}
+        }
         Ok(next)
+    }
+
+    #[inline(always)]
+    fn set(&mut self, register: Register, value: i32) {
+        self.slots[register.index()] = value;
+        // Undoing a write to `zero` is quicker than testing for one.
+        self.slots[Register::ZERO.index()] = 0;
+    }
+
+    #[inline(always)]
+    fn execute_load(&mut self, instruction: Instruction) -> Result<(), Stop> {
+        let place = self.locate(instruction)?;
+        let bits = self.memory.get(place, instruction.opcode.width());
+        // `lb` and `lh` copy the sign into the upper bits, where `lbu` and `lhu` leave zeros.
+        let value = match instruction.opcode {
+            Opcode::Lb => i32::from(bits as i8),
+            Opcode::Lh => i32::from(bits as i16),
+            _ => bits as i32,
+        };
+        self.set(instruction.rd, value);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn execute_store(&mut self, instruction: Instruction, value: i32) -> Result<(), Stop> {
+        let place = self.locate(instruction)?;
+        let width = instruction.opcode.width();
+        self.memory.bytes[place..place + width].copy_from_slice(&value.to_le_bytes()[..width]);
+        Ok(())
     }
 
     /// Where in memory a load or a store goes.
     #[inline(always)]
     fn locate(&mut self, instruction: Instruction) -> Result<usize, Stop> {
-        let (address, width) = (self.address_of(instruction), instruction.opcode.width());
+        let address = self.address_of(instruction);
+        let width = instruction.opcode.width();
         let place = match self.memory.locate(address, width) {
             Some(place) => place,
             None if instruction == Instruction::DIVISION_TRAP => {
@@ -104,42 +121,37 @@ impl Rv32 {
             }
             None => self.memory.grow_stack(address, width)?,
         };
+
+        // The rest is only for the JIT, which expects `sp` to point into the stack, and any other
+        // base at the variables. It is told of a program that does otherwise, without a branch.
         let usual = if instruction.rs1 == Register::SP {
             self.memory.stack
         } else {
             self.memory.main
         };
-        self.slots[STRAYED] |= i32::from(address.wrapping_sub(usual.address) >= usual.length);
+        let has_strayed = address.wrapping_sub(usual.address) >= usual.length;
+        self.slots[STRAYED] |= i32::from(has_strayed);
         Ok(place)
     }
 
+    /// `ecall`. `a7` says which call to make, and `a0` holds its argument or takes its result.
     #[inline(never)]
     fn system_call(&mut self, console: &mut Console<'_>) -> Result<(), Stop> {
-        let (number, argument) = (
-            self.get(Register::A7),
-            &mut self.slots[Register::A0.index()],
-        );
-        match number {
-            call::PRINT_INTEGER => console.write_integer(*argument)?,
-            call::PRINT_BYTE => console.write(&[*argument as u8])?,
-            call::READ_INTEGER => {
-                *argument = console
-                    .read_integer()?
-                    .ok_or_else(|| console.missing_value("an integer"))?
-                    as i32;
-            }
-            call::READ_BYTE => *argument = console.read_byte()?.map_or(-1, i32::from),
+        let argument = self.get(Register::A0);
+        match self.get(Register::A7) {
+            call::PRINT_INTEGER => console.write_integer(argument)?,
+            call::PRINT_BYTE => console.write(&[argument as u8])?,
+            call::READ_INTEGER => match console.read_integer()? {
+                Some(value) => self.set(Register::A0, value as i32),
+                None => return Err(console.missing_value("an integer").into()),
+            },
+            call::READ_BYTE => match console.read_byte()? {
+                Some(byte) => self.set(Register::A0, i32::from(byte)),
+                None => self.set(Register::A0, -1),
+            },
             call::EXIT => return Err(Stop::Halt(0)),
-            call::EXIT_WITH_CODE => return Err(Stop::Halt(*argument)),
-            _ => {
-                let help = "a7 must be 1 (print a number), 5 (read one), 11 (print a byte), 12 (read one), 10 or 93 (exit)";
-                return Err(Fault::new(
-                    FaultKind::BadSyscall,
-                    format!("unknown system call {number}"),
-                )
-                .with_help(help)
-                .into());
-            }
+            call::EXIT_WITH_CODE => return Err(Stop::Halt(argument)),
+            number => return Err(unknown_system_call(number).into()),
         }
         Ok(())
     }
@@ -147,29 +159,40 @@ impl Rv32 {
     #[cold]
     fn nothing_to_fetch(&self, pc: u32) -> Fault {
         let ran_off_the_end = self.memory.locate(pc.wrapping_sub(4), 1).is_some();
-        let help = match pc {
-            _ if ran_off_the_end => HOW_TO_EXIT.to_owned(),
-            0 => format!(
-                "the program jumped here, as `ret` does if nothing made a call; {HOW_TO_EXIT}"
-            ),
-            _ => "the program jumped here, where there is no memory".to_owned(),
+        let help = if ran_off_the_end {
+            HOW_TO_EXIT.to_owned()
+        } else if pc == 0 {
+            format!("the program jumped here, as `ret` does if nothing made a call; {HOW_TO_EXIT}")
+        } else {
+            "the program jumped here, where there is no memory".to_owned()
         };
         self.memory.no_such_address(pc, 4).with_help(help)
     }
 }
 
-const HOW_TO_EXIT: &str = "end the code with `li a7, 10` and `ecall`";
+#[inline(always)]
+fn is_taken(branch: Opcode, left: i32, right: i32) -> bool {
+    let (comparison, is_unsigned) = branch.comparison();
+    if is_unsigned {
+        comparison.holds(left as u32, right as u32)
+    } else {
+        comparison.holds(left, right)
+    }
+}
 
+/// The result of an arithmetic instruction. `right` is `rs2` or the immediate.
 #[inline(always)]
 fn compute(opcode: Opcode, left: i32, right: i32) -> i32 {
     use Opcode::*;
-    let (unsigned_left, unsigned_right) = (left as u32, right as u32);
+    let unsigned_left = left as u32;
+    let unsigned_right = right as u32;
     match opcode {
         Add | Addi => left.wrapping_add(right),
         Sub => left.wrapping_sub(right),
         And | Andi => left & right,
         Or | Ori => left | right,
         Xor | Xori => left ^ right,
+        // A wrapping shift uses only the low five bits of its amount.
         Sll | Slli => left.wrapping_shl(unsigned_right),
         Srl | Srli => unsigned_left.wrapping_shr(unsigned_right) as i32,
         Sra | Srai => left.wrapping_shr(unsigned_right),
@@ -179,6 +202,7 @@ fn compute(opcode: Opcode, left: i32, right: i32) -> i32 {
         Mulh => ((i64::from(left) * i64::from(right)) >> 32) as i32,
         Mulhsu => ((i64::from(left) * i64::from(unsigned_right)) >> 32) as i32,
         Mulhu => ((u64::from(unsigned_left) * u64::from(unsigned_right)) >> 32) as i32,
+        // The standard gives a division by zero a result, in place of a fault.
         Div | Divu if right == 0 => -1,
         Rem | Remu if right == 0 => left,
         Div => left.wrapping_div(right),
@@ -189,14 +213,21 @@ fn compute(opcode: Opcode, left: i32, right: i32) -> i32 {
     }
 }
 
+const HOW_TO_EXIT: &str = "end the code with `li a7, 10` and `ecall`";
+
 #[cold]
 fn illegal(word: u32, pc: u32) -> Fault {
-    Fault::new(
-        FaultKind::BadInstruction,
-        format!("illegal instruction at address {pc:#010x}"),
-    )
-    .with_help(format!(
-        "{word:#010x} is not an RV32IM instruction; if it is data, {HOW_TO_EXIT}"
-    ))
-    .at_address(pc)
+    let message = format!("illegal instruction at address {pc:#010x}");
+    let help = format!("{word:#010x} is not an RV32IM instruction; if it is data, {HOW_TO_EXIT}");
+    Fault::new(FaultKind::BadInstruction, message)
+        .with_help(help)
+        .at_address(pc)
+}
+
+#[cold]
+fn unknown_system_call(number: i32) -> Fault {
+    let message = format!("unknown system call {number}");
+    let help = "a7 must be 1 (print a number), 5 (read one), 11 (print a byte), 12 (read one), \
+                10 or 93 (exit)";
+    Fault::new(FaultKind::BadSyscall, message).with_help(help)
 }
