@@ -1,10 +1,25 @@
-//! Lays out parsed RV32 assembly, the text and straight after it the data, and fills in the labels.
+//! Assembles RV32's language, in three passes.
+//!
+//! 1. `parser` turns the text into pieces: labels, data and real instructions. A pseudo-instruction
+//!    becomes the one or two that it stands for.
+//! 2. The pieces are laid out, the text and straight after it the data, which gives each label its
+//!    address. An instruction that uses a label is written with 0 in its place.
+//! 3. Each of those is written again, with what its label stands for. That is relocation.
+//!
+//! ```text
+//!         .data
+//! n:      .word 7         0x100c:  7
+//!         .text
+//! _start: lw a0, n        0x1000:  auipc a0, 0
+//!                         0x1004:  lw a0, 12(a0)
+//!         j _start        0x1008:  jal zero, -8
+//! ```
 
 use rustc_hash::FxHashMap;
 
 use super::instructions::{high_part, low_part};
 use super::object::{self, TEXT_START};
-use super::parser::{self, Parsed, Piece, Reference, Relocation};
+use super::parser::{self, Parsed, Piece, Reference, Relocation, Section};
 use super::{Format, Image, Instruction, Opcode};
 use crate::machine::{LineTable, MAX_MEMORY_BYTES};
 use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
@@ -12,60 +27,26 @@ use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
 /// The program and where each part came from. They mean nothing if an error was reported.
 pub fn assemble(source: &Source, diagnostics: &mut Diagnostics) -> (Image, LineTable) {
     let parsed = parser::parse(source, diagnostics);
-    let mut layout = Layout {
+
+    let mut layout = Layout::default();
+    let Some(text_length) = layout.place_all(&parsed, diagnostics) else {
+        return (Image::default(), LineTable::default());
+    };
+
+    let resolver = Resolver {
         source,
         parsed: &parsed,
-        addresses: FxHashMap::default(),
-        uses: Vec::new(),
+        addresses: &layout.addresses,
+        uses: &layout.uses,
     };
-    let (mut bytes, mut lines, mut text_length) = (Vec::new(), LineTable::default(), 0);
-    for (section, pieces) in parsed.sections.iter().enumerate() {
-        text_length = bytes.len();
-        for (piece, span) in pieces {
-            if diagnostics.has_errors() {
-                return Default::default();
-            }
-            let start = TEXT_START + bytes.len() as u32;
-            diagnostics.extend(layout.place(piece, *span, section == 0, &mut bytes));
-            match piece {
-                Piece::Label => {}
-                Piece::Instruction(..) => lines.add_instruction(start..start + 4, *span),
-                _ => lines.add_data(start..TEXT_START + bytes.len() as u32, *span),
-            }
-        }
-    }
-    for &Use {
-        address,
-        mut instruction,
-        reference,
-    } in &layout.uses
-    {
-        instruction.immediate = layout
-            .immediate(address, instruction.opcode, reference, diagnostics)
-            .unwrap_or(0);
-        bytes[(address - TEXT_START) as usize..][..4]
-            .copy_from_slice(&instruction.encode().to_le_bytes());
-    }
-    lines.labels = parsed
+    resolver.fill_in_labels(&mut layout.bytes, diagnostics);
+    let entry = resolver.entry(diagnostics);
+
+    layout.lines.labels = parsed
         .labels
         .addresses(|definition| layout.addresses[&definition]);
-    let entry = parsed
-        .labels
-        .get("_start")
-        .map(|definition| layout.addresses[&definition]);
-    if entry.is_none() && !diagnostics.has_errors() {
-        let first = parsed.sections[0]
-            .first()
-            .map_or(Span::default(), |&(_, span)| span);
-        diagnostics.report(Diagnostic::warning(
-            first,
-            "there is no label `_start`, so the program starts here",
-        ));
-    }
-    (
-        object::write(&bytes, text_length, entry.unwrap_or(TEXT_START)),
-        lines,
-    )
+    let image = object::write(&layout.bytes, text_length, entry);
+    (image, layout.lines)
 }
 
 /// An instruction that waits for a label.
@@ -75,167 +56,280 @@ struct Use {
     reference: Reference,
 }
 
-struct Layout<'a> {
-    source: &'a Source,
-    parsed: &'a Parsed<'a>,
+/// What the second pass makes.
+#[derive(Default)]
+struct Layout {
+    /// The contents of memory, from `TEXT_START` on.
+    bytes: Vec<u8>,
+    lines: LineTable,
     /// The address of each definition of a label.
     addresses: FxHashMap<Span, u32>,
     /// In order of address.
     uses: Vec<Use>,
 }
 
-impl Layout<'_> {
-    /// Appends a piece to `bytes`, and gives the error or the warning that it draws.
+impl Layout {
+    /// Lays out both sections, and gives the length of the text. It gives up after any error, since
+    /// the addresses would be wrong from there on.
+    fn place_all(&mut self, parsed: &Parsed<'_>, diagnostics: &mut Diagnostics) -> Option<usize> {
+        for (piece, span) in &parsed.text {
+            if diagnostics.has_errors() {
+                return None;
+            }
+            self.place(piece, *span, Section::Text, diagnostics);
+        }
+        let text_length = self.bytes.len();
+
+        for (piece, span) in &parsed.data {
+            if diagnostics.has_errors() {
+                return None;
+            }
+            self.place(piece, *span, Section::Data, diagnostics);
+        }
+        Some(text_length)
+    }
+
     fn place(
         &mut self,
         piece: &Piece,
         span: Span,
-        is_text: bool,
-        bytes: &mut Vec<u8>,
-    ) -> Option<Diagnostic> {
-        let address = TEXT_START + bytes.len() as u32;
-        let length = match *piece {
-            Piece::Label => 0,
-            Piece::Instruction(..) => 4,
-            Piece::Bytes(ref data) => data.len(),
-            Piece::Space(length) => length as usize,
-            Piece::Align { multiple, .. } => ((multiple - address % multiple) % multiple) as usize,
-        };
-        if length > MAX_MEMORY_BYTES - bytes.len() {
+        section: Section,
+        diagnostics: &mut Diagnostics,
+    ) {
+        let address = self.next_address();
+        let length = length_at(address, piece);
+        if length > MAX_MEMORY_BYTES - self.bytes.len() {
             let limit = MAX_MEMORY_BYTES >> 20;
-            return Some(Diagnostic::error(
-                span,
-                format!("with this, the program passes the limit of {limit} MiB"),
-            ));
+            let message = format!("with this, the program passes the limit of {limit} MiB");
+            diagnostics.report(Diagnostic::error(span, message));
+            return;
         }
-        match *piece {
-            Piece::Label => drop(self.addresses.insert(span, address)),
-            Piece::Instruction(instruction, reference) => {
-                bytes.extend(instruction.encode().to_le_bytes());
-                self.uses.extend(reference.map(|reference| Use {
-                    address,
-                    instruction,
-                    reference,
-                }));
+
+        match piece {
+            Piece::Label => {
+                self.addresses.insert(span, address);
             }
-            Piece::Bytes(ref data) => bytes.extend(data),
-            Piece::Align { fill: None, .. } if is_text && length > 0 => {
-                if address.is_multiple_of(4) && length.is_multiple_of(4) {
-                    bytes.extend(
-                        Instruction::new(Opcode::Addi)
-                            .encode()
-                            .to_le_bytes()
-                            .repeat(length / 4),
-                    );
-                } else {
-                    bytes.resize(bytes.len() + length, 0);
-                    return Some(Diagnostic::warning(
-                        span,
-                        "`nop`s do not fit this gap, so it is filled with zeros",
-                    ));
+            &Piece::Instruction(instruction, reference) => {
+                self.bytes.extend(instruction.encode().to_le_bytes());
+                if let Some(reference) = reference {
+                    self.uses.push(Use {
+                        address,
+                        instruction,
+                        reference,
+                    });
                 }
             }
-            Piece::Align { fill, .. } => bytes.resize(bytes.len() + length, fill.unwrap_or(0)),
-            Piece::Space(_) => bytes.resize(bytes.len() + length, 0),
+            Piece::Bytes(data) => self.bytes.extend(data),
+            Piece::Space(_) => self.pad(length, 0),
+            Piece::Align { fill: None, .. } if section == Section::Text && length > 0 => {
+                self.pad_code(length, span, diagnostics);
+            }
+            Piece::Align { fill, .. } => self.pad(length, fill.unwrap_or(0)),
         }
+
+        let addresses = address..self.next_address();
+        match piece {
+            Piece::Label => {}
+            Piece::Instruction(..) => self.lines.add_instruction(addresses, span),
+            _ => self.lines.add_data(addresses, span),
+        }
+    }
+
+    fn next_address(&self) -> u32 {
+        TEXT_START + self.bytes.len() as u32
+    }
+
+    fn pad(&mut self, length: usize, fill: u8) {
+        self.bytes.resize(self.bytes.len() + length, fill);
+    }
+
+    /// A gap in the code is filled with `nop`s, so that a program can run across it.
+    fn pad_code(&mut self, length: usize, span: Span, diagnostics: &mut Diagnostics) {
+        if self.next_address().is_multiple_of(4) && length.is_multiple_of(4) {
+            let nop = Instruction::new(Opcode::Addi).encode();
+            self.bytes.extend(nop.to_le_bytes().repeat(length / 4));
+        } else {
+            self.pad(length, 0);
+            let message = "`nop`s do not fit this gap, so it is filled with zeros";
+            diagnostics.report(Diagnostic::warning(span, message));
+        }
+    }
+}
+
+/// How many bytes a piece takes if it is put at an address.
+fn length_at(address: u32, piece: &Piece) -> usize {
+    match piece {
+        Piece::Label => 0,
+        Piece::Instruction(..) => 4,
+        Piece::Bytes(data) => data.len(),
+        Piece::Space(length) => *length as usize,
+        Piece::Align { multiple, .. } => (address.next_multiple_of(*multiple) - address) as usize,
+    }
+}
+
+/// The third pass.
+struct Resolver<'a> {
+    source: &'a Source,
+    parsed: &'a Parsed<'a>,
+    addresses: &'a FxHashMap<Span, u32>,
+    uses: &'a [Use],
+}
+
+impl Resolver<'_> {
+    fn fill_in_labels(&self, bytes: &mut [u8], diagnostics: &mut Diagnostics) {
+        for waiting in self.uses {
+            let mut instruction = waiting.instruction;
+            instruction.immediate = self.immediate(waiting, diagnostics).unwrap_or(0);
+            let start = (waiting.address - TEXT_START) as usize;
+            bytes[start..start + 4].copy_from_slice(&instruction.encode().to_le_bytes());
+        }
+    }
+
+    /// Where the program starts.
+    fn entry(&self, diagnostics: &mut Diagnostics) -> u32 {
+        if let Some(definition) = self.parsed.labels.get("_start") {
+            return self.addresses[&definition];
+        }
+        if !diagnostics.has_errors() {
+            let first = match self.parsed.text.first() {
+                Some(&(_, span)) => span,
+                None => Span::default(),
+            };
+            let message = "there is no label `_start`, so the program starts here";
+            diagnostics.report(Diagnostic::warning(first, message));
+        }
+        TEXT_START
+    }
+
+    /// What the label in an instruction stands for.
+    fn immediate(&self, waiting: &Use, diagnostics: &mut Diagnostics) -> Option<i32> {
+        let label = waiting.reference.label;
+        let format = waiting.instruction.opcode.format();
+        let target = self.resolve(label, diagnostics)?;
+        let distance = target.wrapping_sub(waiting.address) as i32;
+
+        let immediate = match waiting.reference.relocation {
+            Relocation::Distance => {
+                self.check_reach(label, distance, format, diagnostics);
+                distance
+            }
+            Relocation::High => high_part(target as i32),
+            Relocation::Low => low_immediate(target as i32, format),
+            Relocation::RelativeHigh => high_part(distance),
+            Relocation::RelativeLow => {
+                let distance = self.distance_in_first_half(label, target, diagnostics)?;
+                low_immediate(distance, format)
+            }
+            // The distance counts from the `auipc`, which is 4 bytes earlier.
+            Relocation::SecondHalf => low_immediate(distance.wrapping_add(4), format),
+        };
+        Some(immediate)
+    }
+
+    /// Reports a label that a branch or a jump has no way to encode.
+    fn check_reach(
+        &self,
+        label: Span,
+        distance: i32,
+        format: Format,
+        diagnostics: &mut Diagnostics,
+    ) {
+        let reach = format.reach();
+        if !(-reach..reach).contains(&i64::from(distance)) {
+            let name = self.quoted(label);
+            let message = format!("{name} is {distance} bytes away, and the reach is {reach}");
+            let help = match format {
+                Format::Branch => "branch on the opposite condition over a `j`",
+                _ => "load the address with `la`, and use `jalr`",
+            };
+            diagnostics.report(Diagnostic::error(label, message).with_help(help));
+        } else if distance % 2 != 0 {
+            let message = format!("{} is an odd number of bytes away", self.quoted(label));
+            let help = "put `.align 2` before it";
+            diagnostics.report(Diagnostic::error(label, message).with_help(help));
+        }
+    }
+
+    /// `%pcrel_lo(label)` names the instruction that took the high part of some distance. That
+    /// instruction is at `address`, and this gives the whole distance.
+    fn distance_in_first_half(
+        &self,
+        label: Span,
+        address: u32,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<i32> {
+        let found = self
+            .uses
+            .binary_search_by_key(&address, |other| other.address);
+        if let Ok(index) = found
+            && self.uses[index].reference.relocation == Relocation::RelativeHigh
+        {
+            let target = self.resolve(self.uses[index].reference.label, diagnostics)?;
+            return Some(target.wrapping_sub(address) as i32);
+        }
+
+        let name = self.quoted(label);
+        let message = format!("{name} must label an instruction that uses `%pcrel_hi`");
+        diagnostics.report(Diagnostic::error(label, message));
         None
     }
 
-    /// What a reference stands for in the instruction at `address`.
-    fn immediate(
-        &self,
-        address: u32,
-        opcode: Opcode,
-        reference: Reference,
-        errors: &mut Diagnostics,
-    ) -> Option<i32> {
-        let (target, name) = (self.resolve(reference.label, errors)?, || {
-            hints::quoted(self.source.slice(reference.label))
-        });
-        let distance = target.wrapping_sub(address) as i32;
-        let low = match reference.relocation {
-            Relocation::Distance => {
-                let reach = opcode.format().reach();
-                let error =
-                    |flaw: String| Diagnostic::error(reference.label, format!("{} {flaw}", name()));
-                if !(-reach..reach).contains(&distance.into()) {
-                    let help = match opcode.format() {
-                        Format::Branch => "branch on the opposite condition over a `j`",
-                        _ => "load the address with `la`, and use `jalr`",
-                    };
-                    errors.report(
-                        error(format!(
-                            "is {distance} bytes away, and the reach is {reach}"
-                        ))
-                        .with_help(help),
-                    );
-                } else if distance % 2 != 0 {
-                    errors.report(
-                        error("is an odd number of bytes away".into())
-                            .with_help("put `.align 2` before it"),
-                    );
-                }
-                return Some(distance);
-            }
-            Relocation::High => return Some(high_part(target as i32)),
-            Relocation::RelativeHigh => return Some(high_part(distance)),
-            Relocation::Low => target as i32,
-            Relocation::SecondHalf => distance.wrapping_add(4),
-            Relocation::RelativeLow => {
-                let first_half = self
-                    .uses
-                    .binary_search_by_key(&target, |other| other.address)
-                    .ok();
-                match first_half.map(|index| self.uses[index].reference) {
-                    Some(Reference {
-                        label,
-                        relocation: Relocation::RelativeHigh,
-                    }) => self.resolve(label, errors)?.wrapping_sub(target) as i32,
-                    _ => {
-                        let message =
-                            format!("{} must label an instruction that uses `%pcrel_hi`", name());
-                        errors.report(Diagnostic::error(reference.label, message));
-                        return None;
-                    }
-                }
-            }
-        };
-        Some(if opcode.format() == Format::Upper {
-            (low & 0xfff) << 12
+    /// The address of the label that is used at `span`.
+    fn resolve(&self, span: Span, diagnostics: &mut Diagnostics) -> Option<u32> {
+        let name = self.source.slice(span);
+        let definition = if name.starts_with(|first: char| first.is_ascii_digit()) {
+            self.local_definition(name, span, diagnostics)?
         } else {
-            low_part(low)
-        })
+            self.parsed.labels.resolve(name, span, diagnostics)?
+        };
+        Some(self.addresses[&definition])
     }
 
-    /// The address of the label that is used at `span`.
-    fn resolve(&self, span: Span, errors: &mut Diagnostics) -> Option<u32> {
-        let name = self.source.slice(span);
-        if !name.starts_with(|first: char| first.is_ascii_digit()) {
-            return self
-                .parsed
-                .labels
-                .resolve(name, span, errors)
-                .map(|definition| self.addresses[&definition]);
-        }
-        let (number, direction) = name.split_at(name.len() - 1);
-        let number = number.parse().ok().filter(|&number| number > 0);
-        let definitions = number
-            .and_then(|number| self.parsed.local_labels.get(&number))
-            .map_or(&[][..], Vec::as_slice);
-        let (before, after) =
-            definitions.split_at(definitions.partition_point(|&definition| definition < span));
-        let (definition, side) = if direction == "b" {
-            (before.last(), "before")
-        } else {
-            (after.first(), "after")
+    /// A number may label many places. `1b` is the nearest `1:` backwards, and `1f` forwards.
+    fn local_definition(
+        &self,
+        name: &str,
+        span: Span,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Span> {
+        let (digits, direction) = name.split_at(name.len() - 1);
+        let Ok(number @ 1..) = digits.parse::<i32>() else {
+            let message = format!("only labels from 1 to {} can be referred to", i32::MAX);
+            diagnostics.report(Diagnostic::error(span, message));
+            return None;
         };
-        if definition.is_none() {
-            let message = match number {
-                Some(number) => format!("there is no label `{number}:` {side} this"),
-                None => format!("only labels from 1 to {} can be referred to", i32::MAX),
-            };
-            errors.report(Diagnostic::error(span, message));
+
+        let definitions: &[Span] = match self.parsed.local_labels.get(&number) {
+            Some(definitions) => definitions,
+            None => &[],
+        };
+        let count_before = definitions.partition_point(|&definition| definition < span);
+        let is_backwards = direction == "b";
+        let nearest = if is_backwards {
+            definitions[..count_before].last()
+        } else {
+            definitions[count_before..].first()
+        };
+
+        if nearest.is_none() {
+            let side = if is_backwards { "before" } else { "after" };
+            let message = format!("there is no label `{number}:` {side} this");
+            diagnostics.report(Diagnostic::error(span, message));
         }
-        definition.map(|definition| self.addresses[definition])
+        nearest.copied()
+    }
+
+    fn quoted(&self, label: Span) -> String {
+        hints::quoted(self.source.slice(label))
+    }
+}
+
+/// The low 12 bits of a value as an immediate. `lui` and `auipc` may be given them too, and their
+/// immediate is kept shifted.
+fn low_immediate(value: i32, format: Format) -> i32 {
+    if format == Format::Upper {
+        (value & 0xfff) << 12
+    } else {
+        low_part(value)
     }
 }

@@ -13,6 +13,7 @@ pub enum Token {
     Name,
     #[regex(r"\.[A-Za-z0-9_]*")]
     Directive,
+    /// `%lo`, `%hi` and their like.
     #[regex("%[A-Za-z0-9_]*")]
     Operator,
     /// `1b` or `1f`.
@@ -44,63 +45,84 @@ pub enum Token {
 
 /// The value of a number token as 32 bits, or what is wrong with it.
 pub fn number_value(text: &str) -> Result<i32, &'static str> {
-    let (radix, digits) = match text.trim_start_matches(['+', '-']) {
-        digits if let Some(rest) = digits.strip_prefix("0x") => (16, rest),
-        digits if let Some(rest) = digits.strip_prefix("0b") => (2, rest),
-        digits if digits.starts_with('0') => (8, digits),
-        digits => (10, digits),
-    };
+    let (radix, digits) = split_radix(text.trim_start_matches(['+', '-']));
     if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
-        return Err(if radix == 8 {
-            "is not a number: one that starts with 0 is octal"
-        } else {
-            "is not a number"
-        });
+        if radix == 8 {
+            return Err("is not a number: one that starts with 0 is octal");
+        }
+        return Err("is not a number");
     }
-    match (u32::from_str_radix(digits, radix), text.starts_with('-')) {
-        (Ok(magnitude), false) => Ok(magnitude as i32),
-        (Ok(magnitude @ ..=0x8000_0000), true) => Ok(magnitude.wrapping_neg() as i32),
+
+    // Signed and unsigned numbers are taken alike: from -2^31 to 2^32 - 1.
+    let is_negative = text.starts_with('-');
+    match u32::from_str_radix(digits, radix) {
+        Ok(magnitude) if !is_negative => Ok(magnitude as i32),
+        Ok(magnitude) if magnitude <= 1 << 31 => Ok(magnitude.wrapping_neg() as i32),
         _ => Err("does not fit in 32 bits"),
+    }
+}
+
+/// The radix of a number with no sign, and its digits.
+fn split_radix(text: &str) -> (u32, &str) {
+    if let Some(digits) = text.strip_prefix("0x") {
+        (16, digits)
+    } else if let Some(digits) = text.strip_prefix("0b") {
+        (2, digits)
+    } else if text.starts_with('0') {
+        (8, text)
+    } else {
+        (10, text)
     }
 }
 
 /// The bytes that a string or character token of `source` stands for.
 pub fn literal_bytes(token: &str, source: &Source, diagnostics: &mut Diagnostics) -> Vec<u8> {
-    let (mut bytes, mut rest) = (Vec::new(), &token[1..token.len() - 1]);
-    while let Some((plain, escape)) = rest.split_once('\\') {
+    let mut bytes = Vec::new();
+    let mut rest = &token[1..token.len() - 1];
+    while let Some((plain, after_backslash)) = rest.split_once('\\') {
         bytes.extend_from_slice(&source.original_bytes(plain));
-        let (byte, length) = match escape.as_bytes()[0] {
-            b'0'..=b'7' => numeric_escape(escape, 8),
-            b'x' | b'X' => {
-                let (byte, length) = numeric_escape(&escape[1..], 16);
-                (byte, length + 1)
-            }
-            letter if let Some(place) = b"bfnrtv'\"\\".iter().position(|&own| own == letter) => {
-                (b"\x08\x0c\n\r\t\x0b'\"\\"[place], 1)
-            }
-            _ => {
-                let character = &escape[..escape.ceil_char_boundary(1)];
-                let message =
-                    format!("`\\{character}` is no escape, so it stands for `{character}`");
-                diagnostics.report(Diagnostic::warning(source.span_of(character), message));
-                rest = escape;
-                continue;
-            }
-        };
-        bytes.push(byte);
-        rest = &escape[length..];
+        if let Some((byte, after_escape)) = split_escape(after_backslash) {
+            bytes.push(byte);
+            rest = after_escape;
+        } else {
+            let character = &after_backslash[..after_backslash.ceil_char_boundary(1)];
+            let message = format!("`\\{character}` is no escape, so it stands for `{character}`");
+            diagnostics.report(Diagnostic::warning(source.span_of(character), message));
+            rest = after_backslash;
+        }
     }
     bytes.extend_from_slice(&source.original_bytes(rest));
     bytes
 }
 
-/// The low byte of the number that `text` starts with, and how many digits that has.
-fn numeric_escape(text: &str, radix: u8) -> (u8, usize) {
-    let digits = text.chars().map_while(|digit| digit.to_digit(radix.into()));
-    digits.fold((0_u8, 0), |(byte, length), digit| {
-        (
-            byte.wrapping_mul(radix).wrapping_add(digit as u8),
-            length + 1,
-        )
-    })
+/// Takes the text after a backslash. If it starts with one of C's escapes, this gives the byte that
+/// is meant, and the rest of the text.
+fn split_escape(text: &str) -> Option<(u8, &str)> {
+    let byte = match text.as_bytes()[0] {
+        b'0'..=b'7' => return Some(split_number(text, 8)),
+        b'x' | b'X' => return Some(split_number(&text[1..], 16)),
+        b'b' => 0x08,
+        b'f' => 0x0c,
+        b'n' => b'\n',
+        b'r' => b'\r',
+        b't' => b'\t',
+        b'v' => 0x0b,
+        itself @ (b'\'' | b'"' | b'\\') => itself,
+        _ => return None,
+    };
+    Some((byte, &text[1..]))
+}
+
+/// The low byte of the number that a text starts with, and the rest of the text.
+fn split_number(text: &str, radix: u8) -> (u8, &str) {
+    let mut byte: u8 = 0;
+    let mut length = 0;
+    for character in text.chars() {
+        let Some(digit) = character.to_digit(radix.into()) else {
+            break;
+        };
+        byte = byte.wrapping_mul(radix).wrapping_add(digit as u8);
+        length += 1;
+    }
+    (byte, &text[length..])
 }

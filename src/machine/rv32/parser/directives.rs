@@ -1,6 +1,6 @@
 //! Reads directives: sections, constants, data and alignment.
 
-use super::{Parse, Parser, Piece};
+use super::{Parse, Parser, Piece, Section};
 use crate::machine::rv32::tokens::{Token, literal_bytes};
 use crate::source::{Diagnostic, Span, hints};
 
@@ -12,28 +12,26 @@ pub const DIRECTIVES: [&str; 14] = [
 impl Parser<'_> {
     /// `label` is the statement's label, if it has one.
     pub(super) fn directive(&mut self, label: Option<Span>) -> Parse<()> {
-        let (start, name) = (self.span, self.text().to_ascii_lowercase());
-        if let (Some(label), ".text" | ".data" | ".global" | ".globl") = (label, &*name) {
+        let start = self.span;
+        let name = self.text().to_ascii_lowercase();
+        if let Some(label) = label
+            && matches!(name.as_str(), ".text" | ".data" | ".global" | ".globl")
+        {
             let error = Diagnostic::error(start, format!("`{name}` cannot have a label"));
             return Err(error.with_related(label, "give this a line of its own"));
         }
         self.advance();
-        match &*name {
-            ".text" => self.section = 0,
-            ".data" => self.section = 1,
-            ".global" | ".globl" => drop(self.free_name("a label")?),
+
+        match name.as_str() {
+            ".text" => self.section = Section::Text,
+            ".data" => self.section = Section::Data,
+            // Nothing is linked, so the name is only checked.
+            ".global" | ".globl" => {
+                self.free_name("a label")?;
+            }
             // These only say which source the code came from, and that is read later.
-            ".file" | ".loc" => {
-                while !self.at_end() {
-                    self.advance();
-                }
-            }
-            ".equ" => {
-                let name = self.free_name("the name of a constant")?;
-                self.expect(Token::Comma, "`,`")?;
-                let value = self.any_number()?;
-                self.constants.insert(name, value);
-            }
+            ".file" | ".loc" => self.skip_rest_of_statement(),
+            ".equ" => self.constant()?,
             _ => {
                 let piece = self.data(&name, start)?;
                 self.add(piece, start);
@@ -42,36 +40,33 @@ impl Parser<'_> {
         self.end()
     }
 
+    /// constant = name "," number
+    fn constant(&mut self) -> Parse<()> {
+        let name = self.free_name("the name of a constant")?;
+        self.expect(Token::Comma, "`,`")?;
+        let value = self.any_number()?;
+        self.constants.insert(name, value);
+        Ok(())
+    }
+
+    /// Reads what follows a directive that takes room in memory.
     fn data(&mut self, directive: &str, start: Span) -> Parse<Piece> {
         match directive {
-            ".word" => self.list(|this| Ok(this.any_number()?.to_le_bytes().into())),
-            ".half" => self.list(|this| {
-                Ok(this.number("a half word", -32_768..=65_535)?.to_le_bytes()[..2].into())
-            }),
+            ".word" => self.list(Self::word),
+            ".half" => self.list(Self::half_word),
             ".byte" => self.list(Self::byte),
-            ".ascii" => self.list(|this| this.literal(Token::String)),
-            ".asciz" | ".string" => {
-                self.list(|this| Ok([this.literal(Token::String)?, vec![0]].concat()))
-            }
+            ".ascii" => self.list(Self::string),
+            ".asciz" | ".string" => self.list(Self::string_with_zero),
             ".space" => Ok(Piece::Space(self.any_number()? as u32)),
-            ".align" => self
-                .number("the power of 2", 1..=31)
-                .and_then(|power| self.alignment(1 << power, start)),
-            ".balign" => self
-                .number("the multiple", 1..=i32::MAX)
-                .and_then(|size| self.alignment(size as u32, start)),
-            _ => {
-                let help = match directive {
-                    _ if self.token == Token::Colon => Some("a label cannot have a `.`".to_owned()),
-                    ".section" => Some("the only sections are `.text` and `.data`".to_owned()),
-                    _ => hints::did_you_mean(directive, DIRECTIVES),
-                };
-                let message = format!(
-                    "{} is not a directive",
-                    hints::quoted(self.source.slice(start))
-                );
-                Err(Diagnostic::error(start, message).with_optional_help(help))
+            ".align" => {
+                let power = self.number("the power of 2", 1..=31)?;
+                self.alignment(1 << power, start)
             }
+            ".balign" => {
+                let multiple = self.number("the multiple", 1..=i32::MAX)?;
+                self.alignment(multiple as u32, start)
+            }
+            _ => Err(self.unknown_directive(directive, start)),
         }
     }
 
@@ -84,17 +79,36 @@ impl Parser<'_> {
         Ok(Piece::Bytes(bytes))
     }
 
+    fn word(&mut self) -> Parse<Vec<u8>> {
+        Ok(self.any_number()?.to_le_bytes().to_vec())
+    }
+
+    fn half_word(&mut self) -> Parse<Vec<u8>> {
+        let value = self.number("a half word", -32_768..=65_535)? as u16;
+        Ok(value.to_le_bytes().to_vec())
+    }
+
+    /// byte = number | character
     fn byte(&mut self) -> Parse<Vec<u8>> {
         if self.token != Token::Character {
             return Ok(vec![self.number("a byte", -128..=255)? as u8]);
         }
-        match self.literal(Token::Character)? {
-            bytes if bytes.len() == 1 => Ok(bytes),
-            bytes => Err(Diagnostic::error(
-                self.previous,
-                format!("this is {} bytes, not one", bytes.len()),
-            )),
+        let bytes = self.literal(Token::Character)?;
+        if bytes.len() != 1 {
+            let message = format!("this is {} bytes, not one", bytes.len());
+            return Err(Diagnostic::error(self.previous, message));
         }
+        Ok(bytes)
+    }
+
+    fn string(&mut self) -> Parse<Vec<u8>> {
+        self.literal(Token::String)
+    }
+
+    fn string_with_zero(&mut self) -> Parse<Vec<u8>> {
+        let mut bytes = self.string()?;
+        bytes.push(0);
+        Ok(bytes)
     }
 
     fn literal(&mut self, token: Token) -> Parse<Vec<u8>> {
@@ -103,19 +117,29 @@ impl Parser<'_> {
         Ok(literal_bytes(text, self.source, &mut self.diagnostics))
     }
 
+    /// Reads the end of an alignment: [ "," number ]
     fn alignment(&mut self, multiple: u32, start: Span) -> Parse<Piece> {
-        let fill = self
-            .accept(Token::Comma)
-            .then(|| self.number("the byte to fill with", -128..=256))
-            .transpose()?;
-        if self.section == 0 && fill.is_none() && !multiple.is_multiple_of(4) {
-            let message = "code should be aligned to a multiple of 4";
-            self.diagnostics
-                .report(Diagnostic::warning(start.to(self.previous), message));
+        let mut fill = None;
+        if self.accept(Token::Comma) {
+            fill = Some(self.number("the byte to fill with", -128..=256)? as u8);
         }
-        Ok(Piece::Align {
-            multiple,
-            fill: fill.map(|fill| fill as u8),
-        })
+        if self.section == Section::Text && fill.is_none() && !multiple.is_multiple_of(4) {
+            let message = "code should be aligned to a multiple of 4";
+            let warning = Diagnostic::warning(start.to(self.previous), message);
+            self.diagnostics.report(warning);
+        }
+        Ok(Piece::Align { multiple, fill })
+    }
+
+    fn unknown_directive(&self, directive: &str, span: Span) -> Diagnostic {
+        let help = if self.token == Token::Colon {
+            Some("a label cannot have a `.`".to_owned())
+        } else if directive == ".section" {
+            Some("the only sections are `.text` and `.data`".to_owned())
+        } else {
+            hints::did_you_mean(directive, DIRECTIVES)
+        };
+        let written = hints::quoted(self.source.slice(span));
+        Diagnostic::error(span, format!("{written} is not a directive")).with_optional_help(help)
     }
 }
