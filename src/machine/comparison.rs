@@ -2,9 +2,14 @@
 
 use std::cmp::Ordering;
 
+// Comparing two integers has one of three outcomes, and each has a bit.
+const LESS: u8 = 0b001;
+const EQUAL: u8 = 0b010;
+const GREATER: u8 = 0b100;
+
 /// A relation between two numbers.
 //
-// Each is the set of outcomes for which it holds: bit 0 is less, bit 1 equal and bit 2 greater.
+// The number of each is the set of outcomes for which it holds: `<=` is `LESS | EQUAL`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
 pub enum Comparison {
     /// `<`
@@ -31,20 +36,33 @@ impl Comparison {
         Self::GreaterOrEqual,
     ];
 
+    /// The set of outcomes for which this holds.
+    #[inline(always)]
+    fn outcomes(self) -> u8 {
+        self as u8
+    }
+
     /// Whether the relation holds. With a NaN, only `!=` does.
     #[inline]
     pub(crate) fn holds<T: PartialOrd>(self, left: T, right: T) -> bool {
         match left.partial_cmp(&right) {
-            Some(Ordering::Less) => self as u8 & 0b001 != 0,
-            Some(Ordering::Equal) => self as u8 & 0b010 != 0,
-            Some(Ordering::Greater) => self as u8 & 0b100 != 0,
+            Some(Ordering::Less) => self.outcomes() & LESS != 0,
+            Some(Ordering::Equal) => self.outcomes() & EQUAL != 0,
+            Some(Ordering::Greater) => self.outcomes() & GREATER != 0,
             None => self == Self::NotEqual,
         }
     }
 
     /// The comparison of integers that holds exactly when this one does not.
     pub(crate) fn negated(self) -> Self {
-        Self::ALL[(self as usize ^ 0b111) - 1]
+        match self {
+            Self::Less => Self::GreaterOrEqual,
+            Self::Equal => Self::NotEqual,
+            Self::LessOrEqual => Self::Greater,
+            Self::Greater => Self::LessOrEqual,
+            Self::NotEqual => Self::Equal,
+            Self::GreaterOrEqual => Self::Less,
+        }
     }
 
     /// The comparison that gives the same answer with the operands swapped.
@@ -59,19 +77,34 @@ impl Comparison {
     }
 
     /// The comparison of integers that holds when either does, unless that is always.
-    #[cfg_attr(not(feature = "jit"), allow(dead_code))]
+    #[cfg(any(test, feature = "jit"))]
     pub(crate) fn or(self, other: Self) -> Option<Self> {
-        Self::ALL.get((self as usize | other as usize) - 1).copied()
+        let either = self.outcomes() | other.outcomes();
+        Self::ALL.into_iter().find(|each| each.outcomes() == either)
     }
 
-    /// Whether `other` holds between two integers of which this holds, if that follows.
+    /// Whether `other` holds between two integers of which this holds, if that follows. Given
+    /// `a < b`, `a <= b` is true and `a == b` is false. Given `a <= b`, `a < b` is not settled.
     pub(crate) fn settles(self, other: Self) -> Option<bool> {
-        let common = self as u8 & other as u8;
-        (common == 0 || common == self as u8).then_some(common != 0)
+        let common = self.outcomes() & other.outcomes();
+        if common == self.outcomes() {
+            Some(true)
+        } else if common == 0 {
+            Some(false)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn symbol(self) -> &'static str {
-        ["<", "==", "<=", ">", "!=", ">="][self as usize - 1]
+        match self {
+            Self::Less => "<",
+            Self::Equal => "==",
+            Self::LessOrEqual => "<=",
+            Self::Greater => ">",
+            Self::NotEqual => "!=",
+            Self::GreaterOrEqual => ">=",
+        }
     }
 }
 
@@ -87,9 +120,10 @@ mod tests {
                 assert_eq!(first.negated().holds(left, right), !holds);
                 assert_eq!(first.mirrored().holds(right, left), holds);
                 for second in Comparison::ALL {
-                    let either = first
-                        .or(second)
-                        .is_none_or(|either| either.holds(left, right));
+                    let either = match first.or(second) {
+                        Some(either) => either.holds(left, right),
+                        None => true,
+                    };
                     assert_eq!(either, holds || second.holds(left, right));
                 }
             }

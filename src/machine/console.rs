@@ -6,7 +6,8 @@ use super::input::Input;
 use super::{Fault, FaultKind, Stop, real};
 use crate::source::hints;
 
-/// Output is handed on in pieces of about this size, since a system call for each number would be slow.
+/// Output is handed on in pieces of about this size, since a system call for each number would be
+/// slow.
 const OUTPUT_PIECE_BYTES: usize = 32 << 10;
 
 /// Buffered streams that flush the output whenever they must wait for input.
@@ -17,7 +18,7 @@ pub struct Console<'a> {
     /// How many bytes have been handed on.
     flushed: usize,
     prompt: &'static str,
-    /// The first read that failed on a machine which goes on regardless.
+    /// The first read that failed on a machine which goes on regardless, with its address.
     pub ignored_failure: Option<(u32, Fault)>,
 }
 
@@ -33,20 +34,25 @@ impl<'a> Console<'a> {
         }
     }
 
-    /// Prints `prompt` among the output before each value is read, as some of the original tools do.
+    /// Prints `prompt` among the output before each value is read, as some of the original tools
+    /// do.
     pub fn with_prompt(self, prompt: &'static str) -> Self {
         Self { prompt, ..self }
     }
 
     /// Carries on with streams that an earlier console has already read from.
     pub fn after_reading(mut self) -> Self {
-        self.input.consume(0);
+        self.input.leave_start();
         self
     }
 
-    /// Once the program has read anything: how many bytes have been taken from the input and not yet given to it.
+    /// Once the program has read anything: how many bytes have been taken from the input and not
+    /// yet given to it.
     pub fn unread_input(&self) -> Option<usize> {
-        (!self.input.is_at_start()).then(|| self.input.buffered().len())
+        if self.input.is_at_start() {
+            return None;
+        }
+        Some(self.input.buffered().len())
     }
 
     /// All that has been taken from the input, unless that was too much to keep.
@@ -62,10 +68,9 @@ impl<'a> Console<'a> {
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.unwritten.extend_from_slice(bytes);
         if self.unwritten.len() >= OUTPUT_PIECE_BYTES {
-            self.flush()
-        } else {
-            Ok(())
+            self.flush()?;
         }
+        Ok(())
     }
 
     pub fn write_integer(&mut self, value: i32) -> io::Result<()> {
@@ -89,42 +94,42 @@ impl<'a> Console<'a> {
         if !self.has_unwritten_output() {
             return Ok(());
         }
-        let result = self
-            .output
-            .write_all(&self.unwritten)
-            .and_then(|()| self.output.flush());
+
+        // The bytes are dropped even if writing fails, so that none is ever written twice.
+        let result = self.output.write_all(&self.unwritten);
         self.flushed += self.unwritten.len();
         self.unwritten.clear();
-        result
+        result?;
+        self.output.flush()
     }
 
-    /// Reads a decimal integer from -2^31 to 2^32 - 1 and wraps it to 32 bits. Anything else is a fault.
+    /// Reads a decimal integer from -2^31 to 2^32 - 1 and wraps it to 32 bits. Anything else is a
+    /// fault.
     pub fn read_word(&mut self) -> Result<i32, Stop> {
-        match self.read_integer()? {
-            Some(value @ -0x8000_0000..=0xffff_ffff) => Ok(value as i32),
-            Some(_) => Err(Fault::new(
-                FaultKind::BadInput,
-                "invalid input: the number does not fit in 32 bits",
-            )
-            .into()),
-            None => Err(self.missing_value("an integer").into()),
+        let Some(value) = self.read_integer()? else {
+            return Err(self.missing_value("an integer").into());
+        };
+        if !(-0x8000_0000..=0xffff_ffff).contains(&value) {
+            let message = "invalid input: the number does not fit in 32 bits";
+            return Err(Fault::new(FaultKind::BadInput, message).into());
         }
+        Ok(value as i32)
     }
 
-    /// Skips white space, then reads a sign and digits as C's `%d` does. The value saturates at 64 bits.
+    /// Skips white space, then reads a sign and digits as C's `%d` does. The value saturates at 64
+    /// bits.
     pub fn read_integer(&mut self) -> io::Result<Option<i64>> {
         self.begin_value()?;
         self.skip_white_space()?;
-        let negative = self.take_if(|byte| byte == b'-' || byte == b'+')? == Some(b'-');
+        let sign = self.take_if(|byte| byte == b'-' || byte == b'+')?;
+        let is_negative = sign == Some(b'-');
+
+        // This stays `None` if there is no digit.
         let mut value: Option<i64> = None;
-        while let Some(digit) = self.take_if(|byte| byte.is_ascii_digit())? {
-            let digit = i64::from(digit - b'0');
-            value = Some(
-                value
-                    .unwrap_or(0)
-                    .saturating_mul(10)
-                    .saturating_add(if negative { -digit } else { digit }),
-            );
+        while let Some(byte) = self.take_if(|byte| byte.is_ascii_digit())? {
+            let digit = i64::from(byte - b'0');
+            let tens = value.unwrap_or(0).saturating_mul(10);
+            value = Some(tens.saturating_add(if is_negative { -digit } else { digit }));
         }
         Ok(value)
     }
@@ -134,11 +139,17 @@ impl<'a> Console<'a> {
         self.begin_value()?;
         self.skip_white_space()?;
         let mut scanner = real::Scanner::default();
-        while self.take_if(|byte| scanner.accept(byte))?.is_some() {}
+        while let Some(byte) = self.peek()? {
+            if !scanner.accept(byte) {
+                break;
+            }
+            self.input.consume(1);
+        }
         Ok(scanner.value())
     }
 
-    /// Reads up to the next line end, and at most `longest` bytes. A line end that an earlier read left is dropped first.
+    /// Reads up to the next line end, and at most `longest` bytes. A line end that an earlier read
+    /// left is dropped first.
     pub fn read_line(&mut self, longest: usize) -> io::Result<Vec<u8>> {
         let follows_a_read = !self.input.is_at_start();
         self.begin_value()?;
@@ -172,24 +183,21 @@ impl<'a> Console<'a> {
     pub fn missing_value(&self, wanted: &str) -> Fault {
         let rest = String::from_utf8_lossy(self.input.buffered());
         let Some(first) = rest.chars().next() else {
-            return Fault::new(
-                FaultKind::BadInput,
-                format!("end of input: the program wants {wanted}"),
-            )
-            .with_help("the program reads more values than it was given");
+            let message = format!("end of input: the program wants {wanted}");
+            let help = "the program reads more values than it was given";
+            return Fault::new(FaultKind::BadInput, message).with_help(help);
         };
-        let found = match (
-            hints::lookalike(first),
-            rest.split(char::is_whitespace).next(),
-        ) {
-            (Some((name, _)), _) => format!("a {name} (U+{:04X})", u32::from(first)),
-            (None, Some(word)) if !word.is_empty() => hints::quoted(word),
-            (None, _) => "white space".to_owned(),
+
+        let word = rest.split(char::is_whitespace).next().unwrap_or_default();
+        let found = if let Some((name, _)) = hints::lookalike(first) {
+            format!("a {name} (U+{:04X})", u32::from(first))
+        } else if word.is_empty() {
+            "white space".to_owned()
+        } else {
+            hints::quoted(word)
         };
-        Fault::new(
-            FaultKind::BadInput,
-            format!("invalid input: expected {wanted}, found {found}"),
-        )
+        let message = format!("invalid input: expected {wanted}, found {found}");
+        Fault::new(FaultKind::BadInput, message)
     }
 
     /// Prompts, and looks for a byte-order mark if nothing has been read yet.
@@ -202,28 +210,35 @@ impl<'a> Console<'a> {
         Ok(())
     }
 
+    /// Skips what C's `isspace` takes.
     fn skip_white_space(&mut self) -> io::Result<()> {
-        while self
-            .take_if(|byte| matches!(byte, b' ' | b'\t'..=b'\r'))?
-            .is_some()
-        {}
+        while let Some(b' ' | b'\t'..=b'\r') = self.peek()? {
+            self.input.consume(1);
+        }
         Ok(())
     }
 
     /// Takes the next byte of input if there is one and it is `wanted`.
     fn take_if(&mut self, wanted: impl FnOnce(u8) -> bool) -> io::Result<Option<u8>> {
+        if let Some(byte) = self.peek()?
+            && wanted(byte)
+        {
+            self.input.consume(1);
+            return Ok(Some(byte));
+        }
+        Ok(None)
+    }
+
+    /// The next byte of input, which is left to be read.
+    #[inline]
+    fn peek(&mut self) -> io::Result<Option<u8>> {
         if self.input.buffered().is_empty() {
+            // A person must see the question before they are made to answer it.
             self.flush()?;
             self.input.fill(1)?;
         }
-        let byte = self
-            .input
-            .buffered()
-            .first()
-            .copied()
-            .filter(|&byte| wanted(byte));
-        self.input.consume(usize::from(byte.is_some()));
-        Ok(byte)
+        self.input.leave_start();
+        Ok(self.input.buffered().first().copied())
     }
 }
 
@@ -255,10 +270,8 @@ mod tests {
     #[test]
     fn a_number_beyond_32_bits_is_a_fault() {
         for input in ["4294967296", "-2147483649", "99999999999999999999999"] {
-            assert_eq!(
-                read_all(input.as_bytes()).1,
-                "invalid input: the number does not fit in 32 bits"
-            );
+            let (_, message) = read_all(input.as_bytes());
+            assert_eq!(message, "invalid input: the number does not fit in 32 bits");
         }
     }
 
@@ -270,11 +283,8 @@ mod tests {
             .collect();
         for input in ["\u{feff}12\r\n34".as_bytes(), &utf16, &utf16[2..]] {
             for split in 0..input.len() {
-                assert_eq!(
-                    read_all(input[..split].chain(&input[split..])).0,
-                    [12, 34],
-                    "{input:?} at {split}"
-                );
+                let (words, _) = read_all(input[..split].chain(&input[split..]));
+                assert_eq!(words, [12, 34], "{input:?} at {split}");
             }
         }
     }

@@ -6,15 +6,18 @@ use encoding_rs::Decoder;
 
 use crate::source::utf16_encoding;
 
-/// A run that has read more than this cannot be made again.
+/// The input is kept so that a run can be made again. One that has read more than this cannot be.
 const MOST_BYTES_KEPT: usize = 16 << 20;
 
 pub struct Input<'a> {
     reader: &'a mut dyn Read,
+    /// What the reader has given lately. UTF-16 has been turned into UTF-8.
     buffer: Vec<u8>,
     /// How much of `buffer` the program has read.
     consumed: usize,
+    /// Whether the program has yet to try a read.
     at_start: bool,
+    /// Whether the reader has said that it has no more.
     ended: bool,
     utf16: Option<Decoder>,
     /// All that the reader has given, unless that was too much to keep.
@@ -49,19 +52,21 @@ impl<'a> Input<'a> {
 
     /// How many bytes of the reader's own the buffered ones came from.
     pub fn bytes_read_ahead(&self) -> usize {
-        match self.utf16 {
-            Some(_) => {
-                2 * String::from_utf8_lossy(self.buffered())
-                    .encode_utf16()
-                    .count()
-            }
-            None => self.buffered().len(),
+        if self.utf16.is_none() {
+            return self.buffered().len();
         }
+        let text = String::from_utf8_lossy(self.buffered());
+        2 * text.encode_utf16().count()
     }
 
+    /// Notes that the program has tried a read, even one that took no bytes.
+    pub fn leave_start(&mut self) {
+        self.at_start = false;
+    }
+
+    /// Marks some buffered bytes as read.
     pub fn consume(&mut self, count: usize) {
         self.consumed += count;
-        self.at_start = false;
     }
 
     /// Waits until `count` bytes are buffered or the input ends.
@@ -85,10 +90,11 @@ impl<'a> Input<'a> {
 
     /// Drops a byte-order mark, and decodes the rest if it is UTF-16.
     ///
-    /// A value takes at least one byte and something must end it, so waiting for two never holds up a person who types.
+    /// A value takes at least one byte and something must end it, so waiting for two never holds up
+    /// a person who types.
     pub fn detect_encoding(&mut self) -> io::Result<()> {
         const MARK: &[u8] = "\u{feff}".as_bytes();
-        self.at_start = false;
+        self.leave_start();
         self.fill(2)?;
         if let Some(encoding) = utf16_encoding(self.buffered()) {
             self.utf16 = Some(encoding.new_decoder_with_bom_removal());
@@ -96,15 +102,14 @@ impl<'a> Input<'a> {
             self.append(&raw);
         } else if self.buffered().starts_with(&MARK[..2]) {
             self.fill(MARK.len())?;
-            self.consume(if self.buffered().starts_with(MARK) {
-                MARK.len()
-            } else {
-                0
-            });
+            if self.buffered().starts_with(MARK) {
+                self.consume(MARK.len());
+            }
         }
         Ok(())
     }
 
+    /// Adds bytes from the reader to the transcript.
     fn keep(&mut self, raw: &[u8]) {
         match &mut self.transcript {
             Some(kept) if kept.len() < MOST_BYTES_KEPT => kept.extend_from_slice(raw),
@@ -112,11 +117,14 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// Adds bytes from the reader to the buffer.
     fn append(&mut self, raw: &[u8]) {
         let Some(decoder) = &mut self.utf16 else {
-            return self.buffer.extend_from_slice(raw);
+            self.buffer.extend_from_slice(raw);
+            return;
         };
-        // Two bytes of UTF-16 make at most three of UTF-8, and the decoder may hold back half a character.
+        // Two bytes of UTF-16 make at most three of UTF-8, and the decoder may hold back half a
+        // character.
         let mut text = String::with_capacity(2 * raw.len() + 8);
         let _ = decoder.decode_to_string(raw, &mut text, self.ended);
         self.buffer.extend_from_slice(text.as_bytes());

@@ -7,9 +7,15 @@ use rustc_hash::FxHashMap;
 
 use crate::source::{Diagnostic, Diagnostics, Span, hints};
 
-/// Label names and what each stands for.
+/// Label names and what each stands for. Each assembler chooses a `T` for that, such as an address.
 pub struct Labels<'a, T> {
-    definitions: FxHashMap<Cow<'a, str>, (T, Span)>,
+    /// A name is borrowed from the source, unless the assembler had to respell it.
+    definitions: FxHashMap<Cow<'a, str>, Definition<T>>,
+}
+
+struct Definition<T> {
+    value: T,
+    span: Span,
 }
 
 impl<T> Default for Labels<'_, T> {
@@ -30,49 +36,50 @@ impl<'a, T: Copy> Labels<'a, T> {
         diagnostics: &mut Diagnostics,
     ) {
         match self.definitions.entry(name.into()) {
-            Entry::Vacant(entry) => drop(entry.insert((value, span))),
-            Entry::Occupied(entry) => diagnostics.report(
-                Diagnostic::error(
-                    span,
-                    format!("the label {} is defined twice", hints::quoted(entry.key())),
-                )
-                .with_related(entry.get().1, "first defined here"),
-            ),
+            Entry::Vacant(entry) => {
+                entry.insert(Definition { value, span });
+            }
+            Entry::Occupied(first) => {
+                let message = format!("the label {} is defined twice", hints::quoted(first.key()));
+                let error = Diagnostic::error(span, message);
+                diagnostics.report(error.with_related(first.get().span, "first defined here"));
+            }
         }
     }
 
     /// Takes away a label's definition, and gives the place where that was.
     pub fn forget(&mut self, name: &str) -> Option<Span> {
-        self.definitions.remove(name).map(|(_, span)| span)
+        Some(self.definitions.remove(name)?.span)
     }
 
     /// Each label with its address, in order of address.
     pub fn addresses(&self, address_of: impl Fn(T) -> u32) -> Vec<(String, u32)> {
-        let mut all: Vec<_> = self
-            .definitions
-            .iter()
-            .map(|(name, &(value, _))| (name.to_string(), address_of(value)))
-            .collect();
+        let mut all = Vec::with_capacity(self.definitions.len());
+        for (name, definition) in &self.definitions {
+            all.push((name.to_string(), address_of(definition.value)));
+        }
         all.sort_by_key(|&(_, address)| address);
         all
     }
 
     pub fn get(&self, name: &str) -> Option<T> {
-        self.definitions.get(name).map(|&(value, _)| value)
+        Some(self.definitions.get(name)?.value)
     }
 
-    /// The value of a label that is used at `span`, or an error that suggests a label which does exist.
+    /// The value of a label that is used at `span`. If there is none, this reports an error that
+    /// suggests a label which does exist.
     pub fn resolve(&self, name: &str, span: Span, diagnostics: &mut Diagnostics) -> Option<T> {
-        let value = self.get(name);
-        if value.is_none() && !diagnostics.is_full() {
+        if let Some(value) = self.get(name) {
+            return Some(value);
+        }
+
+        // A suggestion means looking at every label, which is wasted if it will not be shown.
+        if !diagnostics.is_full() {
             let help = hints::did_you_mean(name, self.definitions.keys().map(AsRef::as_ref));
             let message = format!("the label {} is not defined", hints::quoted(name));
-            diagnostics.report(
-                Diagnostic::error(span, message)
-                    .with_optional_help(help)
-                    .found_at_layout(),
-            );
+            let error = Diagnostic::error(span, message).with_optional_help(help);
+            diagnostics.report(error.found_at_layout());
         }
-        value
+        None
     }
 }

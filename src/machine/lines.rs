@@ -15,6 +15,7 @@ pub struct LineTable {
 #[derive(Clone, Debug)]
 struct Entry {
     addresses: Range<u32>,
+    /// `None` for generated code that comes from no line of the source.
     span: Option<Span>,
     is_instruction: bool,
 }
@@ -37,11 +38,14 @@ impl LineTable {
         });
     }
 
-    /// Replaces each place in generated assembly by the place in the source that it was made from, if there is one.
+    /// Replaces each place in generated assembly by the place in the source that it was made from,
+    /// if there is one.
     pub fn translate(&mut self, origin: impl Fn(Span) -> Option<Span>) {
-        self.entries
-            .iter_mut()
-            .for_each(|entry| entry.span = entry.span.and_then(&origin));
+        for entry in &mut self.entries {
+            if let Some(span) = entry.span {
+                entry.span = origin(span);
+            }
+        }
     }
 
     /// The addresses of each instruction, and where it came from.
@@ -55,12 +59,11 @@ impl LineTable {
     /// The addresses that hold data, in stretches with no instruction between.
     pub fn stretches_of_data(&self) -> Vec<Range<u32>> {
         let mut stretches = Vec::new();
-        for run in self
-            .entries
-            .chunk_by(|first, second| first.is_instruction == second.is_instruction)
-        {
-            if !run[0].is_instruction {
-                stretches.push(run[0].addresses.start..run[run.len() - 1].addresses.end);
+        for run in self.entries.split(|entry| entry.is_instruction) {
+            if let Some(first) = run.first()
+                && let Some(last) = run.last()
+            {
+                stretches.push(first.addresses.start..last.addresses.end);
             }
         }
         stretches
@@ -76,29 +79,39 @@ impl LineTable {
     }
 
     fn entry_at(&self, address: u32) -> Option<&Entry> {
-        let index = self
-            .entries
-            .partition_point(|entry| entry.addresses.end <= address);
-        self.entries
-            .get(index)
-            .filter(|entry| entry.addresses.contains(&address))
+        // A binary search, for the first entry that ends after the address.
+        let is_before = |entry: &Entry| entry.addresses.end <= address;
+        let entry = self.entries.get(self.entries.partition_point(is_before))?;
+        if entry.addresses.contains(&address) {
+            Some(entry)
+        } else {
+            None
+        }
     }
 
-    /// The place to blame for a fault at `pc`: a program that ran off its end is shown its last instruction.
+    /// The place to blame for a fault at `pc`: a program that ran off its end is shown its last
+    /// instruction.
     pub fn blame(&self, pc: u32) -> Option<Span> {
-        self.span_at(pc)
-            .or_else(|| self.instructions().next_back()?.1)
+        if let Some(span) = self.span_at(pc) {
+            return Some(span);
+        }
+        let (_, last_span) = self.instructions().next_back()?;
+        last_span
     }
 
-    /// Some machines ignore the case of labels.
+    /// The address of a label.
     pub fn label(&self, name: &str) -> Option<u32> {
-        let exact = self.labels.iter().find(|(own, _)| own == name);
-        exact
-            .or_else(|| {
-                self.labels
-                    .iter()
-                    .find(|(own, _)| own.eq_ignore_ascii_case(name))
-            })
-            .map(|&(_, address)| address)
+        for (own, address) in &self.labels {
+            if own == name {
+                return Some(*address);
+            }
+        }
+        // Some machines ignore the case of labels.
+        for (own, address) in &self.labels {
+            if own.eq_ignore_ascii_case(name) {
+                return Some(*address);
+            }
+        }
+        None
     }
 }
