@@ -1,4 +1,4 @@
-# Should print 2 * 20 + 1.
+# Should print 2 * 20 + 1, but prints 60.
 _start: li s0, 1
         li a0, 20
         call twice

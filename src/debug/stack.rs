@@ -18,8 +18,8 @@ const STEPS_AFTER_CALL: u64 = 48;
 
 #[derive(serde::Serialize)]
 pub struct Stack {
-    /// The first cell that is not in use, if any register points at that.
-    pub beyond: Option<Cell>,
+    /// The cells that are not in use and that a register points at, the furthest first.
+    pub beyond: Vec<Cell>,
     /// Innermost first.
     pub frames: Vec<FrameCells>,
     pub hidden_frames: u64,
@@ -76,13 +76,10 @@ impl Session {
         let convention = self.machine().convention();
         let top = self.machine().place_bits(pointer).unwrap_or(0);
         let mut stack = Stack {
-            beyond: None,
+            beyond: self.cells_beyond(top, pointer),
             frames: Vec::new(),
             hidden_frames: forgotten + frames.len().saturating_sub(MOST_FRAMES) as u64,
         };
-        if convention.stack_grows_upwards {
-            stack.beyond = Some(self.cell(top, pointer, &Roles::default()));
-        }
 
         // A frame reaches from its base to its edge, and its base is its caller's edge.
         let mut edge = top;
@@ -100,6 +97,22 @@ impl Session {
             edge = base;
         }
         Ok(Some(stack))
+    }
+
+    fn cells_beyond(&self, top: u32, pointer: Place) -> Vec<Cell> {
+        let machine = self.machine();
+        let mut addresses = Vec::new();
+        if machine.convention().stack_grows_upwards {
+            for &register in [pointer].iter().chain(&self.frame_pointers) {
+                if let Some(address) = machine.place_bits(register).filter(|&own| own >= top) {
+                    addresses.push(address);
+                }
+            }
+        }
+        addresses.sort_by_key(|&address| std::cmp::Reverse(address));
+        addresses.dedup();
+        let no_roles = Roles::default();
+        addresses.into_iter().map(|address| self.cell(address, pointer, &no_roles)).collect()
     }
 
     fn frame_cells(
@@ -165,6 +178,12 @@ impl Session {
                     && (callers_own..callers_top).contains(&start)
                 {
                     base = base.min(start);
+                }
+            }
+            // So does a return address that has been moved there.
+            for (&address, role) in roles.iter() {
+                if role.text.starts_with("return") {
+                    base = base.min(address);
                 }
             }
             // A function's result lies just under its arguments.
@@ -313,8 +332,13 @@ impl CallWatch<'_> {
             self.see_call(machine, &accesses);
         }
         for &(from, to) in accesses.copies.iter() {
-            if to.is_memory() {
-                self.see_store(machine, time, from, to);
+            // Some routines start by popping their return address into the frame.
+            let top = machine.convention().stack_pointer.and_then(|own| machine.place_bits(own));
+            let pops = top.is_some_and(|top| from == Place::Memory(top.wrapping_sub(1)));
+            match self.saved.iter_mut().find(|saved| saved.place == from) {
+                Some(moved) if pops && to.is_memory() && moved.role == self.return_role => moved.place = to,
+                _ if to.is_memory() => self.see_store(machine, time, from, to),
+                _ => {}
             }
         }
         // What is overwritten before the call was not saved for it.
@@ -365,7 +389,7 @@ impl Stack {
         let margin = " ".repeat(arrow_width);
 
         let mut lines = Vec::new();
-        if let Some(cell) = &self.beyond {
+        for cell in &self.beyond {
             let arrow = arrow(cell);
             lines.push(format!(
                 "{arrow:>arrow_width$}  {:>place_width$}",

@@ -16,7 +16,6 @@ pub struct Declaration {
     /// The text in which it can be named, unless that is the whole file.
     pub scope: Option<Span>,
     /// As the language would write it: `int v[8]`.
-    #[cfg_attr(not(feature = "editor"), allow(dead_code))]
     pub signature: String,
     pub meaning: Meaning,
 }

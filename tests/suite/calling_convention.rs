@@ -219,3 +219,34 @@ fn the_debugger_draws_frames_and_moves_among_them() {
     let rv32 = Folder::with(&[("a.s", SUM)]).lancet("debug a.s", commands);
     insta::assert_snapshot!([ucode.stdout, ucode.stderr, rv32.stdout, rv32.stderr].concat());
 }
+
+#[test]
+fn code_may_step_down_the_stack_and_up_again() {
+    let converts = "PUSH #2\nPUSH #3\nSUB SP #1 SP\nNEGS\nADD SP #1 SP\nMULS\nWRTS\nHLT\n";
+    assert_is_clean("a.uc", converts, "-6");
+    let climbs = "PUSH #4\nCALL L1\nWRTS\nHLT\nL1:\nMOV #0 SP\nADD SP #2 SP\nRET\n";
+    assert_is_clean("a.uc", climbs, "4");
+}
+
+#[test]
+fn the_stack_pointer_may_hold_any_number() {
+    assert_is_clean("a.uc", "MOV #-5 SP\nMOV #5000 SP\nHLT\n", "");
+    let text = "_start: li sp, 1; li sp, -32768; li sp, 9000000; li sp, 1; li a7, 10; ecall";
+    assert_is_clean("a.s", text, "");
+}
+
+#[test]
+fn a_routine_may_move_its_return_address() {
+    let text = "ADD SP #2 SP\nCALL L1\nHLT\nL1:\nPOP -2(SP)\nPUSH #9\nSUB SP #1 SP\nRET\n";
+    let said = fault_of("a.uc", text, "calling-convention", 8);
+    assert!(said.contains("SP 1 too high"), "{said}");
+    let drawn = Folder::with(&[("a.uc", text)]).lancet("debug a.uc", "check\ninfo stack\n").stdout;
+    assert!(drawn.contains("SP 1 too high") && drawn.contains("[0]  2      return to line 3"), "{drawn}");
+}
+
+#[test]
+fn a_value_in_place_of_an_address_is_traced_to_the_caller() {
+    let text = "MOV SP D0\nPUSH #50\nCALL L1\nHLT\nL1:\nPUSH @0(D0)\nWRTS\nRET\n";
+    let said = fault_of("a.uc", text, "unset-read", 7);
+    assert!(said.contains("PUSH #50") && said.contains("this gave the address of [50]"), "{said}");
+}

@@ -56,8 +56,7 @@ impl State<'_> {
             .copied()
             .find(|place| place.is_memory());
         if let Some(link) = slot.or(accesses.writes.first().copied()) {
-            self.shadow.set(
-                machine,
+            self.set_content(machine,
                 link,
                 Content::ReturnAddress {
                     call_time: call.time,
@@ -94,36 +93,45 @@ impl State<'_> {
 
     /// Is told of each write, while the shadow still has what was there.
     #[inline]
-    pub fn note_write(&mut self, machine: &dyn Machine, accesses: &Accesses, place: Place) {
+    pub fn note_write(&mut self, accesses: &Accesses, place: Place) {
         match place {
+            Place::Register(_) if self.convention.stack_pointer.is_none_or(|own| own == place) => {}
             Place::Register(number) => {
                 let is_update = accesses.copies.is_empty() && accesses.uses.contains(&place);
                 if !is_update {
-                    self.replacements[number as usize] = Replacement {
-                        address: self.facts.address,
-                        time: self.time,
-                    };
+                    self.replacements[number as usize] = Replacement { address: self.facts.address, time: self.time };
                 }
             }
-            Place::Memory(_) => {
-                if let Content::ReturnAddress { call_time, .. } = self.shadow.get(machine, place)
-                    && let Some(index) = self.calls.made_at(call_time)
+            Place::Memory(address) => {
+                if let Some(word) = self.shadow.word(address)
+                    && let Content::ReturnAddress { call_time, .. } = word.content
                 {
-                    let (_, activation) = &mut self.calls.in_progress[index];
-                    if activation.slot == Some(place.whole_word(self.word_size)) {
-                        activation.overwritten_at = Some(self.facts.address);
-                    }
+                    self.note_overwriting(call_time, place);
                 }
             }
             Place::Flags => {}
         }
     }
 
-    pub fn note_copy_of_return_address(&mut self, call_time: u64, to: Place) {
-        if to.is_memory()
-            && let Some(index) = self.calls.made_at(call_time)
-        {
-            self.calls.in_progress[index].1.slot.get_or_insert(to);
+    fn note_overwriting(&mut self, call_time: u64, place: Place) {
+        if let Some(index) = self.calls.made_at(call_time) {
+            let (_, activation) = &mut self.calls.in_progress[index];
+            if activation.slot == Some(place.whole_word(self.word_size)) {
+                activation.overwritten_at = Some(self.facts.address);
+            }
+        }
+    }
+
+    /// The first word that it is saved in is its slot, until it is popped from there into another.
+    pub fn note_copy_of_return_address(&mut self, machine: &dyn Machine, call_time: u64, from: Place, to: Place) {
+        let Some(index) = self.calls.made_at(call_time).filter(|_| to.is_memory()) else {
+            return;
+        };
+        let top = self.convention.stack_pointer.and_then(|register| machine.place_bits(register));
+        let was_popped = self.convention.stack_grows_upwards && top.map(Place::Memory) == Some(from);
+        let (_, activation) = &mut self.calls.in_progress[index];
+        if activation.slot.is_none() || (activation.slot == Some(from) && was_popped) {
+            activation.slot = Some(to);
         }
     }
 
@@ -192,7 +200,7 @@ impl State<'_> {
                     value_at_call: call.kept[index].unwrap_or(0),
                 }),
             };
-            self.shadow.set(machine, register, content);
+            self.set_content(machine, register, content);
         }
     }
 
@@ -205,8 +213,7 @@ impl State<'_> {
         if let Some(distance) = distance {
             let result = Place::Memory(self.stack.pointer.wrapping_sub(distance));
             if matches!(self.shadow.get(machine, result), Content::Unset(_)) {
-                self.shadow
-                    .set(machine, result, Content::Unset(Gap::NoResult(call.target)));
+                self.set_content(machine, result, Content::Unset(Gap::NoResult(call.target)));
             }
         }
     }

@@ -10,6 +10,8 @@ pub struct Facts {
     /// The instruction's own address, where several lead to it.
     pub address: u32,
     pub transfer: Option<Transfer>,
+    /// It is no call or return, and names no data.
+    pub is_ordinary: bool,
     /// Its place among the program's subscripts, if its result is one.
     pub subscript: Option<u32>,
     /// The place in the program's data of the label that it names.
@@ -23,6 +25,8 @@ const VARYING: usize = 0;
 
 pub struct Known {
     by_address: FxHashMap<u32, Facts>,
+    /// A cache in front of that, by the low bits of the address.
+    recent: Box<[(Option<u32>, Facts); 1024]>,
     pub accesses: Vec<Accesses>,
     subscripts: FxHashMap<u32, u32>,
     mentions_of_data: FxHashMap<u32, u32>,
@@ -41,6 +45,7 @@ impl Known {
         }
         Self {
             by_address: FxHashMap::default(),
+            recent: Box::new([Default::default(); _]),
             accesses: vec![Accesses::default()],
             subscripts,
             mentions_of_data: program.mentions_of_data(),
@@ -51,11 +56,17 @@ impl Known {
 
     /// The facts of the instruction that is about to run.
     #[inline]
-    pub fn next(&mut self, machine: &dyn Machine) -> Facts {
-        let facts = match self.by_address.get(&machine.pc()) {
-            Some(&facts) => facts,
-            None => self.learn(machine),
-        };
+    pub fn next(&mut self, machine: &dyn Machine) -> &Facts {
+        let pc = machine.pc();
+        let recent = pc as usize % self.recent.len();
+        if self.recent[recent].0 != Some(pc) {
+            let facts = match self.by_address.get(&pc) {
+                Some(&facts) => facts,
+                None => self.learn(machine),
+            };
+            self.recent[recent] = (Some(pc), facts);
+        }
+        let (_, facts) = &self.recent[recent];
         if facts.accesses == VARYING {
             self.accesses[VARYING].clear();
             machine.note_accesses(&mut self.accesses[VARYING]);
@@ -68,6 +79,7 @@ impl Known {
     pub fn note_write(&mut self, word: u32) {
         if (self.lowest..=self.highest).contains(&word) && self.by_address.contains_key(&word) {
             self.by_address.clear();
+            self.recent.fill(Default::default());
             self.accesses.truncate(VARYING + 1);
         }
     }
@@ -82,7 +94,10 @@ impl Known {
             subscript: self.subscripts.get(&address).copied(),
             datum: self.mentions_of_data.get(&address).copied(),
             accesses: VARYING,
+            is_ordinary: false,
         };
+        let calls_or_returns = matches!(facts.transfer, Some(Transfer::Call | Transfer::Return));
+        facts.is_ordinary = !calls_or_returns && facts.datum.is_none();
         let accesses = machine.accesses();
         if accesses.is_always_the_same() {
             facts.accesses = self.accesses.len();

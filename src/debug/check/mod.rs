@@ -43,6 +43,7 @@ struct State<'a> {
     time: u64,
     /// The instruction that is running.
     facts: Facts,
+    is_plain_step: bool,
     calls: Calls<Activation>,
     /// The call that the running instruction makes.
     coming_call: Option<Call>,
@@ -55,6 +56,8 @@ struct State<'a> {
     has_been_base: Vec<bool>,
     /// The addresses of instructions that use a damaged register on the way to restoring it.
     restorers: Vec<u32>,
+    /// For an instruction that has read an unset cell through a pointer: what made that pointer.
+    pointer_makers: FxHashMap<u32, u32>,
     /// For each routine that has returned: how far below its return slot its result is.
     result_distances: FxHashMap<u32, Option<u32>>,
 }
@@ -80,6 +83,7 @@ impl<'a> Running<'a> {
             shadow: Shadow::new(machine),
             time: 0,
             facts: Facts::default(),
+            is_plain_step: false,
             calls: Calls::default(),
             coming_call: None,
             ending_call: None,
@@ -87,6 +91,7 @@ impl<'a> Running<'a> {
             replacements: vec![Replacement::default(); register_count],
             has_been_base: vec![false; register_count],
             restorers: Vec::new(),
+            pointer_makers: FxHashMap::default(),
             result_distances: FxHashMap::default(),
         };
         Self {
@@ -97,25 +102,19 @@ impl<'a> Running<'a> {
     }
 }
 
-impl Observer for Check<'_> {
-    fn before(&mut self, machine: &dyn Machine) -> Result<(), Stop> {
-        let running = self
-            .running
-            .get_or_insert_with(|| Box::new(Running::new(self.program, machine)));
-        running.state.facts = running.known.next(machine);
+impl Check<'_> {
+    /// Looks at the instruction that is about to run.
+    #[inline]
+    pub fn before_step(&mut self, machine: &dyn Machine) -> Verdict {
+        let running = self.running.get_or_insert_with(|| Box::new(Running::new(self.program, machine)));
+        running.state.facts = *running.known.next(machine);
         let accesses = &running.known.accesses[running.state.facts.accesses];
-        Ok(running.state.before(machine, accesses)?)
+        running.state.before(machine, accesses)
     }
 
-    fn after(
-        &mut self,
-        machine: &dyn Machine,
-        _: &mut Console<'_>,
-        result: &Result<(), Stop>,
-    ) -> Result<(), Stop> {
-        if result.is_err() {
-            return Ok(());
-        }
+    /// Looks at what it has done, if it did not stop the machine.
+    #[inline]
+    pub fn after_step(&mut self, machine: &dyn Machine) -> Verdict {
         let Some(running) = &mut self.running else {
             return Ok(());
         };
@@ -131,12 +130,47 @@ impl Observer for Check<'_> {
     }
 }
 
+impl Observer for Check<'_> {
+    fn before(&mut self, machine: &dyn Machine) -> Result<(), Stop> {
+        Ok(self.before_step(machine)?)
+    }
+
+    fn after(&mut self, machine: &dyn Machine, _: &mut Console<'_>, result: &Result<(), Stop>) -> Result<(), Stop> {
+        if result.is_ok() {
+            self.after_step(machine)?;
+        }
+        Ok(())
+    }
+}
+
 /// A fault is large and rare, so it is kept out of the way of the usual result.
-type Verdict = Result<(), Box<Fault>>;
+pub type Verdict = Result<(), Box<Fault>>;
 
 impl State<'_> {
     #[inline]
     fn before(&mut self, machine: &dyn Machine, accesses: &Accesses) -> Verdict {
+        self.is_plain_step = self.is_plain(machine, accesses);
+        if self.is_plain_step {
+            for &(base, _) in &accesses.bases {
+                self.note_base(base);
+            }
+            return Ok(());
+        }
+        self.check_step(machine, accesses)
+    }
+
+    /// Nearly every step makes plain values from plain values, and can take a short way.
+    #[inline]
+    fn is_plain(&self, machine: &dyn Machine, accesses: &Accesses) -> bool {
+        let copies_a_type = accesses.result_type.is_some() && !accesses.copies.is_empty();
+        if !self.facts.is_ordinary || copies_a_type || self.stack.misplacement.is_some() {
+            return false;
+        }
+        let is_plain = |&place: &Place| self.shadow.is_plain(machine, place, accesses.input_type);
+        accesses.reads.iter().all(is_plain)
+    }
+
+    fn check_step(&mut self, machine: &dyn Machine, accesses: &Accesses) -> Verdict {
         match self.facts.transfer {
             Some(Transfer::Call) => self.before_call(machine),
             Some(Transfer::Return) => self.before_return(machine, accesses)?,
@@ -153,7 +187,11 @@ impl State<'_> {
 
     #[inline]
     fn after(&mut self, machine: &dyn Machine, accesses: &Accesses) -> Verdict {
-        self.record_writes(machine, accesses);
+        if self.is_plain_step {
+            self.record_plain_writes(machine, accesses);
+        } else {
+            self.record_writes(machine, accesses);
+        }
         if let Some(stack_pointer) = self.convention.stack_pointer
             && accesses.writes.contains(&stack_pointer)
         {

@@ -23,9 +23,7 @@ pub enum Content {
         read_at: u32,
     },
     /// An address that was made from a data label, by that label's place in the program's data.
-    Pointer {
-        datum: u32,
-    },
+    Pointer { datum: u32, made_at: u32 },
     /// `read_at` is the first instruction that took it from the stack, if any has.
     ReturnAddress {
         call_time: u64,
@@ -63,6 +61,8 @@ pub struct Damage {
 #[derive(Clone, Copy, Default)]
 pub struct Word {
     pub content: Content,
+    /// The address of the instruction that last wrote it.
+    pub written_at: u32,
     /// The stack has shrunk past it since it was written. It can still be read, as some compilers'
     /// code does, but whoever reserves it next finds it unset.
     pub is_popped: bool,
@@ -92,7 +92,7 @@ impl Shadow {
         };
         for register in machine.registers() {
             if !machine.is_set_at_start(register) {
-                shadow.set(machine, register, Content::Unset(Gap::NeverWritten));
+                shadow.set(machine, register, Content::Unset(Gap::NeverWritten), 0);
             }
         }
         shadow
@@ -112,28 +112,64 @@ impl Shadow {
         }
     }
 
+    /// Whether a place has a value with nothing special about it, as nearly all do.
     #[inline]
-    pub fn set(&mut self, machine: &dyn Machine, place: Place, content: Content) {
+    pub fn is_plain(&self, machine: &dyn Machine, place: Place, wanted: Option<Number>) -> bool {
+        let content = match place {
+            Place::Flags => &self.registers[0],
+            Place::Register(number) => &self.registers[number as usize + 1],
+            Place::Memory(address) => match self.word(address) {
+                Some(word) => &word.content,
+                None => &Content::AsLoaded,
+            },
+        };
+        match *content {
+            Content::Set => true,
+            Content::Typed { number, .. } => wanted == Some(number),
+            Content::AsLoaded => machine.is_set_at_start(place),
+            _ => false,
+        }
+    }
+
+    /// `written_at` is the address of the instruction that is writing it.
+    #[inline(always)]
+    pub fn set(&mut self, machine: &dyn Machine, place: Place, content: Content, written_at: u32) {
         match place {
             Place::Flags => self.registers[0] = content,
             Place::Register(number) => self.registers[number as usize + 1] = content,
             Place::Memory(address) => {
-                let word = Word {
-                    content,
-                    is_popped: false,
-                };
-                if let Some(existing) = self.existing_word(address) {
-                    *existing = word;
-                } else if content != Content::Set || !machine.is_set_at_start(place) {
+                if let Some(word) = self.existing_word(address) {
+                    word.content = content;
+                    word.written_at = written_at;
+                    word.is_popped = false;
+                } else if !matches!(content, Content::Set) || !machine.is_set_at_start(place) {
                     // Data that was set from the start needs no page, and there may be much of it.
-                    *self.new_word(address) = word;
+                    *self.new_word(address) = Word { content, written_at, is_popped: false };
                 }
             }
         }
     }
 
+    /// Shows `visit` each word between two addresses that is on a page which exists. A program may
+    /// move its stack pointer by millions, so the other pages are passed over whole.
     #[inline]
-    fn word(&self, address: u32) -> Option<&Word> {
+    pub fn for_each_word_between(&mut self, first: u32, second: u32, mut visit: impl FnMut(u32, &mut Word)) {
+        let word_size = 1 << self.word_bits;
+        let page_size = word_size << LEVEL_BITS;
+        let mut address = u64::from(first.min(second));
+        while address < u64::from(first.max(second)) {
+            match self.existing_word(address as u32) {
+                Some(word) => {
+                    visit(address as u32, word);
+                    address += word_size;
+                }
+                None => address = (address + 1).next_multiple_of(page_size),
+            }
+        }
+    }
+
+    #[inline]
+    pub fn word(&self, address: u32) -> Option<&Word> {
         let [directory, page, word] = self.path_to(address);
         self.memory.get(directory)?.get(page)?.get(word)
     }

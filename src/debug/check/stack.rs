@@ -19,6 +19,8 @@ pub struct Stack {
     levels: Vec<u32>,
     /// Whether its last move took it back to one of those.
     is_at_a_level: bool,
+    /// Whether it has not moved since the last return.
+    has_just_returned: bool,
     pub misplacement: Option<Box<Misplacement>>,
 }
 
@@ -42,7 +44,7 @@ impl Stack {
             pointer,
             deepest: pointer,
             levels: Vec::new(),
-            is_at_a_level: false,
+            is_at_a_level: false, has_just_returned: false,
             misplacement: None,
         }
     }
@@ -60,7 +62,7 @@ impl State<'_> {
         let new = machine.place_bits(register).unwrap_or(old);
         let growth = self.convention.growth(old, new);
         self.stack.pointer = new;
-        if growth.unsigned_abs() > LONGEST_MOVE {
+        if old.abs_diff(new) > LONGEST_MOVE {
             self.stack = Stack::new(machine, &self.convention);
             return;
         }
@@ -71,12 +73,16 @@ impl State<'_> {
             accesses.writes[0] == register && !(only_pops && self.convention.pushes_return_address);
         if is_explicit {
             self.note_move(growth);
-            self.shadow.set(machine, register, Content::Set);
+            self.set_content(machine, register, Content::Set);
         }
+        let follows_return = std::mem::take(&mut self.stack.has_just_returned);
         if growth > 0 {
             self.grow(machine, old, is_explicit);
         } else {
-            self.shrink(old);
+            // Code for a conversion or a return may step down the stack and up again, and counts on
+            // the cells between. Only what a caller drops after a call is sure to be finished with.
+            let is_finished_with = !is_explicit || follows_return || self.program.kind().is_source();
+            self.shrink(old, is_finished_with);
         }
         // The caller has put it right, or gone back to its own frame by way of a frame pointer.
         if let Some(wrong) = &self.stack.misplacement
@@ -101,26 +107,20 @@ impl State<'_> {
             return;
         }
         let reserved = Content::Unset(Gap::Reserved(self.facts.address));
-        for address in self.words_between(old, self.stack.pointer) {
-            let Some(word) = self.shadow.existing_word(address) else {
-                continue;
-            };
-            let has_no_value =
-                word.is_popped || matches!(word.content, Content::AsLoaded | Content::Unset(_));
-            if has_no_value && !machine.is_set_at_start(Place::Memory(address)) {
+        self.shadow.for_each_word_between(old, self.stack.pointer, |address, word| {
+            let is_unset = matches!(word.content, Content::AsLoaded | Content::Unset(_));
+            if (word.is_popped || is_unset) && !machine.is_set_at_start(Place::Memory(address)) {
                 word.content = reserved;
                 word.is_popped = false;
             }
-        }
+        });
     }
 
     #[inline]
-    fn shrink(&mut self, old: u32) {
+    fn shrink(&mut self, old: u32, is_finished_with: bool) {
         let new = self.stack.pointer;
-        for address in self.words_between(old, new) {
-            if let Some(word) = self.shadow.existing_word(address) {
-                word.is_popped = true;
-            }
+        if is_finished_with {
+            self.shadow.for_each_word_between(old, new, |_, word| word.is_popped = true);
         }
         let mut is_at_a_level = false;
         while let Some(level) = self
@@ -147,13 +147,9 @@ impl State<'_> {
         }
     }
 
-    /// The words that are on the stack when its pointer is at one of these, and not at the other.
-    pub fn words_between(&self, first: u32, second: u32) -> impl Iterator<Item = u32> + use<> {
-        (first.min(second)..first.max(second)).step_by(self.word_size as usize)
-    }
-
     /// After a return: the frame's cells hold nothing that anyone may count on.
     pub fn give_up_frame(&mut self, machine: &dyn Machine) {
+        self.stack.has_just_returned = true;
         let frame_size = self
             .convention
             .growth(self.stack.pointer, self.stack.deepest);
@@ -161,13 +157,11 @@ impl State<'_> {
             return;
         }
         let given_up = Content::Unset(Gap::GivenUp(self.facts.address));
-        for address in self.words_between(self.stack.pointer, self.stack.deepest) {
-            if let Some(word) = self.shadow.existing_word(address)
-                && !machine.is_set_at_start(Place::Memory(address))
-            {
+        self.shadow.for_each_word_between(self.stack.pointer, self.stack.deepest, |address, word| {
+            if !machine.is_set_at_start(Place::Memory(address)) {
                 word.content = given_up;
             }
-        }
+        });
     }
 
     /// After a return, on a machine where the return does not itself need the pointer to be right.
@@ -205,10 +199,8 @@ impl State<'_> {
             let content = self.shadow.get(machine, Place::Memory(address));
             matches!(content, Content::Set | Content::Pointer { .. })
         };
-        is_likely_amount
-            && self
-                .words_between(at_call, self.stack.pointer)
-                .all(holds_data)
+        let moved_over = at_call.min(self.stack.pointer)..at_call.max(self.stack.pointer);
+        is_likely_amount && moved_over.step_by(self.word_size as usize).all(holds_data)
     }
 
     #[cold]

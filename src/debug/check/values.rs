@@ -5,6 +5,7 @@ use super::{State, Verdict};
 use crate::machine::real::Number;
 use crate::machine::{Accesses, Fault, FaultKind, Machine, Place};
 use crate::pipeline::Subscript;
+use crate::pipeline::debug_info::data::Datum;
 use crate::source::{Meaning, hints};
 
 impl State<'_> {
@@ -36,30 +37,69 @@ impl State<'_> {
     }
 
     #[inline]
-    pub fn check_base(&mut self, machine: &dyn Machine, base: Place, address: u32) -> Verdict {
+    pub fn note_base(&mut self, base: Place) {
         if let Place::Register(number) = base {
             self.has_been_base[number as usize] = true;
         }
+    }
+
+    pub fn check_base(&mut self, machine: &dyn Machine, base: Place, address: u32) -> Verdict {
+        self.note_base(base);
         if self.stack.misplacement.is_some() && self.convention.stack_pointer == Some(base) {
             return self.refuse_misplaced_stack_pointer(machine);
         }
-        if let Content::Pointer { datum } = self.shadow.get(machine, base) {
-            let datum = &self.program.data()[datum as usize];
-            if !datum.addresses.contains(&address) {
-                let mut fault =
-                    outside(datum.index_of(address).into(), &datum.name, datum.length());
-                let there =
-                    self.program
-                        .variable_at(machine, Place::Memory(address), self.facts.address);
-                if let Some(name) = there
-                    && let Some(help) = &mut fault.help
-                {
-                    *help += &format!("; that address is `{name}`");
+        let Content::Pointer { datum, made_at } = self.shadow.get(machine, base) else {
+            return Ok(());
+        };
+        let datum = &self.program.data()[datum as usize];
+        if datum.can_be_accessed_at(address) {
+            return Ok(());
+        }
+        let fault = self.stray_address(machine, datum, address);
+        Err(fault.with_cause(made_at, "this made the address").into())
+    }
+
+    #[cold]
+    fn stray_address(&self, machine: &dyn Machine, datum: &Datum, address: u32) -> Fault {
+        let name = hints::quoted(&datum.name);
+        let offset = address.wrapping_sub(datum.addresses.start) as i32;
+        if datum.addresses.contains(&address) {
+            let message = format!("byte {offset} of {name} is in the middle of an element");
+            let help = format!("a subscript must be multiplied by {}", self.word_size);
+            return Fault::new(FaultKind::OutOfBounds, message).with_help(help);
+        }
+        let size = datum.addresses.len() as u32;
+        let mut fault = if size.is_multiple_of(self.word_size) && offset % self.word_size as i32 == 0 {
+            outside(datum.index_of(address).into(), &datum.name, datum.length())
+        } else {
+            let message = format!("byte {offset} is outside {name}, which has {}", hints::counted(size, "byte"));
+            Fault::new(FaultKind::OutOfBounds, message).with_help(format!("its bytes are 0 to {}", size - 1))
+        };
+        let there = self.program.variable_at(machine, Place::Memory(address), self.facts.address);
+        if let (Some(name), Some(help)) = (there, &mut fault.help) {
+            *help += &format!("; that address is `{name}`");
+        }
+        fault
+    }
+
+    #[inline(always)]
+    pub fn set_content(&mut self, machine: &dyn Machine, place: Place, content: Content) {
+        self.shadow.set(machine, place, content, self.facts.address);
+    }
+
+    /// The short form of `record_writes`, for an instruction that read only plain values.
+    #[inline]
+    pub fn record_plain_writes(&mut self, machine: &dyn Machine, accesses: &Accesses) {
+        for &place in &accesses.writes {
+            self.note_write(accesses, place);
+            match accesses.result_type {
+                None => self.set_content(machine, place, Content::Set),
+                Some(number) => {
+                    let made_at = self.facts.address;
+                    self.set_content(machine, place, Content::Typed { number, made_at });
                 }
-                return Err(fault.into());
             }
         }
-        Ok(())
     }
 
     pub fn check_subscript(
@@ -84,38 +124,49 @@ impl State<'_> {
         // Two places may be swapped, so both are read before either is written.
         let mut copied = [Content::Set; 2];
         for (index, &(from, to)) in accesses.copies.iter().enumerate() {
-            copied[index] = self.copy_of(machine, from, to);
+            copied[index] = self.copy_of(machine, accesses, from, to);
         }
         for &place in &accesses.writes {
             let content = match accesses.copies.iter().position(|&(_, to)| to == place) {
                 Some(index) => copied[index],
                 None => self.computed(machine, accesses, place),
             };
-            self.note_write(machine, accesses, place);
-            self.shadow.set(machine, place, content);
+            self.note_write(accesses, place);
+            self.set_content(machine, place, content);
         }
     }
 
     #[inline]
-    fn copy_of(&mut self, machine: &dyn Machine, from: Place, to: Place) -> Content {
+    fn copy_of(&mut self, machine: &dyn Machine, accesses: &Accesses, from: Place, to: Place) -> Content {
         let here = self.facts.address;
         match self.shadow.get(machine, from) {
-            Content::Unset(gap) => Content::CopyOfUnset {
-                origin: from,
-                gap,
-                read_at: here,
-            },
+            Content::Unset(gap) => {
+                self.note_pointer_to(from, accesses);
+                Content::CopyOfUnset { origin: from, gap, read_at: here }
+            }
             Content::ReturnAddress {
                 call_time,
                 mut read_at,
             } => {
-                self.note_copy_of_return_address(call_time, to);
+                self.note_copy_of_return_address(machine, call_time, from, to);
                 if read_at.is_none() && from.is_memory() {
                     read_at = Some(here);
                 }
                 Content::ReturnAddress { call_time, read_at }
             }
             content => content,
+        }
+    }
+
+    /// If a cell is reached by way of another, as in `@2(D1)`, it may be the pointer that is wrong.
+    fn note_pointer_to(&mut self, cell: Place, accesses: &Accesses) {
+        for pair in accesses.reads.windows(2) {
+            if let [Place::Memory(pointer), target] = *pair
+                && target == cell
+                && let Some(word) = self.shadow.word(pointer)
+            {
+                self.pointer_makers.insert(self.facts.address, word.written_at);
+            }
         }
     }
 
@@ -137,7 +188,7 @@ impl State<'_> {
                 .addresses
                 .contains(&address)
         {
-            return Content::Pointer { datum };
+            return Content::Pointer { datum, made_at: self.facts.address };
         }
         if accesses.adds {
             self.sum(machine, accesses)
@@ -151,14 +202,16 @@ impl State<'_> {
     fn sum(&self, machine: &dyn Machine, accesses: &Accesses) -> Content {
         let mut sum = Content::Set;
         for &operand in &accesses.uses {
-            let content = self.shadow.get(machine, operand);
-            let is_operand = || accesses.bases.iter().all(|&(base, _)| base != operand);
-            if matches!(content, Content::Pointer { .. }) && is_operand() {
-                if sum != Content::Set {
-                    return Content::Set;
-                }
-                sum = content;
+            let Content::Pointer { datum, .. } = self.shadow.get(machine, operand) else {
+                continue;
+            };
+            if accesses.bases.iter().any(|&(base, _)| base == operand) {
+                continue;
             }
+            if sum != Content::Set {
+                return Content::Set;
+            }
+            sum = Content::Pointer { datum, made_at: self.facts.address };
         }
         sum
     }
@@ -196,7 +249,10 @@ impl State<'_> {
                 format!("{name} is used, but its value comes from {source}, which")
             }
         };
-        let fault = self.unset_fault(machine, start, gap);
+        let mut fault = self.unset_fault(machine, start, gap);
+        if let Some(&maker) = self.pointer_makers.get(&read_at) {
+            fault = fault.with_cause(maker, format!("this gave the address of {source}"));
+        }
         if self.program.line_at(read_at) == self.program.line_at(self.facts.address)
             && self.program.kind().is_source()
         {

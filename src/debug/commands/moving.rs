@@ -14,6 +14,11 @@ pub fn run(session: &mut Session, _: &str) -> Reply {
     Ok(report(session, &event))
 }
 
+pub fn check(session: &mut Session, _: &str) -> Reply {
+    let event = session.restart_checked()?;
+    Ok(report(session, &event))
+}
+
 pub fn finish(session: &mut Session, _: &str) -> Reply {
     leave_call(session, Motion::Finish)
 }
@@ -24,8 +29,11 @@ pub fn reverse_finish(session: &mut Session, _: &str) -> Reply {
 
 fn leave_call(session: &mut Session, motion: Motion) -> Reply {
     let (frames, _) = session.frames()?;
-    if frames.len() <= session.selected_frame() + 1 {
+    if frames.len() == 1 {
         return Err("no call is in progress".into());
+    }
+    if frames.len() == session.selected_frame() + 1 {
+        return Err("the chosen frame is the outermost, which no call made".into());
     }
     go(session, motion, "")
 }

@@ -62,6 +62,14 @@ pub const COMMANDS: &[Command] = &[
         action: Action::Other(moving::run),
     },
     Command {
+        names: &["check"],
+        arguments: "",
+        about: "Go back to the start, and run on to the first fault of `run --check`",
+        detail: "Breakpoints are passed over. The subscripts of source are not checked here.",
+        example: "check",
+        action: Action::Other(moving::check),
+    },
+    Command {
         names: &["continue", "c"],
         arguments: "[N]",
         about: "Run on to a breakpoint, a fault or the end",

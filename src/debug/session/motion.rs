@@ -1,11 +1,13 @@
 //! The ways of moving through a run, forwards and backwards.
 
 use std::io;
+use std::sync::Arc;
 
 use super::{Hit, Session};
+use crate::debug::check::Check;
 use crate::debug::history::Pause;
-use crate::machine::{Machine, Transfer};
-use crate::pipeline::Status;
+use crate::machine::{Machine, Stop, Transfer};
+use crate::pipeline::{Replay, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -120,6 +122,27 @@ impl Session {
             Some(hit) => Ok(Event::Hit(hit)),
             None => self.go(Motion::Continue, 1, u64::MAX),
         }
+    }
+
+    /// Goes back to the start, and on to the instruction at which the checks first find a fault.
+    pub fn restart_checked(&mut self) -> io::Result<Event> {
+        self.go_to(0)?;
+        let program = Arc::clone(&self.history.program);
+        let mut check = Check::new(&program);
+        let mut verdict = check.before_step(self.machine());
+        if verdict.is_ok() {
+            let mut finds_fault = |machine: &dyn Machine| {
+                verdict = check.after_step(machine).and_then(|()| check.before_step(machine));
+                verdict.is_err()
+            };
+            let pause = self.history.advance(u64::MAX, Some(&mut finds_fault))?;
+            if pause != Pause::Wanted {
+                return Ok(event_for(pause, None));
+            }
+        }
+        let replay = Replay { input: None, steps: self.history.time };
+        let result = verdict.map_err(Stop::from);
+        Ok(Event::Ended(program.status_of(self.machine(), result, replay)?))
     }
 
     /// Goes to any time, past or future, with no regard for breakpoints.

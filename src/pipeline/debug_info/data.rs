@@ -14,12 +14,21 @@ pub struct Datum {
     pub addresses: Range<u32>,
     /// How far apart the addresses of two words are.
     word_size: u32,
+    /// Whether it is one of a compiler's variables, which are made of whole words.
+    is_words: bool,
+    /// Whether it is in a table that has a label of its own, besides those of its parts.
+    pub is_part_of_table: bool,
 }
 
 impl Datum {
     /// In words.
     pub fn length(&self) -> u32 {
         (self.addresses.len() as u32).div_ceil(self.word_size)
+    }
+
+    pub fn can_be_accessed_at(&self, address: u32) -> bool {
+        let offset = address.wrapping_sub(self.addresses.start);
+        self.addresses.contains(&address) && (!self.is_words || offset.is_multiple_of(self.word_size))
     }
 
     /// The subscript that an address would have. It may be outside.
@@ -45,25 +54,27 @@ pub fn data_of(lines: &LineTable, target: Target) -> Vec<Datum> {
     labels.sort_by_key(|(_, address)| *address);
     let stretches = lines.stretches_of_data();
     let mut data = Vec::new();
+    let mut end_of_table = 0;
     for (place, (label, start)) in labels.iter().enumerate() {
         let stretch = stretches.get(stretches.partition_point(|stretch| stretch.end <= *start));
         let Some(stretch) = stretch.filter(|stretch| stretch.contains(start)) else {
             continue;
         };
-        let next_label = labels[place..]
-            .iter()
-            .map(|(_, address)| *address)
-            .find(|address| address > start);
-        let end = next_label.map_or(stretch.end, |address| address.min(stretch.end));
-        let name = label
-            .strip_prefix(prefix)
-            .filter(|name| !name.is_empty())
-            .unwrap_or(label);
+        let mut later = labels[place + 1..].iter().map(|(_, address)| *address);
+        // Of two labels at one address, the first is likely to be for more than the second is.
+        if later.clone().next() == Some(*start) {
+            end_of_table = stretch.end;
+        }
+        let next_label = later.find(|address| address > start).unwrap_or(u32::MAX);
+        let source_name = label.strip_prefix(prefix).filter(|name| !name.is_empty());
+        let addresses = *start..next_label.min(stretch.end);
         data.push(Datum {
             label: label.clone(),
-            name: name.to_owned(),
-            addresses: *start..end,
+            name: source_name.unwrap_or(label).to_owned(),
             word_size,
+            is_words: source_name.is_some() && (addresses.len() as u32).is_multiple_of(word_size),
+            is_part_of_table: *start < end_of_table,
+            addresses,
         });
     }
     data

@@ -50,7 +50,7 @@ impl Program {
         let mut by_label = FxHashMap::default();
         for (index, datum) in self.data().iter().enumerate() {
             // Those that start with a dot are a compiler's own, and may stand for several variables.
-            if !datum.label.starts_with('.') {
+            if !datum.label.starts_with('.') && !datum.is_part_of_table {
                 by_label.insert(datum.label.as_str(), index as u32);
             }
         }
