@@ -37,6 +37,8 @@ mod debug;
 
 mod grade;
 
+mod host;
+
 #[cfg(any(feature = "explore", feature = "editor"))]
 mod assist;
 
@@ -45,6 +47,10 @@ mod explore;
 
 #[cfg(feature = "editor")]
 mod editor;
+
+mod course;
+
+mod drop_in;
 
 mod cli;
 

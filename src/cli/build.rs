@@ -2,17 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::{BuildArguments, CheckArguments, DisasmArguments, Product, word_for};
-use super::{Exit, Trouble, files, terminal};
+use super::arguments::{BuildArguments, CheckArguments, DisasmArguments, Product};
+use crate::Stage;
 use crate::codegen::graph;
-use crate::{Build, BuildOptions, Stage};
-
-/// Reads and builds a file, and shows its diagnostics.
-pub fn build_file(path: &Path, options: &BuildOptions) -> Result<Build, Trouble> {
-    let build = crate::build(&files::display_name(path), files::read(path)?, options);
-    terminal::show(build.diagnostics(), build.source());
-    Ok(build)
-}
+use crate::host::{Exit, Trouble, build_file, files, word_for};
 
 pub fn build(arguments: &BuildArguments) -> Result<Exit, Trouble> {
     // Only source passes through the `asm` stage, so by default assembly goes on to become an object.

@@ -12,12 +12,10 @@ use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config};
 
 use super::arguments::DebugArguments;
-use super::build::build_file;
-use super::run::stream_trouble;
-use super::{Exit, Trouble, files, origin, terminal};
 use crate::Fault;
 use crate::debug::commands::{self, Error, Vocabulary};
 use crate::debug::session::Session;
+use crate::host::{Exit, Trouble, build_file, files, origin, stream_trouble, terminal};
 use crate::source::{printable, without_utf16};
 
 const PROMPT: &str = "(lancet) ";

@@ -4,8 +4,8 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::path::Path;
 
 use super::arguments::ExploreArguments;
-use super::{Exit, Trouble, files, origin, terminal};
 use crate::explore::{self, Followed};
+use crate::host::{Exit, Trouble, files, origin, terminal};
 use crate::{Build, Kind, Source};
 
 /// A browser keeps what was typed for each port, so the same one is used whenever it is free.

@@ -1,71 +1,27 @@
-//! The command line: a thin shell around the library, and the only code here that touches files and terminals.
+//! The command line: it reads the arguments, calls the rest of Lancet, and prints what comes back.
 
 mod arguments;
 mod build;
 mod debug;
 #[cfg(feature = "explore")]
 mod explore;
-mod files;
 mod grading;
-mod interrupt;
-mod legacy;
-mod origin;
 mod report;
 mod run;
-mod shims;
-mod stdin;
-mod terminal;
 
-use std::fmt;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command};
-
-/// The exit statuses of Lancet's own commands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Exit {
-    Success = 0,
-    Rejected = 1,
-    Usage = 2,
-    Fault = 3,
-    Limit = 4,
-}
-
-/// A problem with the command or its files, as opposed to one with the user's program.
-#[derive(Debug)]
-enum Trouble {
-    Message(String),
-    /// Whoever was reading the output has seen enough, as `head` does. That needs no message.
-    ClosedPipe,
-    /// By the signal with this number.
-    Interrupted(u8),
-}
-
-impl fmt::Display for Trouble {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Message(message) => message,
-            Self::ClosedPipe => "the pipe was closed",
-            Self::Interrupted(_) => "interrupted",
-        })
-    }
-}
-
-impl Trouble {
-    fn tell(self) {
-        if let Self::Message(message) = self {
-            terminal::error(&message);
-        }
-    }
-}
+use crate::drop_in::{self, shims};
+use crate::host::{Exit, Trouble, files};
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     // The drop-in commands take their arguments as the originals did, not as clap would.
     let words: Vec<_> = std::env::args_os().collect();
-    if let Some(status) = legacy::run_if_named(words.get(1..).unwrap_or_default()) {
+    if let Some(status) = drop_in::run_if_named(words.get(1..).unwrap_or_default()) {
         return ExitCode::from(status);
     }
     let arguments = match Arguments::try_parse_from(&words) {
@@ -88,19 +44,10 @@ pub fn main() -> ExitCode {
         #[cfg(feature = "editor")]
         Command::Dap => served(crate::editor::dap::serve(crate::editor::dap::Files {
             read: |path| files::read_binary(path).map_err(|trouble| trouble.to_string()),
-            read_if_there: origin::read_if_there,
+            read_if_there: crate::host::origin::read_if_there,
         })),
         Command::Shims(arguments) => shims::shims(&arguments),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            let mut command = Arguments::command().subcommands(
-                legacy::COMMANDS
-                    .iter()
-                    .map(|legacy| clap::Command::new(legacy.name).about(legacy.about)),
-            );
-            clap_complete::generate(shell, &mut command, "lancet", &mut script);
-            files::print(&script).map(|()| Exit::Success)
-        }
+        Command::Completions { shell } => print_completions(shell),
     };
     ExitCode::from(match result {
         Ok(exit) => exit as u8,
@@ -111,6 +58,17 @@ pub fn main() -> ExitCode {
             Exit::Usage as u8
         }
     })
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<Exit, Trouble> {
+    let mut command = Arguments::command();
+    for stand_in in drop_in::COMMANDS {
+        command = command.subcommand(clap::Command::new(stand_in.name).about(stand_in.about));
+    }
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, "lancet", &mut script);
+    files::print(&script)?;
+    Ok(Exit::Success)
 }
 
 /// Clap would print these by itself, but it reports success even if the help could not be written.
@@ -126,7 +84,7 @@ fn print_help_or_error(answer: &clap::Error) -> Exit {
 }
 
 #[cfg(feature = "editor")]
-fn served(result: Result<(), impl fmt::Display>) -> Result<Exit, Trouble> {
+fn served(result: Result<(), impl std::fmt::Display>) -> Result<Exit, Trouble> {
     result
         .and(Ok(Exit::Success))
         .map_err(|error| Trouble::Message(format!("cannot talk with the editor: {error}")))

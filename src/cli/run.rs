@@ -3,14 +3,14 @@
 use std::io::{self, BufWriter};
 
 use super::arguments::RunArguments;
-use super::build::build_file;
-use super::terminal::{self, PromptingInput};
-use super::{Exit, Trouble, files, interrupt, origin, report, stdin};
+use super::report;
 use crate::debug::check::Check;
 use crate::debug::profile::Profile;
 use crate::debug::trace::Trace;
 use crate::debug::{Observer, observe};
 use crate::engine::Executor;
+use crate::host::terminal::{self, PromptingInput};
+use crate::host::{Exit, Trouble, build_file, files, interrupt, origin, stdin, stream_trouble};
 use crate::machine::{Console, Machine, Stop};
 use crate::source::hints;
 use crate::{Failure, Outcome, Program, RunOptions, Status};
@@ -165,8 +165,4 @@ impl Run<'_> {
         console.flush()?;
         result
     }
-}
-
-pub fn stream_trouble(error: &io::Error) -> Trouble {
-    files::trouble("the program's input or output failed", error)
 }

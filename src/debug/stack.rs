@@ -112,7 +112,10 @@ impl Session {
         addresses.sort_by_key(|&address| std::cmp::Reverse(address));
         addresses.dedup();
         let no_roles = Roles::default();
-        addresses.into_iter().map(|address| self.cell(address, pointer, &no_roles)).collect()
+        addresses
+            .into_iter()
+            .map(|address| self.cell(address, pointer, &no_roles))
+            .collect()
     }
 
     fn frame_cells(
@@ -333,10 +336,15 @@ impl CallWatch<'_> {
         }
         for &(from, to) in accesses.copies.iter() {
             // Some routines start by popping their return address into the frame.
-            let top = machine.convention().stack_pointer.and_then(|own| machine.place_bits(own));
+            let top = machine
+                .convention()
+                .stack_pointer
+                .and_then(|own| machine.place_bits(own));
             let pops = top.is_some_and(|top| from == Place::Memory(top.wrapping_sub(1)));
             match self.saved.iter_mut().find(|saved| saved.place == from) {
-                Some(moved) if pops && to.is_memory() && moved.role == self.return_role => moved.place = to,
+                Some(moved) if pops && to.is_memory() && moved.role == self.return_role => {
+                    moved.place = to
+                }
                 _ if to.is_memory() => self.see_store(machine, time, from, to),
                 _ => {}
             }

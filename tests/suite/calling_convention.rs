@@ -240,13 +240,21 @@ fn a_routine_may_move_its_return_address() {
     let text = "ADD SP #2 SP\nCALL L1\nHLT\nL1:\nPOP -2(SP)\nPUSH #9\nSUB SP #1 SP\nRET\n";
     let said = fault_of("a.uc", text, "calling-convention", 8);
     assert!(said.contains("SP 1 too high"), "{said}");
-    let drawn = Folder::with(&[("a.uc", text)]).lancet("debug a.uc", "check\ninfo stack\n").stdout;
-    assert!(drawn.contains("SP 1 too high") && drawn.contains("[0]  2      return to line 3"), "{drawn}");
+    let drawn = Folder::with(&[("a.uc", text)])
+        .lancet("debug a.uc", "check\ninfo stack\n")
+        .stdout;
+    assert!(
+        drawn.contains("SP 1 too high") && drawn.contains("[0]  2      return to line 3"),
+        "{drawn}"
+    );
 }
 
 #[test]
 fn a_value_in_place_of_an_address_is_traced_to_the_caller() {
     let text = "MOV SP D0\nPUSH #50\nCALL L1\nHLT\nL1:\nPUSH @0(D0)\nWRTS\nRET\n";
     let said = fault_of("a.uc", text, "unset-read", 7);
-    assert!(said.contains("PUSH #50") && said.contains("this gave the address of [50]"), "{said}");
+    assert!(
+        said.contains("PUSH #50") && said.contains("this gave the address of [50]"),
+        "{said}"
+    );
 }

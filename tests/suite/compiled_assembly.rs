@@ -196,7 +196,10 @@ fn ctrl_c_names_the_loop_too() {
 fn a_subscript_must_be_scaled_and_a_table_may_have_labels_inside() {
     let unscaled = "_start: la t0, l_v\naddi t0, t0, 1\nsw zero, 0(t0)\n.data\nl_v: .space 8\n";
     let (_, report) = Folder::with(&[("a.s", unscaled)]).report("--check a.s", "");
-    assert_eq!(report["fault"]["message"], "byte 1 of `v` is in the middle of an element");
+    assert_eq!(
+        report["fault"]["message"],
+        "byte 1 of `v` is in the middle of an element"
+    );
     assert_eq!(report["fault"]["causes"][0]["line"], 2);
 
     let table = "_start: la t0, all\nlw a0, 4(t0)\nli a7, 93\necall\n\

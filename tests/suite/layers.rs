@@ -7,11 +7,19 @@ use crate::common;
 
 /// Each folder of `src/` may use only those before it.
 const LAYERS: &[&str] = &[
-    "source", "machine", "engine", "ir", "lang", "codegen", "pipeline", "debug", "grade", "assist",
-    "explore", "editor", "cli",
+    "source", "machine", "engine", "ir", "lang", "codegen", "pipeline", "debug", "grade", "host",
+    "assist", "explore", "editor", "course", "drop_in", "cli",
 ];
 /// The folders and files that may touch files, terminals, sockets and other processes.
-const SHELLS: &[&str] = &["cli/", "explore/", "editor/", "grade/compiler/"];
+const SHELLS: &[&str] = &[
+    "host/",
+    "course/",
+    "drop_in/",
+    "cli/",
+    "explore/",
+    "editor/",
+    "grade/compiler/",
+];
 
 /// The layer, path and text of each source file, without its tests and comments.
 fn sources() -> Vec<(usize, String, String)> {

@@ -11,14 +11,14 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 pub use diagnosing::{CompareArguments, FuzzArguments, Level, MachineFlags, ShrinkArguments};
 pub use grading::{CompilerFlags, TestArguments, inner_path, output_pattern};
 
-use super::legacy;
+use crate::drop_in::{self, shims::ShimsArguments};
 use crate::ir::Pass;
 use crate::machine::mace::MAX_MEMORY_WORDS;
 use crate::{BuildOptions, Dialect, Engine, Kind, Stage, Target};
 
 /// Compile, assemble and run programs for the teaching machines of compiler courses
 #[derive(Parser)]
-#[command(name = "lancet", version, after_help = legacy::help())]
+#[command(name = "lancet", version, after_help = drop_in::help())]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -207,22 +207,6 @@ pub struct ExploreArguments {
     pub dialect: Option<Dialect>,
 }
 
-#[derive(Args)]
-pub struct ShimsArguments {
-    /// The folder, which is made if need be
-    #[arg(value_name = "DIR")]
-    pub folder: PathBuf,
-    /// The version of ACSE to stand in for [default: that of the checkout, or else 1]
-    #[arg(long, value_name = "VERSION")]
-    pub acse: Option<Dialect>,
-    /// Install just these; a tool that is there already is kept as NAME.original
-    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = super::shims::NAMES)]
-    pub only: Vec<String>,
-    /// Remove the shims, and bring back the tools that they replaced
-    #[arg(long)]
-    pub undo: bool,
-}
-
 /// What `build` makes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Product {
@@ -249,12 +233,4 @@ impl ValueEnum for Product {
             Self::Object => Some(PossibleValue::new("obj").help("An object file")),
         }
     }
-}
-
-/// The word that the command line has for a value.
-pub fn word_for(value: &impl ValueEnum) -> String {
-    value
-        .to_possible_value()
-        .map(|value| value.get_name().to_owned())
-        .unwrap_or_default()
 }

@@ -2,17 +2,18 @@
 
 use std::path::Path;
 
-use super::compilers::{Compilers, problem_of};
+use super::compilers::Compilers;
 use super::settings::Settings;
-use super::signals;
 use crate::cli::arguments::CompareArguments;
-use crate::cli::{Exit, Trouble, files};
+use crate::course::marking::problem_of;
+use crate::course::signals;
 use crate::grade::candidate::Task;
 use crate::grade::compare::Comparison;
 use crate::grade::compilation::first_error;
 use crate::grade::judge::Judge;
 use crate::grade::key::accepted_by;
 use crate::grade::runner::Runner;
+use crate::host::{Exit, Trouble, files};
 use crate::source::{hints, printable};
 use crate::{BuildOptions, Kind, Program, RunOptions, build};
 

@@ -3,15 +3,15 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::cases::search::entries;
 use super::settings::{Settings, file, submission};
 use crate::BuildOptions;
 use crate::cli::arguments::CompilerFlags;
-use crate::cli::{Trouble, files, terminal};
+use crate::course::cases::search::entries;
 use crate::grade::candidate::Candidate;
 use crate::grade::compiler::{Compiler, Description, SetUpFailure};
 use crate::grade::log::Log;
 use crate::grade::marks::{Class, Problem};
+use crate::host::{Trouble, files, terminal};
 
 pub struct Compilers<'a> {
     pub flags: &'a CompilerFlags,
@@ -161,15 +161,6 @@ impl Compilers<'_> {
         };
         value.is_some() && !self.settings.is_from_file(key)
     }
-}
-
-/// The failure, with the part of its log that is worth showing.
-pub fn problem_of(failure: &SetUpFailure) -> Problem {
-    Class::NotRun.because(format!(
-        "{}{}",
-        failure.message,
-        Log::new(failure.log.as_bytes(), b"").excerpt()
-    ))
 }
 
 /// The folders of a class. Anything else there is mentioned, since it may be a submission that was never unpacked.

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli::arguments::MachineFlags;
-use crate::cli::{Trouble, files};
 use crate::grade::comparison::first_mismatch;
 use crate::grade::examiner::{Examiner, Failure};
 use crate::grade::judge::Judge;
@@ -11,6 +10,7 @@ use crate::grade::mend::{self, Mends};
 use crate::grade::oracle::{Hazards, ROOMY_MEMORY};
 use crate::grade::runner::Runner;
 use crate::grade::{blame, comparison};
+use crate::host::{Trouble, files};
 use crate::source::hints;
 use crate::{BuildOptions, RunOptions, build};
 

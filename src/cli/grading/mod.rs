@@ -1,25 +1,19 @@
 //! The commands that examine a student's compiler, and what they share.
 
-mod bless;
 mod cards;
-mod cases;
 mod compare;
 mod compilers;
-mod evidence;
 mod findings;
 mod fuzz;
-mod marking;
-mod progress;
 mod report_files;
 mod settings;
 mod shrink;
-mod signals;
 mod test;
 
 use std::ffi::OsString;
 
 use super::arguments::Command;
-use super::{Exit, Trouble};
+use crate::host::{Exit, Trouble};
 
 /// Takes the words again, since `lancet.toml` may add to them.
 pub fn main(words: &[OsString]) -> Result<Exit, Trouble> {

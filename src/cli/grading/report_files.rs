@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use super::cases::CaseFiles;
-use super::evidence::Evidence;
-use super::marking::Board;
 use crate::cli::arguments::TestArguments;
-use crate::cli::{Trouble, files};
+use crate::course::cases::CaseFiles;
+use crate::course::evidence::Evidence;
+use crate::course::marking::Board;
 use crate::grade::marks::Sheet;
 use crate::grade::reports::{html, json, junit, spreadsheet};
+use crate::host::{Trouble, files};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {

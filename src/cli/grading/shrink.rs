@@ -2,12 +2,13 @@
 
 use clap::ValueEnum;
 
-use super::cases::search::{Search, Wanted};
-use super::compilers::{Compilers, problem_of};
+use super::compilers::Compilers;
+use super::findings;
 use super::settings::Settings;
-use super::{findings, signals};
 use crate::cli::arguments::ShrinkArguments;
-use crate::cli::{Exit, Trouble, files, terminal};
+use crate::course::cases::search::{Search, Wanted};
+use crate::course::marking::problem_of;
+use crate::course::signals;
 use crate::grade::case::Case;
 use crate::grade::examiner::{Examiner, Failure};
 use crate::grade::generate::Language;
@@ -16,6 +17,7 @@ use crate::grade::key::language_of;
 use crate::grade::marks::Class;
 use crate::grade::oracle::{Hazards, Oracle, Truth};
 use crate::grade::shrink::{Effort, shrink_failure};
+use crate::host::{Exit, Trouble, files, terminal};
 use crate::source::{decode, hints, printable};
 
 /// A course's test may run far longer than any generated program.

@@ -3,24 +3,24 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::bless::Blessing;
-use super::cases::CaseFiles;
-use super::cases::search::{Search, Wanted};
 use super::compilers::{self, Compilers};
-use super::evidence::Evidence;
-use super::marking::{Board, Marking, Turn};
-use super::progress::Progress;
 use super::report_files::ReportFiles;
 use super::settings::Settings;
-use super::signals;
 use crate::cli::arguments::TestArguments;
-use crate::cli::{Exit, Trouble, files, origin, terminal};
+use crate::course::bless::Blessing;
+use crate::course::cases::CaseFiles;
+use crate::course::cases::search::{Search, Wanted};
+use crate::course::evidence::Evidence;
+use crate::course::marking::{Board, Marking, Turn};
+use crate::course::progress::Progress;
+use crate::course::signals;
 use crate::grade::judge::Judge;
 use crate::grade::key::Reference;
 use crate::grade::marks::{Class, Mark, Sheet};
 use crate::grade::reports::spreadsheet;
 use crate::grade::runner::Runner;
 use crate::grade::{jobs, stop};
+use crate::host::{Exit, Trouble, files, origin, terminal};
 use crate::source::{Listing, hints, printable};
 use crate::{Kind, RunOptions};
 

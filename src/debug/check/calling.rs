@@ -56,7 +56,8 @@ impl State<'_> {
             .copied()
             .find(|place| place.is_memory());
         if let Some(link) = slot.or(accesses.writes.first().copied()) {
-            self.set_content(machine,
+            self.set_content(
+                machine,
                 link,
                 Content::ReturnAddress {
                     call_time: call.time,
@@ -99,7 +100,10 @@ impl State<'_> {
             Place::Register(number) => {
                 let is_update = accesses.copies.is_empty() && accesses.uses.contains(&place);
                 if !is_update {
-                    self.replacements[number as usize] = Replacement { address: self.facts.address, time: self.time };
+                    self.replacements[number as usize] = Replacement {
+                        address: self.facts.address,
+                        time: self.time,
+                    };
                 }
             }
             Place::Memory(address) => {
@@ -123,12 +127,22 @@ impl State<'_> {
     }
 
     /// The first word that it is saved in is its slot, until it is popped from there into another.
-    pub fn note_copy_of_return_address(&mut self, machine: &dyn Machine, call_time: u64, from: Place, to: Place) {
+    pub fn note_copy_of_return_address(
+        &mut self,
+        machine: &dyn Machine,
+        call_time: u64,
+        from: Place,
+        to: Place,
+    ) {
         let Some(index) = self.calls.made_at(call_time).filter(|_| to.is_memory()) else {
             return;
         };
-        let top = self.convention.stack_pointer.and_then(|register| machine.place_bits(register));
-        let was_popped = self.convention.stack_grows_upwards && top.map(Place::Memory) == Some(from);
+        let top = self
+            .convention
+            .stack_pointer
+            .and_then(|register| machine.place_bits(register));
+        let was_popped =
+            self.convention.stack_grows_upwards && top.map(Place::Memory) == Some(from);
         let (_, activation) = &mut self.calls.in_progress[index];
         if activation.slot.is_none() || (activation.slot == Some(from) && was_popped) {
             activation.slot = Some(to);

@@ -106,7 +106,9 @@ impl Check<'_> {
     /// Looks at the instruction that is about to run.
     #[inline]
     pub fn before_step(&mut self, machine: &dyn Machine) -> Verdict {
-        let running = self.running.get_or_insert_with(|| Box::new(Running::new(self.program, machine)));
+        let running = self
+            .running
+            .get_or_insert_with(|| Box::new(Running::new(self.program, machine)));
         running.state.facts = *running.known.next(machine);
         let accesses = &running.known.accesses[running.state.facts.accesses];
         running.state.before(machine, accesses)
@@ -135,7 +137,12 @@ impl Observer for Check<'_> {
         Ok(self.before_step(machine)?)
     }
 
-    fn after(&mut self, machine: &dyn Machine, _: &mut Console<'_>, result: &Result<(), Stop>) -> Result<(), Stop> {
+    fn after(
+        &mut self,
+        machine: &dyn Machine,
+        _: &mut Console<'_>,
+        result: &Result<(), Stop>,
+    ) -> Result<(), Stop> {
         if result.is_ok() {
             self.after_step(machine)?;
         }

@@ -23,7 +23,10 @@ pub enum Content {
         read_at: u32,
     },
     /// An address that was made from a data label, by that label's place in the program's data.
-    Pointer { datum: u32, made_at: u32 },
+    Pointer {
+        datum: u32,
+        made_at: u32,
+    },
     /// `read_at` is the first instruction that took it from the stack, if any has.
     ReturnAddress {
         call_time: u64,
@@ -144,7 +147,11 @@ impl Shadow {
                     word.is_popped = false;
                 } else if !matches!(content, Content::Set) || !machine.is_set_at_start(place) {
                     // Data that was set from the start needs no page, and there may be much of it.
-                    *self.new_word(address) = Word { content, written_at, is_popped: false };
+                    *self.new_word(address) = Word {
+                        content,
+                        written_at,
+                        is_popped: false,
+                    };
                 }
             }
         }
@@ -153,7 +160,12 @@ impl Shadow {
     /// Shows `visit` each word between two addresses that is on a page which exists. A program may
     /// move its stack pointer by millions, so the other pages are passed over whole.
     #[inline]
-    pub fn for_each_word_between(&mut self, first: u32, second: u32, mut visit: impl FnMut(u32, &mut Word)) {
+    pub fn for_each_word_between(
+        &mut self,
+        first: u32,
+        second: u32,
+        mut visit: impl FnMut(u32, &mut Word),
+    ) {
         let word_size = 1 << self.word_bits;
         let page_size = word_size << LEVEL_BITS;
         let mut address = u64::from(first.min(second));

@@ -44,7 +44,8 @@ impl Stack {
             pointer,
             deepest: pointer,
             levels: Vec::new(),
-            is_at_a_level: false, has_just_returned: false,
+            is_at_a_level: false,
+            has_just_returned: false,
             misplacement: None,
         }
     }
@@ -81,7 +82,8 @@ impl State<'_> {
         } else {
             // Code for a conversion or a return may step down the stack and up again, and counts on
             // the cells between. Only what a caller drops after a call is sure to be finished with.
-            let is_finished_with = !is_explicit || follows_return || self.program.kind().is_source();
+            let is_finished_with =
+                !is_explicit || follows_return || self.program.kind().is_source();
             self.shrink(old, is_finished_with);
         }
         // The caller has put it right, or gone back to its own frame by way of a frame pointer.
@@ -107,20 +109,23 @@ impl State<'_> {
             return;
         }
         let reserved = Content::Unset(Gap::Reserved(self.facts.address));
-        self.shadow.for_each_word_between(old, self.stack.pointer, |address, word| {
-            let is_unset = matches!(word.content, Content::AsLoaded | Content::Unset(_));
-            if (word.is_popped || is_unset) && !machine.is_set_at_start(Place::Memory(address)) {
-                word.content = reserved;
-                word.is_popped = false;
-            }
-        });
+        self.shadow
+            .for_each_word_between(old, self.stack.pointer, |address, word| {
+                let is_unset = matches!(word.content, Content::AsLoaded | Content::Unset(_));
+                if (word.is_popped || is_unset) && !machine.is_set_at_start(Place::Memory(address))
+                {
+                    word.content = reserved;
+                    word.is_popped = false;
+                }
+            });
     }
 
     #[inline]
     fn shrink(&mut self, old: u32, is_finished_with: bool) {
         let new = self.stack.pointer;
         if is_finished_with {
-            self.shadow.for_each_word_between(old, new, |_, word| word.is_popped = true);
+            self.shadow
+                .for_each_word_between(old, new, |_, word| word.is_popped = true);
         }
         let mut is_at_a_level = false;
         while let Some(level) = self
@@ -157,11 +162,15 @@ impl State<'_> {
             return;
         }
         let given_up = Content::Unset(Gap::GivenUp(self.facts.address));
-        self.shadow.for_each_word_between(self.stack.pointer, self.stack.deepest, |address, word| {
-            if !machine.is_set_at_start(Place::Memory(address)) {
-                word.content = given_up;
-            }
-        });
+        self.shadow.for_each_word_between(
+            self.stack.pointer,
+            self.stack.deepest,
+            |address, word| {
+                if !machine.is_set_at_start(Place::Memory(address)) {
+                    word.content = given_up;
+                }
+            },
+        );
     }
 
     /// After a return, on a machine where the return does not itself need the pointer to be right.

@@ -69,13 +69,20 @@ impl State<'_> {
             return Fault::new(FaultKind::OutOfBounds, message).with_help(help);
         }
         let size = datum.addresses.len() as u32;
-        let mut fault = if size.is_multiple_of(self.word_size) && offset % self.word_size as i32 == 0 {
-            outside(datum.index_of(address).into(), &datum.name, datum.length())
-        } else {
-            let message = format!("byte {offset} is outside {name}, which has {}", hints::counted(size, "byte"));
-            Fault::new(FaultKind::OutOfBounds, message).with_help(format!("its bytes are 0 to {}", size - 1))
-        };
-        let there = self.program.variable_at(machine, Place::Memory(address), self.facts.address);
+        let mut fault =
+            if size.is_multiple_of(self.word_size) && offset % self.word_size as i32 == 0 {
+                outside(datum.index_of(address).into(), &datum.name, datum.length())
+            } else {
+                let message = format!(
+                    "byte {offset} is outside {name}, which has {}",
+                    hints::counted(size, "byte")
+                );
+                Fault::new(FaultKind::OutOfBounds, message)
+                    .with_help(format!("its bytes are 0 to {}", size - 1))
+            };
+        let there = self
+            .program
+            .variable_at(machine, Place::Memory(address), self.facts.address);
         if let (Some(name), Some(help)) = (there, &mut fault.help) {
             *help += &format!("; that address is `{name}`");
         }
@@ -137,12 +144,22 @@ impl State<'_> {
     }
 
     #[inline]
-    fn copy_of(&mut self, machine: &dyn Machine, accesses: &Accesses, from: Place, to: Place) -> Content {
+    fn copy_of(
+        &mut self,
+        machine: &dyn Machine,
+        accesses: &Accesses,
+        from: Place,
+        to: Place,
+    ) -> Content {
         let here = self.facts.address;
         match self.shadow.get(machine, from) {
             Content::Unset(gap) => {
                 self.note_pointer_to(from, accesses);
-                Content::CopyOfUnset { origin: from, gap, read_at: here }
+                Content::CopyOfUnset {
+                    origin: from,
+                    gap,
+                    read_at: here,
+                }
             }
             Content::ReturnAddress {
                 call_time,
@@ -165,7 +182,8 @@ impl State<'_> {
                 && target == cell
                 && let Some(word) = self.shadow.word(pointer)
             {
-                self.pointer_makers.insert(self.facts.address, word.written_at);
+                self.pointer_makers
+                    .insert(self.facts.address, word.written_at);
             }
         }
     }
@@ -188,7 +206,10 @@ impl State<'_> {
                 .addresses
                 .contains(&address)
         {
-            return Content::Pointer { datum, made_at: self.facts.address };
+            return Content::Pointer {
+                datum,
+                made_at: self.facts.address,
+            };
         }
         if accesses.adds {
             self.sum(machine, accesses)
@@ -211,7 +232,10 @@ impl State<'_> {
             if sum != Content::Set {
                 return Content::Set;
             }
-            sum = Content::Pointer { datum, made_at: self.facts.address };
+            sum = Content::Pointer {
+                datum,
+                made_at: self.facts.address,
+            };
         }
         sum
     }

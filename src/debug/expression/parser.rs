@@ -282,7 +282,9 @@ impl Parser<'_> {
                     Ok(Expression::Integer(scope.home(name, home)?))
                 }
                 Meaning::Array { start, length } => self.array(scope.home(name, start)?, *length),
-                Meaning::Routine { .. } => Err(format!("`{name}` is a routine: {}", declared.signature)),
+                Meaning::Routine { .. } => {
+                    Err(format!("`{name}` is a routine: {}", declared.signature))
+                }
             };
         }
         if let Some(datum) = scope.datum(text) {

@@ -132,7 +132,9 @@ impl Session {
         let mut verdict = check.before_step(self.machine());
         if verdict.is_ok() {
             let mut finds_fault = |machine: &dyn Machine| {
-                verdict = check.after_step(machine).and_then(|()| check.before_step(machine));
+                verdict = check
+                    .after_step(machine)
+                    .and_then(|()| check.before_step(machine));
                 verdict.is_err()
             };
             let pause = self.history.advance(u64::MAX, Some(&mut finds_fault))?;
@@ -140,9 +142,16 @@ impl Session {
                 return Ok(event_for(pause, None));
             }
         }
-        let replay = Replay { input: None, steps: self.history.time };
+        let replay = Replay {
+            input: None,
+            steps: self.history.time,
+        };
         let result = verdict.map_err(Stop::from);
-        Ok(Event::Ended(program.status_of(self.machine(), result, replay)?))
+        Ok(Event::Ended(program.status_of(
+            self.machine(),
+            result,
+            replay,
+        )?))
     }
 
     /// Goes to any time, past or future, with no regard for breakpoints.

@@ -95,11 +95,11 @@ impl Inspect for Rv32 {
     }
 
     fn place_bits(&self, place: Place) -> Option<u32> {
- match place {
- Place::Register(number) => Some(self.get(Register::new(number)) as u32),
- _ => Some(self.place_number(place)? as i32 as u32),
- }
- }
+        match place {
+            Place::Register(number) => Some(self.get(Register::new(number)) as u32),
+            _ => Some(self.place_number(place)? as i32 as u32),
+        }
+    }
 
     fn is_set_at_start(&self, place: Place) -> bool {
         match place {

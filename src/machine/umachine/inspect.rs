@@ -80,8 +80,8 @@ impl Inspect for UMachine {
     }
 
     fn place_bits(&self, place: Place) -> Option<u32> {
- Some(self.value_at(place)?.as_integer()? as u32)
- }
+        Some(self.value_at(place)?.as_integer()? as u32)
+    }
 
     fn is_set_at_start(&self, place: Place) -> bool {
         place == Place::Register(SP.into())

@@ -28,7 +28,8 @@ impl Datum {
 
     pub fn can_be_accessed_at(&self, address: u32) -> bool {
         let offset = address.wrapping_sub(self.addresses.start);
-        self.addresses.contains(&address) && (!self.is_words || offset.is_multiple_of(self.word_size))
+        self.addresses.contains(&address)
+            && (!self.is_words || offset.is_multiple_of(self.word_size))
     }
 
     /// The subscript that an address would have. It may be outside.

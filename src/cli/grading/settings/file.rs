@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use toml::de::{DeTable, DeValue};
 
-use crate::cli::{Trouble, files};
+use crate::host::{Trouble, files};
 use crate::{Diagnostic, Source, Span};
 
 pub const NAME: &str = "lancet.toml";

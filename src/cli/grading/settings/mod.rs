@@ -17,7 +17,7 @@ use clap::{Arg, ArgAction, ArgMatches, CommandFactory, Parser};
 use self::file::{Entry, SettingsFile, Value};
 use crate::Diagnostic;
 use crate::cli::arguments::{Arguments, Command};
-use crate::cli::{Trouble, files, terminal};
+use crate::host::{Trouble, files, terminal};
 use crate::source::hints;
 
 /// The commands that read the file. Each may have a table of its own in it.

@@ -7,8 +7,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::file::NAME;
-use crate::cli::grading::cases::search::{Search, Wanted, entries};
-use crate::cli::{Trouble, files, terminal};
+use crate::course::cases::search::{Search, Wanted, entries};
+use crate::host::{Trouble, files, terminal};
 
 /// With no `paths`, the search starts in the current folder. No file is looked for among the `submissions`.
 pub fn find(paths: &[PathBuf], submissions: Option<&PathBuf>) -> Result<Option<PathBuf>, Trouble> {

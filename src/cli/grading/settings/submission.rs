@@ -7,9 +7,9 @@ use clap::CommandFactory;
 
 use super::file::{Entry, NAME, SettingsFile, Value};
 use crate::Diagnostic;
-use crate::cli::Trouble;
 use crate::cli::arguments::{Arguments, inner_path, output_pattern};
 use crate::grade::compiler::Description;
+use crate::host::Trouble;
 
 const OWN_KEYS: [&str; 6] = ["compiler", "build", "in", "stdin", "source-as", "output"];
 

@@ -5,12 +5,12 @@ mod acse;
 mod acse2;
 mod assmule;
 mod execute;
+pub mod shims;
 
 use std::ffi::{OsStr, OsString};
 use std::io;
 
-use super::run::stream_trouble;
-use super::{Exit, Trouble, files, stdin, terminal};
+use crate::host::{Exit, Trouble, files, stdin, stream_trouble, terminal};
 use crate::{Outcome, Program, RunOptions, Status};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

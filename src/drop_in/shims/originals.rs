@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::script::{self, Shim};
 use super::tell;
-use crate::cli::{Trouble, files};
+use crate::host::{Trouble, files};
 
 /// Whether something other than a shim has a tool's name.
 pub fn is_at(tool: &Path) -> bool {

@@ -7,9 +7,9 @@ use std::fs;
 use std::path::PathBuf;
 
 use crate::Source;
-use crate::cli::{Trouble, files, origin};
 use crate::grade::case::{Case, Expected, Run};
 use crate::grade::marks::{Mark, Problem};
+use crate::host::{Trouble, files, origin};
 
 /// The files beside a program, by what their names have after NAME, in lower case: `in`, `2.in`.
 type Companions = BTreeMap<String, PathBuf>;

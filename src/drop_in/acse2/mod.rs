@@ -11,8 +11,7 @@ use clap::error::ErrorKind;
 
 use super::acse::PROMPT;
 use super::{VERSION, status_of};
-use crate::cli::build::build_file;
-use crate::cli::{Exit, Trouble, files, terminal};
+use crate::host::{Exit, Trouble, build_file, files, terminal};
 use crate::machine::rv32::{self, object};
 use crate::source::printable;
 use crate::{

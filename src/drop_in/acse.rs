@@ -4,8 +4,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use super::{VERSION, answer_question, give_up, status_of};
-use crate::cli::build::build_file;
-use crate::cli::{Exit, Trouble, files, terminal};
+use crate::host::{Exit, Trouble, build_file, files, terminal};
 use crate::{BuildOptions, Dialect, FaultKind, Kind, RunOptions, Stage, Status};
 
 pub const PROMPT: &str = "int value? >";

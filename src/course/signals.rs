@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::cli::Trouble;
 use crate::grade::stop::{self, Reason};
+use crate::host::Trouble;
 
 pub fn watch(deadline: Option<Duration>) {
     catch_signals();
@@ -28,7 +28,7 @@ fn catch_signals() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
     let mut wanted = vec![SIGINT, SIGTERM];
     // Under `nohup`, marking goes on after a log-out.
-    if !crate::cli::interrupt::is_ignored(SIGHUP) {
+    if !crate::host::interrupt::is_ignored(SIGHUP) {
         wanted.push(SIGHUP);
     }
     let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else {

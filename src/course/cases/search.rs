@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Arguments, CaseFiles, Companions, ENDINGS};
 use crate::Kind;
-use crate::cli::{Trouble, files};
+use crate::host::{Trouble, files};
 
 /// Files with these extensions are made from programs, or are about them.
 const NEVER_PROGRAMS: [&str; 16] = [

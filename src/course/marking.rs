@@ -3,13 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use super::cases::CaseFiles;
-use super::compilers::problem_of;
 use super::evidence::Evidence;
 use super::progress::Progress;
 use crate::grade::candidate::Candidate;
 use crate::grade::compiler::SetUpFailure;
 use crate::grade::judge::{Judge, all_alike};
 use crate::grade::key::{Key, Reference};
+use crate::grade::log::Log;
 use crate::grade::marks::{Class, Mark, Problem, Sheet};
 use crate::grade::{jobs, stop};
 
@@ -217,4 +217,13 @@ impl Marking<'_> {
             set_up_failure: Some(problem),
         }
     }
+}
+
+/// The failure, with the part of its log that is worth showing.
+pub fn problem_of(failure: &SetUpFailure) -> Problem {
+    Class::NotRun.because(format!(
+        "{}{}",
+        failure.message,
+        Log::new(failure.log.as_bytes(), b"").excerpt()
+    ))
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::cli::terminal;
+use crate::host::terminal;
 
 /// Quick work is over before the first line.
 const TIME_TO_FIRST_LINE: Duration = Duration::from_secs(2);

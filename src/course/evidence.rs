@@ -7,11 +7,11 @@ use std::io::{self, Read, Seek, Write};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Mutex;
 
-use crate::cli::{Trouble, files};
 use crate::grade::compilation::Compilation;
 use crate::grade::compiler::SetUpFailure;
 use crate::grade::marks::Mark;
 use crate::grade::reports::html;
+use crate::host::{Trouble, files};
 
 /// About what the evidence may add to the page, all told. A browser opens that in a few seconds.
 const PAGE_BYTES: usize = 32 << 20;

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use super::{give_up, status_of};
-use crate::cli::{Trouble, files, terminal};
+use crate::host::{Trouble, files, terminal};
 use crate::{BuildOptions, Kind, RunOptions, Source, Status};
 
 /// It is printed before a run, and upside down after one that halts.

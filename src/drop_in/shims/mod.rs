@@ -7,13 +7,12 @@ mod checkout;
 mod originals;
 mod script;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use self::checkout::Checkout;
-use super::arguments::ShimsArguments;
-use super::{Exit, Trouble, files, terminal};
 use crate::Dialect;
+use crate::host::{Exit, Trouble, files, terminal};
 use crate::source::printable;
 
 pub const NAMES: [&str; 7] = [
@@ -27,6 +26,23 @@ pub const NAMES: [&str; 7] = [
 ];
 
 const COMPILER: &str = "acse";
+
+// The comments on the fields are the text of `--help`.
+#[derive(clap::Args)]
+pub struct ShimsArguments {
+    /// The folder, which is made if need be
+    #[arg(value_name = "DIR")]
+    pub folder: PathBuf,
+    /// The version of ACSE to stand in for [default: that of the checkout, or else 1]
+    #[arg(long, value_name = "VERSION")]
+    pub acse: Option<Dialect>,
+    /// Install just these; a tool that is there already is kept as NAME.original
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = NAMES)]
+    pub only: Vec<String>,
+    /// Remove the shims, and bring back the tools that they replaced
+    #[arg(long)]
+    pub undo: bool,
+}
 
 pub fn shims(arguments: &ShimsArguments) -> Result<Exit, Trouble> {
     let folder = &arguments.folder;

@@ -3,9 +3,8 @@
 
 use std::io;
 
-use crate::cli::legacy::{acse::PROMPT, explain};
-use crate::cli::run::stream_trouble;
-use crate::cli::{Trouble, stdin, terminal};
+use crate::drop_in::{acse::PROMPT, explain};
+use crate::host::{Trouble, stdin, stream_trouble, terminal};
 use crate::machine::rv32::{self, Format, Instruction, Opcode, Register, Rv32, object};
 use crate::machine::{Console, Execute, Stop};
 use crate::source::printable;

@@ -13,9 +13,8 @@ use std::sync::Arc;
 use self::options::Options;
 use self::watcher::Watcher;
 use super::{VERSION, give_up};
-use crate::cli::run::stream_trouble;
-use crate::cli::{Exit, Trouble, build, files, stdin};
 use crate::engine::Executor;
+use crate::host::{Exit, Trouble, build_file, files, stdin, stream_trouble};
 use crate::machine::Console;
 use crate::machine::jouette::{Image, Jouette};
 use crate::{BuildOptions, Engine, Kind, Outcome, Program, Status};
@@ -43,7 +42,7 @@ fn assemble_and_run(options: &Options<'_>) -> Result<Exit, Trouble> {
         format!("ASS/MULE - ASSembler/eMUlator for Language Engineering - Lancet {VERSION}\n");
     announce(banner.as_bytes(), options)?;
 
-    let build = build::build_file(options.file, &BuildOptions::default().kind(Kind::Jouette))?;
+    let build = build_file(options.file, &BuildOptions::default().kind(Kind::Jouette))?;
     announce_stage("ASSEMBLY BEGINS", options)?;
     let Some(program) = build.program() else {
         return Ok(Exit::Rejected);

@@ -10,8 +10,7 @@ use std::path::{Path, PathBuf};
 use super::script::{self, SIGNATURE};
 use super::{originals, tell};
 use crate::Dialect;
-use crate::cli::arguments::word_for;
-use crate::cli::{Trouble, files};
+use crate::host::{Trouble, files, word_for};
 
 /// Each tool, and the folder of its source.
 const SOURCE_FOLDERS: [(&str, &str); 4] = [

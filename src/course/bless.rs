@@ -3,7 +3,6 @@
 use super::cases::CaseFiles;
 use super::signals;
 use crate::Program;
-use crate::cli::{Exit, Trouble, files, terminal};
 use crate::grade::candidate::{Candidate, Task};
 use crate::grade::case::{Case, Expected};
 use crate::grade::comparison::readings;
@@ -13,6 +12,7 @@ use crate::grade::key::{accepted_by, build_with_lancet, language_of};
 use crate::grade::marks::Class;
 use crate::grade::runner::Runner;
 use crate::grade::{jobs, stop};
+use crate::host::{Exit, Trouble, files, terminal};
 use crate::source::hints;
 
 pub struct Blessing<'a> {

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use crate::Dialect;
-use crate::cli::{Trouble, files};
+use crate::host::{Trouble, files};
 
 /// Marks a file as ours, and so as safe to replace. Installed shims have it, so it must never change.
 pub const SIGNATURE: &str = "Made by `lancet shims`.";
