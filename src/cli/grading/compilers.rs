@@ -9,8 +9,6 @@ use crate::cli::arguments::CompilerFlags;
 use crate::course::cases::search::entries;
 use crate::grade::candidate::Candidate;
 use crate::grade::compiler::{Compiler, Description, SetUpFailure};
-use crate::grade::log::Log;
-use crate::grade::marks::{Class, Problem};
 use crate::host::{Trouble, files, terminal};
 
 pub struct Compilers<'a> {
