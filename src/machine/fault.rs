@@ -13,9 +13,13 @@ pub enum Stop {
 }
 
 impl Stop {
-    /// How much the instruction that stopped adds to the count: a halt is executed, and a fault is not.
+    /// How much the instruction that stopped adds to the count: a halt is executed, and a fault is
+    /// not.
     pub fn steps(&self) -> u64 {
-        u64::from(matches!(self, Self::Halt(_)))
+        match self {
+            Self::Halt(_) => 1,
+            Self::Fault(_) | Self::Io(_) => 0,
+        }
     }
 }
 

@@ -1,8 +1,10 @@
-//! Micro-ops: the few operations on 32-bit values in which every machine describes its instructions to the JIT.
+//! Micro-ops: the few operations on 32-bit values in which every machine describes its instructions
+//! to the JIT.
 //!
-//! An instruction is all or nothing. Its reads see the state before it, its writes happen together at its end, and
-//! if a [`MicroOp::Require`] fails, a division would fault or an address is out of range, nothing happens and the
-//! machine's `step` runs the instruction instead. So a lifter describes the usual case and never reports a fault.
+//! An instruction is all or nothing. Its reads see the state before it, its writes happen together
+//! at its end, and if a [`MicroOp::Require`] fails, a division would fault or an address is out of
+//! range, nothing happens and the machine's `step` runs the instruction instead. So a lifter
+//! describes the usual case and never reports a fault.
 
 use std::ops::Range;
 
@@ -22,7 +24,8 @@ pub trait Liftable: Execute {
 pub struct Storage<'a> {
     /// Registers, flags, and whatever else has a fixed place.
     pub slots: &'a mut [i32],
-    /// Slots that are costly to compute and seldom read, so that compiled code should put off computing them.
+    /// Slots that are costly to compute and seldom read, so that compiled code should put off
+    /// computing them.
     pub flag_slots: Range<u32>,
     pub memory: &'a mut [u8],
     /// How many bytes of `memory` one address stands for.
@@ -71,7 +74,8 @@ pub struct Field {
     pub start: u8,
     /// 1, 2 or 4. A narrow load fills the upper bits with zeros.
     pub length: u8,
-    /// The start and the end of the addresses that compiled code may use. Any other is left to `step`.
+    /// The start and the end of the addresses that compiled code may use. Any other is left to
+    /// `step`.
     pub bounds: (u32, u32),
 }
 
@@ -125,7 +129,8 @@ pub enum BinaryOp {
     ShiftRightUnsigned,
     RotateLeft,
     RotateRight,
-    /// On the bits of binary32 numbers. A result that is NaN is left to `step`, since hosts differ in its bits.
+    /// On the bits of binary32 numbers. A result that is NaN is left to `step`, since hosts differ
+    /// in its bits.
     Real(RealOp),
 }
 
@@ -159,7 +164,8 @@ pub enum Flow {
     },
     /// To a computed address. See [`Lifter::landing`].
     Computed(Value),
-    /// Compiled code calls `step` and carries on at this address. For input and output; it must not write to code.
+    /// Compiled code calls `step` and carries on at this address. For input and output; it must not
+    /// write to code.
     Delegate(u32),
     /// Compiled code ends here, and `step` runs the instruction.
     Interpret,

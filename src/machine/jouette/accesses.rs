@@ -16,7 +16,10 @@ impl Jouette {
             }
         }
 
-        let [first, a, b] = operands.map(|register| Place::Register(register as u32));
+        // `a - a` is 0 whatever `a` holds, and `a + 0` is how a compiler writes a copy.
+        let first = Place::Register(operands[0] as u32);
+        let a = Place::Register(operands[1] as u32);
+        let b = Place::Register(operands[2] as u32);
         let is_r0 = |register: i32| self.image.registers[register as usize] == "R0";
         match opcode {
             Xor | Sub | Subr if a == b => accesses.uses.clear(),

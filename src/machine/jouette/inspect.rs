@@ -3,6 +3,25 @@
 use super::{Instruction, Jouette, Opcode};
 use crate::machine::{Accesses, Convention, Inspect, Place, Transfer, real};
 
+/// How many instructions before its `JMP` a call may prepare its return address.
+const LONGEST_CALL_SEQUENCE: usize = 16;
+
+impl Jouette {
+    /// There is no instruction for a call. It is a `JMP` soon after an `IADDR` of the place to come
+    /// back to.
+    fn is_call(&self, jump_address: u32) -> bool {
+        let is_return_address = |earlier: &Instruction| {
+            earlier.opcode == Opcode::Iaddr && earlier.operands[1] as u32 == jump_address + 1
+        };
+        let before = &self.image.code[..jump_address as usize];
+        before
+            .iter()
+            .rev()
+            .take(LONGEST_CALL_SEQUENCE)
+            .any(is_return_address)
+    }
+}
+
 impl Inspect for Jouette {
     fn instruction_text(&self, address: u32) -> Option<String> {
         Some(self.image.text(self.instruction_at(address)?))
@@ -14,22 +33,10 @@ impl Inspect for Jouette {
         }
     }
 
-    /// There is no instruction for a call. It is a `JMP` soon after an `IADDR` of the place to come back to.
     fn transfer_at(&self, address: u32) -> Option<Transfer> {
-        let is_return_address = |earlier: &Instruction| {
-            earlier.opcode == Opcode::Iaddr && earlier.operands[1] as u32 == address + 1
-        };
         let instruction = self.instruction_at(address)?;
         match instruction.opcode {
-            Opcode::Jmp
-                if self.image.code[..address as usize]
-                    .iter()
-                    .rev()
-                    .take(16)
-                    .any(is_return_address) =>
-            {
-                Some(Transfer::Call)
-            }
+            Opcode::Jmp if self.is_call(address) => Some(Transfer::Call),
             Opcode::Jmp => Some(Transfer::Jump),
             Opcode::Jump => Some(Transfer::Return),
             opcode if opcode.comparison().is_some() => Some(Transfer::Branch {

@@ -1,4 +1,5 @@
-//! Jouette, the machine of Bristol's course: any number of untyped registers, bytes of data, and code apart from both.
+//! Jouette, the machine of Bristol's course: any number of untyped registers, bytes of data, and
+//! code apart from both.
 
 mod accesses;
 mod assembler;
@@ -26,8 +27,8 @@ use super::{Console, Execute, Machine, Pause, Stop, take_steps};
 pub struct Image {
     pub code: Vec<Instruction>,
     pub data: Vec<u8>,
-    /// The spelling of each register, in order of first mention. Instructions hold indices into this list, so a name such
-    /// as `R999999` costs nothing.
+    /// The spelling of each register, in order of first mention. Instructions hold indices into
+    /// this list, so a name such as `R999999` costs nothing.
     pub registers: Vec<String>,
     /// In order of first mention.
     pub labels: Vec<(String, u32)>,

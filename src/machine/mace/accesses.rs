@@ -45,6 +45,7 @@ impl Mace {
         write(accesses, d);
         write(accesses, Place::Flags);
 
+        // `a - a` is 0 whatever `a` holds, and `a + R0` is how a compiler writes a copy.
         match opcode {
             Sub | Eorb if a == b => accesses.uses.retain(|used| *used != a),
             Add | Sub | Orb if b == R0 => accesses.mark_copied(a),
@@ -89,23 +90,27 @@ impl Mace {
                 read(accesses, Place::Memory(stack_top));
                 write(accesses, d);
             }
-            opcode => {
-                if opcode == Xpsw {
-                    read(accesses, d);
-                }
+            Xpsw => note_exchange_with_flags(d, accesses),
+            // These are `SEQ` to `SNE`.
+            _ => {
                 read(accesses, Place::Flags);
                 write(accesses, d);
                 write(accesses, Place::Flags);
             }
         }
-        if instruction.opcode() == Xpsw {
-            accesses.uses.clear();
-            if d != R0 {
-                accesses
-                    .copies
-                    .extend([(d, Place::Flags), (Place::Flags, d)]);
-            }
-        }
+    }
+}
+
+/// `XPSW` copies both ways, and uses neither value.
+fn note_exchange_with_flags(register: Place, accesses: &mut Accesses) {
+    read(accesses, register);
+    read(accesses, Place::Flags);
+    write(accesses, register);
+    write(accesses, Place::Flags);
+    accesses.uses.clear();
+    if register != R0 {
+        accesses.copies.push((register, Place::Flags));
+        accesses.copies.push((Place::Flags, register));
     }
 }
 
@@ -114,6 +119,7 @@ fn note_binary(instruction: Instruction, accesses: &mut Accesses) {
     read(accesses, a);
     write(accesses, Place::Register(instruction.d().into()));
     write(accesses, Place::Flags);
+    // `a * 0` is 0 whatever `a` holds, and `a + 0` is a copy.
     if instruction.immediate() == 0 {
         match instruction.opcode() {
             Muli | Andbi | Andli => accesses.uses.clear(),

@@ -114,11 +114,8 @@ impl description::Image for Image {
 
     fn load(self: Arc<Self>, settings: &Settings) -> Result<Box<dyn Machine>, Fault> {
         let memory_words = settings.raised(DEFAULT_MEMORY_WORDS);
-        Ok(Box::new(Mace::load(
-            &self.words,
-            memory_words,
-            self.version,
-        )?))
+        let machine = Mace::load(&self.words, memory_words, self.version)?;
+        Ok(Box::new(machine))
     }
 
     fn size(&self) -> usize {
@@ -141,7 +138,9 @@ impl description::Image for Image {
                     registers.extend([instruction.d(), instruction.a(), instruction.b()])
                 }
                 Form::Binary => registers.extend([instruction.d(), instruction.a()]),
-                Form::Unary => registers.extend([instruction.d()]),
+                Form::Unary => {
+                    registers.insert(instruction.d());
+                }
                 Form::Branch | Form::Bare => {}
             }
         }

@@ -1,4 +1,5 @@
-//! MACE, the machine of ACSE 1: 32 registers, four flags, and one memory of words for code and data.
+//! MACE, the machine of ACSE 1: 32 registers, four flags, and one memory of words for code and
+//! data.
 
 mod accesses;
 mod acse_1_1;

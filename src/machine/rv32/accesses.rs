@@ -20,6 +20,7 @@ impl Rv32 {
         read(accesses, rs2);
         write(accesses, rd);
 
+        // `a - a` is 0 whatever `a` holds, and `a + 0` is how a compiler writes a copy.
         let is_by_zero = rs2 == Register::ZERO && immediate == 0;
         match opcode {
             Xor | Sub if rs1 == rs2 => accesses.uses.clear(),

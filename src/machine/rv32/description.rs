@@ -27,7 +27,7 @@ pub static DESCRIPTION: Description = Description {
     reference: description::Reference {
         instructions: instruction_rows,
         directives: &DIRECTIVES,
-        is_register: is_register,
+        is_register,
         labels_ignore_case: false,
         has_local_labels: true,
         quotes: "\"'",

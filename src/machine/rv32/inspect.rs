@@ -13,7 +13,8 @@ static ARGUMENT_REGISTERS: [Place; 8] = calling::registers([10, 11, 12, 13, 14, 
 impl Inspect for Rv32 {
     fn instruction_text(&self, address: u32) -> Option<String> {
         let instruction = self.instruction_at(address)?;
-        Some(instruction.text(&self.address_text(instruction.target(address).unwrap_or_default())))
+        let target = instruction.target(address).unwrap_or_default();
+        Some(instruction.text(&self.address_text(target)))
     }
 
     fn note_accesses(&self, accesses: &mut Accesses) {
@@ -84,14 +85,16 @@ impl Inspect for Rv32 {
     }
 
     fn place_number(&self, place: Place) -> Option<f64> {
-        Some(f64::from(match place {
+        let value = match place {
             Place::Register(number) => self.get(Register::new(number)),
-            Place::Memory(address) => [4, 2, 1]
-                .into_iter()
-                .find_map(|length| self.memory.read(address, length))?
-                as i32,
+            Place::Memory(address) => {
+                // At the end of a segment, there may be less than a word.
+                let read = |length| self.memory.read(address, length);
+                [4, 2, 1].into_iter().find_map(read)? as i32
+            }
             Place::Flags => return None,
-        }))
+        };
+        Some(f64::from(value))
     }
 
     fn place_bits(&self, place: Place) -> Option<u32> {
@@ -104,7 +107,7 @@ impl Inspect for Rv32 {
     fn is_set_at_start(&self, place: Place) -> bool {
         match place {
             Place::Memory(address) => !(self.memory.stack.address..STACK_END).contains(&address),
-            // The loader may have set `gp`. If it did not, and nor did the program, that is still 0.
+            // The loader may have set `gp`. If neither it nor the program did, that is still 0.
             Place::Register(number) => {
                 [Register::SP, Register::GP].contains(&Register::new(number))
                     && self.slots[number as usize] != 0

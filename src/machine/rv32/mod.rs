@@ -1,4 +1,5 @@
-//! RV32IM, the machine of ACSE 2: 32-bit RISC-V with multiplication, a handful of system calls and a stack that grows.
+//! RV32IM, the machine of ACSE 2: 32-bit RISC-V with multiplication, a handful of system calls and
+//! a stack that grows.
 
 mod accesses;
 mod assembler;
@@ -32,20 +33,23 @@ use super::{Console, Execute, Machine, Pause, Stop, take_steps};
 // After the registers come two slots from which compiled code learns about memory.
 /// The lowest address of the stack.
 const STACK_FLOOR: usize = 32;
-/// Not 0 once a program has used `sp` for anything but the stack, or another register for anything but its variables.
+/// Not 0 once a program has used `sp` for anything but the stack, or another register for anything
+/// but its variables.
 const STRAYED: usize = 33;
+const SLOT_COUNT: usize = 34;
 
 /// The state of the machine.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rv32 {
-    slots: [i32; 34],
+    slots: [i32; SLOT_COUNT],
     pub memory: Memory,
     pc: u32,
 }
 
 impl Rv32 {
     pub fn load(image: &Image) -> Self {
-        let (mut slots, memory) = ([0; 34], Memory::new(image));
+        let memory = Memory::new(image);
+        let mut slots = [0; SLOT_COUNT];
         slots[Register::SP.index()] = (STACK_END - 4) as i32;
         slots[Register::GP.index()] = image.global_pointer as i32;
         slots[STACK_FLOOR] = memory.stack.address as i32;
@@ -96,7 +100,9 @@ impl Execute for Rv32 {
             #[inline(always)]
             |pc| self.execute_at(pc, console),
         );
-        (self.pc, self.slots[STACK_FLOOR]) = (pc, self.memory.stack.address as i32);
+        self.pc = pc;
+        // The stack may have grown.
+        self.slots[STACK_FLOOR] = self.memory.stack.address as i32;
         result
     }
 

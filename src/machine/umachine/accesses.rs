@@ -38,7 +38,9 @@ impl State {
         if sp != self.sp() {
             accesses.writes.push(Place::Register(SP.into()));
         }
-        if let (Operation::Move, Some(moved)) = (form.operation, last_input) {
+        if form.operation == Operation::Move
+            && let Some(moved) = last_input
+        {
             accesses.mark_copied(moved);
         }
     }
@@ -70,6 +72,8 @@ impl State {
         };
         let address = pointer.unwrap_or(0).wrapping_add(offset) as u32;
         accesses.bases.push((Place::Register(base.into()), address));
-        pointer.and(Some(address))
+        // A base that holds no integer leads nowhere.
+        pointer?;
+        Some(address)
     }
 }

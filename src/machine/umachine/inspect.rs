@@ -95,16 +95,14 @@ impl Inspect for UMachine {
     }
 
     fn calls(&self) -> Option<Vec<u32>> {
-        let stack = self
-            .state
-            .cells
-            .iter()
-            .take(self.state.sp().max(0) as usize);
-        Some(
-            stack
-                .filter(|cell| cell.tag == Tag::RETURN_SLOT)
-                .map(|cell| cell.bits as u32 - 1)
-                .collect(),
-        )
+        let depth = self.state.sp().max(0) as usize;
+        let mut calls = Vec::new();
+        for cell in self.state.cells.iter().take(depth) {
+            if cell.tag == Tag::RETURN_SLOT {
+                // It holds the slot after that of the call.
+                calls.push(cell.bits as u32 - 1);
+            }
+        }
+        Some(calls)
     }
 }

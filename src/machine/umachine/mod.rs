@@ -1,4 +1,5 @@
-//! The uMachine of Montana State's course: a stack machine with ten display registers, whose values carry their types.
+//! The uMachine of Montana State's course: a stack machine with ten display registers, whose values
+//! carry their types.
 
 mod accesses;
 mod assembler;
@@ -29,7 +30,8 @@ use super::{Console, Execute, Machine, Pause, Stop, take_steps};
 pub const DEFAULT_SIZE: usize = 1024;
 pub const LONGEST_STRING: usize = 1023;
 
-/// The code slots that a program may fill, if its last line has a line end. The original wastes two.
+/// The code slots that a program may fill, if its last line has a line end. The original wastes
+/// two.
 pub fn usable_slots(size: usize) -> usize {
     size - 2
 }
@@ -37,8 +39,8 @@ pub fn usable_slots(size: usize) -> usize {
 /// An assembled program.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Image {
-    /// By slot. A label takes a slot but no step, so its slot has a copy of the instruction after it. Labels at the very
-    /// end have none, and are left out.
+    /// By slot. A label takes a slot but no step, so its slot has a copy of the instruction after
+    /// it. Labels at the very end have none, and are left out.
     pub code: Vec<Instruction>,
     /// The slots that the text fills.
     pub slots: usize,
@@ -95,7 +97,8 @@ impl Execute for UMachine {
         budget: &mut u64,
         pause: Pause,
     ) -> Result<(), Stop> {
-        let (state, code) = (&mut self.state, &self.image.code[..]);
+        let state = &mut self.state;
+        let code = &self.image.code[..];
         take_steps(
             &mut self.pc,
             budget,

@@ -1,8 +1,8 @@
 //! The MACE of ACSE 1.1.5, told as its differences from the later machine.
 //!
-//! The SIGN bit of a ternary instruction has the opposite meaning here, and assembly language cannot set it. So every
-//! ternary instruction that a compiler writes is unsigned, while those with an immediate are signed. JSR and RET do
-//! nothing, and there is no XPSW.
+//! The SIGN bit of a ternary instruction has the opposite meaning here, and assembly language
+//! cannot set it. So every ternary instruction that a compiler writes is unsigned, while those with
+//! an immediate are signed. JSR and RET do nothing, and there is no XPSW.
 
 mod alu;
 #[cfg(feature = "jit")]
@@ -14,7 +14,8 @@ use super::{Form, Instruction, Mace, Opcode, REGISTER_COUNT};
 use crate::machine::{Console, Fault, FaultKind, Pause, Stop, take_steps};
 
 impl Mace {
-    /// This loop is apart from the later machine's, which is fast only while its state stays in host registers.
+    /// This loop is apart from the later machine's, which is fast only while its state stays in
+    /// host registers.
     #[inline(never)]
     pub(super) fn interpret_1_1(
         &mut self,
@@ -63,11 +64,8 @@ fn execute_if_different(
         }
         (_, Opcode::Jsr | Opcode::Ret) => {}
         (_, Opcode::Xpsw) => {
-            return Err(Fault::new(
-                FaultKind::BadInstruction,
-                "invalid instruction: ACSE 1.1 has no XPSW",
-            )
-            .into());
+            let message = "invalid instruction: ACSE 1.1 has no XPSW";
+            return Err(Fault::new(FaultKind::BadInstruction, message).into());
         }
         _ => return Ok(false),
     }
