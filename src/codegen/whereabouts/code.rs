@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::source::Lowered;
-use super::{Point, Root, Roots};
+use super::{Point, Root, Roots, only_root};
 use crate::codegen::allocate::{Allocation, Location};
 use crate::codegen::code::{Code, Instruction, Role, VirtualRegister};
 use crate::ir::analysis::{Lists, Liveness};
@@ -28,6 +28,14 @@ pub struct Value {
     pub roots: Roots,
     /// How many instructions back the nearest write of the register is.
     pub distance: usize,
+}
+
+/// A register whose last write before a point is still to be found.
+struct Lead {
+    register: VirtualRegister,
+    point: Point,
+    /// How many instructions back the search has come. It is `None` once it has passed a copy.
+    distance: Option<usize>,
 }
 
 impl Optimised {
@@ -81,13 +89,14 @@ impl Optimised {
         let mut candidates = BTreeSet::new();
         let versions = self.versions.get(&variable);
         for register in self.code.virtual_registers() {
-            if let (Some(origin), Some(versions)) = (self.code.origins[register], versions)
+            if let Some(origin) = self.code.origins[register]
+                && let Some(versions) = versions
                 && versions.contains(&origin)
             {
                 candidates.insert(register);
             }
         }
-        if let (1, Some(&Root::Result(point))) = (roots.len(), roots.first()) {
+        if let Some(Root::Result(point)) = only_root(roots) {
             let span = lowered.program.blocks[point.block].instructions[point.index].span;
             let makers = self
                 .code
@@ -120,57 +129,79 @@ impl Optimised {
         lowered: &Lowered,
     ) -> Option<Value> {
         let location = self.locations[register]?;
-        let shares_its_place = |other: VirtualRegister| self.locations[other] == Some(location);
         let mut value = Value {
             roots: Roots::new(),
             distance: usize::MAX,
         };
-        // With each register to follow goes its distance, until the first write is found.
-        let mut waiting = VecDeque::from([(register, point, Some(0))]);
+        let mut waiting = VecDeque::from([Lead {
+            register,
+            point,
+            distance: Some(0),
+        }]);
         let mut seen = FxHashSet::default();
-        while let Some((register, point, distance)) = waiting.pop_front() {
-            if !seen.insert((register, point, distance.is_some())) {
+        while let Some(lead) = waiting.pop_front() {
+            if !seen.insert((lead.register, lead.point, lead.distance.is_some())) {
                 continue;
             }
-            let earlier = &self.code.instructions_of(point.block)[..point.index];
-            let writes_it = |instruction: &Instruction| match instruction.writes() {
-                Some(written) if distance.is_some() => shares_its_place(written),
-                written => written == Some(register),
-            };
-            let Some(index) = earlier.iter().rposition(writes_it) else {
-                if point.block == BlockId::new(0) {
-                    value.roots.insert(self.initial_root(register)?);
+            let block = lead.point.block;
+            let Some(index) = self.last_write(&lead, location) else {
+                if block == BlockId::new(0) {
+                    value.roots.insert(self.initial_root(lead.register)?);
                 }
-                for &block in self.predecessors.of(point.block.index()) {
-                    let end = Point {
-                        block,
-                        index: self.length_of(block),
-                    };
-                    waiting.push_back((register, end, distance.map(|so_far| so_far + point.index)));
-                }
+                self.follow_into_predecessors(&lead, &mut waiting);
                 continue;
             };
-            let writer = &earlier[index];
-            if writer.writes() != Some(register) || self.is_half_done(point.block, index) {
+
+            let writer = &self.code.instructions_of(block)[index];
+            if writer.writes() != Some(lead.register) || self.is_half_done(block, index) {
                 return None;
             }
-            if let Some(so_far) = distance {
-                value.distance = value.distance.min(so_far + point.index - index);
+            if let Some(so_far) = lead.distance {
+                value.distance = value.distance.min(so_far + lead.point.index - index);
             }
-            match self.root_made_by(writer, lowered) {
-                Some(root) => drop(value.roots.insert(root)),
-                None if writer.role == Role::Move => {
-                    waiting.push_back((writer.reads().next()?, Point { index, ..point }, None));
-                }
-                None => return None,
+            if let Some(root) = self.root_made_by(writer, lowered) {
+                value.roots.insert(root);
+            } else if writer.role == Role::Move {
+                waiting.push_back(Lead {
+                    register: writer.reads().next()?,
+                    point: Point { block, index },
+                    distance: None,
+                });
+            } else {
+                return None;
             }
         }
         Some(value)
     }
 
+    /// The index of the last instruction before a lead, in its block, that writes its register.
+    /// Until a copy is passed, a write of any other register at `location` counts too.
+    fn last_write(&self, lead: &Lead, location: Location) -> Option<usize> {
+        let writes_it = |instruction: &Instruction| match instruction.writes() {
+            Some(written) if lead.distance.is_some() => self.locations[written] == Some(location),
+            written => written == Some(lead.register),
+        };
+        let earlier = &self.code.instructions_of(lead.point.block)[..lead.point.index];
+        earlier.iter().rposition(writes_it)
+    }
+
+    fn follow_into_predecessors(&self, lead: &Lead, waiting: &mut VecDeque<Lead>) {
+        for &block in self.predecessors.of(lead.point.block.index()) {
+            let index = self.length_of(block);
+            waiting.push_back(Lead {
+                register: lead.register,
+                point: Point { block, index },
+                distance: lead.distance.map(|so_far| so_far + lead.point.index),
+            });
+        }
+    }
+
     fn initial_root(&self, register: VirtualRegister) -> Option<Root> {
         let is_initialised = self.liveness.live_in[BlockId::new(0)].contains(register.index());
-        is_initialised.then_some(Root::Constant(self.initial_values[register]))
+        if !is_initialised {
+            return None;
+        }
+        Some(Root::Constant(self.initial_values[register]))
     }
 
     /// Whether a later instruction for the same text writes the register again.
@@ -187,30 +218,30 @@ impl Optimised {
         let register = self.code.origins[writer.writes()?]?;
         let mut roots = Roots::new();
         for assignment in self.assignments.get(&(register, writer.span))? {
-            let computed = match assignment.action {
-                Action::Copy { .. }
-                    if lowered
-                        .program
-                        .symbols
-                        .of_register(assignment.original)
-                        .is_some() =>
-                {
-                    None
-                }
-                _ => lowered.root_made_at(writer.span, assignment.original),
-            };
-            roots.insert(match (computed, assignment.action) {
-                (Some(root), _) => root,
-                (
-                    None,
-                    Action::Copy {
-                        from: Operand::Constant(value),
-                        ..
-                    },
-                ) => Root::Constant(value),
-                (None, _) => return None,
-            });
+            roots.insert(root_of_assignment(assignment, lowered)?);
         }
-        roots.pop_first().filter(|_| roots.is_empty())
+        only_root(&roots)
+    }
+}
+
+fn root_of_assignment(assignment: &Assignment, lowered: &Lowered) -> Option<Root> {
+    let is_copy = matches!(assignment.action, Action::Copy { .. });
+    let is_variable = lowered
+        .program
+        .symbols
+        .of_register(assignment.original)
+        .is_some();
+    // A copy into a variable computes nothing, whatever else its text does.
+    if !(is_copy && is_variable)
+        && let Some(root) = lowered.root_made_at(assignment.span, assignment.original)
+    {
+        return Some(root);
+    }
+    match assignment.action {
+        Action::Copy {
+            from: Operand::Constant(value),
+            ..
+        } => Some(Root::Constant(value)),
+        _ => None,
     }
 }

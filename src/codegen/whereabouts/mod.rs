@@ -39,6 +39,15 @@ enum Root {
 
 type Roots = BTreeSet<Root>;
 
+/// The root of a value that has exactly one.
+fn only_root(roots: &Roots) -> Option<Root> {
+    if roots.len() == 1 {
+        roots.first().copied()
+    } else {
+        None
+    }
+}
+
 /// The moment just before an instruction of a block, or before its terminator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Point {
@@ -93,13 +102,9 @@ impl Whereabouts {
                 // A far branch at the end of the block has become several instructions.
                 let last = self.optimised.length_of(block).saturating_sub(1);
                 if instruction.role != Role::Elided {
-                    self.printed.push((
-                        Point {
-                            block,
-                            index: index.min(last),
-                        },
-                        instruction.span,
-                    ));
+                    let index = index.min(last);
+                    self.printed
+                        .push((Point { block, index }, instruction.span));
                 }
                 if !matches!(
                     instruction.role,
@@ -127,17 +132,12 @@ impl Whereabouts {
         };
         let number = self.addresses.partition_point(|own| own.end <= address);
         let &(point, span) = self.printed.get(number)?;
-        if point
-            == (Point {
-                block: BlockId::new(0),
-                index: 0,
-            })
-            && !self.lowered.has_code_at(span)
-        {
+        let is_at_start = point.block == BlockId::new(0) && point.index == 0;
+        if is_at_start && !self.lowered.has_code_at(span) {
             return Some(initial.to_string());
         }
         let wanted = self.lowered.variable_at(variable, span)?;
-        if let (1, Some(Root::Constant(value))) = (wanted.roots.len(), wanted.roots.first()) {
+        if let Some(Root::Constant(value)) = only_root(&wanted.roots) {
             return Some(value.to_string());
         }
         self.homes[self.holder(variable, &wanted, point)?].clone()

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Point, Root, Roots};
+use super::{Point, Root, Roots, only_root};
 use crate::ir::analysis::{Lists, Liveness, predecessors};
 use crate::ir::{Action, BlockId, Operand, Program, Register};
 use crate::source::Span;
@@ -104,7 +104,9 @@ impl Lowered {
                 value.has_dead_copy = true;
             }
             match from {
-                Operand::Constant(constant) => drop(value.roots.insert(Root::Constant(constant))),
+                Operand::Constant(constant) => {
+                    value.roots.insert(Root::Constant(constant));
+                }
                 Operand::Register(source) => waiting.push((source, assignment)),
             }
         }
@@ -135,7 +137,7 @@ impl Lowered {
         };
         // Only a register with one root can be a constant, so none is folded until that is known.
         let roots = self.value_at(register, &[point], 0).roots;
-        let mut root = *roots.first().filter(|_| roots.len() == 1)?;
+        let mut root = only_root(&roots)?;
         if let Root::Result(maker) = root {
             root = self.root_of(maker, depth - 1);
         }
@@ -154,11 +156,7 @@ impl Lowered {
     }
 
     fn action_at(&self, point: Point) -> Option<Action> {
-        Some(
-            self.program.blocks[point.block]
-                .instructions
-                .get(point.index)?
-                .action,
-        )
+        let instructions = &self.program.blocks[point.block].instructions;
+        Some(instructions.get(point.index)?.action)
     }
 }
