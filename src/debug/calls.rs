@@ -82,12 +82,10 @@ impl<Note> Calls<Note> {
         const MOST_PASSED_OVER: usize = 64;
         let first = self.in_progress.len().saturating_sub(MOST_PASSED_OVER);
         let recent = &self.in_progress[first..];
-        Some(
-            first
-                + recent
-                    .iter()
-                    .rposition(|(call, _)| call.return_address == address)?,
-        )
+        let index = recent
+            .iter()
+            .rposition(|(call, _)| call.return_address == address)?;
+        Some(first + index)
     }
 }
 
@@ -119,19 +117,16 @@ impl Follower {
 
     pub fn follow(&mut self, machine: &dyn Machine) {
         self.time += 1;
-        if let Some(call) = self.coming_call.take() {
-            self.calls.enter(
-                Call {
-                    target: machine.pc(),
-                    ..call
-                },
-                (),
-            );
+        if let Some(mut call) = self.coming_call.take() {
+            call.target = machine.pc();
+            self.calls.enter(call, ());
         } else if self.is_return_coming {
             match self.calls.returning_to(machine.pc()) {
                 Some(index) => self.calls.in_progress.truncate(index),
                 None if self.convention.returns_by_plain_jump => {}
-                None => drop(self.calls.in_progress.pop()),
+                None => {
+                    self.calls.in_progress.pop();
+                }
             }
         }
         self.look_ahead(machine);

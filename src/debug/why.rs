@@ -41,7 +41,9 @@ impl Session {
         };
         // An outer frame's registers are those of the time of its call.
         let now = self.history.time;
-        if let Some(call) = self.view().call.filter(|_| !place.is_memory()) {
+        if !place.is_memory()
+            && let Some(call) = self.view().call
+        {
             self.history.go_to(call.time)?;
         }
         let cause = cause(&mut self.history, place, DEEPEST, most_steps)?;
@@ -77,9 +79,8 @@ fn cause(history: &mut History, place: Place, depth: usize, most_steps: u64) -> 
             .iter()
             .any(|written| written.whole_word(word_size) == place.whole_word(word_size))
     };
-    let pause = history.search_back(now.saturating_sub(most_steps), writes_it, |&writes, _| {
-        writes
-    })?;
+    let earliest = now.saturating_sub(most_steps);
+    let pause = history.search_back(earliest, writes_it, |&writes, _| writes)?;
     cause.is_from_start = history.time == 0;
     if pause == Pause::Wanted {
         cause.writer = Some(writer(
@@ -125,9 +126,10 @@ impl Cause {
             operands,
         }) = &self.writer
         else {
-            let reason = match self.is_from_start {
-                true => "as it was when the program started",
-                false => "written too long ago to find",
+            let reason = if self.is_from_start {
+                "as it was when the program started"
+            } else {
+                "written too long ago to find"
             };
             return format!("{fact}, {reason}\n");
         };

@@ -252,7 +252,7 @@ pub fn help(_: &mut Session, word: &str) -> Reply {
     for command in COMMANDS {
         text += &format!("  {:28} {}\n", command.usage(), command.about);
     }
-    Ok(
-        text + "X is an expression such as `v[i + 1]`, `R3`, `[100]`, `8(sp)` or `n > 5 && i == 0`.\n"
-    )
+    Ok(text
+        + "X is an expression such as \
+                `v[i + 1]`, `R3`, `[100]`, `8(sp)` or `n > 5 && i == 0`.\n")
 }

@@ -33,7 +33,8 @@ pub const COMMANDS: &[Command] = &[
         names: &["break", "b"],
         arguments: "[WHERE] [if X]",
         about: "Stop at a line, `FILE:LINE`, a routine, a label or `*ADDRESS`",
-        detail: "A bare line is one of the file that was loaded. With no WHERE, it is the present instruction.",
+        detail: "A bare line is one of the file that was loaded. \
+                 With no WHERE, it is the present instruction.",
         example: "break sum.src:7 if i == 3",
         action: Action::Other(moving::set_breakpoint),
     },
@@ -41,7 +42,8 @@ pub const COMMANDS: &[Command] = &[
         names: &["watch"],
         arguments: "X",
         about: "Stop when a register, cell or variable changes",
-        detail: "It watches the place that X stands for now. For a data label, that is its word of memory.",
+        detail: "It watches the place that X stands for now. \
+                 For a data label, that is its word of memory.",
         example: "watch v[2]",
         action: Action::Other(moving::set_watch),
     },
@@ -225,7 +227,8 @@ pub const COMMANDS: &[Command] = &[
         names: &["backtrace", "bt", "where"],
         arguments: "",
         about: "Show the calls in progress",
-        detail: "The innermost comes first. Arguments in registers are shown as they were at the call.",
+        detail: "The innermost comes first. \
+                 Arguments in registers are shown as they were at the call.",
         example: "backtrace",
         action: Action::Other(looking::backtrace),
     },
@@ -233,7 +236,8 @@ pub const COMMANDS: &[Command] = &[
         names: &["up"],
         arguments: "[N]",
         about: "Look at the caller's frame",
-        detail: "`print`, `list` and `info` then see what that frame sees, until the program moves.",
+        detail: "`print`, `list` and `info` then see what that frame sees, \
+                 until the program moves.",
         example: "up 2",
         action: Action::Other(looking::up),
     },

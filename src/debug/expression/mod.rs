@@ -84,7 +84,9 @@ impl<'a> View<'a> {
 
     pub fn number(self, place: Place) -> Result<f64, String> {
         let name = || self.machine.place_name(place);
-        if let Some(call) = self.call.filter(|_| !place.is_memory()) {
+        if !place.is_memory()
+            && let Some(call) = self.call
+        {
             return match call.register(&self.machine.convention(), place) {
                 Some(bits) => Ok(f64::from(bits as i32)),
                 None => Err(format!(
@@ -193,11 +195,10 @@ fn array_text(start: u32, length: u32, machine: &dyn Machine) -> String {
     let mut elements = Vec::new();
     for index in 0..length.min(MOST_ELEMENTS_SHOWN) {
         let place = Place::Memory(start.wrapping_add(index * machine.word_size()));
-        elements.push(
-            machine
-                .place_number(place)
-                .map_or("?".to_owned(), |number| number.to_string()),
-        );
+        elements.push(match machine.place_number(place) {
+            Some(number) => number.to_string(),
+            None => "?".to_owned(),
+        });
     }
     if length > MOST_ELEMENTS_SHOWN {
         elements.push("...".to_owned());

@@ -125,7 +125,10 @@ impl<'a> Scope<'a> {
             .find(|datum| datum.name == name)?;
         // A label that needed no change to become a name is still a label, and hides no register.
         let is_other = self.wants_address || self.machine.register_named(name).is_some();
-        (self.address.is_some() && !(is_other && datum.label == name)).then_some(datum)
+        if self.address.is_none() || (is_other && datum.label == name) {
+            return None;
+        }
+        Some(datum)
     }
 
     /// Where a variable of the source is. `home` is that place if it never changes.
@@ -139,16 +142,15 @@ impl<'a> Scope<'a> {
             (Some(whereabouts), None) => whereabouts.find(name, self.address.unwrap_or_default()),
             _ => None,
         };
-        match home.as_ref().or(moving_home.as_ref()) {
-            Some(home) => Ok(Box::new(
-                Scope {
-                    address: None,
-                    ..self
-                }
-                .parse(home)?,
-            )),
-            None => Err(format!("`{name}` is optimised out here")),
-        }
+        let Some(home) = home.as_ref().or(moving_home.as_ref()) else {
+            return Err(format!("`{name}` is optimised out here"));
+        };
+        // A home names registers and labels, which no variable may hide.
+        let without_variables = Scope {
+            address: None,
+            ..self
+        };
+        Ok(Box::new(without_variables.parse(home)?))
     }
 
     fn scalar(self, datum: &Datum) -> Expression {
@@ -178,14 +180,12 @@ fn operator(sign: &str) -> Option<(u8, Operator)> {
         "*" => (5, Operator::Multiply),
         "/" => (5, Operator::Divide),
         "%" => (5, Operator::Remainder),
-        _ => (
-            3,
-            Operator::Compare(
-                Comparison::ALL
-                    .into_iter()
-                    .find(|own| own.symbol() == sign)?,
-            ),
-        ),
+        _ => {
+            let comparison = Comparison::ALL
+                .into_iter()
+                .find(|own| own.symbol() == sign)?;
+            (3, Operator::Compare(comparison))
+        }
     })
 }
 

@@ -98,16 +98,7 @@ impl Breakpoints {
         for (&number, breakpoint) in self.all.iter_mut().rev() {
             match &mut breakpoint.trigger {
                 Trigger::Reach(conditions) => {
-                    let is_hit = match conditions.get(&machine.own_address(machine.pc())) {
-                        None => false,
-                        Some(None) => true,
-                        // A condition that cannot be worked out stops the run, so that it is
-                        // noticed.
-                        Some(Some(condition)) => {
-                            condition.number(View::innermost(machine)) != Ok(0.0)
-                        }
-                    };
-                    if is_hit {
+                    if is_reached(conditions, machine) {
                         hits.reached = Some(Hit {
                             number,
                             change: None,
@@ -115,17 +106,25 @@ impl Breakpoints {
                     }
                 }
                 Trigger::Change { place, seen } => {
-                    let before = std::mem::replace(seen, Seen::at(*place, machine));
-                    if before != *seen {
-                        hits.changed = Some(Hit {
-                            number,
-                            change: Some(Box::new([before, seen.clone()])),
-                        });
+                    let now = Seen::at(*place, machine);
+                    if now != *seen {
+                        let change = Some(Box::new([seen.clone(), now.clone()]));
+                        hits.changed = Some(Hit { number, change });
+                        *seen = now;
                     }
                 }
             }
         }
         hits
+    }
+}
+
+fn is_reached(conditions: &BTreeMap<u32, Option<Expression>>, machine: &dyn Machine) -> bool {
+    match conditions.get(&machine.own_address(machine.pc())) {
+        None => false,
+        Some(None) => true,
+        // A condition that cannot be worked out stops the run, so that it is noticed.
+        Some(Some(condition)) => condition.number(View::innermost(machine)) != Ok(0.0),
     }
 }
 

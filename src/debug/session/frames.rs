@@ -137,7 +137,8 @@ impl Session {
 
     /// As they are now.
     fn parameters_of(&self, frame: &Frame) -> Vec<String> {
-        let (program, machine) = (self.program(), self.machine());
+        let program = self.program();
+        let machine = self.machine();
         let pc = frame.pc(machine);
         let Some(&Meaning::Routine { extent, .. }) = program
             .routine_at(machine, pc)
@@ -146,12 +147,10 @@ impl Session {
             return Vec::new();
         };
         let mut parameters = Vec::new();
-        for declared in program
-            .declarations
-            .all
-            .iter()
-            .filter(|declared| declared.scope == Some(extent))
-        {
+        for declared in &program.declarations.all {
+            if declared.scope != Some(extent) {
+                continue;
+            }
             let Meaning::Variable {
                 cell: Some(cell), ..
             } = declared.meaning
@@ -179,11 +178,12 @@ impl Session {
     /// What a register holds in a frame, if that frame's own routine has set it.
     pub fn frame_pointer(&self, frame: &Frame, register: Place) -> Option<u32> {
         let value = frame.view(self.machine()).number(register).ok()? as i32 as u32;
-        let at_call = frame
-            .made_by
-            .as_ref()
-            .map(|call| call.register(&self.machine().convention(), register));
-        (at_call != Some(Some(value))).then_some(value)
+        if let Some(call) = &frame.made_by
+            && call.register(&self.machine().convention(), register) == Some(value)
+        {
+            return None;
+        }
+        Some(value)
     }
 
     /// As they were at the call.

@@ -63,7 +63,8 @@ impl LineStarts {
                 continue;
             };
             // In assembly, each statement is a step, even if several share a line.
-            let piece = Some((line, span.filter(|_| is_assembly)));
+            let statement = if is_assembly { span } else { None };
+            let piece = Some((line, statement));
             if piece == previous {
                 continue;
             }

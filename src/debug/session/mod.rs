@@ -43,13 +43,15 @@ impl Session {
         output: Box<dyn Write>,
     ) -> Result<Self, Fault> {
         let machine = program.load()?;
+        let mut origin_starts = None;
+        if program.origin().is_some() {
+            origin_starts = Some(LineStarts::of(File::Origin, &program, &*machine));
+        }
         Ok(Self {
             breakpoints: Breakpoints::default(),
             displays: Vec::new(),
             loaded_starts: LineStarts::of(File::Loaded, &program, &*machine),
-            origin_starts: program
-                .origin()
-                .map(|_| LineStarts::of(File::Origin, &program, &*machine)),
+            origin_starts,
             frame_pointers: frames::frame_pointers(&program, &*machine),
             selected: None,
             known_calls: vec![Follower::new(&*machine)],
