@@ -37,19 +37,20 @@ pub fn describe(program: &Program, stopped: &dyn Machine) -> Vec<String> {
 
     let comparison = comparison_for(stopped, branch);
     let source = program.source();
-    let text = match program
-        .line_at(comparison)
-        .filter(|_| program.kind().is_source())
-    {
-        Some(line) => source.slice(source.line_span(line)).trim().to_owned(),
-        None => stopped.instruction_text(comparison).unwrap_or_default(),
+    let text = match program.line_at(comparison) {
+        Some(line) if program.kind().is_source() => {
+            source.slice(source.line_span(line)).trim().to_owned()
+        }
+        _ => stopped.instruction_text(comparison).unwrap_or_default(),
     };
     let place = program.describe_address(stopped, comparison);
     let mut notes = vec![format!(
         "it is in a loop whose test is at {place}: {}",
         hints::quoted(&text)
     )];
-    notes.extend(describe_rounds(program, stopped, comparison));
+    if let Some(rounds) = describe_rounds(program, stopped, comparison) {
+        notes.push(rounds);
+    }
     notes
 }
 
@@ -68,32 +69,48 @@ fn watch(stopped: &dyn Machine, mut look: impl FnMut(&dyn Machine)) -> Option<()
 
 /// Also gives the target of each conditional branch that ran, by its address.
 fn outermost_loop(stopped: &dyn Machine) -> Option<(Loop, BTreeMap<u32, u32>)> {
-    let mut branches = BTreeMap::new();
-    let mut outermost: Option<Loop> = None;
-    let mut depth = 0;
-    let mut last_jump = None;
-    watch(stopped, |machine| {
-        if let Some(end) = last_jump.take().filter(|&end| machine.pc() <= end) {
+    let mut finder = LoopFinder::default();
+    watch(stopped, |machine| finder.look(machine))?;
+    Some((finder.outermost?, finder.branches))
+}
+
+#[derive(Default)]
+struct LoopFinder {
+    outermost: Option<Loop>,
+    branches: BTreeMap<u32, u32>,
+    depth: i32,
+    /// The address of the instruction that has just run, if that was a jump or a branch.
+    last_jump: Option<u32>,
+}
+
+impl LoopFinder {
+    fn look(&mut self, machine: &dyn Machine) {
+        if let Some(end) = self.last_jump
+            && machine.pc() <= end
+        {
             let seen = Loop {
-                depth,
+                depth: self.depth,
                 head: machine.pc(),
                 end: Reverse(end),
             };
-            outermost = Some(outermost.map_or(seen, |outer| outer.min(seen)));
+            if self.outermost.is_none_or(|outermost| seen < outermost) {
+                self.outermost = Some(seen);
+            }
         }
+        self.last_jump = None;
+
         let address = machine.own_address(machine.pc());
         match machine.transfer() {
-            Some(Transfer::Call) => depth += 1,
-            Some(Transfer::Return) => depth -= 1,
-            Some(Transfer::Jump) => last_jump = Some(address),
+            Some(Transfer::Call) => self.depth += 1,
+            Some(Transfer::Return) => self.depth -= 1,
+            Some(Transfer::Jump) => self.last_jump = Some(address),
             Some(Transfer::Branch { target }) => {
-                branches.insert(address, target);
-                last_jump = Some(address);
+                self.branches.insert(address, target);
+                self.last_jump = Some(address);
             }
             None => {}
         }
-    })?;
-    Some((outermost?, branches))
+    }
 }
 
 /// The branch itself if it looks at values. Otherwise it is the instruction that left the branch
@@ -133,7 +150,10 @@ fn describe_rounds(program: &Program, stopped: &dyn Machine, comparison: u32) ->
     let [first, .., last] = &rounds[..] else {
         return None;
     };
+    if first.is_empty() {
+        return None;
+    }
     let later = hints::counted(rounds.len() - 1, "round");
     let then = if first == last { "the same" } else { last };
-    (!first.is_empty()).then(|| format!("that has {first}, and {later} later {then}"))
+    Some(format!("that has {first}, and {later} later {then}"))
 }

@@ -18,12 +18,14 @@ pub struct Failure {
 }
 
 impl Failure {
-    /// The place in the source. An object file has none, and nor has a program that could not be loaded.
+    /// The place in the source. An object file has none, and nor has a program that could not be
+    /// loaded.
     pub fn span(&self) -> Option<Span> {
         self.span
     }
 
-    /// The cause, the instruction and the values involved, to be rendered with the program's source.
+    /// The cause, the instruction and the values involved, to be rendered with the program's
+    /// source.
     pub fn diagnostic(&self) -> &Diagnostic {
         &self.diagnostic
     }
@@ -73,9 +75,8 @@ impl Program {
                 }
             };
         }
-        if let Some(calls) = machine
-            .calls()
-            .filter(|_| fault.kind() == FaultKind::StackOverflow)
+        if fault.kind() == FaultKind::StackOverflow
+            && let Some(calls) = machine.calls()
         {
             failure.diagnostic = failure.diagnostic.with_note(self.describe_calls(&calls));
         }
@@ -133,9 +134,11 @@ impl Program {
         Failure { diagnostic, span }
     }
 
-    /// If the machine is outside the code because it jumped there: the machine as it was just before that jump.
+    /// If the machine is outside the code because it jumped there: the machine as it was just
+    /// before that jump.
     ///
-    /// To remember the last jump would slow down every run. So the few runs that end like this are made again.
+    /// To remember the last jump would slow down every run. So the few runs that end like this are
+    /// made again.
     fn before_wild_jump(
         &self,
         stopped: &dyn Machine,
@@ -151,7 +154,10 @@ impl Program {
                 last_in_code = Some((step, machine.transfer()));
             }
         })?;
-        let (steps, transfer) = last_in_code.filter(|_| again.pc() == stopped.pc())?;
+        if again.pc() != stopped.pc() {
+            return None;
+        }
+        let (steps, transfer) = last_in_code?;
         match transfer? {
             // It was not taken, and the program ran off its end.
             Transfer::Branch { target } if self.lines.is_instruction_at(target) => None,
@@ -159,7 +165,8 @@ impl Program {
         }
     }
 
-    /// Runs at full speed up to the step `first_watched`, and then shows the machine to `watch` before each step.
+    /// Runs at full speed up to the step `first_watched`, and then shows the machine to `watch`
+    /// before each step.
     fn run_again(
         &self,
         replay: Replay<'_>,
@@ -190,7 +197,8 @@ impl Program {
             .is_instruction_at(machine.own_address(machine.pc()))
     }
 
-    /// "line 40, then line 12 (203 times)": the calls in progress, with a long list cut short in the middle.
+    /// "line 40, then line 12 (203 times)": the calls in progress, with a long list cut short in
+    /// the middle.
     fn describe_calls(&self, calls: &[u32]) -> String {
         const SHOWN_AT_EACH_END: usize = 5;
         if calls.is_empty() {

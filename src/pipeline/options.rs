@@ -46,7 +46,8 @@ pub struct BuildOptions {
     pub(crate) verify: bool,
     /// Whether to record what each name is and where it is kept.
     pub(crate) describes_names: bool,
-    /// Whether unoptimised code keeps each variable in one place to the end, even once nothing needs it.
+    /// Whether unoptimised code keeps each variable in one place to the end, even once nothing
+    /// needs it.
     pub(crate) keeps_variables: bool,
     pub(crate) shows_subscripts: bool,
 }
@@ -96,7 +97,8 @@ impl BuildOptions {
         Self { dialect, ..self }
     }
 
-    /// Chooses the level of optimisation: 0 for none, 1 for clean-up within blocks, and 2 or more for all that there is.
+    /// Chooses the level of optimisation: 0 for none, 1 for clean-up within blocks, and 2 or more
+    /// for all that there is.
     #[must_use]
     pub fn level(self, level: u8) -> Self {
         Self { level, ..self }
@@ -111,7 +113,8 @@ impl BuildOptions {
         }
     }
 
-    /// Gives the machine more memory than the original has, up to 524,288 words. A smaller size changes nothing.
+    /// Gives the machine more memory than the original has, up to 524,288 words. A smaller size
+    /// changes nothing.
     #[must_use]
     pub fn memory(self, size: usize) -> Self {
         Self {
@@ -155,7 +158,8 @@ impl BuildOptions {
         }
     }
 
-    /// Has the compiler check its own work with independent code. This is the default in an unoptimised build of Lancet.
+    /// Has the compiler check its own work with independent code. This is the default in an
+    /// unoptimised build of Lancet.
     #[must_use]
     pub fn verify(self, verify: bool) -> Self {
         Self { verify, ..self }

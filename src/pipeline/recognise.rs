@@ -52,7 +52,8 @@ impl Kind {
         }
     }
 
-    /// Which assembly language some bytes are in. It is `expected` unless they suggest another more.
+    /// Which assembly language some bytes are in. It is `expected` unless they suggest another
+    /// more.
     pub(crate) fn of_assembly(bytes: &[u8], expected: Self) -> Self {
         let text = String::from_utf8_lossy(bytes);
         likeliest(
@@ -123,7 +124,8 @@ fn sample(text: &str) -> Vec<SampleLine<'_>> {
         .collect()
 }
 
-/// In order of preference. A few lines can be both uCode and Jouette's, and are then taken for uCode.
+/// In order of preference. A few lines can be both uCode and Jouette's, and are then taken for
+/// uCode.
 fn assembly_languages() -> impl Iterator<Item = Kind> {
     let others = Kind::all().filter(|&kind| kind.machine().is_some() && kind != Kind::Jouette);
     others.chain([Kind::Jouette])

@@ -37,7 +37,8 @@ impl RunOptions {
 pub struct Outcome {
     /// How it ended.
     pub status: Status,
-    /// The instructions that were executed. A final halt is among them, and one that faulted is not.
+    /// The instructions that were executed. A final halt is among them, and one that faulted is
+    /// not.
     pub executed: u64,
     /// What went wrong without stopping the program.
     pub warnings: Vec<Diagnostic>,
@@ -92,14 +93,12 @@ impl Program {
             Err(fault) => {
                 let diagnostic =
                     Diagnostic::about_file(fault.message()).with_optional_help(fault.help.clone());
+                let failure = Failure {
+                    diagnostic,
+                    span: None,
+                };
                 return Ok(Outcome {
-                    status: Status::Faulted(
-                        fault,
-                        Failure {
-                            diagnostic,
-                            span: None,
-                        },
-                    ),
+                    status: Status::Faulted(fault, failure),
                     executed: 0,
                     warnings: Vec::new(),
                 });
@@ -120,14 +119,11 @@ impl Program {
         executed: u64,
     ) -> io::Result<Outcome> {
         console.flush()?;
-        let status = self.status_of(
-            machine,
-            result,
-            Replay {
-                input: console.all_input(),
-                steps: executed,
-            },
-        )?;
+        let replay = Replay {
+            input: console.all_input(),
+            steps: executed,
+        };
+        let status = self.status_of(machine, result, replay)?;
         let mut warnings = Vec::new();
         if let Some((pc, fault)) = &console.ignored_failure {
             let warning =

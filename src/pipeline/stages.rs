@@ -7,7 +7,8 @@
 //!
 //! After each stage, `self.watcher` is shown the result. It makes the listings for `--emit`, checks
 //! the compiler's own work, and takes notes for the debugger. The code does not depend on it, so
-//! pass over those lines at a first reading. A `?` ends the build, for a reason that [`Stop`] gives.
+//! pass over those lines at a first reading. A `?` ends the build, for a reason that [`Stop`]
+//! gives.
 
 use super::watcher::{Selected, Watcher};
 use super::{BuildOptions, Form};

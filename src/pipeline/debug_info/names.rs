@@ -49,7 +49,8 @@ impl Program {
         let mut mentions = FxHashMap::default();
         let mut by_label = FxHashMap::default();
         for (index, datum) in self.data().iter().enumerate() {
-            // Those that start with a dot are a compiler's own, and may stand for several variables.
+            // Those that start with a dot are a compiler's own, and may stand for several
+            // variables.
             if !datum.label.starts_with('.') && !datum.is_part_of_table {
                 by_label.insert(datum.label.as_str(), index as u32);
             }
@@ -75,7 +76,8 @@ impl Program {
         mentions
     }
 
-    /// The variable that is kept at a place in memory, as the instruction at `address` would call it.
+    /// The variable that is kept at a place in memory, as the instruction at `address` would call
+    /// it.
     pub(crate) fn variable_at(
         &self,
         machine: &dyn Machine,
@@ -87,10 +89,10 @@ impl Program {
         };
         let data = self.data();
         if let Some(datum) = data.get(data.partition_point(|datum| datum.addresses.end <= wanted)) {
-            return datum
-                .addresses
-                .contains(&wanted)
-                .then(|| datum.name_of(wanted));
+            if !datum.addresses.contains(&wanted) {
+                return None;
+            }
+            return Some(datum.name_of(wanted));
         }
         let at = self.lines.span_at(address)?;
         let is_there = |declaration: &&Declaration| match declaration.meaning {
@@ -99,7 +101,8 @@ impl Program {
             } => value_address(machine, cell) == Some(wanted),
             _ => false,
         };
-        // A `var` parameter and the variable that it stands for are one cell, and the nearer name is the better.
+        // A `var` parameter and the variable that it stands for are one cell, and the nearer name
+        // is the better.
         let nearest = self
             .declarations
             .in_scope(at)
@@ -112,9 +115,8 @@ impl Program {
     pub(crate) fn describe_places(&self, machine: &dyn Machine, places: &[Place]) -> String {
         let mut described = Vec::new();
         for (index, &place) in places.iter().enumerate() {
-            if let Some(value) = machine
-                .place_text(place)
-                .filter(|_| !places[..index].contains(&place))
+            if !places[..index].contains(&place)
+                && let Some(value) = machine.place_text(place)
             {
                 described.push(format!("{} = {value}", self.describe_place(machine, place)));
             }

@@ -1,4 +1,5 @@
-//! Links assembly to the source that some compiler made it from, by the marks that the compiler left in it.
+//! Links assembly to the source that some compiler made it from, by the marks that the compiler
+//! left in it.
 //!
 //! | Mark | Who writes it |
 //! | --- | --- |
@@ -37,8 +38,15 @@ pub fn find_origin(
 pub struct Marks {
     /// The first file that the assembly names. Marks for any other, such as a header, lead nowhere.
     file: Option<String>,
-    /// Each line of assembly that has a mark, in order, with the line of source that it gives. 0 is no line.
-    lines: Vec<(usize, usize)>,
+    /// In the order of the assembly.
+    lines: Vec<Mark>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Mark {
+    assembly_line: usize,
+    /// 0 is no line.
+    source_line: usize,
 }
 
 impl Marks {
@@ -62,9 +70,10 @@ impl Marks {
                 marks.file = file.map(str::to_owned);
             }
             let is_of_main_file = file.is_none() || file == marks.file.as_deref();
-            marks
-                .lines
-                .push((index + 1, if is_of_main_file { source_line } else { 0 }));
+            marks.lines.push(Mark {
+                assembly_line: index + 1,
+                source_line: if is_of_main_file { source_line } else { 0 },
+            });
         }
         marks
     }
@@ -77,21 +86,18 @@ impl Marks {
     fn places_to_look(&self, assembly: &Path) -> Vec<PathBuf> {
         let mut paths = Vec::new();
         // Any comment can look like a mark, and messages quote the file. So it must be a source.
-        if let Some(file) = self
-            .file
-            .as_ref()
-            .filter(|file| is_named_like_source(Path::new(file), assembly))
+        if let Some(file) = &self.file
+            && is_named_like_source(Path::new(file), assembly)
         {
             paths.push(assembly.with_file_name(file));
             paths.push(PathBuf::from(file));
-            paths.extend(
-                Path::new(file)
-                    .file_name()
-                    .map(|name| assembly.with_file_name(name)),
-            );
+            if let Some(name) = Path::new(file).file_name() {
+                paths.push(assembly.with_file_name(name));
+            }
         }
         if !self.is_empty() {
-            // `sum.src.asm` has the source's whole name in its own, and `sum.compiled.asm` has its stem.
+            // `sum.src.asm` has the source's whole name in its own, and `sum.compiled.asm` has its
+            // stem.
             let shorter = assembly.with_extension("");
             if shorter
                 .extension()
@@ -121,7 +127,8 @@ fn is_named_like_source(file: &Path, assembly: &Path) -> bool {
             .any(|usual| extension.eq_ignore_ascii_case(usual))
 }
 
-/// Gives the file and the line of a `.loc`, and takes note of the number that a `.file` gives to a name.
+/// Gives the file and the line of a `.loc`, and takes note of the number that a `.file` gives to a
+/// name.
 fn read_directive<'a>(
     line: &'a str,
     files: &mut Vec<(&'a str, &'a str)>,
@@ -202,14 +209,13 @@ impl Origin {
 
     /// The line of source that a line of the assembly was made from.
     pub fn line_for(&self, assembly_line: usize) -> Option<usize> {
-        let after = self
-            .marks
-            .lines
-            .partition_point(|&(line, _)| line <= assembly_line);
-        let (_, line) = self.marks.lines[after.checked_sub(1)?];
-        (1..=self.source.line_count())
-            .contains(&line)
-            .then_some(line)
+        let marks = &self.marks.lines;
+        let after = marks.partition_point(|mark| mark.assembly_line <= assembly_line);
+        let line = marks[..after].last()?.source_line;
+        if line == 0 || line > self.source.line_count() {
+            return None;
+        }
+        Some(line)
     }
 
     /// `sum.src:6`
@@ -234,7 +240,8 @@ mod tests {
 
     fn marks(kind: Kind, text: &str) -> (Option<String>, Vec<(usize, usize)>) {
         let marks = Marks::read(&Source::new("", text).unwrap(), kind);
-        (marks.file, marks.lines)
+        let pair = |mark: &Mark| (mark.assembly_line, mark.source_line);
+        (marks.file, marks.lines.iter().map(pair).collect())
     }
 
     #[test]
@@ -251,7 +258,8 @@ mod tests {
             marks(Kind::Jouette, "; a.w:3: skip\nNOP ; line 4"),
             (Some("a.w".to_owned()), vec![(1, 3), (2, 4)])
         );
-        let gnu = ".file \"a.c\"\n.file 1 \"/home\" \"a.c\"\n.file 2 \"b.h\"\n.loc 1 5 2\n.loc 2 9 1 is_stmt 0";
+        let gnu = ".file \"a.c\"\n.file 1 \"/home\" \"a.c\"\n.file 2 \"b.h\"\n\
+                   .loc 1 5 2\n.loc 2 9 1 is_stmt 0";
         assert_eq!(
             marks(Kind::Rv32, gnu),
             (Some("a.c".to_owned()), vec![(4, 5), (5, 0)])
