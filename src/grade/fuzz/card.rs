@@ -54,7 +54,8 @@ pub struct Row {
     pub cause: Option<usize>,
 }
 
-/// `is_present` says which probes have a row at all. That is the same for every compiler, so that a class makes a grid.
+/// `is_present` says which probes have a row at all. That is the same for every compiler, so that a
+/// class makes a grid.
 pub fn rows(
     probes: &[Probe],
     results: &[Outcome],
@@ -87,15 +88,12 @@ fn row(probe: &Probe, results: &[Outcome], causes: &Causes) -> Row {
         remark: String::new(),
         cause: None,
     };
-    let failures = results.iter().filter_map(|result| match *result {
-        Outcome::Failed {
-            cause,
-            is_refused,
-            needs_overflow,
-        } => Some((needs_overflow, cause, is_refused)),
-        _ => None,
-    });
-    if let Some((needs_overflow, cause, is_refused)) = failures.min() {
+    if let Some(Failed {
+        needs_overflow,
+        cause,
+        is_refused,
+    }) = plainest_failure(results)
+    {
         row.verdict = if is_refused {
             Verdict::Refused
         } else {
@@ -113,18 +111,9 @@ fn row(probe: &Probe, results: &[Outcome], causes: &Causes) -> Row {
         row.remark = remarks.join("; ");
         return row;
     }
-    let gap = results.iter().find_map(|result| match result {
-        Outcome::Blocked(cause) => Some(format!("needs {}", causes.found[*cause].title)),
-        Outcome::Excused => Some("the baseline fails it too".to_owned()),
-        Outcome::Unclear => {
-            Some("Lancet cannot tell whether it was refused; see `--refusal`".to_owned())
-        }
-        Outcome::Silent => {
-            Some("no code and no error, which `lancet test` does not count as a refusal".to_owned())
-        }
-        Outcome::Waiting => Some("the search was stopped".to_owned()),
-        _ => None,
-    });
+    let gap = results
+        .iter()
+        .find_map(|result| why_not_tried(result, causes));
     match (results.contains(&Outcome::Right), gap) {
         (true, None) => row.verdict = Verdict::Right,
         (true, Some(gap)) => {
@@ -134,4 +123,44 @@ fn row(probe: &Probe, results: &[Outcome], causes: &Causes) -> Row {
         (false, gap) => row.remark = gap.unwrap_or_else(|| "needs read".to_owned()),
     }
     row
+}
+
+/// Failures are compared by these fields, in this order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Failed {
+    needs_overflow: bool,
+    cause: usize,
+    is_refused: bool,
+}
+
+/// One that needs no overflow if there is any, and of those the one with the earliest cause.
+fn plainest_failure(results: &[Outcome]) -> Option<Failed> {
+    let mut failures = Vec::new();
+    for &result in results {
+        if let Outcome::Failed {
+            cause,
+            is_refused,
+            needs_overflow,
+        } = result
+        {
+            failures.push(Failed {
+                needs_overflow,
+                cause,
+                is_refused,
+            });
+        }
+    }
+    failures.into_iter().min()
+}
+
+fn why_not_tried(result: &Outcome, causes: &Causes) -> Option<String> {
+    let reason = match result {
+        Outcome::Blocked(cause) => return Some(format!("needs {}", causes.found[*cause].title)),
+        Outcome::Excused => "the baseline fails it too",
+        Outcome::Unclear => "Lancet cannot tell whether it was refused; see `--refusal`",
+        Outcome::Silent => "no code and no error, which `lancet test` does not count as a refusal",
+        Outcome::Waiting => "the search was stopped",
+        Outcome::Absent | Outcome::Right | Outcome::Failed { .. } => return None,
+    };
+    Some(reason.to_owned())
 }

@@ -21,7 +21,8 @@ pub struct Cause {
 /// Ingredients which, all together, make a program fail.
 struct Trap {
     ingredients: BTreeSet<String>,
-    /// The number of the cause. It is `None` if this is the baseline's fault or only a guess, and then it blocks no probe.
+    /// The number of the cause. It is `None` if this is the baseline's fault or only a guess, and
+    /// then it blocks no probe.
     cause: Option<usize>,
 }
 
@@ -48,16 +49,13 @@ impl Causes {
             self.add_trap(&cause.clues.best_guess(), &cause.clues.ingredients, None);
         }
         // A compiler that folds can come to a large constant in any number of ways.
-        for size in cause
-            .clues
-            .suspects
-            .iter()
-            .filter(|name| is_number_class(name) && name.ends_with("999999999"))
-        {
-            self.traps.push(Trap {
-                ingredients: BTreeSet::from([size.clone()]),
-                cause: None,
-            });
+        for suspect in &cause.clues.suspects {
+            if is_number_class(suspect) && suspect.ends_with("999999999") {
+                self.traps.push(Trap {
+                    ingredients: BTreeSet::from([suspect.clone()]),
+                    cause: None,
+                });
+            }
         }
         if earlier.is_none() {
             self.found.push(cause);
@@ -65,23 +63,26 @@ impl Causes {
         number
     }
 
-    /// Clears the suspects that have since been seen to work, as long as some other is left to blame.
+    /// Clears the suspects that have since been seen to work, as long as some other is left to
+    /// blame.
     pub fn acquit(&mut self, innocent: &BTreeSet<String>) {
         for cause in &mut self.found {
             let left: BTreeSet<String> =
                 cause.clues.suspects.difference(innocent).cloned().collect();
             if !left.is_empty() && left != cause.clues.suspects {
                 cause.clues.suspects = left.clone();
-                self.traps
-                    .extend((!cause.failure.needs_overflow).then_some(Trap {
+                if !cause.failure.needs_overflow {
+                    self.traps.push(Trap {
                         ingredients: left,
                         cause: None,
-                    }));
+                    });
+                }
             }
         }
     }
 
-    /// A bug that shows only with large constants leaves the same construct fit to be tried with small ones.
+    /// A bug that shows only with large constants leaves the same construct fit to be tried with
+    /// small ones.
     pub fn add_trap(
         &mut self,
         suspects: &BTreeSet<String>,
@@ -115,26 +116,9 @@ impl Causes {
 
     /// The cause that makes a run which overflows like this fail, if there is one.
     pub fn of_overflow(&self, hazards: Hazards) -> Option<usize> {
-        self.found.iter().position(|cause| {
-            let Some(trial) = cause
-                .failure
-                .trial
-                .as_ref()
-                .filter(|_| cause.failure.needs_overflow)
-            else {
-                return false;
-            };
-            match trial.truth.hazards {
-                Hazards {
-                    shifts_far: true, ..
-                } => hazards.shifts_far,
-                Hazards {
-                    arithmetic_overflows: true,
-                    ..
-                } => hazards.arithmetic_overflows,
-                _ => hazards.comparison_overflows,
-            }
-        })
+        self.found
+            .iter()
+            .position(|cause| needs_overflow_like(&cause.failure, hazards))
     }
 
     /// The cause that a failure can be put down to from its symptom alone, with no shrinking.
@@ -146,6 +130,21 @@ impl Causes {
         self.found
             .iter()
             .position(|cause| symptom(&cause.failure).as_ref() == Some(&own))
+    }
+}
+
+/// Whether a failure needs an overflow of a kind that is among these hazards.
+fn needs_overflow_like(failure: &Failure, hazards: Hazards) -> bool {
+    let needed = match &failure.trial {
+        Some(trial) if failure.needs_overflow => trial.truth.hazards,
+        _ => return false,
+    };
+    if needed.shifts_far {
+        hazards.shifts_far
+    } else if needed.arithmetic_overflows {
+        hazards.arithmetic_overflows
+    } else {
+        hazards.comparison_overflows
     }
 }
 
@@ -185,12 +184,10 @@ fn gist_of(failure: &Failure) -> String {
 /// What the assembler said, without the numbers and names that differ from one program to the next.
 /// A compiler's own "syntax error" says too little to tell two bugs apart.
 fn symptom(failure: &Failure) -> Option<String> {
-    let error = failure
-        .compilation
-        .code()
-        .filter(|_| failure.problem.class == Class::BadAssembly)?
-        .build
-        .first_error()?;
+    if failure.problem.class != Class::BadAssembly {
+        return None;
+    }
+    let error = failure.compilation.code()?.build.first_error()?;
     let outside_quotes: String = error.message().split('`').step_by(2).collect();
     Some(outside_quotes.replace(|other: char| other.is_ascii_digit(), ""))
 }

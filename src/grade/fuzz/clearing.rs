@@ -1,4 +1,5 @@
-//! Cuts whatever is known to be broken out of a random program, so that it has a chance to show something else.
+//! Cuts whatever is known to be broken out of a random program, so that it has a chance to show
+//! something else.
 
 use std::ops::Range;
 
@@ -7,7 +8,8 @@ use crate::grade::features::ingredients_of;
 use crate::grade::oracle::Oracle;
 use crate::grade::syntax::{Syntax, is_number_class};
 
-/// Each edit that is tried means parsing the whole program. After so many, it is quicker to generate another.
+/// Each edit that is tried means parsing the whole program. After so many, it is quicker to
+/// generate another.
 const MOST_EDITS: usize = 50;
 
 pub struct Clearing<'a> {
@@ -51,7 +53,8 @@ impl<'a> Clearing<'a> {
         }
     }
 
-    /// Removes the smallest piece around one of the `places` of an ingredient that leaves a fair program.
+    /// Removes the smallest piece around one of the `places` of an ingredient that leaves a fair
+    /// program.
     fn with_fewer(
         &mut self,
         syntax: &Syntax<'_>,
@@ -62,27 +65,16 @@ impl<'a> Clearing<'a> {
             return None;
         }
         for place in places.iter().rev() {
-            let around = syntax
-                .root
-                .all()
-                .into_iter()
-                .skip(1)
-                .filter(|piece| piece.contains(place))
-                .rev();
-            for edited in around
-                .flat_map(|piece| syntax.ways_to_lose(piece))
-                .flatten()
-            {
+            for edited in edits_around(syntax, place) {
                 self.edits_tried += 1;
                 if self.edits_tried > MOST_EDITS {
                     return None;
                 }
-                if self.prints(&edited)
-                    && ingredients_of(self.oracle, &edited)
-                        .places_of(ingredient)
-                        .len()
-                        < places.len()
-                {
+                if !self.prints(&edited) {
+                    continue;
+                }
+                let left = ingredients_of(self.oracle, &edited);
+                if left.places_of(ingredient).len() < places.len() {
                     return Some(edited);
                 }
             }
@@ -98,4 +90,15 @@ impl<'a> Clearing<'a> {
             .run(self.input)
             .is_ok_and(|truth| !truth.output.is_empty())
     }
+}
+
+/// The texts that lose a piece around a place, the smallest piece first. Each is made when it is
+/// asked for.
+fn edits_around(syntax: &Syntax<'_>, place: &Range<usize>) -> impl Iterator<Item = String> {
+    // The first piece is the whole program.
+    let pieces = syntax.root.all().into_iter().skip(1);
+    let around = pieces.filter(|piece| piece.contains(place)).rev();
+    around
+        .flat_map(|piece| syntax.ways_to_lose(piece))
+        .flatten()
 }

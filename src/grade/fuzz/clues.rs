@@ -1,8 +1,9 @@
-//! What a small failing program says about its bug, and whether two such programs probably show the same one.
+//! What a small failing program says about its bug, and whether two such programs probably show the
+//! same one.
 //!
-//! Only mending a bug could prove that. Short of it, there are four kinds of evidence, the strongest first: one change of
-//! an instruction that mends both, an ingredient that the compiler has never got right, two tokens that it has never
-//! accepted side by side, and mere likeness.
+//! Only mending a bug could prove that. Short of it, there are four kinds of evidence, the
+//! strongest first: one change of an instruction that mends both, an ingredient that the compiler
+//! has never got right, two tokens that it has never accepted side by side, and mere likeness.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,7 +15,8 @@ use crate::grade::syntax::{Ingredients, Syntax, is_number_class, is_pressure, is
 
 /// Two programs are alike if one has this much of the other's ingredients, by weight.
 pub const LIKENESS: f64 = 0.6;
-/// So much is enough for a random program, which is far more likely to meet an old bug than one that every probe missed.
+/// So much is enough for a random program, which is far more likely to meet an old bug than one
+/// that every probe missed.
 pub const FAINT_LIKENESS: f64 = 0.3;
 /// An ingredient that a larger share of the probes have is too common to be left out on a guess.
 const RARE: f64 = 0.1;
@@ -99,7 +101,8 @@ impl Clues {
         self.suspects.is_empty() && self.strange_pairs.is_empty()
     }
 
-    /// The share of these ingredients that another program has. Rare ones count for far more than common ones.
+    /// The share of these ingredients that another program has. Rare ones count for far more than
+    /// common ones.
     pub fn likeness_of(&self, other: &Ingredients) -> f64 {
         let mut whole = 0.0;
         let mut shared = 0.0;
@@ -113,7 +116,8 @@ impl Clues {
         if whole > 0.0 { shared / whole } else { 0.0 }
     }
 
-    /// What random programs should do without, besides the suspects, so as not to find this bug again and again.
+    /// What random programs should do without, besides the suspects, so as not to find this bug
+    /// again and again.
     pub fn best_guess(&self) -> BTreeSet<String> {
         if !self.blame_nothing() {
             return self.strange_pairs.clone();

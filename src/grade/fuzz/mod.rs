@@ -1,4 +1,5 @@
-//! Diagnoses a student's compiler: first with probes, which give the report card, and then with random programs.
+//! Diagnoses a student's compiler: first with probes, which give the report card, and then with
+//! random programs.
 
 pub mod card;
 pub mod causes;

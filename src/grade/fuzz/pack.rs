@@ -34,7 +34,9 @@ pub fn try_pack(examiner: &Examiner<'_>, pack: &[&Instance]) -> Option<Vec<Showi
             .map(|probe| &probe.trials[round % probe.trials.len()])
             .collect();
         let is_endless = run_once(examiner, program, &trials, &mut showings)?;
-        endless_runs += usize::from(is_endless);
+        if is_endless {
+            endless_runs += 1;
+        }
         if endless_runs == MOST_ENDLESS_RUNS || stop::is_requested() {
             for showing in &mut showings {
                 *showing = Showing::Unknown.max(*showing);
@@ -75,7 +77,7 @@ fn run_once(
     let ran = examiner.run(program, &input, expected.len(), steps);
     let spellings = &examiner.judge.spellings;
     if first_mismatch(&expected, &ran.output, spellings).is_none() {
-        return has_halted(&ran).then_some(false);
+        return if has_halted(&ran) { Some(false) } else { None };
     }
 
     // Every probe prints whole lines. If the number of lines is right, each can be held to its own.
@@ -98,10 +100,11 @@ fn run_once(
         is_astray |= seen != Showing::Right;
         *showing = seen.max(*showing);
     }
-    is_astray.then(|| {
-        ran.outcome
-            .is_some_and(|outcome| matches!(outcome.status, Status::LimitReached(_)))
-    })
+    if !is_astray {
+        return None;
+    }
+    let status = ran.outcome.map(|outcome| outcome.status);
+    Some(matches!(status, Some(Status::LimitReached(_))))
 }
 
 fn line_count(output: &[u8]) -> usize {

@@ -1,6 +1,7 @@
 //! Tries a compiler on random programs, which find what only constructs in combination show.
 //!
-//! Each is first cleared of whatever is known to be broken, so that a failure is likely to be a new one.
+//! Each is first cleared of whatever is known to be broken, so that a failure is likely to be a new
+//! one.
 
 use fastrand::Rng;
 
@@ -19,7 +20,8 @@ use crate::grade::shrink::{Effort, shrink_failure};
 use crate::grade::syntax::Ingredients;
 use crate::grade::{jobs, stop};
 
-/// So many programs are compiled side by side. It is fixed, so that a seed means the same on every computer.
+/// So many programs are compiled side by side. It is fixed, so that a seed means the same on every
+/// computer.
 const BATCH: u64 = 8;
 /// A seed gets this many tries at a program that is fair and has nothing broken in it.
 const TRIES: u64 = 8;
@@ -78,7 +80,9 @@ impl Search<'_, '_> {
                 .collect();
             fuzzer.examiner.prepare(&texts, fuzzer.jobs);
             for attempt in attempts {
-                if let Some(attempt) = attempt.filter(|_| !stop::is_requested()) {
+                if let Some(attempt) = attempt
+                    && !stop::is_requested()
+                {
                     self.try_program(&attempt);
                 }
                 (fuzzer.advance)();
@@ -92,7 +96,9 @@ impl Search<'_, '_> {
         let Some(failure) = examiner.examine(&attempt.text, &attempt.trials) else {
             return;
         };
-        self.tally.time_outs += usize::from(failure.problem.class == Class::CompilerTimeOut);
+        if failure.problem.class == Class::CompilerTimeOut {
+            self.tally.time_outs += 1;
+        }
         if self.seems_known(&failure) {
             self.tally.failed += 1;
             self.tally.unexamined += 1;
@@ -104,24 +110,26 @@ impl Search<'_, '_> {
         self.tally.failed += 1;
         // Unless it is the spelling that matters, the plain program is far easier to read.
         if attempt.plain != attempt.text
-            && let Some(trials) = self.trials(
-                &attempt.plain,
-                &failure
-                    .trial
-                    .as_ref()
-                    .map_or(String::new(), |trial| trial.input.clone()),
-                0,
-            )
-            && let Some(plain) = examiner
-                .examine(&attempt.plain, &trials)
-                .and_then(|plain| examiner.confirm(plain))
+            && let Some(plain) = self.same_input_fails(&attempt.plain, &failure)
         {
             failure = plain;
         }
         self.investigate(failure, Some(attempt.seed));
     }
 
-    /// Once shrinking has kept coming back to old bugs, only a program that cannot have any of them is worth it.
+    /// The failure of another text on the input of this one, if it fails too.
+    fn same_input_fails(&self, text: &str, failure: &Failure) -> Option<Failure> {
+        let examiner = &self.fuzzer.examiner;
+        let input = match &failure.trial {
+            Some(trial) => trial.input.as_str(),
+            None => "",
+        };
+        let trials = self.trials(text, input, 0)?;
+        examiner.confirm(examiner.examine(text, &trials)?)
+    }
+
+    /// Once shrinking has kept coming back to old bugs, only a program that cannot have any of them
+    /// is worth it.
     fn seems_known(&self, failure: &Failure) -> bool {
         let causes = &self.probing.causes;
         let ingredients = self.ingredients(&failure.text);
@@ -153,9 +161,10 @@ impl Search<'_, '_> {
             clues.suspects = self
                 .probing
                 .suspects(self.probing.outcomes.len(), &clues.ingredients);
-            let title = seed.map_or("probes in combination".to_owned(), |seed| {
-                format!("random program {seed}")
-            });
+            let title = match seed {
+                Some(seed) => format!("random program {seed}"),
+                None => "probes in combination".to_owned(),
+            };
             self.probing.causes.add(Cause {
                 title,
                 seed,
@@ -163,7 +172,9 @@ impl Search<'_, '_> {
                 clues,
             });
         }
-        self.tally.repeats += usize::from(self.probing.causes.found.len() == known);
+        if self.probing.causes.found.len() == known {
+            self.tally.repeats += 1;
+        }
     }
 
     fn ingredients(&self, text: &str) -> Ingredients {
@@ -193,20 +204,20 @@ impl Search<'_, '_> {
             // Input to spare, since another path may read more.
             let input = sample.input().repeat(2);
             let plain = Clearing::new(oracle, &self.probing.causes, &input).cleared(sample.text());
-            let text = plain.as_ref().map(|plain| self.respelled(plain, seed));
-            if let (Some(plain), Some(text)) = (plain, text)
-                && let Some(trials) = self.trials(&text, &input, self.fuzzer.limits.inputs / 10)
-            {
-                return Some(Attempt {
-                    seed,
-                    plain,
-                    text,
-                    trials,
-                });
+            if let Some(plain) = plain {
+                let text = self.respelled(&plain, seed);
+                if let Some(trials) = self.trials(&text, &input, self.fuzzer.limits.inputs / 10) {
+                    return Some(Attempt {
+                        seed,
+                        plain,
+                        text,
+                        trials,
+                    });
+                }
             }
-            recipe
-                .without
-                .extend(self.feature_to_drop(&sample.text(), &recipe));
+            if let Some(feature) = self.feature_to_drop(&sample.text(), &recipe) {
+                recipe.without.push(feature);
+            }
         }
         None
     }
@@ -224,16 +235,20 @@ impl Search<'_, '_> {
         features.find(|&feature| signs_of(feature).iter().any(|sign| trap.contains(*sign)))
     }
 
-    /// Every other program is spelled in unusual ways, as many as the compiler is not known to fail on.
+    /// Every other program is spelled in unusual ways, as many as the compiler is not known to fail
+    /// on.
     fn respelled(&self, plain: &str, seed: u64) -> String {
         let oracle = self.fuzzer.examiner.oracle;
         let mut random = Rng::with_seed(seed);
         let mut styles = Vec::new();
         let mut text = plain.to_owned();
-        for style in Style::ALL
-            .into_iter()
-            .filter(|_| seed % 2 == 1 && random.bool())
-        {
+        if seed.is_multiple_of(2) {
+            return text;
+        }
+        for style in Style::ALL {
+            if !random.bool() {
+                continue;
+            }
             styles.push(style);
             let varied = respell(plain, oracle.language, oracle.dialect, &styles, seed);
             if self.is_clear(&varied) {
@@ -245,7 +260,8 @@ impl Search<'_, '_> {
         text
     }
 
-    /// The fair runs among `input` and `more` variations of it. Those that overflow in a way known to fail are left out.
+    /// The fair runs among `input` and `more` variations of it. Those that overflow in a way known
+    /// to fail are left out.
     fn trials(&self, text: &str, input: &str, more: usize) -> Option<Vec<Trial>> {
         let model = self.fuzzer.examiner.oracle.model(text).ok()?;
         let mut random = Rng::with_seed(text.len() as u64);
@@ -258,20 +274,24 @@ impl Search<'_, '_> {
             } else {
                 inputs::varied(input, is_tame, &mut random)
             };
-            let trial = Trial::new(&model, input);
-            steps += trial
-                .as_ref()
-                .map_or(STEPS_FOR_A_PROGRAM / 40, |trial| trial.truth.steps);
-            trials.extend(trial.filter(|trial| self.is_wanted(trial)));
-            if steps > STEPS_FOR_A_PROGRAM
-                || trials
-                    .first()
-                    .is_some_and(|first: &Trial| first.input.is_empty())
-            {
+            if let Some(trial) = Trial::new(&model, input) {
+                steps += trial.truth.steps;
+                if self.is_wanted(&trial) {
+                    trials.push(trial);
+                }
+            } else {
+                steps += STEPS_FOR_A_PROGRAM / 40;
+            }
+            let has_no_input = trials.first().is_some_and(|first| first.input.is_empty());
+            if steps > STEPS_FOR_A_PROGRAM || has_no_input {
                 break;
             }
         }
-        (!trials.is_empty()).then_some(trials)
+        if trials.is_empty() {
+            None
+        } else {
+            Some(trials)
+        }
     }
 
     fn is_wanted(&self, trial: &Trial) -> bool {
