@@ -28,7 +28,10 @@ pub fn read(text: &str, for_operators: &[Probe]) -> Vec<Probe> {
                 row: probe.row.clone(),
                 ..Probe::default()
             };
-            probes.extend(finished(std::mem::replace(&mut probe, next)));
+            if let Some(finished) = finished(probe) {
+                probes.push(finished);
+            }
+            probe = next;
         }
         match line.split_once(' ').unwrap_or((line, "")) {
             ("#", group) => probe.group = group.to_owned(),
@@ -62,5 +65,9 @@ fn finished(mut probe: Probe) -> Option<Probe> {
     if probe.form == Form::Packed {
         probe.body.pop();
     }
-    (!probe.body.is_empty()).then_some(probe)
+    if probe.body.is_empty() {
+        None
+    } else {
+        Some(probe)
+    }
 }

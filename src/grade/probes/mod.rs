@@ -1,8 +1,8 @@
 //! Probes: tiny programs, each about one rule of a language.
 //!
-//! Most are written out in `while.txt`, `upascal.txt` and `lance.txt`, which `file` reads. Those for each operator, and
-//! each pair of operators, are made by `operators`. They are in order, from those that all others need to those that need
-//! many others.
+//! Most are written out in `while.txt`, `upascal.txt` and `lance.txt`, which `file` reads. Those
+//! for each operator, and each pair of operators, are made by `operators`. They are in order, from
+//! those that all others need to those that need many others.
 
 mod file;
 mod operands;
@@ -29,7 +29,8 @@ pub struct Probe {
     pub group: String,
     /// The row of the report card. Several probes may share one.
     pub row: String,
-    /// The variables that have values when the body starts. The first letter of each says what values.
+    /// The variables that have values when the body starts. The first letter of each says what
+    /// values.
     pub operands: Vec<String>,
     /// Whether the body has its own statements to read them.
     pub reads_itself: bool,
@@ -66,13 +67,21 @@ pub struct Instance {
     pub trials: Vec<Trial>,
 }
 
-/// All the probes of a language. What they must print is worked out once, however many compilers are examined.
+/// All the probes of a language. What they must print is worked out once, however many compilers
+/// are examined.
 pub struct Catalogue<'a> {
     pub probes: Vec<Probe>,
     oracle: Oracle<'a>,
     limits: &'a Limits,
-    /// For each probe: without `read`, and with it.
-    instances: Vec<[OnceLock<Option<Instance>>; 2]>,
+    /// One for each probe.
+    instances: Vec<Instances>,
+}
+
+/// The two forms of a probe. Each is made when it is first wanted.
+#[derive(Default)]
+struct Instances {
+    with_reads: OnceLock<Option<Instance>>,
+    without_reads: OnceLock<Option<Instance>>,
 }
 
 impl<'a> Catalogue<'a> {
@@ -83,7 +92,7 @@ impl<'a> Catalogue<'a> {
             Language::Upascal => include_str!("upascal.txt"),
         };
         let probes = file::read(written, &operators::probes(oracle, limits));
-        let instances = probes.iter().map(|_| Default::default()).collect();
+        let instances = probes.iter().map(|_| Instances::default()).collect();
         Self {
             probes,
             oracle,
@@ -92,9 +101,15 @@ impl<'a> Catalogue<'a> {
         }
     }
 
-    /// Gives `None` for a probe that is not in this dialect, or has something that the user left out.
+    /// Gives `None` for a probe that is not in this dialect, or has something that the user left
+    /// out.
     pub fn instance(&self, number: usize, can_read: bool) -> Option<&Instance> {
-        let slot = &self.instances[number][usize::from(can_read)];
+        let instances = &self.instances[number];
+        let slot = if can_read {
+            &instances.with_reads
+        } else {
+            &instances.without_reads
+        };
         slot.get_or_init(|| self.instantiate(&self.probes[number], can_read))
             .as_ref()
     }
@@ -104,9 +119,13 @@ impl<'a> Catalogue<'a> {
         let mut valid = 0;
         let mut with_it = 0;
         for number in 0..self.probes.len() {
-            if let Some(probe) = self.instance(number, self.limits.has(Feature::Input)) {
-                valid += u32::from(!probe.trials.is_empty());
-                with_it += u32::from(!probe.trials.is_empty() && probe.ingredients.has(ingredient));
+            if let Some(probe) = self.instance(number, self.limits.has(Feature::Input))
+                && !probe.trials.is_empty()
+            {
+                valid += 1;
+                if probe.ingredients.has(ingredient) {
+                    with_it += 1;
+                }
             }
         }
         f64::from(with_it) / f64::from(valid)
@@ -139,7 +158,8 @@ impl<'a> Catalogue<'a> {
             return None;
         }
         let trials = match probe.form {
-            Form::Wrong => self.oracle.error_in(&text).map(|_| Vec::new())?,
+            Form::Wrong if self.oracle.error_in(&text).is_none() => return None,
+            Form::Wrong => Vec::new(),
             Form::Packed | Form::Whole => self.trials(probe, &text, &values)?,
         };
         Some(Instance {
@@ -160,7 +180,11 @@ impl<'a> Catalogue<'a> {
             .filter_map(|each| Trial::new(&model, joined(each)))
             .collect();
         trials.retain(|trial| may_overflow || !trial.truth.hazards.overflows());
-        (!trials.is_empty()).then_some(trials)
+        if trials.is_empty() {
+            None
+        } else {
+            Some(trials)
+        }
     }
 
     /// The body once for each of a few sets of values, with assignments in place of reads.
@@ -175,20 +199,17 @@ impl<'a> Catalogue<'a> {
         };
         for each in values.iter().step_by(stride) {
             let copy = program::with_assignments(language, &probe.operands, each, &probe.body);
-            if self
-                .trials(
-                    probe,
-                    &program::whole(language, &probe.declarations, &copy),
-                    &[Vec::new()],
-                )
-                .is_some()
-            {
+            let alone = program::whole(language, &probe.declarations, &copy);
+            if self.trials(probe, &alone, &[Vec::new()]).is_some() {
                 copies.push(copy);
             }
             if copies.len() == VALUES_WITHOUT_INPUT {
                 break;
             }
         }
-        (!copies.is_empty()).then(|| program::sequence(language, &copies))
+        if copies.is_empty() {
+            return None;
+        }
+        Some(program::sequence(language, &copies))
     }
 }

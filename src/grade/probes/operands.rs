@@ -1,5 +1,6 @@
 //! The values that a probe's operands take. The name of each says what it is:
-//! `a` to `d` are integers, `m` and `n` small counts, `x` to `z` floats, `s` and `t` strings, and `p` to `r` booleans.
+//! `a` to `d` are integers, `m` and `n` small counts, `x` to `z` floats, `s` and `t` strings, and
+//! `p` to `r` booleans.
 
 use fastrand::Rng;
 
@@ -30,13 +31,11 @@ pub fn values(names: &[String], tries_overflow: bool, most: usize) -> Vec<Vec<St
         let mut random = Rng::with_seed(0);
         for round in 0..most / 6 {
             let is_tame = !tries_overflow && round % 2 == 0;
-            values.push(
-                names
-                    .iter()
-                    .zip(&pools)
-                    .map(|(name, pool)| random_value(name, pool, is_tame, &mut random))
-                    .collect(),
-            );
+            let mut set = Vec::new();
+            for (name, pool) in names.iter().zip(&pools) {
+                set.push(random_value(name, pool, is_tame, &mut random));
+            }
+            values.push(set);
         }
     }
     values
@@ -62,14 +61,17 @@ fn pool(name: &str, tries_overflow: bool) -> Vec<String> {
 }
 
 fn random_value(name: &str, pool: &[String], is_tame: bool, random: &mut Rng) -> String {
-    match is_integer(name) {
-        true if is_tame => small_number(random).to_string(),
-        true => any_number(random).to_string(),
-        false => pool[random.usize(..pool.len())].clone(),
+    if !is_integer(name) {
+        pool[random.usize(..pool.len())].clone()
+    } else if is_tame {
+        small_number(random).to_string()
+    } else {
+        any_number(random).to_string()
     }
 }
 
-/// One value from each pool: first every way that uses only their first values, then their first two, and so on.
+/// One value from each pool: first every way that uses only their first values, then their first
+/// two, and so on.
 fn combinations(pools: &[Vec<String>], most: usize) -> Vec<Vec<String>> {
     let mut all = Vec::new();
     let longest = pools.iter().map(Vec::len).max().unwrap_or(1);
@@ -86,7 +88,9 @@ fn combinations(pools: &[Vec<String>], most: usize) -> Vec<Vec<String>> {
                 .zip(pools)
                 .map(|(&place, pool)| pool.get(place).cloned())
                 .collect();
-            all.extend(values.filter(|_| is_new));
+            if is_new && let Some(values) = values {
+                all.push(values);
+            }
             if all.len() >= most {
                 return all;
             }

@@ -1,4 +1,5 @@
-//! Makes the probes of each operator: on each type, with constant operands, and beside each other operator.
+//! Makes the probes of each operator: on each type, with constant operands, and beside each other
+//! operator.
 
 use super::Probe;
 use super::program::{literal, sequence};
@@ -28,7 +29,8 @@ const UPASCAL: &[&[&str]] = &[
     &["=", "<>", "<", "<=", ">", ">="],
 ];
 
-/// Compilers have special ways for 0, 1 and powers of two, and for what does not fit in an instruction.
+/// Compilers have special ways for 0, 1 and powers of two, and for what does not fit in an
+/// instruction.
 const SMALL_CONSTANTS: [i32; 6] = [0, 1, 2, 3, 8, -2];
 const LARGE_CONSTANTS: [i32; 5] = [2048, 32_768, 100_000, -40_000, 2_000_000_000];
 const SMALL_PAIRS: [(i32, i32); 9] = [
@@ -64,7 +66,8 @@ pub fn probes(oracle: Oracle<'_>, limits: &Limits) -> Vec<Probe> {
         probes: Vec::new(),
     };
     let mut signs: Vec<&str> = levels.concat();
-    // Addition and subtraction come first, since the others' negative constants are written with them.
+    // Addition and subtraction come first, since the others' negative constants are written with
+    // them.
     signs.sort_by_key(|sign| !matches!(*sign, "+" | "-"));
     for sign in &signs {
         let first = maker.probes.len();
@@ -98,7 +101,8 @@ struct Maker {
 }
 
 impl Maker {
-    /// The probes from `first` on are about one operator. `=` and `<>` are nearly always compiled by the same code.
+    /// The probes from `first` on are about one operator. `=` and `<>` are nearly always compiled
+    /// by the same code.
     fn make_family(&mut self, first: usize, sign: &str) {
         let family = if matches!(sign, "<>" | "!=" | "==") {
             "="
@@ -125,79 +129,85 @@ impl Maker {
         for (types, left, right) in forms {
             let expression = format!("{left} {sign} {right}");
             let row = format!("`{sign}`{types}");
-            self.add(
-                "Operators",
-                &row,
-                &[left, right],
-                &[self.shown(&expression, sign)],
-            )
-            .tries_overflow = true;
+            let statement = self.shown(&expression, sign);
+            let probe = self.add("Operators", &row, &[left, right], &[statement]);
+            probe.tries_overflow = true;
             if self.language == Language::Lance && self.has_if {
                 let test =
                     format!("if ({expression}) {{\n  write(1);\n}} else {{\n  write(0);\n}}");
-                self.add("Operators", &row, &[left, right], &[test])
-                    .tries_overflow = true;
+                let probe = self.add("Operators", &row, &[left, right], &[test]);
+                probe.tries_overflow = true;
             }
         }
     }
 
     fn with_constants(&mut self, sign: &str) {
-        let row = format!("`{sign}` with constants");
         let Some(operator) = operator_spelled(sign) else {
             return;
         };
+        self.with_one_constant(sign, operator, &SMALL_CONSTANTS);
+        self.with_one_constant(sign, operator, &LARGE_CONSTANTS);
+        self.with_two_constants(sign, operator, &SMALL_PAIRS, false);
+        self.with_two_constants(sign, operator, &LARGE_PAIRS, false);
+        self.with_two_constants(sign, operator, &LARGE_PAIRS, true);
+    }
+
+    /// One probe with the constants on the right, and one with them on the left.
+    fn with_one_constant(&mut self, sign: &str, operator: Operator, constants: &[i32]) {
         let is_shift = matches!(operator, Operator::ShiftLeft | Operator::ShiftRight);
-        let language = self.language;
-        for constants in [&SMALL_CONSTANTS[..], &LARGE_CONSTANTS[..]] {
-            let mut on_right = Vec::new();
-            let mut on_left = Vec::new();
-            for &constant in constants {
-                let count = if is_shift && constant > 31 {
-                    31 - constant % 17
-                } else {
-                    constant
-                };
-                let hazards = hazards_of(operator, 1, count);
-                if hazards.undefined.is_none() && !hazards.shifts_far {
-                    on_right
-                        .push(self.shown(&format!("a {sign} {}", literal(language, count)), sign));
-                }
-                on_left
-                    .push(self.shown(&format!("{} {sign} a", literal(language, constant)), sign));
+        let mut on_right = Vec::new();
+        let mut on_left = Vec::new();
+        for &constant in constants {
+            let right = if is_shift && constant > 31 {
+                31 - constant % 17
+            } else {
+                constant
+            };
+            let hazards = hazards_of(operator, 1, right);
+            if hazards.undefined.is_none() && !hazards.shifts_far {
+                let right = literal(self.language, right);
+                on_right.push(self.shown(&format!("a {sign} {right}"), sign));
             }
-            for statements in [on_right, on_left] {
-                self.add("Constant operands", &row, &["a"], &statements)
-                    .tries_overflow = true;
+            let left = literal(self.language, constant);
+            on_left.push(self.shown(&format!("{left} {sign} a"), sign));
+        }
+        self.add_with_constants(sign, &["a"], &on_right);
+        self.add_with_constants(sign, &["a"], &on_left);
+    }
+
+    /// One probe for the pairs that overflow, or else for those that do not.
+    fn with_two_constants(
+        &mut self,
+        sign: &str,
+        operator: Operator,
+        pairs: &[(i32, i32)],
+        overflows: bool,
+    ) {
+        let mut statements = Vec::new();
+        for &(left, right) in pairs {
+            let hazards = hazards_of(operator, left, right);
+            if hazards.undefined.is_none()
+                && !hazards.shifts_far
+                && hazards.overflows() == overflows
+            {
+                let left = literal(self.language, left);
+                let right = literal(self.language, right);
+                statements.push(self.shown(&format!("{left} {sign} {right}"), sign));
             }
         }
-        for (pairs, overflow) in [
-            (&SMALL_PAIRS[..], false),
-            (&LARGE_PAIRS[..], false),
-            (&LARGE_PAIRS[..], true),
-        ] {
-            let mut statements = Vec::new();
-            for &(left, right) in pairs {
-                let hazards = hazards_of(operator, left, right);
-                if hazards.undefined.is_none()
-                    && !hazards.shifts_far
-                    && hazards.overflows() == overflow
-                {
-                    let expression = format!(
-                        "{} {sign} {}",
-                        literal(language, left),
-                        literal(language, right)
-                    );
-                    statements.push(self.shown(&expression, sign));
-                }
-            }
-            if !statements.is_empty() {
-                self.add("Constant operands", &row, &[], &statements)
-                    .tries_overflow = true;
-            }
+        if !statements.is_empty() {
+            self.add_with_constants(sign, &[], &statements);
         }
     }
 
-    /// `a FIRST b SECOND c` for each operator of one level and each of another, on whatever types make that valid.
+    fn add_with_constants(&mut self, sign: &str, operands: &[&str], statements: &[String]) {
+        let row = format!("`{sign}` with constants");
+        let probe = self.add("Constant operands", &row, operands, statements);
+        probe.tries_overflow = true;
+    }
+
+    /// `a FIRST b SECOND c` for each operator of one level and each of another, on whatever types
+    /// make that valid.
     fn pairs(&mut self, row: String, firsts: &[&str], seconds: &[&str]) {
         let mut families = vec![
             format!("precedence of {}", listed(firsts)),
@@ -219,8 +229,8 @@ impl Maker {
                         second
                     };
                     let statement = self.shown(&format!("{a} {first} {b} {second} {c}"), loosest);
-                    self.add("Precedence", &row, operands, &[statement])
-                        .families = families.clone();
+                    let probe = self.add("Precedence", &row, operands, &[statement]);
+                    probe.families = families.clone();
                 }
             }
         }
@@ -232,7 +242,8 @@ impl Maker {
         self.language != Language::Lance && is_logical
     }
 
-    /// Statements that print an expression on a line. Many compilers cannot print a condition, so `if` does that.
+    /// Statements that print an expression on a line. Many compilers cannot print a condition, so
+    /// `if` does that.
     fn shown(&self, expression: &str, loosest_sign: &str) -> String {
         let needs_if = self.gives_boolean(loosest_sign) && self.has_if;
         match (self.language, needs_if) {

@@ -65,7 +65,8 @@ pub fn with_assignments(
     sequence(language, &parts)
 }
 
-/// An integer as an operand. Literals have no sign and go up to 2147483647, and While has no unary minus.
+/// An integer as an operand. Literals have no sign and go up to 2147483647, and While has no unary
+/// minus.
 pub fn literal(language: Language, value: i32) -> String {
     let minus = if language == Language::While {
         "0 - "
@@ -80,54 +81,66 @@ pub fn literal(language: Language, value: i32) -> String {
 }
 
 pub fn whole(language: Language, declarations: &[String], statements: &str) -> String {
-    let everything = format!("{} {statements}", declarations.join(" ")).to_lowercase();
-    let words: Vec<&str> = everything
-        .split(|other: char| !other.is_alphanumeric() && other != '_')
-        .collect();
-    let mut variables = Vec::new();
-    for (of_type, names) in USUAL_VARIABLES {
-        variables.extend(
-            names
-                .iter()
-                .filter(|name| words.contains(name))
-                .map(|name| (name, of_type)),
-        );
-    }
+    let variables = usual_variables_in(&format!("{} {statements}", declarations.join(" ")));
     let mut lines = Vec::new();
     match language {
         Language::While => lines.push(statements.to_owned()),
         Language::Lance => {
-            lines.extend(variables.iter().map(|(name, _)| format!("int {name};")));
+            for variable in variables {
+                lines.push(format!("int {};", variable.name));
+            }
             lines.extend_from_slice(declarations);
             lines.push(statements.to_owned());
         }
         Language::Upascal => {
-            // A block has one `var` part, so a probe's lines that start with `global` go into that.
-            let mut globals: Vec<String> = variables
-                .iter()
-                .map(|(name, of_type)| format!("{name}: {of_type};"))
-                .collect();
-            globals.extend(
-                declarations
-                    .iter()
-                    .filter_map(|line| line.strip_prefix("global "))
-                    .map(str::to_owned),
-            );
-            lines.push("program probe;".to_owned());
-            if !globals.is_empty() {
-                lines.push(format!("var {}", globals.join("\n    ")));
-            }
-            lines.extend(
-                declarations
-                    .iter()
-                    .filter(|line| !line.starts_with("global "))
-                    .cloned(),
-            );
-            lines.push(format!(
-                "begin\n  {}\nend.",
-                statements.replace('\n', "\n  ")
-            ));
+            lines = upascal_heading(&variables, declarations);
+            let indented = statements.replace('\n', "\n  ");
+            lines.push(format!("begin\n  {indented}\nend."));
         }
     }
     lines.join("\n") + "\n"
+}
+
+struct Variable {
+    name: &'static str,
+    of_type: &'static str,
+}
+
+fn usual_variables_in(text: &str) -> Vec<Variable> {
+    let text = text.to_lowercase();
+    let words: Vec<&str> = text
+        .split(|other: char| !other.is_alphanumeric() && other != '_')
+        .collect();
+    let mut variables = Vec::new();
+    for (of_type, names) in USUAL_VARIABLES {
+        for &name in names {
+            if words.contains(&name) {
+                variables.push(Variable { name, of_type });
+            }
+        }
+    }
+    variables
+}
+
+/// The lines before the `begin` of the program.
+fn upascal_heading(variables: &[Variable], declarations: &[String]) -> Vec<String> {
+    let mut globals = Vec::new();
+    for Variable { name, of_type } in variables {
+        globals.push(format!("{name}: {of_type};"));
+    }
+    // A block has one `var` part, so a probe's lines that start with `global` go into that.
+    let mut routines = Vec::new();
+    for line in declarations {
+        match line.strip_prefix("global ") {
+            Some(global) => globals.push(global.to_owned()),
+            None => routines.push(line.clone()),
+        }
+    }
+
+    let mut lines = vec!["program probe;".to_owned()];
+    if !globals.is_empty() {
+        lines.push(format!("var {}", globals.join("\n    ")));
+    }
+    lines.extend(routines);
+    lines
 }

@@ -22,6 +22,10 @@ fn instances<'a>(catalogue: &'a Catalogue<'_>, can_read: bool) -> Vec<(&'a Probe
         .collect()
 }
 
+fn is_made_for_an_operator(probe: &Probe) -> bool {
+    ["Operators", "Constant operands", "Precedence"].contains(&probe.group.as_str())
+}
+
 #[test]
 fn the_probes_reach_every_token_and_production() {
     for (language, dialect) in LANGUAGES {
@@ -45,15 +49,9 @@ fn every_written_probe_is_used_in_some_dialect() {
         let first = Catalogue::new(Oracle::new(language, Dialect::Acse1), &LIMITS);
         let second = Catalogue::new(Oracle::new(language, Dialect::Acse2), &LIMITS);
         for (number, probe) in first.probes.iter().enumerate() {
-            let is_made = ["Operators", "Constant operands", "Precedence"].contains(&&*probe.group);
-            assert!(
-                is_made
-                    || first
-                        .instance(number, true)
-                        .or_else(|| second.instance(number, true))
-                        .is_some(),
-                "{probe:?}"
-            );
+            if !is_made_for_an_operator(probe) && first.instance(number, true).is_none() {
+                assert!(second.instance(number, true).is_some(), "{probe:?}");
+            }
         }
     }
 }
@@ -66,38 +64,46 @@ fn probes_print_in_a_pack_what_they_print_alone() {
             ..Oracle::new(language, dialect)
         };
         let catalogue = Catalogue::new(oracle, &LIMITS);
-        for can_read in [true, false] {
-            let mut packed = instances(&catalogue, can_read);
-            packed.retain(|(probe, _)| probe.form == Form::Packed);
-            for pack in packed.chunks(if can_read { 25 } else { 5 }) {
-                let pack: Vec<&Instance> = pack.iter().map(|(_, instance)| *instance).collect();
-                let trials: Vec<&Trial> = pack
-                    .iter()
-                    .map(|instance| instance.trials.last().unwrap())
-                    .collect();
-                assert!(
-                    trials
-                        .iter()
-                        .all(|trial| trial.truth.output.ends_with(b"\n")),
-                    "{}",
-                    join(language, &pack)
-                );
-                let input: String = trials.iter().map(|trial| trial.input.as_str()).collect();
-                let alone: Vec<u8> = trials
-                    .iter()
-                    .flat_map(|trial| trial.truth.output.clone())
-                    .collect();
-                let text = join(language, &pack);
-                assert_eq!(
-                    oracle
-                        .model(&text)
-                        .unwrap()
-                        .run(&input)
-                        .map(|truth| truth.output),
-                    Ok(alone),
-                    "{text}"
-                );
-            }
+        for pack in probes_to_pack(&catalogue, true, 3).chunks(25) {
+            check_pack(oracle, pack);
+        }
+        // Without `read`, a probe is written out many times, so it is long and slow to make.
+        for pack in probes_to_pack(&catalogue, false, 17).chunks(5) {
+            check_pack(oracle, pack);
         }
     }
+}
+
+/// All the written probes that can be packed. Those made for the operators are many and alike, so
+/// only one in `stride` of them is taken.
+fn probes_to_pack<'a>(
+    catalogue: &'a Catalogue<'_>,
+    can_read: bool,
+    stride: usize,
+) -> Vec<&'a Instance> {
+    let mut chosen = Vec::new();
+    for (number, probe) in catalogue.probes.iter().enumerate() {
+        let is_wanted = !is_made_for_an_operator(probe) || number.is_multiple_of(stride);
+        if probe.form == Form::Packed
+            && is_wanted
+            && let Some(instance) = catalogue.instance(number, can_read)
+        {
+            chosen.push(instance);
+        }
+    }
+    chosen
+}
+
+fn check_pack(oracle: Oracle<'_>, pack: &[&Instance]) {
+    let text = join(oracle.language, pack);
+    let mut input = String::new();
+    let mut alone = Vec::new();
+    for instance in pack {
+        let trial = instance.trials.last().unwrap();
+        assert!(trial.truth.output.ends_with(b"\n"), "{text}");
+        input += &trial.input;
+        alone.extend_from_slice(&trial.truth.output);
+    }
+    let together = oracle.model(&text).unwrap().run(&input);
+    assert_eq!(together.map(|truth| truth.output), Ok(alone), "{text}");
 }
