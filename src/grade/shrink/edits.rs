@@ -1,4 +1,5 @@
-//! The ways of making a program smaller. Each gives texts that may well be invalid; Lancet's own compiler sorts those out.
+//! The ways of making a program smaller. Each gives texts that may well be invalid; Lancet's own
+//! compiler sorts those out.
 
 use std::ops::Range;
 
@@ -7,7 +8,8 @@ use crate::grade::syntax::{Piece, Sort, Syntax, TokenClass};
 
 /// One change to a program, written in several ways of which the first that is valid is meant.
 ///
-/// To remove a statement, for one, may take the `;` after it, or the one before it, or a `skip` in its place.
+/// To remove a statement, for one, may take the `;` after it, or the one before it, or a `skip` in
+/// its place.
 pub type Move = Vec<String>;
 
 impl Syntax<'_> {
@@ -107,6 +109,9 @@ impl Syntax<'_> {
 
     /// Replaces all of a `list` of statements by one that prints a value from inside the first.
     pub fn printings(&self, list: &[Piece]) -> Vec<Move> {
+        if list[0].is_output() {
+            return Vec::new();
+        }
         let all = list[0].span.start..list[list.len() - 1].span.end;
         let end = if self.language == Language::Lance {
             ";"
@@ -124,20 +129,15 @@ impl Syntax<'_> {
             "write"
         };
         let mut moves = Vec::new();
-        for value in list[0]
-            .operands()
-            .into_iter()
-            .filter(|_| !list[0].is_output())
-        {
-            moves.push(vec![self.replaced(
-                all.clone(),
-                &format!("{verb}({}){end}", self.slice(&value.span)),
-            )]);
+        for value in list[0].operands() {
+            let statement = format!("{verb}({}){end}", self.slice(&value.span));
+            moves.push(vec![self.replaced(all.clone(), &statement)]);
         }
         moves
     }
 
-    /// Replaces an expression by a part of it, or if `uses_literals` by a literal. An item of a list may also just go.
+    /// Replaces an expression by a part of it, or if `uses_literals` by a literal. An item of a
+    /// list may also just go.
     pub fn simplifications(&self, expression: &Piece, uses_literals: bool) -> Vec<Move> {
         let span = &expression.span;
         let mut moves = Vec::new();
@@ -206,11 +206,12 @@ impl Syntax<'_> {
                 ("{", _) => open_braces.push(pair[0].span.clone()),
                 _ => {}
             }
-            if let Some(open) = open_braces.pop_if(|_| self.slice(&pair[1].span) == "}") {
-                moves.push(vec![self.replaced(
-                    open.start..pair[1].span.end,
-                    &self.text[open.end..pair[1].span.start],
-                )]);
+            let close = &pair[1].span;
+            if self.slice(close) == "}"
+                && let Some(open) = open_braces.pop()
+            {
+                let inside = &self.text[open.end..close.start];
+                moves.push(vec![self.replaced(open.start..close.end, inside)]);
             }
         }
         moves
@@ -246,7 +247,8 @@ impl Syntax<'_> {
         tidied(&text)
     }
 
-    /// What makes one program smaller than another: fewer tokens, then fewer that are not plain 0 or 1, then less text.
+    /// What makes one program smaller than another: fewer tokens, then fewer that are not plain 0
+    /// or 1, then less text.
     pub fn size(&self) -> (usize, usize, usize) {
         let is_interesting = |class: TokenClass, text: &str| match class {
             TokenClass::Name => true,

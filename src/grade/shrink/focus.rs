@@ -1,6 +1,8 @@
-//! Cuts a program down to what one piece of its output depends on, with no call of the student's compiler.
+//! Cuts a program down to what one piece of its output depends on, with no call of the student's
+//! compiler.
 //!
-//! This is slicing by observation: remove a statement, and keep it out if the oracle says that the output is the same.
+//! This is slicing by observation: remove a statement, and keep it out if the oracle says that the
+//! output is the same.
 
 use std::ops::Range;
 
@@ -47,7 +49,8 @@ fn printers(oracle: Oracle<'_>, text: &str) -> Vec<Range<usize>> {
         .collect()
 }
 
-/// The program without the statements and declarations that make no difference to what it prints for an input.
+/// The program without the statements and declarations that make no difference to what it prints
+/// for an input.
 pub fn without_idle_parts(oracle: Oracle<'_>, text: &str, input: &str) -> String {
     let Some(truth) = oracle
         .model(text)

@@ -1,9 +1,10 @@
 //! Makes a failing program small, by trying smaller ones and keeping each that still fails.
 //!
-//! Asking whether a program fails costs a call of the student's compiler, while asking whether it is valid, and what it
-//! should print, costs next to nothing. So the first steps are long ones that are worked out with the oracle alone: keep
-//! only what leads to the first wrong output. After that comes delta debugging on the syntax tree: statements in ever
-//! smaller runs, then the statements inside others, then expressions, then declarations.
+//! Asking whether a program fails costs a call of the student's compiler, while asking whether it
+//! is valid, and what it should print, costs next to nothing. So the first steps are long ones that
+//! are worked out with the oracle alone: keep only what leads to the first wrong output. After that
+//! comes delta debugging on the syntax tree: statements in ever smaller runs, then the statements
+//! inside others, then expressions, then declarations.
 
 mod edits;
 mod focus;
@@ -32,7 +33,8 @@ pub enum Verdict {
 pub trait Tester {
     fn test(&mut self, text: &str) -> Verdict;
 
-    /// Texts that are far smaller than the last that failed and likely to fail too, the boldest first.
+    /// Texts that are far smaller than the last that failed and likely to fail too, the boldest
+    /// first.
     fn leaps(&self) -> Vec<String> {
         Vec::new()
     }
@@ -99,7 +101,8 @@ impl<'a> Shrinker<'a> {
         }
     }
 
-    /// Tries the first of the texts that is valid and smaller. Gives whether that is now the program.
+    /// Tries the first of the texts that is valid and smaller. Gives whether that is now the
+    /// program.
     fn try_move(&mut self, texts: &[String]) -> bool {
         for text in texts {
             if self.is_over || !self.is_smaller(text) {
@@ -126,41 +129,46 @@ impl<'a> Shrinker<'a> {
         }
     }
 
-    /// The moves that `make` finds in the program as it is now, or `None` once there is nothing more to try.
+    /// The moves that `make` finds in the program as it is now, or `None` once there is nothing
+    /// more to try.
     fn moves(&self, make: impl FnOnce(&Syntax<'_>) -> Option<Vec<Move>>) -> Option<Vec<Move>> {
-        make(&self.oracle.parse(&self.text).filter(|_| !self.is_over)?)
+        if self.is_over {
+            return None;
+        }
+        make(&self.oracle.parse(&self.text)?)
     }
 
-    /// Tries all the moves of a kind. One that works changes the rest, so they are made again from where it stood.
+    /// Tries moves until one works, and gives the index of that one.
+    fn first_that_works(&mut self, moves: &[Move]) -> Option<usize> {
+        for (index, texts) in moves.iter().enumerate() {
+            if self.try_move(texts) {
+                return Some(index);
+            }
+        }
+        None
+    }
+
+    /// Tries all the moves of a kind. One that works changes the rest, so they are made again from
+    /// where it stood.
     fn each_move(&mut self, make: impl Fn(&Syntax<'_>) -> Vec<Move>) {
         let mut tried = 0;
         while let Some(moves) = self.moves(|syntax| Some(make(syntax))) {
-            match moves
-                .iter()
-                .skip(tried)
-                .position(|texts| self.try_move(texts))
-            {
+            let untried = moves.get(tried..).unwrap_or_default();
+            match self.first_that_works(untried) {
                 Some(failed_before) => tried += failed_before,
                 None => return,
             }
         }
     }
 
-    /// Goes through the pieces of a sort, the outer ones first. Where a move works, what took the piece's place is next.
+    /// Goes through the pieces of a sort, the outer ones first. Where a move works, what took the
+    /// piece's place is next.
     fn for_each_piece(&mut self, sort: Sort, make: impl Fn(&Syntax<'_>, &Piece) -> Vec<Move>) {
         let mut number = 0;
-        loop {
-            let moves = self.moves(|syntax| {
-                let piece = syntax
-                    .root
-                    .all()
-                    .into_iter()
-                    .filter(|piece| piece.sort == sort)
-                    .nth(number)?;
-                Some(make(syntax, piece))
-            });
-            let Some(moves) = moves else { return };
-            if !moves.iter().any(|texts| self.try_move(texts)) {
+        while let Some(moves) =
+            self.moves(|syntax| Some(make(syntax, nth_piece(syntax, sort, number)?)))
+        {
+            if self.first_that_works(&moves).is_none() {
                 number += 1;
             }
         }
@@ -170,13 +178,7 @@ impl<'a> Shrinker<'a> {
         let mut number = 0;
         while let Some(length) = self.length_of_list(number) {
             for run in runs_to_remove(length) {
-                let removal = self.moves(|syntax| {
-                    let list = *lists_of(syntax).get(number)?;
-                    let last = list.get(run.end - 1).or(list.last())?;
-                    Some(vec![
-                        syntax.removal(list.get(run.start)?.span.start..last.span.end),
-                    ])
-                });
+                let removal = self.moves(|syntax| removal_of_run(syntax, number, &run));
                 for texts in removal.unwrap_or_default() {
                     self.try_move(&texts);
                 }
@@ -213,20 +215,36 @@ impl<'a> Shrinker<'a> {
     }
 }
 
-/// All the items, then halves, and so on down to one at a time. Later ones go first, since they may depend on earlier ones.
+/// All the items, then halves, and so on down to one at a time. Later ones go first, since they may
+/// depend on earlier ones.
 fn runs_to_remove(length: usize) -> Vec<Range<usize>> {
     let mut runs = Vec::new();
     let mut size = length;
     while size > 0 {
-        runs.extend(
-            (0..length)
-                .step_by(size)
-                .rev()
-                .map(|start| start..start + size),
-        );
+        for start in (0..length).step_by(size).rev() {
+            runs.push(start..start + size);
+        }
         size /= 2;
     }
     runs
+}
+
+fn nth_piece<'s>(syntax: &'s Syntax<'_>, sort: Sort, number: usize) -> Option<&'s Piece> {
+    let pieces = syntax.root.all().into_iter();
+    pieces.filter(|piece| piece.sort == sort).nth(number)
+}
+
+/// The move that removes some statements from a list. The list may have become shorter than the
+/// run.
+fn removal_of_run(
+    syntax: &Syntax<'_>,
+    list_number: usize,
+    run: &Range<usize>,
+) -> Option<Vec<Move>> {
+    let list = *lists_of(syntax).get(list_number)?;
+    let first = list.get(run.start)?;
+    let last = list.get(run.end - 1).or(list.last())?;
+    Some(vec![syntax.removal(first.span.start..last.span.end)])
 }
 
 fn lists_of<'s>(syntax: &'s Syntax<'_>) -> Vec<&'s [Piece]> {

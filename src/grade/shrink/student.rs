@@ -14,7 +14,8 @@ use crate::grade::oracle::{Model, Oracle};
 use crate::grade::stop;
 use crate::grade::syntax::{Ingredients, is_construct};
 
-/// How many made-up inputs each smaller program is tried on, besides those that come from the last one's.
+/// How many made-up inputs each smaller program is tried on, besides those that come from the last
+/// one's.
 const FRESH_INPUTS: usize = 60;
 /// From a longer input, single values are not left out one by one.
 const MOST_LINES_DROPPED: usize = 16;
@@ -25,15 +26,19 @@ pub struct Effort<'a> {
     pub most_calls: u64,
     /// Without this, only parts of the program itself are kept.
     pub uses_literals: bool,
-    /// Says which programs may be tried. Shrinking must not slip from one bug into another that is known.
+    /// Says which programs may be tried. Shrinking must not slip from one bug into another that is
+    /// known.
     pub allows: &'a dyn Fn(&str) -> bool,
-    /// Says which constructs the compiler is known to get right. No other is brought into a program that lacked it.
+    /// Says which constructs the compiler is known to get right. No other is brought into a program
+    /// that lacked it.
     pub trusts: &'a dyn Fn(&str) -> bool,
 }
 
-/// Gives a failure that is no larger, and that holds up under the limits of `lancet test` if this one does.
+/// Gives a failure that is no larger, and that holds up under the limits of `lancet test` if this
+/// one does.
 pub fn shrink_failure(examiner: &Examiner<'_>, failure: Failure, effort: &Effort<'_>) -> Failure {
-    // Nothing smaller needs much longer than the program did, so a loop that was made endless is soon given up.
+    // Nothing smaller needs much longer than the program did, so a loop that was made endless is
+    // soon given up.
     let steps = failure.trial.as_ref().map_or(0, |trial| trial.truth.steps);
     let oracle = Oracle {
         most_steps: (4 * steps + 10_000).min(examiner.oracle.most_steps),
@@ -88,7 +93,9 @@ impl Tester for Search<'_> {
                 self.examiner.examine(text, &trials)
             }
         };
-        self.calls += u64::from(is_new);
+        if is_new {
+            self.calls += 1;
+        }
         match found.filter(|failure| failure.problem.class.is_like(self.best.problem.class)) {
             Some(failure) => {
                 self.best = failure;
@@ -141,8 +148,10 @@ impl Search<'_> {
             inputs.push(inputs::joined(&lines[dropped + 1..]));
         }
         let mut random = Rng::with_seed(0);
-        for number in (0..FRESH_INPUTS).filter(|_| !lines.is_empty()) {
-            inputs.push(inputs::varied(&last.input, number % 2 == 0, &mut random));
+        if !lines.is_empty() {
+            for number in 0..FRESH_INPUTS {
+                inputs.push(inputs::varied(&last.input, number % 2 == 0, &mut random));
+            }
         }
         let mut trials = Vec::new();
         let mut steps = 0;
@@ -189,21 +198,36 @@ impl Search<'_> {
 }
 
 fn with_simplest_input(examiner: &Examiner<'_>, oracle: Oracle<'_>, failure: Failure) -> Failure {
-    let (Some(trial), Ok(model)) = (&failure.trial, oracle.model(&failure.text)) else {
+    let Some(trial) = &failure.trial else {
         return failure;
     };
-    let may_overflow = trial.truth.hazards.overflows();
+    let Ok(model) = oracle.model(&failure.text) else {
+        return failure;
+    };
     let mut simplest = failure.clone();
     inputs::simplified(&trial.input, |input| {
-        let trial = Trial::new(&model, input.to_owned())
-            .filter(|trial| may_overflow || !trial.truth.hazards.overflows());
-        match trial.and_then(|trial| examiner.examine(&failure.text, &[trial])) {
-            Some(found) if found.problem.class.is_like(failure.problem.class) => {
-                simplest = found;
-                true
-            }
-            _ => false,
-        }
+        let Some(found) = like_failure_on(input, &failure, &model, examiner) else {
+            return false;
+        };
+        simplest = found;
+        true
     });
     simplest
+}
+
+/// The failure of the same program on another input, if that is like the first and brings in no
+/// overflow.
+fn like_failure_on(
+    input: &str,
+    first: &Failure,
+    model: &Model,
+    examiner: &Examiner<'_>,
+) -> Option<Failure> {
+    let may_overflow = first.trial.as_ref()?.truth.hazards.overflows();
+    let trial = Trial::new(model, input.to_owned())?;
+    if trial.truth.hazards.overflows() && !may_overflow {
+        return None;
+    }
+    let found = examiner.examine(&first.text, &[trial]);
+    found.filter(|found| found.problem.class.is_like(first.problem.class))
 }

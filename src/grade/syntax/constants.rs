@@ -1,4 +1,5 @@
-//! Finds the integer expressions that a compiler can work out by itself, and what it meets on the way.
+//! Finds the integer expressions that a compiler can work out by itself, and what it meets on the
+//! way.
 
 use super::{Piece, Sort, Syntax, TokenClass};
 use crate::grade::oracle::Hazards;
@@ -20,11 +21,10 @@ impl Syntax<'_> {
     pub fn hazards_of_constants(&self) -> Hazards {
         let mut hazards = Hazards::default();
         for piece in self.root.all() {
-            for operand in piece
-                .operands()
-                .into_iter()
-                .filter(|_| piece.sort == Sort::Statement)
-            {
+            if piece.sort != Sort::Statement {
+                continue;
+            }
+            for operand in piece.operands() {
                 self.constant_value(operand, &mut hazards);
             }
         }
@@ -33,11 +33,10 @@ impl Syntax<'_> {
 
     /// Looks at every part of the expression, even if the whole turns out to be no constant.
     pub fn constant_value(&self, expression: &Piece, hazards: &mut Hazards) -> Option<i32> {
-        let values: Vec<Option<i32>> = expression
-            .operands()
-            .iter()
-            .map(|operand| self.constant_value(operand, hazards))
-            .collect();
+        let mut values = Vec::new();
+        for operand in expression.operands() {
+            values.push(self.constant_value(operand, hazards));
+        }
         let first_token = self
             .tokens_in(&expression.span)
             .iter()
@@ -70,7 +69,8 @@ fn apply(sign: &str, left: i32, right: i32, hazards: &mut Hazards) -> Option<i32
     operator.apply(left, right)
 }
 
-/// No two of the languages give one sign different meanings on integers, except for `/`, where either will do here.
+/// No two of the languages give one sign different meanings on integers, except for `/`, where
+/// either will do here.
 pub fn operator_spelled(sign: &str) -> Option<Operator> {
     Some(match sign {
         "+" => Operator::Add,

@@ -1,8 +1,9 @@
 //! Lists what a program is made of, in the terms in which compilers go wrong.
 //!
-//! `if a < 40000 then x := y` has the ingredients `if`, `<`, "`<` with a constant on the right", "a number above 32767",
-//! "Assign in If", and more. When a small program fails, those of its ingredients that no simpler program had are the
-//! suspects. Other programs that have them are then left out, so that one bug is reported once and hides no other.
+//! `if a < 40000 then x := y` has the ingredients `if`, `<`, "`<` with a constant on the right", "a
+//! number above 32767", "Assign in If", and more. When a small program fails, those of its
+//! ingredients that no simpler program had are the suspects. Other programs that have them are then
+//! left out, so that one bug is reported once and hides no other.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
@@ -82,12 +83,10 @@ impl Syntax<'_> {
         lister.add_size("variables", names.len(), &self.root.span);
         lister.add_unset_variables();
         // An initial value is a number that is in no expression.
-        for token in self
-            .tokens
-            .iter()
-            .filter(|token| token.class == TokenClass::Number)
-        {
-            if let Ok(value) = self.slice(&token.span).parse() {
+        for token in &self.tokens {
+            if token.class == TokenClass::Number
+                && let Ok(value) = self.slice(&token.span).parse()
+            {
                 lister.add_number(value, &token.span);
             }
         }
@@ -100,12 +99,11 @@ impl Syntax<'_> {
     /// The type of each of uPascal's names. Scopes are ignored, which is near enough.
     fn declared_types(&self) -> HashMap<String, String> {
         let mut types = HashMap::new();
+        if self.language != Language::Upascal {
+            return types;
+        }
         let mut waiting = Vec::new();
-        for token in self
-            .tokens
-            .iter()
-            .filter(|_| self.language == Language::Upascal)
-        {
+        for token in &self.tokens {
             let word = self.word(token);
             match word.as_str() {
                 _ if token.class == TokenClass::Name => waiting.push(word),
@@ -129,41 +127,8 @@ struct Lister<'a> {
 impl<'a> Lister<'a> {
     /// `around` has the statements and routines that this one is in, the outermost first.
     fn statement(&mut self, piece: &'a Piece, around: &mut Vec<&'a Piece>) {
-        let kind = &piece.kind;
-        self.found.add(kind, &piece.span);
-        // The brackets of a group are no construct to be inside of, and nor is the program.
-        let is_construct = |outer: &&&Piece| {
-            !matches!(
-                (&*outer.kind, &*outer.role),
-                ("Group" | "Compound", _) | ("Routine", "")
-            )
-        };
-        if let Some(outer) = around.iter().rfind(is_construct)
-            && !piece.statement_lists().is_empty()
-            && !matches!(&**kind, "Group" | "Compound")
-        {
-            self.found
-                .add(format!("{kind} in {}", outer.kind), &piece.span);
-        }
-        if let Some(parent) = around
-            .last()
-            .filter(|parent| !matches!(&*parent.kind, "Group" | "Compound" | "Routine"))
-        {
-            let form = if matches!(&**kind, "Group" | "Compound") {
-                "a group"
-            } else {
-                "one statement"
-            };
-            self.found.add(
-                format!("{form} as the {} of {}", piece.role, parent.kind),
-                &piece.span,
-            );
-        }
-        self.add_size(
-            "levels of statements",
-            around.iter().filter(is_construct).count(),
-            &piece.span,
-        );
+        self.found.add(&piece.kind, &piece.span);
+        self.add_surroundings(piece, around);
         self.add_shape(piece);
         self.add_names(piece, around);
         self.add_conversion(piece);
@@ -187,26 +152,46 @@ impl<'a> Lister<'a> {
         around.pop();
     }
 
+    /// What a statement is inside of, and how deep.
+    fn add_surroundings(&mut self, piece: &Piece, around: &[&Piece]) {
+        let span = &piece.span;
+        if let Some(outer) = around.iter().rfind(|outer| counts_as_a_level(outer))
+            && !piece.statement_lists().is_empty()
+            && !is_group(piece)
+        {
+            self.found
+                .add(format!("{} in {}", piece.kind, outer.kind), span);
+        }
+        if let Some(parent) = around.last()
+            && !is_group(parent)
+            && parent.kind != "Routine"
+        {
+            let form = if is_group(piece) {
+                "a group"
+            } else {
+                "one statement"
+            };
+            let name = format!("{form} as the {} of {}", piece.role, parent.kind);
+            self.found.add(name, span);
+        }
+        let levels = around.iter().filter(|outer| counts_as_a_level(outer));
+        self.add_size("levels of statements", levels.count(), span);
+    }
+
     /// Only in LanCE has a variable a value from the start.
     fn add_unset_variables(&mut self) {
         let syntax = self.syntax;
-        let mut set_names = BTreeSet::new();
-        for three in syntax
-            .tokens
-            .windows(3)
-            .filter(|_| syntax.language == Language::Lance)
-        {
-            match [0, 1, 2].map(|place| syntax.slice(&three[place].span)) {
-                ["read", "(", name] | [name, "=" | "[", _] => set_names.insert(name),
-                _ => false,
-            };
+        if syntax.language != Language::Lance {
+            return;
         }
-        for piece in syntax
-            .root
-            .all()
-            .into_iter()
-            .filter(|_| syntax.language == Language::Lance)
-        {
+        let mut set_names = BTreeSet::new();
+        for three in syntax.tokens.windows(3) {
+            let texts = [0, 1, 2].map(|place| syntax.slice(&three[place].span));
+            if let ["read", "(", name] | [name, "=" | "[", _] = texts {
+                set_names.insert(name);
+            }
+        }
+        for piece in syntax.root.all() {
             let is_name =
                 matches!(syntax.tokens_in(&piece.span), [only] if only.class == TokenClass::Name);
             if piece.sort == Sort::Expression
@@ -271,15 +256,13 @@ impl<'a> Lister<'a> {
         if self.syntax.language != Language::Upascal {
             return;
         }
-        if let ("Assign", [target, value]) = (&*piece.kind, &piece.children[..]) {
-            self.found.add(
-                format!(
-                    "{} assigned to {}",
-                    self.type_of(value),
-                    self.type_of(target)
-                ),
-                &piece.span,
-            );
+        if piece.kind == "Assign"
+            && let [target, value] = &piece.children[..]
+        {
+            let from = self.type_of(value);
+            let to = self.type_of(target);
+            self.found
+                .add(format!("{from} assigned to {to}"), &piece.span);
         } else if piece.is_output() || piece.kind == "Read" {
             let verb = if piece.is_output() { "written" } else { "read" };
             for item in &piece.children {
@@ -328,7 +311,11 @@ impl<'a> Lister<'a> {
             }
             deepest = deepest.max(self.expression(operand));
         }
-        deepest + usize::from(!operators.is_empty())
+        if operators.is_empty() {
+            deepest
+        } else {
+            deepest + 1
+        }
     }
 
     /// `operands` ends with the right one. All those before it make up the left.
@@ -433,4 +420,14 @@ impl<'a> Lister<'a> {
             }
         }
     }
+}
+
+fn is_group(piece: &Piece) -> bool {
+    matches!(piece.kind.as_str(), "Group" | "Compound")
+}
+
+/// The brackets of a group are no construct to be inside of, and nor is the program.
+fn counts_as_a_level(piece: &Piece) -> bool {
+    let is_program = piece.kind == "Routine" && piece.role.is_empty();
+    !is_group(piece) && !is_program
 }

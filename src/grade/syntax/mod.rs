@@ -1,7 +1,8 @@
 //! A program's real syntax tree and its tokens, in one form for every language.
 //!
-//! The tree comes from the language's own parser, by way of `#[derive(Serialize)]`, as that of `--emit ast` does. So a
-//! construct that is added to a language can be shrunk with no new code here.
+//! The tree comes from the language's own parser, by way of `#[derive(Serialize)]`, as that of
+//! `--emit ast` does. So a construct that is added to a language can be shrunk with no new code
+//! here.
 
 mod constants;
 mod ingredients;
@@ -81,18 +82,8 @@ impl<'a> Syntax<'a> {
             .ok()
             .filter(|source| source.text() == text)?;
         let errors = &mut Diagnostics::default();
-        let children = lang::with_room_to_nest(text, || {
-            let tree = match language {
-                Language::Lance => {
-                    serde_json::to_value(lance::parse(&source, dialect, errors)?.tree)
-                }
-                Language::While => serde_json::to_value(while_lang::parse(&source, errors)?.tree),
-                Language::Upascal => serde_json::to_value(upascal::parse(&source, errors)?.tree),
-            };
-            let mut pieces = Vec::new();
-            collect_pieces(&tree.ok()?, "", 0, &mut pieces);
-            Some(pieces)
-        })?;
+        let children =
+            lang::with_room_to_nest(text, || pieces_of(&source, language, dialect, errors))?;
         if errors.has_errors() {
             return None;
         }
@@ -201,6 +192,23 @@ impl Piece {
     }
 }
 
+/// Parses a program, and gives its outermost pieces.
+fn pieces_of(
+    source: &Source,
+    language: Language,
+    dialect: Dialect,
+    errors: &mut Diagnostics,
+) -> Option<Vec<Piece>> {
+    let tree = match language {
+        Language::Lance => serde_json::to_value(lance::parse(source, dialect, errors)?.tree),
+        Language::While => serde_json::to_value(while_lang::parse(source, errors)?.tree),
+        Language::Upascal => serde_json::to_value(upascal::parse(source, errors)?.tree),
+    };
+    let mut pieces = Vec::new();
+    collect_pieces(&tree.ok()?, "", 0, &mut pieces);
+    Some(pieces)
+}
+
 fn tokens_of(source: &Source, language: Language) -> Vec<Token> {
     match language {
         Language::Lance => scan_all::<lance::Token>(source),
@@ -245,7 +253,9 @@ fn collect_pieces(value: &Value, role: &str, depth: usize, pieces: &mut Vec<Piec
             }
         }
         Value::Object(fields) if fields.contains_key("@span") || fields.contains_key("@text") => {
-            pieces.extend(piece_of(value, role, depth));
+            if let Some(piece) = piece_of(value, role, depth) {
+                pieces.push(piece);
+            }
         }
         Value::Object(fields) => {
             for (name, field) in fields {
@@ -267,7 +277,9 @@ fn piece_of(node: &Value, role: &str, depth: usize) -> Option<Piece> {
         span,
         children: Vec::new(),
     };
-    if let Some(content) = node.get("@kind").filter(|_| role != "operator") {
+    if role != "operator"
+        && let Some(content) = node.get("@kind")
+    {
         piece.sort = if ROLES_OF_STATEMENTS.contains(&role) {
             Sort::Statement
         } else {
@@ -283,5 +295,9 @@ fn piece_of(node: &Value, role: &str, depth: usize) -> Option<Piece> {
         }
         piece.children.sort_by_key(|child| child.span.start);
     }
-    (!piece.span.is_empty()).then_some(piece)
+    if piece.span.is_empty() {
+        None
+    } else {
+        Some(piece)
+    }
 }

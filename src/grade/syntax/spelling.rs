@@ -1,4 +1,5 @@
-//! The ingredients of a program that are in its tokens and between them, where a scanner goes wrong.
+//! The ingredients of a program that are in its tokens and between them, where a scanner goes
+//! wrong.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -8,62 +9,61 @@ use crate::grade::generate::Language;
 
 const PAIR: &str = "the tokens ";
 
-/// Whether an ingredient is two tokens side by side. Those tell a parser's bugs apart, and say nothing of any other.
+/// Whether an ingredient is two tokens side by side. Those tell a parser's bugs apart, and say
+/// nothing of any other.
 pub fn is_token_pair(name: &str) -> bool {
     name.starts_with(PAIR)
 }
 
 pub fn list(syntax: &Syntax<'_>, found: &mut Ingredients) {
+    // How each name was first spelled, by its lower case.
     let mut spellings: HashMap<String, &str> = HashMap::new();
     let mut previous: Option<&Token> = None;
+    let mut gap_start = 0;
     for token in &syntax.tokens {
-        let text = syntax.slice(&token.span);
-        let traits = match token.class {
-            TokenClass::Name => traits_of_name(text, keywords_of(syntax.language)),
-            TokenClass::Number => traits_of_number(text),
-            TokenClass::String => traits_of_string(text),
-            TokenClass::Keyword => vec![(
-                "a keyword with a capital",
-                text.contains(char::is_uppercase),
-            )],
-            TokenClass::Symbol => Vec::new(),
-        };
-        add_those_present(&traits, &token.span, found);
-        if matches!(token.class, TokenClass::Keyword | TokenClass::Symbol) {
-            found.add(format!("`{}`", syntax.word(token)), &token.span);
-        }
-        if text == "&" {
-            found.add(
-                if syntax.language == Language::While {
-                    "`&` of conditions"
-                } else {
-                    "`&` of numbers"
-                },
-                &token.span,
-            );
-        }
-        if token.class == TokenClass::Name
-            && *spellings.entry(text.to_lowercase()).or_insert(text) != text
-        {
-            found.add("names that differ only in letter case", &token.span);
+        add_token(syntax, token, found);
+        if token.class == TokenClass::Name {
+            let name = syntax.slice(&token.span);
+            let first_spelling = *spellings.entry(name.to_lowercase()).or_insert(name);
+            if first_spelling != name {
+                found.add("names that differ only in letter case", &token.span);
+            }
         }
         if let Some(previous) = previous {
             add_neighbours(syntax, previous, token, found);
         }
-        add_gap(
-            syntax,
-            previous.map_or(0, |previous| previous.span.end)..token.span.start,
-            found,
-        );
+        add_gap(syntax, gap_start..token.span.start, found);
         previous = Some(token);
+        gap_start = token.span.end;
     }
-    add_gap(
-        syntax,
-        previous.map_or(0, |last| last.span.end)..syntax.text.len(),
-        found,
-    );
+    add_gap(syntax, gap_start..syntax.text.len(), found);
     if !syntax.text.ends_with('\n') {
         found.add("no last line end", &syntax.root.span);
+    }
+}
+
+fn add_token(syntax: &Syntax<'_>, token: &Token, found: &mut Ingredients) {
+    let text = syntax.slice(&token.span);
+    let traits = match token.class {
+        TokenClass::Name => traits_of_name(text, keywords_of(syntax.language)),
+        TokenClass::Number => traits_of_number(text),
+        TokenClass::String => traits_of_string(text),
+        TokenClass::Keyword => vec![(
+            "a keyword with a capital",
+            text.contains(char::is_uppercase),
+        )],
+        TokenClass::Symbol => Vec::new(),
+    };
+    add_those_present(&traits, &token.span, found);
+    if matches!(token.class, TokenClass::Keyword | TokenClass::Symbol) {
+        found.add(format!("`{}`", syntax.word(token)), &token.span);
+    }
+    if text == "&" {
+        let name = match syntax.language {
+            Language::While => "`&` of conditions",
+            _ => "`&` of numbers",
+        };
+        found.add(name, &token.span);
     }
 }
 
@@ -188,12 +188,14 @@ fn sort_of(syntax: &Syntax<'_>, token: &Token) -> String {
 }
 
 fn is_in_brackets(syntax: &Syntax<'_>, token: &Token) -> bool {
-    let before = syntax
-        .tokens_in(&(0..token.span.start))
-        .iter()
-        .rev()
-        .map(|earlier| syntax.slice(&earlier.span));
-    before.into_iter().find(|text| matches!(*text, "(" | ")")) == Some("(")
+    for earlier in syntax.tokens_in(&(0..token.span.start)).iter().rev() {
+        match syntax.slice(&earlier.span) {
+            "(" => return true,
+            ")" => return false,
+            _ => {}
+        }
+    }
+    false
 }
 
 fn add_gap(syntax: &Syntax<'_>, span: Range<usize>, found: &mut Ingredients) {
