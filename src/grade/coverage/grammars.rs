@@ -1,6 +1,7 @@
 //! The grammars of the languages, as their courses give them. `tests` ties them to the real ones.
 //!
-//! Each line is a production. Those of one rule are tried in order, and the first that fits is taken.
+//! Each line is a production. Those of one rule are tried in order, and the first that fits is
+//! taken.
 //!
 //! | Part | Meaning |
 //! | --- | --- |
@@ -121,7 +122,8 @@ factor = "not" factor
 factor = "(" expression ")"
 "#;
 
-/// What every dialect has. Precedence has no bearing on which texts are programs, so it is left out.
+/// What every dialect has. Precedence has no bearing on which texts are programs, so it is left
+/// out.
 const LANCE: &str = r#"
 declaration = "int" item~"," ";"
 item = Name "[" Number "]"

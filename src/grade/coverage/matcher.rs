@@ -111,7 +111,7 @@ pub fn uses(productions: &[Production], tokens: &[Token]) -> Option<Vec<Use>> {
         uses: Vec::new(),
     };
     let is_program = matcher.symbol("program") && matcher.position == tokens.len();
-    is_program.then_some(matcher.uses)
+    if is_program { Some(matcher.uses) } else { None }
 }
 
 struct Matcher<'a> {

@@ -1,4 +1,5 @@
-//! Tells which parts of a language a set of programs leaves out. Tests use it to show that generated programs reach all.
+//! Tells which parts of a language a set of programs leaves out. Tests use it to show that
+//! generated programs reach all.
 
 mod grammars;
 mod matcher;
@@ -13,8 +14,9 @@ use crate::Source;
 use crate::lang::lance::Dialect;
 use crate::lang::with_room_to_nest;
 
-/// Names each token and production that no text uses, and each optional part or list that none has in some form:
-/// absent, with one item, or with several. A text with a syntax error counts for nothing.
+/// Names each token and production that no text uses, and each optional part or list that none has
+/// in some form: absent, with one item, or with several. A text with a syntax error counts for
+/// nothing.
 pub fn missing(language: Language, dialect: Dialect, texts: &[String]) -> Vec<String> {
     let productions = grammar(language, dialect);
     let mut used = HashSet::new();
@@ -52,11 +54,12 @@ fn missing_forms(index: usize, production: &Production, used: &HashSet<Use>) -> 
             Repeat::AtLeastOnce => &[(1, "with one item"), (SEVERAL, "with several items")],
         };
         for &(count, form) in forms {
-            if !used.contains(&Use::Count {
+            let wanted = Use::Count {
                 production: index,
                 part: position,
                 count,
-            }) {
+            };
+            if !used.contains(&wanted) {
                 holes.push(format!(
                     "{}: part {}, {}, {form}",
                     production.text,
@@ -80,7 +83,9 @@ fn terminals(productions: &[Production]) -> BTreeSet<&'static str> {
     let mut symbols = BTreeSet::new();
     for part in productions.iter().flat_map(|production| &production.parts) {
         symbols.insert(part.symbol);
-        symbols.extend(part.separator);
+        if let Some(separator) = part.separator {
+            symbols.insert(separator);
+        }
     }
     symbols.retain(|symbol| is_terminal(symbol));
     symbols

@@ -60,7 +60,8 @@ fn real_terminals(language: Language) -> BTreeSet<&'static str> {
 
 #[test]
 fn the_terminals_are_those_of_the_real_grammar() {
-    // The real grammar reads every dialect of LanCE, so the parser is asked which of these each one has.
+    // The real grammar reads every dialect of LanCE, so the parser is asked which of these each one
+    // has.
     let disputed = [
         ("\"%\"", "write(1 % 2);"),
         ("\"^\"", "write(1 ^ 2);"),
@@ -105,10 +106,10 @@ fn every_case_that_lancet_accepts_is_matched() {
     }
     for (language, dialect) in VARIANTS {
         let mut accepted = 0;
-        for path in files.iter().filter(|path| {
-            path.extension()
-                .is_some_and(|end| end == language.kind().extension())
-        }) {
+        for path in &files {
+            if path.extension().unwrap_or_default() != language.kind().extension() {
+                continue;
+            }
             let text = String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned();
             if parses(&text, language, dialect) {
                 assert!(

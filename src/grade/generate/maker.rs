@@ -1,4 +1,5 @@
-//! What the generators of all languages need: random choices, numbers, brackets, and limits on size and time.
+//! What the generators of all languages need: random choices, numbers, brackets, and limits on size
+//! and time.
 
 use fastrand::Rng;
 
@@ -30,7 +31,8 @@ pub struct Maker<'a> {
     pub recipe: &'a Recipe,
     /// The most times that the code being made can run.
     pub rounds: u32,
-    /// How many more operands and statements there is room for. What has been begun is finished all the same.
+    /// How many more operands and statements there is room for. What has been begun is finished all
+    /// the same.
     pub room: i32,
     /// The most values that the program so far can read.
     reads: u32,
@@ -64,7 +66,8 @@ impl<'a> Maker<'a> {
         choices[self.random.usize(..choices.len())].clone()
     }
 
-    /// Whether the whole program should be only a line or two. Some shapes, such as one with no declarations, need that.
+    /// Whether the whole program should be only a line or two. Some shapes, such as one with no
+    /// declarations, need that.
     pub fn wants_tiny_program(&mut self) -> bool {
         self.one_in(30)
     }
@@ -120,7 +123,8 @@ impl<'a> Maker<'a> {
         }
     }
 
-    /// The text of an operand that must hold together at `level`. It has brackets if it needs them, and at times anyway.
+    /// The text of an operand that must hold together at `level`. It has brackets if it needs them,
+    /// and at times anyway.
     pub fn operand(&mut self, phrase: Phrase, level: Level) -> String {
         if phrase.level < level || self.one_in(20) {
             format!("({})", phrase.text)

@@ -1,4 +1,5 @@
-//! Makes random programs that are valid and end soon on any input. A seed always gives the same program.
+//! Makes random programs that are valid and end soon on any input. A seed always gives the same
+//! program.
 //!
 //! Each language has a generator that writes plain text, with the help of `maker` and `text`.
 //! `spelling` then writes the same program in other ways.
@@ -45,7 +46,8 @@ pub enum Feature {
     Strings,
     /// Procedures and functions (uPascal)
     Routines,
-    /// Faults, and whatever else the courses' own tools do not agree on. Without it, a program has one right result
+    /// Faults, and whatever else the courses' own tools do not agree on. Without it, a program has
+    /// one right result
     #[value(skip)]
     Hazards,
 }
@@ -100,7 +102,8 @@ impl Sample {
         self.text.clone()
     }
 
-    /// An integer on each line, as many as the program can read. Any other integers would be valid too.
+    /// An integer on each line, as many as the program can read. Any other integers would be valid
+    /// too.
     pub fn input(&self) -> String {
         self.input.clone()
     }

@@ -86,7 +86,8 @@ impl<'a> Renamer<'a> {
                 let keywords = ["do", "if", "else", "read", "while", "write"];
                 format!("{}{name}", keywords[random.usize(..keywords.len())])
             }
-            // Where case matters, a name may differ from another, or from a keyword, in nothing else.
+            // Where case matters, a name may differ from another, or from a keyword, in nothing
+            // else.
             (Style::NameCase, Language::Lance | Language::While) => match random.u8(..4) {
                 0 => name.to_owned(),
                 1 => self.latest.to_uppercase(),

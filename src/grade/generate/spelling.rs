@@ -1,6 +1,7 @@
 //! Writes a program in another way, token by token, without changing its meaning.
 //!
-//! Each [`Style`] varies one thing, and only as far as the course's definition of the language allows.
+//! Each [`Style`] varies one thing, and only as far as the course's definition of the language
+//! allows.
 
 use fastrand::Rng;
 
@@ -13,7 +14,8 @@ use crate::lang::lance::Dialect;
 pub enum Style {
     /// `BEGIN` and `Begin` (uPascal).
     KeywordCase,
-    /// Capitals in names. In uPascal one name is spelled in several ways; elsewhere two names may differ only in case.
+    /// Capitals in names. In uPascal one name is spelled in several ways; elsewhere two names may
+    /// differ only in case.
     NameCase,
     /// Underscores and digits in names. While has only the digits.
     Underscores,
@@ -78,7 +80,8 @@ const LANCE_COMMENTS: [&str; 8] = [
     "//\n",
 ];
 
-/// Rewrites a valid program in all of these styles at once. A text that cannot be scanned is given back as it is.
+/// Rewrites a valid program in all of these styles at once. A text that cannot be scanned is given
+/// back as it is.
 pub fn respell(
     text: &str,
     language: Language,
@@ -137,7 +140,8 @@ impl Speller<'_> {
         self.styles.contains(&style)
     }
 
-    /// Whether to use a style here: never if it was not asked for, and otherwise one time in `count`.
+    /// Whether to use a style here: never if it was not asked for, and otherwise one time in
+    /// `count`.
     fn uses(&mut self, style: Style, count: u32) -> bool {
         self.has(style) && self.random.u32(..count) == 0
     }
@@ -193,7 +197,8 @@ impl Speller<'_> {
         }
     }
 
-    /// What to put between two tokens in place of `old`. At an end of the text, one of them is empty.
+    /// What to put between two tokens in place of `old`. At an end of the text, one of them is
+    /// empty.
     fn gap(&mut self, left: &str, old: &str, right: &str) -> String {
         // A comment that was there stays, with the line break that may end it.
         if !old.trim().is_empty() {
@@ -243,7 +248,8 @@ impl Speller<'_> {
         }
     }
 
-    /// Whether two tokens need something between them. A number and a word always get it, as in `1 else`.
+    /// Whether two tokens need something between them. A number and a word always get it, as in
+    /// `1 else`.
     fn would_merge(&self, left: &str, right: &str) -> bool {
         if left.is_empty() || right.is_empty() {
             return false;
@@ -294,7 +300,12 @@ mod tests {
         for (language, dialect) in VARIANTS {
             let mut random = Rng::with_seed(0);
             for sample in samples(language, dialect, &[], 25) {
-                let styles: Vec<Style> = Style::ALL.into_iter().filter(|_| random.bool()).collect();
+                let mut styles = Vec::new();
+                for style in Style::ALL {
+                    if random.bool() {
+                        styles.push(style);
+                    }
+                }
                 let text = respell(&sample.text, language, dialect, &styles, random.u64(..));
                 let expected = run_cleanly(language, dialect, &sample.text, &sample.input).output;
                 assert_eq!(

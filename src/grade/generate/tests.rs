@@ -37,7 +37,8 @@ pub struct CleanRun {
     pub size: usize,
 }
 
-/// Runs a program under `--check`, and fails if Lancet has anything to say against it or it runs long.
+/// Runs a program under `--check`, and fails if Lancet has anything to say against it or it runs
+/// long.
 pub fn run_cleanly(language: Language, dialect: Dialect, text: &str, input: &str) -> CleanRun {
     let options = BuildOptions::default()
         .kind(language.kind())

@@ -49,7 +49,8 @@ pub fn joined(statements: &[Statement], separator: &str) -> String {
     texts.join(separator)
 }
 
-/// The lines of `text` one step further in, each after a line break. That is how they follow a heading.
+/// The lines of `text` one step further in, each after a line break. That is how they follow a
+/// heading.
 pub fn indented(text: &str) -> String {
     let mut result = String::new();
     for line in text.lines() {

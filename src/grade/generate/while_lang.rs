@@ -1,4 +1,5 @@
-//! Random While. Every variable is assigned before it is used, since some of the course's compilers insist on that.
+//! Random While. Every variable is assigned before it is used, since some of the course's compilers
+//! insist on that.
 
 use super::Feature;
 use super::maker::Maker;

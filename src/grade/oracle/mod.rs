@@ -1,7 +1,8 @@
 //! Says what a program must print, or that it has no one right result.
 //!
-//! A finding is worthless if a right compiler could do the same. So each run is watched for all that the languages leave
-//! open: a variable that was never set, a counter after its loop, a subscript outside its array.
+//! A finding is worthless if a right compiler could do the same. So each run is watched for all
+//! that the languages leave open: a variable that was never set, a counter after its loop, a
+//! subscript outside its array.
 
 mod on_ir;
 mod on_stack;
@@ -22,9 +23,11 @@ use crate::lang::{self, lance, while_lang};
 use crate::pipeline::{BuildOptions, Program, RunOptions, build};
 use crate::source::{Diagnostic, Diagnostics, Source};
 
-/// The room that programs get while they are being tried, so that one call of a compiler can cover many probes.
+/// The room that programs get while they are being tried, so that one call of a compiler can cover
+/// many probes.
 pub const ROOMY_MEMORY: usize = 16_384;
-/// No probe or generated program takes longer. Shrinking can make one that does, by spoiling a loop.
+/// No probe or generated program takes longer. Shrinking can make one that does, by spoiling a
+/// loop.
 pub const USUAL_MOST_STEPS: u64 = 400_000;
 
 /// What a run met that matters to whether it is fair, or to why a compiler may fail it.
@@ -32,7 +35,8 @@ pub const USUAL_MOST_STEPS: u64 = 400_000;
 pub struct Hazards {
     /// A result did not fit in 32 bits, and wrapped.
     pub arithmetic_overflows: bool,
-    /// Two numbers were compared whose difference does not fit, which a compiler that subtracts gets wrong.
+    /// Two numbers were compared whose difference does not fit, which a compiler that subtracts
+    /// gets wrong.
     pub comparison_overflows: bool,
     /// Something was shifted by less than 0 or more than 31.
     pub shifts_far: bool,
@@ -48,10 +52,9 @@ impl Hazards {
             Subtract => self.arithmetic_overflows |= left.checked_sub(right).is_none(),
             Multiply => self.arithmetic_overflows |= left.checked_mul(right).is_none(),
             Compare(_) => {
-                self.comparison_overflows |= left
-                    .checked_sub(right)
-                    .and(right.checked_sub(left))
-                    .is_none()
+                // A compiler may subtract either way round.
+                self.comparison_overflows |=
+                    left.checked_sub(right).is_none() || right.checked_sub(left).is_none();
             }
             Divide | DivideWithoutOverflow | DivideTotal | Remainder | RemainderTotal => {
                 if left.checked_div(right).is_none() {
@@ -81,7 +84,8 @@ pub struct Truth {
     pub output: Vec<u8>,
     pub steps: u64,
     pub hazards: Hazards,
-    /// The place in the source that printed each piece of the output, with the offset at which that piece starts.
+    /// The place in the source that printed each piece of the output, with the offset at which that
+    /// piece starts.
     pub printers: Vec<(usize, Range<usize>)>,
 }
 
@@ -99,7 +103,8 @@ pub struct Oracle<'a> {
     pub language: Language,
     pub dialect: Dialect,
     pub most_steps: u64,
-    /// A compiler that is taken to be right about programs which Lancet cannot compile, such as an exam's.
+    /// A compiler that is taken to be right about programs which Lancet cannot compile, such as an
+    /// exam's.
     pub other: Option<&'a Candidate>,
 }
 
@@ -145,7 +150,8 @@ impl Oracle<'_> {
         Syntax::parse(text, self.language, self.dialect)
     }
 
-    /// Whether Lancet's code for a valid program fits the course's machine. A right compiler may refuse one that does not.
+    /// Whether Lancet's code for a valid program fits the course's machine. A right compiler may
+    /// refuse one that does not.
     pub fn fits_its_machine(&self, text: &str) -> bool {
         let options = BuildOptions::default()
             .kind(self.language.kind())
@@ -156,16 +162,17 @@ impl Oracle<'_> {
 
     /// The first error in a program that every dialect must refuse.
     pub fn error_in(&self, text: &str) -> Option<String> {
-        let error_with = |dialect: Dialect| {
-            let options = BuildOptions::default()
-                .kind(self.language.kind())
-                .dialect(dialect)
-                .verify(false);
-            build("", text, &options)
-                .first_error()
-                .map(|error| error.message().to_owned())
-        };
-        error_with(Dialect::default()).and(error_with(self.dialect))
+        self.first_error(text, Dialect::default())?;
+        self.first_error(text, self.dialect)
+    }
+
+    fn first_error(&self, text: &str, dialect: Dialect) -> Option<String> {
+        let options = BuildOptions::default()
+            .kind(self.language.kind())
+            .dialect(dialect)
+            .verify(false);
+        let built = build("", text, &options);
+        Some(built.first_error()?.message().to_owned())
     }
 
     /// Fails, with the reason, if the program is not valid or some right compiler might refuse it.
@@ -204,24 +211,21 @@ impl Oracle<'_> {
                 .ok_or_else(String::new);
         }
         let mut found = Diagnostics::default();
-        let program = lang::with_room_to_nest(source.text(), || match self.language {
-            Language::While => Some(while_lang::lower(
-                &while_lang::parse(source, &mut found)?,
-                source,
-                &mut found,
-            )),
-            _ => Some(lance::lower(
-                &lance::parse(source, self.dialect, &mut found)?,
-                source,
-                self.dialect,
-                &mut found,
-            )),
-        });
+        let program = lang::with_room_to_nest(source.text(), || self.lower(source, &mut found));
         check_diagnostics(&found.into_sorted())?;
         Ok(Code::Ir {
             program: program.ok_or_else(String::new)?,
             is_zeroed: self.language == Language::Lance,
         })
+    }
+
+    fn lower(&self, source: &Source, found: &mut Diagnostics) -> Option<ir::Program> {
+        if self.language == Language::While {
+            let parsed = while_lang::parse(source, found)?;
+            return Some(while_lang::lower(&parsed, source, found));
+        }
+        let parsed = lance::parse(source, self.dialect, found)?;
+        Some(lance::lower(&parsed, source, self.dialect, found))
     }
 
     fn compile_with_other(&self, text: &str) -> Option<Program> {
@@ -278,7 +282,10 @@ impl Model {
                 truth.steps = observation.executed;
             }
         }
-        truth.hazards.undefined.map_or(Ok(truth), Err)
+        match truth.hazards.undefined {
+            Some(reason) => Err(reason),
+            None => Ok(truth),
+        }
     }
 }
 

@@ -19,7 +19,11 @@ pub fn run(
     let mut output = Vec::new();
     let mut watch = Watch {
         truth,
-        written: (!is_zeroed).then(FxHashSet::default),
+        written: if is_zeroed {
+            None
+        } else {
+            Some(FxHashSet::default())
+        },
     };
     let evaluation = program.evaluate_before(
         &mut watch,
@@ -42,10 +46,8 @@ struct Watch<'a> {
 
 impl Watch<'_> {
     fn note_read(&mut self, register: Register) {
-        if self
-            .written
-            .as_ref()
-            .is_some_and(|written| !written.contains(&register))
+        if let Some(written) = &self.written
+            && !written.contains(&register)
         {
             self.truth.hazards.undefined = Some(READS_UNSET);
         }
@@ -63,8 +65,10 @@ impl Onlooker for Watch<'_> {
         instruction
             .action
             .for_each_read(|register| self.note_read(register));
-        if let Some(written) = &mut self.written {
-            written.extend(instruction.action.result());
+        if let Some(written) = &mut self.written
+            && let Some(result) = instruction.action.result()
+        {
+            written.insert(result);
         }
         match instruction.action {
             Action::Binary {

@@ -1,7 +1,7 @@
 //! Watches a program of uPascal, which has no IR, as Lancet's unoptimised uCode for it runs.
 //!
-//! That code is regular enough to read the source off it. Every operator works on the stack, variables get their room by
-//! `ADD` to SP, and only a `for` uses a branch that has operands.
+//! That code is regular enough to read the source off it. Every operator works on the stack,
+//! variables get their room by `ADD` to SP, and only a `for` uses a branch that has operands.
 
 use rustc_hash::FxHashSet;
 
@@ -54,7 +54,9 @@ pub fn run(
 pub fn doubt_about_loops(syntax: &Syntax<'_>) -> Option<&'static str> {
     for piece in syntax.root.all() {
         let child_in = |role: &str| piece.children.iter().find(|child| child.role == role);
-        if let (Some(counter), Some(limit)) = (child_in("counter"), child_in("last")) {
+        if let Some(counter) = child_in("counter")
+            && let Some(limit) = child_in("last")
+        {
             let name = syntax.slice(&counter.span).to_lowercase();
             if syntax
                 .tokens_in(&limit.span)
@@ -146,9 +148,12 @@ impl Observer for Watch<'_> {
                 self.unset
                     .extend((running.stack_pointer..raised).map(Place::Memory));
             }
-            // It leaves a `for`. The counter is the last cell but one, since a `var` parameter's address comes first.
+            // It leaves a `for`. The counter is the last cell but one, since a `var` parameter's
+            // address comes first.
             Operation::BranchIf(..) if machine.pc() != running.instruction.next => {
-                self.unset.extend(running.cells.iter().rev().nth(1));
+                if let [.., counter, _] = running.cells[..] {
+                    self.unset.insert(counter);
+                }
             }
             Operation::Write | Operation::WriteLine => {
                 let span = self

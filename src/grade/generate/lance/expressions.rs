@@ -1,4 +1,5 @@
-//! LanCE's expressions. Only a hazard divides by what may be 0 or -1, or shifts by less than 0 or more than 31.
+//! LanCE's expressions. Only a hazard divides by what may be 0 or -1, or shifts by less than 0 or
+//! more than 31.
 
 use super::{ARRAY_SIZE, Generator};
 use crate::grade::generate::Feature;
@@ -14,7 +15,8 @@ const EQUALITY: Level = 6;
 pub const RELATION: Level = 7;
 const SHIFT: Level = 8;
 pub const SUM: Level = 9;
-/// Whatever ends in a unary minus and its operand. The minus would take in a `*` or `/` that came next, as C's does not.
+/// Whatever ends in a unary minus and its operand. The minus would take in a `*` or `/` that came
+/// next, as C's does not.
 const NEGATIVE: Level = 10;
 const PRODUCT: Level = 11;
 const FACTOR: Level = 12;

@@ -79,7 +79,8 @@ impl Generator<'_, '_> {
         statements
     }
 
-    /// What follows a heading such as `while (c)`. An `else` that comes after it must not be taken by an `if` inside it.
+    /// What follows a heading such as `while (c)`. An `else` that comes after it must not be taken
+    /// by an `if` inside it.
     pub fn body(&mut self, statements: &[Statement], is_before_else: bool) -> Statement {
         if let [only] = statements
             && self.dialect != Dialect::Acse2

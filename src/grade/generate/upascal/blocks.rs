@@ -17,7 +17,8 @@ impl Generator<'_, '_> {
                 self.expression(Type::Integer, 3).text
             );
         }
-        // The original machine cannot read a string after it has read anything else, so one comes first or not at all.
+        // The original machine cannot read a string after it has read anything else, so one comes
+        // first or not at all.
         let mut types = Vec::new();
         if self.maker.uses(Feature::Strings, 4) {
             types.push(Type::String);
@@ -206,7 +207,8 @@ impl Generator<'_, '_> {
         self.block_text(&locals, &routines, &statements)
     }
 
-    /// Chooses a routine's variables. One that has the name of an outer variable hides it from here on.
+    /// Chooses a routine's variables. One that has the name of an outer variable hides it from here
+    /// on.
     fn locals(&mut self, routine: &Routine) -> Vec<Variable> {
         let mut locals = Vec::new();
         for _ in 0..self.maker.random.usize(..=2) {

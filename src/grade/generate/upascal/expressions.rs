@@ -1,4 +1,5 @@
-//! uPascal's expressions and calls. Only a hazard divides by what may be 0, or has an effect inside an expression.
+//! uPascal's expressions and calls. Only a hazard divides by what may be 0, or has an effect inside
+//! an expression.
 
 use super::blocks::DEEPEST_RECURSION;
 use super::{Generator, Parameter, Routine, Type};
@@ -60,14 +61,8 @@ impl Generator<'_, '_> {
             }
             4 | 5 => {
                 // Products of long expressions soon overflow.
-                let right = self.expression(
-                    Type::Integer,
-                    if self.maker.has(Feature::Extremes) {
-                        depth
-                    } else {
-                        0
-                    },
-                );
+                let may_overflow = self.maker.has(Feature::Extremes);
+                let right = self.expression(Type::Integer, if may_overflow { depth } else { 0 });
                 self.maker.binary(left, "*", right, PRODUCT)
             }
             _ => {
@@ -91,7 +86,8 @@ impl Generator<'_, '_> {
         constant(self.maker.pick(&[2, 3, 7, 10, -2, -5]))
     }
 
-    /// No sign is put on a float that may be zero, since `0 - x` and a negation then print differently.
+    /// No sign is put on a float that may be zero, since `0 - x` and a negation then print
+    /// differently.
     fn float(&mut self, depth: u32) -> Phrase {
         let left_type = self.maker.pick(&[Type::Integer, Type::Float, Type::Float]);
         let left = self.expression(left_type, depth);
@@ -223,7 +219,8 @@ impl Generator<'_, '_> {
         self.call(&routine, depth)
     }
 
-    /// Gives `None` if a call here would take too long, spoil a pure function, or lack a variable to pass.
+    /// Gives `None` if a call here would take too long, spoil a pure function, or lack a variable
+    /// to pass.
     pub fn call(&mut self, routine: &Routine, depth: u32) -> Option<String> {
         let rounds = self.maker.rounds * routine.rounds;
         if rounds > MOST_ROUNDS || (self.scope.is_pure && !routine.is_pure) {
@@ -241,15 +238,8 @@ impl Generator<'_, '_> {
     fn recursion_count(&mut self) -> String {
         if self.maker.uses(Feature::Division, 2) {
             let value = self.leaf(Type::Integer);
-            return self
-                .maker
-                .binary(
-                    value,
-                    "mod",
-                    constant(DEEPEST_RECURSION as i32 + 1),
-                    PRODUCT,
-                )
-                .text;
+            let modulus = constant(DEEPEST_RECURSION as i32 + 1);
+            return self.maker.binary(value, "mod", modulus, PRODUCT).text;
         }
         self.maker.random.u32(1..=DEEPEST_RECURSION).to_string()
     }
@@ -262,7 +252,10 @@ impl Generator<'_, '_> {
         depth: u32,
     ) -> Option<String> {
         self.maker.room -= 2;
-        let mut arguments = Vec::from_iter(first);
+        let mut arguments = Vec::new();
+        if let Some(first) = first {
+            arguments.push(first);
+        }
         for parameter in &routine.parameters[arguments.len()..] {
             arguments.push(self.argument(routine, parameter, depth)?);
         }
@@ -280,17 +273,12 @@ impl Generator<'_, '_> {
             return Some(self.target(&[parameter.of_type])?.name);
         }
         let is_converted = parameter.of_type == Type::Float && self.maker.one_in(4);
-        Some(
-            self.expression(
-                if is_converted {
-                    Type::Integer
-                } else {
-                    parameter.of_type
-                },
-                depth,
-            )
-            .text,
-        )
+        let of_type = if is_converted {
+            Type::Integer
+        } else {
+            parameter.of_type
+        };
+        Some(self.expression(of_type, depth).text)
     }
 }
 

@@ -46,19 +46,7 @@ impl Generator<'_, '_> {
         let mut change_of_limit = None;
         match self.maker.random.u8(..5) {
             0 | 1 if is_upward && self.maker.has(Feature::Division) => {
-                // No more than `high`, and for some inputs less than `low`.
-                let value = self.expression(Type::Integer, 0);
-                last = self
-                    .maker
-                    .binary(value, "mod", constant(rounds as i32), PRODUCT);
-                if low != 0 {
-                    last = self.maker.binary(
-                        last,
-                        if low > 0 { "+" } else { "-" },
-                        Phrase::atom("1"),
-                        SUM,
-                    );
-                }
+                last = self.unknown_limit(low, rounds)
             }
             2 => {
                 // The limit is worked out once, so this change must not end the loop early.
@@ -86,6 +74,19 @@ impl Generator<'_, '_> {
             text,
             is_open: body.is_open,
         });
+    }
+
+    /// A limit that allows at most `rounds` rounds upwards from `low`, and for some inputs none.
+    fn unknown_limit(&mut self, low: i32, rounds: u32) -> Phrase {
+        let value = self.expression(Type::Integer, 0);
+        let remainder = self
+            .maker
+            .binary(value, "mod", constant(rounds as i32), PRODUCT);
+        if low == 0 {
+            return remainder;
+        }
+        let sign = if low > 0 { "+" } else { "-" };
+        self.maker.binary(remainder, sign, Phrase::atom("1"), SUM)
     }
 
     /// Declares a variable for a loop here. Loops that are not inside one another share it.

@@ -1,7 +1,9 @@
-//! Random uPascal. Every variable and result is set before it is used, and a loop's counter is used only inside it.
+//! Random uPascal. Every variable and result is set before it is used, and a loop's counter is used
+//! only inside it.
 //!
-//! The order in which operands are evaluated must not show. So a function inside an expression is *pure*: it prints
-//! nothing, and assigns only its own variables. Any other function is called only as the whole of an assignment's value.
+//! The order in which operands are evaluated must not show. So a function inside an expression is
+//! *pure*: it prints nothing, and assigns only its own variables. Any other function is called only
+//! as the whole of an assignment's value.
 
 mod blocks;
 mod expressions;

@@ -117,7 +117,8 @@ impl Generator<'_, '_> {
         }
     }
 
-    /// Calls a routine, and prints or keeps its result. Adds the empty statement if it cannot be called here.
+    /// Calls a routine, and prints or keeps its result. Adds the empty statement if it cannot be
+    /// called here.
     pub fn add_use_of(&mut self, routine: &Routine, list: &mut Vec<Statement>) {
         let Some(call) = self.call(routine, 1) else {
             return list.push(Statement::closed(""));
@@ -147,7 +148,8 @@ impl Generator<'_, '_> {
         statements
     }
 
-    /// What follows `then`, `else` or `do`. An `else` that comes after it must not be taken by an `if` inside it.
+    /// What follows `then`, `else` or `do`. An `else` that comes after it must not be taken by an
+    /// `if` inside it.
     pub fn body(&mut self, statements: &[Statement], is_before_else: bool) -> Statement {
         if let [only] = statements
             && !(only.is_open && is_before_else)
@@ -201,13 +203,15 @@ impl Generator<'_, '_> {
     }
 }
 
-/// Such a loop is always an item of a sequence, where a tool that works line by line can put statements around it.
+/// Such a loop is always an item of a sequence, where a tool that works line by line can put
+/// statements around it.
 fn is_for_with_block(statement: &Statement) -> bool {
     let heading = statement.text.lines().next().unwrap_or_default();
     heading.starts_with("for ") && heading.ends_with(" begin")
 }
 
-/// The lines between `begin` and `end`, or `repeat` and `until`. At times the last one has a `;` too.
+/// The lines between `begin` and `end`, or `repeat` and `until`. At times the last one has a `;`
+/// too.
 pub fn sequence(maker: &mut Maker<'_>, statements: &[Statement]) -> String {
     let ending = if maker.one_in(4) { ";" } else { "" };
     indented(&(joined(statements, ";\n") + ending))
