@@ -1,5 +1,5 @@
-//! Differential tests: however a generated program is compiled and run, it must do what the IR's evaluator does with it.
-//! Nor may `--check` find anything in it.
+//! Differential tests: however a generated program is compiled and run, it must do what the IR's
+//! evaluator does with it. Nor may `--check` find anything in it.
 //!
 //! `LANCET_CASES=N` asks for a longer search, and `LANCET_SEED` says where it starts.
 
@@ -23,44 +23,66 @@ use crate::{BuildOptions, Dialect, Engine, FaultKind, Kind, RunOptions, Source, 
 const MOST_STEPS: u64 = 20_000_000;
 
 fn seeds(usual_count: u64) -> impl ParallelIterator<Item = u64> {
-    let setting =
-        |name: &str, usual: u64| std::env::var(name).map_or(usual, |text| text.parse().unwrap());
     let first = setting("LANCET_SEED", 0);
     (first..first + setting("LANCET_CASES", usual_count)).into_par_iter()
 }
 
-/// What a program printed, and whether a division then faulted.
-type Behaviour = (String, bool);
+fn setting(name: &str, usual: u64) -> u64 {
+    match std::env::var(name) {
+        Ok(text) => text.parse().unwrap(),
+        Err(_) => usual,
+    }
+}
 
-/// What the evaluator makes of the IR as it was lowered. uPascal has no IR, so its plainest code is the reference.
-/// Gives `None` for a program with no one right result.
+/// A loop over the seeds, whose rounds run side by side.
+fn for_each_seed(usual_count: u64, test: impl Fn(u64) + Send + Sync) {
+    seeds(usual_count).for_each(test);
+}
+
+fn recipe(language: Language, dialect: Dialect, without: &[Feature]) -> Recipe {
+    Recipe {
+        language,
+        dialect,
+        without: without.to_vec(),
+    }
+}
+
+#[derive(Debug, PartialEq)]
+struct Behaviour {
+    output: String,
+    /// Whether a division faulted after that.
+    has_faulted: bool,
+}
+
+/// What the evaluator makes of the IR as it was lowered. uPascal has no IR, so its plainest code is
+/// the reference. Gives `None` for a program with no one right result.
 fn reference(text: &str, input: &str, options: &BuildOptions) -> Option<Behaviour> {
-    let (source, mut diagnostics, mut output) = (
-        Source::new("", text).ok()?,
-        Diagnostics::default(),
-        Vec::new(),
-    );
-    let (errors, dialect) = (&mut diagnostics, options.dialect);
+    let source = Source::new("", text).ok()?;
+    let errors = &mut Diagnostics::default();
     let program = match options.kind? {
-        Kind::Lance => lance::lower(
-            &lance::parse(&source, dialect, errors)?,
-            &source,
-            dialect,
-            errors,
-        ),
+        Kind::Lance => {
+            let parsed = lance::parse(&source, options.dialect, errors)?;
+            lance::lower(&parsed, &source, options.dialect, errors)
+        }
         Kind::While => while_lang::lower(&while_lang::parse(&source, errors)?, &source, errors),
         _ => return compiled(text, input, &options.clone().level(0), Engine::Interpreter).ok(),
     };
-    let has_faulted = match program
-        .evaluate(&mut input.as_bytes(), &mut output, MOST_STEPS / 200)
-        .unwrap()
-    {
-        _ if diagnostics.has_errors() => return None,
+    if errors.has_errors() {
+        return None;
+    }
+
+    let mut output = Vec::new();
+    let evaluation = program.evaluate(&mut input.as_bytes(), &mut output, MOST_STEPS / 200);
+    let has_faulted = match evaluation.unwrap() {
         Evaluation::Halted => false,
         Evaluation::Faulted(fault) if fault.kind() == FaultKind::DivisionByZero => true,
         _ => return None,
     };
-    Some((String::from_utf8(output).unwrap(), has_faulted))
+    let output = String::from_utf8(output).unwrap();
+    Some(Behaviour {
+        output,
+        has_faulted,
+    })
 }
 
 fn compiled(
@@ -69,33 +91,32 @@ fn compiled(
     options: &BuildOptions,
     engine: Engine,
 ) -> Result<Behaviour, String> {
-    let (build, mut output) = (crate::build("a.src", text, options), Vec::new());
-    let program = build
-        .program()
-        .ok_or_else(|| format!("{:?}", build.diagnostics()))?;
+    let build = crate::build("a.src", text, options);
+    let Some(program) = build.program() else {
+        return Err(format!("{:?}", build.diagnostics()));
+    };
+
     let run_options = RunOptions::default().engine(engine).max_steps(MOST_STEPS);
     let mut input = input.as_bytes();
-    let outcome = match options.shows_subscripts {
-        true => run_checked(
-            program,
-            &run_options,
-            &mut Console::new(&mut input, &mut output),
-        ),
-        false => program.run(&run_options, &mut input, &mut output),
+    let mut output = Vec::new();
+    let outcome = if options.shows_subscripts {
+        let mut console = Console::new(&mut input, &mut output);
+        run_checked(program, &run_options, &mut console)
+    } else {
+        program.run(&run_options, &mut input, &mut output)
     };
+
+    let of_division = [FaultKind::DivisionByZero, FaultKind::DivisionOverflow];
     let has_faulted = match outcome.unwrap().status {
         Status::Halted(_) => false,
-        Status::Faulted(fault, _)
-            if matches!(
-                fault.kind(),
-                FaultKind::DivisionByZero | FaultKind::DivisionOverflow
-            ) =>
-        {
-            true
-        }
+        Status::Faulted(fault, _) if of_division.contains(&fault.kind()) => true,
         other => return Err(format!("{other:?}")),
     };
-    Ok((String::from_utf8_lossy(&output).into_owned(), has_faulted))
+    let output = String::from_utf8_lossy(&output).into_owned();
+    Ok(Behaviour {
+        output,
+        has_faulted,
+    })
 }
 
 /// Fails unless the compiler agrees with the evaluator.
@@ -115,45 +136,37 @@ fn compare(seed: u64, sample: &Sample, options: BuildOptions, engine: Engine) {
 }
 
 fn lance_sample(seed: u64) -> (Sample, BuildOptions) {
-    let dialect = [
-        Dialect::Extended,
-        Dialect::Acse1,
-        Dialect::Extended,
-        Dialect::Acse2,
-    ][seed as usize % 4];
-    let recipe = Recipe {
-        language: Language::Lance,
-        dialect,
-        without: Vec::new(),
+    let dialect = match seed % 4 {
+        1 => Dialect::Acse1,
+        3 => Dialect::Acse2,
+        _ => Dialect::Extended,
     };
-    (
-        Sample::generate(&recipe, seed),
-        BuildOptions::default().kind(Kind::Lance).dialect(dialect),
-    )
+    let sample = Sample::generate(&recipe(Language::Lance, dialect, &[]), seed);
+    let options = BuildOptions::default().kind(Kind::Lance).dialect(dialect);
+    (sample, options)
 }
 
 fn compare_every_way(seed: u64, sample: &Sample, options: &BuildOptions, targets: &[Target]) {
-    let ways = targets
-        .iter()
-        .flat_map(|&target| [0, 1, 2].map(|level| (target, level)));
-    for (way, (target, level)) in ways.enumerate() {
-        let options = options.clone().target(target).level(level);
+    let mut ways = Vec::new();
+    for &target in targets {
+        for level in 0..=2 {
+            ways.push(options.clone().target(target).level(level));
+        }
+    }
+    // The JIT is slow to start, so the ways take turns with it. Unoptimised, it is slower still.
+    let way_with_jit = seed as usize / 4 % ways.len();
+    let uses_jit = seed.is_multiple_of(5) || !cfg!(debug_assertions);
+
+    for (way, options) in ways.into_iter().enumerate() {
         compare(seed, sample, options.clone(), Engine::Interpreter);
         if (seed as usize + way).is_multiple_of(3) {
-            compare(
-                seed,
-                sample,
-                BuildOptions {
-                    shows_subscripts: true,
-                    ..options.clone()
-                },
-                Engine::Interpreter,
-            );
+            let checked = BuildOptions {
+                shows_subscripts: true,
+                ..options.clone()
+            };
+            compare(seed, sample, checked, Engine::Interpreter);
         }
-        // The JIT is slow to start, so the ways take turns with it. Unoptimised, it is slower still.
-        if seed as usize / 4 % (3 * targets.len()) == way
-            && (seed.is_multiple_of(5) || !cfg!(debug_assertions))
-        {
+        if uses_jit && way == way_with_jit {
             compare(seed, sample, options, Engine::Jit);
         }
     }
@@ -161,7 +174,7 @@ fn compare_every_way(seed: u64, sample: &Sample, options: &BuildOptions, targets
 
 #[test]
 fn lance_means_the_same_at_every_level_on_every_machine() {
-    seeds(200).for_each(|seed| {
+    for_each_seed(200, |seed| {
         let (sample, options) = lance_sample(seed);
         compare_every_way(seed, &sample, &options, Target::value_variants());
     });
@@ -169,96 +182,109 @@ fn lance_means_the_same_at_every_level_on_every_machine() {
 
 #[test]
 fn while_means_the_same_at_every_level_on_every_machine() {
-    let recipe = Recipe {
-        language: Language::While,
-        dialect: Dialect::default(),
-        without: Vec::new(),
-    };
-    let (options, targets) = (
-        BuildOptions::default().kind(Kind::While),
-        [Target::Jouette, Target::Rv32, Target::UMachine],
-    );
-    seeds(100).for_each(|seed| {
-        compare_every_way(seed, &Sample::generate(&recipe, seed), &options, &targets)
+    let recipe = recipe(Language::While, Dialect::default(), &[]);
+    let options = BuildOptions::default().kind(Kind::While);
+    let targets = [Target::Jouette, Target::Rv32, Target::UMachine];
+    for_each_seed(100, |seed| {
+        let sample = Sample::generate(&recipe, seed);
+        compare_every_way(seed, &sample, &options, &targets);
     });
 }
 
 #[test]
 fn upascal_means_the_same_at_every_level() {
-    let recipe = Recipe {
-        language: Language::Upascal,
-        dialect: Dialect::default(),
-        without: Vec::new(),
-    };
+    let recipe = recipe(Language::Upascal, Dialect::default(), &[]);
     let options = BuildOptions::default().kind(Kind::Upascal);
-    seeds(100).for_each(|seed| {
-        compare_every_way(
-            seed,
-            &Sample::generate(&recipe, seed),
-            &options,
-            &[Target::UMachine],
-        )
+    for_each_seed(100, |seed| {
+        let sample = Sample::generate(&recipe, seed);
+        compare_every_way(seed, &sample, &options, &[Target::UMachine]);
     });
 }
 
 #[test]
 fn passes_can_run_in_any_order() {
-    seeds(300).for_each(|seed| {
-        let ((sample, options), mut random) = (lance_sample(seed), fastrand::Rng::with_seed(seed));
-        let passes: Vec<Pass> = (0..random.usize(1..16))
-            .map(|_| *random.choice(Pass::value_variants()).unwrap())
-            .collect();
-        let target = *random.choice(Target::value_variants()).unwrap();
-        compare(
-            seed,
-            &sample,
-            options.target(target).passes(passes),
-            Engine::Interpreter,
-        );
-    });
+    for_each_seed(300, compare_with_random_passes);
+}
+
+fn compare_with_random_passes(seed: u64) {
+    let (sample, options) = lance_sample(seed);
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut passes = Vec::new();
+    for _ in 0..random.usize(1..16) {
+        passes.push(*random.choice(Pass::value_variants()).unwrap());
+    }
+    let target = *random.choice(Target::value_variants()).unwrap();
+    let options = options.target(target).passes(passes);
+    compare(seed, &sample, options, Engine::Interpreter);
 }
 
 /// Many programs go into one C file, since gcc is slow to start.
 #[test]
 fn gcc_agrees_where_c_means_the_same() {
     if Command::new("gcc").arg("--version").output().is_err() {
-        return assert!(
-            std::env::var_os("LANCET_REQUIRE_TOOLS").is_none(),
-            "gcc is not installed"
-        );
+        let is_required = std::env::var_os("LANCET_REQUIRE_TOOLS").is_some();
+        assert!(!is_required, "gcc is not installed");
+        return;
     }
-    let recipe = Recipe {
-        language: Language::Lance,
-        dialect: Dialect::Extended,
-        without: vec![Feature::Hazards],
-    };
+    let recipe = recipe(Language::Lance, Dialect::Extended, &[Feature::Hazards]);
     let samples: Vec<Sample> = seeds(100)
         .map(|seed| Sample::generate(&recipe, seed))
         .collect();
-    samples.par_chunks(100).for_each(|samples| {
-        let mut c =
-            "#include <stdio.h>\n#define read(x) x = *input++\n#define write(x) printf(\"%d\\n\", x)\n".to_owned();
-        for (number, sample) in samples.iter().enumerate() {
-            let (input, text) = (sample.input().replace('\n', ","), sample.text().replace("int ", "static int "));
-            c += &format!("void p{number}(void) {{ int all[] = {{{input}0}}, *input = all;\n{text}}}\n");
-        }
-        c += &format!(
-            "int main(void) {{ {} }}",
-            (0..samples.len()).map(|number| format!("p{number}(); puts(\"end\");")).collect::<String>()
+    samples.par_chunks(100).for_each(compare_with_gcc);
+}
+
+fn compare_with_gcc(samples: &[Sample]) {
+    let printed = output_of_c(&as_c(samples));
+    assert_eq!(printed.matches("end").count(), samples.len());
+
+    let options = BuildOptions::default().level(2);
+    for (sample, output) in samples.iter().zip(printed.split("end\n")) {
+        let ours = compiled(
+            &sample.text(),
+            &sample.input(),
+            &options,
+            Engine::Interpreter,
         );
-        let folder = tempfile::tempdir().unwrap();
-        let (native, flags) = (folder.path().join("native"), ["-w", "-fwrapv", "-xc", "-", "-o"]);
-        let mut gcc = Command::new("gcc").args(flags).arg(&native).stdin(Stdio::piped()).spawn().unwrap();
-        gcc.stdin.take().unwrap().write_all(c.as_bytes()).unwrap();
-        assert!(gcc.wait().unwrap().success());
-        let printed = String::from_utf8(Command::new(native).output().unwrap().stdout).unwrap().replace('\r', "");
-        assert_eq!(printed.matches("end").count(), samples.len());
-        for (sample, expected) in samples.iter().zip(printed.split("end\n")) {
-            let ours =
-                compiled(&sample.text(), &sample.input(), &BuildOptions::default().level(2), Engine::Interpreter);
-            assert_eq!(ours, Ok((expected.to_owned(), false)), "{}", sample.text());
-        }
-    });
+        let expected = Behaviour {
+            output: output.to_owned(),
+            has_faulted: false,
+        };
+        assert_eq!(ours, Ok(expected), "{}", sample.text());
+    }
+}
+
+/// One C program that does what each sample does, and prints `end` after each.
+fn as_c(samples: &[Sample]) -> String {
+    let mut c = "#include <stdio.h>\n\
+                 #define read(x) x = *input++\n\
+                 #define write(x) printf(\"%d\\n\", x)\n"
+        .to_owned();
+    let mut calls = String::new();
+    for (number, sample) in samples.iter().enumerate() {
+        let input = sample.input().replace('\n', ",");
+        // LanCE's variables start at 0.
+        let text = sample.text().replace("int ", "static int ");
+        c += &format!("void p{number}(void) {{ int all[] = {{{input}0}}, *input = all;\n");
+        c += &format!("{text}}}\n");
+        calls += &format!("p{number}(); puts(\"end\");");
+    }
+    c + &format!("int main(void) {{ {calls} }}")
+}
+
+fn output_of_c(c: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let native = folder.path().join("native");
+    let mut gcc = Command::new("gcc")
+        .args(["-w", "-fwrapv", "-xc", "-", "-o"])
+        .arg(&native)
+        .stdin(Stdio::piped())
+        .spawn()
+        .unwrap();
+    gcc.stdin.take().unwrap().write_all(c.as_bytes()).unwrap();
+    assert!(gcc.wait().unwrap().success());
+
+    let printed = Command::new(native).output().unwrap().stdout;
+    String::from_utf8(printed).unwrap().replace('\r', "")
 }
 
 /// The variables at each of the first few instructions that print.
@@ -273,12 +299,8 @@ fn variables_at_writes(sample: &Sample, options: BuildOptions) -> Vec<Vec<(Strin
     let mut session = Session::new(program, input, Box::new(std::io::sink())).unwrap();
     let mut writes = Vec::new();
     for (address, _) in session.instructions() {
-        if session
-            .machine()
-            .instruction_text(address)
-            .unwrap()
-            .starts_with("WRITE")
-        {
+        let instruction = session.machine().instruction_text(address).unwrap();
+        if instruction.starts_with("WRITE") {
             writes.push(address);
         }
     }
@@ -294,46 +316,48 @@ fn variables_at_writes(sample: &Sample, options: BuildOptions) -> Vec<Vec<(Strin
     stops
 }
 
+/// How many values of variables the debugger could show, and how many it could not.
+#[derive(Default)]
+struct Visibility {
+    shown: AtomicUsize,
+    hidden: AtomicUsize,
+}
+
 #[test]
 fn what_the_debugger_shows_of_optimised_code_is_true() {
-    let recipe = Recipe {
-        language: Language::Lance,
-        dialect: Dialect::Extended,
-        without: vec![Feature::Hazards],
-    };
-    let shown = AtomicUsize::new(0);
-    let hidden = AtomicUsize::new(0);
-    seeds(60).for_each(|seed| {
-        let sample = Sample::generate(&recipe, seed);
-        let truth = variables_at_writes(&sample, BuildOptions::default());
-        for level in [1, 2] {
-            let stops = variables_at_writes(&sample, BuildOptions::default().level(level));
-            for (stop, (expected, actual)) in truth.iter().zip(&stops).enumerate() {
-                // An array's stores may be put off or dropped.
-                for (expected, actual) in expected
-                    .iter()
-                    .zip(actual)
-                    .filter(|(row, _)| !row.1.starts_with('{'))
-                {
-                    if actual.1 == "(optimised out)" {
-                        hidden.fetch_add(1, Ordering::Relaxed);
-                    } else {
-                        shown.fetch_add(1, Ordering::Relaxed);
-                        assert_eq!(
-                            actual,
-                            expected,
-                            "seed {seed}, -O{level}, stop {stop}\n{}",
-                            sample.text()
-                        );
-                    }
-                }
-            }
-        }
-    });
-    let shown = shown.into_inner();
-    let hidden = hidden.into_inner();
+    let visibility = Visibility::default();
+    for_each_seed(60, |seed| compare_variables(seed, &visibility));
+    let shown = visibility.shown.into_inner();
+    let hidden = visibility.hidden.into_inner();
     assert!(
         shown > 2 * hidden,
         "{shown} values were shown, and {hidden} were not"
     );
+}
+
+fn compare_variables(seed: u64, visibility: &Visibility) {
+    let recipe = recipe(Language::Lance, Dialect::Extended, &[Feature::Hazards]);
+    let sample = Sample::generate(&recipe, seed);
+    let text = sample.text();
+    let truth = variables_at_writes(&sample, BuildOptions::default());
+    for level in [1, 2] {
+        let stops = variables_at_writes(&sample, BuildOptions::default().level(level));
+        for (stop, (expected, actual)) in truth.iter().zip(&stops).enumerate() {
+            for (expected, actual) in expected.iter().zip(actual) {
+                // An array's stores may be put off or dropped.
+                if expected.1.starts_with('{') {
+                    continue;
+                }
+                if actual.1 == "(optimised out)" {
+                    visibility.hidden.fetch_add(1, Ordering::Relaxed);
+                    continue;
+                }
+                visibility.shown.fetch_add(1, Ordering::Relaxed);
+                assert_eq!(
+                    actual, expected,
+                    "seed {seed}, -O{level}, stop {stop}\n{text}"
+                );
+            }
+        }
+    }
 }
