@@ -1,7 +1,7 @@
 //! A compiler that is being examined, with what has been learnt of its ways.
 //!
-//! Whether it *refused* a program can be told only once it has been seen with valid ones. So those go first, and each
-//! that it accepts is passed to [`Candidate::learn`].
+//! Whether it *refused* a program can be told only once it has been seen with valid ones. So those
+//! go first, and each that it accepts is passed to [`Candidate::learn`].
 
 use std::sync::RwLock;
 use std::time::Duration;
@@ -79,7 +79,8 @@ impl Candidate {
         let own_target = task
             .language
             .and_then(|language| language.own_target(self.options.dialect));
-        // A LanCE compiler may be for either of ACSE's machines, and one for an unknown language for any machine.
+        // A LanCE compiler may be for either of ACSE's machines, and one for an unknown language
+        // for any machine.
         let named = Kind::of_name(task.file_name).and_then(Kind::language);
         let has_one_machine = named.is_some_and(|language| language.machines != Machines::Several);
         Wanted {
@@ -109,7 +110,8 @@ impl Candidate {
         }
     }
 
-    /// Takes note of how it treats a valid program. `has_passed` says whether the code was then found to be right.
+    /// Takes note of how it treats a valid program. `has_passed` says whether the code was then
+    /// found to be right.
     pub fn learn(&self, task: Task<'_>, compilation: &Compilation, has_passed: bool) {
         let seems_content = self.program(compilation).is_ok()
             && compilation.loads()
@@ -163,7 +165,8 @@ impl Candidate {
         )))
     }
 
-    /// Succeeds if the compiler refused the program: by its status, or by an error that it does not report for valid ones.
+    /// Succeeds if the compiler refused the program: by its status, or by an error that it does not
+    /// report for valid ones.
     pub fn check_refusal(&self, task: Task<'_>, compilation: &Compilation) -> Result<(), Problem> {
         match compilation.ending {
             Ending::Exited(0) => {}
@@ -171,7 +174,11 @@ impl Candidate {
             Ending::Crashed(_) if self.explained_before_crashing(task, compilation) => {
                 return Ok(());
             }
-            _ => return self.program(compilation).map(drop),
+            _ => {
+                // It did not end well, and this says how.
+                self.program(compilation)?;
+                return Ok(());
+            }
         }
         if self.compiler.description.refusal.is_some() {
             return match self.stated_refusal(compilation) {
@@ -192,10 +199,10 @@ impl Candidate {
             };
             let second = self.compile(task);
             if second.ending != Ending::Exited(0) {
-                return self
-                    .program(&second)
-                    .map(drop)
-                    .map_err(|problem| Class::NotRun.because(problem.message));
+                return match self.program(&second) {
+                    Ok(_) => Ok(()),
+                    Err(problem) => Err(Class::NotRun.because(problem.message)),
+                };
             }
             return self.weigh_remark(task, &second);
         }
@@ -207,7 +214,8 @@ impl Candidate {
             Some(Remark::Error(_) | Remark::OnStderr(_)) => Ok(()),
             Some(Remark::Unusual(_)) if !compilation.loads() => Ok(()),
             Some(Remark::Unusual(line)) => Err(Class::NotRun.because(format!(
-                "Lancet cannot tell whether it was refused: the compiler wrote code and ended with status 0, but said{}\n\
+                "Lancet cannot tell whether it was refused: the compiler wrote code and \
+                 ended with status 0, but said{}\n\
                  `--refusal REGEX` says what its errors look like",
                 quoted_line(line)
             ))),
@@ -250,7 +258,8 @@ fn not_refused(compilation: &Compilation) -> Problem {
     let left = match compilation.code() {
         Some(code) if code.loads() => "",
         Some(_) => {
-            "\nthe compiler reported no error, ended with status 0, and wrote code that does not load"
+            "\nthe compiler reported no error, ended with status 0, \
+             and wrote code that does not load"
         }
         None => {
             "\nthe compiler reported no error and ended with status 0, though it wrote no assembly"

@@ -40,8 +40,8 @@ impl Compilation {
             Ending::Exited(_) | Ending::Crashed(_) => output::find(&attempt, wanted),
             _ => Output::Missing,
         };
-        if let (Output::Found(code), Ok(source)) =
-            (&mut output, Source::new(task.file_name, task.text))
+        if let Output::Found(code) = &mut output
+            && let Ok(source) = Source::new(task.file_name, task.text)
         {
             code.build.set_origin(source);
         }
@@ -78,7 +78,8 @@ impl Compilation {
             .any(|line| speaks_of_error(&line.replace(&self.source_name, "")))
     }
 
-    /// The code, if the compiler ended well and that loads. `is_in_own_folder` decides what advice is given.
+    /// The code, if the compiler ended well and that loads. `is_in_own_folder` decides what advice
+    /// is given.
     pub fn program(&self, is_in_own_folder: bool) -> Result<&Program, Problem> {
         let class = match self.ending {
             Ending::Stopped => return Err(Class::NotRun.because(stop::excuse())),
@@ -159,7 +160,8 @@ impl Compilation {
         let advice = if is_in_own_folder {
             "check the command, and build the compiler first or with `--build`"
         } else {
-            "it ran in an empty folder; `--in DIR` runs it in a copy of its own, and `--stdin {name}` answers a prompt"
+            "it ran in an empty folder; `--in DIR` runs it in a copy of its own, \
+             and `--stdin {name}` answers a prompt"
         };
         Class::NotRun.because(format!(
             "the compiler could not find a file that it needs{}\n{advice}",

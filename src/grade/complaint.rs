@@ -1,13 +1,15 @@
 //! Tells whether a compiler complained of a program.
 //!
-//! Many compilers print an error and then exit with 0, and many print pages about every program, right or wrong. So a
-//! line counts only if it is unlike what the same compiler says of valid programs, which [`Habits`] remembers.
+//! Many compilers print an error and then exit with 0, and many print pages about every program,
+//! right or wrong. So a line counts only if it is unlike what the same compiler says of valid
+//! programs, which [`Habits`] remembers.
 
 use std::collections::HashSet;
 
 use super::log::{Log, is_stack_frame};
 
-/// Words that compilers use of a wrong program. So is any that ends in `error` or `exception`, such as `TypeError`.
+/// Words that compilers use of a wrong program. So is any that ends in `error` or `exception`, such
+/// as `TypeError`.
 const ERROR_WORDS: [&str; 35] = [
     "abort",
     "aborted",
@@ -73,6 +75,34 @@ pub enum Remark<'a> {
     Unusual(&'a str),
 }
 
+/// What a compiler was given, and so may repeat without meaning it.
+struct Given<'a> {
+    file_name: &'a str,
+    stem: &'a str,
+    /// Those of the source, and of the file's name.
+    words: HashSet<String>,
+}
+
+impl<'a> Given<'a> {
+    fn new(source: &str, file_name: &'a str) -> Self {
+        let stem = file_name
+            .rsplit_once('.')
+            .map_or(file_name, |(stem, _)| stem);
+        let mut words = word_set(source);
+        words.extend(word_set(file_name));
+        Self {
+            file_name,
+            stem,
+            words,
+        }
+    }
+
+    /// The words of a line, other than the file's name.
+    fn own_words(&self, line: &str) -> Vec<String> {
+        meaningful_words(&without_name(line, self.file_name, self.stem))
+    }
+}
+
 impl Habits {
     pub fn learn(&mut self, log: &Log, source: &str) {
         let copied = word_set(source);
@@ -90,60 +120,69 @@ impl Habits {
         }
     }
 
-    /// The strongest sign that the compiler has something against a source. `file_name` is the name that it was given.
+    /// The strongest sign that the compiler has something against a source. `file_name` is the name
+    /// that it was given.
     pub fn remark<'a>(&self, log: &'a Log, source: &str, file_name: &str) -> Option<Remark<'a>> {
-        let stem = file_name
-            .rsplit_once('.')
-            .map_or(file_name, |(stem, _)| stem);
-        let mut copied = word_set(source);
-        copied.extend(word_set(file_name));
-        let own_words = |line: &str| meaningful_words(&without_name(line, file_name, stem));
-        let is_new = |word: &String| !self.words.contains(word) && !copied.contains(word);
-
-        for line in log
-            .lines()
-            .filter(|line| !is_warning(line) && !is_stack_frame(line))
-        {
-            let words = own_words(line);
-            let has_error_word = words.iter().any(|word| is_error_word(word));
-            let has_new_error_word = words
-                .iter()
-                .any(|word| is_error_word(word) && !self.words.contains(word));
-            let is_unlike_habit = has_new_error_word || words.iter().any(is_new);
-            if has_error_word && is_unlike_habit && !self.false_alarms.contains(&words) {
-                return Some(Remark::Error(line));
-            }
+        let given = Given::new(source, file_name);
+        if let Some(line) = log.lines().find(|line| self.is_new_error(line, &given)) {
+            return Some(Remark::Error(line));
         }
-        // A warning may go on for several lines, and none of them is a complaint.
-        if !self.uses_stderr && !log.stderr.lines().any(is_warning) {
-            let said = log.stderr.lines().find(|line| {
-                own_words(line)
-                    .iter()
-                    .any(|word| !self.words.contains(word))
-            });
-            if let Some(line) = said {
-                return Some(Remark::OnStderr(line));
-            }
+        if let Some(line) = self.new_line_on_stderr(log, &given) {
+            return Some(Remark::OnStderr(line));
         }
         for stream in [&log.stderr, &log.stdout] {
-            let ending = stream
-                .lines()
-                .rev()
-                .filter(|line| !line.trim().is_empty())
-                .take(LAST_LINES_OF_A_TRACE);
-            let ending: Vec<&str> = ending.collect();
-            if ending.iter().any(|line| is_warning(line)) {
-                continue;
-            }
-            let is_prose = |word: &String| word.chars().all(char::is_alphabetic);
-            if let Some(line) = ending
-                .iter()
-                .find(|line| own_words(line).iter().any(|w| is_new(w) && is_prose(w)))
-            {
+            if let Some(line) = self.unusual_ending(stream, &given) {
                 return Some(Remark::Unusual(line));
             }
         }
         None
+    }
+
+    fn is_new_word(&self, word: &str, given: &Given<'_>) -> bool {
+        !self.words.contains(word) && !given.words.contains(word)
+    }
+
+    fn is_new_error(&self, line: &str, given: &Given<'_>) -> bool {
+        if is_warning(line) || is_stack_frame(line) {
+            return false;
+        }
+        let words = given.own_words(line);
+        let has_error_word = words.iter().any(|word| is_error_word(word));
+        let has_new_error_word = words
+            .iter()
+            .any(|word| is_error_word(word) && !self.words.contains(word));
+        let is_unlike_habit =
+            has_new_error_word || words.iter().any(|word| self.is_new_word(word, given));
+        has_error_word && is_unlike_habit && !self.false_alarms.contains(&words)
+    }
+
+    fn new_line_on_stderr<'a>(&self, log: &'a Log, given: &Given<'_>) -> Option<&'a str> {
+        // A warning may go on for several lines, and none of them is a complaint.
+        if self.uses_stderr || log.stderr.lines().any(is_warning) {
+            return None;
+        }
+        let is_unseen = |word: &String| !self.words.contains(word);
+        log.stderr
+            .lines()
+            .find(|line| given.own_words(line).iter().any(is_unseen))
+    }
+
+    /// One of the last lines of a stream that has a new word of prose.
+    fn unusual_ending<'a>(&self, stream: &'a str, given: &Given<'_>) -> Option<&'a str> {
+        let ending: Vec<&str> = stream
+            .lines()
+            .rev()
+            .filter(|line| !line.trim().is_empty())
+            .take(LAST_LINES_OF_A_TRACE)
+            .collect();
+        if ending.iter().any(|line| is_warning(line)) {
+            return None;
+        }
+        let is_new_prose =
+            |word: &String| self.is_new_word(word, given) && word.chars().all(char::is_alphabetic);
+        ending
+            .into_iter()
+            .find(|line| given.own_words(line).iter().any(is_new_prose))
     }
 }
 
@@ -156,7 +195,8 @@ pub fn speaks_of_error(line: &str) -> bool {
             .any(|word| is_error_word(word))
 }
 
-/// Whether a line might speak of an error only because it repeats the source, as a listing or a dump of tokens does.
+/// Whether a line might speak of an error only because it repeats the source, as a listing or a
+/// dump of tokens does.
 pub fn may_be_an_echo(line: &str, source: &str) -> bool {
     let copied = word_set(source);
     meaningful_words(line)
@@ -165,7 +205,8 @@ pub fn may_be_an_echo(line: &str, source: &str) -> bool {
         .all(|word| copied.contains(word))
 }
 
-/// The same program, with one letter changed in each word that speaks of an error. No language has such a keyword.
+/// The same program, with one letter changed in each word that speaks of an error. No language has
+/// such a keyword.
 pub fn disguised(source: &[u8]) -> Vec<u8> {
     let mut disguised = source.to_vec();
     let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
@@ -212,7 +253,8 @@ fn without_name(line: &str, file_name: &str, stem: &str) -> String {
     }
 }
 
-/// The words of a line in lower case, without numbers, and without an `errors` of which it says that there are none.
+/// The words of a line in lower case, without numbers, and without an `errors` of which it says
+/// that there are none.
 fn meaningful_words(line: &str) -> Vec<String> {
     let words: Vec<String> = split_into_words(line).collect();
     let mut meaningful = Vec::new();
@@ -225,7 +267,8 @@ fn meaningful_words(line: &str) -> Vec<String> {
     meaningful
 }
 
-/// Knows "0 errors", "no scanner or parser errors" and "error count: 0". "Line 3:0 error" and "error 0" are errors.
+/// Knows "0 errors", "no scanner or parser errors" and "error count: 0". "Line 3:0 error" and
+/// "error 0" are errors.
 fn is_denied(words: &[String], place: usize) -> bool {
     let is_plural = matches!(
         &*words[place],

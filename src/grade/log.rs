@@ -43,13 +43,15 @@ impl Log {
         whole
     }
 
-    /// The first lines, the last lines and the first errors, each after a line end and a bar. Nothing if nothing was said.
+    /// The first lines, the last lines and the first errors, each after a line end and a bar.
+    /// Nothing if nothing was said.
     pub fn excerpt(&self) -> String {
-        let count = without_stack_traces(self.lines()).count();
+        let lines = without_stack_traces(self.lines());
+        let count = lines.len();
         let mut excerpt = String::new();
         let mut errors = 0;
         let mut left_out = 0;
-        for (number, line) in without_stack_traces(self.lines()).enumerate() {
+        for (number, line) in lines.into_iter().enumerate() {
             let is_at_an_end = number < FIRST_LINES
                 || number + LAST_LINES >= count
                 || count <= FIRST_LINES + LAST_LINES + 1;
@@ -80,14 +82,19 @@ pub fn quoted_line(line: &str) -> String {
     )
 }
 
-/// Keeps only the innermost frame of each, so that a trace does not push the exception itself out of sight.
-fn without_stack_traces<'a>(lines: impl Iterator<Item = &'a str>) -> impl Iterator<Item = &'a str> {
+/// Keeps only the innermost frame of each, so that a trace does not push the exception itself out
+/// of sight.
+fn without_stack_traces<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let mut kept = Vec::new();
     let mut follows_a_frame = false;
-    lines.filter(move |line| {
-        let is_repeat = follows_a_frame && is_stack_frame(line);
-        follows_a_frame = is_stack_frame(line);
-        !is_repeat
-    })
+    for line in lines {
+        let is_frame = is_stack_frame(line);
+        if !(is_frame && follows_a_frame) {
+            kept.push(line);
+        }
+        follows_a_frame = is_frame;
+    }
+    kept
 }
 
 /// As Java, C# and JavaScript print them.

@@ -1,7 +1,8 @@
 //! Picks a compiler's assembly out of all that it wrote and printed.
 //!
-//! Real compilers write beside the source, to a fixed name, to a subfolder or to stdout, and leave traces and parse trees
-//! there too. So each candidate is judged by its content first, and by its name after that.
+//! Real compilers write beside the source, to a fixed name, to a subfolder or to stdout, and leave
+//! traces and parse trees there too. So each candidate is judged by its content first, and by its
+//! name after that.
 
 use std::path::Path;
 
@@ -52,7 +53,8 @@ pub enum Output {
     Ambiguous(Vec<String>),
 }
 
-/// The reasons to think that a candidate is the output. They are compared in this order, the strongest first.
+/// The reasons to think that a candidate is the output. They are compared in this order, the
+/// strongest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Likelihood {
     was_asked_for: bool,
@@ -67,7 +69,9 @@ struct Likelihood {
 pub fn find(attempt: &Attempt, wanted: &Wanted<'_>) -> Output {
     let mut rated: Vec<(Likelihood, Code)> = Vec::new();
     for file in candidates(attempt, wanted) {
-        rated.extend(rate(file, &attempt.source_name, wanted));
+        if let Some(candidate) = rate(file, &attempt.source_name, wanted) {
+            rated.push(candidate);
+        }
     }
     let Some(highest) = rated.iter().map(|(likelihood, _)| *likelihood).max() else {
         return Output::Missing;
@@ -140,7 +144,11 @@ fn rate(file: Written, source_name: &str, wanted: &Wanted<'_>) -> Option<(Likeli
         is_file: !code.was_printed(),
     };
     let is_plausible = was_asked_for || likelihood.looks_like_code || is_named_like_code;
-    is_plausible.then_some((likelihood, code))
+    if is_plausible {
+        Some((likelihood, code))
+    } else {
+        None
+    }
 }
 
 /// A pattern with no `/` matches a file in any folder.
@@ -163,14 +171,12 @@ fn matches_pattern(pattern: &str, source_name: &str, name: &str) -> bool {
         require_literal_separator: true,
         ..MatchOptions::new()
     };
-    compiled.matches_with(
-        if pattern.contains('/') {
-            name
-        } else {
-            last_part(name)
-        },
-        options,
-    )
+    let subject = if pattern.contains('/') {
+        name
+    } else {
+        last_part(name)
+    };
+    compiled.matches_with(subject, options)
 }
 
 fn last_part(name: &str) -> &str {

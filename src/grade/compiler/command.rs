@@ -1,4 +1,5 @@
-//! A compiler's command line, with `{src}`, `{out}`, `{name}` and `{stem}` standing for the files of one call.
+//! A compiler's command line, with `{src}`, `{out}`, `{name}` and `{stem}` standing for the files
+//! of one call.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
@@ -91,7 +92,8 @@ impl CommandLine {
             .any(|word| word.contains('{') && word.contains([' ', '<', '>', '|', ';']))
     }
 
-    /// The words of a call in a scratch folder. One that is plainly the path of something at `home` is made absolute.
+    /// The words of a call in a scratch folder. One that is plainly the path of something at `home`
+    /// is made absolute.
     pub fn away_from(&self, home: &Path, files: &Files) -> Vec<OsString> {
         let mut words = Vec::new();
         let mut previous = "";
@@ -128,7 +130,8 @@ pub fn is_bare_script(program: &Path, error: &io::Error) -> bool {
         && !first_bytes(program).contains(&0)
 }
 
-/// Why a program would not start. The system's own words often mislead here. `shown` is its name in the command.
+/// Why a program would not start. The system's own words often mislead here. `shown` is its name in
+/// the command.
 pub fn explain(shown: &str, program: &Path, error: &io::Error) -> String {
     let shown = quoted(shown);
     let exists = program.is_absolute() && program.is_file();

@@ -9,7 +9,8 @@ use std::time::SystemTime;
 /// More than any compiler has. It stops `--in` a home folder from filling the disk.
 const MOST_COPIED_BYTES: u64 = 4 << 30;
 
-/// Everything in a folder and below it, by its path from there. A folder comes before what is in it.
+/// Everything in a folder and below it, by its path from there. A folder comes before what is in
+/// it.
 pub type Snapshot = BTreeMap<PathBuf, Entry>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +23,8 @@ pub enum Entry {
     Link,
 }
 
-/// Links are not followed, and version control is left out. So is what cannot be listed, and pipes and devices.
+/// Links are not followed, and version control is left out. So is what cannot be listed, and pipes
+/// and devices.
 pub fn snapshot(root: &Path) -> Snapshot {
     let mut snapshot = Snapshot::new();
     let mut waiting = vec![PathBuf::new()];
@@ -120,7 +122,8 @@ impl Original {
         }
     }
 
-    /// A link to something inside the folder must lead into the copy, or the original could be changed through it.
+    /// A link to something inside the folder must lead into the copy, or the original could be
+    /// changed through it.
     fn copy_link(&self, from: &Path, to: &Path, copy: &Path) -> io::Result<()> {
         let target = match fs::canonicalize(from) {
             Ok(target) => match target.strip_prefix(&self.root) {

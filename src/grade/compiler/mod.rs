@@ -1,6 +1,7 @@
 //! A student's compiler: how it is described, built and called.
 //!
-//! A call gives an [`Attempt`], which only records what happened. `compilation` works out what that means.
+//! A call gives an [`Attempt`], which only records what happened. `compilation` works out what that
+//! means.
 
 mod attempt;
 mod command;
@@ -25,10 +26,12 @@ use self::folder::Original;
 use self::process::Streams;
 use self::workspace::Workspace;
 
-/// A compiler that had to be ended may have printed the same thing without end, and the start of that is enough.
+/// A compiler that had to be ended may have printed the same thing without end, and the start of
+/// that is enough.
 const BYTES_KEPT_OF_A_FLOOD: u64 = 256 << 10;
 
-/// Every call of any compiler holds this for reading, so one that holds it for writing has the computer to itself.
+/// Every call of any compiler holds this for reading, so one that holds it for writing has the
+/// computer to itself.
 static TURN: RwLock<()> = RwLock::new(());
 
 /// How to build and run a compiler, and how to understand what it does.
@@ -77,7 +80,8 @@ impl Description {
 
     /// Says what is wrong with the command itself, if anything is.
     pub fn check(&self) -> Result<(), String> {
-        self.command_line().map(drop)
+        self.command_line()?;
+        Ok(())
     }
 }
 
@@ -104,7 +108,8 @@ pub struct Compiler {
     command_line: CommandLine,
     /// What each workspace is a copy of.
     original: Option<Original>,
-    /// The folder that it was built in. This lasts as long as we do, since what was built may refer to it.
+    /// The folder that it was built in. This lasts as long as we do, since what was built may refer
+    /// to it.
     _build_folder: Option<Workspace>,
     idle: Mutex<Vec<Workspace>>,
     calls: AtomicU64,
@@ -154,7 +159,8 @@ impl Compiler {
 
     /// Compiles one source. `extension` is the usual one for the output.
     ///
-    /// A time-out may be the fault of a busy computer, so it is tried again with no other compiler running.
+    /// A time-out may be the fault of a busy computer, so it is tried again with no other compiler
+    /// running.
     pub fn call(&self, file_name: &str, text: &[u8], extension: &str) -> Attempt {
         let time_limit = self.description.time_limit;
         let attempt = self.call_once(file_name, text, extension, time_limit);
@@ -199,11 +205,7 @@ impl Compiler {
         extension: &str,
         limit: Duration,
     ) -> io::Result<Attempt> {
-        let idle = self.idle.lock().expect("no thread panics").pop();
-        let workspace = match idle {
-            Some(workspace) => workspace,
-            None => Workspace::new(self.original.as_ref())?,
-        };
+        let workspace = self.take_workspace()?;
         workspace.put(Path::new(&name), text)?;
         let source = workspace.path().join(&name);
         let files = Files {
@@ -214,25 +216,21 @@ impl Compiler {
         let mut ending = self.run(&workspace, &files, &streams, limit);
 
         let now = folder::snapshot(workspace.path());
-        let mut written = workspace.written(&now).unwrap_or_else(|| {
-            ending = Ending::OutOfRoom;
-            Vec::new()
-        });
+        let mut written = Vec::new();
+        match workspace.written(&now) {
+            Some(files) => written = files,
+            None => ending = Ending::OutOfRoom,
+        }
         written.retain(|file| file.name != name || file.bytes != text);
-        let has_ended = matches!(ending, Ending::Exited(_) | Ending::Crashed(_));
-        let most_bytes = if has_ended {
-            MOST_WRITTEN_BYTES
-        } else {
-            BYTES_KEPT_OF_A_FLOOD
+        let most_bytes = match ending {
+            Ending::Exited(_) | Ending::Crashed(_) => MOST_WRITTEN_BYTES,
+            _ => BYTES_KEPT_OF_A_FLOOD,
         };
-        let stdout = without_path(
-            process::read_start(&streams.stdout, most_bytes)?,
-            workspace.path(),
-        );
-        let stderr = without_path(
-            process::read_start(&streams.stderr, most_bytes)?,
-            workspace.path(),
-        );
+        let stdout = process::read_start(&streams.stdout, most_bytes)?;
+        let stderr = process::read_start(&streams.stderr, most_bytes)?;
+        let stdout = without_path(stdout, workspace.path());
+        let stderr = without_path(stderr, workspace.path());
+
         // One that cannot be put back as it was is thrown away.
         if workspace.restore(&now, self.original.as_ref()).is_ok() {
             self.idle.lock().expect("no thread panics").push(workspace);
@@ -244,6 +242,15 @@ impl Compiler {
             files: written,
             source_name: name,
         })
+    }
+
+    /// An idle one if there is any, or else a new one.
+    fn take_workspace(&self) -> io::Result<Workspace> {
+        let idle = self.idle.lock().expect("no thread panics").pop();
+        match idle {
+            Some(workspace) => Ok(workspace),
+            None => Workspace::new(self.original.as_ref()),
+        }
     }
 
     /// A case's name must stay a name: it must not be read as an option, nor as part of a script.
@@ -288,9 +295,8 @@ impl Compiler {
         };
         let program = PathBuf::from(&words[0]);
         let mut result = start(&words);
-        if result
-            .as_ref()
-            .is_err_and(|error| command::is_bare_script(&program, error))
+        if let Err(error) = &result
+            && command::is_bare_script(&program, error)
         {
             words.insert(0, "sh".into());
             result = start(&words);
@@ -321,7 +327,8 @@ impl Compiler {
 
 fn build(script: &str, folder: &Path, time_limit: Duration) -> Result<(), SetUpFailure> {
     let cannot_run = |error: io::Error| format!("cannot run the build: {error}");
-    // One file takes both streams, so that the log has them in the order in which they were printed.
+    // One file takes both streams, so that the log has them in the order in which they were
+    // printed.
     let log = tempfile::tempfile().map_err(cannot_run)?;
     let streams = Streams {
         stdout: log.try_clone().map_err(cannot_run)?,
@@ -359,7 +366,8 @@ fn shell(script: &str) -> Command {
     command
 }
 
-/// Takes the scratch folder's path out of what was printed. It differs from call to call, and tells the reader nothing.
+/// Takes the scratch folder's path out of what was printed. It differs from call to call, and tells
+/// the reader nothing.
 fn without_path(printed: Vec<u8>, folder: &Path) -> Vec<u8> {
     let prefix = format!("{}{}", folder.display(), std::path::MAIN_SEPARATOR);
     let mut kept = Vec::with_capacity(printed.len());

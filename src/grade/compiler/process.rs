@@ -11,7 +11,8 @@ use crate::grade::stop;
 /// Adding up the files in a folder takes a while, so it is done only this often.
 const TIME_BETWEEN_MEASUREMENTS: Duration = Duration::from_millis(30);
 
-/// Where a program's stdout and stderr go. Unlike pipes, files never make it wait, nor us for something that it left running.
+/// Where a program's stdout and stderr go. Unlike pipes, files never make it wait, nor us for
+/// something that it left running.
 pub struct Streams {
     pub stdout: File,
     pub stderr: File,
@@ -31,7 +32,8 @@ impl Streams {
     }
 }
 
-/// A file from its start. It stops just past `most_bytes`, so that an assembler sees that it is too long.
+/// A file from its start. It stops just past `most_bytes`, so that an assembler sees that it is too
+/// long.
 pub fn read_start(mut file: &File, most_bytes: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.rewind()?;
@@ -39,7 +41,8 @@ pub fn read_start(mut file: &File, most_bytes: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// `bytes_in_files` tells how much the program has written besides its streams. An error means that it could not be started.
+/// `bytes_in_files` tells how much the program has written besides its streams. An error means that
+/// it could not be started.
 pub fn run(
     command: &mut Command,
     streams: &Streams,
@@ -92,13 +95,15 @@ fn watch(
 
 fn ending_of(status: ExitStatus) -> Ending {
     match status.code() {
-        // A shell reports a child's signal as 128 and its number, and Windows reports a fault as a negative number.
+        // A shell reports a child's signal as 128 and its number, and Windows reports a fault as a
+        // negative number.
         None | Some(..0 | 129..160) => Ending::Crashed(status.to_string()),
         Some(code) => Ending::Exited(code),
     }
 }
 
-/// A program that has just been copied counts as busy while a child of another thread still has it open.
+/// A program that has just been copied counts as busy while a child of another thread still has it
+/// open.
 fn spawn(command: &mut Command) -> io::Result<Child> {
     for _ in 0..50 {
         match command.spawn() {
@@ -111,7 +116,8 @@ fn spawn(command: &mut Command) -> io::Result<Child> {
     command.spawn()
 }
 
-/// Ends the child's process group, and on Linux also those of its descendants that have left the group.
+/// Ends the child's process group, and on Linux also those of its descendants that have left the
+/// group.
 #[cfg(unix)]
 fn end_tree(child: &Child, has_ended: bool) {
     use rustix::process::{Pid, Signal, kill_process, kill_process_group};

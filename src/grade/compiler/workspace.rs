@@ -1,4 +1,5 @@
-//! The scratch folder that a compiler runs in. It is put back as it was after each call, so that no case can affect another.
+//! The scratch folder that a compiler runs in. It is put back as it was after each call, so that no
+//! case can affect another.
 
 use std::fs;
 use std::io;
@@ -57,8 +58,8 @@ impl Workspace {
         }
         let mut written = Vec::new();
         for (path, _) in changed {
-            if let Ok(bytes) = fs::File::open(self.path().join(path))
-                .and_then(|file| read_start(&file, MOST_WRITTEN_BYTES))
+            if let Ok(file) = fs::File::open(self.path().join(path))
+                && let Ok(bytes) = read_start(&file, MOST_WRITTEN_BYTES)
             {
                 let name = path
                     .display()
@@ -90,6 +91,7 @@ impl Workspace {
             }
         }
         // The compiler may have removed the very folder.
-        fs::read_dir(self.path()).map(drop)
+        fs::read_dir(self.path())?;
+        Ok(())
     }
 }

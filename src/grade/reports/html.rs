@@ -1,4 +1,5 @@
-//! One page that needs no other file. The marks are in it as JSON, and `page/report.js` draws them as text, never as HTML.
+//! One page that needs no other file. The marks are in it as JSON, and `page/report.js` draws them
+//! as text, never as HTML.
 
 use std::io::{self, Read, Write};
 
@@ -49,7 +50,12 @@ pub fn write(
     writeln!(out, r#"<script type="application/x-ndjson" id="marks">"#)?;
     let columns = sheets.first().map_or(&[][..], |first| &first.marks);
     let columns: Vec<String> = columns.iter().map(|mark| printable(&mark.name)).collect();
-    let heading = json!({"title": wording.title, "column": wording.column, "notRun": wording.not_run, "columns": columns});
+    let heading = json!({
+        "title": wording.title,
+        "column": wording.column,
+        "notRun": wording.not_run,
+        "columns": columns,
+    });
     out.write_all(line(&heading).as_bytes())?;
     for sheet in sheets {
         out.write_all(line(&row(sheet)).as_bytes())?;
@@ -97,9 +103,8 @@ fn cell(mark: &Mark) -> Value {
 /// What a compiler said and wrote, each cut to about `most_bytes`.
 pub fn evidence_line(compilation: &Compilation, most_bytes: usize) -> String {
     let mut assembly = None;
-    if let Some(code) = compilation
-        .code()
-        .filter(|code| !code.build.kind().is_object())
+    if let Some(code) = compilation.code()
+        && !code.build.kind().is_object()
     {
         assembly = Some(abridged(&decode(&code.file.bytes).0, most_bytes));
     }

@@ -102,7 +102,11 @@ pub fn write_gradescope(sheet: &Sheet, step_limit: u64, out: &mut dyn Write) -> 
     let mut results = json!({
         "output_format": "text",
         "tests": tests,
-        "leaderboard": [{"name": "Instructions executed", "value": sheet.charged(step_limit), "order": "asc"}],
+        "leaderboard": [{
+            "name": "Instructions executed",
+            "value": sheet.charged(step_limit),
+            "order": "asc",
+        }],
     });
     if let Some(failure) = &sheet.set_up_failure {
         results["output"] = printable(&failure.message).into();

@@ -26,10 +26,8 @@ fn write_suite(sheet: &Sheet, out: &mut dyn Write) -> io::Result<()> {
     let name = text(&sheet.name);
     let tests = sheet.marks.len();
     let failures = sheet.failed();
-    writeln!(
-        out,
-        r#"    <testsuite name="{name}" tests="{tests}" skipped="0" errors="0" failures="{failures}">"#
-    )?;
+    let counts = format!(r#"tests="{tests}" skipped="0" errors="0" failures="{failures}""#);
+    writeln!(out, r#"    <testsuite name="{name}" {counts}>"#)?;
     for mark in &sheet.marks {
         write_case(mark, &name, out)?;
     }

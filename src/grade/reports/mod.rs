@@ -1,4 +1,5 @@
-//! Marks in the forms that people and other tools read. Fields may be added to these, and none may be changed or removed.
+//! Marks in the forms that people and other tools read. Fields may be added to these, and none may
+//! be changed or removed.
 //!
 //! Each is written to a stream as it is made, since a large class has tens of thousands of marks.
 

@@ -29,7 +29,8 @@ pub fn summary(sheet: &Sheet, step_limit: u64) -> [String; 7] {
     ]
 }
 
-/// The summary, then each case's score, then each case's figures, and last why a row scored nothing.
+/// The summary, then each case's score, then each case's figures, and last why a row scored
+/// nothing.
 pub fn write_csv(sheets: &[Sheet], step_limit: u64, out: &mut dyn Write) -> io::Result<()> {
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(out);
     let marks = sheets.first().map_or(&[][..], |first| &first.marks);
@@ -67,7 +68,8 @@ pub fn in_one_line(text: &str) -> String {
     printable(text).replace('\n', " ")
 }
 
-/// A spreadsheet takes a cell for a formula by its first character. Some also start a new cell at a `;`.
+/// A spreadsheet takes a cell for a formula by its first character. Some also start a new cell at a
+/// `;`.
 fn as_text(cell: &str) -> String {
     let mut parts = Vec::new();
     for part in cell.split(';') {
