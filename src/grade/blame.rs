@@ -1,8 +1,10 @@
-//! Shows a compiler's assembly with the value that each instruction produced, and marks those that led to a wrong output.
+//! Shows a compiler's assembly with the value that each instruction produced, and marks those that
+//! led to a wrong output.
 //!
-//! The marks are a backward slice of the run. Start at the instruction that printed the first wrong byte, and go to the
-//! instructions that wrote what it read, and so on. A value that comes from nowhere, such as a constant, was chosen by
-//! the last branch before it, so that branch is followed too.
+//! The marks are a backward slice of the run. Start at the instruction that printed the first wrong
+//! byte, and go to the instructions that wrote what it read, and so on. A value that comes from
+//! nowhere, such as a constant, was chosen by the last branch before it, so that branch is followed
+//! too.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -27,7 +29,20 @@ struct Step {
     causes: Vec<usize>,
 }
 
-/// `wrong_offset` is where the output starts to be wrong, if it does. Gives nothing for an object file.
+/// The run of a line that is shown beside it.
+struct Shown<'a> {
+    is_marked: bool,
+    effect: &'a str,
+}
+
+/// A line of the assembly that has an instruction or a label.
+struct Line {
+    number: usize,
+    text: String,
+}
+
+/// `wrong_offset` is where the output starts to be wrong, if it does. Gives nothing for an object
+/// file.
 pub fn listing(program: &Program, mut input: &[u8], wrong_offset: Option<usize>) -> String {
     let mut recorder = Recorder {
         wrong_offset,
@@ -46,15 +61,17 @@ pub fn listing(program: &Program, mut input: &[u8], wrong_offset: Option<usize>)
         steps[step].effect = format!("prints {:?}", hints::shortened(&text, 40));
     }
 
-    // Where a line ran several times, the run of it that led to the mistake is shown, or else its last.
-    let mut shown: BTreeMap<usize, (bool, &str)> = BTreeMap::new();
+    // Where a line ran several times, the run of it that led to the mistake is shown, or else its
+    // last.
+    let mut shown: BTreeMap<usize, Shown<'_>> = BTreeMap::new();
     let slice = slice_from_last(&steps);
     for (number, step) in steps.iter().enumerate() {
         let is_marked = slice.contains(&number);
         if let Some(line) = step.line
-            && (is_marked || !shown.get(&line).is_some_and(|(was_marked, _)| *was_marked))
+            && (is_marked || !shown.get(&line).is_some_and(|earlier| earlier.is_marked))
         {
-            shown.insert(line, (is_marked, &step.effect));
+            let effect = &step.effect;
+            shown.insert(line, Shown { is_marked, effect });
         }
     }
     draw(program, &shown)
@@ -62,7 +79,10 @@ pub fn listing(program: &Program, mut input: &[u8], wrong_offset: Option<usize>)
 
 fn slice_from_last(steps: &[Step]) -> BTreeSet<usize> {
     let mut slice = BTreeSet::new();
-    let mut waiting: Vec<usize> = steps.len().checked_sub(1).into_iter().collect();
+    let mut waiting = Vec::new();
+    if !steps.is_empty() {
+        waiting.push(steps.len() - 1);
+    }
     while let Some(number) = waiting.pop() {
         if slice.insert(number) {
             waiting.extend(&steps[number].causes);
@@ -71,7 +91,7 @@ fn slice_from_last(steps: &[Step]) -> BTreeSet<usize> {
     slice
 }
 
-fn draw(program: &Program, shown: &BTreeMap<usize, (bool, &str)>) -> String {
+fn lines_of_code(program: &Program) -> Vec<Line> {
     let source = program.source();
     let instructions: BTreeSet<usize> = program
         .lines()
@@ -80,30 +100,31 @@ fn draw(program: &Program, shown: &BTreeMap<usize, (bool, &str)>) -> String {
         .collect();
     let mut lines = Vec::new();
     for (index, text) in source.text().lines().enumerate() {
-        if instructions.contains(&(index + 1)) || text.trim_end().ends_with(':') {
-            lines.push((
-                index + 1,
-                text.split_whitespace().collect::<Vec<_>>().join(" "),
-            ));
+        let number = index + 1;
+        if instructions.contains(&number) || text.trim_end().ends_with(':') {
+            let words: Vec<&str> = text.split_whitespace().collect();
+            lines.push(Line {
+                number,
+                text: words.join(" "),
+            });
         }
     }
-    let is_marked = |place: usize| {
-        lines
-            .get(place)
-            .and_then(|(line, _)| shown.get(line))
-            .is_some_and(|(marked, _)| *marked)
-    };
+    lines
+}
+
+fn draw(program: &Program, shown: &BTreeMap<usize, Shown<'_>>) -> String {
+    let lines = lines_of_code(program);
+    let run_at = |place: usize| shown.get(&lines.get(place)?.number);
+    let is_marked = |place: usize| run_at(place).is_some_and(|run| run.is_marked);
+
     let mut kept: Vec<usize> = (0..lines.len()).collect();
     if kept.len() > MOST_LINES {
         kept.retain(|&place| is_marked(place) || is_marked(place + 1));
         kept.drain(..kept.len().saturating_sub(MOST_LINES));
     }
-    let width = kept
-        .iter()
-        .map(|&place| lines[place].1.chars().count())
-        .max()
-        .unwrap_or(0)
-        .min(44);
+    let widths = kept.iter().map(|&place| lines[place].text.chars().count());
+    let width = widths.max().unwrap_or(0).min(44);
+
     let mut drawn = String::new();
     let mut next = 0;
     for place in kept {
@@ -111,14 +132,11 @@ fn draw(program: &Program, shown: &BTreeMap<usize, (bool, &str)>) -> String {
             drawn += "       ...\n";
         }
         next = place + 1;
-        let (line, text) = &lines[place];
         let mark = if is_marked(place) { '>' } else { ' ' };
-        let effect = shown.get(line).map_or("", |(_, effect)| effect);
-        drawn += format!(
-            "  {mark} {line:3}  {:width$}  {effect}",
-            hints::shortened(text, 41)
-        )
-        .trim_end();
+        let number = lines[place].number;
+        let text = hints::shortened(&lines[place].text, 41);
+        let effect = run_at(place).map_or("", |run| run.effect);
+        drawn += format!("  {mark} {number:3}  {text:width$}  {effect}").trim_end();
         drawn.push('\n');
     }
     drawn
@@ -133,8 +151,10 @@ struct Recorder<'a> {
     last_writers: FxHashMap<Place, usize>,
     /// The last branch that could have gone either way, unless something has been printed since.
     last_branch: Option<usize>,
-    /// For the instruction that is running: its address, and where it writes.
-    running: (u32, Places),
+    /// The address of the instruction that is running.
+    address: u32,
+    /// Where that instruction writes.
+    writes: Places,
 }
 
 impl<'a> Recorder<'a> {
@@ -146,8 +166,21 @@ impl<'a> Recorder<'a> {
             prints: Vec::new(),
             last_writers: FxHashMap::default(),
             last_branch: None,
-            running: Default::default(),
+            address: 0,
+            writes: Places::new(),
         }
+    }
+
+    /// What the instruction that has just run wrote. The flags are shown only if that is all.
+    fn describe_writes(&self, machine: &dyn Machine) -> String {
+        let mut values = self.writes.clone();
+        values.retain(|place| *place != Place::Flags);
+        let shown = if values.is_empty() {
+            &self.writes
+        } else {
+            &values
+        };
+        self.program.describe_places(machine, shown)
     }
 }
 
@@ -164,11 +197,12 @@ impl Observer for Recorder<'_> {
         let mut causes: Vec<usize> = reads
             .filter_map(|place| self.last_writers.get(place).copied())
             .collect();
-        if causes
-            .iter()
-            .all(|&cause| self.steps[cause].causes.is_empty() && Some(cause) < self.last_branch)
+        let is_older_constant =
+            |&cause: &usize| self.steps[cause].causes.is_empty() && Some(cause) < self.last_branch;
+        if causes.iter().all(is_older_constant)
+            && let Some(branch) = self.last_branch
         {
-            causes.extend(self.last_branch);
+            causes.push(branch);
         }
         let mut writes = accesses.writes;
         if writes.len() > 1 {
@@ -179,7 +213,8 @@ impl Observer for Recorder<'_> {
             effect: String::new(),
             causes,
         });
-        self.running = (address, writes);
+        self.address = address;
+        self.writes = writes;
         Ok(())
     }
 
@@ -190,24 +225,17 @@ impl Observer for Recorder<'_> {
         result: &Result<(), Stop>,
     ) -> Result<(), Stop> {
         let number = self.steps.len() - 1;
-        let (address, writes) = &self.running;
-        let step = &mut self.steps[number];
         match result {
-            Err(Stop::Fault(_)) => step.effect = "faults".to_owned(),
+            Ok(()) => self.steps[number].effect = self.describe_writes(machine),
+            Err(Stop::Fault(_)) => self.steps[number].effect = "faults".to_owned(),
             // It halted too soon, so the question is how it came here.
-            Err(_) => step.causes.extend(self.last_branch),
-            Ok(()) => {
-                let values: Places = writes
-                    .iter()
-                    .copied()
-                    .filter(|&place| place != Place::Flags)
-                    .collect();
-                step.effect = self
-                    .program
-                    .describe_places(machine, if values.is_empty() { writes } else { &values });
+            Err(_) => {
+                if let Some(branch) = self.last_branch {
+                    self.steps[number].causes.push(branch);
+                }
             }
         }
-        for &place in writes {
+        for &place in &self.writes {
             self.last_writers.insert(place, number);
         }
         let printed_before = self.prints.last().map_or(0, |(_, printed)| printed.end);
@@ -222,10 +250,13 @@ impl Observer for Recorder<'_> {
                 return Err(Stop::Halt(0));
             }
         } else if result.is_ok()
-            && matches!(machine.transfer_at(*address), Some(Transfer::Branch { .. }))
+            && matches!(
+                machine.transfer_at(self.address),
+                Some(Transfer::Branch { .. })
+            )
         {
             let next_line = self.program.line_at(machine.own_address(machine.pc()));
-            step.effect = format!("goes to line {}", next_line.unwrap_or(0));
+            self.steps[number].effect = format!("goes to line {}", next_line.unwrap_or(0));
             self.last_branch = Some(number);
         }
         Ok(())
@@ -238,7 +269,8 @@ mod tests {
 
     #[test]
     fn only_what_led_to_the_wrong_output_is_marked() {
-        let text = "RD R1\nADDI R2,R0,7\nWR R2\nSUBI R3,R1,1\nBLTZ R3,low\nHALT\nlow: ADDI R4,R0,9\nWR R4\nHALT\n";
+        let text = "RD R1\nADDI R2,R0,7\nWR R2\nSUBI R3,R1,1\nBLTZ R3,low\nHALT\n\
+                    low: ADDI R4,R0,9\nWR R4\nHALT\n";
         let built = crate::build("a.ass", text, &crate::BuildOptions::default());
         let expected = [
             "  >   1  RD R1              R1 = 0",

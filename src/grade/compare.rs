@@ -18,8 +18,10 @@ use crate::pipeline::{Program, Status};
 /// How many values one run may read.
 const MOST_VALUES: usize = 300;
 const MOST_OUTPUT_BYTES: usize = 1 << 20;
-/// The left program may take this many times as long as the right one, and this many steps in any case.
-const PATIENCE: (u64, u64) = (1000, 50_000_000);
+/// The left program may take this many times as long as the right one.
+const PATIENCE: u64 = 1000;
+/// It may take this many steps in any case.
+const LEAST_STEP_LIMIT: u64 = 50_000_000;
 
 pub struct Comparison<'a> {
     pub left: &'a Program,
@@ -89,7 +91,10 @@ impl Comparison<'_> {
             exit: Some(code),
             reference_executed: None,
         };
-        let limit = outcome.executed.saturating_mul(PATIENCE.0).max(PATIENCE.1);
+        let limit = outcome
+            .executed
+            .saturating_mul(PATIENCE)
+            .max(LEAST_STEP_LIMIT);
         let runner = Runner {
             options: self.judge.runner.options.clone().max_steps(limit),
             ..self.judge.runner.clone()
@@ -98,7 +103,10 @@ impl Comparison<'_> {
         let verdict = self
             .judge
             .check(&runner, self.left, input, &left, &answer, Author::Student);
-        (!stop::is_requested()).then_some(verdict)
+        if stop::is_requested() {
+            return None;
+        }
+        Some(verdict)
     }
 
     fn simplest_difference(&self, input: &str) -> Option<(String, Problem)> {
@@ -126,22 +134,10 @@ impl Maker {
         let mut constants = Vec::new();
         let mut has_floats = false;
         for program in [left, right] {
-            let listing = program
-                .disassembly()
-                .ok()
-                .filter(|_| program.source().text().is_empty());
-            let text = listing
-                .as_ref()
-                .map_or(program.source().text(), |listing| listing.text())
-                .to_lowercase();
+            let text = text_of(program).to_lowercase();
             for word in text.split(|other: char| !other.is_alphanumeric()) {
                 has_floats |= matches!(word, "float" | "rdf" | "rdr");
-                let value = word
-                    .strip_prefix("0x")
-                    .map_or(word.parse::<i64>(), |digits| {
-                        i64::from_str_radix(digits, 16)
-                    });
-                if let Ok(value) = value.map(|value| value as i32) {
+                if let Some(value) = integer_in(word) {
                     constants.extend([
                         value,
                         value.wrapping_add(1),
@@ -167,7 +163,8 @@ impl Maker {
         self.given.clear();
     }
 
-    /// The inputs take turns at being of each kind, so that every kind is tried however few there are.
+    /// The inputs take turns at being of each kind, so that every kind is tried however few there
+    /// are.
     fn next_value(&mut self) -> String {
         let round = self.number / 4;
         let constant = self.random.choice(&self.constants).copied().unwrap_or(0);
@@ -186,6 +183,25 @@ impl Maker {
         };
         value.to_string()
     }
+}
+
+/// An object file has no text of its own, so it is disassembled.
+fn text_of(program: &Program) -> String {
+    let text = program.source().text();
+    if text.is_empty()
+        && let Ok(listing) = program.disassembly()
+    {
+        return listing.text().to_owned();
+    }
+    text.to_owned()
+}
+
+fn integer_in(word: &str) -> Option<i32> {
+    let value = match word.strip_prefix("0x") {
+        Some(digits) => i64::from_str_radix(digits, 16),
+        None => word.parse(),
+    };
+    Some(value.ok()? as i32)
 }
 
 impl Read for Maker {

@@ -6,8 +6,8 @@ use crate::source::{Encoding, decode, utf16_encoding};
 
 /// What a saved file may stand for, the bytes themselves first and the likeliest last.
 ///
-/// Editors and shells add a byte-order mark or a Ctrl-Z, and change line ends and encodings. But a program can print any of
-/// those itself, so the bytes alone do not tell.
+/// Editors and shells add a byte-order mark or a Ctrl-Z, and change line ends and encodings. But a
+/// program can print any of those itself, so the bytes alone do not tell.
 pub fn readings(saved: &[u8]) -> Vec<Vec<u8>> {
     let mut readings = vec![saved.to_vec()];
     let is_plain = |byte: &u8| byte.is_ascii() && !matches!(byte, 0 | b'\r' | 0x1a);
@@ -25,7 +25,8 @@ pub fn readings(saved: &[u8]) -> Vec<Vec<u8>> {
     if decode(&in_other).0 == text {
         readings.push(in_other);
     }
-    // Without a mark, two bytes that happen to look like UTF-16 are more likely to be what they seem.
+    // Without a mark, two bytes that happen to look like UTF-16 are more likely to be what they
+    // seem.
     let is_doubtful =
         utf16_encoding(saved).is_some() && saved[0].is_ascii() && !saved.len().is_multiple_of(2);
     if !is_doubtful {

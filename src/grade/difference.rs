@@ -33,7 +33,8 @@ pub fn describe(expected: &[u8], printed: &[u8], mismatch: &Mismatch) -> String 
         " ".repeat(visible(context).chars().count())
     );
     if matches!((expected_rest, printed_rest), (b"\n", b"") | (b"", b"\n")) {
-        message += "\n  only the last line end differs, and some editors add one to a file or take it away";
+        message += "\n  only the last line end differs, \
+                    and some editors add one to a file or take it away";
     }
     message
 }
@@ -49,12 +50,11 @@ fn excerpt(context: &[u8], rest: &[u8]) -> String {
         &rest_of_line[..rest_of_line.len().min(CONTEXT_BYTES)],
     ]
     .concat();
-    visible(&shown)
-        + if rest.is_empty() {
-            "(end of output)"
-        } else {
-            ""
-        }
+    let mut text = visible(&shown);
+    if rest.is_empty() {
+        text += "(end of output)";
+    }
+    text
 }
 
 /// Spaces become dots, and anything else that cannot be seen becomes an escape.
@@ -73,7 +73,8 @@ fn visible(bytes: &[u8]) -> String {
     text
 }
 
-/// "`WR R1` at line 7 of a.ass": the instruction that prints the byte at an offset, found by running the program again.
+/// "`WR R1` at line 7 of a.ass": the instruction that prints the byte at an offset, found by
+/// running the program again.
 pub fn printer_of(
     program: &Program,
     options: &RunOptions,

@@ -1,7 +1,7 @@
 //! Gives programs to a student's compiler, and runs its code against the truth.
 //!
-//! A call of the compiler can take a second, and a run of its code takes microseconds. So no text is compiled twice, and
-//! each compilation is run on as many inputs as there are.
+//! A call of the compiler can take a second, and a run of its code takes microseconds. So no text
+//! is compiled twice, and each compilation is run on as many inputs as there are.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -22,7 +22,8 @@ use super::{jobs, stop};
 use crate::engine::Engine;
 use crate::pipeline::{Program, RunOptions, Status};
 
-/// A student's code may take this many times as long as the truth did, before it is suspected of never ending.
+/// A student's code may take this many times as long as the truth did, before it is suspected of
+/// never ending.
 const PATIENCE: u64 = 200;
 
 /// A program that a compiler gets wrong.
@@ -114,7 +115,7 @@ impl<'a> Examiner<'a> {
         texts.sort_unstable();
         texts.dedup();
         jobs::for_each(jobs, texts.len(), |number| {
-            drop(self.compile(texts[number]))
+            self.compile(texts[number]);
         });
     }
 
@@ -127,7 +128,8 @@ impl<'a> Examiner<'a> {
         compilation
     }
 
-    /// Each call that hangs costs the whole limit, so once one has, the limit is cut. [`Self::confirm`] makes up for that.
+    /// Each call that hangs costs the whole limit, so once one has, the limit is cut.
+    /// [`Self::confirm`] makes up for that.
     fn time_limit(&self) -> Duration {
         let full = self.student.compiler.description.time_limit;
         let slowest = *self.slowest_call.lock().expect("no thread panics");
@@ -137,7 +139,8 @@ impl<'a> Examiner<'a> {
         full
     }
 
-    /// The failure of a valid program on the first trial that shows one. A trial with no overflow is preferred.
+    /// The failure of a valid program on the first trial that shows one. A trial with no overflow
+    /// is preferred.
     pub fn examine(&self, text: &str, trials: &[Trial]) -> Option<Failure> {
         let compilation = self.compile(text);
         let program = self.student.program(&compilation);
@@ -148,15 +151,13 @@ impl<'a> Examiner<'a> {
             if stop::is_requested() {
                 return None;
             }
-            if program
-                .as_ref()
-                .is_ok_and(|program| self.passes(program, trial))
+            if let Ok(program) = &program
+                && self.passes(program, trial)
             {
                 continue;
             }
-            if self
-                .baseline
-                .is_some_and(|baseline| !baseline.gets_right(text, trial))
+            if let Some(baseline) = self.baseline
+                && !baseline.gets_right(text, trial)
             {
                 is_excused = true;
                 continue;
@@ -299,7 +300,8 @@ impl<'a> Examiner<'a> {
         problem
     }
 
-    /// Holds a failure to the limits of `lancet test`. Gives `None` if the compiler, or its code, is only slow.
+    /// Holds a failure to the limits of `lancet test`. Gives `None` if the compiler, or its code,
+    /// is only slow.
     pub fn confirm(&self, failure: Failure) -> Option<Failure> {
         match (failure.problem.class, &failure.trial) {
             (Class::CompilerTimeOut, trial) => {
@@ -318,7 +320,10 @@ impl<'a> Examiner<'a> {
                 let problem = self
                     .problem_with(program, trial, &self.judge.runner)
                     .err()?;
-                (!stop::is_requested()).then_some(Failure { problem, ..failure })
+                if stop::is_requested() {
+                    return None;
+                }
+                Some(Failure { problem, ..failure })
             }
             _ => Some(failure),
         }

@@ -1,4 +1,5 @@
-//! Inputs to try programs on: small values, those at the edges of each size of number, and random ones.
+//! Inputs to try programs on: small values, those at the edges of each size of number, and random
+//! ones.
 
 use fastrand::Rng;
 
@@ -8,7 +9,8 @@ use super::oracle::{Model, Truth};
 pub const SMALL: [i32; 13] = [0, 1, 2, 3, -1, -2, 5, 7, -3, -7, 10, 31, 100];
 #[rustfmt::skip]
 pub const BOUNDARIES: [i32; 28] = [
-    i32::MAX, i32::MIN, 2_000_000_000, -2_000_000_000, i32::MAX - 1, i32::MIN + 1, 1 << 30, -(1 << 30),
+    i32::MAX, i32::MIN, 2_000_000_000, -2_000_000_000,
+    i32::MAX - 1, i32::MIN + 1, 1 << 30, -(1 << 30),
     32_767, 32_768, -32_768, -32_769, 65_535, 65_536, -65_536, 46_341, 16_777_217, 1_000_000,
     4, 8, 16, 32, 255, 256, -128, 2047, 2048, -2049,
 ];
@@ -58,19 +60,18 @@ pub fn joined(values: &[impl ToString]) -> String {
         .collect()
 }
 
-/// An input with other numbers in it, each of the same type as before. What is no number stays as it is.
+/// An input with other numbers in it, each of the same type as before. What is no number stays as
+/// it is.
 pub fn varied(input: &str, is_tame: bool, random: &mut Rng) -> String {
     let mut lines = Vec::new();
     for line in input.lines() {
         let mut words = Vec::new();
         for word in line.split(' ') {
-            words.push(if word.parse::<i64>().is_ok() {
-                (if is_tame {
-                    small_number(random)
-                } else {
-                    any_number(random)
-                })
-                .to_string()
+            let is_integer = word.parse::<i64>().is_ok();
+            words.push(if is_integer && is_tame {
+                small_number(random).to_string()
+            } else if is_integer {
+                any_number(random).to_string()
             } else if word.parse::<f32>().is_ok() {
                 FLOATS[random.usize(..FLOATS.len())].to_owned()
             } else {
@@ -100,7 +101,8 @@ pub fn simplified(input: &str, mut still_matters: impl FnMut(&str) -> bool) -> S
         has_changed = false;
         for place in 0..lines.len() {
             for simpler in simpler_values(&lines[place]) {
-                let before = std::mem::replace(&mut lines[place], simpler.to_string());
+                let before = lines[place].clone();
+                lines[place] = simpler.to_string();
                 if still_matters(&joined(&lines)) {
                     has_changed = true;
                     break;
@@ -112,7 +114,8 @@ pub fn simplified(input: &str, mut still_matters: impl FnMut(&str) -> bool) -> S
     joined(&lines)
 }
 
-/// Values nearer to 0, the nearest first. The limits of 32 bits count as simple, since they say more than other huge numbers.
+/// Values nearer to 0, the nearest first. The limits of 32 bits count as simple, since they say
+/// more than other huge numbers.
 fn simpler_values(line: &str) -> Vec<i32> {
     let Ok(value) = line.trim().parse::<i32>() else {
         return Vec::new();

@@ -1,4 +1,5 @@
-//! Marks a case: builds it, or takes what a student's compiler made of it, runs it, and compares with the key.
+//! Marks a case: builds it, or takes what a student's compiler made of it, runs it, and compares
+//! with the key.
 
 use super::candidate::Candidate;
 use super::case::{Case, Run, fault_named};
@@ -12,7 +13,8 @@ use crate::codegen::Target;
 use crate::pipeline::{Build, BuildOptions, Program, Status};
 use crate::source::hints;
 
-/// Finding the instruction that printed a difference means running again, slowly. It is not worth that for a longer run.
+/// Finding the instruction that printed a difference means running again, slowly. It is not worth
+/// that for a longer run.
 const MOST_STEPS_TO_RETRACE: u64 = 20_000_000;
 
 #[derive(Clone, Default)]
@@ -26,7 +28,8 @@ pub struct Judge {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Author {
     Lancet,
-    /// Another compiler may stop a program in another way, so any fault will do where one is expected.
+    /// Another compiler may stop a program in another way, so any fault will do where one is
+    /// expected.
     Student,
 }
 
@@ -57,7 +60,8 @@ impl Judge {
         self.mark_runs(key, Ok(program), Author::Lancet)
     }
 
-    /// Marks a student's compiler on a valid program. It is not even called if no run can be judged.
+    /// Marks a student's compiler on a valid program. It is not even called if no run can be
+    /// judged.
     pub fn mark_valid(&self, key: &Key, candidate: &Candidate) -> (Vec<Mark>, Option<Compilation>) {
         if key.answers.iter().all(Result::is_err) {
             return (
@@ -72,10 +76,9 @@ impl Judge {
         candidate.learn(key.task(), &compilation, marks.iter().all(Mark::has_passed));
         if has_code {
             for mark in &mut marks {
-                mark.problem = mark
-                    .problem
-                    .take()
-                    .map(|problem| compilation.with_its_words(problem));
+                if let Some(problem) = mark.problem.take() {
+                    mark.problem = Some(compilation.with_its_words(problem));
+                }
             }
         }
         (marks, Some(compilation))
@@ -143,7 +146,8 @@ impl Judge {
         mark
     }
 
-    /// Says what is wrong with a run. Output that is wrong matters most, then how the run ended, then output that is missing.
+    /// Says what is wrong with a run. Output that is wrong matters most, then how the run ended,
+    /// then output that is missing.
     pub fn check(
         &self,
         runner: &Runner,
@@ -183,7 +187,8 @@ impl Judge {
         Err(Class::WrongOutput.because(message))
     }
 
-    /// The right output that agrees furthest with what was printed, or `None` if one agrees to the end.
+    /// The right output that agrees furthest with what was printed, or `None` if one agrees to the
+    /// end.
     fn closest_output<'a>(
         &self,
         answer: &'a Answer,
@@ -224,7 +229,8 @@ impl Judge {
                 let words = hints::shortened(words.trim(), 80);
                 Err(Class::WrongFault.because(format!("it halted, but should fault: {words}")))
             }
-            // A shell shows only the low byte of an exit code, and that is where people copy it from.
+            // A shell shows only the low byte of an exit code, and that is where people copy it
+            // from.
             (Status::Halted(code), None) => match answer.exit {
                 Some(wanted) if wanted as u8 != *code as u8 => Err(Class::WrongExit
                     .because(format!("its exit code is {code}, but should be {wanted}"))),

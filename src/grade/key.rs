@@ -1,4 +1,5 @@
-//! The answer key of a case: what each of its runs must do. It is worked out once, however many compilers are marked.
+//! The answer key of a case: what each of its runs must do. It is worked out once, however many
+//! compilers are marked.
 
 use super::candidate::{Candidate, Task};
 use super::case::{Case, Expected, Run};
@@ -151,18 +152,17 @@ impl Reference<'_> {
                 }
             }
             Self::Other(other) => {
-                match accepted_by(
-                    other,
-                    Task {
-                        file_name: &case.file_name,
-                        text: &case.text,
-                        language,
-                    },
-                ) {
+                let task = Task {
+                    file_name: &case.file_name,
+                    text: &case.text,
+                    language,
+                };
+                match accepted_by(other, task) {
                     Ok(program) => return Ok(program),
                     Err(problem) => format!(
                         "it cannot be judged: the reference does not compile it\n{}\n\
-                         add a `.out` file if it is valid, or a `.reject` file if it must be refused",
+                         add a `.out` file if it is valid, \
+                         or a `.reject` file if it must be refused",
                         problem.message
                     ),
                 }
@@ -172,7 +172,8 @@ impl Reference<'_> {
     }
 }
 
-const NEEDS: &str = "add a `.out` file with what it should print, or a `.reject` file if it must be refused, \
+const NEEDS: &str = "add a `.out` file with what it should print, \
+                     or a `.reject` file if it must be refused, \
                      or name a compiler that is right with `--reference COMMAND`";
 
 /// The code that a compiler makes of a program which may or may not be valid.
@@ -198,20 +199,18 @@ pub fn accepted_by(compiler: &Candidate, task: Task<'_>) -> Result<Program, Prob
 pub fn build_with_lancet(case: &Case, options: &BuildOptions) -> Build {
     if case.forbids_backward_jumps {
         // What such a case prints depends on where the jumps are, and the optimiser moves them.
-        return build(
-            &case.file_name,
-            &case.text,
-            &BuildOptions {
-                level: 0,
-                passes: None,
-                ..options.clone()
-            },
-        );
+        let unoptimised = BuildOptions {
+            level: 0,
+            passes: None,
+            ..options.clone()
+        };
+        return build(&case.file_name, &case.text, &unoptimised);
     }
     build(&case.file_name, &case.text, options)
 }
 
-/// A file with some other extension is taken to be in one of Lancet's languages only if it compiles as that.
+/// A file with some other extension is taken to be in one of Lancet's languages only if it compiles
+/// as that.
 pub fn language_of(case: &Case, options: &BuildOptions) -> Option<Kind> {
     if let Some(kind) = options.kind.or(Kind::of_name(&case.file_name)) {
         return Some(kind);
@@ -222,5 +221,5 @@ pub fn language_of(case: &Case, options: &BuildOptions) -> Option<Kind> {
         .language()
         .is_some_and(|language| language.is_unmistakable);
     let is_certain = !built.has_errors() || is_unmistakable;
-    is_certain.then(|| built.kind())
+    if is_certain { Some(built.kind()) } else { None }
 }

@@ -55,7 +55,8 @@ impl Class {
         )
     }
 
-    /// One wrong instruction can print a wrong value in one program, and fault or loop for ever in another.
+    /// One wrong instruction can print a wrong value in one program, and fault or loop for ever in
+    /// another.
     pub fn is_like(self, other: Self) -> bool {
         self == other || (self.is_of_a_run() && other.is_of_a_run())
     }
@@ -193,7 +194,8 @@ impl Sheet {
             .sum()
     }
 
-    /// The figure to rank compilers by. A run that failed counts as `step_limit`, so that failing is no way to the top.
+    /// The figure to rank compilers by. A run that failed counts as `step_limit`, so that failing
+    /// is no way to the top.
     pub fn charged(&self, step_limit: u64) -> u64 {
         self.executed()
             .saturating_add(step_limit.saturating_mul(self.failed() as u64))

@@ -1,7 +1,8 @@
 //! Looks for a change to one instruction that would make a compiler's wrong code right.
 //!
-//! Runs are cheap, so this simply tries them all: two operands swapped, another mnemonic, the line left out. A change that
-//! works on every input is a strong hint to the student, and two failures that the same change mends are probably one bug.
+//! Runs are cheap, so this simply tries them all: two operands swapped, another mnemonic, the line
+//! left out. A change that works on every input is a strong hint to the student, and two failures
+//! that the same change mends are probably one bug.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -25,7 +26,8 @@ pub struct Mend {
     pub line: usize,
     /// What would stand there, with no label or comment. It is empty if the line should go.
     pub instruction: String,
-    /// The change in a form that is the same wherever it is made, such as "SUB with operands 2 and 3 swapped".
+    /// The change in a form that is the same wherever it is made, such as "SUB with operands 2 and
+    /// 3 swapped".
     pub signature: String,
 }
 
@@ -48,7 +50,10 @@ impl Mends {
 }
 
 pub fn search(examiner: &Examiner<'_>, failure: &Failure) -> Mends {
-    let (Some(trial), Some(code)) = (&failure.trial, failure.compilation.code()) else {
+    let Some(trial) = &failure.trial else {
+        return Mends::default();
+    };
+    let Some(code) = failure.compilation.code() else {
         return Mends::default();
     };
     let Some(program) = code.build.program() else {
@@ -77,9 +82,8 @@ pub fn search(examiner: &Examiner<'_>, failure: &Failure) -> Mends {
             let mut text = source.text().to_owned();
             text.replace_range(span.range(), &instruction);
             let built = build("", text, &options);
-            if built
-                .program()
-                .is_some_and(|changed| trials.iter().all(|trial| examiner.passes(changed, trial)))
+            if let Some(changed) = built.program()
+                && trials.iter().all(|trial| examiner.passes(changed, trial))
             {
                 mends.found.push(Mend {
                     line: source.line_number(span),
@@ -92,7 +96,8 @@ pub fn search(examiner: &Examiner<'_>, failure: &Failure) -> Mends {
     mends
 }
 
-/// The trial that failed, and then others. Those that overflow are left out unless that did, since it is a bug of its own.
+/// The trial that failed, and then others. Those that overflow are left out unless that did, since
+/// it is a bug of its own.
 fn trials_like(examiner: &Examiner<'_>, failure: &Failure, failed: &Trial) -> Vec<Trial> {
     let mut trials = vec![failed.clone()];
     let Ok(model) = examiner.oracle.model(&failure.text) else {

@@ -1,14 +1,15 @@
 //! Judging programs and the compilers that made them.
 //!
-//! **Calling a compiler.** `compiler` runs it. `compilation`, `output` and `complaint` work out what it did, and `candidate`
-//! remembers its ways.
+//! **Calling a compiler.** `compiler` runs it. `compilation`, `output` and `complaint` work out
+//! what it did, and `candidate` remembers its ways.
 //!
-//! **Marking.** A `case` and a reference give a `key`. The `judge` holds a compiler to that, and gives `marks`, which
-//! `reports` passes on.
+//! **Marking.** A `case` and a reference give a `key`. The `judge` holds a compiler to that, and
+//! gives `marks`, which `reports` passes on.
 //!
-//! **Finding bugs.** `fuzz` tries a compiler on `probes`, and on programs from `generate`. The `oracle` says what each must
-//! print, and the `examiner` whether it does. `shrink` makes a failure small, on its `syntax`. `blame` shows the
-//! instructions behind it, and `mend` which might be changed. `compare` holds one program to another.
+//! **Finding bugs.** `fuzz` tries a compiler on `probes`, and on programs from `generate`. The
+//! `oracle` says what each must print, and the `examiner` whether it does. `shrink` makes a failure
+//! small, on its `syntax`. `blame` shows the instructions behind it, and `mend` which might be
+//! changed. `compare` holds one program to another.
 
 pub mod blame;
 pub mod candidate;

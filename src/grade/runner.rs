@@ -1,4 +1,5 @@
-//! Runs a program for marking: with a limit on its output, under the checks if they are wanted, and ready to stop at once.
+//! Runs a program for marking: with a limit on its output, under the checks if they are wanted, and
+//! ready to stop at once.
 
 use std::io;
 
@@ -14,7 +15,8 @@ use crate::pipeline::{Outcome, Program, RunOptions, Status};
 
 /// The most that a program may print where nothing says how much it should.
 const MOST_OUTPUT_BYTES: usize = 64 << 20;
-/// A request to stop is noticed after at most this many instructions, which is a small part of a second.
+/// A request to stop is noticed after at most this many instructions, which is a small part of a
+/// second.
 const STEPS_IN_A_SLICE: u64 = 1 << 20;
 
 #[derive(Clone, Debug, Default)]
@@ -93,10 +95,10 @@ impl Runner {
         budget: &mut u64,
     ) -> Result<(), Stop> {
         let mut executor = Executor::new(self.options.engine);
-        let mut check = self.checks.then(|| Check::new(program));
+        let mut check = Check::new(program);
         let mut observers: Vec<&mut dyn Observer> = Vec::new();
-        if let Some(check) = &mut check {
-            observers.push(check);
+        if self.checks {
+            observers.push(&mut check);
         }
         while *budget > 0 {
             if stop::is_requested() {
@@ -118,7 +120,8 @@ impl Runner {
     }
 }
 
-/// Runs Jouette so that a jump backwards goes on to the next instruction. A jump changes nothing else, so it is simply undone.
+/// Runs Jouette so that a jump backwards goes on to the next instruction. A jump changes nothing
+/// else, so it is simply undone.
 fn run_forwards(
     machine: &mut dyn Machine,
     console: &mut Console<'_>,

@@ -1,7 +1,7 @@
 //! A request to stop marking, which every thread can see.
 //!
-//! Nothing is killed from outside. Each loop that can take long looks here, so that compilers are ended, scratch folders
-//! are removed and the finished marks are written.
+//! Nothing is killed from outside. Each loop that can take long looks here, so that compilers are
+//! ended, scratch folders are removed and the finished marks are written.
 
 use std::sync::OnceLock;
 
