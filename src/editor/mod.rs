@@ -1,4 +1,5 @@
-//! The two protocols that editors speak, both over stdin and stdout: one for languages, and one for debuggers.
+//! The two protocols that editors speak, both over stdin and stdout: one for languages, and one for
+//! debuggers.
 
 pub mod dap;
 pub mod lsp;
