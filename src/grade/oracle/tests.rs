@@ -41,14 +41,18 @@ fn what_upascal_leaves_open_has_no_right_result() {
 
 #[test]
 fn so_has_what_lance_and_while_leave_open() {
-    for text in ["int a, v[2]; read(a); write(v[a]);", "write(1 << 40);"] {
-        assert!(run(Language::Lance, text, "40").is_err(), "{text}");
-    }
+    let outside_its_array = "int a, v[2]; read(a); write(v[a]);";
+    assert!(run(Language::Lance, outside_its_array, "40").is_err());
+
     let sometimes_set = "read(a); if a = 0 then b := 1 else skip; write(b)";
-    assert!(
-        run(Language::While, sometimes_set, "0").is_ok()
-            && run(Language::While, sometimes_set, "1").is_err()
-    );
+    assert!(run(Language::While, sometimes_set, "0").is_ok());
+    assert!(run(Language::While, sometimes_set, "1").is_err());
+}
+
+#[test]
+fn a_far_shift_counts_as_an_overflow() {
+    let truth = run(Language::Lance, "write(1 << 40);", "").unwrap();
+    assert!(truth.hazards.shifts_far && truth.hazards.overflows());
 }
 
 #[test]
