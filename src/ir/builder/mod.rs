@@ -1,5 +1,5 @@
-//! The kit with which a front end makes IR: this file has values and statements, `names` has the symbol table, and
-//! `control` has labels, branches and loops.
+//! The kit with which a front end makes IR. This file has values and statements, `names` has the
+//! symbol table, and `control` has labels, branches and loops.
 
 mod control;
 mod names;
@@ -15,8 +15,9 @@ use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
 
 /// Makes a [`Program`], one instruction after another.
 ///
-/// Wherever a value is wanted, a [`Register`], an `i32` or an [`Operand`] will do. No method fails: a mistake in the
-/// user's program is recorded and building goes on, so that one run can report many.
+/// Wherever a value is wanted, a [`Register`], an `i32` or an [`Operand`] will do. No method fails:
+/// a mistake in the user's program is recorded and building goes on, so that one run can report
+/// many.
 #[derive(Debug)]
 pub struct Builder {
     program: Program,
@@ -25,12 +26,14 @@ pub struct Builder {
     span: Span,
     /// Whether the last block can take more instructions.
     is_open: bool,
-    /// The block of each label that has been placed. Until `finish`, terminators hold labels in place of blocks.
+    /// The block of each label that has been placed. Until `finish`, terminators hold labels in
+    /// place of blocks.
     labels: Vec<Option<BlockId>>,
     /// Names about which nothing more is reported.
     excused: FxHashSet<String>,
-    /// Counts assignments, and holds the count at each register's latest one.
+    /// Counts assignments.
     clock: u32,
+    /// For each register, the clock at its latest assignment.
     assigned_at: Vec<u32>,
     /// How many values are held. A block that looks empty may yet get a copy of one.
     holding: usize,
@@ -41,7 +44,9 @@ pub struct Builder {
 #[must_use = "pass it to `Builder::release`"]
 pub struct Held {
     value: Operand,
+    /// The builder's clock when it was set aside.
     clock: u32,
+    /// Where a copy of it goes, if one turns out to be needed.
     block: BlockId,
     position: usize,
 }
@@ -88,7 +93,8 @@ impl Builder {
         builder
     }
 
-    /// Says which part of the source the instructions that follow come from. Faults and the debugger point there.
+    /// Says which part of the source the instructions that follow come from. Faults and the
+    /// debugger point there.
     pub fn at(&mut self, span: Span) {
         self.span = span;
     }
@@ -103,7 +109,8 @@ impl Builder {
         self.diagnostics.report(diagnostic);
     }
 
-    /// A new register that holds `value` for now. It keeps whatever it is assigned across any other code.
+    /// A new register that holds `value` for now. It keeps whatever it is assigned across any
+    /// other code.
     pub fn temporary(&mut self, value: impl Into<Operand>) -> Register {
         let register = self.new_register();
         self.assign(register, value);
@@ -125,32 +132,17 @@ impl Builder {
         left: impl Into<Operand>,
         right: impl Into<Operand>,
     ) -> Operand {
-        let (left, right) = (left.into(), right.into());
-        match (operator, right) {
-            (Operator::Divide | Operator::Remainder, Operand::Constant(0)) => self.report(
-                Diagnostic::warning(self.span, "division by zero")
-                    .with_note("the program will fault if it gets here"),
-            ),
-            (Operator::DivideTotal | Operator::RemainderTotal, Operand::Constant(0)) => self
-                .report(
-                    Diagnostic::warning(self.span, "division by zero")
-                        .with_note("`a / 0` is -1, and `a % 0` is `a`"),
-                ),
-            (Operator::ShiftLeft | Operator::ShiftRight, Operand::Constant(..0)) => {
-                self.report(Diagnostic::warning(
-                    self.span,
-                    "a shift by a negative amount leaves the value as it is",
-                ));
+        let left = left.into();
+        let right = right.into();
+        if let Operand::Constant(right) = right {
+            self.check_right_operand(operator, right);
+            if let Operand::Constant(left) = left
+                && let Some(value) = operator.apply(left, right)
+            {
+                return value.into();
             }
-            _ => {}
         }
-        if let Some(value) = left
-            .as_constant()
-            .zip(right.as_constant())
-            .and_then(|(left, right)| operator.apply(left, right))
-        {
-            return value.into();
-        }
+
         let to = self.new_register();
         self.emit(Action::Binary {
             to,
@@ -159,6 +151,26 @@ impl Builder {
             right,
         });
         to.into()
+    }
+
+    /// Warns of a constant that cannot be what the user meant.
+    fn check_right_operand(&mut self, operator: Operator, right: i32) {
+        let warning = match operator {
+            Operator::Divide | Operator::Remainder if right == 0 => {
+                Diagnostic::warning(self.span, "division by zero")
+                    .with_note("the program will fault if it gets here")
+            }
+            Operator::DivideTotal | Operator::RemainderTotal if right == 0 => {
+                Diagnostic::warning(self.span, "division by zero")
+                    .with_note("`a / 0` is -1, and `a % 0` is `a`")
+            }
+            Operator::ShiftLeft | Operator::ShiftRight if right < 0 => {
+                let message = "a shift by a negative amount leaves the value as it is";
+                Diagnostic::warning(self.span, message)
+            }
+            _ => return,
+        };
+        self.report(warning);
     }
 
     /// 1 if the comparison holds, else 0.
@@ -183,7 +195,8 @@ impl Builder {
 
     /// `array[index]`, in a new register.
     pub fn load(&mut self, array: Array, index: impl Into<Operand>) -> Operand {
-        let (to, element) = (self.new_register(), self.element(array, index.into()));
+        let to = self.new_register();
+        let element = self.element(array, index.into());
         self.emit(Action::Load { to, element });
         to.into()
     }
@@ -224,7 +237,8 @@ impl Builder {
         }
     }
 
-    /// Sets a value aside while code is built that might assign to it, as the right side of `a + a++` does.
+    /// Sets a value aside while code is built that might assign to it, as the right side of
+    /// `a + a++` does.
     ///
     /// Values must be released in the reverse order of holding.
     pub fn hold(&mut self, value: Operand) -> Held {
@@ -238,16 +252,17 @@ impl Builder {
         }
     }
 
-    /// The value as it was when it was held. A copy is made there only if its register has been assigned since.
+    /// The value as it was when it was held. A copy is made there only if its register has been
+    /// assigned since.
     pub fn release(&mut self, held: Held) -> Operand {
         self.holding -= 1;
-        if held
-            .value
-            .as_register()
-            .is_none_or(|register| self.assigned_at[register] <= held.clock)
-        {
+        let Operand::Register(register) = held.value else {
+            return held.value;
+        };
+        if self.assigned_at[register] <= held.clock {
             return held.value;
         }
+
         let to = self.new_register();
         let copy = Instruction {
             action: Action::Copy {
@@ -256,13 +271,13 @@ impl Builder {
             },
             span: self.span,
         };
-        self.program.blocks[held.block]
-            .instructions
-            .insert(held.position, copy);
+        let block = &mut self.program.blocks[held.block];
+        block.instructions.insert(held.position, copy);
         to.into()
     }
 
-    /// Ends the program, and gives it with all that was reported. It must not be used if there is an error among that.
+    /// Ends the program, and gives it with all that was reported. The program must not be used if
+    /// any of that is an error.
     pub fn finish(mut self) -> (Program, Vec<Diagnostic>) {
         if self.is_open {
             self.terminate(Terminator::Halt);
@@ -271,6 +286,7 @@ impl Builder {
         (self.program, self.diagnostics.into_sorted())
     }
 
+    /// Adds an instruction to the current block.
     pub(crate) fn emit(&mut self, action: Action) {
         if let Some(register) = action.result() {
             self.clock += 1;
@@ -283,20 +299,19 @@ impl Builder {
         });
     }
 
-    /// Like [`Self::assign`], for a value that nothing else will use: if it was just computed, it goes straight to `to`.
+    /// Like [`Self::assign`], for a value that nothing else will use. If it was just computed, it
+    /// goes straight to `to`: `t = a + b; to = t` becomes `to = a + b`.
     pub(crate) fn deliver(&mut self, to: Register, value: Operand) {
-        let (block, newest) = (
-            self.current_block(),
-            Register::new(self.program.register_count - 1),
-        );
-        match self.program.blocks[block].instructions.last_mut() {
-            Some(Instruction {
-                action: Action::Binary { to: result, .. },
-                ..
-            }) if value == newest.into() && *result == newest => {
-                *result = to;
-            }
-            _ => self.assign(to, value),
+        let block = self.current_block();
+        let newest = Register::new(self.program.register_count - 1);
+        if value == newest.into()
+            && let Some(last) = self.program.blocks[block].instructions.last_mut()
+            && let Action::Binary { to: result, .. } = &mut last.action
+            && *result == newest
+        {
+            *result = to;
+        } else {
+            self.assign(to, value);
         }
     }
 
@@ -305,76 +320,24 @@ impl Builder {
         self.program.new_register()
     }
 
+    /// `array[index]`, with a warning if the index is a constant outside the array.
     fn element(&mut self, array: Array, index: Operand) -> Element {
-        let (size, symbol) = (self.array_size(array), self.program.symbols.of_array(array));
-        if let Some(index) = index
-            .as_constant()
-            .filter(|index| !(0..size).contains(index))
+        let size = self.array_size(array);
+        let symbol = self.program.symbols.of_array(array);
+        if let Operand::Constant(index) = index
+            && !(0..size).contains(&index)
             && !self.excused.contains(&symbol.name)
         {
-            let message = format!(
-                "index {index} is outside {}, whose elements are 0 to {}",
-                hints::quoted(&symbol.name),
-                size - 1
-            );
-            self.report(
-                Diagnostic::warning(self.span, message).with_related(symbol.span, "declared here"),
-            );
+            let name = hints::quoted(&symbol.name);
+            let last = size - 1;
+            let message =
+                format!("index {index} is outside {name}, whose elements are 0 to {last}");
+            let warning = Diagnostic::warning(self.span, message);
+            self.report(warning.with_related(symbol.span, "declared here"));
         }
         Element::new(array, index)
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_held_variable_keeps_its_value_across_an_assignment() {
-        let mut builder = Builder::new();
-        let variable = builder.temporary(5);
-        let held = builder.hold(variable.into());
-        builder.update(variable, Operator::Add, 1);
-        let before = builder.release(held);
-        builder.write(before);
-        builder.write(variable);
-        let mut output = Vec::new();
-        builder
-            .finish()
-            .0
-            .evaluate(&mut std::io::empty(), &mut output, 100)
-            .unwrap();
-        assert_eq!(output, b"5\n6\n");
-    }
-
-    #[test]
-    fn holding_costs_nothing_when_nothing_is_assigned() {
-        let mut builder = Builder::new();
-        let variable = builder.temporary(5);
-        let held = builder.hold(variable.into());
-        builder.write(1);
-        assert_eq!(builder.release(held), variable.into());
-    }
-
-    #[test]
-    fn misused_labels_are_reported() {
-        let mut builder = Builder::new();
-        let (forgotten, repeated) = (builder.new_label(), builder.new_label());
-        builder.place(repeated);
-        builder.place(repeated);
-        builder.jump(forgotten);
-        let messages: Vec<_> = builder
-            .finish()
-            .1
-            .iter()
-            .map(|error| error.message().to_owned())
-            .collect();
-        assert_eq!(
-            messages,
-            [
-                "the compiler placed a label twice",
-                "the compiler jumps to a label that it never placed"
-            ]
-        );
-    }
-}
+mod tests;

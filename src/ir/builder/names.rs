@@ -1,9 +1,15 @@
 //! Declaring names and looking them up, with the errors that go with that.
 
 use super::Builder;
-use crate::ir::{Array, Register, Symbol, SymbolKind};
+use crate::ir::{Array, Register, SymbolKind};
 use crate::machine::MAX_MEMORY_BYTES;
 use crate::source::{Diagnostic, Span, hints};
+
+/// What a name is, and where it was declared.
+struct Declared {
+    kind: SymbolKind,
+    span: Span,
+}
 
 impl Builder {
     /// Declares a variable that holds `initial` when the program starts.
@@ -15,96 +21,66 @@ impl Builder {
 
     /// Declares an array of `size` elements.
     pub fn declare_array(&mut self, name: &str, span: Span, size: u32) -> Array {
-        let fits = (self.program.symbols.array_words() as u64 + u64::from(size)) * 4
-            <= MAX_MEMORY_BYTES as u64;
-        if size == 0 {
-            self.error(
-                span,
-                format!(
-                    "the array {} needs at least one element",
-                    hints::quoted(name)
-                ),
-            );
-        } else if !fits {
+        let words = self.program.symbols.array_words() as u64 + u64::from(size);
+        let fits = words * 4 <= MAX_MEMORY_BYTES as u64;
+        let array = Array::new(self.program.symbols.array_count());
+        if size > 0 && fits {
+            self.declare(name, span, SymbolKind::Array { array, size });
+            return array;
+        }
+
+        let quoted = hints::quoted(name);
+        let message = if size == 0 {
+            format!("the array {quoted} needs at least one element")
+        } else {
             let limit = MAX_MEMORY_BYTES >> 20;
-            self.error(
-                span,
-                format!(
-                    "with {}, the arrays pass the limit of {limit} MiB",
-                    hints::quoted(name)
-                ),
-            );
-        }
-        let is_valid = size > 0 && fits;
-        let (array, size) = (
-            Array::new(self.program.symbols.array_count()),
-            if is_valid { size } else { 1 },
-        );
-        self.declare(name, span, SymbolKind::Array { array, size });
-        if !is_valid {
-            self.excuse(name);
-        }
+            format!("with {quoted}, the arrays pass the limit of {limit} MiB")
+        };
+        self.error(span, message);
+
+        // It is declared all the same, so that its uses bring no further errors.
+        self.declare(name, span, SymbolKind::Array { array, size: 1 });
+        self.excuse(name);
         array
     }
 
     /// Whether a name is declared as an array.
     pub fn is_array(&self, name: &str) -> bool {
-        matches!(
-            self.program.symbols.named(name),
-            Some(Symbol {
-                kind: SymbolKind::Array { .. },
-                ..
-            })
-        )
+        self.array_named(name).is_some()
     }
 
-    /// The register of the variable that is named at `span`. If there is none, this reports it and gives a stand-in.
+    /// The register of the variable that is named at `span`. If there is none, this reports it and
+    /// gives a stand-in.
     pub fn variable(&mut self, name: &str, span: Span) -> Register {
-        match self.look_up(name, span) {
-            Some((SymbolKind::Variable { register, .. }, _)) => return register,
-            Some((_, declared)) => {
-                let error = Diagnostic::error(
-                    span,
-                    format!("{} is an array, not a single variable", hints::quoted(name)),
-                );
-                let help = format!(
-                    "name one element, as in `{}[0]`",
-                    hints::shortened(name, 40)
-                );
-                self.report_about(
-                    name,
-                    error
-                        .with_related(declared, "declared here")
-                        .with_help(help),
-                );
-            }
-            None => {}
+        let Some(declared) = self.look_up(name, span) else {
+            return self.new_register();
+        };
+        if let SymbolKind::Variable { register, .. } = declared.kind {
+            return register;
         }
+
+        let message = format!("{} is an array, not a single variable", hints::quoted(name));
+        let short_name = hints::shortened(name, 40);
+        let error = Diagnostic::error(span, message)
+            .with_related(declared.span, "declared here")
+            .with_help(format!("name one element, as in `{short_name}[0]`"));
+        self.report_about(name, error);
         self.new_register()
     }
 
     /// The array that is named at `span`. If there is none, this reports it and gives a stand-in.
     pub fn array(&mut self, name: &str, span: Span) -> Array {
-        match self.look_up(name, span) {
-            Some((SymbolKind::Array { array, .. }, _)) => return array,
-            Some((_, declared)) => {
-                let error =
-                    Diagnostic::error(span, format!("{} is not an array", hints::quoted(name)));
-                self.report_about(
-                    name,
-                    error.with_related(declared, "declared here as a single variable"),
-                );
-            }
-            None => {}
+        let Some(declared) = self.look_up(name, span) else {
+            return self.stand_in_array(span);
+        };
+        if let SymbolKind::Array { array, .. } = declared.kind {
+            return array;
         }
-        self.excuse("");
-        match self.program.symbols.named("") {
-            Some(&Symbol {
-                kind: SymbolKind::Array { array, .. },
-                ..
-            }) => array,
-            _ => self.declare_array("", span, 1),
-        }
+
+        let error = Diagnostic::error(span, format!("{} is not an array", hints::quoted(name)))
+            .with_related(declared.span, "declared here as a single variable");
+        self.report_about(name, error);
+        self.stand_in_array(span)
     }
 
     /// The number of elements.
@@ -115,53 +91,69 @@ impl Builder {
     /// Warns of each name that was declared and never looked up.
     pub(crate) fn warn_of_unused_names(&mut self) {
         // A statement with an error may have been meant to use the name.
-        if !self.diagnostics.has_errors() {
-            let unused = self.program.symbols.iter().filter(|symbol| !symbol.is_used);
-            let warn = |symbol: &Symbol| {
-                Diagnostic::warning(
-                    symbol.span,
-                    format!("{} is never used", hints::quoted(&symbol.name)),
-                )
-            };
-            self.diagnostics.extend(unused.map(warn));
+        if self.diagnostics.has_errors() {
+            return;
+        }
+        for symbol in self.program.symbols.iter() {
+            if !symbol.is_used {
+                let message = format!("{} is never used", hints::quoted(&symbol.name));
+                let warning = Diagnostic::warning(symbol.span, message);
+                self.diagnostics.report(warning);
+            }
         }
     }
 
-    /// Keeps quiet about a name from now on, because an error that has been reported may be the cause.
+    /// Keeps quiet about a name from here on, because an error that has been reported may be the
+    /// cause.
     pub(crate) fn excuse(&mut self, name: &str) {
         self.excused.insert(name.to_owned());
     }
 
     fn declare(&mut self, name: &str, span: Span, kind: SymbolKind) {
         if let Some(first) = self.program.symbols.named(name) {
+            let message = format!("{} is declared twice", hints::quoted(name));
             let error =
-                Diagnostic::error(span, format!("{} is declared twice", hints::quoted(name)));
-            self.report_about(name, error.with_related(first.span, "first declared here"));
+                Diagnostic::error(span, message).with_related(first.span, "first declared here");
+            self.report_about(name, error);
             self.excuse(name);
         }
         self.program.symbols.add(name, span, kind);
     }
 
-    /// What a name is and where it was declared. An unknown name is reported, once.
-    fn look_up(&mut self, name: &str, span: Span) -> Option<(SymbolKind, Span)> {
+    /// Finds a name and marks it as used. An unknown name is reported, once.
+    fn look_up(&mut self, name: &str, span: Span) -> Option<Declared> {
         if let Some(symbol) = self.program.symbols.mark_used(name) {
-            return Some((symbol.kind, symbol.span));
+            return Some(Declared {
+                kind: symbol.kind,
+                span: symbol.span,
+            });
         }
+
+        // Looking for a similar name is slow, so it is not done for an error that is not shown.
         if !self.excused.contains(name) && !self.diagnostics.is_full() {
-            let help = hints::did_you_mean(
-                name,
-                self.program
-                    .symbols
-                    .iter()
-                    .map(|symbol| symbol.name.as_str()),
-            );
-            self.report(
-                Diagnostic::error(span, format!("{} is not declared", hints::quoted(name)))
-                    .with_optional_help(help),
-            );
+            let symbols = self.program.symbols.iter();
+            let help = hints::did_you_mean(name, symbols.map(|symbol| symbol.name.as_str()));
+            let message = format!("{} is not declared", hints::quoted(name));
+            self.report(Diagnostic::error(span, message).with_optional_help(help));
             self.excuse(name);
         }
         None
+    }
+
+    fn array_named(&self, name: &str) -> Option<Array> {
+        match self.program.symbols.named(name)?.kind {
+            SymbolKind::Array { array, .. } => Some(array),
+            SymbolKind::Variable { .. } => None,
+        }
+    }
+
+    /// The one array that stands in for all that are wrong. No program can write its empty name.
+    fn stand_in_array(&mut self, span: Span) -> Array {
+        self.excuse("");
+        match self.array_named("") {
+            Some(array) => array,
+            None => self.declare_array("", span, 1),
+        }
     }
 
     fn report_about(&mut self, name: &str, diagnostic: Diagnostic) {
