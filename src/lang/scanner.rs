@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use logos::Logos;
+use logos::{Lexer, Logos};
 
 use crate::source::{Diagnostic, Diagnostics, Listing, Source, Span, hints};
 
@@ -10,7 +10,8 @@ use crate::source::{Diagnostic, Diagnostics, Listing, Source, Span, hints};
 pub trait Vocabulary:
     for<'s> Logos<'s, Source = str, Extras = (), Error = ()> + Copy + Eq + Debug
 {
-    /// If the grammar expects the first terminal here, the second text sums up all but the closing punctuation.
+    /// Short ways to say what a parser expects. With `("if", "a statement")`, wherever `if` could
+    /// come, an error says "a statement" and lists only the closing punctuation beside that.
     const SUMMARIES: &[(&str, &str)];
     const KEYWORDS: &[&str];
     /// The name of the token at the end of the file, if the course has one.
@@ -19,7 +20,8 @@ pub trait Vocabulary:
     /// The error for a token that stands for a mistake, such as a comment that is never closed.
     fn mistake(self, span: Span) -> Option<Diagnostic>;
 
-    /// Advice for a syntax error at the middle one of three tokens, from knowing what people tend to write.
+    /// Advice for a syntax error at the middle one of three tokens, from knowing what people tend
+    /// to write.
     fn advice(around: [&str; 3]) -> Option<&'static str>;
 
     /// The token's name in `--emit tokens`.
@@ -30,96 +32,111 @@ pub trait Vocabulary:
     /// The token that a text is, if it is exactly one.
     fn spelled(text: &str) -> Option<Self> {
         let mut lexer = Self::lexer(text);
-        lexer.next()?.ok().filter(|_| lexer.remainder().is_empty())
+        let token = lexer.next()?.ok()?;
+        if lexer.remainder().is_empty() {
+            Some(token)
+        } else {
+            None
+        }
     }
 }
 
+/// A token, and where it is written.
 #[derive(Clone, Copy, Debug)]
 pub struct Lexeme<T> {
     pub token: T,
     pub span: Span,
 }
 
-/// The tokens of a source, made as they are asked for. Text that is no token is reported and left out.
+/// The tokens of a source, made as they are asked for. Text that is no token is reported and left
+/// out.
 pub fn scan<'a, T: Vocabulary>(
     source: &'a Source,
     diagnostics: &'a mut Diagnostics,
 ) -> impl Iterator<Item = Lexeme<T>> {
     let mut lexer = T::lexer(source.text());
-    std::iter::from_fn(move || {
-        while !diagnostics.is_full() {
-            let (result, span) = (lexer.next()?, Span::from(lexer.span()));
-            match result.map(|token| (token, token.mistake(span))) {
-                Ok((token, None)) => return Some(Lexeme { token, span }),
-                Ok((_, Some(error))) => diagnostics.report(error),
-                Err(()) => {
-                    let character = source.text()[span.start()..].chars().next()?;
-                    diagnostics.report(hints::stray_character(character, span.start()));
-                    let meant =
-                        hints::lookalike(character).and_then(|(_, plain)| T::spelled(plain));
-                    if let Some(token) = meant.filter(|token| token.mistake(span).is_none()) {
-                        return Some(Lexeme { token, span });
-                    }
-                }
+    std::iter::from_fn(move || next_lexeme(&mut lexer, diagnostics))
+}
+
+/// Gives `None` at the end of the text, or once there are too many errors.
+#[inline]
+fn next_lexeme<T: Vocabulary>(
+    lexer: &mut Lexer<'_, T>,
+    diagnostics: &mut Diagnostics,
+) -> Option<Lexeme<T>> {
+    while !diagnostics.is_full() {
+        let result = lexer.next()?;
+        let span = Span::from(lexer.span());
+
+        if let Ok(token) = result {
+            match token.mistake(span) {
+                Some(error) => diagnostics.report(error),
+                None => return Some(Lexeme { token, span }),
+            }
+        } else {
+            let character = lexer.source()[span.start()..].chars().next()?;
+            diagnostics.report(hints::stray_character(character, span.start()));
+
+            // A dash from a word processor is read as the `-` that was meant, to save the user
+            // a second error.
+            if let Some((_, plain)) = hints::lookalike(character)
+                && let Some(token) = T::spelled(plain)
+                && token.mistake(span).is_none()
+            {
+                return Some(Lexeme { token, span });
             }
         }
-        None
-    })
+    }
+    None
 }
 
 /// A line for each token: where it is, its kind and its text.
 pub fn print_tokens<T: Vocabulary>(source: &Source, diagnostics: &mut Diagnostics) -> Listing {
     let mut listing = Listing::default();
-    let (mut line, mut column, mut counted_to) = (1, 1, 0);
+
+    // Counting on from the last token is quicker than finding each position afresh.
+    let mut line = 1;
+    let mut column = 1;
+    let mut counted_to = 0;
     for Lexeme { token, span } in scan::<T>(source, diagnostics) {
         for character in source.text()[counted_to..span.start()].chars() {
-            (line, column) = if character == '\n' {
-                (line + 1, 1)
+            if character == '\n' {
+                line += 1;
+                column = 1;
             } else {
-                (line, column + 1)
-            };
+                column += 1;
+            }
         }
         counted_to = span.start();
-        listing.line(
-            span,
-            format_args!(
-                "{:7} {:16} {}",
-                format!("{line}:{column}"),
-                token.name(),
-                source.slice(span)
-            ),
-        );
+
+        let position = format!("{line}:{column}");
+        let name = token.name();
+        let text = source.slice(span);
+        listing.line(span, format_args!("{position:7} {name:16} {text}"));
     }
+
     if let Some(name) = T::END {
         let end = source.position(source.end());
-        listing.line(
-            source.end(),
-            format_args!("{:7} {name}", format!("{}:{}", end.line, end.column)),
-        );
+        let position = format!("{}:{}", end.line, end.column);
+        listing.line(source.end(), format_args!("{position:7} {name}"));
     }
     listing
 }
 
-/// The error for a `{` comment or a `'` string, of the kind that While and uPascal share, which is never closed.
+/// The error for a `{` comment or a `'` string that is never closed, in While or uPascal.
 pub fn unclosed(span: Span, what: &str, closer: &str) -> Diagnostic {
-    Diagnostic::error(
-        Span::from(span.start()..span.start() + 1),
-        format!("this {what} is never closed"),
-    )
-    .with_help(format!(
-        "end it with `{closer}`{}",
-        if closer == "'" {
-            " on the same line"
-        } else {
-            ""
-        }
-    ))
+    let opener = Span::from(span.start()..span.start() + 1);
+    let help = if closer == "'" {
+        format!("end it with `{closer}` on the same line")
+    } else {
+        format!("end it with `{closer}`")
+    };
+    Diagnostic::error(opener, format!("this {what} is never closed")).with_help(help)
 }
 
 /// What is between the quotes of such a string, with each `''` as one quote.
 pub fn unquoted(token: &str) -> String {
-    token
-        .get(1..token.len().saturating_sub(1))
-        .unwrap_or_default()
-        .replace("''", "'")
+    // A string that error recovery put in has no text, not even quotes.
+    let inside = token.get(1..token.len().saturating_sub(1));
+    inside.unwrap_or_default().replace("''", "'")
 }
