@@ -1,7 +1,8 @@
 //! The source languages. Each has a folder with the same files: `description`, which is all that
 //! the rest of Lancet knows of it, and then `tokens`, `grammar`, `tree`, `check` and `lower`.
 //!
-//! The files beside this one hold what they share: scanning, recovery from syntax errors, and printing a tree.
+//! The files beside this one hold what they share: scanning, limits on nesting, recovery from
+//! syntax errors and their wording, and printing a tree.
 
 pub mod description;
 pub mod lance;
@@ -9,6 +10,7 @@ mod nesting;
 pub mod outline;
 mod recovery;
 pub mod scanner;
+mod syntax_error;
 pub mod upascal;
 pub mod while_lang;
 

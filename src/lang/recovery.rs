@@ -1,14 +1,33 @@
-//! Parses with a generated parser, and recovers from syntax errors without any help from the grammar.
+//! Runs a generated parser, and recovers from syntax errors without any help from the grammar.
 //!
-//! At an error it tries small repairs to the tokens, such as inserting a `;`, and keeps the one with which the parser
-//! gets furthest. That repair explains the error, and lets parsing go on to later ones. A new rule in a grammar
-//! therefore gets good errors for nothing.
+//! When the parser sticks, this tries small repairs to the tokens there: it corrects a misspelt
+//! keyword, or inserts, deletes or replaces one token. It parses again with each, and keeps the one
+//! with which the parser gets furthest. That is a simple form of Burke and Fisher's error repair.
+//!
+//! ```text
+//! text:    a    =    1    write  (    a    )    ;
+//! index:   0    1    2    3      4    5    6    7
+//! ```
+//!
+//! Here the parser sticks at 3, where it expects `;` or an operator. Some of the repairs are:
+//!
+//! | Repair                   | Tokens              | The parser sticks at |
+//! | ------------------------ | ------------------- | -------------------- |
+//! | insert `;`               | `a = 1 ; write(a);` | nowhere              |
+//! | insert `+`               | `a = 1 + write(a);` | 3                    |
+//! | delete `write`           | `a = 1 (a);`        | 4                    |
+//! | replace `write` with `+` | `a = 1 + (a);`      | nowhere              |
+//!
+//! Of those that get equally far, the first wins. So the error is "expected `;`, found `write`",
+//! the `;` is put in, and parsing starts again, to find any later errors. If no repair gets three
+//! tokens further, the token is dropped. `syntax_error.rs` words the messages.
 
 use std::ops::Range;
 
 use lalrpop_util::ParseError;
 
 use super::scanner::{Lexeme, Vocabulary, scan};
+use super::syntax_error::{CLOSERS, Cause, SyntaxError, is_closer};
 use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
 
 /// How far past an error a repair is tried.
@@ -17,9 +36,10 @@ const LOOKAHEAD: usize = 20;
 const CONVINCING_PROGRESS: usize = 3;
 /// Each trial parses from the start, so the total is capped to keep a large, broken file quick.
 const TOKEN_BUDGET: usize = 4_000_000;
-const CLOSERS: [&str; 8] = [";", ")", "]", "}", ",", "then", "do", "end"];
+/// The reach of a repair after which the parser does not stick.
+const ALL_THE_WAY: usize = usize::MAX;
 
-/// Tokens in the form that a LALRPOP parser takes.
+/// Tokens in the form that a LALRPOP parser takes: the start, the token and the end.
 pub type Feed<'a, T> = &'a mut dyn Iterator<Item = (usize, T, usize)>;
 pub type ParseResult<Tree, T> = Result<Tree, ParseError<usize, T, Diagnostic>>;
 
@@ -33,14 +53,18 @@ pub struct Recovered<Tree> {
 impl<Tree> Recovered<Tree> {
     /// Whether a complaint about this place is the user's own fault, and not the repair's.
     pub fn is_sound(&self, span: Span) -> bool {
-        self.doubtful
+        let place = span.start()..=span.end();
+        !self
+            .doubtful
             .iter()
-            .all(|doubt| !(span.start()..=span.end()).contains(&doubt.start()))
+            .any(|doubt| place.contains(&doubt.start()))
     }
 }
 
-/// `parser` gives a tree, and what the grammar's actions found wrong on the way. This gives `None` if the errors were
-/// beyond repair.
+/// Parses a source, and reports its syntax errors. Gives `None` if they were beyond repair.
+///
+/// `parser` gives its result and its findings: what the grammar's actions found wrong on the way,
+/// such as a number that is too large.
 pub fn parse<T: Vocabulary, Tree>(
     source: &Source,
     diagnostics: &mut Diagnostics,
@@ -48,355 +72,406 @@ pub fn parse<T: Vocabulary, Tree>(
 ) -> Option<Recovered<Tree>> {
     let mut recovery = Recovery {
         source,
-        parser,
+        parser: &parser,
         tokens: Vec::new(),
         budget: TOKEN_BUDGET,
         doubtful: Vec::new(),
         findings: Vec::new(),
     };
+
     // Most files are right, and for those the tokens are never stored.
-    let mut attempt = recovery.attempt(scan(source, diagnostics));
+    let attempt = recovery.attempt(scan(source, diagnostics));
     diagnostics.extend(recovery.findings.drain(..));
-    let mut is_complete = true;
-    if let Attempt::Stuck(stuck) = &attempt {
-        // The scanner stops once there are too many errors, so the tokens could not be had again.
-        if diagnostics.is_full() {
-            return None;
+
+    match attempt {
+        Attempt::Parsed(tree) => Some(recovery.finish(tree, diagnostics)),
+        Attempt::Stuck(stuck) => recovery.recover(stuck, diagnostics),
+        Attempt::Refused(error) => {
+            diagnostics.report(error);
+            None
         }
-        let most = stuck.index + TOKEN_BUDGET;
-        recovery.tokens = scan(source, diagnostics).take(most).collect();
-        is_complete = recovery.tokens.len() < most;
-    }
-    let mut quiet_until = 0;
-    loop {
-        let stuck = match attempt {
-            Attempt::Parsed(tree) => {
-                let recovered = Recovered {
-                    tree,
-                    doubtful: recovery.doubtful,
-                };
-                diagnostics.extend(
-                    recovery
-                        .findings
-                        .into_iter()
-                        .filter(|finding| recovered.is_sound(finding.span())),
-                );
-                return Some(recovered);
-            }
-            Attempt::Refused(error) => {
-                diagnostics.report(error);
-                return None;
-            }
-            Attempt::Stuck(stuck) => stuck,
-        };
-        let repair = recovery.best_repair(&stuck);
-        if stuck.index >= quiet_until && !recovery.follows_mistake(stuck.index, diagnostics) {
-            diagnostics.report(recovery.explain(&stuck, repair.as_ref()));
-        }
-        // With no convincing repair, tokens are dropped one by one, and the errors on the way are all one mistake.
-        let at_end = stuck.index == recovery.tokens.len();
-        quiet_until = if repair.is_none() || at_end {
-            stuck.index + CONVINCING_PROGRESS
-        } else {
-            0
-        };
-        let skip = (!at_end).then(|| Repair {
-            remove: stuck.index..stuck.index + 1,
-            insert: None,
-        });
-        recovery.apply(
-            repair
-                .or(skip)
-                .filter(|_| is_complete && recovery.budget > 0 && !diagnostics.is_full())?,
-        );
-        attempt = recovery.attempt(recovery.tokens.clone().into_iter());
     }
 }
 
+/// How one run of the parser ended.
 enum Attempt<Tree> {
     Parsed(Tree),
     Stuck(Stuck),
-    /// An action of the grammar ended the parse.
+    /// An action of the grammar ended the parse, as it does when the text nests too deeply.
     Refused(Diagnostic),
 }
 
 struct Stuck {
-    /// The first token that cannot continue the program, or the number of tokens if the text ends too soon.
+    /// The first token that cannot continue the program, or the number of tokens if the text ends
+    /// too soon.
     index: usize,
-    /// The terminals that could: literal ones by their spelling, and others, such as `Name`, by a capitalised word.
+    /// The terminals that could, closers first. One such as `while` or `+` is given by its
+    /// spelling, and one such as `Name` by a capitalised word.
     expected: Vec<String>,
 }
 
-/// Takes some tokens out, and perhaps puts a terminal in their place.
+/// Takes out the tokens at some indices, which may be none, and perhaps puts a terminal there.
 struct Repair {
     remove: Range<usize>,
     insert: Option<String>,
 }
 
-struct Recovery<'a, T, P> {
+impl Repair {
+    fn insert(index: usize, terminal: &str) -> Self {
+        Self {
+            remove: index..index,
+            insert: Some(terminal.to_owned()),
+        }
+    }
+
+    fn delete(index: usize) -> Self {
+        Self {
+            remove: index..index + 1,
+            insert: None,
+        }
+    }
+
+    fn replace(index: usize, terminal: &str) -> Self {
+        Self {
+            remove: index..index + 1,
+            insert: Some(terminal.to_owned()),
+        }
+    }
+
+    /// Whether it only puts in a token such as `;` or `)`.
+    fn only_adds_closer(&self) -> bool {
+        self.remove.is_empty() && self.insert.as_deref().is_some_and(is_closer)
+    }
+}
+
+type Parser<'a, T, Tree> = &'a dyn Fn(Feed<'_, T>) -> (ParseResult<Tree, T>, Vec<Diagnostic>);
+
+struct Recovery<'a, T, Tree> {
     source: &'a Source,
-    parser: P,
+    parser: Parser<'a, T, Tree>,
+    /// The tokens of the text, with the repairs so far.
     tokens: Vec<Lexeme<T>>,
+    /// How many more tokens may be parsed, over all attempts.
     budget: usize,
     doubtful: Vec<Span>,
     /// What the grammar's actions found in the latest attempt.
     findings: Vec<Diagnostic>,
 }
 
-impl<T: Vocabulary, Tree, P: Fn(Feed<'_, T>) -> (ParseResult<Tree, T>, Vec<Diagnostic>)>
-    Recovery<'_, T, P>
-{
+impl<T: Vocabulary, Tree> Recovery<'_, T, Tree> {
+    /// Reports an error, repairs it and parses again, until the whole text parses.
+    fn recover(
+        mut self,
+        mut stuck: Stuck,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Recovered<Tree>> {
+        // The scanner stops once there are too many errors, so the tokens could not be had again.
+        if diagnostics.is_full() {
+            return None;
+        }
+        let most_tokens = stuck.index + TOKEN_BUDGET;
+        self.tokens = scan(self.source, diagnostics).take(most_tokens).collect();
+        let has_every_token = self.tokens.len() < most_tokens;
+
+        let mut quiet_until = 0;
+        loop {
+            let repair = self.best_repair(&stuck);
+            if stuck.index >= quiet_until && !self.follows_mistake(stuck.index, diagnostics) {
+                diagnostics.report(self.explain(&stuck, repair.as_ref()));
+            }
+
+            // While tokens are dropped one by one, or closers are added at the end of the text,
+            // the errors on the way are all one mistake.
+            let is_at_end = stuck.index == self.tokens.len();
+            quiet_until = 0;
+            if repair.is_none() || is_at_end {
+                quiet_until = stuck.index + CONVINCING_PROGRESS;
+            }
+
+            if !has_every_token || self.budget == 0 || diagnostics.is_full() {
+                return None;
+            }
+            match repair {
+                Some(repair) => self.apply(repair),
+                None if is_at_end => return None,
+                None => self.apply(Repair::delete(stuck.index)),
+            }
+
+            match self.attempt(self.tokens.clone().into_iter()) {
+                Attempt::Parsed(tree) => return Some(self.finish(tree, diagnostics)),
+                Attempt::Stuck(next) => stuck = next,
+                Attempt::Refused(error) => {
+                    diagnostics.report(error);
+                    return None;
+                }
+            }
+        }
+    }
+
+    /// Reports the findings of the attempt that made `tree`, but for those that a repair caused.
+    fn finish(self, tree: Tree, diagnostics: &mut Diagnostics) -> Recovered<Tree> {
+        let recovered = Recovered {
+            tree,
+            doubtful: self.doubtful,
+        };
+        for finding in self.findings {
+            if recovered.is_sound(finding.span()) {
+                diagnostics.report(finding);
+            }
+        }
+        recovered
+    }
+
+    /// Runs the parser once, from the start.
     fn attempt(&mut self, tokens: impl Iterator<Item = Lexeme<T>>) -> Attempt<Tree> {
-        let mut taken = 0;
-        let mut feed = tokens
-            .inspect(|_| taken += 1)
-            .map(|lexeme| (lexeme.span.start(), lexeme.token, lexeme.span.end()));
-        let result;
-        (result, self.findings) = (self.parser)(&mut feed);
-        drop(feed);
-        self.budget = self.budget.saturating_sub(taken + LOOKAHEAD);
-        let (index, expected) = match result {
-            Ok(tree) => return Attempt::Parsed(tree),
-            Err(ParseError::User { error }) => return Attempt::Refused(error),
-            Err(ParseError::UnrecognizedEof { expected, .. }) => (taken, expected),
-            Err(ParseError::UnrecognizedToken { expected, .. }) => (taken - 1, expected),
+        let mut feed = CountingFeed { tokens, taken: 0 };
+        let (result, findings) = (self.parser)(&mut feed);
+        self.findings = findings;
+        self.budget = self.budget.saturating_sub(feed.taken + LOOKAHEAD);
+
+        // The parser stops as soon as it has taken a token that does not fit.
+        match result {
+            Ok(tree) => Attempt::Parsed(tree),
+            Err(ParseError::User { error }) => Attempt::Refused(error),
+            Err(ParseError::UnrecognizedEof { expected, .. }) => stuck_at(feed.taken, &expected),
+            Err(ParseError::UnrecognizedToken { expected, .. }) => {
+                stuck_at(feed.taken - 1, &expected)
+            }
             Err(ParseError::ExtraToken { .. } | ParseError::InvalidToken { .. }) => {
-                (taken - 1, Vec::new())
+                stuck_at(feed.taken - 1, &[])
             }
-        };
-        let mut expected: Vec<String> = expected
-            .iter()
-            .map(|terminal| terminal.trim_matches('"').to_owned())
-            .collect();
-        expected.sort_by_key(|terminal| {
-            CLOSERS
-                .iter()
-                .position(|closer| closer == terminal)
-                .unwrap_or(CLOSERS.len())
-        });
-        Attempt::Stuck(Stuck { index, expected })
+        }
     }
 
-    /// Of the convincing repairs that get equally far, the first is the likeliest.
+    /// The first of the repairs that get furthest, if that is far enough to be believed.
     fn best_repair(&mut self, stuck: &Stuck) -> Option<Repair> {
+        let horizon = (stuck.index + LOOKAHEAD).min(self.tokens.len());
+        // Near the end of the text it is enough to read what is left, but there must be progress.
+        let tokens_left = self.tokens.len() - stuck.index;
+        let mut reach_needed = stuck.index + tokens_left.clamp(1, CONVINCING_PROGRESS);
+
+        let mut best = None;
+        for repair in self.candidates(stuck) {
+            if self.budget == 0 {
+                break;
+            }
+            let reach = self.reach(&repair, horizon);
+            if reach == ALL_THE_WAY {
+                return Some(repair);
+            }
+            if reach >= reach_needed {
+                best = Some(repair);
+                reach_needed = reach + 1;
+            }
+        }
+
+        // At the end of the text several closers may be missing, so that no one of them is enough.
+        if best.is_none() && tokens_left == 0 {
+            let closer = stuck
+                .expected
+                .iter()
+                .rfind(|terminal| is_closer(terminal))?;
+            return Some(Repair::insert(stuck.index, closer));
+        }
+        best
+    }
+
+    /// The repairs that are worth trying, the likeliest first.
+    fn candidates(&self, stuck: &Stuck) -> Vec<Repair> {
         let at = stuck.index;
-        let put = |remove: Range<usize>, terminal: &str| Repair {
-            remove,
-            insert: Some(terminal.to_owned()),
-        };
-        let misspelt = (at.saturating_sub(1)..=at)
-            .filter_map(|index| Some(put(index..index + 1, self.keyword_like(index)?)));
-        let mut repairs: Vec<Repair> = misspelt.collect();
-        if self.source.slice(self.span_of(at)) == "="
-            && stuck.expected.iter().any(|terminal| terminal == "==")
-        {
-            repairs.push(put(at..at + 1, "=="));
+        let mut repairs = Vec::new();
+
+        // In `whlie (a)` the misspelt word passes for a name, and the parser sticks one later.
+        for index in at.saturating_sub(1)..=at {
+            if let Some(keyword) = self.keyword_like(index) {
+                repairs.push(Repair::replace(index, keyword));
+            }
         }
-        repairs.extend(stuck.expected.iter().map(|terminal| put(at..at, terminal)));
+        if self.text_of(at) == "=" && stuck.expected.iter().any(|terminal| terminal == "==") {
+            repairs.push(Repair::replace(at, "=="));
+        }
+
+        for terminal in &stuck.expected {
+            repairs.push(Repair::insert(at, terminal));
+        }
         if at < self.tokens.len() {
-            repairs.push(Repair {
-                remove: at..at + 1,
-                insert: None,
-            });
-            repairs.extend(
-                stuck
-                    .expected
-                    .iter()
-                    .map(|terminal| put(at..at + 1, terminal)),
-            );
-        }
-        let horizon = (at + LOOKAHEAD).min(self.tokens.len());
-        let mut best = (
-            (at + CONVINCING_PROGRESS).min(self.tokens.len().max(at + 1)) - 1,
-            None,
-        );
-        for repair in repairs {
-            let reach = if self.budget > 0 && best.0 < usize::MAX {
-                self.reach(&repair, horizon)
-            } else {
-                0
-            };
-            if reach > best.0 {
-                best = (reach, Some(repair));
+            repairs.push(Repair::delete(at));
+            for terminal in &stuck.expected {
+                repairs.push(Repair::replace(at, terminal));
             }
         }
-        // At the end of the text, several closers may be missing in a row.
-        let closer = stuck
-            .expected
-            .iter()
-            .rfind(|terminal| CLOSERS.contains(&terminal.as_str()));
-        best.1.or_else(|| {
-            closer
-                .filter(|_| at == self.tokens.len())
-                .map(|closer| put(at..at, closer))
-        })
+        repairs
     }
 
-    /// The index of the token at which the parser sticks after a repair, or the maximum if it reaches the horizon.
+    /// Tries a repair on the tokens before `horizon`, and gives the index at which the parser
+    /// sticks then, as it was before the repair.
     fn reach(&mut self, repair: &Repair, horizon: usize) -> usize {
-        let inserted = self.inserted(repair);
         let mut trial = self.tokens[..horizon].to_vec();
-        trial.splice(repair.remove.clone(), inserted);
-        let length = trial.len();
-        match self.attempt(trial.into_iter()) {
-            Attempt::Stuck(stuck) if stuck.index < length || horizon == self.tokens.len() => {
-                (stuck.index + horizon).saturating_sub(length)
-            }
-            _ => usize::MAX,
+        trial.splice(repair.remove.clone(), self.inserted(repair));
+        let trial_length = trial.len();
+
+        let Attempt::Stuck(stuck) = self.attempt(trial.into_iter()) else {
+            return ALL_THE_WAY;
+        };
+        // Running out of tokens is no fault of the repair if the trial was cut short.
+        if stuck.index == trial_length && horizon < self.tokens.len() {
+            return ALL_THE_WAY;
         }
+        let unread = trial_length - stuck.index;
+        horizon.saturating_sub(unread)
     }
 
-    fn inserted(&self, repair: &Repair) -> Option<Lexeme<T>> {
-        let terminal = repair.insert.as_deref()?;
-        let token = T::spelled(if terminal == "Number" { "1" } else { terminal })?;
-        let place = self.span_of(repair.remove.start).start();
-        Some(Lexeme {
-            token,
-            span: Span::from(place..place),
-        })
-    }
-
+    /// Makes a repair for good, and notes the tokens that it casts doubt on.
     fn apply(&mut self, repair: Repair) {
         // Where a closer was merely left out, the tokens on both sides are as good as any.
-        if !repair.remove.is_empty()
-            || !repair
-                .insert
-                .as_deref()
-                .is_some_and(|terminal| CLOSERS.contains(&terminal))
-        {
-            let around = repair.remove.start.saturating_sub(1)..repair.remove.start + 1;
-            self.doubtful.extend(
-                around
-                    .filter_map(|index| self.tokens.get(index))
-                    .map(|lexeme| lexeme.span),
-            );
+        if !repair.only_adds_closer() {
+            let at = repair.remove.start;
+            for index in at.saturating_sub(1)..=at {
+                if let Some(lexeme) = self.tokens.get(index) {
+                    self.doubtful.push(lexeme.span);
+                }
+            }
         }
+
         let inserted = self.inserted(&repair);
-        self.doubtful.extend(inserted.map(|lexeme| lexeme.span));
+        if let Some(lexeme) = inserted {
+            self.doubtful.push(lexeme.span);
+        }
         self.tokens.splice(repair.remove, inserted);
     }
 
+    /// The token that a repair puts in. It is not in the text, so its span is empty.
+    fn inserted(&self, repair: &Repair) -> Option<Lexeme<T>> {
+        // Any number will do for `Number`, and the word `Name` is itself a name.
+        let token = match repair.insert.as_deref()? {
+            "Number" => T::spelled("1")?,
+            terminal => T::spelled(terminal)?,
+        };
+        let place = self.span_of(repair.remove.start).start();
+        let span = Span::from(place..place);
+        Some(Lexeme { token, span })
+    }
+
     fn explain(&self, stuck: &Stuck, repair: Option<&Repair>) -> Diagnostic {
-        let (span, previous) = (
-            self.span_of(stuck.index),
-            stuck.index.checked_sub(1).map(|index| self.span_of(index)),
-        );
-        let (found, before) = (
-            self.source.slice(span),
-            previous.map_or("", |span| self.source.slice(span)),
-        );
-        let found_text = if stuck.index < self.tokens.len() {
-            hints::quoted(found)
+        let at = stuck.index;
+        let before = if at > 0 { self.text_of(at - 1) } else { "" };
+        let error = SyntaxError {
+            span: self.span_of(at),
+            around: [before, self.text_of(at), self.text_of(at + 1)],
+            is_at_end: at == self.tokens.len(),
+            expected: &stuck.expected,
+            cause: self.cause(at, repair),
+        };
+        error.to_diagnostic::<T>()
+    }
+
+    /// What the repair of an error at `at` says that the user did wrong.
+    fn cause<'r>(&self, at: usize, repair: Option<&'r Repair>) -> Cause<'r> {
+        let Some(repair) = repair else {
+            return Cause::Unknown;
+        };
+        let Some(terminal) = repair.insert.as_deref() else {
+            return Cause::Unknown;
+        };
+
+        let replaces = !repair.remove.is_empty();
+        if replaces && self.keyword_like(repair.remove.start) == Some(terminal) {
+            Cause::Misspelt {
+                word: self.span_of(repair.remove.start),
+                keyword: terminal,
+            }
+        } else if repair.only_adds_closer() && at > 0 {
+            Cause::MissingCloser {
+                place: self.span_of(at - 1).after(),
+                closer: terminal,
+            }
+        } else if replaces && self.text_of(at) == "=" && terminal == "==" {
+            Cause::AssignmentForComparison
         } else {
-            "the end of the file".to_owned()
-        };
-        let error = |expected: String| {
-            Diagnostic::error(span, format!("expected {expected}, found {found_text}"))
-        };
-        let general = error(summary::<T>(&stuck.expected));
-        if let Some(advice) = T::advice([
-            before,
-            found,
-            self.source.slice(self.span_of(stuck.index + 1)),
-        ]) {
-            return general.with_help(advice);
-        }
-        match (repair, previous) {
-            (
-                Some(Repair {
-                    remove,
-                    insert: Some(keyword),
-                }),
-                _,
-            ) if !remove.is_empty() && self.keyword_like(remove.start) == Some(keyword) => {
-                let word = self.span_of(remove.start);
-                let error = if word == span {
-                    general
-                } else {
-                    general.with_related(word, "this is read as a name")
-                };
-                error.with_help(format!("did you mean `{keyword}`?"))
-            }
-            (
-                Some(Repair {
-                    remove,
-                    insert: Some(closer),
-                }),
-                Some(previous),
-            ) if remove.is_empty() && CLOSERS.contains(&closer.as_str()) => error(describe(closer))
-                .with_related(previous.after(), format!("`{closer}` may be missing here")),
-            (
-                Some(Repair {
-                    remove,
-                    insert: Some(terminal),
-                }),
-                _,
-            ) if (found, terminal.as_str()) == ("=", "==") && !remove.is_empty() => {
-                general.with_help("to compare two values, write `==`")
-            }
-            _ if T::KEYWORDS
-                .iter()
-                .any(|keyword| T::spelled(keyword) == T::spelled(found))
-                && summary::<T>(&stuck.expected) == "a name" =>
-            {
-                general.with_help(format!("`{found}` is a keyword, so it cannot be a name"))
-            }
-            _ => general,
+            Cause::Unknown
         }
     }
 
     /// Whether the scanner has already reported the text just before a token, or before the end.
     fn follows_mistake(&self, index: usize, diagnostics: &Diagnostics) -> bool {
-        let gap_start = index
-            .checked_sub(1)
-            .map_or(0, |previous| self.span_of(previous).end());
-        let gap_end = self.span_of(index).start() + usize::from(index == self.tokens.len());
-        diagnostics.has_error_within(gap_start..gap_end)
+        let mut gap = 0..self.span_of(index).start();
+        if index > 0 {
+            gap.start = self.span_of(index - 1).end();
+        }
+        // A comment that is never closed is reported at the very end of the text.
+        if index == self.tokens.len() {
+            gap.end += 1;
+        }
+        diagnostics.has_error_within(gap)
     }
 
     /// The keyword that a token is a misspelling of.
     fn keyword_like(&self, index: usize) -> Option<&'static str> {
-        let lexeme = self
-            .tokens
-            .get(index)
-            .filter(|lexeme| Some(lexeme.token) == T::spelled("name"))?;
-        hints::closest(self.source.slice(lexeme.span), T::KEYWORDS.iter().copied())
+        let is_name = T::spelled("name") == Some(self.tokens.get(index)?.token);
+        if !is_name {
+            return None;
+        }
+        hints::closest(self.text_of(index), T::KEYWORDS.iter().copied())
     }
 
+    /// Past the last token, this is the end of the text.
     fn span_of(&self, index: usize) -> Span {
-        self.tokens
-            .get(index)
-            .map_or(self.source.end(), |lexeme| lexeme.span)
+        match self.tokens.get(index) {
+            Some(lexeme) => lexeme.span,
+            None => self.source.end(),
+        }
+    }
+
+    fn text_of(&self, index: usize) -> &str {
+        self.source.slice(self.span_of(index))
     }
 }
 
-fn summary<T: Vocabulary>(expected: &[String]) -> String {
-    let group = T::SUMMARIES
-        .iter()
-        .find(|(marker, _)| expected.iter().any(|terminal| terminal == marker));
-    // A keyword that is allowed where a name is, and starts no group, is just one more name.
-    let is_name = |terminal: &str| {
-        T::KEYWORDS.contains(&terminal) && expected.iter().any(|other| other == "Name")
-    };
-    let is_listed = |terminal: &str| match group {
-        Some(&(_, "a statement")) => ["}", "end", "until"].contains(&terminal),
-        Some(_) => CLOSERS.contains(&terminal),
-        None => !is_name(terminal),
-    };
-    let listed = expected.iter().filter(|terminal| is_listed(terminal));
-    let mut choices: Vec<String> = group.iter().map(|(_, text)| (*text).to_owned()).collect();
-    choices.extend(listed.map(|terminal| describe(terminal)));
-    if choices.is_empty() {
-        "the end of the file".to_owned()
-    } else {
-        hints::one_of(&choices)
+/// `terminals` are as LALRPOP gives them, with quotes.
+fn stuck_at<Tree>(index: usize, terminals: &[String]) -> Attempt<Tree> {
+    let mut expected = Vec::new();
+    for terminal in terminals {
+        expected.push(terminal.trim_matches('"').to_owned());
+    }
+
+    // A closer is what people most often leave out, so those go first.
+    expected.sort_by_key(|terminal| {
+        let rank = CLOSERS.iter().position(|closer| closer == terminal);
+        rank.unwrap_or(CLOSERS.len())
+    });
+    Attempt::Stuck(Stuck { index, expected })
+}
+
+/// Hands tokens to a parser, and counts how many it took.
+struct CountingFeed<I> {
+    tokens: I,
+    taken: usize,
+}
+
+impl<T, I: Iterator<Item = Lexeme<T>>> Iterator for CountingFeed<I> {
+    type Item = (usize, T, usize);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let Lexeme { token, span } = self.tokens.next()?;
+        self.taken += 1;
+        Some((span.start(), token, span.end()))
     }
 }
 
-fn describe(terminal: &str) -> String {
-    if terminal.starts_with(char::is_uppercase) {
-        format!("a {}", terminal.to_lowercase())
-    } else {
-        format!("`{terminal}`")
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lang::lance::{self, Dialect};
+
+    #[test]
+    fn the_example_at_the_top_is_repaired() {
+        let source = Source::new("", "a = 1 write(a);").unwrap();
+        let mut diagnostics = Diagnostics::default();
+        let recovered = lance::parse(&source, Dialect::Extended, &mut diagnostics).unwrap();
+        assert_eq!(recovered.tree.len(), 2);
+
+        let errors = diagnostics.into_sorted();
+        assert_eq!(errors.len(), 1);
+        assert_eq!(errors[0].message(), "expected `;`, found `write`");
     }
 }
