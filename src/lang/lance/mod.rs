@@ -1,6 +1,8 @@
-//! LanCE, the language of ACSE. One grammar reads every dialect; `check` then refuses what the chosen one lacks.
+//! LanCE, the language of ACSE. One grammar reads every dialect, and `check` refuses what the
+//! chosen one lacks.
 //!
-//! To add a construct, give it a token in `tokens`, a node in `tree`, a rule in `grammar.lalrpop` and an arm in `lower`.
+//! To add a construct, give it a rule in `grammar.lalrpop`, a node in `tree` and an arm in `lower`.
+//! `docs/extending.md` is the guide.
 
 mod check;
 mod description;
@@ -29,9 +31,7 @@ pub type Tree = Recovered<tree::Block>;
 pub fn parse(source: &Source, dialect: Dialect, diagnostics: &mut Diagnostics) -> Option<Tree> {
     recovery::parse(source, diagnostics, |tokens| {
         let mut checker = Checker::new(source, dialect);
-        (
-            grammar::ProgramParser::new().parse(&mut checker, tokens),
-            checker.finish(),
-        )
+        let result = grammar::ProgramParser::new().parse(&mut checker, tokens);
+        (result, checker.finish())
     })
 }

@@ -1,62 +1,89 @@
 //! The tokens of LanCE.
+//!
+//! A keyword or a sign is a token just by being written, in quotes, in a rule of `grammar.lalrpop`.
+//! `build.rs` collects and numbers them. Only a token with a pattern, such as a number, is declared
+//! here, on a line of its own so that `build.rs` can tell the grammar of it.
 
-use logos::Logos;
+use logos::{Lexer, Logos};
 
 use crate::lang::scanner::Vocabulary;
 use crate::source::{Diagnostic, Span, block_comment};
+
+// This has `SPELLINGS`, of every keyword and sign; `number_of`, which finds the index of one of
+// those; `KEYWORDS`; and `LONGEST_SIGN`.
+include!(concat!(env!("OUT_DIR"), "/lang/lance/quoted.rs"));
 
 #[rustfmt::skip]
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\x0b\x0c]+")]
 #[logos(skip(r"//[^\n]*", allow_greedy = true))]
 pub enum Token {
-    #[regex("[A-Za-z_][A-Za-z0-9_]*")] Name,
+    #[regex("[A-Za-z_][A-Za-z0-9_]*", name_or_keyword)] Name,
     #[regex("[0-9]+")] Number,
-
-    #[token("break")] Break,
-    #[token("continue")] Continue,
-    #[token("do")] Do,
-    #[token("else")] Else,
-    #[token("for")] For,
-    #[token("if")] If,
-    #[token("int")] Int,
-    #[token("read")] Read,
-    #[token("return")] Return,
-    #[token("while")] While,
-    #[token("write")] Write,
-
-    #[token("{")] LeftBrace,
-    #[token("}")] RightBrace,
-    #[token("[")] LeftBracket,
-    #[token("]")] RightBracket,
-    #[token("(")] LeftParen,
-    #[token(")")] RightParen,
-    #[token(";")] Semicolon,
-    #[token(",")] Comma,
-    #[token("=")] Assign,
-
-    #[token("+")] Plus,
-    #[token("-")] Minus,
-    #[token("*")] Star,
-    #[token("/")] Slash,
-    #[token("%")] Percent,
-    #[token("&")] Ampersand,
-    #[token("|")] Bar,
-    #[token("^")] Caret,
-    #[token("!")] Not,
-    #[token("<<")] ShiftLeft,
-    #[token(">>")] ShiftRight,
-    #[token("<")] Less,
-    #[token("<=")] LessOrEqual,
-    #[token(">")] Greater,
-    #[token(">=")] GreaterOrEqual,
-    #[token("==")] Equal,
-    #[token("!=")] NotEqual,
-    #[token("&&")] AndAnd,
-    #[token("||")] OrOr,
-
+    /// A keyword or a sign, by its index in `SPELLINGS`. They are not variants, since any change to
+    /// this enum more than doubles the time of the next build.
+    #[regex("[[:punct:]&&[^_]]", longest_sign)] Quoted(u8),
     #[token("/*", block_comment)] UnclosedComment,
 }
+
+/// The keywords that are not reserved, and are only names to ACSE.
+#[allow(non_upper_case_globals)]
+impl Token {
+    pub const For: Self = Self::Quoted(number_of(b"for").unwrap());
+    pub const Break: Self = Self::Quoted(number_of(b"break").unwrap());
+    pub const Continue: Self = Self::Quoted(number_of(b"continue").unwrap());
+}
+
+fn name_or_keyword(lexer: &mut Lexer<'_, Token>) -> Token {
+    match number_of(lexer.slice().as_bytes()) {
+        Some(number) => Token::Quoted(number),
+        None => Token::Name,
+    }
+}
+
+/// Reads the rest of a sign whose first character has been read: `<=` is one sign, and not two.
+fn longest_sign(lexer: &mut Lexer<'_, Token>) -> Option<u8> {
+    let text = &lexer.source().as_bytes()[lexer.span().start..];
+    for length in (1..=LONGEST_SIGN.min(text.len())).rev() {
+        if let Some(number) = number_of(&text[..length]) {
+            lexer.bump(length - 1);
+            return Some(number);
+        }
+    }
+    None
+}
+
+/// What `--emit tokens` calls each sign. One that is not here is called `Sign`.
+const SIGN_NAMES: &[(&str, &str)] = &[
+    ("{", "LeftBrace"),
+    ("}", "RightBrace"),
+    ("[", "LeftBracket"),
+    ("]", "RightBracket"),
+    ("(", "LeftParen"),
+    (")", "RightParen"),
+    (";", "Semicolon"),
+    (",", "Comma"),
+    ("=", "Assign"),
+    ("+", "Plus"),
+    ("-", "Minus"),
+    ("*", "Star"),
+    ("/", "Slash"),
+    ("%", "Percent"),
+    ("&", "Ampersand"),
+    ("|", "Bar"),
+    ("^", "Caret"),
+    ("!", "Not"),
+    ("<<", "ShiftLeft"),
+    (">>", "ShiftRight"),
+    ("<", "Less"),
+    ("<=", "LessOrEqual"),
+    (">", "Greater"),
+    (">=", "GreaterOrEqual"),
+    ("==", "Equal"),
+    ("!=", "NotEqual"),
+    ("&&", "AndAnd"),
+    ("||", "OrOr"),
+];
 
 impl Vocabulary for Token {
     const SUMMARIES: &[(&str, &str)] = &[
@@ -64,21 +91,33 @@ impl Vocabulary for Token {
         ("!", "an expression"),
         ("*", "an operator"),
     ];
-    const KEYWORDS: &[&str] = &[
-        "do", "else", "for", "if", "int", "read", "return", "while", "write", "break", "continue",
-    ];
+    const KEYWORDS: &[&str] = KEYWORDS;
+
+    fn name(self) -> String {
+        let Self::Quoted(number) = self else {
+            return format!("{self:?}");
+        };
+        let spelling = SPELLINGS[usize::from(number)];
+        if KEYWORDS.contains(&spelling) {
+            return spelling[..1].to_uppercase() + &spelling[1..];
+        }
+        match SIGN_NAMES.iter().find(|&&(sign, _)| sign == spelling) {
+            Some(&(_, name)) => name.to_owned(),
+            None => "Sign".to_owned(),
+        }
+    }
 
     fn mistake(self, span: Span) -> Option<Diagnostic> {
-        (self == Self::UnclosedComment).then(|| {
-            Diagnostic::error(span.after(), "the file ends inside a comment").with_related(
-                Span::from(span.start()..span.start() + 2),
-                "this `/*` has no `*/`",
-            )
-        })
+        if self != Self::UnclosedComment {
+            return None;
+        }
+        let opener = Span::from(span.start()..span.start() + 2);
+        let error = Diagnostic::error(span.after(), "the file ends inside a comment");
+        Some(error.with_related(opener, "this `/*` has no `*/`"))
     }
 
     fn advice(around: [&str; 3]) -> Option<&'static str> {
-        Some(match around {
+        let advice = match around {
             [_, "+" | "-", "+" | "-"] | ["+", "+", _] => {
                 "LanCE has no `++` or `--`; write `a = a + 1`"
             }
@@ -93,6 +132,7 @@ impl Vocabulary for Token {
                 "braces can only enclose the body of `if`, `else` or a loop"
             }
             _ => return None,
-        })
+        };
+        Some(advice)
     }
 }
