@@ -1,4 +1,7 @@
-//! Translates LanCE's tree into IR. Names are looked up here too, by the builder, which reports those that are wrong.
+//! Translates LanCE's tree into IR. Names are looked up here too, by the builder, which reports
+//! those that are wrong.
+
+use std::collections::VecDeque;
 
 use super::tree::{
     Arm, BinaryOperator, Declaration, Expression, ExpressionKind, Link, Place, Statement,
@@ -16,13 +19,16 @@ pub fn lower(
     diagnostics: &mut Diagnostics,
 ) -> Program {
     let mut lowering = Lowering::new(source, dialect);
-    tree.doubtful
-        .iter()
-        .for_each(|&span| lowering.builder.excuse(source.slice(span)));
+    // A name beside a syntax error may not be what the user meant, so nothing is said of it.
+    for &span in &tree.doubtful {
+        lowering.builder.excuse(source.slice(span));
+    }
+
     lowering.block(&tree.tree);
     if !diagnostics.has_errors() {
         lowering.builder.warn_of_unused_names();
     }
+
     let (program, findings) = lowering.builder.finish();
     diagnostics.extend(findings);
     program
@@ -32,57 +38,46 @@ struct Lowering<'a> {
     source: &'a Source,
     dialect: Dialect,
     builder: Builder,
-    /// Where `break` and `continue` go in each loop around the code being lowered, innermost last.
+    /// Where `break` goes in each loop around the code being lowered, innermost last.
     breaks: Vec<Label>,
+    /// The same for `continue`.
     continues: Vec<Label>,
 }
 
 impl<'a> Lowering<'a> {
     fn new(source: &'a Source, dialect: Dialect) -> Self {
-        let builder = Builder::for_source(source);
         Self {
             source,
             dialect,
-            builder,
+            builder: Builder::for_source(source),
             breaks: Vec::new(),
             continues: Vec::new(),
         }
     }
 
     fn block(&mut self, statements: &[Statement]) {
-        statements
-            .iter()
-            .for_each(|statement| self.statement(statement));
+        for statement in statements {
+            self.statement(statement);
+        }
     }
 
     fn statement(&mut self, statement: &Statement) {
-        self.builder.at(statement.span);
+        let span = statement.span;
+        self.builder.at(span);
         match &statement.kind {
-            StatementKind::Declare(declarations) => declarations
-                .iter()
-                .for_each(|declaration| self.declare(declaration)),
+            StatementKind::Declare(declarations) => self.declare(declarations),
             StatementKind::Empty => {}
-            StatementKind::Assign { target, value } => {
-                self.assign(target, statement.span, |this| this.expression(value))
-            }
-            StatementKind::Read(Place::Variable(name)) => {
-                let variable = self.variable(*name);
-                self.builder.read(variable);
-            }
-            StatementKind::Read(element) => self.assign(element, statement.span, |this| {
-                let value = this.builder.temporary(0);
-                this.builder.read(value);
-                value.into()
-            }),
+            StatementKind::Assign { target, value } => self.assign(target, value, span),
+            StatementKind::Read(target) => self.read(target, span),
             StatementKind::Write(value) => {
                 let value = self.expression(value);
-                self.builder.at(statement.span);
+                self.builder.at(span);
                 self.builder.write(value);
             }
             StatementKind::Return => self.builder.halt(),
-            StatementKind::If { arms, otherwise } => self.conditional(arms.iter(), otherwise),
+            StatementKind::If { arms, otherwise } => self.conditional(arms, otherwise),
             StatementKind::While { condition, body } => {
-                self.top_tested_loop(Some(condition), body, None, statement.span)
+                self.top_tested_loop(Some(condition), body, None, span)
             }
             StatementKind::DoWhile { body, condition } => self.do_while(body, condition),
             StatementKind::For {
@@ -91,44 +86,77 @@ impl<'a> Lowering<'a> {
                 step,
                 body,
             } => {
-                start.iter().for_each(|start| self.statement(start));
-                self.top_tested_loop(condition.as_deref(), body, step.as_deref(), statement.span);
+                if let Some(start) = start {
+                    self.statement(start);
+                }
+                self.top_tested_loop(condition.as_deref(), body, step.as_deref(), span);
             }
-            StatementKind::Break => {
-                self.jump_in_loop("break", statement.span, self.breaks.last().copied())
-            }
-            StatementKind::Continue => {
-                self.jump_in_loop("continue", statement.span, self.continues.last().copied())
+            StatementKind::Break => match self.breaks.last() {
+                Some(&exit) => self.builder.jump(exit),
+                None => self.builder.error(span, "`break` is outside any loop"),
+            },
+            StatementKind::Continue => match self.continues.last() {
+                Some(&next) => self.builder.jump(next),
+                None => self.builder.error(span, "`continue` is outside any loop"),
+            },
+        }
+    }
+
+    fn declare(&mut self, declarations: &[Declaration]) {
+        for declaration in declarations {
+            match *declaration {
+                Declaration::Variable { name, initial } => {
+                    let text = self.source.slice(name.span);
+                    self.builder.declare_variable(text, name.span, initial);
+                }
+                Declaration::Array { name, size } => {
+                    let text = self.source.slice(name.span);
+                    self.builder.declare_array(text, name.span, size);
+                }
             }
         }
     }
 
-    fn declare(&mut self, declaration: &Declaration) {
-        match *declaration {
-            Declaration::Variable { name, initial } => {
-                self.builder
-                    .declare_variable(self.source.slice(name.span), name.span, initial);
-            }
-            Declaration::Array { name, size } => {
-                self.builder
-                    .declare_array(self.source.slice(name.span), name.span, size);
-            }
-        }
-    }
-
-    /// The index of an element is worked out before the value.
-    fn assign(&mut self, target: &Place, span: Span, value: impl FnOnce(&mut Self) -> Operand) {
+    fn assign(&mut self, target: &Place, value: &Expression, span: Span) {
         match target {
             Place::Variable(name) => {
-                let (variable, value) = (self.variable(*name), value(self));
-                self.builder.at(span);
-                self.builder.assign(variable, value);
+                let variable = self.variable(*name);
+                self.evaluate_into(variable, value, span);
             }
             Place::Element { array, index } => {
-                let (array, index) = (self.array(*array), self.expression(index));
-                let (held, value) = (self.builder.hold(index), value(self));
+                // The index is worked out first, and is held in case the value changes it.
+                let array = self.array(*array);
+                let index = self.expression(index);
+                let held = self.builder.hold(index);
+                let value = self.expression(value);
+
                 self.builder.at(span);
                 let index = self.builder.release(held);
+                self.builder.store(array, index, value);
+            }
+        }
+    }
+
+    /// `register = value`, as a part of the construct at `span`.
+    fn evaluate_into(&mut self, register: Register, value: &Expression, span: Span) {
+        let value = self.expression(value);
+        self.builder.at(span);
+        self.builder.assign(register, value);
+    }
+
+    fn read(&mut self, target: &Place, span: Span) {
+        match target {
+            Place::Variable(name) => {
+                let variable = self.variable(*name);
+                self.builder.read(variable);
+            }
+            Place::Element { array, index } => {
+                let array = self.array(*array);
+                let index = self.expression(index);
+                let value = self.builder.temporary(0);
+                self.builder.read(value);
+
+                self.builder.at(span);
                 self.builder.store(array, index, value);
             }
         }
@@ -140,7 +168,7 @@ impl<'a> Lowering<'a> {
     ///       otherwise
     /// end:
     /// ```
-    fn conditional<'t>(&mut self, arms: impl Iterator<Item = &'t Arm>, otherwise: &[Statement]) {
+    fn conditional(&mut self, arms: &VecDeque<Arm>, otherwise: &[Statement]) {
         let end = self.builder.new_label();
         for arm in arms {
             let next = self.builder.new_label();
@@ -165,12 +193,13 @@ impl<'a> Lowering<'a> {
         step: Option<&Statement>,
         span: Span,
     ) {
-        let (test, exit) = (self.builder.label_here(), self.builder.new_label());
-        let next = if step.is_some() {
-            self.builder.new_label()
-        } else {
-            test
+        let test = self.builder.label_here();
+        let exit = self.builder.new_label();
+        let next = match step {
+            Some(_) => self.builder.new_label(),
+            None => test,
         };
+
         if let Some(condition) = condition {
             self.jump_unless(condition, exit);
         }
@@ -179,8 +208,12 @@ impl<'a> Lowering<'a> {
             self.builder.place(next);
             self.statement(step);
         }
-        self.builder
-            .at(condition.map_or(span, |condition| condition.span));
+
+        // In the debugger, the jump back belongs to the line of the condition.
+        match condition {
+            Some(condition) => self.builder.at(condition.span),
+            None => self.builder.at(span),
+        }
         self.builder.jump(test);
         self.builder.place(exit);
     }
@@ -191,12 +224,12 @@ impl<'a> Lowering<'a> {
     /// exit:
     /// ```
     fn do_while(&mut self, body: &[Statement], condition: &Expression) {
-        let (top, next, exit) = (
-            self.builder.label_here(),
-            self.builder.new_label(),
-            self.builder.new_label(),
-        );
+        let top = self.builder.label_here();
+        let next = self.builder.new_label();
+        let exit = self.builder.new_label();
+
         self.loop_body(body, next, exit);
+
         self.builder.place(next);
         let value = self.expression(condition);
         self.builder.at(condition.span);
@@ -204,6 +237,7 @@ impl<'a> Lowering<'a> {
         self.builder.place(exit);
     }
 
+    /// Lowers a body in which `continue` goes to `next`, and `break` to `exit`.
     fn loop_body(&mut self, body: &[Statement], next: Label, exit: Label) {
         self.continues.push(next);
         self.breaks.push(exit);
@@ -212,29 +246,23 @@ impl<'a> Lowering<'a> {
         self.breaks.pop();
     }
 
-    fn jump_in_loop(&mut self, keyword: &str, span: Span, target: Option<Label>) {
-        match target {
-            Some(target) => self.builder.jump(target),
-            None => self
-                .builder
-                .error(span, format!("`{keyword}` is outside any loop")),
-        }
-    }
-
     fn jump_unless(&mut self, condition: &Expression, target: Label) {
         let value = self.expression(condition);
         self.builder.at(condition.span);
         self.builder.jump_if_zero(value, target);
     }
 
+    /// Makes the code of an expression, and gives the register or constant that is its value.
     fn expression(&mut self, expression: &Expression) -> Operand {
-        self.builder.at(expression.span);
+        let span = expression.span;
+        self.builder.at(span);
         match &expression.kind {
             ExpressionKind::Number(value) => (*value).into(),
             ExpressionKind::Place(Place::Variable(name)) => self.variable(*name).into(),
             ExpressionKind::Place(Place::Element { array, index }) => {
-                let (array, index) = (self.array(*array), self.expression(index));
-                self.builder.at(expression.span);
+                let array = self.array(*array);
+                let index = self.expression(index);
+                self.builder.at(span);
                 self.builder.load(array, index)
             }
             ExpressionKind::Negate(operand) => {
@@ -246,54 +274,58 @@ impl<'a> Lowering<'a> {
                 self.builder.compare(Comparison::Equal, value, 0)
             }
             ExpressionKind::Chain { first, rest } => {
-                let first = self.expression(first);
-                rest.iter().fold(first, |left, link| self.link(left, link))
+                let mut value = self.expression(first);
+                for link in rest {
+                    value = self.link(value, link);
+                }
+                value
             }
         }
     }
 
-    /// Both sides are always worked out, the left one first, even for `&&` and `||`.
-    fn link(&mut self, left: Operand, Link { operator, operand }: &Link) -> Operand {
-        let (held, right) = (self.builder.hold(left), self.expression(operand));
-        self.builder.at(operator.span.to(operand.span));
+    /// Applies one operator of a chain to the value so far.
+    fn link(&mut self, left: Operand, link: &Link) -> Operand {
+        let is_acse_2 = self.dialect == Dialect::Acse2;
+        let operator = match link.operator.kind {
+            BinaryOperator::Divide if is_acse_2 => Operator::DivideTotal,
+            BinaryOperator::Remainder if is_acse_2 => Operator::RemainderTotal,
+            BinaryOperator::ShiftLeft if is_acse_2 => Operator::ShiftLeftModulo,
+            BinaryOperator::ShiftRight if is_acse_2 => Operator::ShiftRightModulo,
+            BinaryOperator::Multiply => Operator::Multiply,
+            BinaryOperator::Divide => Operator::Divide,
+            BinaryOperator::Remainder => Operator::Remainder,
+            BinaryOperator::Add => Operator::Add,
+            BinaryOperator::Subtract => Operator::Subtract,
+            BinaryOperator::ShiftLeft => Operator::ShiftLeft,
+            BinaryOperator::ShiftRight => Operator::ShiftRight,
+            BinaryOperator::Less => Operator::Compare(Comparison::Less),
+            BinaryOperator::LessOrEqual => Operator::Compare(Comparison::LessOrEqual),
+            BinaryOperator::Greater => Operator::Compare(Comparison::Greater),
+            BinaryOperator::GreaterOrEqual => Operator::Compare(Comparison::GreaterOrEqual),
+            BinaryOperator::Equal => Operator::Compare(Comparison::Equal),
+            BinaryOperator::NotEqual => Operator::Compare(Comparison::NotEqual),
+            BinaryOperator::BitAnd => Operator::And,
+            BinaryOperator::BitXor => Operator::Xor,
+            BinaryOperator::BitOr => Operator::Or,
+            BinaryOperator::And => Operator::LogicalAnd,
+            BinaryOperator::Or => Operator::LogicalOr,
+        };
+
+        // Both sides are always worked out, the left one first, even for `&&` and `||`.
+        let held = self.builder.hold(left);
+        let right = self.expression(&link.operand);
+        self.builder.at(link.operator.span.to(link.operand.span));
         let left = self.builder.release(held);
-        self.builder
-            .binary(meaning(operator.kind, self.dialect), left, right)
+        self.builder.binary(operator, left, right)
     }
 
     fn variable(&mut self, name: Name) -> Register {
-        self.builder
-            .variable(self.source.slice(name.span), name.span)
+        let text = self.source.slice(name.span);
+        self.builder.variable(text, name.span)
     }
 
     fn array(&mut self, name: Name) -> Array {
-        self.builder.array(self.source.slice(name.span), name.span)
-    }
-}
-
-fn meaning(operator: BinaryOperator, dialect: Dialect) -> Operator {
-    match operator {
-        BinaryOperator::Divide if dialect == Dialect::Acse2 => Operator::DivideTotal,
-        BinaryOperator::Remainder if dialect == Dialect::Acse2 => Operator::RemainderTotal,
-        BinaryOperator::ShiftLeft if dialect == Dialect::Acse2 => Operator::ShiftLeftModulo,
-        BinaryOperator::ShiftRight if dialect == Dialect::Acse2 => Operator::ShiftRightModulo,
-        BinaryOperator::Multiply => Operator::Multiply,
-        BinaryOperator::Divide => Operator::Divide,
-        BinaryOperator::Remainder => Operator::Remainder,
-        BinaryOperator::Add => Operator::Add,
-        BinaryOperator::Subtract => Operator::Subtract,
-        BinaryOperator::ShiftLeft => Operator::ShiftLeft,
-        BinaryOperator::ShiftRight => Operator::ShiftRight,
-        BinaryOperator::Less => Operator::Compare(Comparison::Less),
-        BinaryOperator::LessOrEqual => Operator::Compare(Comparison::LessOrEqual),
-        BinaryOperator::Greater => Operator::Compare(Comparison::Greater),
-        BinaryOperator::GreaterOrEqual => Operator::Compare(Comparison::GreaterOrEqual),
-        BinaryOperator::Equal => Operator::Compare(Comparison::Equal),
-        BinaryOperator::NotEqual => Operator::Compare(Comparison::NotEqual),
-        BinaryOperator::BitAnd => Operator::And,
-        BinaryOperator::BitXor => Operator::Xor,
-        BinaryOperator::BitOr => Operator::Or,
-        BinaryOperator::And => Operator::LogicalAnd,
-        BinaryOperator::Or => Operator::LogicalOr,
+        let text = self.source.slice(name.span);
+        self.builder.array(text, name.span)
     }
 }

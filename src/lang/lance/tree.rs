@@ -1,6 +1,7 @@
 //! The syntax tree of LanCE.
 //!
-//! Long chains of operators and of `else if` are lists, not nested nodes, so that walking them takes no stack.
+//! Long chains of operators and of `else if` are lists, not nested nodes, so that walking them
+//! takes no stack.
 
 use std::collections::VecDeque;
 use std::iter::Peekable;
@@ -54,6 +55,7 @@ pub enum Declaration {
     Array { name: Name, size: u32 },
 }
 
+/// The `if (condition) body` of an `if` or an `else if`.
 #[derive(Debug, Serialize)]
 pub struct Arm {
     pub condition: Expression,
@@ -77,10 +79,12 @@ pub enum ExpressionKind {
         first: Box<Expression>,
         rest: Vec<Link>,
     },
+    // `--emit ast` shows the place with no heading. Serde wants such a kind to be the last.
     #[serde(untagged)]
     Place(Place),
 }
 
+/// One step of a chain, such as the `+ c` of `a - b + c`.
 #[derive(Debug, Serialize)]
 pub struct Link {
     pub operator: Node<BinaryOperator>,
@@ -127,59 +131,61 @@ impl BinaryOperator {
     }
 }
 
+impl Link {
+    fn precedence(&self) -> u8 {
+        self.operator.kind.precedence()
+    }
+}
+
 /// Groups operands and operators of any precedence into chains of one precedence each.
+///
+/// The loosest operators make the outer chain, and what stands between two of them is one operand:
+/// `a + b < c << d < e` is `(a + b) < (c << d) < e`.
 pub fn by_precedence(first: Expression, rest: Vec<Link>) -> Expression {
-    let precedence = |link: &Link| link.operator.kind.precedence();
-    let loosest = rest.iter().map(precedence).min();
-    if rest.iter().all(|link| Some(precedence(link)) == loosest) {
+    let Some(loosest) = rest.iter().map(Link::precedence).min() else {
+        return first;
+    };
+    if rest.iter().all(|link| link.precedence() == loosest) {
         return chain(first, rest);
     }
-    // The loosest operators make the chain, and what stands between two of them is one operand.
+
     let mut rest = rest.into_iter().peekable();
-    let operand_from = |start: Expression, rest: &mut Peekable<IntoIter<Link>>| {
-        by_precedence(
-            start,
-            std::iter::from_fn(|| rest.next_if(|link| Some(precedence(link)) > loosest)).collect(),
-        )
-    };
-    let (first, mut links) = (operand_from(first, &mut rest), Vec::new());
+    let first = take_operand(first, &mut rest, loosest);
+    let mut links = Vec::new();
     while let Some(Link { operator, operand }) = rest.next() {
-        links.push(Link {
-            operator,
-            operand: operand_from(operand, &mut rest),
-        });
+        let operand = take_operand(operand, &mut rest, loosest);
+        links.push(Link { operator, operand });
     }
     chain(first, links)
 }
 
+/// Joins `start` with the links after it that bind more tightly than `loosest`.
+fn take_operand(start: Expression, rest: &mut Peekable<IntoIter<Link>>, loosest: u8) -> Expression {
+    let mut tighter = Vec::new();
+    while let Some(link) = rest.next_if(|link| link.precedence() > loosest) {
+        tighter.push(link);
+    }
+    by_precedence(start, tighter)
+}
+
 /// `first` and the links after it; or just `first`, if there are none.
 pub fn chain(first: Expression, rest: Vec<Link>) -> Expression {
-    match rest.last() {
-        Some(last) => Node {
-            span: first.span.to(last.operand.span),
-            kind: ExpressionKind::Chain {
-                first: Box::new(first),
-                rest,
-            },
-        },
-        None => first,
-    }
+    let Some(last) = rest.last() else {
+        return first;
+    };
+    let span = first.span.to(last.operand.span);
+    let first = Box::new(first);
+    let kind = ExpressionKind::Chain { first, rest };
+    Node { span, kind }
 }
 
 /// An `if` statement. If its `else` part is another, the two become one.
 pub fn conditional(arm: Arm, mut otherwise: Block) -> StatementKind {
-    if let [
-        Node {
-            kind: StatementKind::If { arms, otherwise },
-            ..
-        },
-    ] = &mut otherwise[..]
+    if let [only] = &mut otherwise[..]
+        && let StatementKind::If { arms, .. } = &mut only.kind
     {
         arms.push_front(arm);
-        return StatementKind::If {
-            arms: std::mem::take(arms),
-            otherwise: std::mem::take(otherwise),
-        };
+        return otherwise.remove(0).kind;
     }
     StatementKind::If {
         arms: VecDeque::from([arm]),
