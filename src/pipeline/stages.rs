@@ -5,10 +5,15 @@
 //!         └ front_end ────┘└ back_end ───────────────────────────────────┘
 //! ```
 //!
+//! `run` calls `front_end` and then `compile`, which calls `back_end` and then the assembler.
+//!
 //! After each stage, `self.watcher` is shown the result. It makes the listings for `--emit`, checks
-//! the compiler's own work, and takes notes for the debugger. The code does not depend on it, so
+//! the compiler's own work, and takes notes for the debugger. It does none of the compiling, so
 //! pass over those lines at a first reading. A `?` ends the build, for a reason that [`Stop`]
 //! gives.
+//!
+//! A stage that finds an error reports it and goes on, so that the user sees many at once. The
+//! build ends at the next `stop_at_errors`.
 
 use super::watcher::{Selected, Watcher};
 use super::{BuildOptions, Form};
@@ -42,8 +47,10 @@ pub struct Pipeline<'a> {
 }
 
 impl<'a> Pipeline<'a> {
-    /// Each form of file joins the way at its own point.
+    /// Source goes through every stage, assembly only through the last, and an object file is
+    /// just loaded.
     pub fn run(&mut self, form: Form, bytes: &[u8]) -> Result<Assembled, Stop> {
+        // The file may have failed already, when its bytes were decoded as text.
         self.stop_at_errors()?;
         match form {
             // A tree is walked by recursion, so a deep one needs a large stack.
@@ -61,6 +68,7 @@ impl<'a> Pipeline<'a> {
         self.check_target(language);
         self.watcher.tokens(language, &mut self.diagnostics)?;
 
+        // `parse` is a field that points to a function. Rust needs the brackets to call one.
         let parsed = (language.parse)(self.source, self.options.dialect, &mut self.diagnostics);
         let tree = parsed.ok_or(Stop::Refused)?;
         self.watcher.parsed(&*tree)?;
@@ -70,10 +78,10 @@ impl<'a> Pipeline<'a> {
 
     /// From what a front end has made to a program.
     pub fn compile(&mut self, language: &Language, lowered: Lowered) -> Result<Assembled, Stop> {
-        let own_target = (language.own_target)(self.options.dialect);
-        let target = self.options.target.unwrap_or(own_target);
+        let target = self.target_for(language);
         let assembly = match lowered {
             Lowered::Ir(program) => self.back_end(*program, language, target)?,
+            // The IR cannot express uPascal, so that language makes its own assembly.
             Lowered::Checked(program) => {
                 self.watcher.declared(&*program);
                 self.stop_at_errors()?;
@@ -94,21 +102,17 @@ impl<'a> Pipeline<'a> {
     ) -> Result<Listing, Stop> {
         let backend = target.backend(self.options.dialect.mace_version());
         self.watcher.lowered(&program);
-        self.check_abilities(&program, backend)?;
+        self.check_abilities(&program, backend);
+        self.stop_at_errors()?;
 
         // 1. Optimise, a pass at a time.
         let passes = self.passes_for(target);
         let is_optimised = !passes.is_empty();
         self.watcher.before_passes(&mut program, is_optimised)?;
-        for &pass in passes {
-            pass.run(&mut program, backend, |program| {
-                expand::expand(program, backend)
-            });
-            self.watcher.after_pass(pass, &program)?;
-        }
-        self.watcher.optimised(&program)?;
+        self.optimise(&mut program, passes, backend)?;
 
-        // 2. Rewrite the operators that the machine lacks, and then choose its instructions.
+        // 2. Rewrite the operators that the machine lacks, and then choose its instructions. The
+        // first is needed at every level, and does no harm if it has been one of the passes.
         expand::expand(&mut program, backend);
         let code = select::select(&program, backend, is_optimised);
         let selected = Selected {
@@ -120,6 +124,7 @@ impl<'a> Pipeline<'a> {
 
         // 3. Find out where each virtual register is live, and give it a place.
         let mut liveness = Liveness::of(&code);
+        // A debugger, for one, wants to see a variable even after its last use.
         let keeps_variables =
             !is_optimised && (language.keeps_variables || self.options.keeps_variables);
         if keeps_variables {
@@ -130,9 +135,11 @@ impl<'a> Pipeline<'a> {
         self.watcher
             .allocated(selected, &liveness, &allocation, keeps_variables)?;
 
-        // 4. Put those places into the code, and mend what depends on them.
+        // 4. Put those places into the code. `finish` then mends what has ended up out of reach,
+        // such as the target of a short branch.
         let mut rewritten = allocate::rewrite(code, &allocation, &liveness, &program, backend);
         self.watcher.rewritten(&rewritten)?;
+        // These are large, so they are freed here and not at the end of the function.
         drop(liveness);
         drop(allocation);
         backend.finish(&mut rewritten.code);
@@ -145,6 +152,21 @@ impl<'a> Pipeline<'a> {
         }
         self.stop_at_errors()?;
         Ok(printer.assembly(self.source))
+    }
+
+    fn optimise(
+        &mut self,
+        program: &mut ir::Program,
+        passes: &[Pass],
+        backend: &dyn Backend,
+    ) -> Result<(), Stop> {
+        // One pass is the back end's `expand`. The optimiser cannot name that, so it is handed in.
+        let expand_pass = |program: &mut ir::Program| expand::expand(program, backend);
+        for &pass in passes {
+            pass.run(program, backend, expand_pass);
+            self.watcher.after_pass(pass, program)?;
+        }
+        self.watcher.optimised(program)
     }
 
     /// From assembly that the user wrote to a program.
@@ -198,9 +220,15 @@ impl<'a> Pipeline<'a> {
         }
     }
 
+    /// The machine that was asked for, or else the language's own.
+    fn target_for(&self, language: &Language) -> Target {
+        let own = (language.own_target)(self.options.dialect);
+        self.options.target.unwrap_or(own)
+    }
+
     fn check_target(&mut self, language: &Language) {
         let own = (language.own_target)(self.options.dialect);
-        let wanted = self.options.target.unwrap_or(own);
+        let wanted = self.target_for(language);
         if language.machines == Machines::OnlyOwn && wanted != own {
             let message = format!(
                 "{} is compiled only for {own}, not for {wanted}",
@@ -210,20 +238,15 @@ impl<'a> Pipeline<'a> {
         }
     }
 
-    /// Refuses the first instruction that the machine cannot do in any way.
-    fn check_abilities(
-        &mut self,
-        program: &ir::Program,
-        backend: &dyn Backend,
-    ) -> Result<(), Stop> {
+    /// Reports the first instruction that the machine cannot do in any way.
+    fn check_abilities(&mut self, program: &ir::Program, backend: &dyn Backend) {
         for instruction in program.instructions() {
             if let Some(reason) = backend.refusal(instruction.action, program) {
                 self.diagnostics
                     .report(Diagnostic::error(instruction.span, reason));
-                break;
+                return;
             }
         }
-        self.stop_at_errors()
     }
 
     /// The passes take division, shifts and comparisons to be signed. On the machine of ACSE 1.1
