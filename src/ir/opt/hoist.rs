@@ -26,8 +26,9 @@
 //! *home*. An instruction is *invariant* in a loop if the homes of all its operands are outside it.
 //!
 //! An instruction that has moved may run when the loop would not have run it. So it must be
-//! *pure*: it only computes a result, and cannot fault. The exception is a load at the very top of
-//! a loop, which was going to run anyway.
+//! *pure*: it only computes a result, and cannot fault. A load is pure only if its subscript is
+//! known to be inside the array. Any other load can move only from the very top of a loop, where it
+//! was going to run anyway.
 
 use rustc_hash::FxHashSet;
 
@@ -46,8 +47,8 @@ pub fn run(program: &mut Program) {
         stores: stores_in_loops(program, &loops),
     };
 
-    // In this order, an instruction is met after those that compute its operands. If they have
-    // moved out, it can follow them, so one sweep is enough.
+    // The blocks are in reverse postorder, so an instruction is met after those that compute its
+    // operands. If they have moved out, it can follow them, so one sweep is enough.
     for block in program.block_ids() {
         if loops.depth(block) > 0 {
             hoist_from(program, block, &mut facts);
@@ -57,18 +58,22 @@ pub fn run(program: &mut Program) {
 
 /// Moves each instruction of a block as far out as it can go.
 fn hoist_from(program: &mut Program, block: BlockId, facts: &mut Facts) {
+    // The block is emptied, and then the instructions that stay are put back one by one.
     let instructions = std::mem::take(&mut program.blocks[block].instructions);
     program.blocks[block]
         .instructions
         .reserve(instructions.len());
 
-    // The top of a loop is its header, up to the first input, output, store or risky division.
+    // The top of a loop is its header, up to the first input, output, store or division that may
+    // fault. A load that moved from below one of those could fault before it had happened.
     let mut is_at_top = facts.loops.headed_by(block).is_some();
 
     for instruction in instructions {
         let action = instruction.action;
         let destination = facts.destination(action, block, is_at_top);
         program.blocks[destination].instructions.push(instruction);
+
+        // If the result has left the loop, the instructions that read it may be able to follow.
         if let Some(result) = action.result() {
             facts.homes[result] = destination;
         }
@@ -92,7 +97,8 @@ impl Facts<'_> {
     /// Where an instruction of `block` belongs: in the preheader of the outermost loop that it can
     /// leave, or in `block` itself if it can leave none.
     fn destination(&self, action: Action, block: BlockId, is_at_top: bool) -> BlockId {
-        let can_move = action.is_pure() || (is_load(action) && is_at_top);
+        let is_risky_load = is_load(action) && !action.is_pure();
+        let can_move = action.is_pure() || (is_risky_load && is_at_top);
         if !can_move {
             return block;
         }
@@ -110,7 +116,7 @@ impl Facts<'_> {
 
             // A load that may fault was sure to run once its own loop was entered. The loop
             // around that one might never have reached it.
-            if !action.is_pure() {
+            if is_risky_load {
                 break;
             }
         }
@@ -126,6 +132,7 @@ impl Facts<'_> {
             return false;
         }
 
+        // A `return` inside the closure would leave only the closure, hence the flag.
         let mut operands_are_outside = true;
         action.for_each_read(|operand| {
             if self.loops.contains(loop_id, self.homes[operand]) {
