@@ -59,16 +59,23 @@ fn count_rounds(
 ) -> Option<i64> {
     // The latch must go round again if `next comparison bound` holds, and else leave the loop.
     let terminator = program.blocks[this_loop.latch].terminator;
-    let (comparison, tested, bound) = terminator.condition_towards(this_loop.header)?;
+    let (comparison, compared, bound) = terminator.condition_towards(this_loop.header)?;
     let next = induction.next_values[&counter];
-    if tested != next.into() || !can_leave(program, this_loop.loops, this_loop.id, this_loop.latch)
-    {
+    if compared != Operand::Register(next) {
+        return None;
+    }
+    if !can_leave(program, this_loop.loops, this_loop.id, this_loop.latch) {
         return None;
     }
 
-    // The two reads that are allowed of the next value are the phi's and the test's.
+    // Other series aside, nothing may read the counter.
     let series = induction.series[&counter];
-    if series.other_reads != 0 || induction.series.get(&next)?.other_reads != 2 {
+    if series.other_reads != 0 {
+        return None;
+    }
+    // Its next value is read by the counter's phi and by the test. A third read would keep it.
+    let next_series = induction.series.get(&next)?;
+    if next_series.other_reads != 2 {
         return None;
     }
 
@@ -121,6 +128,8 @@ pub(super) fn replace(
     {
         *left = next;
         *right = end;
+        // The branch goes to `then` if the comparison holds, and that may be either way: round
+        // again, or out of the loop.
         *comparison = if *then == this_loop.header {
             Comparison::NotEqual
         } else {

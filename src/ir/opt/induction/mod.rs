@@ -59,6 +59,7 @@ pub fn run(program: &mut Program) {
         let Some(preheader) = found.preheader else {
             continue;
         };
+        // This pattern matches only a list of exactly one latch.
         let [latch] = found.latches[..] else {
             continue;
         };
@@ -79,7 +80,8 @@ pub fn run(program: &mut Program) {
 fn reduce_loop(program: &mut Program, this_loop: &Loop) {
     let induction = Induction::find(program, this_loop);
 
-    // A *family* is the candidates that are derived from one counter.
+    // A *family* is the candidates that are derived from one counter. Sorting brings each family
+    // together, and `chunk_by` cuts the list wherever the counter changes.
     let mut candidates = induction.candidates();
     candidates.sort_by_key(|site| site.counter);
     for family in candidates.chunk_by(|first, second| first.counter == second.counter) {
@@ -89,10 +91,12 @@ fn reduce_loop(program: &mut Program, this_loop: &Loop) {
 
 fn reduce_family(program: &mut Program, this_loop: &Loop, induction: &Induction, family: &[Site]) {
     let new_test = exit_test::plan(program, this_loop, induction, family);
+    // With a new exit test, nothing will read the counter, and `dead` will remove it.
     let counter_dies = new_test.is_some();
 
     for &site in family {
-        // The addition runs in every round, so it could cost more than what runs only in some.
+        // The new addition would run in every round. In place of an instruction that runs only in
+        // some, as under an `if`, it could make the loop slower.
         if !this_loop.runs_in_every_round(site.block) {
             continue;
         }
@@ -111,7 +115,7 @@ fn reduce_family(program: &mut Program, this_loop: &Loop, induction: &Induction,
     }
 }
 
-/// Gives a series a phi of its own, and gives the value that it will have in the next round.
+/// Makes a phi for a series. Returns `next`, the value that it will have in the next round.
 ///
 /// ```text
 /// header:  stepped = phi(start from preheader, next from latch)

@@ -8,6 +8,8 @@
 //! | `series + k` | `start + k` | `step`     |
 //! | `series - k` | `start - k` | `step`     |
 //! | `series * k` | `start * k` | `step * k` |
+//!
+//! By the first row, a counter's next value, `i + 1`, is itself a derived series.
 
 use rustc_hash::FxHashMap;
 
@@ -24,7 +26,8 @@ pub struct Series {
     pub counter: Register,
     /// How many instructions serve only to compute it. Reducing it saves these.
     pub cost: u32,
-    /// How often it is read other than to compute another series.
+    /// How often it is read other than to compute another series. It starts as the number of all
+    /// its reads, and `derive` takes one off for each series that it finds to be made from it.
     pub other_reads: u32,
 }
 
@@ -79,6 +82,8 @@ impl Induction {
     /// counter = phi(start from preheader, next from latch)
     /// next = counter + step
     /// ```
+    ///
+    /// That covers a loop that counts down too, since `simplify` has made `i - 1` into `i + -1`.
     fn find_counters(&mut self, program: &Program, this_loop: &Loop) {
         let header = &program.blocks[this_loop.header];
         let phis: FxHashMap<Register, &Phi> = header.phis.iter().map(|phi| (phi.to, phi)).collect();
