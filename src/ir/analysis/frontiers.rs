@@ -35,6 +35,7 @@ impl Frontiers {
         let mut members = Vec::new();
         // A climb stops early at a block that an earlier climb has given the same join.
         let mut latest_join = vec![None; count];
+        // Block 0 is the root of the tree, and has no parent to climb to.
         for join in (1..count).map(BlockId::new) {
             for &predecessor in dominators.predecessors.of(join.index()) {
                 let mut block = predecessor;
@@ -52,9 +53,9 @@ impl Frontiers {
         }
     }
 
-    /// The iterated dominance frontier: calls `merge` with each block at which values from the
-    /// blocks in `assigned` meet other values. It answers whether it merges them there, which is
-    /// one more assignment.
+    /// The iterated dominance frontier: calls `merge` once with each block at which values from the
+    /// blocks in `assigned` meet other values. `merge` returns true if it puts a phi there. A phi
+    /// is one more assignment, so the frontier of that block is then searched too.
     pub fn for_each_join(&mut self, assigned: &[BlockId], mut merge: impl FnMut(BlockId) -> bool) {
         self.search += 1;
         let mut waiting = SmallVec::<[BlockId; 8]>::from_slice(assigned);

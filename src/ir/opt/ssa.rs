@@ -3,7 +3,8 @@
 //!
 //! [`enter`] builds the *pruned* form, by the algorithm of Cytron and others (1991). Each
 //! assignment to a variable gets a new register, a *version* such as `x.4`. Where paths with
-//! different versions meet, a *phi* chooses among them by the block that control came from.
+//! different versions meet, a *phi* chooses among them by the block that control came from. The 4
+//! is only the number of the register. Phis are made first, so they have the lowest numbers.
 //!
 //! ```text
 //! program: int x; read(x); if (x < 0) x = -x; write(x);
@@ -66,21 +67,28 @@ pub fn enter(program: &mut Program) {
     if program.is_ssa {
         return;
     }
+
+    // 1. Put the blocks in reverse postorder, and give the loops a regular shape.
     order::restore(program);
     give_loops_one_entry_and_one_latch(program);
 
+    // 2. Find out which registers need versions.
     let dominators = Dominators::of(program);
     let liveness = Liveness::of(program);
     let assigned_in = blocks_that_assign(program);
     let is_variable = find_variables(program, &assigned_in, &liveness);
 
-    let merged = choose_phis(program, &is_variable, &assigned_in, &dominators, &liveness);
-    add_empty_phis(program, &merged);
-    rename(program, &is_variable, &merged, &dominators);
+    // 3. Place the phis.
+    let phi_variables = choose_phis(program, &is_variable, &assigned_in, &dominators, &liveness);
+    add_empty_phis(program, &phi_variables);
+
+    // 4. Make the versions, and fill in the sources of the phis.
+    rename(program, &is_variable, &phi_variables, &dominators);
     program.is_ssa = true;
 }
 
-/// For each register, the block of each assignment to it.
+/// For each register, the block of each assignment to it. [`Lists`] is an array of lists: it is
+/// made from pairs of an index and an item, and `.of(index)` gives one list.
 fn blocks_that_assign(program: &Program) -> Lists<BlockId> {
     let mut assignments = Vec::new();
     for block in program.block_ids() {
@@ -98,6 +106,7 @@ fn find_variables(
     assigned_in: &Lists<BlockId>,
     liveness: &Liveness,
 ) -> Vec<bool> {
+    // What is live on entry to the first block may be read before it is assigned.
     let live_at_start = &liveness.live_in[0];
     (0..program.register_count)
         .map(|register| assigned_in.of(register).len() > 1 || live_at_start.contains(register))
@@ -116,7 +125,7 @@ fn choose_phis(
     liveness: &Liveness,
 ) -> Lists<Register> {
     let mut frontiers = Frontiers::of(dominators);
-    let mut merged = Vec::new();
+    let mut phi_variables = Vec::new();
     for variable in (0..program.register_count).map(Register::new) {
         if !is_variable[variable.index()] {
             continue;
@@ -125,20 +134,21 @@ fn choose_phis(
             // This is the pruning: where the variable is dead, nothing would read a phi.
             let needs_phi = liveness.live_in[join].contains(variable.index());
             if needs_phi {
-                merged.push((join.index(), variable));
+                phi_variables.push((join.index(), variable));
             }
             // The answer says whether to search on from this join.
             needs_phi
         });
     }
-    Lists::new(program.blocks.len(), merged)
+    Lists::new(program.blocks.len(), phi_variables)
 }
 
-/// Gives each block a phi for each variable in its list in `merged`, in the same order. Their
-/// sources are left for [`rename`].
-fn add_empty_phis(program: &mut Program, merged: &Lists<Register>) {
+/// Gives each block a phi for each variable in its list in `phi_variables`. Their sources are left
+/// for [`rename`]. A phi does not say which variable it is for, so the two lists are kept in the
+/// same order, for `zip` to pair them.
+fn add_empty_phis(program: &mut Program, phi_variables: &Lists<Register>) {
     for block in program.block_ids() {
-        let variables = merged.of(block.index());
+        let variables = phi_variables.of(block.index());
         let mut phis = Vec::with_capacity(variables.len());
         for &variable in variables {
             phis.push(Phi {
@@ -157,7 +167,7 @@ fn add_empty_phis(program: &mut Program, merged: &Lists<Register>) {
 fn rename(
     program: &mut Program,
     is_variable: &[bool],
-    merged: &Lists<Register>,
+    phi_variables: &Lists<Register>,
     dominators: &Dominators,
 ) {
     let mut current = Scoped::new(values_at_start(program, is_variable));
@@ -166,7 +176,7 @@ fn rename(
         current.enter(block, dominators);
 
         let phis = &program.blocks[block].phis;
-        for (phi, variable) in phis.iter().zip(merged.of(block.index())) {
+        for (phi, variable) in phis.iter().zip(phi_variables.of(block.index())) {
             current.set(variable.index(), phi.to.into());
         }
 
@@ -175,7 +185,7 @@ fn rename(
         // Each phi that comes next learns which version arrives from this block.
         for successor in program.blocks[block].terminator.successors() {
             let phis = &mut program.blocks[successor].phis;
-            for (phi, variable) in phis.iter_mut().zip(merged.of(successor.index())) {
+            for (phi, variable) in phis.iter_mut().zip(phi_variables.of(successor.index())) {
                 phi.sources.push((block, current.get(variable.index())));
             }
         }
@@ -239,6 +249,7 @@ fn give_loops_one_entry_and_one_latch(program: &mut Program) {
     let predecessors = predecessors(program);
     for header in program.block_ids() {
         // The blocks are in reverse postorder, so only a latch jumps to a block that is not later.
+        // The predecessors are sorted too: first the entries, and then the latches.
         let ways_in = predecessors.of(header.index());
         let entry_count = ways_in.partition_point(|&from| from < header);
         let entries = &ways_in[..entry_count];
