@@ -9,7 +9,8 @@
 //! index:   0    1    2    3      4    5    6    7
 //! ```
 //!
-//! Here the parser sticks at 3, where it expects `;` or an operator. Some of the repairs are:
+//! Here the parser sticks at 3, where it expects `;` or an operator. Below are some of the repairs.
+//! The indices are still those of the text above, so that they can be compared.
 //!
 //! | Repair                   | Tokens              | The parser sticks at |
 //! | ------------------------ | ------------------- | -------------------- |
@@ -53,6 +54,7 @@ pub struct Recovered<Tree> {
 impl<Tree> Recovered<Tree> {
     /// Whether a complaint about this place is the user's own fault, and not the repair's.
     pub fn is_sound(&self, span: Span) -> bool {
+        // The end is included, since an inserted token has no width and may stand just there.
         let place = span.start()..=span.end();
         !self
             .doubtful
@@ -81,6 +83,8 @@ pub fn parse<T: Vocabulary, Tree>(
 
     // Most files are right, and for those the tokens are never stored.
     let attempt = recovery.attempt(scan(source, diagnostics));
+    // Nothing has been repaired yet, so these findings are sound whatever comes next. A later
+    // attempt will find them again, but `Diagnostics` ignores a repeat.
     diagnostics.extend(recovery.findings.drain(..));
 
     match attempt {
@@ -169,25 +173,32 @@ impl<T: Vocabulary, Tree> Recovery<'_, T, Tree> {
         if diagnostics.is_full() {
             return None;
         }
+        // The first attempt kept no tokens, so the text is scanned again. If it is too long to be
+        // stored whole, only its first error is reported.
         let most_tokens = stuck.index + TOKEN_BUDGET;
         self.tokens = scan(self.source, diagnostics).take(most_tokens).collect();
         let has_every_token = self.tokens.len() < most_tokens;
 
+        // An error at a token before this index is an echo of the last one, and is not reported.
         let mut quiet_until = 0;
         loop {
+            // 1. Choose the repair first, since it tells how to word the error.
             let repair = self.best_repair(&stuck);
-            if stuck.index >= quiet_until && !self.follows_mistake(stuck.index, diagnostics) {
+            let is_echo = stuck.index < quiet_until;
+            if !is_echo && !self.follows_mistake(stuck.index, diagnostics) {
                 diagnostics.report(self.explain(&stuck, repair.as_ref()));
             }
 
             // While tokens are dropped one by one, or closers are added at the end of the text,
             // the errors on the way are all one mistake.
             let is_at_end = stuck.index == self.tokens.len();
-            quiet_until = 0;
-            if repair.is_none() || is_at_end {
-                quiet_until = stuck.index + CONVINCING_PROGRESS;
-            }
+            quiet_until = if repair.is_none() || is_at_end {
+                stuck.index + CONVINCING_PROGRESS
+            } else {
+                0
+            };
 
+            // 2. Make the repair, or else drop the token.
             if !has_every_token || self.budget == 0 || diagnostics.is_full() {
                 return None;
             }
@@ -197,6 +208,7 @@ impl<T: Vocabulary, Tree> Recovery<'_, T, Tree> {
                 None => self.apply(Repair::delete(stuck.index)),
             }
 
+            // 3. Parse again, from the start.
             match self.attempt(self.tokens.clone().into_iter()) {
                 Attempt::Parsed(tree) => return Some(self.finish(tree, diagnostics)),
                 Attempt::Stuck(next) => stuck = next,
@@ -227,6 +239,7 @@ impl<T: Vocabulary, Tree> Recovery<'_, T, Tree> {
         let mut feed = CountingFeed { tokens, taken: 0 };
         let (result, findings) = (self.parser)(&mut feed);
         self.findings = findings;
+        // Even an attempt that takes few tokens is charged for the lookahead that was copied.
         self.budget = self.budget.saturating_sub(feed.taken + LOOKAHEAD);
 
         // The parser stops as soon as it has taken a token that does not fit.
@@ -248,7 +261,8 @@ impl<T: Vocabulary, Tree> Recovery<'_, T, Tree> {
         let horizon = (stuck.index + LOOKAHEAD).min(self.tokens.len());
         // Near the end of the text it is enough to read what is left, but there must be progress.
         let tokens_left = self.tokens.len() - stuck.index;
-        let mut reach_needed = stuck.index + tokens_left.clamp(1, CONVINCING_PROGRESS);
+        let progress_needed = tokens_left.clamp(1, CONVINCING_PROGRESS);
+        let mut reach_needed = stuck.index + progress_needed;
 
         let mut best = None;
         for repair in self.candidates(stuck) {
@@ -261,11 +275,13 @@ impl<T: Vocabulary, Tree> Recovery<'_, T, Tree> {
             }
             if reach >= reach_needed {
                 best = Some(repair);
+                // A later repair must do better, and not just as well.
                 reach_needed = reach + 1;
             }
         }
 
         // At the end of the text several closers may be missing, so that no one of them is enough.
+        // The last that is expected is taken: the first may be a `;` that closes nothing.
         if best.is_none() && tokens_left == 0 {
             let closer = stuck
                 .expected
@@ -307,6 +323,7 @@ impl<T: Vocabulary, Tree> Recovery<'_, T, Tree> {
     /// sticks then, as it was before the repair.
     fn reach(&mut self, repair: &Repair, horizon: usize) -> usize {
         let mut trial = self.tokens[..horizon].to_vec();
+        // `splice` replaces a range with a list of items. An `Option` is a list of one or none.
         trial.splice(repair.remove.clone(), self.inserted(repair));
         let trial_length = trial.len();
 
@@ -317,6 +334,7 @@ impl<T: Vocabulary, Tree> Recovery<'_, T, Tree> {
         if stuck.index == trial_length && horizon < self.tokens.len() {
             return ALL_THE_WAY;
         }
+        // The repair has shifted the indices, but not the distance from the end.
         let unread = trial_length - stuck.index;
         horizon.saturating_sub(unread)
     }
@@ -407,8 +425,10 @@ impl<T: Vocabulary, Tree> Recovery<'_, T, Tree> {
 
     /// The keyword that a token is a misspelling of.
     fn keyword_like(&self, index: usize) -> Option<&'static str> {
-        let is_name = T::spelled("name") == Some(self.tokens.get(index)?.token);
-        if !is_name {
+        let token = self.tokens.get(index)?.token;
+        // Each language has its own token for names. Scanning any name tells which it is.
+        let name_token = T::spelled("name");
+        if name_token != Some(token) {
             return None;
         }
         hints::closest(self.text_of(index), T::KEYWORDS.iter().copied())
