@@ -1,7 +1,8 @@
 //! `lancet shims`: small scripts that give the drop-in commands the original tools' names.
 //!
-//! There are two uses. An empty folder gets every command, and goes on the PATH. In a checkout, whose Makefiles call
-//! the tools by their paths, some shims take the originals' places, and the originals are kept beside them.
+//! There are two uses. An empty folder gets every command, and goes on the PATH. In a checkout,
+//! whose Makefiles call the tools by their paths, some shims take the originals' places, and the
+//! originals are kept beside them.
 
 mod checkout;
 mod originals;
@@ -11,6 +12,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use self::checkout::Checkout;
+use self::script::Shim;
 use crate::Dialect;
 use crate::host::{Exit, Trouble, files, terminal};
 use crate::source::printable;
@@ -48,12 +50,14 @@ pub fn shims(arguments: &ShimsArguments) -> Result<Exit, Trouble> {
     let folder = &arguments.folder;
     if checkout::is_top_folder(folder) {
         let undo = if arguments.undo { " --undo" } else { "" };
+        // For `.`, the message says `bin` and not `./bin`.
         let bin = folder.strip_prefix(".").unwrap_or(folder).join("bin");
         return Err(Trouble::Message(format!(
             "ACSE keeps its tools in `bin`: type `{}{undo}`",
             command_for(&bin)
         )));
     }
+
     let checkout = Checkout::around(folder);
     if arguments.undo {
         undo(arguments, checkout.as_ref())?;
@@ -68,83 +72,93 @@ fn install(arguments: &ShimsArguments, checkout: Option<&Checkout>) -> Result<()
     let lancet = own_path()?;
     let version = choose_version(arguments, checkout)?;
     let names = choose_names(arguments, checkout, version)?;
+
+    // Every refusal comes before the first change.
     for name in &names {
-        if folder.join(name).is_dir() {
-            return Err(Trouble::Message(format!(
-                "{} is a folder, so no shim can go there",
-                folder.join(name).display()
-            )));
+        let path = folder.join(name);
+        if path.is_dir() {
+            let message = format!("{} is a folder, so no shim can go there", path.display());
+            return Err(Trouble::Message(message));
         }
     }
 
-    fs::create_dir_all(folder)
-        .map_err(|error| files::trouble(&format!("cannot make {}", folder.display()), &error))?;
+    if let Err(error) = fs::create_dir_all(folder) {
+        let what = format!("cannot make {}", folder.display());
+        return Err(files::trouble(&what, &error));
+    }
     for name in &names {
-        originals::replace(
-            &folder.join(name),
-            &script::Shim::new(&lancet, name, version),
-        )?;
+        let shim = Shim::new(&lancet, name, version);
+        originals::replace(&folder.join(name), &shim)?;
         if let Some(checkout) = checkout {
             checkout.stop_building(name, &lancet, version)?;
         }
     }
-    // Make rebuilds a tool that is older than its folder, and each file that was written made the folder newer.
+
+    // Make rebuilds a tool that is older than its folder, and each file that was written made the
+    // folder newer.
     for name in &names {
         script::touch(&folder.join(name));
     }
 
-    let of_version = if version == Dialect::Acse1_1 {
-        ", as in ACSE 1.1"
-    } else {
-        ""
-    };
-    tell(&format!(
-        "{} now has {}{of_version}",
-        name_of(folder),
-        names.join(", ")
-    ));
-    if let Some(checkout) = checkout {
-        checkout.tell_of_differences();
-        if names.contains(&COMPILER) {
-            let command = command_for(folder);
-            tell(&format!(
-                "`acse` is Lancet's too; for `make` to build yours, type `{command} --undo --only acse`"
-            ));
-        }
-    }
+    tell_of_installing(folder, &names, version, checkout);
     Ok(())
+}
+
+fn tell_of_installing(
+    folder: &Path,
+    names: &[&str],
+    version: Dialect,
+    checkout: Option<&Checkout>,
+) {
+    let mut message = format!("{} now has {}", name_of(folder), names.join(", "));
+    if version == Dialect::Acse1_1 {
+        message += ", as in ACSE 1.1";
+    }
+    tell(&message);
+
+    let Some(checkout) = checkout else {
+        return;
+    };
+    checkout.tell_of_differences();
+    if names.contains(&COMPILER) {
+        let command = command_for(folder);
+        tell(&format!(
+            "`acse` is Lancet's too; for `make` to build yours, \
+             type `{command} --undo --only acse`"
+        ));
+    }
 }
 
 fn undo(arguments: &ShimsArguments, checkout: Option<&Checkout>) -> Result<(), Trouble> {
     let folder = &arguments.folder;
     // `make clean` removes a checkout's `bin`, and leaves the rest to be undone.
     if checkout.is_none() && !folder.is_dir() {
-        return Err(Trouble::Message(format!(
-            "there is no folder {}",
-            folder.display()
-        )));
+        let message = format!("there is no folder {}", folder.display());
+        return Err(Trouble::Message(message));
     }
+
     let mut undone = Vec::new();
     for name in NAMES {
-        if !arguments.only.is_empty() && !is_named(arguments, name) {
+        let is_wanted = arguments.only.is_empty() || is_named(arguments, name);
+        if !is_wanted {
             continue;
         }
-        let mut had_shim = originals::restore(&folder.join(name))?;
-        if let Some(checkout) = checkout {
-            had_shim |= checkout.resume_building(name)?;
-        }
-        if had_shim {
+        let had_shim = originals::restore(&folder.join(name))?;
+        let had_makefile = match checkout {
+            Some(checkout) => checkout.resume_building(name)?,
+            None => false,
+        };
+        if had_shim || had_makefile {
             undone.push(name);
         }
     }
+
+    let place = name_of(folder);
     if undone.is_empty() {
-        tell(&format!("{} has no shims to undo", name_of(folder)));
+        tell(&format!("{place} has no shims to undo"));
     } else {
-        tell(&format!(
-            "{} no longer has Lancet's {}",
-            name_of(folder),
-            undone.join(", ")
-        ));
+        let names = undone.join(", ");
+        tell(&format!("{place} no longer has Lancet's {names}"));
     }
     Ok(())
 }
@@ -156,21 +170,19 @@ fn choose_version(
 ) -> Result<Dialect, Trouble> {
     let folder = &arguments.folder;
     let Some(checkout) = checkout else {
-        let has_tools_of_acse_2 = originals::is_or_was_at(&folder.join("asrv32im"));
-        return Ok(arguments.acse.unwrap_or(if has_tools_of_acse_2 {
-            Dialect::Acse2
-        } else {
-            Dialect::Acse1
-        }));
+        return Ok(arguments.acse.unwrap_or(version_of_tools_in(folder)));
     };
     let version = arguments.acse.unwrap_or(checkout.version);
+
+    // A checkout has no use for the tools of the other ACSE, whichever option asks for them.
     let own_tools = tools_of(checkout.version);
-    let other_tools = tools_of(if checkout.version == Dialect::Acse2 {
-        Dialect::Acse1
-    } else {
-        Dialect::Acse2
-    });
-    if tools_of(version) != own_tools || other_tools.iter().any(|name| is_named(arguments, name)) {
+    let other_tools = match checkout.version {
+        Dialect::Acse2 => tools_of(Dialect::Acse1),
+        _ => tools_of(Dialect::Acse2),
+    };
+    let asks_for_other_version = tools_of(version) != own_tools;
+    let names_other_tool = other_tools.iter().any(|name| is_named(arguments, name));
+    if asks_for_other_version || names_other_tool {
         let [assembler, simulator] = own_tools;
         let command = command_for(folder);
         return Err(Trouble::Message(format!(
@@ -180,8 +192,17 @@ fn choose_version(
     Ok(version)
 }
 
-/// The shims to install. No file but a shim is replaced unless `--only` names it, or it is one of ACSE's two tools
-/// beside a student's compiler.
+/// Outside a checkout, the only sign of ACSE 2 is its assembler.
+fn version_of_tools_in(folder: &Path) -> Dialect {
+    if originals::is_or_was_at(&folder.join("asrv32im")) {
+        Dialect::Acse2
+    } else {
+        Dialect::Acse1
+    }
+}
+
+/// The shims to install. No file but a shim is replaced unless `--only` names it, or it is one of
+/// ACSE's two tools beside a student's compiler.
 fn choose_names(
     arguments: &ShimsArguments,
     checkout: Option<&Checkout>,
@@ -190,6 +211,7 @@ fn choose_names(
     let folder = &arguments.folder;
     let compiler = folder.join(COMPILER);
     let has_own_compiler = checkout.is_some() || originals::is_at(&compiler);
+
     if !arguments.only.is_empty() {
         if has_own_compiler && is_named(arguments, COMPILER) {
             let command = command_for(folder);
@@ -200,16 +222,20 @@ fn choose_names(
         }
         return Ok(names_where(|name| is_named(arguments, name)));
     }
+
     if has_own_compiler {
         // Shims that are there already are written again, since `lancet` may have moved.
         return Ok(names_where(|name| {
             tools_of(version).contains(&name) || script::is_ours(&folder.join(name))
         }));
     }
+
+    // Any other folder gets every shim, as long as no other file has the name of one.
     let taken = names_where(|name| originals::is_at(&folder.join(name)));
     if let Some(first) = taken.first() {
         return Err(Trouble::Message(format!(
-            "{} exists and is not a shim; to put Lancet in its place and keep it, type `{} --only {}`",
+            "{} exists and is not a shim; to put Lancet in its place and keep it, \
+             type `{} --only {}`",
             folder.join(first).display(),
             command_for(folder),
             taken.join(",")
@@ -231,10 +257,12 @@ fn names_where(is_wanted: impl Fn(&str) -> bool) -> Vec<&'static str> {
     NAMES.into_iter().filter(|name| is_wanted(name)).collect()
 }
 
+/// Whether `--only` names a tool.
 fn is_named(arguments: &ShimsArguments, name: &str) -> bool {
     arguments.only.iter().any(|named| named == name)
 }
 
+/// The path of this program, for the shims to call.
 fn own_path() -> Result<String, Trouble> {
     let path = env::current_exe()
         .map_err(|error| files::trouble("cannot find the lancet program", &error))?;
@@ -246,6 +274,7 @@ fn own_path() -> Result<String, Trouble> {
     }
 }
 
+/// What a message calls a folder.
 fn name_of(folder: &Path) -> String {
     if folder == Path::new(".") {
         "this folder".to_owned()

@@ -1,4 +1,5 @@
-//! Putting a shim in an original tool's place, and the tool back again. No file but a shim is ever deleted.
+//! Putting a shim in an original tool's place, and the tool back again. No file but a shim is ever
+//! deleted.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,6 +13,7 @@ pub fn is_at(tool: &Path) -> bool {
     spellings(tool).iter().any(|path| is_original(path))
 }
 
+/// The same, but an original that a shim has replaced counts too.
 pub fn is_or_was_at(tool: &Path) -> bool {
     is_at(tool) || spellings(tool).iter().any(|path| exists(&kept_name(path)))
 }
@@ -26,18 +28,18 @@ pub fn replace(tool: &Path, shim: &Shim<'_>) -> Result<(), Trouble> {
             moved.push(path);
         }
     }
+
     if let Err(trouble) = shim.write(tool) {
+        // Without a shim, the user needs the originals back.
         for path in &moved {
             rename(&kept_name(path), path)?;
         }
         return Err(trouble);
     }
+
     for path in &moved {
-        tell(&format!(
-            "{} is kept as {}",
-            path.display(),
-            kept_name(path).display()
-        ));
+        let kept = kept_name(path);
+        tell(&format!("{} is kept as {}", path.display(), kept.display()));
     }
     Ok(())
 }
@@ -46,7 +48,11 @@ pub fn replace(tool: &Path, shim: &Shim<'_>) -> Result<(), Trouble> {
 pub fn restore(tool: &Path) -> Result<bool, Trouble> {
     let mut changed = false;
     for path in spellings(tool) {
-        changed |= remove_if_ours(&path)?;
+        let was_removed = remove_if_ours(&path)?;
+        if was_removed {
+            changed = true;
+        }
+
         // A tool that has been built since is newer than the one that was kept, so it stays.
         if !exists(&path) && exists(&kept_name(&path)) {
             rename(&kept_name(&path), &path)?;
@@ -56,6 +62,7 @@ pub fn restore(tool: &Path) -> Result<bool, Trouble> {
     Ok(changed)
 }
 
+/// Removes a file if `lancet shims` wrote it, and gives whether it did.
 pub fn remove_if_ours(path: &Path) -> Result<bool, Trouble> {
     if !script::is_ours(path) {
         return Ok(false);
@@ -69,7 +76,8 @@ pub fn is_original(path: &Path) -> bool {
     exists(path) && !script::is_ours(path)
 }
 
-/// The files that a command of this name could run. Windows prefers an `.exe` to either kind of shim.
+/// The files that a command of this name could run. Windows prefers an `.exe` to either kind of
+/// shim.
 fn spellings(tool: &Path) -> Vec<PathBuf> {
     if cfg!(windows) {
         vec![
@@ -86,7 +94,8 @@ fn kept_name(path: &Path) -> PathBuf {
     path.with_added_extension("original")
 }
 
-/// Gives a number to an original that was kept earlier.
+/// If an earlier original is kept as `asm.original`, moves it to the first free name of
+/// `asm.original.1`, `asm.original.2` and so on.
 fn make_room(kept: &Path) -> Result<(), Trouble> {
     if !exists(kept) {
         return Ok(());

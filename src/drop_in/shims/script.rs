@@ -8,10 +8,12 @@ use std::time::SystemTime;
 use crate::Dialect;
 use crate::host::{Trouble, files};
 
-/// Marks a file as ours, and so as safe to replace. Installed shims have it, so it must never change.
+/// Marks a file as ours, and so as safe to replace. Installed shims have it, so it must never
+/// change.
 pub const SIGNATURE: &str = "Made by `lancet shims`.";
 
 pub struct Shim<'a> {
+    /// The path of the `lancet` program.
     lancet: &'a str,
     /// The words between `lancet` and the shim's own arguments.
     command: String,
@@ -27,7 +29,8 @@ impl<'a> Shim<'a> {
         Self { lancet, command }
     }
 
-    /// Writes a shell script, which Windows needs too for MSYS and Git Bash, and on Windows a batch file as well.
+    /// Writes a shell script, which Windows needs too for MSYS and Git Bash, and on Windows a batch
+    /// file as well.
     pub fn write(&self, path: &Path) -> Result<(), Trouble> {
         let command = &self.command;
         let script = format!(
@@ -36,14 +39,10 @@ impl<'a> Shim<'a> {
         );
         files::write(path, script.as_bytes())?;
         #[cfg(unix)]
-        std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))
-            .map_err(|error| {
-                files::trouble(
-                    &format!("cannot make {} executable", path.display()),
-                    &error,
-                )
-            })?;
+        make_executable(path)?;
+
         if cfg!(windows) {
+            // A batch file would take a single `%` for the start of a variable.
             let escaped = self.lancet.replace('%', "%%");
             let batch = format!("@rem {SIGNATURE}\r\n@\"{escaped}\" {command} %*\r\n");
             files::write(&path.with_extension("cmd"), batch.as_bytes())?;
@@ -52,23 +51,42 @@ impl<'a> Shim<'a> {
     }
 }
 
-/// A text as one word for `sh`.
+/// Lets anyone run a file, as `chmod 755` does.
+#[cfg(unix)]
+fn make_executable(path: &Path) -> Result<(), Trouble> {
+    use std::fs::{Permissions, set_permissions};
+    use std::os::unix::fs::PermissionsExt;
+
+    if let Err(error) = set_permissions(path, Permissions::from_mode(0o755)) {
+        let what = format!("cannot make {} executable", path.display());
+        return Err(files::trouble(&what, &error));
+    }
+    Ok(())
+}
+
+/// A text as one word for `sh`. Nothing can be escaped inside single quotes, so `it's` has to be
+/// `'it'\''s'`.
 pub fn quoted(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }
 
-/// Whether this command wrote a file. Only its start counts, since `lancet` itself has the signature further in.
+/// Whether this command wrote a file. Only its start counts, since `lancet` itself has the
+/// signature further in.
 pub fn is_ours(path: &Path) -> bool {
     const START_BYTES: u64 = 200;
     // Opening a pipe would wait for ever.
     if !path.is_file() {
         return false;
     }
+    let Ok(file) = File::open(path) else {
+        return false;
+    };
+
     let mut start = Vec::new();
-    let was_read = File::open(path)
-        .and_then(|file| file.take(START_BYTES).read_to_end(&mut start))
-        .is_ok();
-    was_read && String::from_utf8_lossy(&start).contains(SIGNATURE)
+    if file.take(START_BYTES).read_to_end(&mut start).is_err() {
+        return false;
+    }
+    String::from_utf8_lossy(&start).contains(SIGNATURE)
 }
 
 /// Makes a file as new as can be. The shim works even if this fails.
