@@ -59,6 +59,7 @@ pub use cli::main as command_line;
 pub use codegen::Target;
 pub use engine::Engine;
 pub use lang::lance::Dialect;
+pub use machine::rv32::Rv32Dialect;
 pub use machine::{Fault, FaultKind};
 pub use pipeline::{
     Build, BuildOptions, Failure, Kind, Outcome, Program, RunOptions, Stage, Status, build,

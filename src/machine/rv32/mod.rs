@@ -4,6 +4,7 @@
 mod accesses;
 mod assembler;
 mod description;
+mod dialect;
 mod inspect;
 mod instructions;
 #[cfg(feature = "jit")]
@@ -19,6 +20,7 @@ mod tokens;
 
 pub use assembler::assemble;
 pub use description::DESCRIPTION;
+pub use dialect::Rv32Dialect;
 pub use instructions::{Format, Instruction, Opcode, is_small, low_part};
 pub use object::Image;
 pub use parser::DIRECTIVES;

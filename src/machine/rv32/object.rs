@@ -12,6 +12,7 @@ use std::ops::Range;
 use object::read::elf::{FileHeader, ProgramHeader, Sym};
 use object::{LittleEndian, elf};
 
+use super::Rv32Dialect;
 use super::memory::{PAGE_BYTES, STACK_END};
 use crate::machine::MAX_MEMORY_BYTES;
 use crate::source::Diagnostic;
@@ -30,6 +31,11 @@ pub struct Image {
     pub segments: Vec<Segment>,
     /// GNU's linker turns `la` into an offset from `gp`, and counts on start-up code to set that.
     pub global_pointer: u32,
+    pub dialect: Rv32Dialect,
+    /// Whether `entry` is a global `main`, which Venus lets return.
+    pub starts_at_main: bool,
+    /// The name of the program's file, which Venus gives it as its one argument.
+    pub name: String,
 }
 
 /// A stretch of memory that the loader makes.
@@ -76,6 +82,7 @@ pub fn write(contents: &[u8], text_length: usize, entry: u32) -> Image {
         entry,
         segments: vec![text, data],
         global_pointer: 0,
+        ..Image::default()
     }
 }
 
@@ -180,6 +187,7 @@ pub fn read(file: &[u8]) -> Result<Image, Diagnostic> {
         entry: header.e_entry(LittleEndian),
         segments,
         global_pointer: global_pointer(header, file).unwrap_or(0),
+        ..Image::default()
     })
 }
 
@@ -214,6 +222,7 @@ pub fn read_raw(file: &[u8], address: u32) -> Result<Image, Diagnostic> {
         entry: address,
         segments,
         global_pointer: 0,
+        ..Image::default()
     })
 }
 
