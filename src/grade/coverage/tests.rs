@@ -38,7 +38,10 @@ fn texts(language: Language, dialect: Dialect, count: u64) -> Vec<String> {
 /// The terminals in the `extern` block of a language's `grammar.lalrpop` that some rule uses.
 fn real_terminals(language: Language) -> BTreeSet<&'static str> {
     let file = match language {
-        Language::Lance => include_str!("../../lang/lance/grammar.lalrpop"),
+        // `build.rs` adds the `extern` block to a copy of this one.
+        Language::Lance => {
+            include_str!(concat!(env!("OUT_DIR"), "/src/lang/lance/grammar.lalrpop"))
+        }
         Language::While => include_str!("../../lang/while_lang/grammar.lalrpop"),
         Language::Upascal => include_str!("../../lang/upascal/grammar.lalrpop"),
     };
