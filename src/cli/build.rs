@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::arguments::{BuildArguments, CheckArguments, DisasmArguments, Product};
 use crate::Stage;
 use crate::codegen::graph;
-use crate::host::{Exit, Trouble, build_file, files, word_for};
+use crate::host::{Exit, Trouble, build_file, build_files, files, word_for};
 
 pub fn build(arguments: &BuildArguments) -> Result<Exit, Trouble> {
     // Only source passes through the `asm` stage, so by default assembly goes on to become an object.
@@ -13,7 +13,7 @@ pub fn build(arguments: &BuildArguments) -> Result<Exit, Trouble> {
         Product::Listing(stage) => arguments.flags.options().stop_after(stage),
         Product::Object => arguments.flags.options(),
     };
-    let build = build_file(&arguments.file, &options)?;
+    let build = build_files(&arguments.file, &arguments.more, options)?;
     if build.has_errors() {
         return Ok(Exit::Rejected);
     }
@@ -27,7 +27,9 @@ pub fn build(arguments: &BuildArguments) -> Result<Exit, Trouble> {
         Product::Listing(_) => PathBuf::from("-"),
         Product::Object => default_object_name(&arguments.file),
     });
-    files::ensure_different(&arguments.file, &output)?;
+    for file in build.source().files() {
+        files::ensure_different(Path::new(file.name), &output)?;
+    }
     let no_such = || {
         let (kind, product) = (word_for(&build.kind()), word_for(&product));
         Trouble::Message(format!(

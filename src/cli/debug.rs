@@ -15,7 +15,7 @@ use super::arguments::DebugArguments;
 use crate::Fault;
 use crate::debug::commands::{self, Error, Vocabulary};
 use crate::debug::session::Session;
-use crate::host::{Exit, Trouble, build_file, files, origin, stream_trouble, terminal};
+use crate::host::{Exit, Trouble, build_files, files, origin, stream_trouble, terminal};
 use crate::source::{printable, without_utf16};
 
 const PROMPT: &str = "(lancet) ";
@@ -23,7 +23,11 @@ const PROMPT: &str = "(lancet) ";
 const LONGEST_COMMAND: u64 = 1 << 16;
 
 pub fn debug(arguments: &DebugArguments) -> Result<Exit, Trouble> {
-    let mut build = build_file(&arguments.file, &arguments.flags.options().for_debugging())?;
+    let mut build = build_files(
+        &arguments.file,
+        &arguments.more,
+        arguments.flags.options().for_debugging(),
+    )?;
     origin::attach(&mut build, arguments.source.as_deref())?;
     let Some(program) = build.program() else {
         return Ok(Exit::Rejected);

@@ -10,7 +10,7 @@ use crate::debug::trace::Trace;
 use crate::debug::{Observer, observe};
 use crate::engine::Executor;
 use crate::host::terminal::{self, PromptingInput};
-use crate::host::{Exit, Trouble, build_file, files, interrupt, origin, stdin, stream_trouble};
+use crate::host::{Exit, Trouble, build_files, files, interrupt, origin, stdin, stream_trouble};
 use crate::machine::{Console, Machine, Stop};
 use crate::source::hints;
 use crate::{Failure, Outcome, Program, RunOptions, Status};
@@ -21,13 +21,17 @@ const OBSERVED_STEPS_IN_A_SLICE: u64 = 1 << 14;
 
 pub fn run(arguments: &RunArguments) -> Result<Exit, Trouble> {
     if let Some(path) = &arguments.report {
-        for input in [&arguments.file].into_iter().chain(&arguments.source) {
+        for input in [&arguments.file]
+            .into_iter()
+            .chain(&arguments.more)
+            .chain(&arguments.source)
+        {
             files::ensure_different(input, path)?;
         }
     }
     let mut options = arguments.flags.options();
     options.shows_subscripts = arguments.check;
-    let mut build = build_file(&arguments.file, &options)?;
+    let mut build = build_files(&arguments.file, &arguments.more, options)?;
     origin::attach(&mut build, arguments.source.as_deref())?;
 
     let mut outcome = None;

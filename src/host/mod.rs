@@ -7,7 +7,7 @@ pub mod origin;
 pub mod stdin;
 pub mod terminal;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 use clap::ValueEnum;
@@ -57,6 +57,18 @@ pub fn build_file(path: &Path, options: &BuildOptions) -> Result<Build, Trouble>
     let build = crate::build(&files::display_name(path), files::read(path)?, options);
     terminal::show(build.diagnostics(), build.source());
     Ok(build)
+}
+
+/// The same for a file and others that are linked with it.
+pub fn build_files(
+    first: &Path,
+    more: &[PathBuf],
+    mut options: BuildOptions,
+) -> Result<Build, Trouble> {
+    for path in more {
+        options = options.link(&files::display_name(path), files::read(path)?);
+    }
+    build_file(first, &options)
 }
 
 pub fn stream_trouble(error: &io::Error) -> Trouble {

@@ -5,6 +5,7 @@ use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
+use super::rv32::Rv32Dialect;
 use super::{Fault, LineTable, Machine, Target, mace};
 use crate::source::sample::SampleLine;
 use crate::source::{Diagnostic, Diagnostics, Listing, Source};
@@ -22,6 +23,8 @@ pub struct Description {
     pub looks_like: fn(&SampleLine<'_>) -> bool,
     pub assemble: fn(&Source, &Settings, &mut Diagnostics) -> Assembled,
     pub object_format: Option<ObjectFormat>,
+    /// For a machine whose programs can have several files: the paths of those that a text names.
+    pub named_files: Option<fn(&str) -> Vec<&str>>,
     /// How far apart the addresses of two words are.
     pub word_size: u32,
     /// What its course's compiler puts before a variable's name to make a label.
@@ -36,6 +39,11 @@ pub struct Description {
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub mace_version: mace::Version,
+    /// `None` has the content of a file decide.
+    pub rv32_dialect: Option<Rv32Dialect>,
+    /// Whether an error may mention the dialects in which it would be none.
+    pub explains_dialects: bool,
+    pub starts_at_main: bool,
     /// What `--memory` says.
     pub memory: Option<usize>,
 }

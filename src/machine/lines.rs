@@ -30,6 +30,15 @@ impl LineTable {
         });
     }
 
+    /// The same for one that may have come from no text, as start-up code does.
+    pub fn add_instruction_of(&mut self, addresses: Range<u32>, span: Option<Span>) {
+        self.entries.push(Entry {
+            addresses,
+            span,
+            is_instruction: true,
+        });
+    }
+
     pub fn add_data(&mut self, addresses: Range<u32>, span: Span) {
         self.entries.push(Entry {
             addresses,

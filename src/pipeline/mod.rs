@@ -4,6 +4,7 @@
 pub(crate) mod debug_info;
 mod endless;
 mod failure;
+mod gather;
 mod kind;
 mod options;
 mod program;
@@ -17,6 +18,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use failure::Failure;
 pub(crate) use failure::Replay;
+pub(crate) use gather::Includes;
 pub(crate) use kind::Form;
 pub use kind::Kind;
 pub use options::{BuildOptions, Stage};
@@ -50,6 +52,7 @@ pub fn build(name: &str, bytes: impl AsRef<[u8]>, options: &BuildOptions) -> Bui
         }
     }
     let kind = known_kind.unwrap_or_else(|| Kind::of_text(&source));
+    gather::gather(&mut source, kind, options, &mut diagnostics);
     Build::by(kind, source, options, diagnostics, |pipeline| {
         pipeline.run(kind.form(), bytes)
     })

@@ -1,10 +1,11 @@
 //! What a build can be asked for.
 
-use super::Kind;
+use super::{Includes, Kind};
 use crate::codegen::Target;
 use crate::ir::Pass;
 use crate::lang::lance::Dialect;
 use crate::machine;
+use crate::machine::rv32::Rv32Dialect;
 
 /// A stage of compilation that has a printed form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
@@ -38,6 +39,13 @@ pub struct BuildOptions {
     pub(crate) kind: Option<Kind>,
     pub(crate) target: Option<Target>,
     pub(crate) dialect: Dialect,
+    pub(crate) rv32_dialect: Option<Rv32Dialect>,
+    /// Whether an error may mention the dialects in which it would be none.
+    pub(crate) explains_dialects: bool,
+    pub(crate) starts_at_main: bool,
+    /// The name and the contents of each further file of assembly.
+    pub(crate) linked: Vec<(String, Vec<u8>)>,
+    pub(crate) includes: Option<Includes>,
     pub(crate) level: u8,
     pub(crate) passes: Option<Vec<Pass>>,
     pub(crate) memory: Option<usize>,
@@ -59,6 +67,11 @@ impl Default for BuildOptions {
             kind: None,
             target: None,
             dialect: Dialect::default(),
+            rv32_dialect: None,
+            explains_dialects: true,
+            starts_at_main: false,
+            linked: Vec::new(),
+            includes: None,
             level: 0,
             passes: None,
             memory: None,
@@ -95,6 +108,22 @@ impl BuildOptions {
     #[must_use]
     pub fn dialect(self, dialect: Dialect) -> Self {
         Self { dialect, ..self }
+    }
+
+    /// Chooses a dialect of RV32IM assembly, where the content of the file should not decide.
+    #[must_use]
+    pub fn rv32_dialect(self, dialect: Rv32Dialect) -> Self {
+        Self {
+            rv32_dialect: Some(dialect),
+            ..self
+        }
+    }
+
+    /// Links another file of RV32IM assembly with the one that is built, after those so far.
+    #[must_use]
+    pub fn link(mut self, name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        self.linked.push((name.to_owned(), bytes.into()));
+        self
     }
 
     /// Chooses the level of optimisation: 0 for none, 1 for clean-up within blocks, and 2 or more
@@ -146,6 +175,9 @@ impl BuildOptions {
     pub(crate) fn machine_settings(&self) -> machine::Settings {
         machine::Settings {
             mace_version: self.dialect.mace_version(),
+            rv32_dialect: self.rv32_dialect,
+            explains_dialects: self.explains_dialects,
+            starts_at_main: self.starts_at_main,
             memory: self.memory,
         }
     }

@@ -25,6 +25,7 @@ use crate::ir::{self, Pass};
 use crate::lang::description::{Description as Language, Lowered, Machines};
 use crate::lang::{self, lance};
 use crate::machine::description::Assembled;
+use crate::machine::rv32::Rv32Dialect;
 use crate::machine::{LineTable, Target};
 use crate::source::{Diagnostic, Diagnostics, Listing, Severity, Source};
 
@@ -186,7 +187,9 @@ impl<'a> Pipeline<'a> {
         assembly: &Listing,
     ) -> Result<Assembled, Stop> {
         let text = assembly.to_source(self.source);
-        let settings = self.options.machine_settings();
+        let mut settings = self.options.machine_settings();
+        settings.rv32_dialect = Some(Rv32Dialect::Acse);
+        settings.explains_dialects = false;
         let mut findings = Diagnostics::default();
         let mut assembled = (target.description().assemble)(&text, &settings, &mut findings);
         self.watcher.assembled(assembly, &text, &assembled.lines);

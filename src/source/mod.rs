@@ -7,6 +7,7 @@ mod comments;
 mod declarations;
 mod decode;
 mod diagnostic;
+mod files;
 pub(crate) mod hints;
 mod listing;
 mod render;
@@ -36,6 +37,8 @@ pub struct Source {
     encoding: Encoding,
     /// The offset of each line. They are found when they are first needed.
     line_starts: OnceLock<Vec<u32>>,
+    /// For assembly of several files: the others, whose texts follow the first's in `text`.
+    added: Vec<files::AddedFile>,
 }
 
 impl Source {
@@ -67,6 +70,7 @@ impl Source {
             text,
             encoding,
             line_starts: OnceLock::new(),
+            added: Vec::new(),
         }
     }
 
@@ -75,7 +79,13 @@ impl Source {
         &self.name
     }
 
-    /// The whole text.
+    /// The name of the file that a span is in. It is not always the first, since assembly may
+    /// include others.
+    pub fn name_at(&self, span: Span) -> &str {
+        self.file_of(span).name
+    }
+
+    /// The whole text, with that of any included files after it.
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -86,7 +96,7 @@ impl Source {
         let start_of_line = self.line_span(line).start();
         let before = self.slice(Span::from(start_of_line..span.start()));
         Position {
-            line,
+            line: line - self.file_of(span).lines_before,
             column: before.chars().count() + 1,
         }
     }
@@ -105,7 +115,7 @@ impl Source {
         Span::from(start..start + piece.len())
     }
 
-    /// The line on which a span starts, counted from 1.
+    /// The line on which a span starts, counted from 1 through all the files.
     pub(crate) fn line_number(&self, span: Span) -> usize {
         // A binary search counts the lines that start no later than the span.
         self.line_starts()

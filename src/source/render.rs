@@ -29,6 +29,9 @@ impl Diagnostic {
         let mut group = Group::with_title(level.primary_title(printable(self.message())));
 
         group = self.add_place(group, source);
+        for (span, label) in self.places_in_other_files(source) {
+            group = group.element(other_snippet(source, span, label));
+        }
         if let Some(origin) = self.origin() {
             group = group.element(origin_snippet(origin));
         }
@@ -43,7 +46,7 @@ impl Diagnostic {
 
     /// Adds the name of the file, and the excerpt with its line and column.
     fn add_place<'a>(&'a self, group: Group<'a>, source: &'a Source) -> Group<'a> {
-        let name = printable(source.name());
+        let name = printable(source.name_at(self.span()));
         if self.is_about_file {
             return group.element(Origin::path(name));
         }
@@ -62,6 +65,21 @@ impl Diagnostic {
         group.element(origin).element(snippet)
     }
 
+    /// Those that are pointed at, or else the one at which this file is included.
+    fn places_in_other_files(&self, source: &Source) -> Vec<(Span, &str)> {
+        let own_file = source.file_of(self.span());
+        let mut places = Vec::new();
+        for (span, label) in &self.related {
+            if source.file_of(*span).range != own_file.range {
+                places.push((*span, label.as_str()));
+            }
+        }
+        if let Some(span) = own_file.named_at.filter(|_| places.is_empty()) {
+            places.push((span, "that file is read because of this"));
+        }
+        places
+    }
+
     /// The lines from the first place that is pointed at to the last. The renderer folds those in
     /// between.
     fn snippet<'a>(&'a self, source: &'a Source) -> Snippet<'a, Annotation<'a>> {
@@ -69,7 +87,11 @@ impl Diagnostic {
         let mut related = Vec::new();
         for (span, label) in &self.related {
             // A snippet is one piece of text, so it can join only lines that are not cut.
-            if is_shown_whole(source, *span) && is_shown_whole(source, self.span()) {
+            let is_in_same_file = source.file_of(*span).range == source.file_of(self.span()).range;
+            if is_in_same_file
+                && is_shown_whole(source, *span)
+                && is_shown_whole(source, self.span())
+            {
                 let line = shown_part(source, *span);
                 shown.start = shown.start.min(line.start);
                 shown.end = shown.end.max(line.end);
@@ -84,7 +106,7 @@ impl Diagnostic {
             text.push(' ');
         }
 
-        let first_line = source.line_number(Span::from(shown.clone()));
+        let first_line = source.position(Span::from(shown.clone())).line;
         let caret = underlined_part(source, self.span(), shown.start);
         let mut snippet = Snippet::source(text)
             .line_start(first_line)
@@ -95,6 +117,19 @@ impl Diagnostic {
         }
         snippet
     }
+}
+
+fn other_snippet<'a>(
+    source: &'a Source,
+    span: Span,
+    label: &'a str,
+) -> Snippet<'a, Annotation<'a>> {
+    let shown = shown_part(source, span);
+    let underlined = underlined_part(source, span, shown.start);
+    Snippet::source(&source.text()[shown])
+        .line_start(source.position(span).line)
+        .path(printable(source.name_at(span)))
+        .annotation(AnnotationKind::Context.span(underlined).label(label))
 }
 
 /// The line of source that some assembly was compiled from, underlined without its indentation.

@@ -12,9 +12,10 @@ pub use diagnosing::{CompareArguments, FuzzArguments, Level, MachineFlags, Shrin
 pub use grading::{CompilerFlags, TestArguments, inner_path, output_pattern};
 
 use crate::drop_in::{self, shims::ShimsArguments};
+use crate::host::files;
 use crate::ir::Pass;
 use crate::machine::mace::MAX_MEMORY_WORDS;
-use crate::{BuildOptions, Dialect, Engine, Kind, Stage, Target};
+use crate::{BuildOptions, Dialect, Engine, Kind, Rv32Dialect, Stage, Target};
 
 /// Compile, assemble and run programs for the teaching machines of compiler courses
 #[derive(Parser)]
@@ -79,6 +80,12 @@ pub struct BuildFlags {
     /// Accept exactly one version of LanCE; 1.1 also means that version's MACE [default: accept more than any]
     #[arg(long = "std", value_name = "VERSION")]
     pub dialect: Option<Dialect>,
+    /// The dialect of RV32IM assembly [default: whichever the file looks like]
+    #[arg(long = "dialect", value_name = "DIALECT")]
+    pub rv32_dialect: Option<Rv32Dialect>,
+    /// Start a program for RARS at its global `main`, not at its first instruction
+    #[arg(long)]
+    pub start_at_main: bool,
     /// What the file is, where its name and content should not decide
     #[arg(long = "as", value_name = "KIND")]
     pub kind: Option<Kind>,
@@ -101,6 +108,9 @@ impl BuildFlags {
             kind: self.kind,
             target: self.target,
             dialect: self.dialect.unwrap_or_default(),
+            rv32_dialect: self.rv32_dialect,
+            starts_at_main: self.start_at_main,
+            includes: Some(files::includes_from_anywhere()),
             level: self.level,
             passes: self.passes.clone(),
             memory: self.memory,
@@ -114,6 +124,9 @@ impl BuildFlags {
 pub struct RunArguments {
     /// Source, assembly or an object file; `-` is standard input
     pub file: PathBuf,
+    /// More files of RV32IM assembly, to be linked with it
+    #[arg(value_name = "MORE")]
+    pub more: Vec<PathBuf>,
     /// For assembly: the source that it was compiled from [default: the one that it names, or one beside it]
     #[arg(long, value_name = "FILE")]
     pub source: Option<PathBuf>,
@@ -146,6 +159,9 @@ pub struct RunArguments {
 pub struct BuildArguments {
     /// Source or assembly; `-` is standard input
     pub file: PathBuf,
+    /// More files of RV32IM assembly, to be linked with it
+    #[arg(value_name = "MORE")]
+    pub more: Vec<PathBuf>,
     /// Where to write [default: stdout for text, and FILE's name with `.o` for an object]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
@@ -179,6 +195,9 @@ pub struct DisasmArguments {
 pub struct DebugArguments {
     /// Source, assembly or an object file
     pub file: PathBuf,
+    /// More files of RV32IM assembly, to be linked with it
+    #[arg(value_name = "MORE")]
+    pub more: Vec<PathBuf>,
     /// For assembly: the source that it was compiled from [default: the one that it names, or one beside it]
     #[arg(long, value_name = "FILE")]
     pub source: Option<PathBuf>,

@@ -179,7 +179,11 @@ pub fn assembler(arguments: &[OsString]) -> u8 {
 
 fn assemble(options: &Assembler) -> Result<u8, Trouble> {
     files::ensure_different(&options.file, &options.output)?;
-    let build = build_file(&options.file, &BuildOptions::default().kind(Kind::Rv32))?;
+    let mut as_acse = BuildOptions::default()
+        .kind(Kind::Rv32)
+        .rv32_dialect(crate::Rv32Dialect::Acse);
+    as_acse.explains_dialects = false;
+    let build = build_file(&options.file, &as_acse)?;
     let Some(elf) = build.program().and_then(Program::object) else {
         return Ok(FAILED);
     };

@@ -22,6 +22,7 @@ pub static DESCRIPTION: Description = Description {
         recognises: is_object,
         read: read_object,
     }),
+    named_files: None,
     word_size: 1,
     variable_prefix: "_",
     stores_variables_late: true,

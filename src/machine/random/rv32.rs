@@ -3,7 +3,9 @@
 use fastrand::Rng;
 
 use super::{boundary_value, one_in, pick};
-use crate::machine::rv32::{Format, Instruction, Opcode, Register, Rv32, assemble, call};
+use crate::machine::rv32::{
+    Format, Instruction, Opcode, Register, Rv32, Rv32Dialect, assemble, call,
+};
 use crate::source::{Diagnostics, Source};
 
 pub fn rv32(random: &mut Rng) -> Rv32 {
@@ -21,7 +23,12 @@ pub fn rv32(random: &mut Rng) -> Rv32 {
     text += "j top\n.data\ndata: .space 80";
 
     let source = Source::new("random.s", text).unwrap();
-    let (image, _) = assemble(&source, &mut Diagnostics::default());
+    let (image, _) = assemble(
+        &source,
+        Rv32Dialect::Acse,
+        false,
+        &mut Diagnostics::default(),
+    );
     Rv32::load(&image)
 }
 

@@ -3,11 +3,14 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{DIRECTIVES, Image, Instruction, Opcode, Pseudo, Register, Rv32, object, printer};
+use clap::ValueEnum;
+
+use super::{Image, Instruction, Opcode, Pseudo, Register, Rv32, Rv32Dialect};
+use super::{assembler, detect, object, printer};
 use crate::machine::description::{self, Assembled, Loaded, ObjectFormat};
 use crate::machine::{Description, Fault, LineTable, Machine, Settings, Target};
 use crate::source::sample::SampleLine;
-use crate::source::{Diagnostics, Listing, Source, hints};
+use crate::source::{Diagnostic, Diagnostics, Listing, Severity, Source, hints};
 
 pub static DESCRIPTION: Description = Description {
     name: "RV32IM",
@@ -20,13 +23,14 @@ pub static DESCRIPTION: Description = Description {
         recognises: |bytes| bytes.starts_with(object::MAGIC),
         read: read_object,
     }),
+    named_files: Some(named_files),
     word_size: 4,
     variable_prefix: "l_",
     stores_variables_late: false,
     #[cfg(any(feature = "explore", feature = "editor"))]
     reference: description::Reference {
         instructions: instruction_rows,
-        directives: &DIRECTIVES,
+        directives: Rv32Dialect::Gnu.description().syntax.directives,
         is_register,
         labels_ignore_case: false,
         has_local_labels: true,
@@ -38,7 +42,8 @@ pub static DESCRIPTION: Description = Description {
 fn looks_like(line: &SampleLine<'_>) -> bool {
     let word = line.first_word.to_lowercase();
     let is_only_ours = matches!(word.as_str(), "ecall" | "ebreak" | "j" | "jal");
-    if is_only_ours || DIRECTIVES.contains(&word.as_str()) || line.text.starts_with("_start") {
+    let directives = Rv32Dialect::Acse.description().syntax.directives;
+    if is_only_ours || directives.contains(&word.as_str()) || line.text.starts_with("_start") {
         return true;
     }
     let is_mnemonic =
@@ -52,12 +57,118 @@ fn is_register(word: &str) -> bool {
     Register::named(&word.to_lowercase()).is_some()
 }
 
-fn assemble(source: &Source, _: &Settings, diagnostics: &mut Diagnostics) -> Assembled {
-    let (image, lines) = super::assemble(source, diagnostics);
-    Assembled {
-        image: Arc::new(image),
-        lines,
+fn assemble(source: &Source, settings: &Settings, diagnostics: &mut Diagnostics) -> Assembled {
+    let mut attempt = match settings.rv32_dialect {
+        Some(dialect) => Attempt::new(source, dialect, settings),
+        None => Attempt::in_likeliest_dialect(source, settings),
+    };
+    let mut findings = std::mem::take(&mut attempt.diagnostics).into_sorted();
+    if settings.explains_dialects
+        && let Some(first) = findings
+            .iter_mut()
+            .find(|finding| finding.severity() == Severity::Error)
+        && let Some(note) = note_on_dialects(source, attempt.dialect, settings)
+    {
+        *first = first.clone().with_note(note);
     }
+    diagnostics.extend(findings);
+    Assembled {
+        image: Arc::new(attempt.image),
+        lines: attempt.lines,
+    }
+}
+
+/// What comes of assembling a file in one dialect.
+struct Attempt {
+    dialect: Rv32Dialect,
+    image: Image,
+    lines: LineTable,
+    diagnostics: Diagnostics,
+}
+
+impl Attempt {
+    fn new(source: &Source, dialect: Rv32Dialect, settings: &Settings) -> Self {
+        let mut diagnostics = Diagnostics::default();
+        let (image, lines) =
+            assembler::assemble(source, dialect, settings.starts_at_main, &mut diagnostics);
+        Self {
+            dialect,
+            image,
+            lines,
+            diagnostics,
+        }
+    }
+
+    fn in_likeliest_dialect(source: &Source, settings: &Settings) -> Self {
+        let guess = detect::by_words(source);
+        if guess.may_be_acse && guess.dialect != Rv32Dialect::Acse {
+            let as_acse = Self::new(source, Rv32Dialect::Acse, settings);
+            if !as_acse.diagnostics.has_errors()
+                && (guess.has_start || detect::can_work_as_acse(&as_acse.image))
+            {
+                return as_acse;
+            }
+        }
+        Self::new(source, guess.dialect, settings)
+    }
+}
+
+/// For a file that one dialect has refused: which others would take it.
+fn note_on_dialects(source: &Source, tried: Rv32Dialect, settings: &Settings) -> Option<String> {
+    let mut others = Vec::new();
+    for &dialect in Rv32Dialect::value_variants() {
+        if dialect == tried {
+            continue;
+        }
+        // RARS takes any directive, by passing over those that it does not know.
+        let findings = Attempt::new(source, dialect, settings)
+            .diagnostics
+            .into_sorted();
+        let objects = |finding: &Diagnostic| {
+            finding.severity() == Severity::Error || dialect == Rv32Dialect::Rars
+        };
+        if !findings.iter().any(objects) {
+            others.push(format!("`--dialect {dialect}`"));
+        }
+    }
+    let read_as = format!(
+        "the file was read in the dialect of {}",
+        tried.description().name
+    );
+    if !others.is_empty() {
+        return Some(format!(
+            "{read_as}, and it assembles with {}",
+            hints::one_of(&others)
+        ));
+    }
+    let was_a_guess = settings.rv32_dialect.is_none() && tried != Rv32Dialect::Acse;
+    if was_a_guess {
+        Some(format!("{read_as}; `--dialect` chooses another"))
+    } else {
+        None
+    }
+}
+
+/// The paths after `.include` and `.import`. It does no harm to find one that is never read.
+fn named_files(text: &str) -> Vec<&str> {
+    let mut paths = Vec::new();
+    if !text.contains(".i") && !text.contains(".I") {
+        return paths;
+    }
+    for line in text.lines() {
+        let line = line
+            .split(['#', ';'])
+            .next()
+            .unwrap_or_default()
+            .trim_ascii();
+        if let Some((directive, path)) = line.split_once([' ', '\t'])
+            && (directive.eq_ignore_ascii_case(".include")
+                || directive.eq_ignore_ascii_case(".import"))
+        {
+            paths.push(path.trim_ascii().trim_matches('"'));
+        }
+    }
+    paths
 }
 
 fn read_object(bytes: &[u8], _: &Settings) -> Loaded {

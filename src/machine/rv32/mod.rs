@@ -4,6 +4,7 @@
 mod accesses;
 mod assembler;
 mod description;
+mod detect;
 mod dialect;
 mod inspect;
 mod instructions;
@@ -11,23 +12,21 @@ mod instructions;
 mod lift;
 mod memory;
 pub mod object;
-mod parser;
 pub mod printer;
 mod pseudo;
 mod registers;
 mod step;
-mod tokens;
 
+#[cfg(test)]
 pub use assembler::assemble;
+pub use assembler::number_value;
 pub use description::DESCRIPTION;
 pub use dialect::Rv32Dialect;
 pub use instructions::{Format, Instruction, Opcode, is_small, low_part};
 pub use object::Image;
-pub use parser::DIRECTIVES;
 pub use pseudo::Opcode as Pseudo;
 pub use registers::Register;
 pub use step::call;
-pub use tokens::number_value;
 
 use self::memory::{Memory, STACK_END};
 use super::{Console, Execute, Machine, Pause, Stop, take_steps};

@@ -21,6 +21,7 @@ impl Register {
     /// The global pointer.
     pub const GP: Self = Self(3);
     /// The argument and the result of a system call.
+    pub const T1: Self = Self::new(6);
     pub const A0: Self = Self(10);
     /// The number of a system call.
     pub const A7: Self = Self(17);

@@ -18,6 +18,7 @@ pub static DESCRIPTION: Description = Description {
     looks_like,
     assemble,
     object_format: None,
+    named_files: None,
     word_size: 1,
     variable_prefix: "_",
     stores_variables_late: false,

@@ -37,7 +37,7 @@ pub struct Dialect {
 }
 
 impl Rv32Dialect {
-    pub(crate) fn description(self) -> &'static Dialect {
+    pub(crate) const fn description(self) -> &'static Dialect {
         match self {
             Self::Acse => &acse::DIALECT,
             Self::Gnu => &gnu::DIALECT,

@@ -31,7 +31,7 @@ pub static DIALECT: Dialect = Dialect {
         missing_instructions: &[],
         directives: &[
             ".text", ".data", ".globl", ".global", ".word", ".half", ".byte", ".string", ".asciiz",
-            ".space", ".align", ".equ", ".equiv", ".set", ".import",
+            ".space", ".align", ".equ", ".equiv", ".set", ".import", "#define",
         ],
     },
     placement: Placement {

@@ -1,0 +1,253 @@
+//! Reads the directives that take no room: sections, names and files. `data` has the others.
+
+use super::cursor::joined;
+use super::sections::TEXT;
+use super::{Parse, Parser};
+use crate::machine::rv32::assembler::pieces::SectionKind;
+use crate::machine::rv32::assembler::symbols::Definition;
+use crate::machine::rv32::assembler::tokens::Token;
+use crate::machine::rv32::dialect::syntax::Family;
+use crate::source::{Diagnostic, Span, hints};
+
+/// These only describe the program, to a linker or a debugger.
+const IGNORED_BY_GNU: [&str; 13] = [
+    ".ident",
+    ".type",
+    ".size",
+    ".option",
+    ".attribute",
+    ".local",
+    ".extern",
+    ".hidden",
+    ".protected",
+    ".internal",
+    ".addrsig",
+    ".addrsig_sym",
+    ".end",
+];
+const FLOATING_POINT: [&str; 3] = [".float", ".double", ".single"];
+
+/// How the names of GNU's sections start.
+const SECTION_KINDS: [(&str, SectionKind); 7] = [
+    (".text", SectionKind::Text),
+    (".rodata", SectionKind::Constants),
+    (".srodata", SectionKind::Constants),
+    (".data", SectionKind::Data),
+    (".sdata", SectionKind::Data),
+    (".bss", SectionKind::Zeros),
+    (".sbss", SectionKind::Zeros),
+];
+
+impl<'a> Parser<'a> {
+    /// `label` is the statement's label, if it has one.
+    pub(super) fn directive(&mut self, label: Option<Span>) -> Parse<()> {
+        let start = self.at.span();
+        let written = self.at.text();
+        self.at.advance();
+        let Some(&name) = self
+            .syntax
+            .directives
+            .iter()
+            .find(|own| own.eq_ignore_ascii_case(written))
+        else {
+            return self.other_directive(written, start);
+        };
+        if let (Some(label), Family::Acse) = (label, self.syntax.family)
+            && matches!(name, ".text" | ".data" | ".global" | ".globl")
+        {
+            let error = Diagnostic::error(start, format!("`{name}` cannot have a label"));
+            return Err(error.with_related(label, "give this a line of its own"));
+        }
+
+        match name {
+            ".text" | ".data" | ".bss" | ".section" | ".pushsection" | ".popsection"
+            | ".previous" => {
+                self.change_section(name)?;
+            }
+            ".global" | ".globl" | ".weak" => self.make_global()?,
+            ".equ" | ".equiv" | ".set" => self.constant()?,
+            ".eqv" | "#define" => self.define_replacement()?,
+            ".macro" => self.define_macro(start)?,
+            ".rept" => self.repeat(start)?,
+            ".if" | ".ifdef" | ".ifndef" => self.condition(name, start)?,
+            ".else" | ".endif" => self.end_branch(name, start)?,
+            ".endm" | ".end_macro" | ".endr" => {
+                return Err(Diagnostic::error(
+                    start,
+                    format!("there is nothing for this `{name}` to end"),
+                ));
+            }
+            ".include" | ".import" => self.include(name, start)?,
+            _ if self.sections.kind() == SectionKind::Ignored => return Ok(()),
+            _ => self.data(name, start)?,
+        }
+        self.end()
+    }
+
+    /// One that is not in the dialect's list.
+    fn other_directive(&mut self, written: &str, span: Span) -> Parse<()> {
+        let name = written.to_ascii_lowercase();
+        let family = self.syntax.family;
+        if name == ".local" {
+            self.locals.insert(self.at.text());
+        }
+        // These say which source the code came from, and that is read later.
+        let is_line_mark = name == ".file" || name == ".loc";
+        let is_description = IGNORED_BY_GNU.contains(&name.as_str()) || name.starts_with(".cfi_");
+        if is_line_mark
+            || (family == Family::Gnu && is_description)
+            || self.sections.kind() == SectionKind::Ignored
+        {
+            return Ok(());
+        }
+        let quoted = hints::quoted(written);
+        if FLOATING_POINT.contains(&name.as_str()) {
+            return Err(Diagnostic::error(
+                span,
+                format!("{quoted} is floating point, which Lancet does not have"),
+            ));
+        }
+
+        let help = match name.as_str() {
+            _ if self.at.token() == Token::Colon => Some("a label cannot have a `.`".to_owned()),
+            ".section" => Some("the only sections are `.text` and `.data`".to_owned()),
+            // The nearest spelling would drop the zero at the end.
+            ".asciiz" | ".asciz" => Some("write `.string`".to_owned()),
+            ".zero" => Some("write `.space`".to_owned()),
+            _ => hints::did_you_mean(&name, self.syntax.directives.iter().copied()),
+        };
+        if family != Family::Rars {
+            return Err(
+                Diagnostic::error(span, format!("{quoted} is not a directive"))
+                    .with_optional_help(help),
+            );
+        }
+        let message = format!("{quoted} is not a directive of RARS, so the line is passed over");
+        self.report(Diagnostic::warning(span, message).with_optional_help(help));
+        Ok(())
+    }
+
+    fn change_section(&mut self, directive: &'static str) -> Parse<()> {
+        let index = match directive {
+            ".text" => TEXT,
+            ".data" => self.data_section()?,
+            ".bss" => self.sections.named(directive, SectionKind::Zeros),
+            ".previous" => self.sections.previous,
+            ".popsection" => self.sections.pushed.pop().unwrap_or(TEXT),
+            _ => {
+                if directive == ".pushsection" {
+                    self.sections.pushed.push(self.sections.present);
+                }
+                self.named_section()?
+            }
+        };
+        self.sections.enter(index);
+        Ok(())
+    }
+
+    /// In RARS, `.data` may be given an address.
+    fn data_section(&mut self) -> Parse<usize> {
+        self.sections.is_packed = false;
+        if self.syntax.family == Family::Rars && !self.at.is_at_end() {
+            let address = self.known_number("the address of data", 0x1000_0000..=0x103f_ffff)?;
+            self.sections.data = self
+                .sections
+                .unnamed(SectionKind::Data, Some(address as u32));
+        }
+        Ok(self.sections.data)
+    }
+
+    /// section = name [ "," flags { "," anything } ]
+    fn named_section(&mut self) -> Parse<usize> {
+        if self.at.is_at_end() {
+            return Err(self.expected("the name of a section"));
+        }
+        let rest = self.at.take_rest();
+        let mut parts = rest.split(|lexeme| lexeme.token == Token::Comma);
+        let name = joined(parts.next().unwrap_or_default()).replace('"', "");
+        let flags = joined(parts.next().unwrap_or_default());
+
+        let is_of_kind = |start: &str| {
+            name.strip_prefix(start)
+                .is_some_and(|end| end.is_empty() || end.starts_with(['.', ' ']))
+        };
+        let kind = match SECTION_KINDS.iter().find(|(start, _)| is_of_kind(start)) {
+            Some(&(_, kind)) => kind,
+            None if flags.contains('x') => SectionKind::Text,
+            None if flags.contains('w') => SectionKind::Data,
+            None if flags.contains('a') && name != ".eh_frame" => SectionKind::Constants,
+            None => SectionKind::Ignored,
+        };
+        Ok(match (self.syntax.family, kind) {
+            (Family::Rars, SectionKind::Text) => TEXT,
+            (Family::Rars, _) => self.sections.data,
+            _ => self.sections.named(self.texts.alloc(name), kind),
+        })
+    }
+
+    fn make_global(&mut self) -> Parse<()> {
+        loop {
+            let span = self.at.span();
+            let name = self.free_name("a label")?;
+            let id = self.symbols.named(name, span);
+            self.symbols.get_mut(id).is_global = true;
+            if self.syntax.family == Family::Acse || !self.has_more() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// constant = name "," value
+    fn constant(&mut self) -> Parse<()> {
+        let span = self.at.span();
+        let name = self.free_name("the name of a constant")?;
+        self.comma()?;
+        self.define_constant(name, span)
+    }
+
+    /// assignment = name "=" value
+    pub(super) fn assignment(&mut self) -> Parse<()> {
+        let name = self.at.peek(0);
+        self.at.next += 2;
+        self.define_constant(name.text, name.span)?;
+        self.end()
+    }
+
+    fn define_constant(&mut self, name: &'a str, span: Span) -> Parse<()> {
+        if self.syntax.family == Family::Acse {
+            let value = self.known_number("a constant", i32::MIN..=i32::MAX)?;
+            self.constants.insert(name, value);
+            return Ok(());
+        }
+        let (value, _) = self.expression()?;
+        let mut id = self.symbols.named(name, span);
+        if matches!(self.symbols.get(id).definition, Definition::Value(_)) {
+            match self.syntax.family {
+                // The last definition holds everywhere.
+                Family::Venus => self.symbols.get_mut(id).definition = Definition::Missing,
+                // Each use takes the latest so far.
+                _ => id = self.symbols.renew(name, span),
+            }
+        }
+        self.symbols.define(id, Definition::Value(value), span)
+    }
+
+    /// `.include` reads a file in place. `.import` links it once, after those before it.
+    fn include(&mut self, directive: &str, start: Span) -> Parse<()> {
+        if self.at.is_at_end() {
+            return Err(self.expected("the name of a file"));
+        }
+        let path = joined(&self.at.take_rest());
+        let span = start.to(self.at.previous());
+        let file = self.source.file_named(span, path.trim_matches('"'));
+        let range = file.map_err(|problem| Diagnostic::error(span, problem))?;
+        if directive == ".include" {
+            return self.open_included(range, span);
+        }
+        if !self.known_units.contains(&range.start) {
+            self.known_units.push(range.start);
+            self.units.push_back(range);
+        }
+        Ok(())
+    }
+}
