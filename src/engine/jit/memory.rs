@@ -20,15 +20,19 @@ pub struct Location {
 }
 
 impl Location {
-    pub fn of(address: Id, field: Field, expressions: &Expressions) -> Self {
+    pub fn of(address: Id, field: Field, expressions: &mut Expressions) -> Self {
         // Small offsets cannot wrap round from one legal address to another.
         const LARGEST_OFFSET: u32 = 1 << 24;
         match expressions.as_sum(address) {
-            (Some(_), offset) if offset.unsigned_abs() > LARGEST_OFFSET => Self {
-                base: Some(address),
-                offset: 0,
-                field,
-            },
+            // Most of a large offset goes into the base, which neighbouring addresses then share.
+            (Some(base), offset) if offset.unsigned_abs() > LARGEST_OFFSET => {
+                let near = i32::from(offset as i16);
+                Self {
+                    base: Some(expressions.add_constant(base, offset.wrapping_sub(near))),
+                    offset: near,
+                    field,
+                }
+            }
             (base, offset) => Self {
                 base,
                 offset,

@@ -57,12 +57,13 @@ impl Translator<'_, '_> {
                     self.expressions.select(condition, then, otherwise)
                 }
                 MicroOp::Load(address, field) => {
-                    let location = Location::of(operand(address), field, &self.expressions);
+                    let address = operand(address);
+                    let location = Location::of(address, field, &mut self.expressions);
                     self.load(path, location, fallback)?
                 }
                 MicroOp::Store(address, field, value) => {
                     let [address, value] = [address, value].map(operand);
-                    let location = Location::of(address, field, &self.expressions);
+                    let location = Location::of(address, field, &mut self.expressions);
                     stores.push((
                         location,
                         self.locate(path, location, Direction::Store, fallback)?,
