@@ -44,6 +44,12 @@ pub struct Accesses {
     pub adds: bool,
     /// Whether the same instruction may have other accesses next time, though it uses no memory.
     pub may_vary: bool,
+    /// Whether it may write a stretch of memory besides. Only afterwards can the machine say which.
+    pub may_fill: bool,
+    /// How many bytes it loads or stores, on a machine that has an allocator.
+    pub width: u32,
+    /// The address of the block that it gives back to that allocator.
+    pub frees: Option<u32>,
     /// On a machine whose values carry no type: what the uses are taken to be.
     pub input_type: Option<Number>,
     pub result_type: Option<Number>,
@@ -58,6 +64,9 @@ impl Accesses {
         self.bases.clear();
         self.adds = false;
         self.may_vary = false;
+        self.may_fill = false;
+        self.width = 0;
+        self.frees = None;
         self.input_type = None;
         self.result_type = None;
     }

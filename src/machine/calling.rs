@@ -33,6 +33,8 @@ pub struct Convention {
     pub frame_pointers: &'static [Place],
     /// The registers in which arguments are passed.
     pub arguments: &'static [Place],
+    /// The registers that pass nothing into a routine, and nothing out of it.
+    pub temporaries: &'static [Place],
 }
 
 impl Convention {
@@ -46,6 +48,7 @@ impl Convention {
         kept_only_as_bases: false,
         frame_pointers: &[],
         arguments: &[],
+        temporaries: &[],
     };
 
     /// How much deeper the stack is with its pointer at `to` than at `from`, in addresses.

@@ -2,7 +2,9 @@
 
 use std::io::{self, Read, Write};
 
+use super::files::Files;
 use super::input::Input;
+use super::timers::Timers;
 use super::{Fault, FaultKind, Stop, real};
 use crate::source::hints;
 
@@ -20,6 +22,12 @@ pub struct Console<'a> {
     prompt: &'static str,
     /// The first read that failed on a machine which goes on regardless, with its address.
     pub ignored_failure: Option<(u32, Fault)>,
+    /// Where the program's own error messages go. Without this they are dropped.
+    errors: Option<Box<dyn Write>>,
+    /// Whether a person is typing the input, who must not be kept waiting for more than a line.
+    pub is_typed: bool,
+    pub files: Files,
+    pub timers: Timers,
 }
 
 impl<'a> Console<'a> {
@@ -31,6 +39,10 @@ impl<'a> Console<'a> {
             flushed: 0,
             prompt: "",
             ignored_failure: None,
+            errors: None,
+            is_typed: false,
+            files: Files::default(),
+            timers: Timers::default(),
         }
     }
 
@@ -38,6 +50,10 @@ impl<'a> Console<'a> {
     /// do.
     pub fn with_prompt(self, prompt: &'static str) -> Self {
         Self { prompt, ..self }
+    }
+
+    pub fn send_errors_to(&mut self, errors: Box<dyn Write>) {
+        self.errors = Some(errors);
     }
 
     /// Carries on with streams that an earlier console has already read from.
@@ -71,6 +87,17 @@ impl<'a> Console<'a> {
             self.flush()?;
         }
         Ok(())
+    }
+
+    pub fn write_error(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.errors.is_some() {
+            // Where both streams go to one terminal, they should keep their order.
+            self.flush()?;
+        }
+        match &mut self.errors {
+            Some(errors) => errors.write_all(bytes),
+            None => Ok(()),
+        }
     }
 
     pub fn write_integer(&mut self, value: i32) -> io::Result<()> {
@@ -134,6 +161,22 @@ impl<'a> Console<'a> {
         Ok(value)
     }
 
+    /// Skips white space, then reads a `-` and digits, if there are any. The value wraps.
+    pub fn read_integer_or_zero(&mut self) -> io::Result<i32> {
+        self.begin_value()?;
+        self.skip_white_space()?;
+        let is_negative = self.take_if(|byte| byte == b'-')?.is_some();
+        let mut value: i32 = 0;
+        while let Some(byte) = self.take_if(|byte| byte.is_ascii_digit())? {
+            value = value.wrapping_mul(10).wrapping_add(i32::from(byte - b'0'));
+        }
+        Ok(if is_negative {
+            value.wrapping_neg()
+        } else {
+            value
+        })
+    }
+
     /// Skips white space, then reads the longest start of a real number as C's `%f` does.
     pub fn read_real(&mut self) -> io::Result<Option<f32>> {
         self.begin_value()?;
@@ -158,6 +201,37 @@ impl<'a> Console<'a> {
             return self.read_rest_of_line(longest);
         }
         Ok(line)
+    }
+
+    /// Takes a line and its end, and gives at most `longest` bytes of the line. Gives `None` at the
+    /// end of the input.
+    pub fn read_whole_line(&mut self, longest: usize) -> io::Result<Option<Vec<u8>>> {
+        self.begin_value()?;
+        if self.peek()?.is_none() {
+            return Ok(None);
+        }
+        let line = self.read_rest_of_line(longest)?;
+        while let Some(byte) = self.read_byte()? {
+            if byte == b'\n' {
+                break;
+            }
+        }
+        Ok(Some(line))
+    }
+
+    /// Reads `count` bytes, or up to the end of the input. To give only those that have arrived
+    /// would make a run depend on timing, and then it could not be repeated.
+    pub fn read_bytes(&mut self, count: usize) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        while bytes.len() < count
+            && let Some(byte) = self.read_byte()?
+        {
+            bytes.push(byte);
+            if self.is_typed && byte == b'\n' {
+                break;
+            }
+        }
+        Ok(bytes)
     }
 
     /// Stops before the LF, and leaves out the CR of a CR LF.

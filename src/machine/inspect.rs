@@ -1,6 +1,9 @@
 //! Looking at a machine. Messages, traces, run-time checks and the debugger know it only by this.
 
-use super::{Accesses, Convention, Place, Transfer};
+use std::iter::StepBy;
+use std::ops::Range;
+
+use super::{Accesses, Allocator, Convention, Place, Transfer};
 
 pub trait Inspect {
     /// The instruction at an address as assembly, if there is one.
@@ -19,6 +22,32 @@ pub trait Inspect {
     fn transfer_at(&self, address: u32) -> Option<Transfer>;
 
     fn convention(&self) -> Convention;
+
+    /// Whether the routine at an address and its callers must keep to the letter of the convention.
+    fn is_strict_routine(&self, _address: u32) -> bool {
+        false
+    }
+
+    /// The addresses written by the last instruction whose accesses had `may_fill`.
+    fn last_filled(&self) -> Range<u32> {
+        0..0
+    }
+
+    /// The address of each word that those are in.
+    fn last_filled_words(&self) -> StepBy<Range<u32>> {
+        let filled = self.last_filled();
+        let first = if filled.is_empty() {
+            filled.end
+        } else {
+            filled.start & !(self.word_size() - 1)
+        };
+        (first..filled.end).step_by(self.word_size() as usize)
+    }
+
+    /// The machine's own `malloc`, once the program has used it.
+    fn allocator(&self) -> Option<&Allocator> {
+        None
+    }
 
     /// Whether instructions are words of memory, which a program could write.
     fn has_code_in_memory(&self) -> bool {

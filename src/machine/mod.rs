@@ -12,12 +12,14 @@
 //! | `inspect`, `accesses` | What the debugger sees |
 
 mod accesses;
+mod allocator;
 mod calling;
 mod comparison;
 mod console;
 pub mod description;
 mod execute;
 mod fault;
+pub mod files;
 mod input;
 mod inspect;
 pub mod jouette;
@@ -31,12 +33,14 @@ pub mod random;
 pub mod real;
 pub mod rv32;
 mod table;
+mod timers;
 pub mod umachine;
 
 use std::any::Any;
 use std::fmt;
 
 pub use accesses::{Accesses, Place, Places};
+pub use allocator::{Allocator, Block};
 pub use calling::{Convention, Transfer};
 pub use comparison::Comparison;
 pub use console::Console;
