@@ -266,7 +266,7 @@ fn load(options: &Simulator, raw_address: u32) -> Result<rv32::Image, Trouble> {
             "it is too short to hold an instruction",
         ))
     } else if bytes.starts_with(object::MAGIC) {
-        object::read(&bytes)
+        object::read_for_acse(&bytes)
     } else {
         object::read_raw(&bytes, raw_address)
     };

@@ -1,7 +1,8 @@
 //! The places that an instruction reads and writes, and which of them it only copies.
 
 use super::Opcode::*;
-use super::{Format, Instruction, Register, Rv32, call};
+use super::system::{Request, Service};
+use super::{Format, Instruction, Register, Rv32};
 use crate::machine::{Accesses, Place};
 
 impl Rv32 {
@@ -37,6 +38,7 @@ impl Rv32 {
     fn note_load(&self, instruction: Instruction, accesses: &mut Accesses) {
         let address = self.address_of(instruction);
         accesses.bases.push((place(instruction.rs1), address));
+        accesses.width = instruction.opcode.width() as u32;
         accesses.read(Place::Memory(address));
         accesses.mark_copied(Place::Memory(address));
     }
@@ -44,6 +46,7 @@ impl Rv32 {
     fn note_store(&self, instruction: Instruction, accesses: &mut Accesses) {
         let address = self.address_of(instruction);
         accesses.bases.push((place(instruction.rs1), address));
+        accesses.width = instruction.opcode.width() as u32;
         accesses.writes.push(Place::Memory(address));
         // A store that is not aligned may reach into the next word.
         let last_word = address.wrapping_add(instruction.opcode.width() as u32 - 1) & !3;
@@ -59,12 +62,28 @@ impl Rv32 {
 
     fn note_system_call(&self, accesses: &mut Accesses) {
         accesses.may_vary = true;
-        read(accesses, Register::A7);
-        match self.get(Register::A7) {
-            call::READ_INTEGER | call::READ_BYTE => write(accesses, Register::A0),
-            call::EXIT => {}
-            _ => read(accesses, Register::A0),
+        let service = self.service();
+        let calls = &self.surroundings.calls;
+        read(accesses, calls.number);
+        let mut argument_count = service.argument_count();
+        let mut has_result = service.has_result();
+        if service == Service::Allocator {
+            read(accesses, Register::A6);
+            let request = Request::numbered(self.get(Register::A6));
+            if matches!(request, Some(Request::Free | Request::Resize)) {
+                accesses.frees = Some(self.get(self.argument_register(0)) as u32);
+            }
+            argument_count = request.map_or(0, Request::argument_count);
+            has_result = request.is_some_and(|request| request != Request::Free);
         }
+
+        for index in 0..argument_count {
+            read(accesses, self.argument_register(index));
+        }
+        if has_result {
+            write(accesses, Register::A0);
+        }
+        accesses.may_fill = true;
     }
 }
 

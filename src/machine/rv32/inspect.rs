@@ -1,17 +1,24 @@
 //! What messages, checks and the debugger see of RV32IM.
 
+use std::ops::Range;
+
 use super::memory::STACK_END;
 use super::{Format, Register, Rv32, object};
-use crate::machine::{Accesses, Convention, Inspect, Place, Transfer, calling};
+use crate::machine::{Accesses, Allocator, Convention, Inspect, Place, Transfer, calling};
 
 /// `s0` to `s11`. The first is also the frame pointer.
 static SAVED_REGISTERS: [Place; 12] =
     calling::registers([8, 9, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27]);
 /// `a0` to `a7`.
 static ARGUMENT_REGISTERS: [Place; 8] = calling::registers([10, 11, 12, 13, 14, 15, 16, 17]);
+/// `t0` to `t6`.
+static TEMPORARY_REGISTERS: [Place; 7] = calling::registers([5, 6, 7, 28, 29, 30, 31]);
 
 impl Inspect for Rv32 {
     fn instruction_text(&self, address: u32) -> Option<String> {
+        if let Some(mnemonic) = self.fence_at(address) {
+            return Some(mnemonic.to_owned());
+        }
         let instruction = self.instruction_at(address)?;
         let target = instruction.target(address).unwrap_or_default();
         Some(instruction.text(&self.address_text(target)))
@@ -44,8 +51,21 @@ impl Inspect for Rv32 {
             kept: &SAVED_REGISTERS,
             frame_pointers: &SAVED_REGISTERS[..1],
             arguments: &ARGUMENT_REGISTERS,
+            temporaries: &TEMPORARY_REGISTERS,
             ..Convention::NONE
         }
+    }
+
+    fn is_strict_routine(&self, address: u32) -> bool {
+        self.strict_routines.binary_search(&address).is_ok()
+    }
+
+    fn last_filled(&self) -> Range<u32> {
+        self.system.last_filled.clone()
+    }
+
+    fn allocator(&self) -> Option<&Allocator> {
+        self.system.allocator.as_ref()
     }
 
     fn instruction_size(&self) -> u32 {
@@ -106,12 +126,11 @@ impl Inspect for Rv32 {
 
     fn is_set_at_start(&self, place: Place) -> bool {
         match place {
-            Place::Memory(address) => !(self.memory.stack.address..STACK_END).contains(&address),
-            // The loader may have set `gp`. If neither it nor the program did, that is still 0.
-            Place::Register(number) => {
-                [Register::SP, Register::GP].contains(&Register::new(number))
-                    && self.slots[number as usize] != 0
+            Place::Memory(address) if self.memory.map.is_some() => {
+                !(self.memory.stack_limit..self.first_stack_pointer).contains(&address)
             }
+            Place::Memory(address) => !(self.memory.stack.address..STACK_END).contains(&address),
+            Place::Register(number) => self.set_at_start & (1 << number) != 0,
             Place::Flags => false,
         }
     }

@@ -1,8 +1,10 @@
 //! RV32IM's instructions as micro-ops. This file mirrors `step`, and property tests hold it to
 //! that.
 
+use super::access::{Region, habit};
+use super::dialect::surroundings::{DataEnd, MemoryMap};
 use super::memory::{Area, STACK_END};
-use super::{Format, Instruction, Opcode, Register, Rv32, STACK_FLOOR, STRAYED};
+use super::{DATA_LENGTH, Format, Instruction, Opcode, Register, Rv32, STACK_FLOOR, STRAYED};
 use crate::machine::Comparison;
 use crate::machine::micro::{BinaryOp, Field, Flow, Liftable, Lifter, Slot, Storage, Value};
 
@@ -19,9 +21,14 @@ impl Liftable for Rv32 {
         if place >= self.memory.stack.start {
             return Flow::Interpret;
         }
+        // A system call may write over any other code, which compiled code would not notice.
+        if self.memory.map.is_some() && self.memory.code.locate(pc, 4).is_none() {
+            return Flow::Interpret;
+        }
         ops.fetched_from = Some(place..place + 4);
         match self.instruction_at(pc) {
             Some(instruction) => self.lift_instruction(ops, instruction, pc),
+            None if self.fence_at(pc).is_some() => Flow::Goto(pc.wrapping_add(4)),
             None => Flow::Interpret,
         }
     }
@@ -67,11 +74,19 @@ impl Rv32 {
                 link(ops, instruction.rd, next);
                 return flow;
             }
-            Format::System if opcode == Opcode::Ecall => return Flow::Delegate(next),
+            Format::System if opcode == Opcode::Ecall => return self.lift_system_call(next),
             Format::System => return Flow::Goto(next),
         };
         set_register(ops, instruction.rd, result);
         Flow::Goto(next)
+    }
+
+    /// Only ACSE's calls are sure to write no memory, and so no code.
+    fn lift_system_call(&self, next: u32) -> Flow {
+        if self.memory.map.is_some() && self.memory.code.is_writable {
+            return Flow::Interpret;
+        }
+        Flow::Delegate(next)
     }
 
     fn lift_load(&self, ops: &mut Lifter, load: Instruction, base: Value) -> Value {
@@ -85,6 +100,7 @@ impl Rv32 {
         let at_top = ops.binary(BinaryOp::ShiftLeft, bits, unused_bits);
         ops.binary(BinaryOp::ShiftRight, at_top, unused_bits)
     }
+
     /// A `jalr` after an `auipc` is a jump to a far label, so its target is as good as known.
     fn lift_jump(&self, ops: &mut Lifter, jump: Instruction, pc: u32, base: Value) -> Flow {
         if jump.opcode == Opcode::Jal {
@@ -120,6 +136,9 @@ impl Rv32 {
         let field = Field::new(0, instruction.opcode.width() as u8);
         let width = u32::from(field.length);
         let address = ops.binary(BinaryOp::Add, base, instruction.immediate);
+        if let Some(map) = self.memory.map {
+            return self.lift_access_by_map(ops, map, instruction, address);
+        }
 
         // The JIT compiles the code again if this changes.
         ops.get(Slot(STRAYED as u32));
@@ -151,6 +170,109 @@ impl Rv32 {
             place = ops.select(is_in_area, in_area, place);
         }
         (place, field)
+    }
+}
+
+/// Loads and stores in a dialect that has a memory map. This mirrors `access`.
+impl Rv32 {
+    fn lift_access_by_map(
+        &self,
+        ops: &mut Lifter,
+        map: &MemoryMap,
+        instruction: Instruction,
+        address: Value,
+    ) -> (Value, Field) {
+        let width = instruction.opcode.width() as u32;
+        let field = Field::new(0, width as u8);
+        if map.needs_alignment && width > 1 {
+            let low_bits = ops.binary(BinaryOp::And, address, width as i32 - 1);
+            let is_aligned = ops.is_zero(low_bits);
+            ops.require(is_aligned);
+        }
+
+        // With one area, the field's bounds do the checking, which the JIT can often leave out.
+        let areas = self.usual_areas(ops, map, instruction);
+        if let [(region, area)] = areas[..] {
+            let allowed = self.is_allowed_in(ops, map, region, instruction, address);
+            ops.require(allowed);
+            let place = place_in(ops, area, address);
+            return (place, field.within(area.start..area.start + area.length));
+        }
+
+        // An address in no area gets the place -1, which is out of range and so is left to `step`.
+        let mut place = Value::Constant(-1);
+        for (region, area) in areas {
+            let first = Value::Constant(area.address as i32);
+            let last = area.address + (area.length - width);
+            let mut is_here = lies_between(ops, address, first, last as i32);
+            let allowed = self.is_allowed_in(ops, map, region, instruction, address);
+            if allowed != Value::Constant(1) {
+                is_here = ops.binary(BinaryOp::And, is_here, allowed);
+            }
+            let in_area = place_in(ops, area, address);
+            place = ops.select(is_here, in_area, place);
+        }
+        (place, field)
+    }
+
+    /// The areas at which this instruction's base register is known to point.
+    fn usual_areas(
+        &self,
+        ops: &mut Lifter,
+        map: &MemoryMap,
+        instruction: Instruction,
+    ) -> Vec<(Region, Area)> {
+        let may_use_constants = map.is_text_readable && instruction.opcode.format() == Format::Load;
+        let mut areas = Vec::new();
+        for region in [Region::Constants, Region::Stack, Region::Data] {
+            if region == Region::Constants && !may_use_constants {
+                continue;
+            }
+            let slot = habit(instruction.rs1, region);
+            if self.slots[slot] == 0 {
+                // The JIT compiles the code again if this changes.
+                ops.get(Slot(slot as u32));
+                continue;
+            }
+            match region {
+                Region::Data => areas.push((region, self.memory.room_for_data())),
+                Region::Stack => areas.push((region, self.memory.stack)),
+                Region::Constants => {
+                    for &area in self.memory.segments.iter().take(MOST_SEGMENTS_TRIED) {
+                        areas.push((region, area));
+                    }
+                }
+            }
+        }
+        areas.retain(|(_, area)| area.length >= 4);
+        areas
+    }
+
+    /// Whether an access may go ahead, supposing that its address is in a region's area.
+    fn is_allowed_in(
+        &self,
+        ops: &mut Lifter,
+        map: &MemoryMap,
+        region: Region,
+        instruction: Instruction,
+        address: Value,
+    ) -> Value {
+        let main = self.memory.main;
+        let is_above_sp = instruction.rs1 == Register::SP && instruction.immediate >= 0;
+        match region {
+            // The heap has not yet reached the end of the room that it has been given.
+            Region::Data if main != self.memory.room_for_data() => {
+                let before_main = main.address.wrapping_sub(instruction.opcode.width() as u32);
+                let end = ops.binary(BinaryOp::Subtract, address, before_main as i32);
+                let length = ops.get(Slot(DATA_LENGTH as u32));
+                ops.compare_unsigned(Comparison::LessOrEqual, end, length)
+            }
+            Region::Stack if map.data_end == DataEnd::Heap && !is_above_sp => {
+                let stack_pointer = register(ops, Register::SP);
+                ops.compare_unsigned(Comparison::GreaterOrEqual, address, stack_pointer)
+            }
+            _ => Value::Constant(1),
+        }
     }
 }
 

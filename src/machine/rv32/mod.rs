@@ -1,11 +1,14 @@
-//! RV32IM, the machine of ACSE 2: 32-bit RISC-V with multiplication, a handful of system calls and
-//! a stack that grows.
+//! RV32IM: 32-bit RISC-V with multiplication. It is the machine of ACSE 2 and of many other
+//! courses, each of which gives it a memory and system calls of its own: see `dialect`.
 
+mod access;
 mod accesses;
 mod assembler;
 mod description;
 mod detect;
 mod dialect;
+mod executable;
+mod fetch;
 mod inspect;
 mod instructions;
 #[cfg(feature = "jit")]
@@ -15,7 +18,9 @@ pub mod object;
 pub mod printer;
 mod pseudo;
 mod registers;
+mod start;
 mod step;
+mod system;
 
 #[cfg(test)]
 pub use assembler::assemble;
@@ -26,18 +31,26 @@ pub use instructions::{Format, Instruction, Opcode, is_small, low_part};
 pub use object::Image;
 pub use pseudo::Opcode as Pseudo;
 pub use registers::Register;
-pub use step::call;
+pub use system::call;
 
-use self::memory::{Memory, STACK_END};
+use std::sync::Arc;
+
+use self::dialect::surroundings::Surroundings;
+use self::memory::Memory;
+use self::system::System;
 use super::{Console, Execute, Machine, Pause, Stop, take_steps};
 
-// After the registers come two slots from which compiled code learns about memory.
+// After the registers come some slots from which compiled code learns about memory.
 /// The lowest address of the stack.
 const STACK_FLOOR: usize = 32;
-/// Not 0 once a program has used `sp` for anything but the stack, or another register for anything
-/// but its variables.
+/// In ACSE's memory: not 0 once a program has used `sp` for anything but the stack, or another
+/// register for anything but its variables.
 const STRAYED: usize = 33;
-const SLOT_COUNT: usize = 34;
+/// With a map: how many bytes of data and heap can be used.
+const DATA_LENGTH: usize = 34;
+/// With a map: the first of nine slots that say where registers have pointed. See `access`.
+const HABITS: usize = 35;
+const SLOT_COUNT: usize = HABITS + 9;
 
 /// The state of the machine.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,20 +58,21 @@ pub struct Rv32 {
     slots: [i32; SLOT_COUNT],
     pub memory: Memory,
     pc: u32,
+    surroundings: &'static Surroundings,
+    system: System,
+    /// A bit for each register that the loader gave a value.
+    set_at_start: u32,
+    /// Where `sp` was at the start. What lies from there upwards is the loader's.
+    first_stack_pointer: u32,
+    /// The addresses of the routines that `--check` holds strictly to the convention, in order.
+    strict_routines: Arc<[u32]>,
 }
 
 impl Rv32 {
-    pub fn load(image: &Image) -> Self {
-        let memory = Memory::new(image);
-        let mut slots = [0; SLOT_COUNT];
-        slots[Register::SP.index()] = (STACK_END - 4) as i32;
-        slots[Register::GP.index()] = image.global_pointer as i32;
-        slots[STACK_FLOOR] = memory.stack.address as i32;
-        Self {
-            slots,
-            memory,
-            pc: image.entry,
-        }
+    /// Tells compiled code how far memory reaches.
+    fn publish_memory(&mut self) {
+        self.slots[STACK_FLOOR] = self.memory.stack.address as i32;
+        self.slots[DATA_LENGTH] = self.memory.main.length as i32;
     }
 
     #[inline(always)]
@@ -67,7 +81,7 @@ impl Rv32 {
     }
 
     pub fn instruction_at(&self, address: u32) -> Option<Instruction> {
-        Instruction::decode(self.memory.read(address, 4)?)
+        Instruction::decode(self.word_to_execute(address)?)
     }
 
     /// The address that a load or a store would use now.
@@ -102,8 +116,7 @@ impl Execute for Rv32 {
             |pc| self.execute_at(pc, console),
         );
         self.pc = pc;
-        // The stack may have grown.
-        self.slots[STACK_FLOOR] = self.memory.stack.address as i32;
+        self.publish_memory();
         result
     }
 
@@ -119,6 +132,6 @@ impl Machine for Rv32 {
     }
 
     fn size_in_bytes(&self) -> usize {
-        self.memory.bytes.len()
+        self.memory.size_in_bytes() + self.system.size_in_bytes()
     }
 }

@@ -1,4 +1,4 @@
-//! ELF executables: writing them exactly as ACSE 2 does, and reading those of any tool.
+//! ELF executables: writing them exactly as ACSE 2 does. `executable` reads those of any tool.
 //!
 //! An ELF file describes its contents twice: as *segments*, which a loader copies into memory, and
 //! as *sections*, which have names and are for tools. ACSE 2 writes these parts, in this order:
@@ -9,18 +9,13 @@
 
 use std::ops::Range;
 
-use object::read::elf::{FileHeader, ProgramHeader, Sym};
-use object::{LittleEndian, elf};
+use object::elf;
 
 use super::Rv32Dialect;
-use super::memory::{PAGE_BYTES, STACK_END};
-use crate::machine::MAX_MEMORY_BYTES;
-use crate::source::Diagnostic;
+pub use super::executable::{read, read_for_acse, read_raw};
 
 pub const MAGIC: &[u8] = &elf::ELFMAG;
 pub const TEXT_START: u32 = 0x1000;
-/// Each access outside the main segment searches the others.
-const MOST_SEGMENTS: usize = 64;
 
 /// A program that is ready to be loaded.
 #[derive(Clone, Debug, Default)]
@@ -36,6 +31,10 @@ pub struct Image {
     pub starts_at_main: bool,
     /// The name of the program's file, which Venus gives it as its one argument.
     pub name: String,
+    /// Whether it is an executable that neither Lancet nor ACSE made.
+    pub is_foreign: bool,
+    /// The addresses of the global labels, if it was assembled here.
+    pub globals: Vec<u32>,
 }
 
 /// A stretch of memory that the loader makes.
@@ -47,6 +46,8 @@ pub struct Segment {
     /// The bytes of the file that it starts with.
     pub contents: Range<usize>,
     pub is_code: bool,
+    /// ACSE's dialect and those of Venus take no notice of this.
+    pub is_writable: bool,
 }
 
 impl Segment {
@@ -94,6 +95,7 @@ fn written_segment(part: Range<usize>, is_code: bool) -> Segment {
         size: part.len() as u32,
         contents: offset + part.start..offset + part.end,
         is_code,
+        is_writable: !is_code,
     }
 }
 
@@ -159,167 +161,4 @@ fn write_halves(file: &mut Vec<u8>, values: &[u32]) {
     for &value in values {
         file.extend_from_slice(&(value as u16).to_le_bytes());
     }
-}
-
-/// The program in an ELF file.
-pub fn read(file: &[u8]) -> Result<Image, Diagnostic> {
-    let header = read_header(file)?;
-    let Ok(segment_headers) = header.program_headers(LittleEndian, file) else {
-        return Err(cut_short("its list of segments"));
-    };
-
-    let mut segments = Vec::new();
-    for segment_header in segment_headers {
-        match segment_header.p_type(LittleEndian) {
-            elf::PT_LOAD => segments.push(read_segment(segment_header, file)?),
-            elf::PT_DYNAMIC | elf::PT_INTERP => {
-                let message = "the ELF file is not linked statically";
-                return Err(Diagnostic::about_file(message));
-            }
-            _ => {}
-        }
-    }
-    segments.sort_by_key(|segment| (segment.address, segment.size));
-    check(&segments)?;
-
-    Ok(Image {
-        file: file.to_vec(),
-        entry: header.e_entry(LittleEndian),
-        segments,
-        global_pointer: global_pointer(header, file).unwrap_or(0),
-        ..Image::default()
-    })
-}
-
-fn read_segment(header: &SegmentHeader, file: &[u8]) -> Result<Segment, Diagnostic> {
-    let address = header.p_vaddr(LittleEndian);
-    let size = header.p_memsz(LittleEndian);
-    let Ok(contents) = header.data(LittleEndian, file) else {
-        return Err(cut_short(&format!("the segment at {address:#x}")));
-    };
-
-    // A segment with no contents may claim any offset, even one beyond the file.
-    let start = (header.p_offset(LittleEndian) as usize).min(file.len());
-    Ok(Segment {
-        address,
-        size,
-        contents: start..start + contents.len().min(size as usize),
-        is_code: header.p_flags(LittleEndian) & elf::PF_X == elf::PF_X,
-    })
-}
-
-/// A file that is nothing but the contents of memory from `address` on.
-pub fn read_raw(file: &[u8], address: u32) -> Result<Image, Diagnostic> {
-    let segments = vec![Segment {
-        address,
-        size: file.len() as u32,
-        contents: 0..file.len(),
-        is_code: true,
-    }];
-    check(&segments)?;
-    Ok(Image {
-        file: file.to_vec(),
-        entry: address,
-        segments,
-        global_pointer: 0,
-        ..Image::default()
-    })
-}
-
-type Header = elf::FileHeader32<LittleEndian>;
-type SegmentHeader = elf::ProgramHeader32<LittleEndian>;
-
-/// The header of a file, if that is an executable for this machine.
-fn read_header(file: &[u8]) -> Result<&Header, Diagnostic> {
-    if !file.starts_with(MAGIC) {
-        return Err(wrong_kind("this is not an ELF file"));
-    }
-    let Ok((header, _)) = object::from_bytes::<Header>(file) else {
-        return Err(cut_short("its header"));
-    };
-    if let Some(flaw) = why_it_cannot_run(header) {
-        return Err(wrong_kind(flaw));
-    }
-    Header::parse(file).map_err(|_| cut_short("its header"))
-}
-
-/// Looks only at fields that lie in the same place in every kind of ELF file.
-fn why_it_cannot_run(header: &Header) -> Option<&'static str> {
-    match header.e_machine(LittleEndian) {
-        elf::EM_RISCV => {}
-        elf::EM_X86_64 | elf::EM_386 => return Some("the ELF file is for x86, not RISC-V"),
-        elf::EM_AARCH64 | elf::EM_ARM => return Some("the ELF file is for ARM, not RISC-V"),
-        _ => return Some("the ELF file is for another machine than RISC-V"),
-    }
-    if header.e_ident.class != elf::ELFCLASS32 {
-        return Some("the ELF file is for 64-bit RISC-V, not RV32IM");
-    }
-    match header.e_type(LittleEndian) {
-        elf::ET_EXEC => None,
-        elf::ET_REL => Some("the ELF file has not been linked"),
-        _ => Some("the ELF file is not a static executable"),
-    }
-}
-
-fn wrong_kind(message: &str) -> Diagnostic {
-    let help = "GNU's tools need `as -march=rv32im -mabi=ilp32`, and then `ld -m elf32lriscv`";
-    Diagnostic::about_file(message).with_help(help)
-}
-
-fn cut_short(part: &str) -> Diagnostic {
-    Diagnostic::about_file(format!("the ELF file is cut short or damaged in {part}"))
-}
-
-/// Looks only at the sizes that a file claims, so no memory has been taken if it fails.
-fn check(segments: &[Segment]) -> Result<(), Diagnostic> {
-    let total: u64 = segments.iter().map(|segment| u64::from(segment.size)).sum();
-    if total > MAX_MEMORY_BYTES as u64 {
-        let asked = total.div_ceil(1 << 20);
-        let limit = MAX_MEMORY_BYTES >> 20;
-        let flaw = format!("the file asks for {asked} MiB of memory, and the limit is {limit} MiB");
-        return Err(Diagnostic::about_file(flaw));
-    }
-
-    let count = segments.len();
-    if count > MOST_SEGMENTS {
-        let flaw = format!("the file has {count} segments, and the limit is {MOST_SEGMENTS}");
-        return Err(Diagnostic::about_file(flaw));
-    }
-    check_addresses(segments)
-}
-
-/// Checks that the segments and the first page of the stack all fit beside each other.
-fn check_addresses(segments: &[Segment]) -> Result<(), Diagnostic> {
-    let occupied = segments.iter().filter(|segment| segment.size > 0);
-    let mut areas: Vec<Range<u64>> = occupied.map(Segment::addresses).collect();
-    areas.push(u64::from(STACK_END - PAGE_BYTES)..u64::from(STACK_END));
-    areas.sort_by_key(|area| area.start);
-
-    for area in &areas {
-        if area.end > 1 << 32 {
-            let start = area.start;
-            let flaw = format!("the segment at {start:#x} runs past the last address");
-            return Err(Diagnostic::about_file(flaw));
-        }
-    }
-    for [first, second] in areas.array_windows() {
-        if first.end > second.start {
-            let start = second.start;
-            let flaw = format!("two segments, or a segment and the stack, overlap at {start:#x}");
-            return Err(Diagnostic::about_file(flaw));
-        }
-    }
-    Ok(())
-}
-
-/// The value that GNU's linker chose for `gp`, which it leaves in the table of symbols.
-fn global_pointer(header: &Header, file: &[u8]) -> Option<u32> {
-    let sections = header.sections(LittleEndian, file).ok()?;
-    let symbols = sections.symbols(LittleEndian, file, elf::SHT_SYMTAB).ok()?;
-    for symbol in symbols.iter() {
-        if symbols.symbol_name(LittleEndian, symbol) == Ok(b"__global_pointer$") {
-            return Some(symbol.st_value(LittleEndian));
-        }
-    }
-    None
 }

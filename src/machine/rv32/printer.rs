@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use super::object::{Segment, TEXT_START};
+use super::object::Segment;
 use super::{Format, Image, Instruction};
 use crate::source::Listing;
 
@@ -49,7 +49,7 @@ pub fn disassemble(image: &Image) -> Listing {
     };
 
     // Where the assembler would put the next segment.
-    let mut assembled_at = u64::from(TEXT_START);
+    let mut assembled_at = u64::from(image.dialect.description().placement.text);
     for segment in image.segments.iter().filter(|segment| segment.size > 0) {
         let address = segment.address;
         if u64::from(address) != assembled_at {
@@ -166,6 +166,14 @@ impl Printer<'_> {
 
     /// A word as an instruction, unless it is none or goes where there is no label.
     fn instruction(&self, word: u32, address: u32) -> Option<String> {
+        if self.image.surroundings().has_fences {
+            // A fence with other operands would not assemble to the same word.
+            match word {
+                0x0ff0_000f => return Some("fence".to_owned()),
+                0x0000_100f => return Some("fence.i".to_owned()),
+                _ => {}
+            }
+        }
         let instruction = Instruction::decode(word)?;
         match instruction.target(address) {
             None => Some(instruction.text("")),

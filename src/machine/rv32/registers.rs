@@ -20,9 +20,13 @@ impl Register {
     pub const SP: Self = Self(2);
     /// The global pointer.
     pub const GP: Self = Self(3);
+    /// The frame pointer.
+    pub const S0: Self = Self(8);
     /// The argument and the result of a system call.
     pub const T1: Self = Self::new(6);
     pub const A0: Self = Self(10);
+    pub const A1: Self = Self(11);
+    pub const A6: Self = Self(16);
     /// The number of a system call.
     pub const A7: Self = Self(17);
     pub const T6: Self = Self(31);

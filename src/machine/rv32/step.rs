@@ -1,4 +1,5 @@
-//! The definition of RV32IM, with the system calls of ACSE 2: what one instruction does.
+//! The definition of RV32IM: what one instruction does. `system` has the system calls, `access`
+//! the loads and stores of dialects with a memory map, and `fetch` what is no usual instruction.
 //!
 //! An instruction reads the registers `rs1` and `rs2`, or `rs1` and an immediate, and writes `rd`.
 //! The register `zero` is always 0. There are no flags, and no arithmetic faults. Whatever can
@@ -7,24 +8,15 @@
 //! This is also the interpreter's inner loop, which is why nearly all of it is inlined.
 
 use super::{Format, Instruction, Opcode, Register, Rv32, STRAYED};
-use crate::machine::{Console, Fault, FaultKind, Stop};
-
-/// The numbers of the system calls.
-pub mod call {
-    pub const PRINT_INTEGER: i32 = 1;
-    pub const READ_INTEGER: i32 = 5;
-    pub const EXIT: i32 = 10;
-    pub const PRINT_BYTE: i32 = 11;
-    pub const READ_BYTE: i32 = 12;
-    pub const EXIT_WITH_CODE: i32 = 93;
-}
+use crate::machine::{Console, Fault, Stop};
 
 impl Rv32 {
     /// Runs the instruction at `pc`, and gives the address of the next.
     #[inline(always)]
     pub(super) fn execute_at(&mut self, pc: u32, console: &mut Console<'_>) -> Result<u32, Stop> {
-        let Some(word) = self.memory.read(pc, 4) else {
-            return Err(self.nothing_to_fetch(pc).into());
+        let word = match self.memory.code.locate(pc, 4) {
+            Some(place) => self.memory.get(place, 4),
+            None => self.fetch_elsewhere(pc)?,
         };
 
         // This only calls the closure, in a way that has it compiled once for each opcode.
@@ -33,7 +25,7 @@ impl Rv32 {
             #[cfg_attr(not(debug_assertions), inline(always))]
             |opcode| match opcode.unpack(word) {
                 Some(instruction) => self.execute(instruction, pc, console),
-                None => Err(illegal(word, pc).into()),
+                None => self.execute_unlisted(word, pc),
             },
         )
     }
@@ -73,7 +65,7 @@ impl Rv32 {
                 // The standard has `jalr` clear the lowest bit of its target.
                 return Ok(first.wrapping_add(immediate) as u32 & !1);
             }
-            Format::System if opcode == Opcode::Ecall => self.system_call(console)?,
+            Format::System if opcode == Opcode::Ecall => self.system_call(pc, console)?,
             // `ebreak` means something only to a debugger.
             Format::System => {}
         }
@@ -81,7 +73,7 @@ impl Rv32 {
     }
 
     #[inline(always)]
-    fn set(&mut self, register: Register, value: i32) {
+    pub(super) fn set(&mut self, register: Register, value: i32) {
         self.slots[register.index()] = value;
         // Undoing a write to `zero` is quicker than testing for one.
         self.slots[Register::ZERO.index()] = 0;
@@ -89,8 +81,12 @@ impl Rv32 {
 
     #[inline(always)]
     fn execute_load(&mut self, instruction: Instruction) -> Result<(), Stop> {
-        let place = self.locate(instruction)?;
-        let bits = self.memory.get(place, instruction.opcode.width());
+        let bits = if self.memory.map.is_some() {
+            self.load_by_map(instruction)?
+        } else {
+            let place = self.locate(instruction)?;
+            self.memory.get(place, instruction.opcode.width())
+        };
         // `lb` and `lh` copy the sign into the upper bits, where `lbu` and `lhu` leave zeros.
         let value = match instruction.opcode {
             Opcode::Lb => i32::from(bits as i8),
@@ -103,13 +99,16 @@ impl Rv32 {
 
     #[inline(always)]
     fn execute_store(&mut self, instruction: Instruction, value: i32) -> Result<(), Stop> {
+        if self.memory.map.is_some() {
+            return self.store_by_map(instruction, value);
+        }
         let place = self.locate(instruction)?;
         let width = instruction.opcode.width();
         self.memory.bytes[place..place + width].copy_from_slice(&value.to_le_bytes()[..width]);
         Ok(())
     }
 
-    /// Where in memory a load or a store goes.
+    /// Where in ACSE's memory a load or a store goes.
     #[inline(always)]
     fn locate(&mut self, instruction: Instruction) -> Result<usize, Stop> {
         let address = self.address_of(instruction);
@@ -132,41 +131,6 @@ impl Rv32 {
         let has_strayed = address.wrapping_sub(usual.address) >= usual.length;
         self.slots[STRAYED] |= i32::from(has_strayed);
         Ok(place)
-    }
-
-    /// `ecall`. `a7` says which call to make, and `a0` holds its argument or takes its result.
-    #[inline(never)]
-    fn system_call(&mut self, console: &mut Console<'_>) -> Result<(), Stop> {
-        let argument = self.get(Register::A0);
-        match self.get(Register::A7) {
-            call::PRINT_INTEGER => console.write_integer(argument)?,
-            call::PRINT_BYTE => console.write(&[argument as u8])?,
-            call::READ_INTEGER => match console.read_integer()? {
-                Some(value) => self.set(Register::A0, value as i32),
-                None => return Err(console.missing_value("an integer").into()),
-            },
-            call::READ_BYTE => match console.read_byte()? {
-                Some(byte) => self.set(Register::A0, i32::from(byte)),
-                None => self.set(Register::A0, -1),
-            },
-            call::EXIT => return Err(Stop::Halt(0)),
-            call::EXIT_WITH_CODE => return Err(Stop::Halt(argument)),
-            number => return Err(unknown_system_call(number).into()),
-        }
-        Ok(())
-    }
-
-    #[cold]
-    fn nothing_to_fetch(&self, pc: u32) -> Fault {
-        let ran_off_the_end = self.memory.locate(pc.wrapping_sub(4), 1).is_some();
-        let help = if ran_off_the_end {
-            HOW_TO_EXIT.to_owned()
-        } else if pc == 0 {
-            format!("the program jumped here, as `ret` does if nothing made a call; {HOW_TO_EXIT}")
-        } else {
-            "the program jumped here, where there is no memory".to_owned()
-        };
-        self.memory.no_such_address(pc, 4).with_help(help)
     }
 }
 
@@ -211,23 +175,4 @@ fn compute(opcode: Opcode, left: i32, right: i32) -> i32 {
         Remu => (unsigned_left % unsigned_right) as i32,
         _ => unreachable!("{opcode:?} is not arithmetic"),
     }
-}
-
-const HOW_TO_EXIT: &str = "end the code with `li a7, 10` and `ecall`";
-
-#[cold]
-fn illegal(word: u32, pc: u32) -> Fault {
-    let message = format!("illegal instruction at address {pc:#010x}");
-    let help = format!("{word:#010x} is not an RV32IM instruction; if it is data, {HOW_TO_EXIT}");
-    Fault::new(FaultKind::BadInstruction, message)
-        .with_help(help)
-        .at_address(pc)
-}
-
-#[cold]
-fn unknown_system_call(number: i32) -> Fault {
-    let message = format!("unknown system call {number}");
-    let help = "a7 must be 1 (print a number), 5 (read one), 11 (print a byte), 12 (read one), \
-                10 or 93 (exit)";
-    Fault::new(FaultKind::BadSyscall, message).with_help(help)
 }

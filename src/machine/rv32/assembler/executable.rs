@@ -72,6 +72,7 @@ pub fn with_segments(
             size,
             contents,
             is_code,
+            is_writable: !is_code,
         });
         offset += length;
     }

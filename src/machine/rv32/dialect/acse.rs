@@ -1,9 +1,13 @@
 //! The dialect of ACSE 2.
 
 use super::Dialect;
+use super::surroundings::{CallTable, Calls, PastTheText, Start, Surroundings};
 use super::syntax::{
     DataStart, Entry, Escapes, Expressions, Family, Placement, Syntax, UnknownEscape,
 };
+use crate::machine::rv32::Register;
+use crate::machine::rv32::call;
+use crate::machine::rv32::system::Service::*;
 
 pub static DIALECT: Dialect = Dialect {
     name: "ACSE 2",
@@ -37,4 +41,29 @@ pub static DIALECT: Dialect = Dialect {
         data: DataStart::AfterText,
         entry: Entry::Start,
     },
+    surroundings: Surroundings {
+        map: None,
+        start: Start {
+            stack_pointer: 0x7fff_fffc,
+            global_pointer: None,
+            is_like_a_call: false,
+        },
+        past_the_text: PastTheText::GoesOn,
+        has_fences: false,
+        calls: Calls {
+            number: Register::A7,
+            first_argument: Register::A0,
+            tables: &[CALLS],
+            otherwise: Unknown,
+        },
+    },
 };
+
+pub const CALLS: CallTable = &[
+    (call::PRINT_INTEGER, PrintInteger),
+    (call::PRINT_BYTE, PrintByte),
+    (call::READ_INTEGER, ReadInteger),
+    (call::READ_BYTE, ReadByte),
+    (call::EXIT, Exit),
+    (call::EXIT_WITH_CODE, ExitWithCode),
+];

@@ -1,9 +1,15 @@
 //! The dialect of GNU's and LLVM's tools on Linux, which SysY's course uses too.
 
 use super::Dialect;
+use super::surroundings::{
+    CallTable, Calls, DataEnd, HeapStart, MemoryMap, PastTheText, Start, Surroundings,
+};
 use super::syntax::{
     DataStart, Entry, Escapes, Expressions, Family, Placement, Syntax, UnknownEscape,
 };
+use crate::machine::MAX_MEMORY_BYTES;
+use crate::machine::rv32::Register;
+use crate::machine::rv32::system::Service::*;
 
 pub static DIALECT: Dialect = Dialect {
     name: "GNU",
@@ -84,4 +90,83 @@ pub static DIALECT: Dialect = Dialect {
         data: DataStart::NextPage,
         entry: Entry::StartOrCallMain,
     },
+    surroundings: Surroundings {
+        map: Some(MAP),
+        start: START,
+        past_the_text: PastTheText::GoesOn,
+        has_fences: true,
+        calls: CALLS,
+    },
 };
+
+/// For an executable that another tool made. It may have been written for ACSE's simulator, so it
+/// also has ACSE's calls, and as deep a stack.
+pub static FOR_EXECUTABLES: Surroundings = Surroundings {
+    map: Some(MemoryMap {
+        stack_bytes: MAX_MEMORY_BYTES as u32,
+        ..MAP
+    }),
+    start: START,
+    past_the_text: PastTheText::GoesOn,
+    has_fences: true,
+    calls: Calls {
+        tables: &[super::acse::CALLS, LINUX_CALLS, SYSY_CALLS],
+        ..CALLS
+    },
+};
+
+const MAP: MemoryMap = MemoryMap {
+    data_start: None,
+    data_end: DataEnd::PageOfHeap,
+    heap_start: HeapStart::PageAfterData,
+    stack_bytes: 8 << 20,
+    is_text_readable: true,
+    has_every_address: false,
+    needs_alignment: false,
+};
+
+/// The zeros above `sp` are what Linux puts there for no arguments and no environment.
+const START: Start = Start {
+    stack_pointer: 0x7fff_ffe0,
+    global_pointer: None,
+    is_like_a_call: false,
+};
+
+const CALLS: Calls = Calls {
+    number: Register::A7,
+    first_argument: Register::A0,
+    tables: &[SYSY_CALLS, LINUX_CALLS],
+    otherwise: NotInLinux,
+};
+
+/// Linux's `-EBADF`.
+const BAD_DESCRIPTOR: i32 = -9;
+
+const LINUX_CALLS: CallTable = &[
+    (
+        63,
+        Read {
+            failure: BAD_DESCRIPTOR,
+        },
+    ),
+    (
+        64,
+        Write {
+            failure: BAD_DESCRIPTOR,
+        },
+    ),
+    (93, ExitWithLowByte),
+    (94, ExitWithLowByte),
+    (214, SetHeapEnd),
+    (403, ReadClock),
+];
+
+/// Lancet's own, on which its version of SysY's library is built. They start with "SY" in ASCII.
+const SYSY_CALLS: CallTable = &[
+    (0x5359_0001, ReadIntegerOrZero),
+    (0x5359_0002, ReadByte),
+    (0x5359_0003, PrintInteger),
+    (0x5359_0004, PrintByte),
+    (0x5359_0005, StartTimer),
+    (0x5359_0006, StopTimer),
+];

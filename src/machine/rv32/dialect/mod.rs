@@ -5,12 +5,15 @@ mod acse;
 mod chocopy;
 mod gnu;
 mod rars;
+pub mod surroundings;
 pub mod syntax;
 mod venus;
 
 use std::fmt;
 
+use self::surroundings::Surroundings;
 use self::syntax::{Placement, Syntax};
+use super::Image;
 
 /// A way of writing RV32IM assembly, with the surroundings that its programs expect.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
@@ -34,6 +37,7 @@ pub struct Dialect {
     pub name: &'static str,
     pub syntax: Syntax,
     pub placement: Placement,
+    pub surroundings: Surroundings,
 }
 
 impl Rv32Dialect {
@@ -45,6 +49,15 @@ impl Rv32Dialect {
             Self::Venus => &venus::DIALECT,
             Self::Rars => &rars::DIALECT,
         }
+    }
+}
+
+impl Image {
+    pub(super) fn surroundings(&self) -> &'static Surroundings {
+        if self.is_foreign && self.dialect == Rv32Dialect::Gnu {
+            return &gnu::FOR_EXECUTABLES;
+        }
+        &self.dialect.description().surroundings
     }
 }
 
