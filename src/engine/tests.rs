@@ -6,6 +6,7 @@ use std::fmt::Debug;
 use fastrand::Rng;
 
 use super::{Engine, Executor};
+use crate::machine::rv32::Rv32Dialect;
 use crate::machine::{Console, Machine, random};
 
 /// Runs `cases` programs from seeds 0 upwards. `LANCET_CASES` asks for a longer search.
@@ -103,6 +104,14 @@ fn mace_engines_of_acse_1_1_agree_on_random_programs() {
 #[test]
 fn rv32_engines_agree_on_random_programs() {
     engines_agree(100, random::rv32);
+}
+
+#[test]
+fn rv32_engines_agree_in_each_dialect() {
+    use Rv32Dialect::*;
+    for dialect in [Gnu, Chocopy, Venus, Rars] {
+        engines_agree(40, |random| random::rv32_in(dialect, random));
+    }
 }
 
 #[test]

@@ -12,7 +12,7 @@ use fastrand::Rng;
 
 pub use self::jouette::jouette;
 pub use self::mace::{mace, mace_1_1};
-pub use self::rv32::rv32;
+pub use self::rv32::{rv32, rv32_in};
 pub use self::umachine::umachine;
 
 /// Some integers for a program to read.
