@@ -5,7 +5,7 @@ use std::io::Write;
 use super::Observer;
 use crate::machine::{Console, Machine, Place, Stop};
 use crate::pipeline::Program;
-use crate::source::printable;
+use crate::source::{hints, printable};
 
 pub struct Trace<'a, W> {
     program: &'a Program,
@@ -20,6 +20,7 @@ struct Running {
     read: String,
     /// Each place that it writes, with the name that it has for that.
     writes: Vec<(Place, String)>,
+    may_fill: bool,
 }
 
 impl<'a, W> Trace<'a, W> {
@@ -57,6 +58,11 @@ impl Running {
                 written.push(format!("{name} = {value}"));
             }
         }
+        let filled = machine.last_filled();
+        if has_written && self.may_fill && !filled.is_empty() {
+            let bytes = hints::counted(filled.len(), "byte");
+            written.push(format!("{bytes} at {}", machine.address_text(filled.start)));
+        }
         written.dedup();
         let written = written.join(", ");
 
@@ -90,6 +96,7 @@ impl<W: Write> Observer for Trace<'_, W> {
             start: format!("{address:>5}  {position} {instruction:22}"),
             read: self.program.describe_places(machine, &accesses.reads),
             writes,
+            may_fill: accesses.may_fill,
         });
         Ok(())
     }

@@ -62,25 +62,51 @@ impl Session {
     }
 }
 
+/// What a machine shows of writes to one place. That a system call has filled it is seen only in the
+/// state after the call.
+struct Writing {
+    will_write: bool,
+    may_fill: bool,
+    has_filled: bool,
+}
+
+impl Writing {
+    fn of(machine: &dyn Machine, place: Place) -> Self {
+        let word_size = machine.word_size();
+        let word = place.whole_word(word_size);
+        let accesses = machine.accesses();
+        let filled = machine.last_filled();
+        Self {
+            will_write: accesses
+                .writes
+                .iter()
+                .any(|written| written.whole_word(word_size) == word),
+            may_fill: accesses.may_fill,
+            has_filled: match word {
+                Place::Memory(first) if !filled.is_empty() => {
+                    first < filled.end && filled.start <= first + (word_size - 1)
+                }
+                _ => false,
+            },
+        }
+    }
+}
+
 /// Leaves the history where it was.
 fn cause(history: &mut History, place: Place, depth: usize, most_steps: u64) -> io::Result<Cause> {
     let now = history.time;
     let machine = &*history.machine;
-    let word_size = machine.word_size();
     let mut cause = Cause {
         place: history.program.describe_place(machine, place),
         value: machine.place_text(place).unwrap_or_default(),
         writer: None,
         is_from_start: false,
     };
-    let writes_it = |machine: &dyn Machine| {
-        let writes = machine.accesses().writes;
-        writes
-            .iter()
-            .any(|written| written.whole_word(word_size) == place.whole_word(word_size))
-    };
-    let earliest = now.saturating_sub(most_steps);
-    let pause = history.search_back(earliest, writes_it, |&writes, _| writes)?;
+    let pause = history.search_back(
+        now.saturating_sub(most_steps),
+        |machine| Writing::of(machine, place),
+        |before, after| before.will_write || (before.may_fill && after.has_filled),
+    )?;
     cause.is_from_start = history.time == 0;
     if pause == Pause::Wanted {
         cause.writer = Some(writer(

@@ -33,8 +33,8 @@ pub struct Activation {
 /// An instruction that gave a register a value which does not depend on the one that it had.
 #[derive(Clone, Copy, Default)]
 pub struct Replacement {
-    address: u32,
-    time: u64,
+    pub address: u32,
+    pub time: u64,
 }
 
 impl State<'_> {
@@ -64,6 +64,9 @@ impl State<'_> {
                     read_at: None,
                 },
             );
+        }
+        if machine.is_strict_routine(machine.pc()) {
+            self.enter_strict_routine(machine, call.site);
         }
         let mut precious = 0;
         for (index, &register) in self.convention.kept.iter().enumerate() {
@@ -170,6 +173,10 @@ impl State<'_> {
         if self.calls.in_progress[index + 1..].iter().any(is_real) {
             return Err(self.stray_return(machine, link, last).into());
         }
+        let (call, activation) = &self.calls.in_progress[index];
+        if machine.is_strict_routine(call.target) {
+            self.check_all_is_restored(machine, call, activation)?;
+        }
         self.ending_call = Some(index);
         Ok(())
     }
@@ -189,6 +196,9 @@ impl State<'_> {
         self.give_up_frame(machine);
         self.stack.deepest = activation.callers_deepest;
         self.mark_missing_result(machine, &call);
+        if machine.is_strict_routine(call.target) {
+            self.leave_strict_routine(machine, call.site);
+        }
     }
 
     fn compare_kept_registers(&mut self, machine: &dyn Machine, call: &Call, precious: u16) {

@@ -2,29 +2,35 @@
 //!
 //! `shadow` keeps what is known of each place. Before each instruction, `values` looks at what it
 //! uses, and afterwards passes that knowledge on to what it wrote. `stack` follows the stack
-//! pointer, and `calling` holds each return to what its call was promised.
+//! pointer, and `calling` holds each return to what its call was promised. `strict` and `heap`
+//! have what only Venus's course asks for.
 
 mod calling;
 mod facts;
+mod heap;
 mod shadow;
 mod stack;
+mod strict;
 mod values;
 
 use rustc_hash::FxHashMap;
 
 use self::calling::{Activation, Replacement};
 use self::facts::{Facts, Known};
-use self::shadow::Shadow;
+use self::shadow::{Content, Shadow};
 use self::stack::Stack;
 use super::Observer;
 use super::calls::{Call, Calls};
 use crate::machine::{Accesses, Console, Convention, Fault, Machine, Place, Stop, Transfer};
 use crate::pipeline::Program;
+use crate::source::Diagnostic;
 
 pub struct Check<'a> {
     program: &'a Program,
     /// These are made at the first instruction, when there is a machine to ask.
     running: Option<Box<Running<'a>>>,
+    /// What was found when the program ended, and is not worth a fault.
+    pub warning: Option<Diagnostic>,
 }
 
 struct Running<'a> {
@@ -68,6 +74,7 @@ impl<'a> Check<'a> {
         Self {
             program,
             running: None,
+            warning: None,
         }
     }
 }
@@ -100,6 +107,15 @@ impl<'a> Running<'a> {
             state,
         }
     }
+
+    /// After a system call, which may have written any number of words.
+    fn note_filled(&mut self, machine: &dyn Machine) {
+        for word in machine.last_filled_words() {
+            self.state
+                .set_content(machine, Place::Memory(word), Content::Set);
+            self.known.note_write(word);
+        }
+    }
 }
 
 impl Check<'_> {
@@ -128,6 +144,9 @@ impl Check<'_> {
         {
             running.known.note_write(word);
         }
+        if running.known.accesses[running.state.facts.accesses].may_fill {
+            running.note_filled(machine);
+        }
         Ok(())
     }
 }
@@ -143,8 +162,10 @@ impl Observer for Check<'_> {
         _: &mut Console<'_>,
         result: &Result<(), Stop>,
     ) -> Result<(), Stop> {
-        if result.is_ok() {
-            self.after_step(machine)?;
+        match result {
+            Ok(()) => self.after_step(machine)?,
+            Err(Stop::Halt(_)) => self.warning = heap::leaks(self.program, machine),
+            Err(_) => {}
         }
         Ok(())
     }
@@ -161,9 +182,10 @@ impl State<'_> {
             for &(base, _) in &accesses.bases {
                 self.note_base(base);
             }
-            return Ok(());
+        } else {
+            self.check_step(machine, accesses)?;
         }
-        self.check_step(machine, accesses)
+        self.check_heap(machine, accesses)
     }
 
     /// Nearly every step makes plain values from plain values, and can take a short way.

@@ -48,6 +48,10 @@ pub enum Gap {
     GivenUp(u32),
     /// It is the result of the function at this address.
     NoResult(u32),
+    /// It is a temporary register, which the call at this address did not pass on.
+    NotPassed(u32),
+    /// It is a register that the call at this address was free to change.
+    NotKept(u32),
 }
 
 /// A kept register that a call did not give back as it found it.

@@ -296,6 +296,18 @@ impl State<'_> {
             Gap::NeverWritten | Gap::Reserved(_) => fault(format!("{start} was never written")),
             Gap::GivenUp(address) => fault(format!("{start} is in a frame that has ended"))
                 .with_cause(address, "this return gave it up"),
+            Gap::NotPassed(site) => {
+                let message = format!("{start} has not been written since the routine was called");
+                Fault::new(FaultKind::CallingConvention, message)
+                    .with_cause(site, "this is the call")
+                    .with_help("a global routine is given only its arguments, in a0 to a7")
+            }
+            Gap::NotKept(site) => {
+                let message = format!("{start} has not been written since a call");
+                Fault::new(FaultKind::CallingConvention, message)
+                    .with_cause(site, "this call was free to change it")
+                    .with_help("keep the value in an s register or on the stack across the call")
+            }
             Gap::NoResult(function) => {
                 let name = hints::quoted(&self.program.routine_name(machine, function));
                 fault(format!("{name} did not set its result, which is used here")).with_help(
