@@ -1,6 +1,6 @@
 //! `lancet run`.
 
-use std::io::{self, BufWriter};
+use std::io::{self, BufWriter, IsTerminal};
 
 use super::arguments::RunArguments;
 use super::report;
@@ -9,11 +9,12 @@ use crate::debug::profile::Profile;
 use crate::debug::trace::Trace;
 use crate::debug::{Observer, observe};
 use crate::engine::Executor;
+use crate::host::guest_folder::GuestFolder;
 use crate::host::terminal::{self, PromptingInput};
 use crate::host::{Exit, Trouble, build_files, files, interrupt, origin, stdin, stream_trouble};
 use crate::machine::{Console, Machine, Stop};
 use crate::source::hints;
-use crate::{Failure, Outcome, Program, RunOptions, Status};
+use crate::{Diagnostic, Failure, Outcome, Program, RunOptions, Status};
 
 /// Ctrl-C is noticed after at most so many instructions, which is a small part of a second.
 const STEPS_IN_A_SLICE: u64 = 1 << 22;
@@ -55,6 +56,7 @@ fn execute(
     console: &mut Console<'_>,
     arguments: &RunArguments,
 ) -> Result<Outcome, Trouble> {
+    connect(console, arguments)?;
     let mut trace = arguments
         .trace
         .then(|| Trace::new(program, BufWriter::new(io::stderr())));
@@ -80,12 +82,20 @@ fn execute(
         engine: arguments.engine,
         max_steps: arguments.max_steps,
     };
-    let result = program.drive(&options, console, |machine, console, budget| {
+    let mut result = program.drive(&options, console, |machine, console, budget| {
         run.in_slices(machine, console, budget)
     });
     let interruption = run.interruption;
     // The last of the trace comes before whatever is said of it.
     drop(trace);
+    if let Ok(outcome) = &mut result {
+        if let Some(path) = &console.files.forbidden_path {
+            outcome.warnings.push(forbidden_file(path, arguments));
+        }
+        if let Some(warning) = check.and_then(|check| check.warning) {
+            outcome.warnings.push(warning);
+        }
+    }
     if let Some(failure) = &interruption {
         terminal::show([failure.diagnostic()], program.source());
     } else if let Ok(outcome) = &result {
@@ -112,6 +122,31 @@ fn execute(
         }
     }
     Ok(outcome)
+}
+
+/// Gives the program what it has under `run` alone: stderr, and perhaps a folder.
+fn connect(console: &mut Console<'_>, arguments: &RunArguments) -> Result<(), Trouble> {
+    console.send_errors_to(Box::new(io::stderr()));
+    console.is_typed = io::stdin().is_terminal();
+    if let Some(path) = &arguments.guest_folder {
+        console.files.folder = Some(Box::new(GuestFolder::new(path)?));
+    }
+    Ok(())
+}
+
+fn forbidden_file(path: &str, arguments: &RunArguments) -> Diagnostic {
+    let message = format!(
+        "the program was not allowed to open {}",
+        hints::quoted(path)
+    );
+    let help = match &arguments.guest_folder {
+        Some(folder) => format!(
+            "its paths must be relative, and stay inside {}",
+            folder.display()
+        ),
+        None => "`--files DIR` lets it open the files in one folder".to_owned(),
+    };
+    Diagnostic::warning_about_file(message).with_help(help)
 }
 
 struct Run<'a> {

@@ -2,6 +2,7 @@
 //! and Ctrl-C, and the ways in which those go wrong.
 
 pub mod files;
+pub mod guest_folder;
 pub mod interrupt;
 pub mod origin;
 pub mod stdin;

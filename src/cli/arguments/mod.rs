@@ -148,6 +148,9 @@ pub struct RunArguments {
     /// Afterwards, print on stderr which lines and instructions ran most
     #[arg(long)]
     pub profile: bool,
+    /// Let the program read and write the files in this folder, and take its paths from there
+    #[arg(long = "files", value_name = "DIR")]
+    pub guest_folder: Option<PathBuf>,
     /// Write the result and the diagnostics to a file, as JSON
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
