@@ -68,8 +68,8 @@ impl State<'_> {
             return;
         }
         // A push writes a cell first, and an instruction that only pops has no result at all.
-        let only_pops =
-            growth < 0 && accesses.copies.is_empty() && !accesses.reads.contains(&register);
+        let reads_others = !accesses.reads.is_empty() && !accesses.reads.contains(&register);
+        let only_pops = growth < 0 && accesses.copies.is_empty() && reads_others;
         let is_explicit =
             accesses.writes[0] == register && !(only_pops && self.convention.pushes_return_address);
         if is_explicit {
