@@ -4,7 +4,7 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::path::Path;
 
 use super::arguments::ExploreArguments;
-use crate::explore::{self, Followed};
+use crate::explore::{self, Choices, Followed};
 use crate::host::{Exit, Trouble, files, origin, terminal};
 use crate::{Build, Kind, Source};
 
@@ -33,13 +33,14 @@ pub fn explore(arguments: &ExploreArguments) -> Result<Exit, Trouble> {
     if !arguments.no_open && open::that_detached(&address).is_err() {
         terminal::say("No browser could be started, so please open it yourself.");
     }
-    explore::serve(
-        &listener,
-        file.as_ref(),
-        arguments.dialect.unwrap_or_default(),
-    )
-    .map_err(cannot_serve)
-    .and(Ok(Exit::Success))
+    let choices = Choices {
+        dialect: arguments.dialect.unwrap_or_default(),
+        rv32_dialect: arguments.rv32_dialect,
+        starts_at_main: arguments.start_at_main,
+    };
+    explore::serve(&listener, file.as_ref(), choices)
+        .map_err(cannot_serve)
+        .and(Ok(Exit::Success))
 }
 
 fn follow(path: &Path) -> Result<Followed, Trouble> {
@@ -79,5 +80,6 @@ fn follow(path: &Path) -> Result<Followed, Trouble> {
         name,
         read: Box::new(read),
         link_to_origin: Box::new(link_to_origin),
+        read_included: files::read_included,
     })
 }

@@ -40,11 +40,12 @@ pub fn main() -> ExitCode {
         #[cfg(feature = "explore")]
         Command::Explore(arguments) => explore::explore(&arguments),
         #[cfg(feature = "editor")]
-        Command::Lsp { .. } => served(crate::editor::lsp::serve()),
+        Command::Lsp { .. } => served(crate::editor::lsp::serve(files::read_included)),
         #[cfg(feature = "editor")]
         Command::Dap => served(crate::editor::dap::serve(crate::editor::dap::Files {
             read: |path| files::read_binary(path).map_err(|trouble| trouble.to_string()),
             read_if_there: crate::host::origin::read_if_there,
+            read_included: files::read_included,
         })),
         Command::Shims(arguments) => shims::shims(&arguments),
         Command::Completions { shell } => print_completions(shell),

@@ -18,6 +18,8 @@ struct Report<'a> {
 #[derive(Serialize)]
 struct Message<'a> {
     severity: String,
+    /// In assembly of several files, each line is counted in the file that is named with it.
+    file: &'a str,
     line: usize,
     column: usize,
     message: &'a str,
@@ -27,6 +29,7 @@ struct Message<'a> {
 #[derive(Serialize)]
 struct Fault<'a> {
     kind: String,
+    file: Option<&'a str>,
     line: Option<usize>,
     message: &'a str,
     /// For assembly whose source is known: the place there.
@@ -38,6 +41,7 @@ struct Fault<'a> {
 /// An earlier instruction that led to a fault.
 #[derive(Serialize)]
 struct Cause<'a> {
+    file: Option<&'a str>,
     line: Option<usize>,
     source_line: Option<usize>,
     message: &'a str,
@@ -67,7 +71,7 @@ pub fn json(build: &Build, outcome: Option<&Outcome>) -> String {
     serde_json::to_string_pretty(&report).expect("a report has only strings and numbers") + "\n"
 }
 
-fn add_outcome<'a>(report: &mut Report<'a>, outcome: &'a Outcome, build: &Build) {
+fn add_outcome<'a>(report: &mut Report<'a>, outcome: &'a Outcome, build: &'a Build) {
     report.executed = outcome.executed;
     match &outcome.status {
         Status::Halted(code) => {
@@ -84,10 +88,11 @@ fn add_outcome<'a>(report: &mut Report<'a>, outcome: &'a Outcome, build: &Build)
     }
 }
 
-fn describe_diagnostic<'a>(diagnostic: &'a Diagnostic, source: &Source) -> Message<'a> {
+fn describe_diagnostic<'a>(diagnostic: &'a Diagnostic, source: &'a Source) -> Message<'a> {
     let position = source.position(diagnostic.span());
     Message {
         severity: diagnostic.severity().to_string(),
+        file: source.name_at(diagnostic.span()),
         line: position.line,
         column: position.column,
         message: diagnostic.message(),
@@ -96,7 +101,7 @@ fn describe_diagnostic<'a>(diagnostic: &'a Diagnostic, source: &Source) -> Messa
 }
 
 fn describe_fault<'a>(
-    program: &Program,
+    program: &'a Program,
     fault: &'a crate::Fault,
     failure: &'a Failure,
 ) -> Fault<'a> {
@@ -104,17 +109,19 @@ fn describe_fault<'a>(
     let mut causes = Vec::new();
     for (address, message) in &fault.causes {
         let source_line = program.origin_line_at(*address);
+        let (file, line) = program.file_and_line_at(*address).unzip();
         causes.push(Cause {
-            line: program.line_at(*address),
+            file,
+            line,
             source_line,
             message,
         });
     }
+    let source = program.source();
     Fault {
         kind: fault.kind().to_string(),
-        line: failure
-            .span()
-            .map(|span| program.source().line_number(span)),
+        file: failure.span().map(|span| source.name_at(span)),
+        line: failure.span().map(|span| source.position(span).line),
         message: fault.message(),
         source_file: origin.map(|excerpt| excerpt.file.as_str()),
         source_line: origin.map(|excerpt| excerpt.line),

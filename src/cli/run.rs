@@ -34,6 +34,11 @@ pub fn run(arguments: &RunArguments) -> Result<Exit, Trouble> {
     options.shows_subscripts = arguments.check;
     let mut build = build_files(&arguments.file, &arguments.more, options)?;
     origin::attach(&mut build, arguments.source.as_deref())?;
+    if let Some(path) = &arguments.report {
+        for included in build.source().files().skip(1) {
+            files::ensure_different(included.name.as_ref(), path)?;
+        }
+    }
 
     let mut outcome = None;
     if let Some(program) = build.program() {

@@ -1,6 +1,6 @@
 //! `lancet test --bless`: writes down what each program does as what is expected of it.
 
-use super::cases::CaseFiles;
+use super::cases::{CaseFiles, sysy};
 use super::signals;
 use crate::Program;
 use crate::grade::candidate::{Candidate, Task};
@@ -76,7 +76,10 @@ impl Blessing<'_> {
             results.push((run, observation.expected));
         }
         let mut remarks = Vec::new();
-        for (run, expected) in results {
+        for (run, mut expected) in results {
+            if files.out_has_exit_code {
+                sysy::add_exit_code(&mut expected);
+            }
             record_run(files, &run, expected, &mut remarks)?;
         }
         put(files, "reject", None, &mut remarks)?;

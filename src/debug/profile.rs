@@ -132,15 +132,12 @@ fn line_label(program: &Program, file: File, address: u32) -> Option<Label> {
     let line = hints::shortened(source.slice(source.line_span(number)).trim(), 60);
     Some(Label {
         rank: number,
-        text: format!("{number:>6}  {line}"),
+        text: format!("{:>6}  {line}", source.short_line_name(number)),
     })
 }
 
 fn instruction_label(program: &Program, address: u32, text: &str) -> Label {
-    let line = match program.line_at(address) {
-        Some(number) => format!("line {number}"),
-        None => String::new(),
-    };
+    let line = program.line_name_at(address).unwrap_or_default();
     let origin = program.origin_position_at(address).unwrap_or_default();
     Label {
         rank: address as usize,

@@ -35,10 +35,7 @@ impl<'a, W> Trace<'a, W> {
     /// The columns that say where an instruction is: in the file that was loaded, and in its
     /// source.
     fn position_columns(&self, pc: u32) -> String {
-        let line = match self.program.line_at(pc) {
-            Some(number) => format!("line {number}"),
-            None => String::new(),
-        };
+        let line = self.program.line_name_at(pc).unwrap_or_default();
         let Some(origin) = self.program.origin() else {
             return format!("{line:9}");
         };

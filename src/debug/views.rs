@@ -118,7 +118,8 @@ impl Session {
             );
         }
         if let Some(line) = program.line_at(pc) {
-            text += &format!("{line:>4}  {}\n", self.line_text(File::Loaded, line, 200));
+            let margin = program.source().short_line_name(line);
+            text += &format!("{margin:>4}  {}\n", self.line_text(File::Loaded, line, 200));
         }
         text + &format!(
             "{:SOURCE_WIDTH$}(step {})\n",
@@ -140,9 +141,8 @@ impl Session {
             }
         }
         let current = file.line_at(program, self.view().pc());
-        let last = file.source(program).text().lines().count();
         let mut text = String::new();
-        for line in lines.take_while(|&line| line <= last) {
+        for line in lines.clone() {
             let beside = addresses.remove(&line).unwrap_or_default();
             let shown = beside.iter().take(MOST_INSTRUCTIONS_FOR_A_LINE);
             let mut rows: Vec<String> = shown
@@ -154,8 +154,9 @@ impl Session {
                 rows.push(String::new());
             }
             let marker = if current == Some(line) { '>' } else { ' ' };
+            let (_, own_line) = file.source(program).file_and_line(line);
             let mut left = format!(
-                "{marker}{line:>3}  {}",
+                "{marker}{own_line:>3}  {}",
                 self.line_text(file, line, SOURCE_WIDTH - 10)
             );
             for right in rows {

@@ -23,7 +23,11 @@ pub struct Cause {
 #[derive(serde::Serialize)]
 pub struct Writer {
     pub instruction: String,
+    /// In its own file.
     pub line: Option<usize>,
+    /// "line 12", or "line 3 of lib.s".
+    #[serde(rename = "lineName")]
+    pub line_name: Option<String>,
     /// For assembly, the place in the source that it was compiled from: `sum.src:6`.
     pub origin: Option<String>,
     pub address: String,
@@ -131,7 +135,8 @@ fn writer(history: &mut History, depth: usize, most_steps: u64) -> io::Result<Wr
     }
     Ok(Writer {
         instruction: history.machine.instruction_text(pc).unwrap_or_default(),
-        line: history.program.line_at(pc),
+        line: history.program.file_and_line_at(pc).map(|(_, line)| line),
+        line_name: history.program.line_name_at(pc),
         origin: history.program.origin_position_at(pc),
         address: history.machine.address_text(pc),
         time: history.time,
@@ -145,7 +150,8 @@ impl Cause {
         let fact = format!("{} = {}", self.place, self.value);
         let Some(Writer {
             instruction,
-            line,
+            line: _,
+            line_name,
             origin,
             address,
             time,
@@ -159,9 +165,9 @@ impl Cause {
             };
             return format!("{fact}, {reason}\n");
         };
-        let place = match (line, origin) {
-            (Some(line), Some(origin)) => format!("line {line}, {origin}"),
-            (Some(line), None) => format!("line {line}"),
+        let place = match (line_name, origin) {
+            (Some(line), Some(origin)) => format!("{line}, {origin}"),
+            (Some(line), None) => line.clone(),
             (None, _) => format!("address {address}"),
         };
         let mut text = format!("{fact}, from `{instruction}` at {place} (step {time})\n");

@@ -21,14 +21,25 @@ use self::http::{Request, Response};
 use self::runs::{Order, Runs};
 use crate::codegen::Target;
 use crate::lang::lance::Dialect;
-use crate::pipeline::{self, Build, BuildOptions};
+use crate::machine::rv32::Rv32Dialect;
+use crate::pipeline::{self, Build, BuildOptions, Includes, Reach, ReadIncluded};
 
-/// The file that the explorer follows. It and its source are all that the server can read.
+/// The file that the explorer follows. The server can read nothing but it, its source, and what it
+/// includes from its own folder.
 pub struct Followed {
     pub name: String,
     pub read: Box<dyn Fn() -> Result<String, String>>,
     /// Gives assembly the source that it was compiled from, if that is known.
     pub link_to_origin: Box<dyn Fn(&mut Build)>,
+    pub read_included: ReadIncluded,
+}
+
+/// What the command line has chosen, which the page cannot change.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Choices {
+    pub dialect: Dialect,
+    pub rv32_dialect: Option<Rv32Dialect>,
+    pub starts_at_main: bool,
 }
 
 /// A file that is built into the executable.
@@ -63,10 +74,10 @@ const EXAMPLES: &[Embedded] = embed!("../../examples/";
 );
 
 /// Answers requests until the process ends.
-pub fn serve(listener: &TcpListener, file: Option<&Followed>, dialect: Dialect) -> io::Result<()> {
+pub fn serve(listener: &TcpListener, file: Option<&Followed>, choices: Choices) -> io::Result<()> {
     let mut runs = Runs::default();
     http::serve(listener, |request| {
-        answer(request, file, dialect, &mut runs)
+        answer(request, file, choices, &mut runs)
             .unwrap_or_else(|problem| Response::refusal(400, &problem))
     })
 }
@@ -74,7 +85,7 @@ pub fn serve(listener: &TcpListener, file: Option<&Followed>, dialect: Dialect) 
 fn answer(
     request: &Request,
     file: Option<&Followed>,
-    dialect: Dialect,
+    choices: Choices,
     runs: &mut Runs,
 ) -> Result<Response, String> {
     let value = match (request.method.as_str(), request.path.as_str()) {
@@ -85,12 +96,12 @@ fn answer(
         },
         ("POST", "/api/build") => {
             let mut draft: Draft = request.json()?;
-            draft.dialect = dialect;
-            views::of(&draft)?
+            draft.choices = choices;
+            views::of(&draft, file)?
         }
         ("POST", "/api/run") => {
             let mut order: Order = request.json()?;
-            order.draft.dialect = dialect;
+            order.draft.choices = choices;
             runs.answer(&order, file)?
         }
         ("GET", path) => return Ok(file_of_page(path)),
@@ -133,15 +144,14 @@ struct Draft {
     level: u8,
     /// Whether variables stay in their registers, where a run can show them.
     keep: bool,
-    /// This comes from the command line, not from the page.
     #[serde(skip)]
-    dialect: Dialect,
+    choices: Choices,
 }
 
 impl Draft {
     const MOST_BYTES: usize = 256 << 10;
 
-    fn build(&self, options: BuildOptions) -> Result<Build, String> {
+    fn build(&self, options: BuildOptions, file: Option<&Followed>) -> Result<Build, String> {
         if self.text.len() > Self::MOST_BYTES {
             return Err(format!(
                 "the explorer shows programs of up to {} KiB",
@@ -152,13 +162,27 @@ impl Draft {
             "" => None,
             name => Some(Target::from_str(name, true)?),
         };
-        let options = BuildOptions {
+        let mut options = BuildOptions {
             target,
-            dialect: self.dialect,
+            dialect: self.choices.dialect,
             level: self.level,
             keeps_variables: self.keep,
             ..options
         };
+        // The page chooses the name, and so could choose the folder of any other program.
+        if let Some(file) = file
+            && file.name == self.name
+        {
+            options.includes = Some(Includes {
+                read: file.read_included,
+                reach: Reach::OwnFolder,
+            });
+        }
+        // The examples are in dialects of their own.
+        if !EXAMPLES.iter().any(|example| example.text == self.text) {
+            options.rv32_dialect = self.choices.rv32_dialect;
+            options.starts_at_main = self.choices.starts_at_main;
+        }
         Ok(pipeline::build(&self.name, &self.text, &options))
     }
 }

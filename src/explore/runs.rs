@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use super::{Draft, Followed};
 use crate::debug;
 use crate::debug::profile::Profile;
-use crate::debug::session::{Event, File, Motion, Session};
+use crate::debug::session::{Event, File, Motion, Part, Session};
 use crate::grade::difference::Capped;
 use crate::machine::Console;
 use crate::pipeline::{BuildOptions, Program, Status};
@@ -81,7 +81,9 @@ struct Run {
 
 impl Run {
     fn start(order: &Order, file: Option<&Followed>) -> Result<Self, String> {
-        let mut build = order.draft.build(BuildOptions::default().for_debugging())?;
+        let mut build = order
+            .draft
+            .build(BuildOptions::default().for_debugging(), file)?;
         if let Some(file) = file
             && file.name == order.draft.name
             && !build.kind().is_source()
@@ -135,9 +137,10 @@ impl Run {
 
     fn set_breakpoints(&mut self, lines: &[usize]) {
         self.session.breakpoints.all.clear();
+        let shown = Part::first_of(File::Loaded, self.session.program());
         for &line in lines.iter().take(MOST_BREAKPOINTS) {
             // One after the last code has nowhere to stop.
-            if let Ok(addresses) = self.session.addresses_of_line(File::Loaded, line) {
+            if let Ok(addresses) = self.session.addresses_of_line(shown, line) {
                 let _ = self.session.break_at(&addresses, None);
             }
         }
@@ -187,7 +190,7 @@ impl Run {
             "message": message,
             "time": session.history.time,
             "end": self.end,
-            "line": session.program().line_at(machine.pc()),
+            "line": session.program().line_in_first_file_at(machine.pc()),
             "origin": origin_of(session.program(), machine.pc()),
             "instruction": machine.instruction_text(machine.pc()),
             "output": String::from_utf8_lossy(&bytes[hidden..printed]),
@@ -236,7 +239,7 @@ fn preview(program: &Program, input: &str) -> Preview {
 
     let mut heat = BTreeMap::new();
     for (address, count) in profile.counts() {
-        if let Some(line) = program.line_at(address) {
+        if let Some(line) = program.line_in_first_file_at(address) {
             *heat.entry(line).or_default() += count;
         }
     }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use similar::{Algorithm, ChangeTag};
 
 use super::rows::{self, MOST_ROWS, Row};
-use super::{Draft, graph};
+use super::{Draft, Followed, graph};
 use crate::pipeline::{Build, BuildOptions, Kind, Stage};
 use crate::source::{Diagnostic, Listing, Source, Span};
 
@@ -25,14 +25,14 @@ const SHOWN: [Stage; 6] = [
 ];
 
 /// A view is null if the build did not pass through its stage.
-pub fn of(draft: &Draft) -> Result<Value, String> {
+pub fn of(draft: &Draft, file: Option<&Followed>) -> Result<Value, String> {
     let mut options = BuildOptions::default();
     for stage in SHOWN {
         options = options.show(stage);
     }
-    let build = draft.build(options)?;
+    let build = draft.build(options, file)?;
     let source = build.source();
-    let source_rows = rows::highlighted(build.kind(), source.text());
+    let source_rows = rows::highlighted(build.kind(), source.own_text());
 
     let mut assembly = None;
     let mut blocks = None;
@@ -81,7 +81,7 @@ fn plain_rows(build: &Build, stage: Stage) -> Option<Vec<Row>> {
 /// The page underlines `marked`, which follows `before` on its line. So neither side counts
 /// characters.
 fn diagnostic(diagnostic: &Diagnostic, source: &Source) -> Value {
-    let span = diagnostic.span();
+    let span = source.in_first_file(diagnostic.span());
     let position = source.position(span);
     let line = source.line_span(position.line);
     let piece = |start: usize, end: usize| source.text().get(start..end).unwrap_or_default();
@@ -90,7 +90,7 @@ fn diagnostic(diagnostic: &Diagnostic, source: &Source) -> Value {
         "line": position.line,
         "before": piece(line.start(), span.start()),
         "marked": piece(span.start(), span.end().min(line.end())),
-        "message": diagnostic.message(),
+        "message": source.prefix_for_other_file(diagnostic.span()) + diagnostic.message(),
         "help": diagnostic.help(),
     })
 }

@@ -13,7 +13,7 @@ use super::log::quoted_line;
 use super::marks::{Class, Problem};
 use super::output::Wanted;
 use crate::lang::description::Machines;
-use crate::pipeline::{BuildOptions, Kind, Program};
+use crate::pipeline::{BuildOptions, Kind, Program, Reach};
 use crate::source::decode;
 
 /// What the system or the C library says as a program dies. That is no opinion about the source.
@@ -48,9 +48,15 @@ pub struct Candidate {
 impl Candidate {
     /// `options` say which machine its code is for, and how that is loaded.
     pub fn new(compiler: Compiler, options: &BuildOptions) -> Self {
+        // Its code may include what was handed in with it, such as a library, and nothing else.
+        let mut options = options.clone();
+        match (&mut options.includes, &compiler.description.folder) {
+            (Some(includes), Some(folder)) => includes.reach = Reach::Compiler(folder.clone()),
+            _ => options.includes = None,
+        }
         Self {
             compiler,
-            options: options.clone(),
+            options,
             habits: RwLock::default(),
         }
     }

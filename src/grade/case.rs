@@ -35,6 +35,8 @@ pub struct Expected {
     pub fault: Option<String>,
     /// Without this, any exit code will do.
     pub exit: Option<i32>,
+    /// Whether the line feed that ends `output` may have been added by whoever saved it.
+    pub may_lack_last_line_feed: bool,
 }
 
 /// How the words in a `.fault` file may start. The first for each kind is what is written.

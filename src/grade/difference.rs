@@ -120,8 +120,8 @@ impl Observer for Finder<'_> {
         if console.flush().is_ok() && !matches!(result, Err(Stop::Io(_))) {
             return Ok(());
         }
-        let mut place = match self.program.line_at(self.address) {
-            Some(line) => format!("line {line} of {}", self.program.source().name()),
+        let mut place = match self.program.file_and_line_at(self.address) {
+            Some((file, line)) => format!("line {line} of {file}"),
             None => format!("address {}", machine.address_text(self.address)),
         };
         if let Some(position) = self.program.origin_position_at(self.address) {

@@ -10,6 +10,7 @@ use super::marks::{Class, Mark, Problem};
 use super::runner::{Ran, Runner};
 use super::{difference, stop};
 use crate::codegen::Target;
+use crate::machine::rv32::{self, Rv32Dialect};
 use crate::pipeline::{Build, BuildOptions, Program, Status};
 use crate::source::hints;
 
@@ -184,6 +185,10 @@ impl Judge {
                 message += &format!("\n  by {printer}");
             }
         }
+        if lacks_only_exit_code(program, expected, ran) {
+            message += "\n  what is missing is its exit code; for files in SysY's form, \
+                        use `--out-has-exit-code`";
+        }
         Err(Class::WrongOutput.because(message))
     }
 
@@ -251,6 +256,23 @@ impl Judge {
     }
 }
 
+/// Whether a program that follows C's conventions printed all but a last line with its exit code.
+fn lacks_only_exit_code(program: &Program, expected: &[u8], ran: &Ran) -> bool {
+    let Some(outcome) = &ran.outcome else {
+        return false;
+    };
+    let Status::Halted(code) = outcome.status else {
+        return false;
+    };
+    let Some(missing) = expected.strip_prefix(&ran.output[..]) else {
+        return false;
+    };
+    let is_gnu = program
+        .image::<rv32::Image>()
+        .is_some_and(|image| image.dialect == Rv32Dialect::Gnu);
+    is_gnu && missing.trim_ascii() == (code as u8).to_string().as_bytes()
+}
+
 /// The same verdict for every run of a case.
 pub fn all_alike(case: &Case, verdict: Result<(), Problem>) -> Vec<Mark> {
     let mut marks = Vec::new();
@@ -277,5 +299,5 @@ fn check_own_refusal(built: &Build, wanted_line: Option<usize>) -> Result<(), Pr
 pub fn line_of_first_error(build: &Build) -> Option<usize> {
     build
         .first_error()
-        .map(|error| build.source().line_number(error.span()))
+        .map(|error| build.source().position(error.span()).line)
 }

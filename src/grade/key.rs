@@ -39,6 +39,16 @@ impl Answer {
     /// Goes by the files beside the case. The reference only settles how they are to be read.
     fn from_files(expected: &Expected, reference: Option<&Observation>) -> Self {
         let mut outputs = readings(&expected.output);
+        if expected.may_lack_last_line_feed {
+            for output in outputs.clone() {
+                // One is added only to a line that has something on it.
+                if let Some(shorter) = output.strip_suffix(b"\n")
+                    && shorter.last().is_some_and(|&byte| byte != b'\n')
+                {
+                    outputs.insert(0, shorter.to_vec());
+                }
+            }
+        }
         if let Some(reference) = reference
             && outputs.contains(&reference.expected.output)
         {

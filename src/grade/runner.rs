@@ -68,8 +68,7 @@ impl Runner {
         };
         let mut expected = Expected {
             output,
-            fault: None,
-            exit: None,
+            ..Expected::default()
         };
         match outcome.status {
             Status::Halted(0) => {}

@@ -8,7 +8,7 @@ use tempfile::NamedTempFile;
 
 use super::Trouble;
 use crate::machine::MAX_MEMORY_BYTES;
-use crate::pipeline::{Includes, Kind};
+use crate::pipeline::{Includes, Kind, Reach};
 use crate::source::MAX_SOURCE_BYTES;
 
 /// The name that messages give a file.
@@ -202,23 +202,14 @@ fn buffered(
     out.flush()
 }
 
-/// For a program that its own author runs.
-pub fn includes_from_anywhere() -> Includes {
+pub fn includes(reach: Reach) -> Includes {
     Includes {
         read: read_included,
-        folder: None,
+        reach,
     }
 }
 
-/// For one that is marked or explored, which must not get to show any other file of this computer.
-pub fn includes_beside(program: &Path) -> Includes {
-    Includes {
-        read: read_included,
-        folder: Some(folder_of(program).to_owned()),
-    }
-}
-
-fn read_included(path: &Path, folder: Option<&Path>) -> Result<Vec<u8>, String> {
+pub fn read_included(path: &Path, folder: Option<&Path>) -> Result<Vec<u8>, String> {
     if let Some(folder) = folder {
         // A link is followed first. A file that is missing gets the same answer as one outside.
         let is_inside = match (fs::canonicalize(path), fs::canonicalize(folder)) {

@@ -204,15 +204,13 @@ impl Program {
         if calls.is_empty() {
             return "no call is in progress".to_owned();
         }
-        let lines: Vec<usize> = calls
-            .iter()
-            .map(|&address| self.line_at(address).unwrap_or(0))
-            .collect();
         let mut runs = Vec::new();
-        for run in lines.chunk_by(|first, second| first == second) {
+        for run in calls.chunk_by(|&first, &second| self.line_at(first) == self.line_at(second)) {
+            let line = self.line_name_at(run[0]);
+            let line = line.unwrap_or("the start-up code".to_owned());
             match run.len() {
-                1 => runs.push(format!("line {}", run[0])),
-                count => runs.push(format!("line {} ({count} times)", run[0])),
+                1 => runs.push(line),
+                count => runs.push(format!("{line} ({count} times)")),
             }
         }
         if runs.len() > 2 * SHOWN_AT_EACH_END {

@@ -8,13 +8,39 @@ use crate::source::{Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Source, Span};
 
 const MOST_FILES: usize = 256;
 
+/// Reads the file at a path. If it is also given a folder, the file must be inside that.
+pub type ReadIncluded = fn(&Path, Option<&Path>) -> Result<Vec<u8>, String>;
+
 /// How the files that a program names are read.
 #[derive(Clone, Debug)]
 pub struct Includes {
-    /// Is given the path, and the folder below.
-    pub read: fn(&Path, Option<&Path>) -> Result<Vec<u8>, String>,
-    /// If there is one, no file outside it may be read.
-    pub folder: Option<PathBuf>,
+    pub read: ReadIncluded,
+    pub reach: Reach,
+}
+
+/// Which files a program may name.
+#[derive(Clone, Debug)]
+pub enum Reach {
+    /// For a program that its own author runs.
+    Anywhere,
+    /// For one that is marked or explored, which must not get to show any other file.
+    OwnFolder,
+    /// For a compiler's output, whose name starts from the compiler's folder.
+    Compiler(PathBuf),
+}
+
+impl Includes {
+    fn read_for(&self, program: &Source, name: &str) -> Result<Vec<u8>, String> {
+        let path = Path::new(name);
+        match &self.reach {
+            Reach::Anywhere => (self.read)(path, None),
+            Reach::OwnFolder => {
+                let folder = Path::new(program.name()).with_file_name(".");
+                (self.read)(path, Some(&folder))
+            }
+            Reach::Compiler(folder) => (self.read)(&folder.join(path), Some(folder)),
+        }
+    }
 }
 
 pub fn gather(
@@ -56,7 +82,7 @@ pub fn gather(
                 continue;
             }
             count += 1;
-            let contents = match (includes.read)(Path::new(&name), includes.folder.as_deref()) {
+            let contents = match includes.read_for(source, &name) {
                 _ if count > MOST_FILES => {
                     Err(format!("a program may have at most {MOST_FILES} files"))
                 }

@@ -18,7 +18,9 @@ use std::sync::{Arc, OnceLock};
 
 pub use failure::Failure;
 pub(crate) use failure::Replay;
-pub(crate) use gather::Includes;
+#[cfg(any(feature = "explore", feature = "editor"))]
+pub(crate) use gather::ReadIncluded;
+pub(crate) use gather::{Includes, Reach};
 pub(crate) use kind::Form;
 pub use kind::Kind;
 pub use options::{BuildOptions, Stage};

@@ -107,9 +107,27 @@ impl Program {
         &self.lines
     }
 
-    /// The line that the instruction at an address was made from.
+    /// The line that the instruction at an address was made from, counted through all the files.
     pub(crate) fn line_at(&self, address: u32) -> Option<usize> {
         Some(self.source.line_number(self.lines.span_at(address)?))
+    }
+
+    /// The same for a person: "line 12", or "line 3 of lib.s".
+    pub(crate) fn line_name_at(&self, address: u32) -> Option<String> {
+        Some(self.source.line_name(self.line_at(address)?))
+    }
+
+    /// The same as the name of a file, and a line of that file.
+    pub(crate) fn file_and_line_at(&self, address: u32) -> Option<(&str, usize)> {
+        let (file, line) = self.source.file_and_line(self.line_at(address)?);
+        Some((file.name, line))
+    }
+
+    /// The same for what shows the first file alone.
+    #[cfg(feature = "explore")]
+    pub(crate) fn line_in_first_file_at(&self, address: u32) -> Option<usize> {
+        let span = self.source.in_first_file(self.lines.span_at(address)?);
+        Some(self.source.line_number(span))
     }
 
     /// Its image, if that is one for a certain machine.

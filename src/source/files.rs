@@ -110,7 +110,7 @@ impl Source {
         (file, own_line)
     }
 
-    /// "line 12", or "line 3 of lib.s" for a line of the whole source that is not in the first file.
+    /// "line 12", or "line 3 of lib.s" for a line that is not in the first file.
     pub(crate) fn line_name(&self, line: usize) -> String {
         match self.file_and_line(line) {
             (file, own_line) if file.lines_before > 0 => {
@@ -118,6 +118,41 @@ impl Source {
             }
             _ => format!("line {line}"),
         }
+    }
+
+    /// "12", or "lib.s:3": the same, for a margin.
+    pub(crate) fn short_line_name(&self, line: usize) -> String {
+        let (file, own_line) = self.file_and_line(line);
+        if file.lines_before > 0 {
+            format!("{}:{own_line}", file.name)
+        } else {
+            line.to_string()
+        }
+    }
+
+    /// For what shows the first file alone: a place in another file becomes the directive that
+    /// brought that file in.
+    #[cfg(any(feature = "explore", feature = "editor"))]
+    pub(crate) fn in_first_file(&self, mut span: Span) -> Span {
+        while self.file_of(span).lines_before > 0 {
+            span = self.file_of(span).named_at.unwrap_or_default();
+        }
+        span
+    }
+
+    /// "lib.s:3:5: " for a place that is not in the first file, and else nothing.
+    #[cfg(any(feature = "explore", feature = "editor"))]
+    pub(crate) fn prefix_for_other_file(&self, span: Span) -> String {
+        if self.file_of(span).lines_before == 0 {
+            return String::new();
+        }
+        let position = self.position(span);
+        format!(
+            "{}:{}:{}: ",
+            self.name_at(span),
+            position.line,
+            position.column
+        )
     }
 
     /// The name of the file that is meant by a path in the text at `span`.

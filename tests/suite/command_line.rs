@@ -33,7 +33,7 @@ fn each_ending_has_its_status_and_report() {
 
     let (status, report) = folder.report("a.src", "0");
     let fault = json!({"kind": "division-by-zero", "line": 3, "message": "division by zero",
-        "source_file": null, "source_line": null, "causes": []});
+        "file": "a.src", "source_file": null, "source_line": null, "causes": []});
     assert_eq!(status, 3);
     assert_eq!(report["fault"], fault);
 

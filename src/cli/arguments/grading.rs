@@ -33,6 +33,12 @@ pub struct TestArguments {
     /// Accept another spelling of a value, such as TRUE=1
     #[arg(long, value_name = "PRINTED=EXPECTED", value_delimiter = ',')]
     pub allow: Vec<Spelling>,
+    /// The last line of each `.out` file is the exit code, as in SysY's tests
+    #[arg(long)]
+    pub out_has_exit_code: bool,
+    /// Link this file of RV32IM assembly, such as the course's library, with all that is run
+    #[arg(long, value_name = "FILE")]
+    pub link: Vec<PathBuf>,
     /// Fail a run after this many instructions
     #[arg(long, value_name = "N", default_value_t = 500_000_000)]
     pub max_steps: u64,

@@ -15,6 +15,7 @@ use crate::drop_in::{self, shims::ShimsArguments};
 use crate::host::files;
 use crate::ir::Pass;
 use crate::machine::mace::MAX_MEMORY_WORDS;
+use crate::pipeline::Reach;
 use crate::{BuildOptions, Dialect, Engine, Kind, Rv32Dialect, Stage, Target};
 
 /// Compile, assemble and run programs for the teaching machines of compiler courses
@@ -110,7 +111,7 @@ impl BuildFlags {
             dialect: self.dialect.unwrap_or_default(),
             rv32_dialect: self.rv32_dialect,
             starts_at_main: self.start_at_main,
-            includes: Some(files::includes_from_anywhere()),
+            includes: Some(files::includes(Reach::Anywhere)),
             level: self.level,
             passes: self.passes.clone(),
             memory: self.memory,
@@ -227,6 +228,12 @@ pub struct ExploreArguments {
     /// Accept exactly one version of LanCE; 1.1 also means that version's MACE
     #[arg(long = "std", value_name = "VERSION")]
     pub dialect: Option<Dialect>,
+    /// The dialect of RV32IM assembly [default: whichever the file looks like]
+    #[arg(long = "dialect", value_name = "DIALECT")]
+    pub rv32_dialect: Option<Rv32Dialect>,
+    /// Start a program for RARS at its global `main`, not at its first instruction
+    #[arg(long)]
+    pub start_at_main: bool,
 }
 
 /// What `build` makes.

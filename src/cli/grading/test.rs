@@ -21,20 +21,28 @@ use crate::grade::reports::spreadsheet;
 use crate::grade::runner::Runner;
 use crate::grade::{jobs, stop};
 use crate::host::{Exit, Trouble, files, origin, terminal};
+use crate::pipeline::Reach;
 use crate::source::{Listing, hints, printable};
 use crate::{Kind, RunOptions};
 
 pub fn test(arguments: &TestArguments, settings: &Settings) -> Result<Exit, Trouble> {
     signals::watch(arguments.pace.deadline);
-    let judge = judge_for(arguments);
+    let mut judge = judge_for(arguments);
+    let mut with_libraries = judge.build.clone();
+    for path in &arguments.link {
+        with_libraries = with_libraries.link(&files::display_name(path), files::read(path)?);
+    }
     let compilers = Compilers {
         flags: &arguments.compiler_flags,
         settings,
-        options: &judge.build,
+        options: &with_libraries,
     };
     let has_student = compilers.is_described() || arguments.submissions.is_some();
     if has_student {
         compilers.check(arguments.submissions.is_some())?;
+    } else if arguments.reference.is_none() {
+        // With no compiler, it is the cases themselves that are assembly.
+        judge.build = with_libraries.clone();
     }
     let other = arguments
         .reference
@@ -127,8 +135,10 @@ fn judge_for(arguments: &TestArguments) -> Judge {
     let options = RunOptions::default()
         .engine(arguments.engine)
         .max_steps(arguments.max_steps);
+    let mut build = arguments.flags.options();
+    build.includes = Some(files::includes(Reach::OwnFolder));
     Judge {
-        build: arguments.flags.options(),
+        build,
         runner: Runner {
             options,
             checks: arguments.check,
@@ -179,6 +189,9 @@ fn find_cases(
         terminal::say(&format!(
             "passing over {count} {flaw}, or with a `.args` file that has more than `-j`"
         ));
+    }
+    for case in &mut search.found {
+        case.out_has_exit_code = arguments.out_has_exit_code;
     }
     Ok(search.found)
 }

@@ -1,6 +1,7 @@
 //! Test cases as files: `NAME.EXT`, and beside it `NAME.in`, `NAME.out`, `NAME.2.in`, `NAME.reject` and so on.
 
 pub mod search;
+pub mod sysy;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -27,6 +28,8 @@ pub struct CaseFiles {
     pub program: PathBuf,
     /// What `--source` says that it was compiled from.
     pub source: Option<Source>,
+    /// Whether its `.out` files are in SysY's form.
+    pub out_has_exit_code: bool,
     companions: Companions,
 }
 
@@ -133,7 +136,8 @@ impl CaseFiles {
     }
 
     fn load_run(&self, run: &str) -> Result<Run, Trouble> {
-        let output = self.read(&format!("{run}out"))?;
+        let ending = format!("{run}out");
+        let output = self.read(&ending)?;
         let fault = self.parsed(&format!("{run}fault"), "the words for a fault", |text| {
             Some(text.to_owned())
         })?;
@@ -146,7 +150,20 @@ impl CaseFiles {
                 output: output.unwrap_or_default(),
                 fault,
                 exit,
+                may_lack_last_line_feed: false,
             });
+        }
+        if self.out_has_exit_code
+            && self.has(&ending)
+            && let Some(expected) = &mut expected
+        {
+            sysy::take_exit_code(expected).map_err(|line| {
+                let path = self.path_of(&ending);
+                Trouble::Message(format!(
+                    "{}:{line}:1: expected an exit code, from 0 to 255",
+                    path.display()
+                ))
+            })?;
         }
         Ok(Run {
             name: self.name_of(run),

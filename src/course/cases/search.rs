@@ -15,6 +15,11 @@ const NEVER_PROGRAMS: [&str; 16] = [
 ];
 /// Files with these are programs only if nothing else could be.
 const SELDOM_PROGRAMS: [&str; 2] = ["txt", ""];
+/// How ChocoPy's tests name the files beside `NAME.py`, and what each is here.
+const CHOCOPY_ENDINGS: [(&str, &str); 2] = [
+    (".py.ast.typed.s.result", "out"),
+    (".py.ast.typed.in", "in"),
+];
 
 /// Which of the programs in a folder are cases.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -225,6 +230,7 @@ impl Index {
         CaseFiles {
             program: program.to_owned(),
             source: None,
+            out_has_exit_code: false,
             companions,
         }
     }
@@ -263,6 +269,12 @@ impl Index {
 
 /// NAME and the ending, if a file is one of those that go beside a program.
 fn companion_name(path: &Path) -> Option<(String, String)> {
+    let name = path.file_name()?.to_string_lossy();
+    for (suffix, ending) in CHOCOPY_ENDINGS {
+        if let Some(stem) = name.strip_suffix(suffix) {
+            return Some((stem.to_owned(), ending.to_owned()));
+        }
+    }
     let extension = extension_of(path);
     ENDINGS
         .contains(&&*extension)

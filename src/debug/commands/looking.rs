@@ -1,7 +1,7 @@
 //! The commands that show something of a stopped program.
 
 use super::{COMMANDS, Reply, command_named, no_such_command, number};
-use crate::debug::session::{File, Frame, Session};
+use crate::debug::session::{File, Frame, Part, Session};
 use crate::debug::views::Row;
 use crate::source::hints;
 
@@ -215,14 +215,18 @@ pub fn list(session: &mut Session, argument: &str) -> Reply {
         return disassemble(session, "");
     }
     let pc = session.view().pc();
-    let (file, line) = match argument {
-        "" if program.origin_line_at(pc).is_some() => (File::Origin, ""),
+    let (part, line) = match argument {
+        "" if program.origin_line_at(pc).is_some() => (Part::around(File::Origin, program, pc), ""),
+        "" => (Part::around(File::Loaded, program, pc), ""),
         _ => session.split_location(argument)?,
     };
-    let middle = number(line, Some(file.line_at(program, pc).unwrap_or(1) as u64))? as usize;
+    let current = part.own_line_at(program, pc).unwrap_or(1);
+    let middle = number(line, Some(current as u64))? as usize;
+    let first = middle.saturating_sub(3).max(1);
+    let last = middle.saturating_add(3).min(part.line_count);
     let text = session.listing(
-        file,
-        middle.saturating_sub(3).max(1)..=middle.saturating_add(3),
+        part.file,
+        part.lines_before.saturating_add(first)..=part.lines_before + last,
     );
     if text.is_empty() {
         return Err(format!("there is no line {middle}").into());

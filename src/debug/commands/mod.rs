@@ -12,7 +12,7 @@ pub use table::{COMMANDS, Command};
 
 use self::looking::INFO_TOPICS;
 use self::table::Action;
-use super::session::Session;
+use super::session::{Part, Session};
 use crate::source::hints;
 
 pub enum Error {
@@ -136,9 +136,9 @@ impl Vocabulary {
             .map(str::to_owned)
             .collect();
         values.extend(session.registers().into_iter().map(|(name, _)| name));
-        let mut locations = vec![format!("{}:", program.source().name())];
-        if let Some(origin) = program.origin() {
-            locations.push(format!("{}:", origin.source.name()));
+        let mut locations = Vec::new();
+        for (name, _) in Part::all(program) {
+            locations.push(format!("{name}:"));
         }
         for declared in &program.declarations.all {
             if matches!(declared.meaning, crate::source::Meaning::Routine { .. }) {

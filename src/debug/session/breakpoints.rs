@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::Session;
-use super::lines::File;
+use super::lines::{File, Part};
 use crate::debug::expression::{Expression, Scope, View};
 use crate::machine::{Machine, Place};
 use crate::source::{Meaning, hints};
@@ -167,15 +167,16 @@ impl Session {
     pub fn addresses_of(&self, location: &str) -> Result<Vec<u32>, String> {
         let program = self.program();
         let declarations = &program.declarations;
-        let (file, place) = self.split_location(location)?;
+        let (part, place) = self.split_location(location)?;
         if let Ok(line) = place.parse() {
-            return self.addresses_of_line(file, line);
+            return self.addresses_of_line(part, line);
         }
         for declared in &declarations.all {
             if let Meaning::Routine { body, .. } = declared.meaning
                 && declarations.is_same_name(&declared.name, place)
             {
-                return self.addresses_of_line(File::Loaded, program.source().line_number(body));
+                let loaded = Part::first_of(File::Loaded, program);
+                return self.addresses_of_line(loaded, program.source().line_number(body));
             }
         }
         let address = if place.is_empty() {
@@ -199,31 +200,30 @@ impl Session {
         }
     }
 
-    pub fn addresses_of_line(&self, file: File, line: usize) -> Result<Vec<u32>, String> {
-        match (file, &self.origin_starts) {
-            (File::Origin, Some(starts)) => starts.at_or_after(line),
-            _ => self.loaded_starts.at_or_after(line),
+    pub fn addresses_of_line(&self, part: Part, line: usize) -> Result<Vec<u32>, String> {
+        match (part.file, &self.origin_starts) {
+            (File::Origin, Some(starts)) => starts.at_or_after(part, line),
+            _ => self.loaded_starts.at_or_after(part, line),
         }
     }
 
     /// Takes `FILE:` off the front of a location. With none, it is in the file that was loaded.
-    pub fn split_location<'a>(&self, location: &'a str) -> Result<(File, &'a str), String> {
-        let Some((name, place)) = location.rsplit_once(':') else {
-            return Ok((File::Loaded, location.trim()));
-        };
+    pub fn split_location<'a>(&self, location: &'a str) -> Result<(Part, &'a str), String> {
         let program = self.program();
+        let Some((name, place)) = location.rsplit_once(':') else {
+            return Ok((Part::first_of(File::Loaded, program), location.trim()));
+        };
         let wanted = Path::new(name.trim().trim_start_matches("./"));
         let mut loaded = Vec::new();
-        for file in [File::Loaded, File::nearest_to_source(program)] {
-            let own = Path::new(file.source(program).name().trim_start_matches("./"));
+        for (own_name, part) in Part::all(program) {
+            let own = Path::new(own_name.trim_start_matches("./"));
             if wanted.file_name().is_some()
                 && (own.ends_with(wanted) || wanted.is_absolute() && wanted.ends_with(own))
             {
-                return Ok((file, place.trim()));
+                return Ok((part, place.trim()));
             }
-            loaded.push(hints::quoted(file.source(program).name()));
+            loaded.push(hints::quoted(own_name));
         }
-        loaded.dedup();
         let mut message = format!(
             "{} is not loaded; the file can be {}",
             hints::quoted(name),

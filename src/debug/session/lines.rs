@@ -41,6 +41,63 @@ impl File {
     }
 }
 
+/// One file on disk. The loaded `File` has several if its assembly includes others or is linked with
+/// them, and its lines are then counted through them all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Part {
+    pub file: File,
+    pub lines_before: usize,
+    pub line_count: usize,
+}
+
+impl Part {
+    /// Each that the program has, with its name. The first is the one that was loaded.
+    pub fn all(program: &Program) -> Vec<(&str, Self)> {
+        let mut parts = Self::all_of(File::Loaded, program);
+        if program.origin().is_some() {
+            parts.extend(Self::all_of(File::Origin, program));
+        }
+        parts
+    }
+
+    fn all_of(file: File, program: &Program) -> Vec<(&str, Self)> {
+        let source = file.source(program);
+        let mut parts = Vec::new();
+        for own in source.files() {
+            let part = Self {
+                file,
+                lines_before: own.lines_before,
+                line_count: source.text()[own.range].lines().count(),
+            };
+            parts.push((own.name, part));
+        }
+        parts
+    }
+
+    pub fn first_of(file: File, program: &Program) -> Self {
+        Self::all_of(file, program)[0].1
+    }
+
+    /// The one that has the instruction at an address, or else the first.
+    pub fn around(file: File, program: &Program, address: u32) -> Self {
+        for (_, part) in Self::all_of(file, program) {
+            if part.own_line_at(program, address).is_some() {
+                return part;
+            }
+        }
+        Self::first_of(file, program)
+    }
+
+    /// The line that the instruction at an address was made from, if that is in this part.
+    pub fn own_line_at(self, program: &Program, address: u32) -> Option<usize> {
+        let line = self.file.line_at(program, address)?;
+        let own_line = line.checked_sub(self.lines_before)?;
+        (1..=self.line_count)
+            .contains(&own_line)
+            .then_some(own_line)
+    }
+}
+
 pub struct LineStarts {
     by_line: BTreeMap<usize, Vec<u32>>,
     all: FxHashSet<u32>,
@@ -87,11 +144,13 @@ impl LineStarts {
         self.all.is_empty() || self.all.contains(&machine.own_address(machine.pc()))
     }
 
-    /// Where the first line from this one on that has any code starts.
-    pub fn at_or_after(&self, line: usize) -> Result<Vec<u32>, String> {
-        match self.by_line.range(line..).next() {
-            Some((_, starts)) => Ok(starts.clone()),
-            None => Err(format!("there is no code at line {line} or after it")),
+    /// Where the first line of a part from this one on that has any code starts.
+    pub fn at_or_after(&self, part: Part, line: usize) -> Result<Vec<u32>, String> {
+        let first = part.lines_before.saturating_add(line);
+        let last = part.lines_before + part.line_count;
+        match self.by_line.range(first..).next() {
+            Some((&found, starts)) if found <= last => Ok(starts.clone()),
+            _ => Err(format!("there is no code at line {line} or after it")),
         }
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 pub use breakpoints::Hit;
 pub use frames::Frame;
-pub use lines::File;
+pub use lines::{File, Part};
 pub use motion::{Event, Motion};
 
 use self::breakpoints::Breakpoints;

@@ -17,18 +17,20 @@ use self::wire::Client;
 use crate::codegen::Target;
 use crate::debug::session::{Event, Motion, Session};
 use crate::lang::lance::Dialect;
-use crate::pipeline::{self, Build, BuildOptions, Status};
+use crate::machine::rv32::Rv32Dialect;
+use crate::pipeline::{self, Build, BuildOptions, Includes, Reach, ReadIncluded, Status};
 use crate::source::{Source, without_utf16};
 
 /// A running program is looked in on this often, so that breakpoints can be set meanwhile.
 const STEPS_BETWEEN_REQUESTS: u64 = 1 << 20;
 
-/// How files are read: one that the editor has named, and one that assembly only may have come
-/// from.
+/// How files are read: one that the editor has named, one that assembly only may have come from,
+/// and one that it includes.
 #[derive(Clone, Copy)]
 pub struct Files {
     pub read: fn(&Path) -> Result<Vec<u8>, String>,
     pub read_if_there: fn(&Path) -> Option<Vec<u8>>,
+    pub read_included: ReadIncluded,
 }
 
 /// Serves until the editor disconnects, or goes away.
@@ -144,7 +146,7 @@ impl Adapter {
         let Some(path) = arguments["program"].as_str() else {
             return Err("the launch configuration has no `program`".to_owned());
         };
-        let options = build_options(arguments)?;
+        let options = build_options(arguments, files)?;
         let input = match arguments["inputFile"].as_str() {
             Some(path) => without_utf16((files.read)(path.as_ref())?),
             None => arguments["input"].as_str().unwrap_or_default().into(),
@@ -232,7 +234,7 @@ impl Adapter {
 }
 
 /// The options that a launch configuration asks for.
-fn build_options(arguments: &Value) -> Result<BuildOptions, String> {
+fn build_options(arguments: &Value, files: Files) -> Result<BuildOptions, String> {
     let mut options = BuildOptions::default().for_debugging();
     if let Some(name) = arguments["target"].as_str() {
         options.target = Some(Target::from_str(name, true)?);
@@ -243,6 +245,18 @@ fn build_options(arguments: &Value) -> Result<BuildOptions, String> {
         number => Dialect::from_str(&number.to_string(), true)?,
     };
     options.level = arguments["level"].as_u64().unwrap_or(0).min(2) as u8;
+    if let Some(name) = arguments["dialect"].as_str() {
+        options.rv32_dialect = Some(Rv32Dialect::from_str(name, true)?);
+    }
+    options.starts_at_main = arguments["startAtMain"] == true;
+    options.includes = Some(Includes {
+        read: files.read_included,
+        reach: Reach::Anywhere,
+    });
+    for path in arguments["link"].as_array().into_iter().flatten() {
+        let path = path.as_str().ok_or("`link` is a list of paths")?;
+        options = options.link(path, (files.read)(path.as_ref())?);
+    }
     Ok(options)
 }
 

@@ -4,7 +4,7 @@ use std::path::{self, Path};
 
 use serde_json::{Value, json};
 
-use crate::debug::session::{File, Frame, Session};
+use crate::debug::session::{File, Frame, Part, Session};
 use crate::debug::views::Row;
 
 const SCOPES: [&str; 4] = ["Variables", "Registers", "Stack", "Memory"];
@@ -20,7 +20,7 @@ pub struct Questions {
 }
 
 struct Breakpoint {
-    file: File,
+    part: Part,
     /// The session's number for it.
     number: u32,
 }
@@ -60,10 +60,10 @@ impl Questions {
 
     fn set_breakpoints(&mut self, session: &mut Session, arguments: &Value) -> Vec<Value> {
         // Editors send the breakpoints of every file that has any.
-        let file = file_at(session, &arguments["source"]["path"]);
+        let part = part_at(session, &arguments["source"]["path"]);
         for old in self
             .breakpoints
-            .extract_if(.., |own| Some(own.file) == file)
+            .extract_if(.., |own| Some(own.part) == part)
         {
             session.breakpoints.all.remove(&old.number);
         }
@@ -73,8 +73,8 @@ impl Questions {
         };
         let mut answers = Vec::new();
         for wanted in all_wanted {
-            let result = match file {
-                Some(file) => self.set_breakpoint(session, file, wanted),
+            let result = match part {
+                Some(part) => self.set_breakpoint(session, part, wanted),
                 None => Err("this file is not being run".to_owned()),
             };
             answers.push(match result {
@@ -88,18 +88,18 @@ impl Questions {
     fn set_breakpoint(
         &mut self,
         session: &mut Session,
-        file: File,
+        part: Part,
         wanted: &Value,
     ) -> Result<Value, String> {
         let line = number(&wanted["line"]).saturating_add(1 - self.first_line);
         let condition = wanted["condition"]
             .as_str()
             .filter(|text| !text.trim().is_empty());
-        let addresses = session.addresses_of_line(file, line)?;
+        let addresses = session.addresses_of_line(part, line)?;
         let id = session.break_at(&addresses, condition)?;
-        self.breakpoints.push(Breakpoint { file, number: id });
-        let line = file
-            .line_at(session.program(), addresses[0])
+        self.breakpoints.push(Breakpoint { part, number: id });
+        let line = part
+            .own_line_at(session.program(), addresses[0])
             .map(|line| line - 1 + self.first_line);
         Ok(json!({"id": id, "verified": true, "line": line}))
     }
@@ -126,7 +126,7 @@ impl Questions {
         // The editor shows one file, so the name says where the frame is in the other.
         let mut name = session.routine_of(frame);
         if file == File::Origin {
-            let line = program.line_at(address).unwrap_or(0);
+            let (_, line) = program.file_and_line_at(address).unwrap_or_default();
             name += &format!(" (line {line} of the assembly)");
         } else if let Some(position) = program.origin_position_at(address) {
             name += &format!(" ({position})");
@@ -134,7 +134,8 @@ impl Questions {
 
         let mut described = json!({"id": id, "name": name, "line": 0, "column": self.first_column});
         if let Some(line) = file.line_at(program, address) {
-            let path = Path::new(file.source(program).name());
+            let (on_disk, line) = file.source(program).file_and_line(line);
+            let path = Path::new(on_disk.name);
             let path = path::absolute(path).unwrap_or(path.into());
             described["source"] = json!({"path": path.to_string_lossy()});
             described["line"] = json!(line - 1 + self.first_line);
@@ -146,7 +147,7 @@ impl Questions {
     fn file_to_show(&self, session: &Session, frame: usize, address: u32) -> File {
         let own_address = session.machine().own_address(address);
         let is_here = |breakpoint: &Breakpoint| {
-            breakpoint.file == File::Loaded
+            breakpoint.part.file == File::Loaded
                 && session.breakpoints.is_at(breakpoint.number, own_address)
         };
         let is_in_assembly = frame == 0 && self.breakpoints.iter().any(is_here);
@@ -158,14 +159,15 @@ impl Questions {
     }
 }
 
-/// Which of the session's files is at a path, if either is.
-fn file_at(session: &Session, path: &Value) -> Option<File> {
+/// Which of the session's files is at a path, if any is.
+fn part_at(session: &Session, path: &Value) -> Option<Part> {
     let wanted = std::fs::canonicalize(path.as_str()?).ok()?;
-    let is_there = |file: &File| {
-        let name = file.source(session.program()).name();
-        std::fs::canonicalize(name).is_ok_and(|own| own == wanted)
-    };
-    [File::Loaded, File::Origin].into_iter().find(is_there)
+    for (name, part) in Part::all(session.program()) {
+        if std::fs::canonicalize(name).is_ok_and(|own| own == wanted) {
+            return Some(part);
+        }
+    }
+    None
 }
 
 /// What is left out is 0.

@@ -9,7 +9,7 @@ use super::positions;
 use crate::assist::reference;
 use crate::assist::words::{self, Class, Word};
 use crate::machine::Place;
-use crate::pipeline::{self, Build, BuildOptions, Stage};
+use crate::pipeline::{self, Build, BuildOptions, Includes, Reach, ReadIncluded, Stage};
 use crate::source::{Declaration, Diagnostic, Meaning, Severity, Source, Span};
 
 /// The protocol's name for each class of word.
@@ -55,19 +55,26 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn new(uri: &str, text: &str) -> Self {
+    pub fn new(uri: &str, text: &str, read_included: ReadIncluded) -> Self {
         // No error in a source depends on the machine that it is compiled for, but for running out
         // of room.
-        let options = BuildOptions {
+        let mut options = BuildOptions {
             describes_names: true,
             ..BuildOptions::default()
                 .verify(false)
                 .stop_after(Stage::Symbols)
         };
-        let build = pipeline::build(uri, text, &options);
+        let path = positions::path_of(uri);
+        if path.is_some() {
+            options.includes = Some(Includes {
+                read: read_included,
+                reach: Reach::Anywhere,
+            });
+        }
+        let build = pipeline::build(path.as_deref().unwrap_or(uri), text, &options);
         Self {
             uri: uri.to_owned(),
-            words: words::words(build.kind(), build.source().text()),
+            words: words::words(build.kind(), build.source().own_text()),
             build,
         }
     }
@@ -85,16 +92,19 @@ impl Document {
         } else {
             WARNING
         };
-        let mut message = diagnostic.message().to_owned();
+        let source = self.source();
+        let mut message = source.prefix_for_other_file(diagnostic.span()) + diagnostic.message();
         if let Some(help) = diagnostic.help() {
             message += &format!("\n{help}");
         }
         let mut related = Vec::new();
         for (span, label) in diagnostic.related() {
-            related.push(json!({"location": self.location(*span), "message": label}));
+            let location = self.location(source.in_first_file(*span));
+            let label = source.prefix_for_other_file(*span) + label;
+            related.push(json!({"location": location, "message": label}));
         }
         json!({
-            "range": positions::range(self.source(), diagnostic.span()),
+            "range": positions::range(source, source.in_first_file(diagnostic.span())),
             "severity": severity,
             "source": "lancet",
             "message": message,

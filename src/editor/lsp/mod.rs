@@ -11,12 +11,13 @@ use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response
 use serde_json::{Value, json};
 
 use self::document::{Document, TOKEN_TYPES};
+use crate::pipeline::ReadIncluded;
 
 /// The open documents, by URI.
 type Documents = HashMap<String, Document>;
 
 /// Serves until the editor says to exit, or goes away.
-pub fn serve() -> Result<(), Box<dyn Error>> {
+pub fn serve(read_included: ReadIncluded) -> Result<(), Box<dyn Error>> {
     let (connection, threads) = Connection::stdio();
     connection.initialize(capabilities())?;
 
@@ -30,7 +31,7 @@ pub fn serve() -> Result<(), Box<dyn Error>> {
                 connection.sender.send(answer(request, &documents).into())?;
             }
             Message::Notification(notification) => {
-                if let Some(diagnostics) = take_note(&notification, &mut documents) {
+                if let Some(diagnostics) = take_note(&notification, &mut documents, read_included) {
                     let method = "textDocument/publishDiagnostics".to_owned();
                     let publication = Notification::new(method, diagnostics);
                     connection.sender.send(publication.into())?;
@@ -62,7 +63,11 @@ fn capabilities() -> Value {
 }
 
 /// Gives the diagnostics of a document that has changed.
-fn take_note(notification: &Notification, documents: &mut Documents) -> Option<Value> {
+fn take_note(
+    notification: &Notification,
+    documents: &mut Documents,
+    read_included: ReadIncluded,
+) -> Option<Value> {
     let params = &notification.params;
     let uri = params["textDocument"]["uri"].as_str()?;
     let text = match notification.method.as_str() {
@@ -75,7 +80,7 @@ fn take_note(notification: &Notification, documents: &mut Documents) -> Option<V
         _ => return None,
     };
 
-    let document = Document::new(uri, text.as_str()?);
+    let document = Document::new(uri, text.as_str()?, read_included);
     let diagnostics = document.diagnostics();
     documents.insert(uri.to_owned(), document);
     let version = &params["textDocument"]["version"];

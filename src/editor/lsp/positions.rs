@@ -1,5 +1,6 @@
 //! The protocol counts lines from 0, and columns in UTF-16 units. A span counts bytes of UTF-8.
 
+use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
 use crate::source::{Source, Span};
@@ -30,6 +31,17 @@ pub fn offset(source: &Source, position: &Value) -> Option<usize> {
         }
     }
     Some(line_start + line.len())
+}
+
+/// The path in a `file:` URI. A document that has never been saved has none.
+pub fn path_of(uri: &str) -> Option<String> {
+    let encoded = uri.strip_prefix("file://")?;
+    let path = percent_decode_str(encoded).decode_utf8().ok()?;
+    // On Windows, the slash before the drive is no part of the path.
+    match path.strip_prefix('/') {
+        Some(with_drive) if cfg!(windows) => Some(with_drive.to_owned()),
+        _ => Some(path.into_owned()),
+    }
 }
 
 pub fn width(text: &str) -> usize {

@@ -155,7 +155,7 @@ export class RunPanel {
     if (!writer) return make("div", "cause", fact, is_from_start ? " from the start" : " from too long ago to find");
     const step = button("link", () => this.goTo(writer.time), `step ${writer.time}`);
     const operands = writer.operands.map((operand) => this.#explain(operand));
-    const line = [writer.line && `line ${writer.line}`, writer.origin].map((part) => (part ? `, ${part}` : "")).join("") + ", ";
+    const line = [writer.lineName, writer.origin].map((part) => (part ? `, ${part}` : "")).join("") + ", ";
     return make("div", "cause", fact, " by ", make("code", "instruction", writer.instruction), line, step, ...operands);
   }
 }

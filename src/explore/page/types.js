@@ -41,7 +41,7 @@
  * @property {LiveRange[] | null} ranges
  */
 
-/** @typedef {{instruction: string, line: number | null, origin: string | null, time: number, operands: Cause[]}} Writer */
+/** @typedef {{instruction: string, lineName: string | null, origin: string | null, time: number, operands: Cause[]}} Writer */
 /** @typedef {{place: string, value: string, writer: Writer | null, is_from_start: boolean}} Cause */
 /** @typedef {[string, string][]} Cells Names, and what they hold. */
 

@@ -26,9 +26,9 @@ impl Program {
 
     /// "line 8", "line 8 (sum.src:6)", or "address 3" in an object file.
     pub(crate) fn describe_address(&self, machine: &dyn Machine, address: u32) -> String {
-        match (self.line_at(address), self.origin_position_at(address)) {
-            (Some(line), Some(position)) => format!("line {line} ({position})"),
-            (Some(line), None) => format!("line {line}"),
+        match (self.line_name_at(address), self.origin_position_at(address)) {
+            (Some(line), Some(position)) => format!("{line} ({position})"),
+            (Some(line), None) => line,
             (None, _) => format!("address {}", machine.address_text(address)),
         }
     }

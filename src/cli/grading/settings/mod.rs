@@ -25,8 +25,9 @@ const COMMANDS: [&str; 4] = ["test", "fuzz", "shrink", "compare"];
 /// Flags that are for one occasion.
 const NOT_KEYS: [&str; 4] = ["bless", "config", "no-config", "help"];
 /// Keys whose values are paths. They start from the file's folder.
-const PATH_KEYS: [&str; 10] = [
+const PATH_KEYS: [&str; 11] = [
     "cases",
+    "link",
     "in",
     "submissions",
     "logs",
