@@ -13,7 +13,8 @@
 //! | `@whole`, `@wrong` | A whole program follows, which is valid or must be refused |
 //! | `@operators` | The probes that are made for the operators go here |
 //!
-//! `<TAB>` and `<CR>` stand for those characters, and `<END>` ends a program with no line end.
+//! `<TAB>` and `<CR>` stand for those characters, `<NOTHING>` keeps an empty line, and `<END>` ends
+//! a program with no line end.
 
 use super::{Form, Probe};
 
@@ -61,6 +62,7 @@ fn finished(mut probe: Probe) -> Option<Probe> {
         .body
         .replace("<TAB>", "\t")
         .replace("<CR>", "\r")
+        .replace("<NOTHING>", "")
         .replace("<END>\n", "");
     if probe.form == Form::Packed {
         probe.body.pop();
