@@ -5,6 +5,7 @@ mod case_files;
 mod classes;
 mod habits;
 mod nothing_lost;
+mod risc_v_courses;
 mod settings;
 mod verdicts;
 
