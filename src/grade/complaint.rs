@@ -127,7 +127,7 @@ impl Habits {
         if let Some(line) = log.lines().find(|line| self.is_new_error(line, &given)) {
             return Some(Remark::Error(line));
         }
-        if let Some(line) = self.new_line_on_stderr(log, &given) {
+        if let Some(line) = self.new_line_of_errors(log, &given) {
             return Some(Remark::OnStderr(line));
         }
         for stream in [&log.stderr, &log.stdout] {
@@ -156,7 +156,7 @@ impl Habits {
         has_error_word && is_unlike_habit && !self.false_alarms.contains(&words)
     }
 
-    fn new_line_on_stderr<'a>(&self, log: &'a Log, given: &Given<'_>) -> Option<&'a str> {
+    fn new_line_of_errors<'a>(&self, log: &'a Log, given: &Given<'_>) -> Option<&'a str> {
         // A warning may go on for several lines, and none of them is a complaint.
         if self.uses_stderr || log.stderr.lines().any(is_warning) {
             return None;

@@ -69,7 +69,9 @@ fn documented_forms() -> Vec<&'static str> {
 
     let mut forms = Vec::new();
     for row in tables.lines() {
-        if let Some(cells) = row.strip_prefix("| `") {
+        if let Some(cells) = row.strip_prefix("| `")
+            && !row.contains("(not ACSE)")
+        {
             forms.push(cells.split('`').next().unwrap());
         }
     }

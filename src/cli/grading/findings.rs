@@ -79,11 +79,30 @@ pub fn save(
         files::write(&path, &code.file.bytes)?;
         assembly = Some(path);
     }
-    story += &explanation(examiner, failure, assembly.as_deref());
-    // The program comes last, so that there is never a case without its expectations.
     let path = folder.join(examiner.oracle.file_name(stem));
+    story += &with_source_renamed(
+        explanation(examiner, failure, assembly.as_deref()),
+        failure,
+        &path,
+    );
+    // The program comes last, so that there is never a case without its expectations.
     files::write(&path, failure.text.as_bytes())?;
     Ok(Finding { path, story })
+}
+
+/// The compiler was given the program under another name than the one that it is saved with.
+fn with_source_renamed(text: String, failure: &Failure, saved: &Path) -> String {
+    let program = failure
+        .compilation
+        .code()
+        .and_then(|code| code.build.program());
+    match program.and_then(|program| program.origin()) {
+        Some(origin) => text.replace(
+            &format!(" {}:", origin.source.name()),
+            &format!(" {}:", saved.display()),
+        ),
+        None => text,
+    }
 }
 
 /// The problem again, this time in terms of the assembly that was saved.
@@ -114,10 +133,12 @@ fn explanation(examiner: &Examiner<'_>, failure: &Failure, assembly: Option<&Pat
     else {
         return text;
     };
-    text = text.replace(
-        &format!(" of {}\n", code.file.name),
-        &format!(" of {name}\n"),
-    );
+    for after in [",", "\n"] {
+        text = text.replace(
+            &format!(" of {}{after}", code.file.name),
+            &format!(" of {name}{after}"),
+        );
+    }
     if failure.needs_overflow {
         text += &format!(
             "It fails only on overflow: {}.\n",

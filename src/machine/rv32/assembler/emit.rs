@@ -49,6 +49,7 @@ pub fn emit<'a>(
     let resolver = Resolver {
         source,
         values,
+        has_library: family == Family::Gnu,
         first_halves: first_halves(&sections),
     };
     let mut emitter = Emitter {

@@ -71,6 +71,8 @@ impl<'a> Values<'a> {
 pub struct Resolver<'a> {
     pub source: &'a Source,
     pub values: Values<'a>,
+    /// Whether a name that is not defined may be a slip for one of SysY's routines.
+    pub has_library: bool,
     /// For the address of each instruction that uses `%pcrel_hi`, what it refers to.
     pub first_halves: FxHashMap<u32, &'a Reference>,
 }
@@ -78,7 +80,13 @@ pub struct Resolver<'a> {
 impl Resolver<'_> {
     pub fn value(&mut self, reference: &Reference) -> Result<i64, Diagnostic> {
         self.values.of(&reference.value).map_err(|flaw| match flaw {
-            Flaw::Undefined(id, span) => self.values.symbols.undefined(id, span),
+            Flaw::Undefined(id, span) => {
+                let mut supplied = Vec::new();
+                if self.has_library {
+                    supplied.extend(super::library::ROUTINES.iter().map(|(name, _)| *name));
+                }
+                self.values.symbols.undefined(id, span, &supplied)
+            }
             Flaw::DivisionByZero => Diagnostic::error(reference.span, "division by zero"),
             Flaw::TooDeep => {
                 Diagnostic::error(reference.span, "a constant here is defined by itself")

@@ -131,8 +131,8 @@ impl<'a> Symbols<'a> {
         }
     }
 
-    /// The error for naming a symbol that has no definition.
-    pub fn undefined(&self, id: SymbolId, span: Span) -> Diagnostic {
+    /// The error for naming a symbol that has no definition. `supplied` are those that need none.
+    pub fn undefined(&self, id: SymbolId, span: Span, supplied: &[&str]) -> Diagnostic {
         let Symbol { name, unit, .. } = *self.get(id);
         if let Some(number) = name
             .strip_suffix(['b', 'f'])
@@ -155,7 +155,7 @@ impl<'a> Symbols<'a> {
                 .with_related(self.get(other).span, "this one is not global")
                 .with_help(help);
         }
-        let mut labels = Vec::new();
+        let mut labels = supplied.to_vec();
         for symbol in &self.all {
             if matches!(symbol.definition, Definition::Label(_))
                 && (symbol.unit == unit || symbol.is_global)

@@ -359,8 +359,12 @@ impl Parser<'_> {
                 "{quoted} is not an instruction of {}",
                 self.dialect.description().name
             );
+            let meaning = pseudo
+                .meaning()
+                .trim_end_matches(" (GNU)")
+                .trim_end_matches(" (not ACSE)");
             return Diagnostic::error(span, message)
-                .with_help(format!("elsewhere it means {}", pseudo.meaning()));
+                .with_help(format!("elsewhere it means {meaning}"));
         }
 
         let real = Opcode::ALL.iter().map(|opcode| opcode.mnemonic());
