@@ -171,8 +171,12 @@ fn named_files(text: &str) -> Vec<&str> {
     paths
 }
 
-fn read_object(bytes: &[u8], _: &Settings) -> Loaded {
-    Ok(Arc::new(object::read(bytes)?))
+fn read_object(bytes: &[u8], settings: &Settings) -> Loaded {
+    let mut image = object::read(bytes)?;
+    if let Some(dialect) = settings.rv32_dialect {
+        image.dialect = dialect;
+    }
+    Ok(Arc::new(image))
 }
 
 #[cfg(any(feature = "explore", feature = "editor"))]

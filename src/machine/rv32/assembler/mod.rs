@@ -88,7 +88,18 @@ pub fn assemble(
         ),
     };
     image.name = source.name().to_owned();
+    image.globals = global_labels(&parsed, &layout);
     (image, lines)
+}
+
+fn global_labels(parsed: &Parsed<'_>, layout: &Layout) -> Vec<u32> {
+    let mut addresses = Vec::new();
+    for (index, symbol) in parsed.symbols.all.iter().enumerate() {
+        if symbol.is_global && matches!(symbol.definition, Definition::Label(_)) {
+            addresses.push(layout.addresses[index]);
+        }
+    }
+    addresses
 }
 
 /// Each label that has a name, with its address, in order of address.
