@@ -31,6 +31,7 @@ mod operators;
 mod optimiser;
 mod pass_listings;
 mod rv32;
+mod rv32_machines;
 mod rv32_syntax;
 mod saved_files;
 mod shims;

@@ -127,7 +127,8 @@ fn csr_instruction_in(word: u32) -> Option<&'static str> {
     }
 }
 
-/// By its major opcode: a load, a store, one of the four fused multiplications, or any other.
+/// A load or a store of 4 or 8 bytes, one of the four fused multiplications, or other arithmetic.
 pub fn is_floating_point(word: u32) -> bool {
-    matches!(word & 0x7f, 0x07 | 0x27 | 0x43 | 0x47 | 0x4b | 0x4f | 0x53)
+    let moves_a_real = matches!(word & KIND_BITS, 0x2007 | 0x3007 | 0x2027 | 0x3027);
+    moves_a_real || matches!(word & 0x7f, 0x43 | 0x47 | 0x4b | 0x4f | 0x53)
 }

@@ -76,11 +76,6 @@ const CALLS: CallTable = &[
     (9, GrowHeap),
     (10, Exit),
     (11, PrintCharacter { mask: 0xffff }),
-    (
-        17,
-        ExitAloud {
-            starts_a_line: false,
-        },
-    ),
+    (17, PrintCodeAndExit),
     (18, FillLineBuffer),
 ];

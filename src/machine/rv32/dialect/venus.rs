@@ -82,12 +82,7 @@ const CALLS: CallTable = &[
     (14, ReadFile),
     (15, WriteItems),
     (16, CloseWithResult),
-    (
-        17,
-        ExitAloud {
-            starts_a_line: true,
-        },
-    ),
+    (17, ExitAloud),
     // These flush a file, and ask whether it has ended or failed.
     (18, GiveZero),
     (19, GiveZero),

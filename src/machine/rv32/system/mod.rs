@@ -108,12 +108,13 @@ impl Rv32 {
                 console.write_error(report.as_bytes())?;
                 return Err(Stop::Halt(first & 0xff));
             }
-            ExitAloud { starts_a_line } => {
-                if starts_a_line {
-                    console.write(b"\n")?;
-                }
-                console.write(format!("Exited with error code {first}\n").as_bytes())?;
+            ExitAloud => {
+                console.write(format!("\nExited with error code {first}\n").as_bytes())?;
                 return Err(Stop::Halt(first));
+            }
+            PrintCodeAndExit => {
+                console.write(format!("Exited with error code {first}\n").as_bytes())?;
+                return Err(Stop::Halt(0));
             }
             _ => return Err(self.unknown_system_call().into()),
         }

@@ -71,9 +71,9 @@ pub enum Service {
     /// Also reports the timers.
     ExitWithLowByte,
     /// Prints the code among the output first.
-    ExitAloud {
-        starts_a_line: bool,
-    },
+    ExitAloud,
+    /// Prints the code likewise, with no line end before it, and yet exits with 0.
+    PrintCodeAndExit,
 
     // What a number that means nothing does.
     /// A fault.
@@ -96,7 +96,7 @@ impl Service {
             PrintInteger | PrintUnsigned | PrintHexadecimal | PrintUpperHexadecimal | PrintBinary
             | PrintByte | PrintCharacter { .. } | PrintString | ParseInteger | Close
             | CloseWithResult | GiveZero | GrowHeap | GrowHeapByWords | SetHeapEnd | ExitWithCode
-            | ExitWithLowByte | ExitAloud { .. } | Unknown => 1,
+            | ExitWithLowByte | ExitAloud | PrintCodeAndExit | Unknown => 1,
 
             ReadStringLine | CopyFromLineBuffer | OpenByFlags | OpenLikeC | ReadClock => 2,
             Read { .. } | Write { .. } | ReadFile => 3,
@@ -110,8 +110,8 @@ impl Service {
         match self {
             PrintInteger | PrintUnsigned | PrintHexadecimal | PrintUpperHexadecimal | PrintBinary
             | PrintByte | PrintCharacter { .. } | PrintString | ReadStringLine | Close | StartTimer
-            | StopTimer | Exit | ExitWithCode | ExitWithLowByte | ExitAloud { .. } | Unknown
-            | PrintInvalid => false,
+            | StopTimer | Exit | ExitWithCode | ExitWithLowByte | ExitAloud | PrintCodeAndExit
+            | Unknown | PrintInvalid => false,
 
             ReadInteger | ReadIntegerOrZero | ReadByte | ReadIntegerLine | ReadCharacterLine
             | FillLineBuffer | CopyFromLineBuffer | ParseInteger | Read { .. } | Write { .. }
