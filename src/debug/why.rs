@@ -66,8 +66,8 @@ impl Session {
     }
 }
 
-/// What a machine shows of writes to one place. That a system call has filled it is seen only in the
-/// state after the call.
+/// What a machine shows of writes to one place. That a system call has filled it is seen only in
+/// the state after the call.
 struct Writing {
     will_write: bool,
     may_fill: bool,

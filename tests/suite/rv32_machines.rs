@@ -337,6 +337,13 @@ fn only_what_a_call_has_filled_is_set() {
 }
 
 #[test]
+fn chocopy_may_count_on_the_zero_in_s11() {
+    let text = "addi s11, s11, 1";
+    assert_eq!(checked("chocopy", text, "").stderr, "");
+    assert_faults(checked("venus", text, ""), "s11 is used");
+}
+
+#[test]
 fn trace_and_why_name_the_call_that_filled_a_buffer() {
     let folder = folder_with(READS_TO_THE_STACK);
     let trace = folder

@@ -1,5 +1,5 @@
-//! The checks on blocks from a machine's own `malloc`: that an access is inside a live one, and that
-//! each is freed exactly once.
+//! The checks on blocks from a machine's own `malloc`: that an access is inside a live one, and
+//! that each is freed exactly once.
 
 use super::{State, Verdict};
 use crate::machine::{Accesses, Allocator, Block, Fault, FaultKind, Machine};

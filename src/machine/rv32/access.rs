@@ -13,8 +13,8 @@ pub enum Region {
     Constants,
 }
 
-/// The slot that is not 0 once a base register of this kind has pointed into a region. Compiled code
-/// tries only those regions, and usually that leaves one for `sp` and one for `s0`.
+/// The slot that is not 0 once a base register of this kind has pointed into a region. Compiled
+/// code tries only those regions, and usually that leaves one for `sp` and one for `s0`.
 #[inline(always)]
 pub fn habit(base: Register, region: Region) -> usize {
     let kind = match base {

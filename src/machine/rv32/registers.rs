@@ -29,6 +29,7 @@ impl Register {
     pub const A6: Self = Self(16);
     /// The number of a system call.
     pub const A7: Self = Self(17);
+    pub const S11: Self = Self(27);
     pub const T6: Self = Self(31);
 
     /// The register that the low five bits of `number` name.

@@ -34,6 +34,9 @@ impl Rv32 {
                 machine.preset(Register::RA, machine.memory.code.end() as u32);
             }
         }
+        for register in start.known_zeros {
+            machine.set_at_start |= 1 << register.number();
+        }
         machine.first_stack_pointer = machine.get(Register::SP) as u32;
 
         // Nearly every program has these habits, so compiled code need not wait to see them.

@@ -47,6 +47,7 @@ pub static DIALECT: Dialect = Dialect {
             stack_pointer: 0x7fff_fffc,
             global_pointer: None,
             is_like_a_call: false,
+            known_zeros: &[],
         },
         past_the_text: PastTheText::GoesOn,
         has_fences: false,

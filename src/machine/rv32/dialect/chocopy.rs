@@ -57,6 +57,8 @@ pub static DIALECT: Dialect = Dialect {
             stack_pointer: 0x7fff_fff0,
             global_pointer: Some(0x1000_0000),
             is_like_a_call: false,
+            // The start-up code that the course gives every compiler adds to `s11`.
+            known_zeros: &[Register::S11],
         },
         past_the_text: PastTheText::ExitsWithA0,
         has_fences: true,

@@ -130,6 +130,7 @@ const START: Start = Start {
     stack_pointer: 0x7fff_ffe0,
     global_pointer: None,
     is_like_a_call: false,
+    known_zeros: &[],
 };
 
 const CALLS: Calls = Calls {

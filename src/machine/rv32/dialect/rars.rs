@@ -76,6 +76,7 @@ pub static DIALECT: Dialect = Dialect {
             stack_pointer: 0x7fff_effc,
             global_pointer: Some(0x1000_8000),
             is_like_a_call: false,
+            known_zeros: &[],
         },
         past_the_text: PastTheText::ExitsWithZero,
         has_fences: true,

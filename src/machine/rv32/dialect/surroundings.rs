@@ -56,6 +56,8 @@ pub struct Start {
     /// Whether the program is started like C's `main`: with its name as an argument on the stack,
     /// and with somewhere to return to.
     pub is_like_a_call: bool,
+    /// Every other register starts at 0, but `--check` lets a program count on that only for these.
+    pub known_zeros: &'static [Register],
 }
 
 /// What happens when the pc is at or beyond the end of the text.

@@ -59,6 +59,7 @@ pub static DIALECT: Dialect = Dialect {
             stack_pointer: 0x7fff_fff0,
             global_pointer: Some(0x1000_0000),
             is_like_a_call: true,
+            known_zeros: &[],
         },
         past_the_text: PastTheText::ExitsWithA0,
         has_fences: true,

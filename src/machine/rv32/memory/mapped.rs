@@ -282,8 +282,8 @@ impl Memory {
         wanted.min(most).min(self.bytes_left()) as u32
     }
 
-    /// Puts zeros between the data and the stack. The host gives a new vector pages only as they are
-    /// written, so pages of zeros are not copied, and a large array that is little used stays cheap.
+    /// Puts zeros between the data and the stack. The host gives a new vector pages only as they
+    /// are written. So pages of zeros are not copied, and a large, idle array stays cheap.
     fn insert_zeros(&mut self, count: u32) {
         if count == 0 {
             return;
