@@ -80,7 +80,7 @@ fn a_number_means_what_its_dialect_says() {
 #[test]
 fn venus_takes_any_name_and_constants_before_their_definition() {
     let text = "la t0 $int$table\nlw a1 @size-4(t0)\nli a0 1\necall\n.equiv @size, 8\n\
-                .data\n$int$table: .word 5\n.word 6\nadd: .word add\n";
+                .data\n$int$table: .word 5\n.word 6\nadd:: .word add\n";
     assert_eq!(output_in(&in_dialect(Rv32Dialect::Venus), text), "6");
 }
 

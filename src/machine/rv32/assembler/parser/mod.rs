@@ -229,6 +229,10 @@ impl<'a> Parser<'a> {
         }
         // `at_label` has seen that the colon is there.
         self.at.advance();
+        // Venus passes over a colon too many, and ChocoPy's reference compiler writes one.
+        while self.syntax.family == Family::Venus && self.at.token() == Token::Colon {
+            self.at.advance();
+        }
         Ok(span)
     }
 
