@@ -62,6 +62,10 @@ struct Progress {
 
 /// Why a run stopped.
 #[derive(Debug, PartialEq)]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "there is one for each command, and none is kept"
+)]
 pub enum Pause {
     StepsTaken,
     Wanted,

@@ -54,6 +54,10 @@ impl Motion {
 }
 
 /// Why a motion ended.
+#[allow(
+    clippy::large_enum_variant,
+    reason = "there is one for each command, and none is kept"
+)]
 pub enum Event {
     Arrived,
     Hit(Hit),

@@ -56,10 +56,10 @@ impl Hazards {
                 self.comparison_overflows |=
                     left.checked_sub(right).is_none() || right.checked_sub(left).is_none();
             }
-            Divide | DivideWithoutOverflow | DivideTotal | Remainder | RemainderTotal => {
-                if left.checked_div(right).is_none() {
-                    self.undefined = Some("it divides by zero, or the least integer by -1");
-                }
+            Divide | DivideWithoutOverflow | DivideTotal | Remainder | RemainderTotal
+                if left.checked_div(right).is_none() =>
+            {
+                self.undefined = Some("it divides by zero, or the least integer by -1");
             }
             ShiftLeft | ShiftLeftModulo | ShiftRight | ShiftRightModulo
                 if !(0..32).contains(&right) =>

@@ -75,7 +75,7 @@ pub fn literal(language: Language, value: i32) -> String {
     };
     match value {
         i32::MIN => format!("({minus}2147483647 - 1)"),
-        ..0 => format!("({minus}{})", -value),
+        _ if value < 0 => format!("({minus}{})", -value),
         _ => value.to_string(),
     }
 }
