@@ -12,6 +12,7 @@ use fastrand::Rng;
 use super::commands::{COMMANDS, Vocabulary};
 use super::history::{History, Pause};
 use super::session::Session;
+use crate::Rv32Dialect;
 use crate::machine::{Console, Machine, jouette, random};
 use crate::pipeline::{BuildOptions, Program};
 
@@ -98,7 +99,7 @@ fn search_for_pc(history: &mut History, wanted: u32) -> Option<usize> {
 
 /// Records every state of a plain run of a random program, then wanders through its history and
 /// compares.
-fn history_is_exact<M: Machine + Clone + PartialEq + Debug>(generate: fn(&mut Rng) -> M) {
+fn history_is_exact<M: Machine + Clone + PartialEq + Debug>(generate: impl Fn(&mut Rng) -> M) {
     let mut total_steps = 0;
     for seed in 0..60 {
         let random = &mut Rng::with_seed(seed);
@@ -137,11 +138,15 @@ fn history_is_exact<M: Machine + Clone + PartialEq + Debug>(generate: fn(&mut Rn
 #[test]
 fn mace_goes_back_exactly() {
     history_is_exact(random::mace);
+    history_is_exact(random::mace_1_1);
 }
 
 #[test]
 fn rv32_goes_back_exactly() {
     history_is_exact(random::rv32);
+    for dialect in [Rv32Dialect::Gnu, Rv32Dialect::Rars] {
+        history_is_exact(|random| random::rv32_in(dialect, random));
+    }
 }
 
 #[test]
