@@ -80,6 +80,10 @@ pub fn literal_bytes(
         }
         let (character, after) = after_backslash.split_at(after_backslash.ceil_char_boundary(1));
         match escapes.unknown {
+            _ if escapes.has_unicode && character == "u" && !starts_with_code(after) => {
+                let message = "`\\u` needs four hexadecimal digits";
+                diagnostics.report(Diagnostic::error(literal.span, message));
+            }
             UnknownEscape::Dropped => {}
             UnknownEscape::Kept => bytes.push(b'\\'),
             UnknownEscape::DroppedWithWarning => {
@@ -93,6 +97,11 @@ pub fn literal_bytes(
     }
     bytes.extend_from_slice(&source.original_bytes(rest));
     bytes
+}
+
+fn starts_with_code(text: &str) -> bool {
+    text.get(..4)
+        .is_some_and(|code| code.bytes().all(|digit| digit.is_ascii_hexdigit()))
 }
 
 /// Takes the text after a backslash. If it starts with an escape, this adds the bytes that are

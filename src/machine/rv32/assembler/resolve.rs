@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::expression::Expression;
+use super::expression::{Expression, Operator};
 use super::pieces::{Field, Reference, Relocation};
 use super::symbols::{Definition, SymbolId, Symbols};
 use crate::machine::rv32::Format;
@@ -162,13 +162,20 @@ impl Resolver<'_> {
         Ok(distance)
     }
 
-    /// `%pcrel_lo(label)` names the instruction that took the high part of some distance. That
-    /// instruction is at `address`, and this gives the whole distance.
+    /// `%pcrel_lo(label)` names the instruction that took the high part of some distance. This
+    /// gives the whole distance. `%pcrel_lo(label+4)` is for the word after that.
     fn distance_in_first_half(
         &mut self,
         reference: &Reference,
-        address: u32,
+        value: u32,
     ) -> Result<i32, Diagnostic> {
+        let mut offset = 0;
+        if let Expression::Binary(operation) = &reference.value
+            && let (_, Operator::Add, Expression::Number(number)) = **operation
+        {
+            offset = number as u32;
+        }
+        let address = value.wrapping_sub(offset);
         let Some(&first_half) = self.first_halves.get(&address) else {
             let message = format!(
                 "{} must label an instruction that uses `%pcrel_hi`",
@@ -176,7 +183,8 @@ impl Resolver<'_> {
             );
             return Err(Diagnostic::error(reference.span, message));
         };
-        Ok((self.value(first_half)? as u32).wrapping_sub(address) as i32)
+        let target = (self.value(first_half)? as u32).wrapping_add(offset);
+        Ok(target.wrapping_sub(address) as i32)
     }
 
     fn quoted(&self, reference: &Reference) -> String {

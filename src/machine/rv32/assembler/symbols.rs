@@ -17,6 +17,8 @@ pub struct Symbol<'a> {
     pub span: Span,
     pub unit: u32,
     pub is_global: bool,
+    /// A weak one gives way to another of its name, and is 0 if nothing defines it.
+    pub is_weak: bool,
     pub is_used: bool,
 }
 
@@ -60,6 +62,7 @@ impl<'a> Symbols<'a> {
             span,
             unit: self.unit,
             is_global: false,
+            is_weak: false,
             is_used: false,
         });
         SymbolId(self.all.len() as u32 - 1)
@@ -112,21 +115,52 @@ impl<'a> Symbols<'a> {
 
     /// Lets each symbol that its own unit does not define stand for the global one of that name.
     pub fn link(&mut self, diagnostics: &mut Diagnostics) {
-        let mut globals: FxHashMap<&str, SymbolId> = FxHashMap::default();
-        for (index, symbol) in self.all.iter().enumerate() {
-            if symbol.is_global
-                && !matches!(symbol.definition, Definition::Missing)
-                && let Some(first) = globals.insert(symbol.name, SymbolId(index as u32))
-            {
-                diagnostics.report(defined_twice(self.get(first), symbol.span));
-            }
-        }
-        for symbol in &mut self.all {
-            if matches!(symbol.definition, Definition::Missing)
+        let globals = self.globals(diagnostics);
+        for (index, symbol) in self.all.iter_mut().enumerate() {
+            if (symbol.is_weak || matches!(symbol.definition, Definition::Missing))
                 && let Some(&global) = globals.get(symbol.name)
+                && global != SymbolId(index as u32)
             {
                 symbol.definition = Definition::Value(Expression::Symbol(global, symbol.span));
                 symbol.is_global = false;
+            }
+        }
+    }
+
+    /// The definition that each global name stands for.
+    fn globals(&self, diagnostics: &mut Diagnostics) -> FxHashMap<&'a str, SymbolId> {
+        let mut globals = FxHashMap::default();
+        for (index, symbol) in self.all.iter().enumerate() {
+            if !symbol.is_global || matches!(symbol.definition, Definition::Missing) {
+                continue;
+            }
+            if let Some(&first) = globals.get(symbol.name) {
+                if symbol.is_weak {
+                    continue;
+                }
+                if !self.get(first).is_weak {
+                    diagnostics.report(defined_twice(self.get(first), symbol.span));
+                }
+            }
+            globals.insert(symbol.name, SymbolId(index as u32));
+        }
+        globals
+    }
+
+    /// Where a name is first used, if nothing defines it.
+    pub fn unmet_use(&self, name: &str) -> Option<Span> {
+        let wants_it = |symbol: &&Symbol<'_>| {
+            symbol.is_used
+                && matches!(symbol.definition, Definition::Missing)
+                && symbol.name == name
+        };
+        Some(self.all.iter().find(wants_it)?.span)
+    }
+
+    pub fn make_missing_weak_ones_zero(&mut self) {
+        for symbol in &mut self.all {
+            if symbol.is_weak && matches!(symbol.definition, Definition::Missing) {
+                symbol.definition = Definition::Value(Expression::Number(0));
             }
         }
     }

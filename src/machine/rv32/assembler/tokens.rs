@@ -178,8 +178,9 @@ impl<'a> Scanner<'a> {
             {
                 (Token::Operator, length(is_word_byte))
             }
-            [first, ..] if names_have_dots && is_dotted_word_byte(*first) => {
-                (Token::Name, length(is_dotted_word_byte))
+            _ if names_have_dots && rest.starts_with(is_in_dotted_name) => {
+                let end = rest.find(|next| !is_in_dotted_name(next));
+                (Token::Name, end.unwrap_or(rest.len()))
             }
             [b'.', ..] => (Token::Directive, length(is_word_byte)),
             [first, ..] if is_word_byte(*first) => (Token::Name, length(is_word_byte)),
@@ -206,8 +207,9 @@ pub fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
-fn is_dotted_word_byte(byte: u8) -> bool {
-    is_word_byte(byte) || byte == b'.' || byte == b'$'
+/// The letters of every alphabet count.
+fn is_in_dotted_name(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '.' | '$')
 }
 
 fn number_or_local_reference(word: &str) -> (Token, usize) {

@@ -16,7 +16,7 @@ const EXTERN_START: u32 = 0x1000_0000;
 fn size_of_values(directive: &str) -> Option<u8> {
     match directive {
         ".byte" => Some(1),
-        ".half" | ".short" | ".2byte" => Some(2),
+        ".half" | ".hword" | ".short" | ".2byte" => Some(2),
         ".word" | ".long" | ".int" | ".4byte" => Some(4),
         ".dword" | ".quad" | ".8byte" => Some(8),
         _ => None,
@@ -122,6 +122,11 @@ impl Parser<'_> {
     }
 
     fn list_item(&mut self, size: u8) -> Parse<Expression> {
+        if self.syntax.family == Family::Gnu && self.at.is_at_end() {
+            let message = "no value follows this comma, so a 0 is added";
+            self.report(Diagnostic::warning(self.at.previous(), message));
+            return Ok(Expression::Number(0));
+        }
         if size == 1 && self.syntax.family == Family::Acse && self.at.token() == Token::Character {
             let byte = self.character()?;
             self.at.advance();
@@ -266,6 +271,9 @@ impl Parser<'_> {
     fn align(&mut self, directive: &str, start: Span) -> Parse<()> {
         let family = self.syntax.family;
         let multiple = match (directive, family) {
+            (".balign", Family::Gnu) => {
+                self.known_number("the multiple", 0..=i32::MAX)?.max(1) as u32
+            }
             (".balign", _) => self.known_number("the multiple", 1..=i32::MAX)? as u32,
             (_, Family::Acse) => 1 << self.known_number("the power of 2", 1..=31)?,
             (_, Family::Venus) => 1 << self.known_number("the power of 2", 0..=8)?,

@@ -10,7 +10,7 @@ use crate::machine::rv32::dialect::syntax::Family;
 use crate::source::{Diagnostic, Span, hints};
 
 /// These only describe the program, to a linker or a debugger.
-const IGNORED_BY_GNU: [&str; 13] = [
+const IGNORED_BY_GNU: [&str; 12] = [
     ".ident",
     ".type",
     ".size",
@@ -23,16 +23,17 @@ const IGNORED_BY_GNU: [&str; 13] = [
     ".internal",
     ".addrsig",
     ".addrsig_sym",
-    ".end",
 ];
 const FLOATING_POINT: [&str; 3] = [".float", ".double", ".single"];
 
 /// How the names of GNU's sections start.
-const SECTION_KINDS: [(&str, SectionKind); 7] = [
+const SECTION_KINDS: [(&str, SectionKind); 9] = [
     (".text", SectionKind::Text),
     (".rodata", SectionKind::Constants),
+    (".rodata1", SectionKind::Constants),
     (".srodata", SectionKind::Constants),
     (".data", SectionKind::Data),
+    (".data1", SectionKind::Data),
     (".sdata", SectionKind::Data),
     (".bss", SectionKind::Zeros),
     (".sbss", SectionKind::Zeros),
@@ -60,23 +61,25 @@ impl<'a> Parser<'a> {
         }
 
         match name {
-            ".text" | ".data" | ".bss" | ".section" | ".pushsection" | ".popsection"
-            | ".previous" => {
+            ".text" | ".data" | ".rodata" | ".bss" | ".section" | ".pushsection"
+            | ".popsection" | ".previous" => {
                 self.change_section(name)?;
             }
-            ".global" | ".globl" | ".weak" => self.make_global()?,
+            ".global" | ".globl" | ".weak" => self.make_global(name == ".weak")?,
             ".equ" | ".equiv" | ".set" => self.constant()?,
+            ".eqv" if self.syntax.family == Family::Gnu => self.constant()?,
             ".eqv" | "#define" => self.define_replacement()?,
             ".macro" => self.define_macro(start)?,
             ".rept" => self.repeat(start)?,
-            ".if" | ".ifdef" | ".ifndef" => self.condition(name, start)?,
-            ".else" | ".endif" => self.end_branch(name, start)?,
+            ".if" | ".ifeq" | ".ifne" | ".ifdef" | ".ifndef" => self.condition(name, start)?,
+            ".else" | ".elseif" | ".endif" => self.end_branch(name, start)?,
             ".endm" | ".end_macro" | ".endr" => {
                 return Err(Diagnostic::error(
                     start,
                     format!("there is nothing for this `{name}` to end"),
                 ));
             }
+            ".end" => self.close_inputs(),
             ".include" | ".import" => self.include(name, start)?,
             _ if self.sections.kind() == SectionKind::Ignored => return Ok(()),
             _ => self.data(name, start)?,
@@ -129,8 +132,9 @@ impl<'a> Parser<'a> {
 
     fn change_section(&mut self, directive: &'static str) -> Parse<()> {
         let index = match directive {
-            ".text" => TEXT,
+            ".text" => self.text_section()?,
             ".data" => self.data_section()?,
+            ".rodata" => self.sections.named(directive, SectionKind::Constants),
             ".bss" => self.sections.named(directive, SectionKind::Zeros),
             ".previous" => self.sections.previous,
             ".popsection" => self.sections.pushed.pop().unwrap_or(TEXT),
@@ -145,10 +149,41 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// In RARS, `.text` may be given an address. Lancet takes only the usual one.
+    fn text_section(&mut self) -> Parse<usize> {
+        if self.has_section_address() {
+            let usual = self.dialect.description().placement.text;
+            let span = self.at.span();
+            if self.known_number("an address", i32::MIN..=i32::MAX)? as u32 != usual {
+                let message = format!("in Lancet, the text can start only at {usual:#010x}");
+                return Err(Diagnostic::error(span, message));
+            }
+        }
+        Ok(TEXT)
+    }
+
+    /// RARS passes over whatever else follows `.text` or `.data`, and so does this.
+    fn has_section_address(&mut self) -> bool {
+        if self.syntax.family != Family::Rars {
+            return false;
+        }
+        if self.at.token() == Token::Number {
+            return true;
+        }
+        self.at.accept(Token::Colon);
+        if !self.at.is_at_end() {
+            let message = "RARS passes over the rest of this line";
+            let warning = Diagnostic::warning(self.at.span(), message);
+            self.report(warning.with_help("give it a line of its own"));
+            self.at.take_rest();
+        }
+        false
+    }
+
     /// In RARS, `.data` may be given an address.
     fn data_section(&mut self) -> Parse<usize> {
         self.sections.is_packed = false;
-        if self.syntax.family == Family::Rars && !self.at.is_at_end() {
+        if self.has_section_address() {
             let address = self.known_number("the address of data", 0x1000_0000..=0x103f_ffff)?;
             self.sections.data = self
                 .sections
@@ -185,12 +220,13 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn make_global(&mut self) -> Parse<()> {
+    fn make_global(&mut self, is_weak: bool) -> Parse<()> {
         loop {
             let span = self.at.span();
             let name = self.free_name("a label")?;
             let id = self.symbols.named(name, span);
             self.symbols.get_mut(id).is_global = true;
+            self.symbols.get_mut(id).is_weak |= is_weak;
             if self.syntax.family == Family::Acse || !self.has_more() {
                 return Ok(());
             }

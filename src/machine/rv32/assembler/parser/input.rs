@@ -4,6 +4,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::cursor::joined;
 use super::macros::Arguments;
 use super::{Parse, Parser};
 use crate::machine::rv32::assembler::tokens::{Lexeme, Line, Scanner, Token};
@@ -94,6 +95,11 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Reads nothing more of this unit.
+    pub(super) fn close_inputs(&mut self) {
+        self.inputs.stack.clear();
+    }
+
     fn check_depth(&mut self, span: Span) -> Parse<()> {
         if self.inputs.stack.len() <= DEEPEST {
             return Ok(());
@@ -132,6 +138,9 @@ impl<'a> Parser<'a> {
         while !self.inputs.stack.is_empty() {
             if self.next_statement_of_innermost() {
                 self.replace_names();
+                if !self.labels_with_signs.is_empty() {
+                    self.join_labels_with_signs();
+                }
                 return true;
             }
             self.inputs.stack.pop();
@@ -193,6 +202,22 @@ impl<'a> Parser<'a> {
         );
         let span = self.inputs.line.map(|line| line.span).unwrap_or_default();
         Err(self.give_up(Diagnostic::error(span, message)))
+    }
+
+    /// Makes one token of `end-if`, if that is a label and not a difference.
+    fn join_labels_with_signs(&mut self) {
+        let lexemes = std::mem::take(&mut self.at.lexemes);
+        for word in lexemes.chunk_by(|_, next| !next.follows_blank) {
+            match self.labels_with_signs.get(joined(word).as_str()) {
+                Some(&label) => self.at.lexemes.push(Lexeme {
+                    token: Token::Name,
+                    text: label,
+                    span: word[0].span.to(word[word.len() - 1].span),
+                    follows_blank: true,
+                }),
+                None => self.at.lexemes.extend(word),
+            }
+        }
     }
 
     /// Puts in what `.eqv` and `#define` have said, except for a name that is being defined.

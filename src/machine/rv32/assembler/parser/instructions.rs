@@ -58,13 +58,24 @@ impl Parser<'_> {
             }
         }
         let written = self.at.text();
-        let word = written.to_ascii_lowercase();
+        let mut word = written.to_ascii_lowercase();
         self.at.advance();
+        if self.syntax.family == Family::Gnu {
+            match word.as_str() {
+                "jump" => return self.far_jump(start),
+                // These are older spellings.
+                "move" => word = "mv".to_owned(),
+                "scall" => word = "ecall".to_owned(),
+                "sbreak" => word = "ebreak".to_owned(),
+                _ => {}
+            }
+        }
 
         match (Pseudo::from_mnemonic(&word), Opcode::from_mnemonic(&word)) {
             _ if self.syntax.missing_instructions.contains(&word.as_str()) => {
                 Err(self.unknown_word(written, start))
             }
+            (Some(Pseudo::Call), _) if self.names_link_register() => self.call_with_link(start),
             (Some(pseudo), _) if self.has_pseudo(pseudo) => {
                 let result = self.pseudo_instruction(pseudo, start);
                 result.map_err(|error| with_form(error, &pseudo.syntax(), pseudo.meaning()))
@@ -79,6 +90,32 @@ impl Parser<'_> {
 
     fn has_pseudo(&self, pseudo: Pseudo) -> bool {
         pseudo.is_in_every_dialect() || self.syntax.added_instructions.contains(&pseudo.mnemonic())
+    }
+
+    /// A function may have a register's name, so the comma decides.
+    fn names_link_register(&self) -> bool {
+        self.syntax.family == Family::Gnu && self.at.peek(1).token == Token::Comma
+    }
+
+    /// GNU's `call t0, label` leaves the return address in `t0`. It goes through `t1`.
+    fn call_with_link(&mut self, start: Span) -> Parse<()> {
+        let mut written = Written::new(Opcode::Jalr);
+        written.instruction.rs1 = Register::T1;
+        self.operands("rd, label", &mut written)?;
+        self.end()?;
+        self.add_high_part_before(&mut written, start);
+        self.add_written(written, start);
+        Ok(())
+    }
+
+    /// GNU's `jump label, t0` reaches any address, through `t0`.
+    fn far_jump(&mut self, start: Span) -> Parse<()> {
+        let mut written = Written::new(Opcode::Jalr);
+        self.operands("label, rs1", &mut written)?;
+        self.end()?;
+        self.add_high_part_before(&mut written, start);
+        self.add_written(written, start);
+        Ok(())
     }
 
     fn real_instruction(&mut self, opcode: Opcode, start: Span) -> Parse<()> {

@@ -35,6 +35,13 @@ pub struct Macro<'a> {
     lines: Rc<[Line<'a>]>,
 }
 
+#[derive(PartialEq)]
+enum BranchEnd {
+    Else,
+    ElseIf,
+    EndIf,
+}
+
 /// What one use of a macro puts into its body.
 pub enum Arguments<'a> {
     None,
@@ -310,26 +317,36 @@ impl<'a> Parser<'a> {
         )
     }
 
-    /// Reads `.if`, `.ifdef` or `.ifndef`, and passes over what it rules out.
+    /// Reads `.if` or one of its kin, and passes over what it rules out.
     pub(super) fn condition(&mut self, directive: &str, start: Span) -> Parse<()> {
         self.open_conditions.push(start);
-        let holds = if directive == ".if" {
-            self.known_number("a condition", i32::MIN..=i32::MAX)? != 0
-        } else {
+        let mut holds = self.holds(directive)?;
+        while !holds {
+            holds = match self.skip_branch() {
+                BranchEnd::ElseIf => self.holds(".elseif")?,
+                BranchEnd::Else | BranchEnd::EndIf => true,
+            };
+        }
+        Ok(())
+    }
+
+    /// Reads the condition after a directive.
+    fn holds(&mut self, directive: &str) -> Parse<bool> {
+        let holds = if matches!(directive, ".ifdef" | ".ifndef") {
             let name = self.free_name("a name")?;
             let symbol = self.symbols.find(name).map(|id| self.symbols.get(id));
             let is_defined =
                 symbol.is_some_and(|symbol| !matches!(symbol.definition, Definition::Missing));
             is_defined == (directive == ".ifdef")
+        } else {
+            let is_zero = self.known_number("a condition", i32::MIN..=i32::MAX)? == 0;
+            is_zero == (directive == ".ifeq")
         };
         self.end()?;
-        if !holds {
-            self.skip_branch(true);
-        }
-        Ok(())
+        Ok(holds)
     }
 
-    /// Reads `.else` or `.endif` at the end of a branch that was taken.
+    /// Reads `.else`, `.elseif` or `.endif` at the end of a branch that was taken.
     pub(super) fn end_branch(&mut self, directive: &str, start: Span) -> Parse<()> {
         if self.open_conditions.is_empty() {
             return Err(Diagnostic::error(
@@ -337,31 +354,35 @@ impl<'a> Parser<'a> {
                 format!("this `{directive}` has no `.if`"),
             ));
         }
-        if directive == ".else" {
-            self.skip_branch(false);
-        } else {
+        if directive == ".endif" {
             self.open_conditions.pop();
+        } else {
+            while self.skip_branch() != BranchEnd::EndIf {}
         }
         Ok(())
     }
 
-    fn skip_branch(&mut self, stops_at_else: bool) {
+    /// Passes over statements, as far as the directive that ends this branch.
+    fn skip_branch(&mut self) -> BranchEnd {
         let mut depth = 0;
         while self.next_statement_of_innermost() {
             let word = self.at.text().to_ascii_lowercase();
-            self.at.take_rest();
+            self.at.advance();
             match word.as_str() {
                 _ if word.starts_with(".if") => depth += 1,
-                ".else" if depth == 0 && stops_at_else => return,
+                ".else" if depth == 0 => return BranchEnd::Else,
+                ".elseif" if depth == 0 => return BranchEnd::ElseIf,
                 ".endif" if depth == 0 => {
                     self.open_conditions.pop();
-                    return;
+                    return BranchEnd::EndIf;
                 }
                 ".endif" => depth -= 1,
                 _ => {}
             }
         }
+        // The condition stays open, and is reported at the end of the unit.
         self.at.take_rest();
+        BranchEnd::EndIf
     }
 
     /// replacement = ( ".eqv" | "#define" ) name { token }

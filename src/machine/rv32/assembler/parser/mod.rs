@@ -46,11 +46,13 @@ pub fn parse<'a>(
     let mut parser = Parser::new(source, dialect, texts);
     parser.program();
 
-    // In ACSE's dialect a constant may be used before its `.equ`. A second reading knows them all.
-    if parser.diagnostics.has_errors() && !parser.constants.is_empty() {
-        let constants = parser.constants;
+    // In ACSE's dialect a constant may be used before its `.equ`, and in Venus `a-b` may turn out
+    // to be one label. A second reading knows them all.
+    let may_lack_constants = parser.diagnostics.has_errors() && !parser.constants.is_empty();
+    if may_lack_constants || !parser.labels_with_signs.is_empty() {
         parser = Parser {
-            constants,
+            constants: parser.constants,
+            labels_with_signs: parser.labels_with_signs,
             ..Parser::new(source, dialect, texts)
         };
         parser.program();
@@ -83,6 +85,8 @@ struct Parser<'a> {
     numbered_labels: FxHashMap<u32, [Option<SymbolId>; 2]>,
     /// ACSE's constants, which are apart from its labels.
     constants: FxHashMap<&'a str, i32>,
+    /// Venus's labels that have `+` or `-` in their names.
+    labels_with_signs: FxHashSet<&'a str>,
     /// The names that `.local` has kept to this unit, and those that `.comm` has given room.
     locals: FxHashSet<&'a str>,
     commons: FxHashSet<&'a str>,
@@ -111,6 +115,7 @@ impl<'a> Parser<'a> {
             symbols: Symbols::default(),
             numbered_labels: FxHashMap::default(),
             constants: FxHashMap::default(),
+            labels_with_signs: FxHashSet::default(),
             locals: FxHashSet::default(),
             commons: FxHashSet::default(),
             replacements: FxHashMap::default(),
@@ -135,28 +140,24 @@ impl<'a> Parser<'a> {
 
     /// Supplies start-up code, and each routine of the library that is used but not defined.
     fn add_library(&mut self) {
-        let mut supplied = Vec::new();
         if self.symbols.defined("_start").is_none()
             && let Some(main) = self.symbols.defined("main")
         {
             // Some compilers forget to say so, and Lancet is the only one who could mind.
             self.symbols.get_mut(main).is_global = true;
-            supplied.push((library::START_UP, None));
+            self.link_in(library::START_UP, None);
         }
         for &(name, text) in library::ROUTINES {
-            let wants_it = |symbol: &&super::symbols::Symbol<'_>| {
-                symbol.name == name
-                    && symbol.is_used
-                    && matches!(symbol.definition, Definition::Missing)
-            };
-            if let Some(user) = self.symbols.all.iter().find(wants_it) {
-                supplied.push((text, Some(user.span)));
+            if let Some(first_use) = self.symbols.unmet_use(name) {
+                self.link_in(text, Some(first_use));
             }
         }
-        for (text, first_use) in supplied {
-            self.open_library(text, first_use);
-            self.unit();
-        }
+        self.symbols.make_missing_weak_ones_zero();
+    }
+
+    fn link_in(&mut self, text: &'static str, first_use: Option<Span>) {
+        self.open_library(text, first_use);
+        self.unit();
         self.symbols.link(&mut self.diagnostics);
     }
 
@@ -207,6 +208,10 @@ impl<'a> Parser<'a> {
 
     fn at_label(&self) -> bool {
         let can_be_one = match self.at.token() {
+            // Hygge's compiler writes `.data:` and `.text:`, and RARS takes them as directives.
+            Token::Name if self.syntax.family == Family::Rars => {
+                !self.syntax.directives.contains(&self.at.text())
+            }
             Token::Name => true,
             Token::Number => self.syntax.has_numeric_labels,
             _ => false,
@@ -222,6 +227,9 @@ impl<'a> Parser<'a> {
             self.numbered_label(number as u32, span)
         } else {
             let name = self.free_name("a label")?;
+            if self.syntax.family == Family::Venus && name.contains(['+', '-']) {
+                self.labels_with_signs.insert(name);
+            }
             self.symbols.named(name, span)
         };
         if let Err(error) = self.place_label(id, span) {

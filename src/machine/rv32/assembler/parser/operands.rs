@@ -4,7 +4,7 @@ use super::instructions::Written;
 use super::values::Value;
 use super::{Parse, Parser};
 use crate::machine::rv32::assembler::expression::Expression;
-use crate::machine::rv32::assembler::pieces::{Field, Reference, Relocation};
+use crate::machine::rv32::assembler::pieces::{Field, Piece, Reference, Relocation, SectionKind};
 use crate::machine::rv32::assembler::tokens::Token;
 use crate::machine::rv32::dialect::syntax::Family;
 use crate::machine::rv32::{Opcode, Register, registers};
@@ -126,10 +126,8 @@ impl Parser<'_> {
             ("%pcrel_lo", _) => Relocation::RelativeLow,
             ("%hi", "upper") => Relocation::High,
             ("%pcrel_hi", "upper") => Relocation::RelativeHigh,
-            ("%got_pcrel_hi", _) => {
-                let error =
-                    Diagnostic::error(self.at.span(), "Lancet has no table for shared libraries");
-                return Err(error.with_help("compile with `-fno-pic`"));
+            ("%got_pcrel_hi", "upper") if self.syntax.family == Family::Gnu => {
+                Relocation::RelativeHigh
             }
             (_, "upper") => return Err(self.expected("a number, `%hi` or `%pcrel_hi`")),
             _ => return Err(self.expected("a number, `%lo` or `%pcrel_lo`")),
@@ -138,7 +136,37 @@ impl Parser<'_> {
         self.expect(Token::Open, "`(`")?;
         let reference = self.address(relocation)?;
         self.expect(Token::Close, "`)`")?;
+        if name == "%got_pcrel_hi" {
+            return self.through_offset_table(reference);
+        }
         Ok(reference)
+    }
+
+    /// Code made with `-fPIC` loads an address from the *global offset table*. This adds the
+    /// address to that table, and gives a reference to its place there.
+    fn through_offset_table(&mut self, reference: Reference) -> Parse<Reference> {
+        let span = reference.span;
+        let entry = self.symbols.add("", span);
+        let address = Reference {
+            relocation: Relocation::Whole(&Field::WORD),
+            ..reference
+        };
+        let table = self.sections.named(".got", SectionKind::Constants);
+        self.in_section(table, |parser| {
+            let alignment = Piece::Align {
+                multiple: 4,
+                fill: None,
+            };
+            parser.add(alignment, span);
+            parser.place_label(entry, span)?;
+            parser.add(Piece::Value(4, address), span);
+            Ok(())
+        })?;
+        Ok(Reference {
+            value: Expression::Symbol(entry, span),
+            span,
+            relocation: Relocation::RelativeHigh,
+        })
     }
 
     /// Helps with an error in the last operand: `add a0, a0, 1` was surely meant to be `addi`, and

@@ -305,6 +305,10 @@ impl<'a> Parser<'a> {
         );
         match bytes[..] {
             [byte] => Ok(byte),
+            // RARS takes the code of a character, and these are UTF-8's for 128 to 255.
+            [first @ (0xc2 | 0xc3), second] if self.syntax.family == Family::Rars => {
+                Ok((first << 6) | (second & 0x3f))
+            }
             _ => Err(Diagnostic::error(
                 self.at.span(),
                 format!("this is {} bytes, not one", bytes.len()),
