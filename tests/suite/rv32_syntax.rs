@@ -104,19 +104,168 @@ fn a_program_that_works_as_acses_stays_so() {
 }
 
 #[test]
+fn gnu_takes_the_first_branch_whose_condition_holds() {
+    for (n, value) in [(0, "10"), (1, "11"), (2, "12"), (3, "13")] {
+        let body = format!(
+            ".ifeq {n}\nli a0, 10\n.elseif {n} == 1\nli a0, 11\n.if 0\n.elseif 1\n.endif\n\
+             .elseif {n} < 3\nli a0, 12\n.else\nli a0, 13\n.endif"
+        );
+        assert_eq!(gnu_result(&body, ""), value);
+    }
+}
+
+#[test]
+fn gnu_takes_the_rarer_forms_of_compilers_and_people() {
+    let data = ".rodata\n.balign 0\n数: .word 5, 6\n.hword 1\nget: .word 0\n.end\nnot read";
+    for (body, value) in [
+        (
+            "1: auipc a0, %got_pcrel_hi(数)\nlw a0, %pcrel_lo(1b)(a0)\nlw a0, 0(a0)",
+            "5",
+        ),
+        (
+            "1: auipc a0, %pcrel_hi(数)\nlw a0, %pcrel_lo(1b+4)(a0)",
+            "6",
+        ),
+        (
+            "call t0, 1f\njump 2f, t2\n1: li a1, 7\njr t0\n2: move a0, a1",
+            "7",
+        ),
+        (".weak absent\nla a0, absent", "0"),
+        (
+            "la gp, __global_pointer$\nla a0, _end\nla a1, last\nsub a0, a0, a1\n.comm last, 8",
+            "8",
+        ),
+    ] {
+        assert_eq!(gnu_result(body, data), value, "{body}");
+    }
+}
+
+#[test]
+fn the_library_divides_and_shifts_long_long() {
+    let result = |routine: &str, left: i64, right: i64| {
+        let text = format!(
+            "main: li a0, {}; li a1, {}; li a2, {}; li a3, {}; call {routine}\n\
+             mv s0, a0; mv a0, a1; call putint; li a0, ' '; call putch\n\
+             mv a0, s0; call putint; li a7, 93; ecall",
+            left as i32,
+            left >> 32,
+            right as i32,
+            right >> 32
+        );
+        let output = output_in(&BuildOptions::default(), &text);
+        let (high, low) = output.split_once(' ').unwrap();
+        (high.parse::<i64>().unwrap() << 32) | (low.parse::<i64>().unwrap() & 0xffff_ffff)
+    };
+    let numbers = [7, -2, 1 << 32, -123_456_789_012_345, i64::MAX, i64::MIN];
+    for a in numbers {
+        for b in numbers {
+            assert_eq!(result("__divdi3", a, b), a / b);
+            assert_eq!(result("__moddi3", a, b), a % b);
+            assert_eq!(result("__udivdi3", a, b) as u64, a as u64 / b as u64);
+            assert_eq!(result("__umoddi3", a, b) as u64, a as u64 % b as u64);
+        }
+        for amount in [0, 5, 32, 63] {
+            assert_eq!(result("__ashldi3", a, amount), a << amount);
+            assert_eq!(result("__ashrdi3", a, amount), a >> amount);
+            assert_eq!(result("__lshrdi3", a, amount) as u64, a as u64 >> amount);
+        }
+    }
+}
+
+#[test]
+fn the_library_moves_compares_and_measures() {
+    let data = ".data\ns: .string \"abcd\"\nup: .string \"aabc\"\ndown: .string \"bcdd\"";
+    for (calls, value) in [
+        ("la a0, s; call strlen", "4"),
+        ("la a0, s; la a1, up; li a2, 4; call memcmp", "1"),
+        (
+            "la a0, s+1; la a1, s; li a2, 3; call memmove\nla a0, s; la a1, up; li a2, 4; call memcmp",
+            "0",
+        ),
+        (
+            "la a0, s; la a1, s+1; li a2, 3; call memmove\nla a1, down; li a2, 4; call memcmp",
+            "0",
+        ),
+    ] {
+        assert_eq!(
+            gnu_result(&format!("mv s0, ra\n{calls}\nmv ra, s0"), data),
+            value
+        );
+    }
+}
+
+#[test]
+fn a_weak_definition_gives_way() {
+    let main = ".weak value\nmain: lw a0, value\ntail putint\n.data\nvalue: .word 1\n";
+    let folder = Folder::with(&[
+        ("a.s", main),
+        ("b.s", ".globl value\n.data\nvalue: .word 2\n"),
+    ]);
+    assert_eq!(folder.lancet("run a.s", "").stdout, "1");
+    assert_eq!(folder.lancet("run a.s b.s", "").stdout, "2");
+}
+
+#[test]
+fn a_label_of_venus_may_have_a_sign() {
+    let text = "j end-if\nli a0 10\necall\nend-if: li a1 N-1\nli a0 1\necall\n.equ N 4\n";
+    assert_eq!(output_in(&BuildOptions::default(), text), "3");
+}
+
+#[test]
+fn the_dialect_is_told_from_how_a_program_calls_the_system() {
+    use Rv32Dialect::*;
+    let write = "li a0, 1\nla a1, s\nli a2, 1\nli a7, 64\necall";
+    let data = ".data\ns: .string \"a\"";
+    for (dialect, text) in [
+        // As Hygge's compiler writes it.
+        (
+            Rars,
+            ".data:\nn:\n.word 1\n.text:\nlw a0, n\nli a7, 93\necall".to_owned(),
+        ),
+        (Rars, format!("main: {write}\n{data}")),
+        (
+            Rars,
+            ".text 0x400000\n_start: li a0 'é'\nli a7 34\necall".to_owned(),
+        ),
+        (Rars, "main: li a0, 1".to_owned()),
+        (Gnu, format!("main: {write}\nret\n{data}")),
+        (
+            Gnu,
+            format!(".type main, @function\nmain: {write}\nli a7, 93\necall\n{data}"),
+        ),
+        (Gnu, "_start: call putint\nli a7, 93\necall".to_owned()),
+        (Gnu, ".eqv N, 1 + 2\nmain: li a0, N\nret".to_owned()),
+        (Gnu, "/* no\necall */ main: ret // nor; ecall".to_owned()),
+        (
+            Venus,
+            "li a7, 5\nprint: mv a1, a7\nli a0, 1\necall\nli a0, 10\necall".to_owned(),
+        ),
+        (Venus, "_start: li a0 10\necall".to_owned()),
+        (Chocopy, "$object$prototype: li a0, 18\necall".to_owned()),
+    ] {
+        let object = |name, options| common::program(name, &text, &options).object();
+        for name in ["a.s", "a.S"] {
+            let told = object(name, BuildOptions::default());
+            assert!(told == object(name, in_dialect(dialect)), "{text}");
+        }
+    }
+}
+
+#[test]
 fn errors() {
     let texts = [
-        ".globl main\nmain: fadd.s fa0, fa0, fa1\ncsrr a0, cycle\naddw a0, a0, a0",
-        ".globl main\n.macro load to\nlw \\to, 5000(sp)\n.endm\nmain: load a0",
+        ".globl main\nmain: fadd.s fa0, fa0, fa1\ncsrr a0, cycle\naddw a0, a0, a0\nret",
+        ".globl main\n.macro load to\nlw \\to, 5000(sp)\n.endm\nmain: load a0\nret",
         ".globl main\nmain: call putInt",
-        ".globl main\nmain: li a0, 1 / 0",
-        ".globl main\n.macro again\nagain\n.endm\nmain: again",
+        ".globl main\nmain: li a0, 1 / 0\nret",
+        ".globl main\n.macro again\nagain\n.endm\nmain: again\nret",
         ".globl main\nmain: .rept 1000000000\nnop\n.endr",
         ".globl main\nmain: .if 1\nnop",
         ".globl main\nmain: .zero 0x7fffffff",
         "_start: li a0 1\necall",
         ".equ a, b\n.equ b, a\nli a0 a\necall",
         ".eqv N 1\n.text\n.word N",
+        ".eqv N 1\n.text 0x500000\n.data .word 1\n.string \"\\u12\"",
     ];
     insta::assert_snapshot!(transcript("a.s", &BuildOptions::default(), &texts));
 }

@@ -101,7 +101,7 @@ impl Attempt {
 
     fn in_likeliest_dialect(source: &Source, settings: &Settings) -> Self {
         let guess = detect::by_words(source);
-        if guess.may_be_acse && guess.dialect != Rv32Dialect::Acse {
+        if guess.may_be_acse && guess.dialects != [Rv32Dialect::Acse] {
             let as_acse = Self::new(source, Rv32Dialect::Acse, settings);
             if !as_acse.diagnostics.has_errors()
                 && (guess.has_start || detect::can_work_as_acse(&as_acse.image))
@@ -109,7 +109,27 @@ impl Attempt {
                 return as_acse;
             }
         }
-        Self::new(source, guess.dialect, settings)
+
+        let likeliest = Self::new(source, guess.dialects[0], settings);
+        let others = &guess.dialects[1..];
+        if others.is_empty() {
+            return likeliest;
+        }
+        if !likeliest.diagnostics.has_errors() && !likeliest.returns_from_main_in_rars() {
+            return likeliest;
+        }
+        for &dialect in others {
+            let other = Self::new(source, dialect, settings);
+            if !other.diagnostics.has_errors() {
+                return other;
+            }
+        }
+        likeliest
+    }
+
+    /// That is a fault in RARS, and the usual way to end under Linux.
+    fn returns_from_main_in_rars(&self) -> bool {
+        self.dialect == Rv32Dialect::Rars && detect::soon_jumps_to_nowhere(&self.image)
     }
 }
 
