@@ -14,7 +14,7 @@ pub fn instructions(kind: Kind) -> Vec<Instruction> {
 pub fn keywords(kind: Kind) -> Vec<&'static str> {
     match kind.form() {
         Form::Source(language) => (language.lexicon.keywords)(),
-        Form::Assembly(target) => target.description().reference.directives.to_vec(),
+        Form::Assembly(target) => (target.description().reference.directives)(),
         Form::Object(_) => Vec::new(),
     }
 }

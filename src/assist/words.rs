@@ -7,6 +7,10 @@ use crate::machine::description::{InstructionRow, Reference};
 use crate::pipeline::{Form, Kind};
 use crate::source::Span;
 
+const BLANKS: [char; 2] = [' ', '\t'];
+/// What GNU's syntax puts after an `@`. Any other such word is a name, as in ChocoPy.
+const MARKERS: [&str; 5] = ["@plt", "@function", "@object", "@progbits", "@nobits"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Class {
@@ -35,12 +39,27 @@ pub fn words(kind: Kind, text: &str) -> Vec<Word> {
     }
 }
 
-/// Whether a word of assembly is a label that is being defined.
-pub fn defines_label(word: Word, text: &str) -> bool {
-    word.class == Class::Label
-        && text[word.span.end()..]
-            .trim_start_matches([' ', '\t'])
-            .starts_with(':')
+/// Whether a word of assembly is a label, a constant or a macro that is being defined.
+pub fn defines_label(kind: Kind, word: Word, text: &str) -> bool {
+    let Some(machine) = kind.machine() else {
+        return false;
+    };
+    if word.class != Class::Label {
+        return false;
+    }
+    let after = text[word.span.end()..].trim_start_matches(BLANKS);
+    let before = text[..word.span.start()].trim_end_matches(BLANKS);
+    let directives = machine.reference.defining_directives;
+    after.starts_with(':')
+        || (machine.reference.has_free_names && is_assignment(after))
+        || directives
+            .iter()
+            .any(|directive| before.ends_with(directive))
+}
+
+/// Takes the text after a name.
+fn is_assignment(after: &str) -> bool {
+    after.starts_with('=') && !after.starts_with("==")
 }
 
 /// This uses the language's own lexer, so a keyword that a student adds is highlighted too.
@@ -83,72 +102,101 @@ fn add_comment(words: &mut Vec<Word>, text: &str, start: usize, end: usize) {
     }
 }
 
-/// One scanner serves every machine, guided by the machine's description.
 fn assembly_words(machine: &Description, text: &str) -> Vec<Word> {
-    let instructions = (machine.reference.instructions)();
+    let mut scanner = AssemblyScanner {
+        machine,
+        instructions: (machine.reference.instructions)(),
+        directives: (machine.reference.directives)(),
+        is_at_statement: true,
+    };
     let mut words = Vec::new();
     let mut start = 0;
     while start < text.len() {
         let rest = &text[start..];
-        match first_word(rest, machine, &instructions) {
-            Some((class, length)) => {
-                let span = (start..start + length).into();
-                words.push(Word { span, class });
-                start += length;
-            }
+        let Some((class, length)) = scanner.first_word(rest) else {
+            scanner.is_at_statement |= rest.starts_with(['\n', '\r', ';', ':']);
             // Pass over one character, which may be several bytes.
-            None => start += rest.ceil_char_boundary(1),
+            start += rest.ceil_char_boundary(1);
+            continue;
+        };
+        if class != Class::Comment {
+            scanner.is_at_statement = false;
         }
+        let span = (start..start + length).into();
+        words.push(Word { span, class });
+        start += length;
     }
     words
 }
 
-/// The class and the length of the word that a text starts with, if it starts with one.
-fn first_word(
-    text: &str,
-    machine: &Description,
-    instructions: &[InstructionRow],
-) -> Option<(Class, usize)> {
-    if let Some(length) = comment_length(machine, text) {
-        return Some((Class::Comment, length));
-    }
-    if let Some(length) = string_length(&machine.reference, text) {
-        return Some((Class::String, length));
-    }
-
-    let ends_word = |next: char| !next.is_ascii_alphanumeric() && !"_.%".contains(next);
-    let length = text.find(ends_word).unwrap_or(text.len());
-    if length == 0 {
-        return None;
-    }
-    let class = if text[length..].starts_with(':') {
-        Class::Label
-    } else {
-        class_of(&text[..length], &machine.reference, instructions)
-    };
-    Some((class, length))
+/// One scanner serves every machine, guided by the machine's description.
+struct AssemblyScanner<'a> {
+    machine: &'a Description,
+    instructions: Vec<InstructionRow>,
+    directives: Vec<&'static str>,
+    /// Whether the next word is where a mnemonic or a directive would be.
+    is_at_statement: bool,
 }
 
-fn class_of(word: &str, reference: &Reference, instructions: &[InstructionRow]) -> Class {
-    let is_directive = reference
-        .directives
-        .iter()
-        .any(|own| own.eq_ignore_ascii_case(word));
-    if reference.has_local_labels && looks_like_local_label(word) {
-        Class::Label
-    } else if word.starts_with(|first: char| first.is_ascii_digit()) {
-        Class::Number
-    } else if is_directive || word.starts_with(['.', '%']) {
-        Class::Keyword
-    } else if (reference.is_register)(word) {
-        Class::Register
-    } else if instructions
-        .iter()
-        .any(|row| row.mnemonic.eq_ignore_ascii_case(word))
-    {
-        Class::Instruction
-    } else {
-        Class::Label
+impl AssemblyScanner<'_> {
+    /// The class and the length of the word that a text starts with, if it starts with one.
+    fn first_word(&self, text: &str) -> Option<(Class, usize)> {
+        if let Some(length) = comment_length(self.machine, text) {
+            return Some((Class::Comment, length));
+        }
+        if let Some(length) = string_length(&self.machine.reference, text) {
+            return Some((Class::String, length));
+        }
+        let (word, after) = text.split_at(self.word_length(text));
+        if word.is_empty() {
+            return None;
+        }
+        Some((self.class_of(word, after), word.len()))
+    }
+
+    fn word_length(&self, text: &str) -> usize {
+        let has_free_names = self.machine.reference.has_free_names;
+        let is_in_word = |next: char| {
+            next.is_ascii_alphanumeric()
+                || "_.%".contains(next)
+                || (has_free_names && (next.is_alphanumeric() || "$@".contains(next)))
+        };
+        let word = &text[..text.find(|next| !is_in_word(next)).unwrap_or(text.len())];
+        match word.strip_suffix("@plt") {
+            Some(name) if !name.is_empty() => name.len(),
+            _ => word.len(),
+        }
+    }
+
+    fn class_of(&self, word: &str, after: &str) -> Class {
+        let reference = &self.machine.reference;
+        let is_word = |own: &str| own.eq_ignore_ascii_case(word);
+        let is_directive = self.directives.iter().any(|own| is_word(own));
+        // Hygge's compiler writes `.text:`, and means the directive.
+        if after.starts_with(':') && !(is_directive && reference.has_free_names) {
+            return Class::Label;
+        }
+
+        // Where names are free, only its place tells `.L1` from a directive.
+        let is_name = reference.has_free_names
+            && (!self.is_at_statement || is_assignment(after.trim_start_matches(BLANKS)));
+        if reference.has_local_labels && looks_like_local_label(word) {
+            Class::Label
+        } else if word.starts_with(|first: char| first.is_ascii_digit()) {
+            Class::Number
+        } else if is_directive || word.starts_with('%') || MARKERS.contains(&word) {
+            Class::Keyword
+        } else if (reference.is_register)(word) {
+            Class::Register
+        } else if is_name {
+            Class::Label
+        } else if word.starts_with('.') {
+            Class::Keyword
+        } else if self.instructions.iter().any(|row| is_word(row.mnemonic)) {
+            Class::Instruction
+        } else {
+            Class::Label
+        }
     }
 }
 
@@ -218,6 +266,19 @@ mod tests {
             .into_iter()
             .map(|word| format!("{:?}<{}>", word.class, &text[word.span.range()]));
         Vec::from_iter(shown).join(" ")
+    }
+
+    #[test]
+    fn a_name_is_one_word_in_every_dialect_of_rv32() {
+        assert_eq!(
+            classes(Kind::Rv32, ".L1: .loc 1; j .L1; call add@plt"),
+            "Label<.L1> Keyword<.loc> Number<1> Instruction<j> Label<.L1> \
+             Instruction<call> Label<add> Keyword<@plt>"
+        );
+        assert_eq!(
+            classes(Kind::Rv32, ".text:\n$a$b: li a0, @f.size"),
+            "Keyword<.text> Label<$a$b> Instruction<li> Register<a0> Label<@f.size>"
+        );
     }
 
     #[test]

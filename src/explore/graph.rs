@@ -9,8 +9,12 @@ use crate::assist::words::{self, Class};
 use crate::pipeline::Kind;
 
 /// After these, on one machine or another, the next instruction is never reached.
-const NEVER_GOING_ON: [&str; 9] = ["BT", "BR", "J", "JR", "JMP", "JUMP", "RET", "HALT", "HLT"];
+const NEVER_GOING_ON: [&str; 11] = [
+    "B", "BT", "BR", "J", "TAIL", "JR", "JMP", "JUMP", "RET", "HALT", "HLT",
+];
 const CALLS: [&str; 3] = ["JSR", "JAL", "JALR"];
+/// How the directives start that a C compiler puts between a label and its instruction.
+const NOTES_ON_CODE: [&str; 6] = [".loc", ".file", ".cfi_", ".align", ".p2align", ".option"];
 
 #[derive(Default, Serialize)]
 pub struct Block {
@@ -74,8 +78,11 @@ fn split_into_blocks(kind: Kind, rows: &[Row]) -> Vec<Block> {
         labels.extend(defined);
         let Some(mnemonic) = row.words(Class::Instruction).next() else {
             // A label of data starts no block.
-            let is_directive = row.words(Class::Keyword).next().is_some();
-            if is_directive {
+            if let Some(directive) = row.words(Class::Keyword).next()
+                && !NOTES_ON_CODE
+                    .iter()
+                    .any(|start| directive.starts_with(start))
+            {
                 labels.clear();
             }
             continue;
@@ -159,6 +166,22 @@ fn find(kind: Kind, blocks: &[Block], from: usize, label: &str) -> Option<usize>
 mod tests {
     use super::*;
     use crate::explore::rows;
+
+    #[test]
+    fn the_labels_of_a_c_compiler_are_followed() {
+        let text = ".L1:\n.loc 1 2 3\nbeqz a0, .L2\nj .L1\n.L2:\n.cfi_restore 1\ntail f\nf: ret\n";
+        let found = blocks(Kind::Rv32, &rows::highlighted(Kind::Rv32, text));
+        let edges = Vec::from_iter(found.iter().map(|block| (block.taken, block.next)));
+        assert_eq!(
+            edges,
+            [
+                (Some(2), Some(1)),
+                (Some(0), None),
+                (None, None),
+                (None, None)
+            ]
+        );
+    }
 
     #[test]
     fn branches_end_blocks_and_labels_start_them() {

@@ -107,7 +107,11 @@ pub trait Image: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
 #[cfg(any(feature = "explore", feature = "editor"))]
 pub struct Reference {
     pub instructions: fn() -> Vec<InstructionRow>,
-    pub directives: &'static [&'static str],
+    pub directives: fn() -> Vec<&'static str>,
+    /// The directives that define the name after them.
+    pub defining_directives: &'static [&'static str],
+    /// Whether a name may have `$` and `@`, start with a dot, or be spelt like a mnemonic.
+    pub has_free_names: bool,
     pub is_register: fn(&str) -> bool,
     pub labels_ignore_case: bool,
     /// Whether `1b` and `1f` mean the nearest label `1`.

@@ -231,6 +231,77 @@ fn every_other_language_has_hover_and_references() {
     }
 }
 
+#[test]
+fn a_name_is_one_word_in_every_dialect() {
+    for (name, rest) in [
+        (".L1.end", ":\nmain: ret"),
+        ("$list$len", ":\nli a0 10\necall"),
+        ("@f.size", ":\necall\n.equiv @exit, 10"),
+        ("add", ":\nli a7 34\necall"),
+    ] {
+        let (mut lsp, diagnostics) = Lsp::with("a.s", &format!("j {name}\n{name}{rest}"));
+        assert_eq!(diagnostics, json!([]), "{name}");
+        assert_eq!(lsp.hover([0, 2]), "A label, defined at line 2");
+        assert_eq!(start(&lsp.at("definition", [0, 4])), [1, 0]);
+        assert_eq!(lsp.references([1, 1]), [[0, 2], [1, 0]]);
+
+        let offers = lsp.at("completion", [0, 0]).to_string();
+        for word in [name, ".section", ".asciiz", ".import", ".end_macro"] {
+            assert!(offers.contains(&format!("\"{word}\"")), "{word}");
+        }
+    }
+}
+
+/// A path as it stands in a URI, after `file:///`.
+fn in_uri(path: &std::path::Path) -> String {
+    let path = path.to_str().unwrap().replace('\\', "/");
+    path.trim_start_matches('/').to_owned()
+}
+
+#[test]
+fn names_and_errors_lead_into_an_included_file() {
+    let folder = Folder::with(&[("my part.s", "nop\n.eqv SIZE 4\naddi a0 a0\n")]);
+    let text = "nop\n.include \"my part.s\"\nli a0 SIZE\n";
+    let (mut lsp, diagnostics) = Lsp::with(&in_uri(&folder.path("main.s")), text);
+    let is_in_part = |location: &Value| location["uri"].as_str().unwrap().ends_with("/my%20part.s");
+
+    assert_eq!(start(&diagnostics[0])[0], 1);
+    let place = &diagnostics[0]["relatedInformation"][0]["location"];
+    assert!(is_in_part(place), "{place}");
+    assert_eq!(start(place), [2, 10]);
+
+    let definition = lsp.at("definition", [2, 7]);
+    assert!(is_in_part(&definition), "{definition}");
+    assert_eq!(start(&definition), [1, 5]);
+    assert_eq!(lsp.references([2, 7]), [[2, 6], [1, 5]]);
+}
+
+#[test]
+fn a_breakpoint_stops_in_a_linked_or_included_file() {
+    for (main, is_linked) in [
+        ("main: tail f.1\n", true),
+        (".import part.s\nj f.1\n", false),
+        ("j f.1\n.include \"part.s\"\n", false),
+    ] {
+        let part = ".globl f.1\nf.1: nop\nli a0, 3\nret\n";
+        let folder = Folder::with(&[("main.s", main), ("part.s", part)]);
+        let path = folder.path("part.s");
+        let link = if is_linked { json!([path]) } else { json!([]) };
+        let mut dap = Dap::start();
+        dap.request("initialize", json!({}));
+        dap.request(
+            "launch",
+            json!({"program": folder.path("main.s"), "link": link}),
+        );
+        let wanted = json!({"source": {"path": path}, "breakpoints": [{"line": 3}]});
+        let set = dap.request("setBreakpoints", wanted);
+        assert_eq!(set["breakpoints"][0]["verified"], true, "{main}");
+        assert_eq!(dap.go("configurationDone"), "breakpoint 3");
+        let trace = dap.request("stackTrace", json!({}));
+        assert_eq!(trace["stackFrames"][0]["source"]["path"], json!(path));
+    }
+}
+
 /// A debug adapter.
 struct Dap {
     peer: Peer,

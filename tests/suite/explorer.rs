@@ -7,6 +7,7 @@ use std::process::{Child, Command, Stdio};
 use serde_json::{Value, json};
 
 use crate::common;
+use crate::common::folder::Folder;
 
 /// A running `lancet explore`, on a port that the system chose.
 struct Server {
@@ -172,4 +173,29 @@ fn passes_show_their_changes_and_ranges_their_spills() {
     let ranges = server.post("build", &draft(&crowded, 0))["ranges"].clone();
     let is_spilled_variable = |range: &Value| range["isSpilled"] == true && range["variable"] != "";
     assert!(ranges.as_array().unwrap().iter().any(is_spilled_variable));
+}
+
+#[test]
+fn assembly_is_shown_with_its_names_whole_and_the_errors_of_what_it_includes() {
+    let folder = Folder::with(&[("main.s", ""), ("part.s", "nop\naddi a0 a0\n")]);
+    let path = folder.path("main.s");
+    let server = Server::start_with(&[path.to_str().unwrap()]);
+    let file: Value = {
+        let response = server.exchange("GET /api/file HTTP/1.1\r\nHost: HERE\r\n\r\n");
+        serde_json::from_str(&response.body).unwrap()
+    };
+    let build = |text: &str| {
+        let mut draft = draft(text, 0);
+        draft["name"] = file["name"].clone();
+        server.post("build", &draft)
+    };
+
+    for (name, rest) in [(".L1", "main: ret"), ("$a@b.c", "ecall")] {
+        let views = build(&format!("{name}:\nj {name}\n{rest}"));
+        assert_eq!(views["source"][1]["pieces"][2], json!(["label", name]));
+        assert_eq!(views["graph"][0]["taken"], 0);
+    }
+    let error = &build("nop\n.include \"part.s\"\n")["diagnostics"][0];
+    assert_eq!(error["line"], 2);
+    assert!(error["message"].as_str().unwrap().contains("part.s:2:11"));
 }

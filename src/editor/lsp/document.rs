@@ -52,6 +52,8 @@ pub struct Document {
     uri: String,
     build: Build,
     words: Vec<Word>,
+    /// The words of the files that it includes or imports.
+    included_words: Vec<Word>,
 }
 
 impl Document {
@@ -75,6 +77,7 @@ impl Document {
         Self {
             uri: uri.to_owned(),
             words: words::words(build.kind(), build.source().own_text()),
+            included_words: included_words(&build),
             build,
         }
     }
@@ -98,10 +101,13 @@ impl Document {
             message += &format!("\n{help}");
         }
         let mut related = Vec::new();
+        // The mark is on the directive that brought the file in, and this leads to the place itself.
+        if source.file_of(diagnostic.span()).lines_before > 0 {
+            let location = self.location(diagnostic.span());
+            related.push(json!({"location": location, "message": diagnostic.message()}));
+        }
         for (span, label) in diagnostic.related() {
-            let location = self.location(source.in_first_file(*span));
-            let label = source.prefix_for_other_file(*span) + label;
-            related.push(json!({"location": location, "message": label}));
+            related.push(json!({"location": self.location(*span), "message": label}));
         }
         json!({
             "range": positions::range(source, source.in_first_file(diagnostic.span())),
@@ -118,8 +124,8 @@ impl Document {
             Class::Instruction => self.describe_instruction(word)?,
             Class::Name => format!("```\n{}\n```", self.declaration(word)?.signature),
             Class::Label => format!(
-                "A label, defined at line {}",
-                self.source().line_number(self.defining(word)?)
+                "A label, defined at {}",
+                self.line_name(self.defining(word)?)
             ),
             _ => return None,
         };
@@ -168,7 +174,7 @@ impl Document {
     /// The words that could be typed at an offset. A later offer of the same word wins.
     fn offers(&self, offset: usize) -> BTreeMap<&str, Offer> {
         let mut offers = BTreeMap::new();
-        for &word in &self.words {
+        for word in self.all_words() {
             if self.is_offered(word, offset) {
                 offers.insert(self.source().slice(word.span), Offer::new(VARIABLE, ""));
             }
@@ -199,7 +205,7 @@ impl Document {
                 self.build.declarations().all.is_empty() && !is_being_typed
             }
             Class::Register => true,
-            _ => words::defines_label(word, self.source().text()),
+            _ => self.defines_label(word),
         }
     }
 
@@ -307,7 +313,7 @@ impl Document {
             Class::Name => self.declared_at(word),
             Class::Label => self
                 .namesakes(word)
-                .find(|&other| words::defines_label(other, self.source().text()))
+                .find(|&other| self.defines_label(other))
                 .map(|other| other.span),
             _ => None,
         }
@@ -320,16 +326,47 @@ impl Document {
             || self.build.declarations().ignores_case;
         let is_same =
             move |other: &str| other == name || (ignores_case && other.eq_ignore_ascii_case(name));
-        self.words.iter().copied().filter(move |other| {
+        self.all_words().filter(move |other| {
             other.class == word.class && is_same(self.source().slice(other.span))
         })
     }
 
+    /// Its own come first.
+    fn all_words(&self) -> impl Iterator<Item = Word> {
+        self.words.iter().chain(&self.included_words).copied()
+    }
+
+    fn defines_label(&self, word: Word) -> bool {
+        words::defines_label(self.build.kind(), word, self.source().text())
+    }
+
+    fn line_name(&self, span: Span) -> String {
+        self.source().line_name(self.source().line_number(span))
+    }
+
     fn location(&self, span: Span) -> Value {
-        json!({"uri": self.uri, "range": positions::range(self.source(), span)})
+        let file = self.source().file_of(span);
+        let uri = if file.lines_before == 0 {
+            self.uri.clone()
+        } else {
+            positions::uri_of(file.name)
+        };
+        json!({"uri": uri, "range": positions::range(self.source(), span)})
     }
 
     fn source(&self) -> &Source {
         self.build.source()
     }
+}
+
+fn included_words(build: &Build) -> Vec<Word> {
+    let mut found = Vec::new();
+    for file in build.source().files().skip(1) {
+        let start = file.range.start;
+        for word in words::words(build.kind(), &build.source().text()[file.range]) {
+            let span = (start + word.span.start()..start + word.span.end()).into();
+            found.push(Word { span, ..word });
+        }
+    }
+    found
 }

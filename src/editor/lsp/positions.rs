@@ -1,6 +1,6 @@
 //! The protocol counts lines from 0, and columns in UTF-16 units. A span counts bytes of UTF-8.
 
-use percent_encoding::percent_decode_str;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use crate::source::{Source, Span};
@@ -13,7 +13,8 @@ fn position(source: &Source, offset: usize) -> Value {
     let line = source.line_number((offset..offset).into());
     let line_start = source.line_span(line).start();
     let before = source.text().get(line_start..offset).unwrap_or_default();
-    json!({"line": line - 1, "character": width(before)})
+    let (_, own_line) = source.file_and_line(line);
+    json!({"line": own_line - 1, "character": width(before)})
 }
 
 /// A position past the end of its line means that end.
@@ -42,6 +43,17 @@ pub fn path_of(uri: &str) -> Option<String> {
         Some(with_drive) if cfg!(windows) => Some(with_drive.to_owned()),
         _ => Some(path.into_owned()),
     }
+}
+
+pub fn uri_of(path: &str) -> String {
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+        .remove(b'/')
+        .remove(b'.')
+        .remove(b'-')
+        .remove(b'_');
+    let path = path.replace(std::path::MAIN_SEPARATOR, "/");
+    let encoded = utf8_percent_encode(path.trim_start_matches('/'), ESCAPED);
+    format!("file:///{encoded}")
 }
 
 pub fn width(text: &str) -> usize {

@@ -28,7 +28,9 @@ pub static DESCRIPTION: Description = Description {
                 .map(|opcode| description::row_of!(opcode))
                 .collect()
         },
-        directives: &["DATA"],
+        directives: || vec!["DATA"],
+        defining_directives: &[],
+        has_free_names: false,
         is_register: |word| crate::source::sample::is_numbered(word, 'R'),
         labels_ignore_case: true,
         has_local_labels: false,

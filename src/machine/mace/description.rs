@@ -29,7 +29,9 @@ pub static DESCRIPTION: Description = Description {
     #[cfg(any(feature = "explore", feature = "editor"))]
     reference: description::Reference {
         instructions: instruction_rows,
-        directives: &DIRECTIVES,
+        directives: || DIRECTIVES.to_vec(),
+        defining_directives: &[],
+        has_free_names: false,
         is_register: |word| crate::source::sample::is_numbered(word, 'R'),
         labels_ignore_case: false,
         has_local_labels: false,

@@ -30,7 +30,11 @@ pub static DESCRIPTION: Description = Description {
     #[cfg(any(feature = "explore", feature = "editor"))]
     reference: description::Reference {
         instructions: instruction_rows,
-        directives: Rv32Dialect::Gnu.description().syntax.directives,
+        directives: directives_of_all_dialects,
+        defining_directives: &[
+            ".equ", ".equiv", ".set", ".eqv", ".macro", ".comm", ".lcomm",
+        ],
+        has_free_names: true,
         is_register,
         labels_ignore_case: false,
         has_local_labels: true,
@@ -197,6 +201,15 @@ fn read_object(bytes: &[u8], settings: &Settings) -> Loaded {
         image.dialect = dialect;
     }
     Ok(Arc::new(image))
+}
+
+#[cfg(any(feature = "explore", feature = "editor"))]
+fn directives_of_all_dialects() -> Vec<&'static str> {
+    let mut all = BTreeSet::new();
+    for dialect in Rv32Dialect::value_variants() {
+        all.extend(dialect.description().syntax.directives);
+    }
+    all.into_iter().collect()
 }
 
 #[cfg(any(feature = "explore", feature = "editor"))]

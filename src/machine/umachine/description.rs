@@ -30,7 +30,9 @@ pub static DESCRIPTION: Description = Description {
                 .map(|opcode| description::row_of!(opcode))
                 .collect()
         },
-        directives: &[],
+        directives: Vec::new,
+        defining_directives: &[],
+        has_free_names: false,
         is_register: |word| {
             crate::source::sample::is_numbered(word, 'D') || word.eq_ignore_ascii_case("SP")
         },
