@@ -179,7 +179,8 @@ fn the_library_moves_compares_and_measures() {
         ("la a0, s; call strlen", "4"),
         ("la a0, s; la a1, up; li a2, 4; call memcmp", "1"),
         (
-            "la a0, s+1; la a1, s; li a2, 3; call memmove\nla a0, s; la a1, up; li a2, 4; call memcmp",
+            "la a0, s+1; la a1, s; li a2, 3; call memmove\n\
+             la a0, s; la a1, up; li a2, 4; call memcmp",
             "0",
         ),
         (
@@ -203,6 +204,13 @@ fn a_weak_definition_gives_way() {
     ]);
     assert_eq!(folder.lancet("run a.s", "").stdout, "1");
     assert_eq!(folder.lancet("run a.s b.s", "").stdout, "2");
+}
+
+#[test]
+fn a_file_named_asm_needs_no_commas() {
+    let text = "addi a1 x0 4\nadd a1 a1 a1\nsub a1 a1 x0\naddi a0 x0 1\necall\n";
+    let program = common::program("a.asm", text, &BuildOptions::default());
+    assert_eq!(common::run(&program, Engine::Interpreter, "").0, "8");
 }
 
 #[test]

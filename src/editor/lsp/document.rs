@@ -101,7 +101,7 @@ impl Document {
             message += &format!("\n{help}");
         }
         let mut related = Vec::new();
-        // The mark is on the directive that brought the file in, and this leads to the place itself.
+        // The mark is on the directive that brought the file in, and this leads into the file.
         if source.file_of(diagnostic.span()).lines_before > 0 {
             let location = self.location(diagnostic.span());
             related.push(json!({"location": location, "message": diagnostic.message()}));

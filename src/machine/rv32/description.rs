@@ -52,9 +52,14 @@ fn looks_like(line: &SampleLine<'_>) -> bool {
     }
     let is_mnemonic =
         Opcode::from_mnemonic(&word).is_some() || Pseudo::from_mnemonic(&word).is_some();
-    // uCode has `SP` too, but no commas.
+    // uCode has `SP` too, but no commas. Venus and RARS need none either.
     let has_its_commas = line.has_comma || line.operands.len() < 2;
-    is_mnemonic && has_its_commas && line.operands.iter().any(|operand| is_register(operand))
+    let is_telling = |operand: &str| has_its_commas || !operand.eq_ignore_ascii_case("sp");
+    is_mnemonic
+        && line
+            .operands
+            .iter()
+            .any(|operand| is_register(operand) && is_telling(operand))
 }
 
 fn is_register(word: &str) -> bool {

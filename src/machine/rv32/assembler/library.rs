@@ -58,7 +58,7 @@ pub const ROUTINES: &[(&str, &str)] = &[
     ("__ashldi3", SHIFT_PAIRS),
     ("__ashrdi3", SHIFT_PAIRS),
     ("__lshrdi3", SHIFT_PAIRS),
-    // Start-up code loads this into `gp`. Lancet makes no access through that, so any value will do.
+    // Start-up code loads this into `gp`. Lancet makes no access through that, so any will do.
     (
         "__global_pointer$",
         ".data; .globl __global_pointer$; __global_pointer$:",
