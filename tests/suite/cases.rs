@@ -172,7 +172,13 @@ fn examples() {
     for extension in ["src", "w", "mp"] {
         check_source("examples", extension, &BuildOptions::default());
     }
-    for extension in ["asm", "s", "ass", "uc"] {
+    for extension in ["asm", "ass", "uc"] {
         check_assembly("examples", extension);
+    }
+    // Those in `riscv/` may need other files, so `docs` runs them, as the manual does.
+    for path in files_with_extension("examples", "s") {
+        if !path.parent().unwrap().ends_with("riscv") {
+            check(&path, &BuildOptions::default(), ENGINES);
+        }
     }
 }
