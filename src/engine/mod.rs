@@ -38,10 +38,10 @@ pub struct Executor {
 impl Executor {
     #[cfg(feature = "jit")]
     pub fn new(engine: Engine) -> Self {
-        let compiles_at_once = engine == Engine::Jit;
         let jit = match engine {
             Engine::Interpreter => None,
-            Engine::Auto | Engine::Jit => Some(jit::Jit::new(compiles_at_once)),
+            Engine::Auto => Some(jit::Jit::new(jit::Policy::PATIENT)),
+            Engine::Jit => Some(jit::Jit::new(jit::Policy::EAGER)),
         };
         Self { jit }
     }

@@ -8,6 +8,8 @@
 
 use std::ops::Range;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::real::RealOp;
 use super::{Comparison, Execute};
 
@@ -18,6 +20,33 @@ pub trait Liftable: Execute {
 
     /// The state that micro-ops read and write.
     fn storage(&mut self) -> Storage<'_>;
+
+    /// On a machine whose memory is in several areas: the one that the next instruction will reach.
+    fn areas_of_next_access(&self) -> Areas {
+        Areas::default()
+    }
+}
+
+/// A set of areas of memory. Each machine numbers its own, from 0 to 7.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Areas(u8);
+
+impl Areas {
+    pub fn only(number: usize) -> Self {
+        Self(1 << number)
+    }
+
+    pub fn add(&mut self, others: Self) {
+        self.0 |= others.0;
+    }
+
+    pub fn contains(self, number: usize) -> bool {
+        self.0 & 1 << number != 0
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
 }
 
 /// A machine's state as plain arrays.
@@ -171,6 +200,18 @@ pub enum Flow {
     Interpret,
 }
 
+impl Flow {
+    pub fn fixed_targets(self) -> SmallVec<[u32; 2]> {
+        match self {
+            Self::Goto(next) | Self::Delegate(next) => smallvec![next],
+            Self::Branch {
+                taken, otherwise, ..
+            } => smallvec![otherwise, taken],
+            Self::Computed(_) | Self::Interpret => smallvec![],
+        }
+    }
+}
+
 /// Collects the micro-ops of one instruction.
 #[derive(Debug, Default)]
 pub struct Lifter {
@@ -179,6 +220,8 @@ pub struct Lifter {
     pub landing: Option<u32>,
     /// The addresses that the instruction came from, if a store could change it.
     pub fetched_from: Option<Range<u32>>,
+    /// The areas that the instruction has been seen to reach. The JIT fills this in beforehand.
+    pub known_areas: Areas,
 }
 
 impl Lifter {

@@ -27,7 +27,9 @@ impl Emitter<'_, '_> {
 
     /// The bits of an expression in a host register of the given type, `I32` or `F32`.
     pub fn typed(&mut self, id: Id, wanted: Type) -> Value {
-        if let Some(bits) = self.expressions.as_constant(id).filter(|_| wanted == F32) {
+        if wanted == F32
+            && let Some(bits) = self.expressions.as_constant(id)
+        {
             return self.builder.ins().f32const(f32::from_bits(bits as u32));
         }
         let value = self.bits(id);
@@ -65,7 +67,8 @@ impl Emitter<'_, '_> {
                 } else {
                     I32
                 };
-                let (left, right) = (self.typed(left, operands), self.typed(right, operands));
+                let left = self.typed(left, operands);
+                let right = self.typed(right, operands);
                 self.binary(op, left, right)
             }
             Expression::Compare(..) => {
@@ -73,11 +76,9 @@ impl Emitter<'_, '_> {
                 self.builder.ins().uextend(I32, holds)
             }
             Expression::Select(condition, then, otherwise) => {
-                let (condition, then, otherwise) = (
-                    self.condition(condition),
-                    self.integer(then),
-                    self.integer(otherwise),
-                );
+                let condition = self.condition(condition);
+                let then = self.integer(then);
+                let otherwise = self.integer(otherwise);
                 self.builder.ins().select(condition, then, otherwise)
             }
         };
@@ -89,29 +90,24 @@ impl Emitter<'_, '_> {
     pub fn condition(&mut self, id: Id) -> Value {
         match self.expressions.get(id) {
             Expression::Compare(comparison, Order::Real, left, right) => {
+                // `x == x` holds for all but a NaN, and the host has a quicker test for that.
                 let code = if left == right && comparison == Comparison::Equal {
                     FloatCC::Ordered
                 } else {
                     real_condition(comparison)
                 };
-                let (left, right) = (self.typed(left, F32), self.typed(right, F32));
+                let left = self.typed(left, F32);
+                let right = self.typed(right, F32);
                 self.builder.ins().fcmp(code, left, right)
             }
             Expression::Compare(comparison, order, left, right) => {
-                let (code, left, right) = (
-                    integer_condition(comparison),
-                    self.integer(left),
-                    self.integer(right),
-                );
-                self.builder.ins().icmp(
-                    if order == Order::Signed {
-                        code
-                    } else {
-                        code.unsigned()
-                    },
-                    left,
-                    right,
-                )
+                let mut code = integer_condition(comparison);
+                if order == Order::Unsigned {
+                    code = code.unsigned();
+                }
+                let left = self.integer(left);
+                let right = self.integer(right);
+                self.builder.ins().icmp(code, left, right)
             }
             _ => self.integer(id),
         }

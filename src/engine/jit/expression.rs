@@ -1,6 +1,7 @@
 //! Values as expressions, simplified as they are built. Equal expressions get the same [`Id`].
 //!
-//! No code exists for an expression until something needs its value, so a flag that nothing reads costs nothing.
+//! No code exists for an expression until something needs its value, so a flag that nothing reads
+//! costs nothing.
 
 use cranelift_codegen::ir;
 use rustc_hash::FxHashMap;
@@ -14,7 +15,7 @@ pub struct Id(u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Expression {
     Constant(i32),
-    /// A value that the code already has and about which nothing is known, such as one loaded from memory.
+    /// A value that the code has already and knows nothing about, such as one from memory.
     Opaque(ir::Value),
     Convert(Conversion, Id),
     Binary(BinaryOp, Id, Id),
@@ -99,9 +100,10 @@ impl Expressions {
             (Or | Xor, _, Some(0)) => left,
             (And | Or, ..) if left == right => left,
             (Subtract | Xor, ..) if left == right => self.constant(0),
-            _ => self
-                .cancelled_or_merged(op, left, right)
-                .unwrap_or_else(|| self.intern(Expression::Binary(op, left, right))),
+            _ => match self.cancelled_or_merged(op, left, right) {
+                Some(simpler) => simpler,
+                None => self.intern(Expression::Binary(op, left, right)),
+            },
         }
     }
 
@@ -172,10 +174,13 @@ impl Expressions {
     }
 
     fn intern(&mut self, expression: Expression) -> Id {
-        *self.ids.entry(expression).or_insert_with(|| {
-            self.all.push(expression);
-            Id(self.all.len() as u32 - 1)
-        })
+        if let Some(&id) = self.ids.get(&expression) {
+            return id;
+        }
+        let id = Id(self.all.len() as u32);
+        self.all.push(expression);
+        self.ids.insert(expression, id);
+        id
     }
 }
 

@@ -1,6 +1,7 @@
-//! What a region's code takes for granted about its machine. All of it is checked each time the code is entered.
+//! What a unit's code takes for granted about its machine. All of it is checked each time the unit
+//! is entered.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::region::Region;
@@ -19,82 +20,85 @@ pub enum Direction {
 pub struct Layout {
     pub slot_count: usize,
     pub flag_slots: Range<u32>,
-    /// Slots that the region reads and never writes. They are compiled as the constants that they hold now.
-    pub frozen: BTreeMap<Slot, i32>,
-    memory_bytes: usize,
+    /// Slots that the unit reads and never writes. They are compiled as the constants that they
+    /// hold now.
+    frozen: Vec<(Slot, i32)>,
+    pub memory_bytes: usize,
     pub address_unit: u32,
-    /// The address after the region's own code. A store below it is left to `step`, since it may change that code.
+    /// The address after the unit's own code. A store below it is left to `step`, since it may
+    /// change that code.
     code_end: u32,
-    /// The guest code that the region was made from, and where in memory that was.
+    /// The guest code that the unit was made from, and where in memory that was.
     code: Vec<(usize, Vec<u8>)>,
 }
 
 impl Layout {
-    /// `thawed` are slots that have been seen to change between one run of the region and the next.
-    pub fn new(storage: &Storage<'_>, region: &Region, thawed: &[Slot]) -> Self {
-        let mut is_written = BTreeMap::from_iter(thawed.iter().map(|&slot| (slot, true)));
-        for op in region.instructions.iter().flat_map(|lifted| &lifted.ops) {
-            if let MicroOp::Get(slot) | MicroOp::Set(slot, _) = *op {
-                *is_written.entry(slot).or_default() |= matches!(op, MicroOp::Set(..));
+    /// `thawed` are slots that have been seen to change between one run of the unit and the next.
+    pub fn new(storage: &Storage<'_>, regions: &[Region], thawed: &[Slot]) -> Self {
+        let mut frozen = Vec::new();
+        for slot in only_read(regions) {
+            if frozen.len() < MOST_FROZEN && !thawed.contains(&slot) {
+                frozen.push((slot, storage.slots[slot.0 as usize]));
             }
         }
-        let unwritten = is_written
-            .into_iter()
-            .filter(|&(_, is_written)| !is_written)
-            .take(MOST_FROZEN);
-        let (code, unit) = (region.code(), storage.address_unit as usize);
-        let bytes_of =
-            |addresses: &Range<u32>| addresses.start as usize * unit..addresses.end as usize * unit;
+
+        let unit = storage.address_unit as usize;
+        let mut code = Vec::new();
+        let mut code_end = 0;
+        for addresses in stretches_of_code(regions) {
+            let bytes = addresses.start as usize * unit..addresses.end as usize * unit;
+            code.push((bytes.start, storage.memory[bytes].to_vec()));
+            code_end = code_end.max(addresses.end);
+        }
         Self {
             slot_count: storage.slots.len(),
             flag_slots: storage.flag_slots.clone(),
-            frozen: unwritten
-                .map(|(slot, _)| (slot, storage.slots[slot.0 as usize]))
-                .collect(),
+            frozen,
             memory_bytes: storage.memory.len(),
             address_unit: storage.address_unit,
-            code_end: code.last().map_or(0, |last| last.end),
-            code: code
-                .iter()
-                .map(bytes_of)
-                .map(|bytes| (bytes.start, storage.memory[bytes].to_vec()))
-                .collect(),
+            code_end,
+            code,
         }
     }
 
+    pub fn frozen_value(&self, slot: Slot) -> Option<i32> {
+        let &(_, value) = self.frozen.iter().find(|(other, _)| *other == slot)?;
+        Some(value)
+    }
+
     pub fn still_describes(&self, storage: &Storage<'_>) -> bool {
-        (storage.slots.len(), storage.memory.len()) == (self.slot_count, self.memory_bytes)
-            && self.thawed(storage).next().is_none()
-            && self
-                .code
-                .iter()
-                .all(|(start, code)| storage.memory[*start..].starts_with(code))
+        if storage.slots.len() != self.slot_count || storage.memory.len() != self.memory_bytes {
+            return false;
+        }
+        for (start, code) in &self.code {
+            if !storage.memory[*start..].starts_with(code) {
+                return false;
+            }
+        }
+        self.thawed(storage).is_empty()
     }
 
     /// The frozen slots that hold other values now.
-    pub fn thawed(&self, storage: &Storage<'_>) -> impl Iterator<Item = Slot> {
-        self.frozen
-            .iter()
-            .filter(|&(slot, value)| storage.slots.get(slot.0 as usize) != Some(value))
-            .map(|(&slot, _)| slot)
+    pub fn thawed(&self, storage: &Storage<'_>) -> Vec<Slot> {
+        let mut thawed = Vec::new();
+        for (slot, value) in &self.frozen {
+            if storage.slots.get(slot.0 as usize) != Some(value) {
+                thawed.push(*slot);
+            }
+        }
+        thawed
     }
 
     /// The addresses at which compiled code accesses a field by itself.
     pub fn allowed(&self, field: Field, direction: Direction) -> Range<u32> {
         let units = (self.memory_bytes / self.address_unit as usize) as u32;
-        let (start, end) = (
-            field.bounds.0,
-            field
-                .bounds
-                .1
-                .min(units)
-                .saturating_sub(self.further_units(field) as u32),
-        );
-        let start = if direction == Direction::Store {
-            start.max(self.code_end)
-        } else {
-            start
-        };
+        let (mut start, end) = field.bounds;
+        if direction == Direction::Store {
+            start = start.max(self.code_end);
+        }
+        let end = end
+            .min(units)
+            .saturating_sub(self.further_units(field) as u32);
         start.min(end)..end
     }
 
@@ -102,4 +106,37 @@ impl Layout {
     pub fn further_units(&self, field: Field) -> i32 {
         (i32::from(field.start) + i32::from(field.length) - 1) / self.address_unit as i32
     }
+}
+
+/// The slots that are read and never written.
+fn only_read(regions: &[Region]) -> Vec<Slot> {
+    let mut read = BTreeSet::new();
+    let mut written = BTreeSet::new();
+    for lifted in regions.iter().flat_map(|region| &region.instructions) {
+        for op in &lifted.ops {
+            if let MicroOp::Get(slot) = *op {
+                read.insert(slot);
+            } else if let MicroOp::Set(slot, _) = *op {
+                written.insert(slot);
+            }
+        }
+    }
+    read.difference(&written).copied().collect()
+}
+
+/// The stretches of memory that hold the instructions, where a store could change those.
+fn stretches_of_code(regions: &[Region]) -> Vec<Range<u32>> {
+    let mut stretches: Vec<Range<u32>> = Vec::new();
+    for lifted in regions.iter().flat_map(|region| &region.instructions) {
+        let Some(fetched) = lifted.fetched_from.clone() else {
+            continue;
+        };
+        match stretches.last_mut() {
+            Some(last) if (last.start..=last.end).contains(&fetched.start) => {
+                last.end = last.end.max(fetched.end);
+            }
+            _ => stretches.push(fetched),
+        }
+    }
+    stretches
 }

@@ -1,6 +1,4 @@
-//! What one path has learnt about memory: what some addresses hold, and which need no further check.
-
-use std::ops::RangeInclusive;
+//! What one path has learnt about memory: what some addresses hold, and which need no more checks.
 
 use cranelift_codegen::ir::Value;
 
@@ -56,15 +54,31 @@ impl Location {
 
 /// The offsets from one base that a path has found to be legal.
 #[derive(Clone, Copy)]
-pub struct Checked {
+struct Checked {
     base: Id,
     bounds: (u32, u32),
     lowest_load: i32,
     lowest_store: i32,
     highest: i32,
-    /// The host address of the byte that is `pointer_byte` after the base's first.
-    pub pointer: Value,
-    pub pointer_byte: i64,
+    pointer: Pointer,
+}
+
+/// The host address of some byte near a base.
+#[derive(Clone, Copy)]
+pub struct Pointer {
+    pub value: Value,
+    /// Which byte, counted from the base's first.
+    pub byte: i64,
+}
+
+/// A load or a store at some offsets from a base.
+pub struct Reach {
+    pub base: Id,
+    /// As in [`Field::bounds`].
+    pub bounds: (u32, u32),
+    pub first: i32,
+    pub last: i32,
+    pub direction: Direction,
 }
 
 #[derive(Clone, Default)]
@@ -75,10 +89,8 @@ pub struct MemoryFacts {
 
 impl MemoryFacts {
     pub fn content(&self, location: Location) -> Option<Id> {
-        self.contents
-            .iter()
-            .find(|(other, _)| *other == location)
-            .map(|&(_, value)| value)
+        let &(_, value) = self.contents.iter().find(|(other, _)| *other == location)?;
+        Some(value)
     }
 
     pub fn note_load(&mut self, location: Location, value: Id) {
@@ -88,67 +100,67 @@ impl MemoryFacts {
         self.contents.push((location, value));
     }
 
-    /// Forgets whatever the store may have changed. A narrow store drops bits, so its value is not remembered.
+    /// Forgets whatever the store may have changed.
     pub fn note_store(&mut self, location: Location, value: Id, unit: u32) {
         self.contents
             .retain(|(other, _)| !other.may_overlap(location, unit));
+        // A narrow store drops bits, so its value is not what a load would give.
         if location.field.length == Field::WORD.length {
             self.note_load(location, value);
         }
     }
 
-    /// The record of a check that makes another needless: an address between two legal ones is legal.
-    pub fn covering_check(
-        &self,
-        base: Id,
-        field: Field,
-        offsets: &RangeInclusive<i32>,
-        direction: Direction,
-    ) -> Option<Checked> {
-        self.checked.iter().copied().find(|checked| {
-            let lowest = if direction == Direction::Store {
-                checked.lowest_store
-            } else {
-                checked.lowest_load
-            };
-            (checked.base, checked.bounds) == (base, field.bounds)
-                && lowest <= *offsets.start()
-                && *offsets.end() <= checked.highest
-        })
+    /// The pointer that an earlier access from the same base has made.
+    pub fn pointer_for(&self, reach: &Reach) -> Option<Pointer> {
+        Some(self.checked[self.find(reach)?].pointer)
     }
 
-    /// Records a check that passed. `pointer` is only called for a base that has none yet.
-    pub fn note_check(
-        &mut self,
-        base: Id,
-        field: Field,
-        offsets: &RangeInclusive<i32>,
-        direction: Direction,
-        pointer: impl FnOnce() -> (Value, i64),
-    ) -> Checked {
-        let is_same = |checked: &Checked| (checked.base, checked.bounds) == (base, field.bounds);
-        let index = self.checked.iter().position(is_same).unwrap_or_else(|| {
-            if self.checked.len() == MOST_REMEMBERED {
-                self.checked.remove(0);
-            }
-            let (pointer, pointer_byte) = pointer();
-            self.checked.push(Checked {
-                base,
-                bounds: field.bounds,
-                lowest_load: i32::MAX,
-                lowest_store: i32::MAX,
-                highest: i32::MIN,
-                pointer,
-                pointer_byte,
-            });
-            self.checked.len() - 1
-        });
+    /// Whether earlier checks make another needless: an address between two legal ones is legal.
+    pub fn covers(&self, reach: &Reach) -> bool {
+        let Some(index) = self.find(reach) else {
+            return false;
+        };
+        let checked = &self.checked[index];
+        let lowest = match reach.direction {
+            Direction::Load => checked.lowest_load,
+            Direction::Store => checked.lowest_store,
+        };
+        lowest <= reach.first && reach.last <= checked.highest
+    }
+
+    /// Records a check that has passed.
+    pub fn note_check(&mut self, reach: &Reach, pointer: Pointer) {
+        let index = match self.find(reach) {
+            Some(index) => index,
+            None => self.add_base(reach, pointer),
+        };
         let checked = &mut self.checked[index];
-        checked.lowest_load = checked.lowest_load.min(*offsets.start());
-        checked.highest = checked.highest.max(*offsets.end());
-        if direction == Direction::Store {
-            checked.lowest_store = checked.lowest_store.min(*offsets.start());
+        checked.lowest_load = checked.lowest_load.min(reach.first);
+        checked.highest = checked.highest.max(reach.last);
+        if reach.direction == Direction::Store {
+            checked.lowest_store = checked.lowest_store.min(reach.first);
         }
-        *checked
+    }
+
+    fn find(&self, reach: &Reach) -> Option<usize> {
+        self.checked
+            .iter()
+            .position(|checked| checked.base == reach.base && checked.bounds == reach.bounds)
+    }
+
+    /// Starts a record in which no offset is legal yet, and gives its index.
+    fn add_base(&mut self, reach: &Reach, pointer: Pointer) -> usize {
+        if self.checked.len() == MOST_REMEMBERED {
+            self.checked.remove(0);
+        }
+        self.checked.push(Checked {
+            base: reach.base,
+            bounds: reach.bounds,
+            lowest_load: i32::MAX,
+            lowest_store: i32::MAX,
+            highest: i32::MIN,
+            pointer,
+        });
+        self.checked.len() - 1
     }
 }

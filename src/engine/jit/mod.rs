@@ -1,70 +1,81 @@
-//! The JIT. This file decides what to compile and when; the others, in order, do the compiling:
+//! The JIT. This file looks for loops and compiles them, when `policy` says that it is time. The
+//! others, in order, do the work:
 //!
-//! 1. `region` finds the loop nest around a hot address and lifts it to micro-ops, and `layout` notes what
-//!    the code may take for granted.
-//! 2. `plan` decides where paths through it join, and which slots stay in host registers there.
-//! 3. `translate` follows each path, with `expression` simplifying values and `memory` saving checks and loads.
-//! 4. `native` has Cranelift make machine code of the result, and calls it.
+//! 1. `experience` remembers where computed jumps have gone, and `graph` finds the program's loops.
+//! 2. `outline` cuts each loop nest, with all that it calls, into regions. They make one `unit`.
+//! 3. `region` lifts a region to micro-ops, and `layout` notes what a unit may take for granted.
+//! 4. `plan` decides where paths join, and which slots stay in host registers there.
+//! 5. `translate` follows each path, with `expression` simplifying values and `memory` saving
+//!    checks and loads.
+//! 6. `native` has Cranelift make machine code of the result, and calls it.
+//!
+//! The first two steps are guesses about the future. A bad guess costs speed and nothing else,
+//! since compiled code leaves as soon as the program goes anywhere that it does not cover.
 
 mod emit;
+mod experience;
 mod expression;
+mod graph;
 mod layout;
+mod loops;
 mod memory;
 mod native;
+mod outline;
 mod plan;
+mod policy;
 mod region;
 mod translate;
+mod unit;
 
 use rustc_hash::FxHashMap;
 
-use self::layout::Layout;
-use self::native::{Compiled, Compiler, Exit};
-use self::region::Region;
-use crate::machine::micro::{Liftable, Slot};
+use self::experience::Experience;
+use self::graph::Graph;
+use self::native::{Compiler, Exit};
+use self::outline::Outline;
+pub use self::policy::Policy;
+use self::unit::Unit;
+use crate::machine::micro::Liftable;
 use crate::machine::{Console, Pause, Stop};
 
-// Compiling takes about as long as interpreting this many steps. Waiting until the interpreter has spent that much
-// on a region at most doubles the time that the best choice in hindsight would have taken.
-const COST_OF_STARTING: u64 = 150_000;
-const COST_PER_INSTRUCTION: u64 = 3_000;
+// These are in steps of the interpreter, as the costs in a `Policy` are.
+
+/// Going from the interpreter to compiled code, and back.
+const COST_OF_ENTERING: u64 = 20;
+/// A step that is taken by itself.
+const COST_OF_A_LONE_STEP: u64 = 5;
 
 pub struct Jit {
-    /// Compile without waiting to see whether it pays.
-    eager: bool,
+    policy: Policy,
     compiler: Compiler,
-    sites: FxHashMap<u32, Site>,
-}
-
-/// An address at which compiled code may start: the head of a loop, or a place where other compiled code ended.
-#[derive(Default)]
-struct Site {
-    compiled: Option<Compiled>,
-    /// The steps interpreted from here.
-    heat: u64,
-    /// The heat at which to think about compiling again.
+    experience: Experience,
+    /// Where the program was at each look for loops, the latest first.
+    roots: Vec<u32>,
+    units: Vec<Unit>,
+    /// For the address of each instruction that is in a unit.
+    owners: FxHashMap<u32, Owner>,
+    /// The time lost, since the last look, that another look might have saved.
+    waste: u64,
     next_look: u64,
-    /// How often code compiled here went out of date. Each time doubles the wait for the next attempt.
-    setbacks: u32,
-    /// Slots that must not be frozen again.
-    thawed: Vec<Slot>,
 }
 
-impl Site {
-    fn discard_code(&mut self, machine: &mut dyn Liftable) {
-        if let Some(compiled) = self.compiled.take() {
-            self.thawed
-                .extend(compiled.layout.thawed(&machine.storage()));
-        }
-        (self.heat, self.next_look, self.setbacks) = (0, 0, self.setbacks + 1);
-    }
+#[derive(Clone, Copy)]
+struct Owner {
+    unit: usize,
+    region: usize,
 }
 
 impl Jit {
-    pub fn new(eager: bool) -> Self {
+    pub fn new(policy: Policy) -> Self {
         Self {
-            eager,
+            policy,
             compiler: Compiler::default(),
-            sites: FxHashMap::default(),
+            experience: Experience::default(),
+            roots: Vec::new(),
+            units: Vec::new(),
+            owners: FxHashMap::default(),
+            waste: 0,
+            next_look: policy.first_look,
         }
     }
 
@@ -76,65 +87,108 @@ impl Jit {
         budget: &mut u64,
     ) -> Result<(), Stop> {
         while *budget > 0 {
-            let pc = machine.pc();
-            let site = self.sites.entry(pc).or_default();
-            match site
-                .compiled
-                .as_ref()
-                .map(|compiled| compiled.run(machine, console, budget))
-                .transpose()?
-            {
-                Some(Exit::Left) => {}
-                Some(Exit::NeedsStep) => {
-                    let mut one = (*budget).min(1);
-                    *budget -= one;
-                    let result = machine.interpret(console, &mut one, Pause::Never);
-                    *budget += one;
-                    result?;
-                }
-                Some(Exit::BudgetTooLow) => {
-                    return machine.interpret(console, budget, Pause::Never);
-                }
-                Some(Exit::OutOfDate) => site.discard_code(machine),
-                None if site.heat >= site.next_look => self.consider_compiling(machine, pc),
-                None => {
-                    let before = *budget;
-                    machine.interpret(console, budget, Pause::AtLoopHead)?;
-                    site.heat += before - *budget;
-                }
+            if self.waste >= self.next_look {
+                self.look_for_loops(machine, console, budget)?;
+            } else if let Some(&owner) = self.owners.get(&machine.pc()) {
+                self.run_in_unit(owner, machine, console, budget)?;
+            } else {
+                let steps = self.next_look - self.waste;
+                self.waste += interpret(machine, console, budget, steps, Pause::AtLoopHead)?;
             }
         }
         Ok(())
     }
 
-    fn consider_compiling(&mut self, machine: &mut dyn Liftable, pc: u32) {
-        let site = self.sites.entry(pc).or_default();
-        let (heat, setbacks) = (site.heat, site.setbacks);
-        let must_wait = !self.eager || setbacks > 0;
-        site.next_look = COST_OF_STARTING.max(heat + heat / 2);
-        if must_wait && heat < COST_OF_STARTING {
-            return;
+    fn run_in_unit(
+        &mut self,
+        owner: Owner,
+        machine: &mut dyn Liftable,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+    ) -> Result<(), Stop> {
+        let unit = &mut self.units[owner.unit];
+        if unit.is_worth_compiling(owner.region, self.policy) {
+            unit.compile(owner.region, machine, &self.experience, &mut self.compiler);
         }
-        let region = Region::discover(machine, pc);
-        let cost =
-            (COST_OF_STARTING + COST_PER_INSTRUCTION * region.len() as u64) << setbacks.min(20);
-        let region_heat: u64 = region
-            .addresses()
-            .filter_map(|pc| self.sites.get(&pc))
-            .map(|site| site.heat)
-            .sum();
-        if must_wait && region_heat < cost {
-            return;
+        if !unit.is_compiled(owner.region) {
+            let steps = interpret(machine, console, budget, u64::MAX, Pause::AtLoopHead)?;
+            unit.add_heat(owner.region, steps);
+            return Ok(());
         }
-        for address in region.addresses() {
-            self.sites.entry(address).and_modify(|site| site.heat = 0);
+
+        let Some(exit) = unit.run(machine, console, budget)? else {
+            // Every loop has an entry, so one is near.
+            self.waste += COST_OF_A_LONE_STEP;
+            interpret(machine, console, budget, 1, Pause::Never)?;
+            return Ok(());
+        };
+        self.waste += COST_OF_ENTERING;
+        match exit {
+            Exit::Left => {}
+            Exit::Jumped { from } => self.experience.note_jump(from, machine.pc()),
+            Exit::NeedsStep => self.experience.watch_slow_step(machine, console, budget)?,
+            Exit::BudgetTooLow => machine.interpret(console, budget, Pause::Never)?,
+            Exit::OutOfDate => unit.discard_code(machine),
         }
-        let site = self.sites.entry(pc).or_default();
-        site.compiled = self.compiler.compile(
-            &region,
-            Layout::new(&machine.storage(), &region, &site.thawed),
-        );
-        // A host that Cranelift cannot serve keeps to the interpreter.
-        site.next_look = u64::MAX;
+        Ok(())
     }
+
+    /// Divides all the code that is known into units, afresh.
+    fn look_for_loops(
+        &mut self,
+        machine: &mut dyn Liftable,
+        console: &mut Console<'_>,
+        budget: &mut u64,
+    ) -> Result<(), Stop> {
+        self.roots.insert(0, machine.pc());
+        // The survey takes a fraction of the time that has led to it.
+        let steps = self.waste / (4 * COST_OF_A_LONE_STEP);
+        self.experience.survey(machine, console, budget, steps)?;
+
+        let graph = Graph::discover(machine, &self.roots, &self.experience);
+        let outlines = Outline::all_in(&graph, &self.experience, self.policy.largest_region);
+        self.replace_units(outlines, machine);
+
+        let cost = self.policy.cost_of_looking * graph.vertices.len() as u64;
+        let longer_wait = self.next_look.saturating_mul(self.policy.growth_of_wait);
+        self.next_look = cost.max(longer_wait);
+        self.waste = 0;
+        Ok(())
+    }
+
+    /// A unit whose outline is the same as before keeps its code.
+    fn replace_units(&mut self, outlines: Vec<Outline>, machine: &mut dyn Liftable) {
+        let mut old_units: Vec<Option<Unit>> = self.units.drain(..).map(Some).collect();
+        let old_owners = std::mem::take(&mut self.owners);
+        for outline in outlines {
+            for (region, piece) in outline.pieces.iter().enumerate() {
+                let unit = self.units.len();
+                for &address in &piece.addresses {
+                    self.owners.insert(address, Owner { unit, region });
+                }
+            }
+            let old_owner = old_owners.get(&outline.pieces[0].addresses[0]);
+            let is_same = |old: &mut Unit| old.outline == outline;
+            let kept = old_owner.and_then(|owner| old_units[owner.unit].take_if(is_same));
+            self.units.push(kept.unwrap_or_else(|| Unit::new(outline)));
+        }
+        for unit in &mut self.units {
+            unit.discard_if_mistaken(&self.experience, machine);
+        }
+    }
+}
+
+/// Takes at most so many steps, and gives how many it took.
+fn interpret(
+    machine: &mut dyn Liftable,
+    console: &mut Console<'_>,
+    budget: &mut u64,
+    most_steps: u64,
+    pause: Pause,
+) -> Result<u64, Stop> {
+    let allowed = most_steps.min(*budget);
+    let mut left = allowed;
+    let result = machine.interpret(console, &mut left, pause);
+    *budget -= allowed - left;
+    result.and(Ok(allowed - left))
 }

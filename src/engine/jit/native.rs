@@ -1,7 +1,8 @@
 //! Makes machine code of a region and calls it. This is the only file with `unsafe` code.
 //!
-//! Compiled code touches three things: the [`Context`], the slots and the memory. `translate` checks every slot number
-//! against the [`Layout`] and guards every address, and [`Compiled::run`] refuses a machine of any other layout.
+//! Compiled code touches three things: a [`Visit`], the slots and the memory. `translate` checks
+//! every slot's number against the [`Layout`] and guards every address, and [`Visit::run`] refuses
+//! a machine whose buffers have other sizes.
 
 #![allow(unsafe_code)]
 
@@ -14,7 +15,7 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Module, default_libcall_names};
+use cranelift_module::{Module, ModuleError, default_libcall_names};
 
 use super::layout::Layout;
 use super::region::Region;
@@ -22,23 +23,29 @@ use super::translate::translate;
 use crate::machine::micro::{Liftable, Storage};
 use crate::machine::{Console, Stop};
 
-/// The type of a compiled region: it takes the context, the slots, the memory and the budget.
-pub type Entry = unsafe extern "C" fn(*mut Context<'_, '_>, *mut i32, *mut u8, i64);
+/// The type of a compiled region. It takes the visit, the slots, the memory, the budget, and the
+/// number of an entry.
+pub type Function = unsafe extern "C" fn(*mut Visit<'_, '_>, *mut i32, *mut u8, i64, u32);
 
 /// Why compiled code returned.
 #[derive(Clone, Copy)]
 pub enum Ending {
     /// Control left the region, or the budget ran low.
     Left,
+    /// A computed jump went to none of its predicted targets.
+    Jumped,
     /// The instruction at the pc is one for `step`.
     NeedsStep,
-    /// A call to `step` did not lead to the next instruction. The machine's own pc is the right one.
+    /// A call to `step` did not lead to the next instruction, or changed what the layout says.
     AfterStep,
 }
 
 /// What came of trying to run compiled code.
 pub enum Exit {
     Left,
+    Jumped {
+        from: u32,
+    },
     NeedsStep,
     /// Nothing ran, because the region might have taken more steps than are left.
     BudgetTooLow,
@@ -46,12 +53,14 @@ pub enum Exit {
     OutOfDate,
 }
 
-/// What compiled code hands back, and what it needs for calling `step`.
+/// One stay in a unit's compiled code: what that hands back, and what it needs for calling `step`.
 #[repr(C)]
-pub struct Context<'a, 'c> {
+pub struct Visit<'a, 'c> {
     budget: i64,
     pc: u32,
     ending: u32,
+    /// The address of the last computed jump that may have left.
+    jump: u32,
     machine: &'a mut dyn Liftable,
     console: &'a mut Console<'c>,
     layout: &'a Layout,
@@ -61,10 +70,11 @@ pub struct Context<'a, 'c> {
 
 /// Where compiled code stores the budget, the pc and the ending.
 pub const RESULT_OFFSETS: [i32; 3] = [
-    offset_of!(Context<'_, '_>, budget) as i32,
-    offset_of!(Context<'_, '_>, pc) as i32,
-    offset_of!(Context<'_, '_>, ending) as i32,
+    offset_of!(Visit<'_, '_>, budget) as i32,
+    offset_of!(Visit<'_, '_>, pc) as i32,
+    offset_of!(Visit<'_, '_>, ending) as i32,
 ];
+pub const JUMP_OFFSET: i32 = offset_of!(Visit<'_, '_>, jump) as i32;
 
 /// Where a machine's storage is.
 #[derive(Clone, PartialEq, Eq)]
@@ -90,129 +100,149 @@ pub struct Compiler {
 
 impl Compiler {
     /// Gives `None` on a host for which there is no JIT, or which forbids executable memory.
-    pub fn compile(&mut self, region: &Region, layout: Layout) -> Option<Compiled> {
-        self.host = self.host.take().or_else(describe_host);
-        let mut module = JITModule::new(JITBuilder::with_isa(
-            self.host.clone()?,
-            default_libcall_names(),
-        ));
-        let signature = |parameters: &[Type], results: &[Type]| Signature {
-            params: parameters.iter().copied().map(AbiParam::new).collect(),
-            returns: results.iter().copied().map(AbiParam::new).collect(),
-            ..module.make_signature()
-        };
+    pub fn compile(&mut self, region: &Region, layout: &Layout) -> Option<Compiled> {
+        if self.host.is_none() {
+            self.host = describe_host();
+        }
+        let host = self.host.clone()?;
+        let mut module = JITModule::new(JITBuilder::with_isa(host, default_libcall_names()));
         let mut context = module.make_context();
-        context.func.signature = signature(&[I64; 4], &[]);
+        context.func.signature = signature(&module, &[I64, I64, I64, I64, I32], &[]);
+
         let mut scratch = FunctionBuilderContext::new();
         let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        let step_signature = builder.import_signature(signature(&[I64, I32, I32], &[I32]));
-        translate(&mut builder, region, &layout, step_signature);
+        let of_step = builder.import_signature(signature(&module, &[I64, I32, I32], &[I32]));
+        translate(&mut builder, region, layout, of_step);
         builder.finalize(module.target_config());
 
-        let function = module
+        let id = module
             .declare_anonymous_function(&context.func.signature)
             .ok()?;
-        let defined = module.define_function(function, &mut context);
-        debug_assert!(
-            !matches!(defined, Err(cranelift_module::ModuleError::Compilation(_))),
-            "{defined:?}"
-        );
+        let defined = module.define_function(id, &mut context);
+        let is_our_fault = matches!(defined, Err(ModuleError::Compilation(_)));
+        debug_assert!(!is_our_fault, "{defined:?}");
         defined.ok()?;
         module.finalize_definitions().ok()?;
-        // SAFETY: the function has the signature that was given above, in the host's calling convention.
-        let entry = unsafe {
-            std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(function))
-        };
+
+        let address = module.get_finalized_function(id);
+        // SAFETY: it has the signature that was given above, in the host's calling convention.
+        let function = unsafe { std::mem::transmute::<*const u8, Function>(address) };
         Some(Compiled {
             module: ManuallyDrop::new(module),
-            entry,
-            layout,
+            function,
+            sizes: (layout.slot_count, layout.memory_bytes),
             reserve: region.len() as u64,
         })
     }
 }
 
+fn signature(module: &JITModule, parameters: &[Type], results: &[Type]) -> Signature {
+    Signature {
+        params: parameters.iter().copied().map(AbiParam::new).collect(),
+        returns: results.iter().copied().map(AbiParam::new).collect(),
+        ..module.make_signature()
+    }
+}
+
 fn describe_host() -> Option<OwnedTargetIsa> {
+    let verifies = if cfg!(debug_assertions) {
+        "true"
+    } else {
+        "false"
+    };
     let mut flags = settings::builder();
     flags.set("opt_level", "speed").ok()?;
-    flags
-        .set(
-            "enable_verifier",
-            if cfg!(debug_assertions) {
-                "true"
-            } else {
-                "false"
-            },
-        )
-        .ok()?;
-    let host = cranelift_native::builder()
-        .ok()?
-        .finish(settings::Flags::new(flags))
-        .ok()?;
-    // The translation takes pointers to be 64 bits wide, and guest memory to be in the host's byte order.
+    flags.set("enable_verifier", verifies).ok()?;
+    // Windows grows a stack a page at a time, so a large frame must touch each page in turn.
+    flags.set("enable_probestack", "true").ok()?;
+    flags.set("probestack_strategy", "inline").ok()?;
+    let host = cranelift_native::builder().ok()?;
+    let host = host.finish(settings::Flags::new(flags)).ok()?;
+    // The translation takes pointers to be 64 bits wide, and guest memory to be in the host's byte
+    // order.
     (host.pointer_type() == I64 && cfg!(target_endian = "little")).then_some(host)
 }
 
 /// The machine code of a region.
 pub struct Compiled {
     module: ManuallyDrop<JITModule>,
-    entry: Entry,
-    pub layout: Layout,
+    function: Function,
+    /// How many slots and how many bytes of memory it may touch.
+    sizes: (usize, usize),
     /// The most steps that it takes between two looks at the budget.
     reserve: u64,
 }
 
-impl Compiled {
-    /// Runs from the region's entry, subtracting the steps taken from `budget`.
-    pub fn run(
-        &self,
-        machine: &mut dyn Liftable,
-        console: &mut Console<'_>,
-        budget: &mut u64,
-    ) -> Result<Exit, Stop> {
-        let Some(spare) = budget.checked_sub(self.reserve) else {
-            return Ok(Exit::BudgetTooLow);
-        };
+impl Drop for Compiled {
+    fn drop(&mut self) {
+        // SAFETY: the module is not used again, and the only pointer into it goes with `self`.
+        unsafe { ManuallyDrop::take(&mut self.module).free_memory() };
+    }
+}
+
+impl<'a, 'c> Visit<'a, 'c> {
+    /// Gives `None` if the machine is no longer as the layout says.
+    pub fn begin(
+        machine: &'a mut dyn Liftable,
+        console: &'a mut Console<'c>,
+        layout: &'a Layout,
+    ) -> Option<Self> {
         let storage = machine.storage();
-        if !self.layout.still_describes(&storage) {
-            return Ok(Exit::OutOfDate);
+        if !layout.still_describes(&storage) {
+            return None;
         }
-        let buffers = Buffers::from(storage);
-        let (slots, memory) = (buffers.slots.start, buffers.memory.start);
-        let mut context = Context {
+        Some(Self {
             budget: 0,
             pc: 0,
-            ending: 0,
+            ending: Ending::Left as u32,
+            jump: 0,
+            buffers: Buffers::from(storage),
             machine,
             console,
-            layout: &self.layout,
-            buffers,
+            layout,
             stop: None,
-        };
-        // SAFETY: the buffers have the sizes that the code was compiled for, and `step` ends the run if they move.
-        unsafe { (self.entry)(&raw mut context, slots, memory, spare as i64) };
+        })
+    }
 
-        *budget = self.reserve.wrapping_add_signed(context.budget);
-        if context.ending != Ending::AfterStep as u32 {
-            context.machine.set_pc(context.pc);
-        }
-        if let Some(stop) = context.stop {
+    /// Runs a region from one of its entries, subtracting the steps taken from `budget`.
+    #[inline]
+    pub fn run(&mut self, compiled: &Compiled, entry: u32, budget: &mut u64) -> Result<Exit, Stop> {
+        let Some(spare) = budget.checked_sub(compiled.reserve) else {
+            self.ending = Ending::NeedsStep as u32;
+            return Ok(Exit::BudgetTooLow);
+        };
+        let storage = self.machine.storage();
+        assert_eq!((storage.slots.len(), storage.memory.len()), compiled.sizes);
+        self.buffers = Buffers::from(storage);
+        let slots = self.buffers.slots.start;
+        let memory = self.buffers.memory.start;
+        // SAFETY: the buffers have the sizes that the code was compiled for, and `step` ends the
+        // run if they move. An entry that does not exist stands for the first.
+        unsafe { (compiled.function)(self, slots, memory, spare as i64, entry) };
+
+        *budget = compiled.reserve.wrapping_add_signed(self.budget);
+        if let Some(stop) = self.stop.take() {
             // The code counted the instruction before it could know that it would stop.
             *budget += 1 - stop.steps();
             return Err(stop);
         }
-        Ok(if context.ending == Ending::NeedsStep as u32 {
-            Exit::NeedsStep
+        // After a call to `step`, the machine's own pc is the right one.
+        if self.ending != Ending::AfterStep as u32 {
+            self.machine.set_pc(self.pc);
+        }
+        if self.ending == Ending::NeedsStep as u32 {
+            Ok(Exit::NeedsStep)
+        } else if self.ending == Ending::Jumped as u32 {
+            Ok(Exit::Jumped { from: self.jump })
         } else {
-            Exit::Left
-        })
+            Ok(Exit::Left)
+        }
     }
-}
 
-impl Drop for Compiled {
-    fn drop(&mut self) {
-        // SAFETY: the module is not used again, and `entry`, the only pointer into it, goes with `self`.
-        unsafe { ManuallyDrop::take(&mut self.module).free_memory() };
+    /// Where the next region would start, if another may run with no new check of the layout.
+    pub fn onward_pc(&self) -> Option<u32> {
+        let may_go_on = self.ending == Ending::Left as u32 || self.ending == Ending::Jumped as u32;
+        may_go_on.then_some(self.pc)
     }
 }
 
@@ -220,14 +250,16 @@ pub fn step_address() -> i64 {
     step as *const () as i64
 }
 
-/// Runs the instruction at `pc` for compiled code. Gives 1 if that may carry on at `next`, and 0 if it must return.
-extern "C" fn step(context: &mut Context<'_, '_>, pc: u32, next: u32) -> u32 {
-    context.machine.set_pc(pc);
-    context.stop = context.machine.step(context.console).err();
-    let went_on = context.stop.is_none() && context.machine.pc() == next;
-    let storage = context.machine.storage();
-    (went_on
-        && context.layout.thawed(&storage).next().is_none()
-        && Buffers::from(storage) == context.buffers)
-        .into()
+/// Runs the instruction at `pc` for compiled code. Gives 1 if that may carry on at `next`, and 0 if
+/// it must return.
+extern "C" fn step(visit: &mut Visit<'_, '_>, pc: u32, next: u32) -> u32 {
+    visit.machine.set_pc(pc);
+    visit.stop = visit.machine.step(visit.console).err();
+    if visit.stop.is_some() || visit.machine.pc() != next {
+        return 0;
+    }
+    let storage = visit.machine.storage();
+    let has_thawed = !visit.layout.thawed(&storage).is_empty();
+    let has_moved = Buffers::from(storage) != visit.buffers;
+    u32::from(!has_thawed && !has_moved)
 }

@@ -1,96 +1,103 @@
-//! Finds the instructions that are compiled together: the whole loop nest around an address.
+//! The instructions that are compiled together, as micro-ops, and the edges between them.
 
-use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
-use fixedbitset::FixedBitSet;
 use smallvec::{SmallVec, smallvec};
 
-use crate::machine::micro::{Flow, Liftable, Lifter, MicroOp};
+use super::experience::Experience;
+use super::outline::Piece;
+use crate::machine::micro::{Areas, Flow, Liftable, Lifter, MicroOp};
 
-/// Keeps the time to compile one region within some tens of milliseconds.
-const MAX_INSTRUCTIONS: usize = 2048;
+/// A computed jump with no more targets than this always tests for them by itself.
+const FEW_TARGETS: usize = 2;
 
 /// An instruction in micro-ops.
 pub struct Lifted {
     pub pc: u32,
     pub ops: Vec<MicroOp>,
     pub flow: Flow,
-    landing: Option<u32>,
-    fetched_from: Option<Range<u32>>,
+    pub fetched_from: Option<Range<u32>>,
+    /// Where it was known to reach when it was lifted.
+    areas: Areas,
 }
 
 /// A point in a region's graph: the index of an instruction, or [`Region::dispatch`].
 pub type Node = usize;
 
+/// Where control may go from a node. `None` is a way out of the region.
+type Successors = SmallVec<[Option<Node>; 2]>;
+
 pub struct Region {
-    pub entry: u32,
     /// In order of address.
     pub instructions: Vec<Lifted>,
-    /// The instructions that a computed jump reaches without leaving the region.
-    pub landings: Vec<Node>,
+    pub entries: Vec<u32>,
+    /// For each node.
+    successors: Vec<Successors>,
 }
 
 impl Region {
-    pub fn discover(machine: &dyn Liftable, entry: u32) -> Self {
-        let mut found = BTreeMap::new();
-        let mut waiting = VecDeque::from([entry]);
-        while let Some(pc) = waiting
-            .pop_front()
-            .filter(|_| found.len() < MAX_INSTRUCTIONS)
-        {
-            found.entry(pc).or_insert_with(|| {
-                let mut lifter = Lifter::default();
-                let flow = machine.lift(pc, &mut lifter);
-                waiting.extend(fixed_targets(flow).into_iter().chain(lifter.landing));
-                Lifted {
-                    pc,
-                    ops: lifter.ops,
-                    flow,
-                    landing: lifter.landing,
-                    fetched_from: lifter.fetched_from,
-                }
+    pub fn lift(machine: &dyn Liftable, piece: &Piece, experience: &Experience) -> Self {
+        let mut instructions = Vec::new();
+        for &pc in &piece.addresses {
+            let mut lifter = Lifter {
+                known_areas: experience.areas_of(pc),
+                ..Lifter::default()
+            };
+            let flow = machine.lift(pc, &mut lifter);
+            instructions.push(Lifted {
+                pc,
+                ops: lifter.ops,
+                flow,
+                fetched_from: lifter.fetched_from,
+                areas: lifter.known_areas,
             });
         }
-        let reachable = Self::new(entry, found.into_values().collect());
-        // What cannot lead back to the entry runs once, after the loops, and is not worth compiling.
-        let in_loop = reachable.nodes_that_lead_to_entry();
-        if !reachable
-            .node_at(entry)
-            .is_some_and(|node| in_loop.contains(node))
-        {
-            return reachable;
-        }
-        let kept = reachable
-            .instructions
-            .into_iter()
-            .enumerate()
-            .filter(|(node, _)| in_loop.contains(*node));
-        Self::new(entry, kept.map(|(_, lifted)| lifted).collect())
+        let mut region = Self {
+            instructions,
+            entries: piece.entries.clone(),
+            successors: Vec::new(),
+        };
+        region.successors = region.find_successors(piece);
+        region
     }
 
-    fn new(entry: u32, instructions: Vec<Lifted>) -> Self {
-        let mut region = Self {
-            entry,
-            instructions,
-            landings: Vec::new(),
-        };
-        region.landings = region
-            .instructions
-            .iter()
-            .filter_map(|lifted| region.node_at(lifted.landing?))
-            .collect();
-        region.landings.sort_unstable();
-        region.landings.dedup();
-        region
+    /// A computed jump that tests for its own targets is the quickest. But many jumps with many
+    /// targets each would make too much code, so those share the dispatch.
+    fn find_successors(&self, piece: &Piece) -> Vec<Successors> {
+        let predicted_edges: usize = piece.predictions.values().map(Vec::len).sum();
+        let has_room = predicted_edges <= self.len() / 2;
+
+        let mut all = Vec::new();
+        let mut of_dispatch: Successors = smallvec![None];
+        for lifted in &self.instructions {
+            let mut successors = Successors::new();
+            for pc in lifted.flow.fixed_targets() {
+                successors.push(self.node_at(pc));
+            }
+            if successors.is_empty() {
+                successors.push(None);
+            }
+            if let Flow::Computed(_) = lifted.flow
+                && let Some(targets) = piece.predictions.get(&lifted.pc)
+            {
+                let nodes = targets.iter().map(|&pc| self.node_at(pc));
+                if has_room || targets.len() <= FEW_TARGETS {
+                    successors.extend(nodes);
+                } else {
+                    of_dispatch.extend(nodes);
+                    successors = smallvec![Some(self.dispatch())];
+                }
+            }
+            all.push(successors);
+        }
+        of_dispatch.sort_unstable();
+        of_dispatch.dedup();
+        all.push(of_dispatch);
+        all
     }
 
     pub fn len(&self) -> usize {
         self.instructions.len()
-    }
-
-    pub fn addresses(&self) -> impl Iterator<Item = u32> {
-        self.instructions.iter().map(|lifted| lifted.pc)
     }
 
     pub fn node_at(&self, pc: u32) -> Option<Node> {
@@ -99,73 +106,24 @@ impl Region {
             .ok()
     }
 
-    /// The node through which every computed jump passes. It comes after all the instructions.
+    /// The node that some computed jumps share. It comes after all the instructions.
     pub fn dispatch(&self) -> Node {
         self.len()
     }
 
-    /// Where control may go from a node; `None` is a way out of the region.
-    pub fn successors(&self, node: Node) -> SmallVec<[Option<Node>; 2]> {
-        match self.instructions.get(node).map(|lifted| lifted.flow) {
-            Some(Flow::Computed(_)) => smallvec![Some(self.dispatch())],
-            Some(Flow::Interpret) => smallvec![None],
-            Some(flow) => fixed_targets(flow)
-                .into_iter()
-                .map(|pc| self.node_at(pc))
-                .collect(),
-            None => self
-                .landings
-                .iter()
-                .copied()
-                .map(Some)
-                .chain([None])
-                .collect(),
-        }
+    pub fn successors(&self, node: Node) -> &[Option<Node>] {
+        &self.successors[node]
     }
 
-    /// The stretches of memory that hold the region's instructions, in order.
-    pub fn code(&self) -> Vec<Range<u32>> {
-        let mut stretches: Vec<Range<u32>> = Vec::new();
-        for fetched in self
-            .instructions
-            .iter()
-            .filter_map(|lifted| lifted.fetched_from.clone())
-        {
-            match stretches.last_mut() {
-                Some(last) if fetched.start <= last.end => last.end = last.end.max(fetched.end),
-                _ => stretches.push(fetched),
-            }
-        }
-        stretches
+    /// The same without the ways out.
+    pub fn inner_successors(&self, node: Node) -> impl Iterator<Item = Node> {
+        self.successors[node].iter().copied().flatten()
     }
 
-    fn nodes_that_lead_to_entry(&self) -> FixedBitSet {
-        let mut predecessors = vec![Vec::new(); self.dispatch() + 1];
-        for node in 0..=self.dispatch() {
-            self.successors(node)
-                .into_iter()
-                .flatten()
-                .for_each(|successor| predecessors[successor].push(node));
-        }
-        let mut found = FixedBitSet::with_capacity(predecessors.len());
-        let mut waiting = Vec::from_iter(self.node_at(self.entry));
-        while let Some(node) = waiting.pop() {
-            waiting.extend(
-                predecessors[node]
-                    .iter()
-                    .filter(|&&predecessor| !found.put(predecessor)),
-            );
-        }
-        found
-    }
-}
-
-fn fixed_targets(flow: Flow) -> SmallVec<[u32; 2]> {
-    match flow {
-        Flow::Goto(next) | Flow::Delegate(next) => smallvec![next],
-        Flow::Branch {
-            taken, otherwise, ..
-        } => smallvec![otherwise, taken],
-        Flow::Computed(_) | Flow::Interpret => smallvec![],
+    /// Whether some access has often been found to reach further than was known.
+    pub fn is_mistaken(&self, experience: &Experience) -> bool {
+        self.instructions.iter().any(|lifted| {
+            lifted.areas != experience.areas_of(lifted.pc) && experience.is_often_slow(lifted.pc)
+        })
     }
 }

@@ -6,7 +6,7 @@ use super::dialect::surroundings::{DataEnd, MemoryMap};
 use super::memory::{Area, STACK_END};
 use super::{DATA_LENGTH, Format, Instruction, Opcode, Register, Rv32, STACK_FLOOR, STRAYED};
 use crate::machine::Comparison;
-use crate::machine::micro::{BinaryOp, Field, Flow, Liftable, Lifter, Slot, Storage, Value};
+use crate::machine::micro::{Areas, BinaryOp, Field, Flow, Liftable, Lifter, Slot, Storage, Value};
 
 /// An access to any further segment is left to `step`.
 const MOST_SEGMENTS_TRIED: usize = 3;
@@ -25,7 +25,13 @@ impl Liftable for Rv32 {
         if self.memory.map.is_some() && self.memory.code.locate(pc, 4).is_none() {
             return Flow::Interpret;
         }
-        ops.fetched_from = Some(place..place + 4);
+        let may_change = match self.memory.map {
+            Some(map) => self.memory.code.is_writable || map.has_every_address,
+            None => true,
+        };
+        if may_change {
+            ops.fetched_from = Some(place..place + 4);
+        }
         match self.instruction_at(pc) {
             Some(instruction) => self.lift_instruction(ops, instruction, pc),
             None if self.fence_at(pc).is_some() => Flow::Goto(pc.wrapping_add(4)),
@@ -39,6 +45,27 @@ impl Liftable for Rv32 {
             flag_slots: 0..0,
             memory: &mut self.memory.bytes,
             address_unit: 1,
+        }
+    }
+
+    fn areas_of_next_access(&self) -> Areas {
+        let Some(instruction) = self.instruction_at(self.pc) else {
+            return Areas::default();
+        };
+        let format = instruction.opcode.format();
+        if !matches!(format, Format::Load | Format::Store) {
+            return Areas::default();
+        }
+        let address = self.address_of(instruction);
+        let width = instruction.opcode.width();
+        if self.memory.stack.locate(address, width).is_some() {
+            Areas::only(Region::Stack as usize)
+        } else if self.memory.main.locate(address, width).is_some() {
+            Areas::only(Region::Data as usize)
+        } else if format == Format::Load && self.memory.locate(address, width).is_some() {
+            Areas::only(Region::Constants as usize)
+        } else {
+            Areas::default()
         }
     }
 }
@@ -143,7 +170,8 @@ impl Rv32 {
         // The JIT compiles the code again if this changes.
         ops.get(Slot(STRAYED as u32));
         let has_strayed = self.slots[STRAYED] != 0;
-        if !has_strayed && instruction.rs1 != Register::SP {
+        let is_in_data = ops.known_areas == Areas::only(Region::Data as usize);
+        if (has_strayed && is_in_data) || (!has_strayed && instruction.rs1 != Register::SP) {
             let main = self.memory.main;
             let place = place_in(ops, main, address);
             return (place, field.within(main.start..main.start + main.length));
@@ -152,7 +180,7 @@ impl Rv32 {
         let floor = ops.get(Slot(STACK_FLOOR as u32));
         let is_in_stack = lies_between(ops, address, floor, (STACK_END - width) as i32);
         let in_stack = place_in(ops, self.memory.stack, address);
-        if !has_strayed {
+        if !has_strayed || ops.known_areas == Areas::only(Region::Stack as usize) {
             ops.require(is_in_stack);
             return (in_stack, field);
         }
@@ -226,6 +254,10 @@ impl Rv32 {
         let mut areas = Vec::new();
         for region in [Region::Constants, Region::Stack, Region::Data] {
             if region == Region::Constants && !may_use_constants {
+                continue;
+            }
+            // What this very instruction has done is a better guide, if it is known.
+            if !ops.known_areas.is_empty() && !ops.known_areas.contains(region as usize) {
                 continue;
             }
             let slot = habit(instruction.rs1, region);

@@ -1,19 +1,25 @@
-//! Translates loads and stores. Every access to guest memory is made here, and only after `locate` has guarded it.
+//! Translates loads and stores. Every access to guest memory is made here, and only after `locate`
+//! has guarded it.
+
+use std::ops::Range;
 
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 
 use super::instruction::Fallback;
 use super::{Path, Translator};
-use crate::engine::jit::emit::Emitter;
 use crate::engine::jit::expression::Id;
 use crate::engine::jit::layout::Direction;
-use crate::engine::jit::memory::Location;
+use crate::engine::jit::memory::{Location, Pointer, Reach};
 use crate::machine::Comparison;
 use crate::machine::micro::Order;
 
 /// A host address, in the form that a load or store instruction takes it.
-pub type HostAddress = (Value, i32);
+#[derive(Clone, Copy)]
+pub struct HostAddress {
+    pointer: Value,
+    offset: i32,
+}
 
 /// Guest addresses need not be aligned on the host.
 const GUEST: MemFlagsData = MemFlagsData::new().with_notrap();
@@ -28,14 +34,12 @@ impl Translator<'_, '_> {
         if let Some(value) = path.memory.content(location) {
             return Some(value);
         }
-        let (pointer, displacement) = self.locate(path, location, Direction::Load, fallback)?;
+        let address = self.locate(path, location, Direction::Load, fallback)?;
+        let next = self.builder.ins();
         let loaded = match location.field.length {
-            1 => self.builder.ins().uload8(I32, GUEST, pointer, displacement),
-            2 => self
-                .builder
-                .ins()
-                .uload16(I32, GUEST, pointer, displacement),
-            _ => self.builder.ins().load(I32, GUEST, pointer, displacement),
+            1 => next.uload8(I32, GUEST, address.pointer, address.offset),
+            2 => next.uload16(I32, GUEST, address.pointer, address.offset),
+            _ => next.load(I32, GUEST, address.pointer, address.offset),
         };
         let value = self.expressions.opaque(loaded);
         path.memory.note_load(location, value);
@@ -46,39 +50,27 @@ impl Translator<'_, '_> {
         &mut self,
         path: &mut Path,
         location: Location,
-        (pointer, displacement): HostAddress,
+        address: HostAddress,
         value: Id,
     ) {
-        if path
-            .memory
-            .content(location)
-            .map(|content| path.settled(content))
-            == Some(path.settled(value))
+        if let Some(content) = path.memory.content(location)
+            && path.settled(content) == path.settled(value)
         {
+            // It is there already.
             return;
         }
-        let length = location.field.length;
-        let stored = if length < 4 {
-            self.emitter(path).integer(value)
-        } else {
-            self.emitter(path).bits(value)
+        let stored = match location.field.length {
+            1 | 2 => self.emitter(path).integer(value),
+            _ => self.emitter(path).bits(value),
         };
-        match length {
-            1 => self
-                .builder
-                .ins()
-                .istore8(GUEST, stored, pointer, displacement),
-            2 => self
-                .builder
-                .ins()
-                .istore16(GUEST, stored, pointer, displacement),
-            _ => self
-                .builder
-                .ins()
-                .store(GUEST, stored, pointer, displacement),
+        let next = self.builder.ins();
+        match location.field.length {
+            1 => next.istore8(GUEST, stored, address.pointer, address.offset),
+            2 => next.istore16(GUEST, stored, address.pointer, address.offset),
+            _ => next.store(GUEST, stored, address.pointer, address.offset),
         };
-        path.memory
-            .note_store(location, value, self.layout.address_unit);
+        let unit = self.layout.address_unit;
+        path.memory.note_store(location, value, unit);
     }
 
     /// Makes sure that an access is allowed, and finds it in the host's memory.
@@ -89,54 +81,64 @@ impl Translator<'_, '_> {
         direction: Direction,
         fallback: &mut Fallback,
     ) -> Option<HostAddress> {
-        let (
-            Location {
-                base,
-                offset,
-                field,
+        let allowed = self.layout.allowed(location.field, direction);
+        let first_byte = location.first_byte(self.layout.address_unit);
+
+        // A constant address is checked now, once and for all.
+        let Some(base) = location.base else {
+            let is_allowed = allowed.contains(&(location.offset as u32));
+            let condition = self.expressions.constant(is_allowed.into());
+            self.require(path, condition, fallback)?;
+            return Some(HostAddress {
+                pointer: self.memory,
+                offset: first_byte as i32,
+            });
+        };
+
+        let reach = Reach {
+            base,
+            bounds: location.field.bounds,
+            first: location.offset,
+            last: location.offset + self.layout.further_units(location.field),
+            direction,
+        };
+        let pointer = match path.memory.pointer_for(&reach) {
+            Some(pointer) if path.memory.covers(&reach) => pointer,
+            _ => self.check(path, &reach, allowed, fallback)?,
+        };
+        Some(HostAddress {
+            pointer: pointer.value,
+            offset: (first_byte - pointer.byte) as i32,
+        })
+    }
+
+    /// Leaves the instruction to `step` unless its first address is among those `allowed`.
+    fn check(
+        &mut self,
+        path: &mut Path,
+        reach: &Reach,
+        allowed: Range<u32>,
+        fallback: &mut Fallback,
+    ) -> Option<Pointer> {
+        // Counting from the first allowed address lets one unsigned comparison test both ends.
+        let shift = reach.first - allowed.start as i32;
+        let index = self.expressions.add_constant(reach.base, shift);
+        let count = self.expressions.constant(allowed.len() as i32);
+        let is_allowed = self
+            .expressions
+            .compare(Comparison::Less, Order::Unsigned, index, count);
+        self.require(path, is_allowed, fallback)?;
+
+        let memory = self.memory;
+        let unit = self.layout.address_unit;
+        let pointer = match path.memory.pointer_for(reach) {
+            Some(pointer) => pointer,
+            None => Pointer {
+                value: self.emitter(path).element(memory, index, unit),
+                byte: i64::from(shift) * i64::from(unit),
             },
-            unit,
-        ) = (location, self.layout.address_unit);
-        let allowed = self.layout.allowed(field, direction);
-        let Some(base) = base else {
-            let is_allowed = self
-                .expressions
-                .constant(allowed.contains(&(offset as u32)).into());
-            self.require(path, is_allowed, fallback)?;
-            return Some((self.memory, location.first_byte(unit) as i32));
         };
-        let offsets = offset..=offset + self.layout.further_units(field);
-        let checked = match path.memory.covering_check(base, field, &offsets, direction) {
-            Some(checked) => checked,
-            None => {
-                // Counting from the first allowed address lets one unsigned comparison test both ends.
-                let shift = offset - allowed.start as i32;
-                let (index, count) = (
-                    self.expressions.add_constant(base, shift),
-                    self.expressions.constant(allowed.len() as i32),
-                );
-                let is_allowed =
-                    self.expressions
-                        .compare(Comparison::Less, Order::Unsigned, index, count);
-                self.require(path, is_allowed, fallback)?;
-                let mut emitter = Emitter {
-                    builder: self.builder,
-                    expressions: &self.expressions,
-                    emitted: &mut path.emitted,
-                };
-                let pointer = || {
-                    (
-                        emitter.element(self.memory, index, unit),
-                        i64::from(shift) * i64::from(unit),
-                    )
-                };
-                path.memory
-                    .note_check(base, field, &offsets, direction, pointer)
-            }
-        };
-        Some((
-            checked.pointer,
-            (location.first_byte(unit) - checked.pointer_byte) as i32,
-        ))
+        path.memory.note_check(reach, pointer);
+        Some(pointer)
     }
 }

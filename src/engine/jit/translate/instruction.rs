@@ -2,6 +2,7 @@
 
 use cranelift_codegen::ir::{Block, InstBuilder};
 
+use super::access::HostAddress;
 use super::{Path, Translator};
 use crate::engine::jit::expression::Id;
 use crate::engine::jit::layout::Direction;
@@ -9,7 +10,7 @@ use crate::engine::jit::memory::Location;
 use crate::engine::jit::native::Ending;
 use crate::engine::jit::region::Node;
 use crate::machine::Comparison;
-use crate::machine::micro::{BinaryOp, Flow, MicroOp, Order, Value};
+use crate::machine::micro::{BinaryOp, Flow, MicroOp, Order, Slot, Value};
 
 /// How the instruction being translated hands itself to `step`.
 pub struct Fallback {
@@ -18,86 +19,108 @@ pub struct Fallback {
     way_out: Option<Block>,
 }
 
+/// The writes of an instruction. They wait until all that can fail has passed.
+#[derive(Default)]
+struct Writes {
+    slots: Vec<(Slot, Id)>,
+    memory: Vec<(Location, HostAddress, Id)>,
+}
+
 impl Translator<'_, '_> {
-    /// Gives the result of each micro-op, or `None` if the instruction always needs `step` and so ends the path.
+    /// Gives the result of each micro-op, or `None` if the instruction always needs `step` and so
+    /// ends the path.
     pub(super) fn translate_instruction(&mut self, path: &mut Path, node: Node) -> Option<Vec<Id>> {
         let lifted = &self.region.instructions[node];
-        let nothing = self.expressions.constant(0);
-        let fallback = &mut Fallback {
+        let mut fallback = Fallback {
             pc: self.expressions.constant(lifted.pc as i32),
             way_out: None,
         };
         if matches!(lifted.flow, Flow::Interpret) {
-            self.require(path, nothing, fallback)?;
-        }
-        let (mut results, mut sets, mut stores) =
-            (Vec::with_capacity(lifted.ops.len()), Vec::new(), Vec::new());
-        for &op in &lifted.ops {
-            let mut operand = |value| self.operand(value, &results);
-            let result = match op {
-                MicroOp::Get(slot) => self.get_slot(path, slot),
-                MicroOp::Set(slot, value) => {
-                    sets.push((slot, operand(value)));
-                    nothing
-                }
-                MicroOp::Binary(op, left, right) => {
-                    let [left, right] = [left, right].map(operand);
-                    self.binary(path, op, left, right, fallback)?
-                }
-                MicroOp::Convert(conversion, value) => {
-                    let value = operand(value);
-                    self.expressions.convert(conversion, value)
-                }
-                MicroOp::Compare(comparison, order, left, right) => {
-                    let [left, right] = [left, right].map(operand);
-                    self.expressions.compare(comparison, order, left, right)
-                }
-                MicroOp::Select(condition, then, otherwise) => {
-                    let [condition, then, otherwise] = [condition, then, otherwise].map(operand);
-                    self.expressions.select(condition, then, otherwise)
-                }
-                MicroOp::Load(address, field) => {
-                    let address = operand(address);
-                    let location = Location::of(address, field, &mut self.expressions);
-                    self.load(path, location, fallback)?
-                }
-                MicroOp::Store(address, field, value) => {
-                    let [address, value] = [address, value].map(operand);
-                    let location = Location::of(address, field, &mut self.expressions);
-                    stores.push((
-                        location,
-                        self.locate(path, location, Direction::Store, fallback)?,
-                        value,
-                    ));
-                    nothing
-                }
-                MicroOp::Require(condition) => {
-                    let condition = operand(condition);
-                    self.require(path, condition, fallback)?;
-                    nothing
-                }
-            };
-            results.push(path.settled(result));
+            self.leave(path, fallback.pc, Ending::NeedsStep);
+            return None;
         }
 
-        for (location, host_address, value) in stores {
-            self.store(path, location, host_address, value);
+        let mut results = Vec::with_capacity(lifted.ops.len());
+        let mut writes = Writes::default();
+        for &op in &lifted.ops {
+            let result = self.translate_op(path, op, &results, &mut writes, &mut fallback)?;
+            results.push(path.settled(result));
         }
-        for (slot, value) in sets {
+        self.make_writes(path, node, writes);
+        path.uncharged += 1;
+        Some(results)
+    }
+
+    /// Gives the result of a micro-op. For one that has none, any value will do.
+    fn translate_op(
+        &mut self,
+        path: &mut Path,
+        op: MicroOp,
+        results: &[Id],
+        writes: &mut Writes,
+        fallback: &mut Fallback,
+    ) -> Option<Id> {
+        match op {
+            MicroOp::Get(slot) => Some(self.get_slot(path, slot)),
+            MicroOp::Set(slot, value) => {
+                let value = self.operand(value, results);
+                writes.slots.push((slot, value));
+                Some(value)
+            }
+            MicroOp::Binary(op, left, right) => {
+                let left = self.operand(left, results);
+                let right = self.operand(right, results);
+                self.binary(path, op, left, right, fallback)
+            }
+            MicroOp::Convert(conversion, value) => {
+                let value = self.operand(value, results);
+                Some(self.expressions.convert(conversion, value))
+            }
+            MicroOp::Compare(comparison, order, left, right) => {
+                let left = self.operand(left, results);
+                let right = self.operand(right, results);
+                Some(self.expressions.compare(comparison, order, left, right))
+            }
+            MicroOp::Select(condition, then, otherwise) => {
+                let condition = self.operand(condition, results);
+                let then = self.operand(then, results);
+                let otherwise = self.operand(otherwise, results);
+                Some(self.expressions.select(condition, then, otherwise))
+            }
+            MicroOp::Load(address, field) => {
+                let address = self.operand(address, results);
+                let location = Location::of(address, field, &mut self.expressions);
+                self.load(path, location, fallback)
+            }
+            MicroOp::Store(address, field, value) => {
+                let address = self.operand(address, results);
+                let value = self.operand(value, results);
+                let location = Location::of(address, field, &mut self.expressions);
+                let on_host = self.locate(path, location, Direction::Store, fallback)?;
+                writes.memory.push((location, on_host, value));
+                Some(value)
+            }
+            MicroOp::Require(condition) => {
+                let condition = self.operand(condition, results);
+                self.require(path, condition, fallback)?;
+                Some(condition)
+            }
+        }
+    }
+
+    fn make_writes(&mut self, path: &mut Path, node: Node, writes: Writes) {
+        for (location, on_host, value) in writes.memory {
+            self.store(path, location, on_host, value);
+        }
+        for (slot, value) in writes.slots {
             self.set_slot(path, slot, value);
             // Computing a value now, if it will be read, keeps expressions shallow.
-            let is_read = self
-                .region
-                .successors(node)
-                .into_iter()
-                .flatten()
-                .any(|next| self.plan.is_read_at(next, slot));
+            let mut successors = self.region.inner_successors(node);
+            let is_read = successors.any(|next| self.plan.is_read_at(next, slot));
             if is_read && !self.layout.flag_slots.contains(&slot.0) {
                 self.emitter(path).bits(value);
             }
         }
-        path.uncharged += 1;
-        Some(results)
     }
 
     pub(super) fn operand(&mut self, value: Value, results: &[Id]) -> Id {
@@ -144,21 +167,21 @@ impl Translator<'_, '_> {
     ) -> Option<Id> {
         let result = self.expressions.binary(op, left, right);
         let is_safe = match op {
-            // One test rules out both 0 and -1, the divisors with which the host's division can trap.
+            // One test rules out both 0 and -1, the divisors with which the host can trap.
             _ if op.is_division() => {
-                let (raised, one) = (
-                    self.expressions.add_constant(right, 1),
-                    self.expressions.constant(1),
-                );
+                let raised = self.expressions.add_constant(right, 1);
+                let one = self.expressions.constant(1);
                 self.expressions
                     .compare(Comparison::Greater, Order::Unsigned, raised, one)
             }
+            // Only a NaN is not equal to itself.
             BinaryOp::Real(_) => {
                 self.expressions
                     .compare(Comparison::Equal, Order::Real, result, result)
             }
             _ => return Some(result),
         };
-        self.require(path, is_safe, fallback).and(Some(result))
+        self.require(path, is_safe, fallback)?;
+        Some(result)
     }
 }

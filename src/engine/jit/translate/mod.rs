@@ -1,11 +1,12 @@
 //! Turns a region into one Cranelift function, by following every path from each join to the next.
 //!
-//! A [`Path`] holds what is known at the end of the code written so far. A branch copies it; a join starts afresh.
-//! This file deals with control flow and the budget, `instruction` with micro-ops, `slots` with
-//! the machine's registers, and `access` with its memory.
+//! A [`Path`] holds what is known at the end of the code written so far. A branch copies it; a join
+//! starts afresh. This file deals with control flow and the budget, `jumps` with computed jumps,
+//! `instruction` with micro-ops, `slots` with the machine's registers, and `access` with its memory.
 
 mod access;
 mod instruction;
+mod jumps;
 mod slots;
 
 use std::collections::BTreeMap;
@@ -13,7 +14,7 @@ use std::collections::BTreeMap;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, MemFlagsData, SigRef, Value};
-use cranelift_frontend::{FunctionBuilder, Switch};
+use cranelift_frontend::FunctionBuilder;
 use rustc_hash::FxHashMap;
 
 use self::slots::Held;
@@ -34,8 +35,9 @@ struct Path {
     /// Expressions whose value a branch or a check has settled.
     known: FxHashMap<Id, Id>,
     emitted: Emitted,
-    /// The steps that may still be taken, less the length of the region, before `uncharged` is subtracted.
+    /// The steps that may still be taken, less the length of the region.
     budget: Value,
+    /// The steps that have been taken, and not yet subtracted from `budget`.
     uncharged: i64,
 }
 
@@ -64,7 +66,8 @@ struct Fork {
 #[derive(Clone, Copy)]
 struct Join {
     block: Block,
-    /// The steps that every path leaves uncharged here. The first to arrive sets it, and so need not charge any.
+    /// The steps that every path leaves uncharged here. The first to arrive sets it, and so need
+    /// not charge any.
     uncharged: i64,
 }
 
@@ -74,7 +77,7 @@ struct Translator<'a, 'f> {
     layout: &'a Layout,
     plan: Plan,
     expressions: Expressions,
-    context: Value,
+    visit: Value,
     slots: Value,
     memory: Value,
     step_signature: SigRef,
@@ -85,48 +88,45 @@ struct Translator<'a, 'f> {
     forks: Vec<Fork>,
 }
 
-/// Fills in a function of the type [`native::Entry`].
+/// Fills in a function of the type [`native::Function`].
 pub fn translate(
     builder: &mut FunctionBuilder<'_>,
     region: &Region,
     layout: &Layout,
     step_signature: SigRef,
 ) {
-    let (start, epilogue) = (builder.create_block(), builder.create_block());
+    let start = builder.create_block();
     builder.append_block_params_for_function_params(start);
-    let [context, slots, memory, budget] = builder
-        .block_params(start)
-        .try_into()
-        .expect("an entry has four parameters");
-    let results = [I64, I32, I32].map(|ty| builder.append_block_param(epilogue, ty));
+    builder.switch_to_block(start);
+    let &[visit, slots, memory, budget, entry] = builder.block_params(start) else {
+        unreachable!("a compiled region has five parameters");
+    };
+    let epilogue = builder.create_block();
+    let results = [I64, I32, I32].map(|kind| builder.append_block_param(epilogue, kind));
+
     let mut translator = Translator {
         builder,
         region,
         layout,
         plan: Plan::new(region, layout),
         expressions: Expressions::default(),
-        context,
+        visit,
         slots,
         memory,
         step_signature,
         epilogue,
         joins: FxHashMap::default(),
         unfollowed_joins: BTreeMap::new(),
-        forks: vec![Fork {
-            block: start,
-            path: Path::new(budget, 0),
-            pc: region.entry,
-            is_backward: false,
-        }],
+        forks: Vec::new(),
     };
+    translator.enter(entry, budget);
     translator.follow_everything();
 
     builder.switch_to_block(epilogue);
-    builder.set_cold_block(epilogue);
     for (result, offset) in results.into_iter().zip(native::RESULT_OFFSETS) {
         builder
             .ins()
-            .store(MemFlagsData::trusted(), result, context, offset);
+            .store(MemFlagsData::trusted(), result, visit, offset);
     }
     builder.ins().return_(&[]);
     builder.seal_all_blocks();
@@ -135,16 +135,10 @@ pub fn translate(
 impl<'f> Translator<'_, 'f> {
     fn follow_everything(&mut self) {
         loop {
-            if let Some(Fork {
-                block,
-                mut path,
-                pc,
-                is_backward,
-            }) = self.forks.pop()
-            {
-                self.builder.switch_to_block(block);
-                if let Some(node) = self.take_edge(&mut path, pc, is_backward) {
-                    self.follow(path, node);
+            if let Some(mut fork) = self.forks.pop() {
+                self.builder.switch_to_block(fork.block);
+                if let Some(node) = self.take_edge(&mut fork.path, fork.pc, fork.is_backward) {
+                    self.follow(fork.path, node);
                 }
             } else if let Some((node, join)) = self.unfollowed_joins.pop_first() {
                 self.start_at_join(node, join);
@@ -155,10 +149,9 @@ impl<'f> Translator<'_, 'f> {
     }
 
     /// Translates instructions until the path ends or forks.
-    fn follow(&mut self, mut path: Path, mut node: Node) -> Option<()> {
-        loop {
+    fn follow(&mut self, mut path: Path, mut node: Node) {
+        while let Some(results) = self.translate_instruction(&mut path, node) {
             let lifted = &self.region.instructions[node];
-            let results = self.translate_instruction(&mut path, node)?;
             let next = match lifted.flow {
                 Flow::Goto(next) => next,
                 Flow::Delegate(next) => {
@@ -179,47 +172,54 @@ impl<'f> Translator<'_, 'f> {
                 }
                 Flow::Computed(target) => {
                     let target = self.operand(target, &results);
-                    let target = self.emitter(&mut path).integer(target);
-                    self.jump_to_join(&mut path, self.region.dispatch(), Some(target));
-                    return None;
+                    match self.known_target(node, target) {
+                        Some(next) => next,
+                        None => return self.computed_jump(path, node, target),
+                    }
                 }
                 Flow::Interpret => unreachable!("such an instruction ends its path"),
             };
-            node = self.take_edge(&mut path, next, next <= lifted.pc)?;
+            match self.take_edge(&mut path, next, next <= lifted.pc) {
+                Some(next_node) => node = next_node,
+                None => return,
+            }
         }
     }
 
-    fn fork(
-        &mut self,
-        mut path: Path,
-        condition: Id,
-        from: u32,
-        mut targets: [u32; 2],
-    ) -> Option<()> {
-        let (mut outcomes, blocks) = (
-            [condition, self.expressions.not(condition)],
-            [(); 2].map(|()| self.builder.create_block()),
-        );
-        // Cranelift lays out the second target straight after the branch. That should be the way round a loop.
+    /// A path that has seen a call may know where its return goes.
+    fn known_target(&self, node: Node, target: Id) -> Option<u32> {
+        let pc = self.expressions.as_constant(target)? as u32;
+        let successor = Some(self.region.node_at(pc)?);
+        self.region
+            .successors(node)
+            .contains(&successor)
+            .then_some(pc)
+    }
+
+    /// `targets` are where to go if the condition holds, and where if not.
+    fn fork(&mut self, mut path: Path, condition: Id, from: u32, mut targets: [u32; 2]) {
+        let mut outcomes = [condition, self.expressions.not(condition)];
+        // Cranelift lays out the second target straight after the branch. That should be the way
+        // round a loop.
         if targets[0] <= from {
             outcomes.reverse();
             targets.reverse();
         }
+        let blocks = [self.builder.create_block(), self.builder.create_block()];
         let test = self.emitter(&mut path).condition(outcomes[0]);
         self.builder
             .ins()
             .brif(test, blocks[0], &[], blocks[1], &[]);
-        for ((block, pc), outcome) in blocks.into_iter().zip(targets).zip(outcomes) {
+        for side in 0..2 {
             let mut path = path.clone();
-            self.assume(&mut path, outcome);
+            self.assume(&mut path, outcomes[side]);
             self.forks.push(Fork {
-                block,
+                block: blocks[side],
                 path,
-                pc,
-                is_backward: pc <= from,
+                pc: targets[side],
+                is_backward: targets[side] <= from,
             });
         }
-        None
     }
 
     /// Records that a condition is not 0.
@@ -239,7 +239,8 @@ impl<'f> Translator<'_, 'f> {
         }
     }
 
-    /// Moves on to `pc`. Gives its node if the path goes on there, rather than leaving the region or joining others.
+    /// Moves on to `pc`. Gives its node if the path goes on there, and `None` if it leaves the
+    /// region or joins others.
     fn take_edge(&mut self, path: &mut Path, pc: u32, is_backward: bool) -> Option<Node> {
         let target = self.expressions.constant(pc as i32);
         let Some(node) = self.region.node_at(pc) else {
@@ -256,8 +257,8 @@ impl<'f> Translator<'_, 'f> {
         Some(node)
     }
 
-    /// Addresses only rise between one check and the next, so that stretch is no longer than the region. The budget is
-    /// lowered by that length on entry, and it is enough to test its sign.
+    /// Addresses only rise between one check and the next, so that stretch is no longer than the
+    /// region. The budget is lowered by that length on entry, and it is enough to test its sign.
     fn check_budget(&mut self, path: &mut Path, pc: Id) {
         self.charge(path, 0);
         let zero = self.builder.ins().iconst(I64, 0);
@@ -272,95 +273,68 @@ impl<'f> Translator<'_, 'f> {
     fn charge(&mut self, path: &mut Path, uncharged: i64) {
         if path.uncharged != uncharged {
             let change = self.builder.ins().iconst(I64, uncharged - path.uncharged);
-            (path.budget, path.uncharged) =
-                (self.builder.ins().iadd(path.budget, change), uncharged);
+            path.budget = self.builder.ins().iadd(path.budget, change);
+            path.uncharged = uncharged;
         }
     }
 
     fn jump_to_join(&mut self, path: &mut Path, node: Node, computed_target: Option<Value>) {
-        let join = *self.joins.entry(node).or_insert_with(|| {
-            // The head of a loop suits the path that comes round again, which has just charged everything.
-            let uncharged = self
-                .plan
-                .steps_since_budget_check(node)
-                .unwrap_or(path.uncharged);
+        if !self.joins.contains_key(&node) {
+            // The head of a loop suits the path that comes round again, which has just charged
+            // everything.
+            let at_loop_head = self.plan.steps_since_budget_check(node);
             let join = Join {
                 block: self.builder.create_block(),
-                uncharged,
+                uncharged: at_loop_head.unwrap_or(path.uncharged),
             };
+            self.joins.insert(node, join);
             self.unfollowed_joins.insert(node, join);
-            join
-        });
+        }
+        let join = self.joins[&node];
         self.charge(path, join.uncharged);
-        let mut arguments = vec![path.budget];
-        arguments.extend(self.hand_over_slots(path, node));
-        arguments.extend(computed_target);
-        self.builder.ins().jump(
-            join.block,
-            &Vec::from_iter(arguments.into_iter().map(BlockArg::Value)),
-        );
+        let mut values = vec![path.budget];
+        values.extend(self.hand_over_slots(path, node));
+        values.extend(computed_target);
+        let arguments: Vec<BlockArg> = values.into_iter().map(BlockArg::Value).collect();
+        self.builder.ins().jump(join.block, &arguments);
     }
 
     fn start_at_join(&mut self, node: Node, join: Join) {
-        let mut path = Path::new(
-            self.builder.append_block_param(join.block, I64),
-            join.uncharged,
-        );
+        let budget = self.builder.append_block_param(join.block, I64);
+        let mut path = Path::new(budget, join.uncharged);
         self.take_over_slots(&mut path, node, join.block);
-        let computed_target = (node == self.region.dispatch())
-            .then(|| self.builder.append_block_param(join.block, I32));
-        self.builder.switch_to_block(join.block);
-        match computed_target {
-            Some(target) => self.dispatch(path, target),
-            None => drop(self.follow(path, node)),
+        if node == self.region.dispatch() {
+            let target = self.builder.append_block_param(join.block, I32);
+            self.builder.switch_to_block(join.block);
+            self.dispatch(path, target);
+        } else {
+            self.builder.switch_to_block(join.block);
+            self.follow(path, node);
         }
     }
 
-    fn dispatch(&mut self, mut path: Path, target: Value) {
-        let pc = self.expressions.opaque(target);
-        self.check_budget(&mut path, pc);
-        let mut switch = Switch::new();
-        for &landing in &self.region.landings {
-            let (block, pc) = (
-                self.builder.create_block(),
-                self.region.instructions[landing].pc,
-            );
-            switch.set_entry(pc.into(), block);
-            self.forks.push(Fork {
-                block,
-                path: path.clone(),
-                pc,
-                is_backward: false,
-            });
-        }
-        let elsewhere = self.builder.create_block();
-        switch.emit(self.builder, target, elsewhere);
-        self.builder.switch_to_block(elsewhere);
-        self.leave(&mut path, pc, Ending::Left);
-    }
-
-    /// Has the machine's own `step` run an instruction, after which nothing that the path knew can be trusted.
+    /// Has the machine's own `step` run an instruction, after which nothing that the path knew can
+    /// be trusted.
     fn call_step(&mut self, path: &mut Path, pc: u32, next: u32) {
         self.write_back_all(path);
         *path = Path::new(path.budget, path.uncharged);
         let callee = self.builder.ins().iconst(I64, native::step_address());
-        let addresses =
-            [pc, next].map(|address| self.builder.ins().iconst(I32, i64::from(address)));
-        let call = self.builder.ins().call_indirect(
-            self.step_signature,
-            callee,
-            &[self.context, addresses[0], addresses[1]],
-        );
-        let (went_on, unused_pc) = (
-            self.builder.inst_results(call)[0],
-            self.expressions.constant(0),
-        );
+        let pc = self.builder.ins().iconst(I32, i64::from(pc));
+        let next = self.builder.ins().iconst(I32, i64::from(next));
+        let arguments = [self.visit, pc, next];
+        let call = self
+            .builder
+            .ins()
+            .call_indirect(self.step_signature, callee, &arguments);
+        let went_on = self.builder.inst_results(call)[0];
+        let unused_pc = self.expressions.constant(0);
         self.leave_unless(path, went_on, unused_pc, Ending::AfterStep);
     }
 
-    /// Branches to a way out if `test` is 0. Gives the block of that way out, which a later test may share.
+    /// Branches to a way out if `test` is 0. Gives its block, which a later test may share.
     fn leave_unless(&mut self, path: &Path, test: Value, pc: Id, ending: Ending) -> Block {
-        let (onward, way_out) = (self.builder.create_block(), self.builder.create_block());
+        let onward = self.builder.create_block();
+        let way_out = self.builder.create_block();
         self.builder.ins().brif(test, onward, &[], way_out, &[]);
         self.builder.switch_to_block(way_out);
         self.leave(&mut path.clone(), pc, ending);
@@ -380,11 +354,7 @@ impl<'f> Translator<'_, 'f> {
         self.builder
             .ins()
             .jump(self.epilogue, &results.map(BlockArg::Value));
-        if let Some(block) = self
-            .builder
-            .current_block()
-            .filter(|&block| Some(block) != self.builder.func.layout.entry_block())
-        {
+        if let Some(block) = self.builder.current_block() {
             self.builder.set_cold_block(block);
         }
     }
