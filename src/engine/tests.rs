@@ -5,6 +5,7 @@ use std::fmt::Debug;
 
 use fastrand::Rng;
 
+use super::jit::{Jit, Policy};
 use super::{Engine, Executor};
 use crate::machine::rv32::Rv32Dialect;
 use crate::machine::{Console, Machine, random};
@@ -24,9 +25,14 @@ fn engines_agree<M: Machine + Clone + PartialEq + Debug>(
         let machine = generate(random);
         let budgets = random_budgets(random);
         let input = random::input(random);
+        let policy = random_policy(random);
 
-        let expected = observe(machine.clone(), Engine::Interpreter, &budgets, &input);
-        let actual = observe(machine, Engine::Jit, &budgets, &input);
+        let interpreter = Executor::new(Engine::Interpreter);
+        let jit = Executor {
+            jit: Some(Jit::new(policy)),
+        };
+        let expected = observe(machine.clone(), interpreter, &budgets, &input);
+        let actual = observe(machine, jit, &budgets, &input);
         assert_eq!(actual, expected, "seed {seed}");
         for pause in &expected.pauses {
             total_steps += pause.steps;
@@ -42,10 +48,26 @@ fn engines_agree<M: Machine + Clone + PartialEq + Debug>(
 fn random_budgets(random: &mut Rng) -> Vec<u64> {
     let mut budgets = Vec::new();
     for _ in 0..4 {
-        let limit = if random.bool() { 80 } else { 3000 };
+        let limit = [80, 80, 3000, 12_000][random.usize(..4)];
         budgets.push(random.u64(..limit));
     }
     budgets
+}
+
+/// With small regions and short waits, a small program takes the JIT through all that a large one
+/// would: passing from region to region, looking again, and compiling again.
+fn random_policy(random: &mut Rng) -> Policy {
+    if random.bool() {
+        return Policy::EAGER;
+    }
+    Policy {
+        first_look: random.u64(..300),
+        cost_of_looking: random.u64(1..4),
+        growth_of_wait: 2,
+        heat_to_start: random.u64(1..50),
+        heat_per_instruction: random.u64(..2),
+        largest_region: 1 << random.u32(2..12),
+    }
 }
 
 /// All that can be seen of a run.
@@ -65,14 +87,13 @@ struct Pause<M> {
 
 fn observe<M: Machine + Clone>(
     mut machine: M,
-    engine: Engine,
+    mut executor: Executor,
     budgets: &[u64],
     input: &str,
 ) -> Observed<M> {
     let mut input = input.as_bytes();
     let mut output = Vec::new();
     let mut console = Console::new(&mut input, &mut output);
-    let mut executor = Executor::new(engine);
 
     let mut pauses = Vec::new();
     for &budget in budgets {
@@ -122,4 +143,27 @@ fn jouette_engines_agree_on_random_programs() {
 #[test]
 fn umachine_engines_agree_on_random_programs() {
     engines_agree(150, random::umachine);
+}
+
+#[test]
+fn mace_engines_agree_on_programs_with_calls() {
+    engines_agree(20, random::mace_with_calls);
+}
+
+#[test]
+fn rv32_engines_agree_on_programs_with_calls() {
+    use Rv32Dialect::*;
+    for dialect in [Acse, Gnu, Venus, Rars] {
+        engines_agree(8, |random| random::rv32_with_calls(dialect, random));
+    }
+}
+
+#[test]
+fn jouette_engines_agree_on_programs_with_calls() {
+    engines_agree(15, random::jouette_with_calls);
+}
+
+#[test]
+fn umachine_engines_agree_on_programs_with_calls() {
+    engines_agree(15, random::umachine_with_calls);
 }

@@ -1,10 +1,13 @@
 //! Random programs for each machine, for tests. Most keep running for a while, and between them
 //! they do everything that their machine can.
 //!
-//! Each machine has a file here. This one has the numbers that they share.
+//! Each machine has a file here, for short programs of any instructions. `routines` makes programs
+//! with calls. This file has the numbers that they share.
 
 mod jouette;
 mod mace;
+mod phrases;
+mod routines;
 mod rv32;
 mod umachine;
 
@@ -12,6 +15,9 @@ use fastrand::Rng;
 
 pub use self::jouette::jouette;
 pub use self::mace::{mace, mace_1_1};
+pub use self::phrases::{
+    jouette_with_calls, mace_with_calls, rv32_with_calls, umachine_with_calls,
+};
 pub use self::rv32::{rv32, rv32_in};
 pub use self::umachine::umachine;
 
