@@ -83,6 +83,8 @@ pub struct Program {
     pub(crate) stride: Option<i32>,
     /// Whether each register is assigned once, at a place that every use must pass. See `opt::ssa`.
     pub(crate) is_ssa: bool,
+    /// Whether SSA form has been tried, and found to be too large.
+    pub(crate) is_too_tangled: bool,
     /// For registers that the optimiser split off from a variable, that variable.
     versions: Vec<Option<Register>>,
     /// For the debugger: the assignments as they were before registers were coalesced. They are

@@ -59,22 +59,21 @@ pub fn intervals(code: &Code, liveness: &Liveness) -> Vec<Interval> {
     }
 
     // Of the blocks that a register is live into, only the first matters.
-    let mut started = SparseSet::default();
+    let mut starts = Newcomers::default();
     for block in code.block_ids() {
         let first_point = 2 * code.blocks[block].instructions.start;
-        cover_unseen(
-            &mut all,
-            &liveness.live_in[block],
-            &mut started,
-            first_point,
-        );
+        for register in starts.among(&liveness.live_in[block]).iter() {
+            all[register].cover(first_point);
+        }
     }
 
     // Of those that it is live out of, only the last does.
-    let mut ended = SparseSet::default();
+    let mut ends = Newcomers::default();
     for block in code.block_ids().rev() {
         let last_point = (2 * code.blocks[block].instructions.end).saturating_sub(1);
-        cover_unseen(&mut all, &liveness.live_out[block], &mut ended, last_point);
+        for register in ends.among(&liveness.live_out[block]).iter() {
+            all[register].cover(last_point);
+        }
     }
 
     all.retain(|interval| interval.start != NOWHERE);
@@ -82,13 +81,21 @@ pub fn intervals(code: &Code, liveness: &Liveness) -> Vec<Interval> {
     all
 }
 
-/// Adds a point to the interval of each `live` register that is not yet `seen`, and marks it seen.
-fn cover_unseen(all: &mut [Interval], live: &SparseSet, seen: &mut SparseSet, point: usize) {
-    if live.is_subset(seen) {
-        return;
+/// Is shown one set after another, and picks out the members that no earlier one had.
+#[derive(Default)]
+struct Newcomers {
+    seen: SparseSet,
+    /// The last set that was not empty. The next is much like it, so the two are quick to compare.
+    previous: SparseSet,
+}
+
+impl Newcomers {
+    fn among(&mut self, set: &SparseSet) -> SparseSet {
+        let newcomers = set.without(&self.previous).without(&self.seen);
+        self.seen = self.seen.union(&newcomers);
+        if !set.is_empty() {
+            self.previous = set.clone();
+        }
+        newcomers
     }
-    for register in live.without(seen).iter() {
-        all[register].cover(point);
-    }
-    seen.extend_with(live);
 }

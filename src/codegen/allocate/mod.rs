@@ -97,8 +97,9 @@ impl<'a> Allocator<'a> {
             priorities: None,
             intervals: OnceCell::new(),
         };
-        if code.is_optimised {
-            let mut priorities = Priorities::of(code, liveness, program);
+        if code.is_optimised
+            && let Some(mut priorities) = Priorities::of(code, liveness, program)
+        {
             if backend.is_marked_on_size() {
                 priorities.order_by_start();
             }

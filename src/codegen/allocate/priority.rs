@@ -47,8 +47,9 @@ pub struct Priorities {
 }
 
 impl Priorities {
-    pub fn of(code: &Code, liveness: &Liveness, program: &Program) -> Self {
-        let (ranges, point_count) = live_ranges(code, liveness, code.origins.len());
+    /// Gives `None` if the live ranges are too many and too broken to work out.
+    pub fn of(code: &Code, liveness: &Liveness, program: &Program) -> Option<Self> {
+        let (ranges, point_count) = live_ranges(code, liveness, code.origins.len())?;
 
         let mut weights = vec![0.0; ranges.len()];
         let mut partners = vec![None; ranges.len()];
@@ -80,12 +81,12 @@ impl Priorities {
             // values.
             Reverse(urgency.to_bits())
         });
-        Self {
+        Some(Self {
             ranges,
             point_count,
             order,
             partners,
-        }
+        })
     }
 
     /// Where nothing can be spilled, taking the ranges in order of their starts uses the fewest

@@ -26,7 +26,7 @@ fn the_example_of_intervals_is_right() {
 fn the_example_of_priorities_is_right() {
     let Example { program, expected } = Example::at_top_of(include_str!("priority.rs"));
     let code = select(&program, &MACE, true);
-    let priorities = Priorities::of(&code, &Liveness::of(&code), &program);
+    let priorities = Priorities::of(&code, &Liveness::of(&code), &program).unwrap();
     let locations = priorities.assign(&[MachineRegister::new(1)]);
 
     let mut lines = Vec::new();

@@ -31,6 +31,10 @@ impl<T: Copy> Lists<T> {
         Self { starts, items }
     }
 
+    pub fn total_length(&self) -> usize {
+        self.items.len()
+    }
+
     #[inline]
     pub fn of(&self, number: usize) -> &[T] {
         &self.items[self.starts[number] as usize..self.starts[number + 1] as usize]

@@ -86,12 +86,19 @@ impl LiveRange {
     }
 }
 
-/// The range of each register, and the number of points.
+/// Thousands of registers can each have thousands of holes. So the work is given up once there are
+/// this many holes for each block. No machine has so many registers, so little is lost.
+const MOST_HOLES_PER_BLOCK: usize = 16;
+/// Small programs are allowed more.
+const SPARE_HOLES: usize = 20_000;
+
+/// The range of each register, and the number of points. Gives `None` if there are too many holes.
 pub fn live_ranges(
     graph: &impl FlowGraph,
     liveness: &Liveness,
     register_count: usize,
-) -> (Vec<LiveRange>, usize) {
+) -> Option<(Vec<LiveRange>, usize)> {
+    let mut holes_left = SPARE_HOLES + MOST_HOLES_PER_BLOCK * graph.block_count();
     let mut ranges = vec![LiveRange::default(); register_count];
     let mut point = 0;
     // What is live at the end of the block that is laid out before this one.
@@ -103,6 +110,9 @@ pub fn live_ranges(
             ranges[register].stretch_to(point);
         }
         for register in live_in.without(live_before).iter() {
+            if ranges[register].start().is_some() {
+                holes_left = holes_left.checked_sub(1)?;
+            }
             ranges[register].start_piece(point);
         }
         point += 1;
@@ -120,7 +130,7 @@ pub fn live_ranges(
     for register in live_before.iter() {
         ranges[register].stretch_to(point);
     }
-    (ranges, point as usize)
+    Some((ranges, point as usize))
 }
 
 #[cfg(test)]
@@ -131,7 +141,8 @@ mod tests {
     #[test]
     fn the_example_is_right() {
         let Example { program, expected } = Example::at_top_of(include_str!("live_ranges.rs"));
-        let (ranges, _) = live_ranges(&program, &Liveness::of(&program), program.register_count);
+        let liveness = Liveness::of(&program);
+        let (ranges, _) = live_ranges(&program, &liveness, program.register_count).unwrap();
         let mut lines = Vec::new();
         for (symbol, range) in program.symbols.iter().zip(ranges) {
             lines.push(format!("{}: {:?}", symbol.name, range.pieces));

@@ -22,7 +22,7 @@
 //! live_in(B)  = used(B) + (live_out(B) - assigned(B))
 //! ```
 
-use super::{FlowGraph, SparseSet};
+use super::{FlowGraph, Lists, SparseSet};
 use crate::ir::BlockId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,22 +40,26 @@ pub struct Liveness {
 impl Liveness {
     pub fn of(graph: &impl FlowGraph) -> Self {
         let count = graph.block_count();
-        let mut live_in = Vec::with_capacity(count);
-        let mut assigned = Vec::with_capacity(count);
-        for block in (0..count).map(BlockId::new) {
-            let summary = Summary::of(graph, block);
-            live_in.push(summary.used);
-            assigned.push(summary.assigned);
-        }
+        let summaries = Summaries::of(graph);
+        let mut live_in = vec![SparseSet::default(); count];
         let mut live_out = vec![SparseSet::default(); count];
 
         let back_edges = back_edges(graph);
         loop {
             for block in (0..count).rev().map(BlockId::new) {
+                let mut live = SparseSet::default();
                 for successor in graph.successors(block) {
-                    live_out[block].extend_with(&live_in[successor]);
+                    live = live.union(&live_in[successor]);
                 }
-                live_in[block].extend_except(&live_out[block], &assigned[block]);
+                live_out[block] = live.clone();
+
+                for &register in summaries.assigned.of(block.index()) {
+                    live.remove(register);
+                }
+                for &register in summaries.used.of(block.index()) {
+                    live.insert(register);
+                }
+                live_in[block] = live;
             }
 
             // Facts flow backwards, so a sweep from the last block has carried them over every edge
@@ -68,23 +72,39 @@ impl Liveness {
     }
 }
 
-/// What a block does to registers, seen from outside.
-#[derive(Default)]
-struct Summary {
+/// What each block does to registers, seen from outside.
+struct Summaries {
     /// Those that it reads before it assigns them.
-    used: SparseSet,
-    assigned: SparseSet,
+    used: Lists<usize>,
+    /// Those that it assigns without having read them.
+    assigned: Lists<usize>,
 }
 
-impl Summary {
-    fn of(graph: &impl FlowGraph, block: BlockId) -> Self {
-        let mut summary = Self::default();
-        graph.for_each_access(block, |access, register| match access {
-            Access::Read if summary.assigned.contains(register) => {}
-            Access::Read => summary.used.insert(register),
-            Access::Write => summary.assigned.insert(register),
-        });
-        summary
+impl Summaries {
+    fn of(graph: &impl FlowGraph) -> Self {
+        let mut used = Vec::new();
+        let mut assigned = Vec::new();
+        // For each register, the last block that was seen to mention it.
+        let mut mentioned_in = Vec::new();
+        for block in (0..graph.block_count()).map(BlockId::new) {
+            graph.for_each_access(block, |access, register| {
+                if register >= mentioned_in.len() {
+                    mentioned_in.resize(register + 1, None);
+                }
+                // Only the first mention in a block can be seen from outside.
+                if mentioned_in[register] != Some(block) {
+                    mentioned_in[register] = Some(block);
+                    match access {
+                        Access::Read => used.push((block.index(), register)),
+                        Access::Write => assigned.push((block.index(), register)),
+                    }
+                }
+            });
+        }
+        Self {
+            used: Lists::new(graph.block_count(), used),
+            assigned: Lists::new(graph.block_count(), assigned),
+        }
     }
 }
 

@@ -1,132 +1,191 @@
-//! A bit set that stores only its non-empty words. The set {1, 3, 130} is word 0, with bits 1 and
-//! 3, and word 2, with bit 2.
+//! A set of numbers whose copies share their memory.
 //!
-//! A large program has very many registers, few of them live in any one block. Plain bit sets would
-//! make liveness quadratic there, and plain lists would be slow where thousands of variables are
-//! live at once.
+//! Liveness keeps a set for each block, and those of neighbouring blocks are nearly the same. With
+//! 10,000 variables live across 10,000 blocks, separate sets would be quadratic. So a set is a
+//! binary tree that never changes. An operation makes new nodes only where its result differs, and
+//! passes over any subtree that both its operands share.
+//!
+//! A leaf is a word of 64 bits. A fork splits its members at a power of two, and subtracts that
+//! from the upper ones. This is {1, 3, 130}:
+//!
+//! ```text
+//!       fork at 128
+//!       /         \
+//!   {1, 3}        {2}
+//! ```
 
-use smallvec::SmallVec;
+use std::sync::Arc;
 
 const WORD_BITS: usize = u64::BITS as usize;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct SparseSet {
-    /// In order of number. None is empty.
-    words: SmallVec<[Word; 2]>,
+#[derive(Clone, Debug)]
+pub enum SparseSet {
+    /// Members below 64.
+    Word(u64),
+    Fork(Arc<Fork>),
 }
 
-/// The members from `64 * number` to `64 * number + 63`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Word {
-    number: u32,
-    bits: u64,
+#[derive(Debug)]
+pub struct Fork {
+    /// A power of two, from 64 up. Every member is less than twice this.
+    middle: usize,
+    low: SparseSet,
+    /// Never empty.
+    high: SparseSet,
 }
 
-impl Word {
-    fn with_only(member: usize) -> Self {
-        Self {
-            number: (member / WORD_BITS) as u32,
-            bits: 1 << (member % WORD_BITS),
-        }
-    }
+static EMPTY: SparseSet = SparseSet::Word(0);
 
-    fn without(self, set: &SparseSet) -> Self {
-        Self {
-            number: self.number,
-            bits: self.bits & !set.bits_of(self.number),
-        }
-    }
-}
-
-/// The members of a word that have not been given yet.
-struct Members(Word);
-
-impl Iterator for Members {
-    type Item = usize;
-
-    #[inline]
-    fn next(&mut self) -> Option<usize> {
-        let Self(word) = self;
-        if word.bits == 0 {
-            return None;
-        }
-        let lowest = word.bits.trailing_zeros() as usize;
-        // This clears the lowest bit that is set.
-        word.bits &= word.bits - 1;
-        Some(word.number as usize * WORD_BITS + lowest)
+impl Default for SparseSet {
+    fn default() -> Self {
+        Self::Word(0)
     }
 }
 
 impl SparseSet {
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Word(0))
+    }
+
     pub fn contains(&self, member: usize) -> bool {
-        let word = Word::with_only(member);
-        self.bits_of(word.number) & word.bits != 0
+        match self {
+            Self::Word(bits) => member < WORD_BITS && bits >> member & 1 == 1,
+            Self::Fork(fork) if member < fork.middle => fork.low.contains(member),
+            Self::Fork(fork) => fork.high.contains(member - fork.middle),
+        }
     }
 
     pub fn insert(&mut self, member: usize) {
-        self.insert_word(Word::with_only(member));
+        if !self.contains(member) {
+            *self = self.union(&Self::only(member));
+        }
     }
 
     pub fn remove(&mut self, member: usize) {
-        let word = Word::with_only(member);
-        if let Ok(place) = self.find(word.number) {
-            self.words[place].bits &= !word.bits;
-            if self.words[place].bits == 0 {
-                self.words.remove(place);
+        if self.contains(member) {
+            *self = self.without(&Self::only(member));
+        }
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        if other.is_empty() || self.is_shared_with(other) {
+            return self.clone();
+        }
+        if self.is_empty() {
+            return other.clone();
+        }
+        if let (Self::Word(own), Self::Word(others)) = (self, other) {
+            return Self::Word(own | others);
+        }
+
+        let middle = self.middle().max(other.middle());
+        let low = self.below(middle).union(other.below(middle));
+        let high = self.above(middle).union(other.above(middle));
+        if other.consists_of(middle, &low, &high) {
+            return other.clone();
+        }
+        self.rebuilt(middle, low, high)
+    }
+
+    pub fn without(&self, other: &Self) -> Self {
+        if self.is_shared_with(other) {
+            return Self::default();
+        }
+        if self.is_empty() || other.is_empty() {
+            return self.clone();
+        }
+        if let (Self::Word(own), Self::Word(others)) = (self, other) {
+            return Self::Word(own & !others);
+        }
+
+        let middle = self.middle().max(other.middle());
+        let low = self.below(middle).without(other.below(middle));
+        let high = self.above(middle).without(other.above(middle));
+        self.rebuilt(middle, low, high)
+    }
+
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.without(other).is_empty()
+    }
+
+    /// The members, in rising order.
+    pub fn iter(&self) -> impl Iterator<Item = usize> + use<> {
+        let mut members = Vec::new();
+        self.list_into(&mut members, 0);
+        members.into_iter()
+    }
+
+    fn list_into(&self, members: &mut Vec<usize>, offset: usize) {
+        match self {
+            Self::Word(bits) => {
+                let mut rest = *bits;
+                while rest != 0 {
+                    members.push(offset + rest.trailing_zeros() as usize);
+                    // This clears the lowest bit that is set.
+                    rest &= rest - 1;
+                }
+            }
+            Self::Fork(fork) => {
+                fork.low.list_into(members, offset);
+                fork.high.list_into(members, offset + fork.middle);
             }
         }
     }
 
-    pub fn extend_with(&mut self, other: &Self) {
-        for &word in &other.words {
-            self.insert_word(word);
+    fn only(member: usize) -> Self {
+        if member < WORD_BITS {
+            return Self::Word(1 << member);
+        }
+        let middle = 1 << member.ilog2();
+        let low = Self::default();
+        let high = Self::only(member - middle);
+        Self::Fork(Arc::new(Fork { middle, low, high }))
+    }
+
+    /// A quick test, which never looks inside a fork. Sets that pass it are equal.
+    fn is_shared_with(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Word(own), Self::Word(others)) => own == others,
+            (Self::Fork(own), Self::Fork(others)) => Arc::ptr_eq(own, others),
+            _ => false,
         }
     }
 
-    pub fn without(&self, other: &Self) -> Self {
-        Self {
-            words: self.words_without(other).collect(),
+    fn middle(&self) -> usize {
+        match self {
+            Self::Word(_) => 0,
+            Self::Fork(fork) => fork.middle,
         }
     }
 
-    /// Adds the members of `added` that are not in `except`.
-    pub fn extend_except(&mut self, added: &Self, except: &Self) {
-        for word in added.words_without(except) {
-            self.insert_word(word);
+    /// The lower part of a split at `middle`, which must be at least the set's own.
+    fn below(&self, middle: usize) -> &Self {
+        match self {
+            Self::Fork(fork) if fork.middle == middle => &fork.low,
+            _ => self,
         }
     }
 
-    pub fn is_subset(&self, other: &Self) -> bool {
-        self.words_without(other).next().is_none()
-    }
-
-    /// The members, in rising order.
-    pub fn iter(&self) -> impl Iterator<Item = usize> {
-        self.words.iter().flat_map(|&word| Members(word))
-    }
-
-    fn words_without(&self, other: &Self) -> impl Iterator<Item = Word> {
-        let remains = self.words.iter().map(|word| word.without(other));
-        remains.filter(|word| word.bits != 0)
-    }
-
-    fn bits_of(&self, number: u32) -> u64 {
-        match self.find(number) {
-            Ok(place) => self.words[place].bits,
-            Err(_) => 0,
+    fn above(&self, middle: usize) -> &Self {
+        match self {
+            Self::Fork(fork) if fork.middle == middle => &fork.high,
+            _ => &EMPTY,
         }
     }
 
-    fn insert_word(&mut self, word: Word) {
-        match self.find(word.number) {
-            Ok(place) => self.words[place].bits |= word.bits,
-            Err(place) => self.words.insert(place, word),
-        }
+    fn consists_of(&self, middle: usize, low: &Self, high: &Self) -> bool {
+        self.below(middle).is_shared_with(low) && self.above(middle).is_shared_with(high)
     }
 
-    /// Where a word is, or else where it would go.
-    fn find(&self, number: u32) -> Result<usize, usize> {
-        self.words.binary_search_by_key(&number, |word| word.number)
+    /// The set with these two parts. If that is this set, no new node is made.
+    fn rebuilt(&self, middle: usize, low: Self, high: Self) -> Self {
+        if self.consists_of(middle, &low, &high) {
+            self.clone()
+        } else if high.is_empty() {
+            low
+        } else {
+            Self::Fork(Arc::new(Fork { middle, low, high }))
+        }
     }
 }
 
@@ -140,12 +199,13 @@ mod tests {
     fn set_and_model(random: &mut fastrand::Rng) -> (SparseSet, BTreeSet<usize>) {
         let mut sparse = SparseSet::default();
         let mut model = BTreeSet::new();
+        let limit = random.usize(1..1200);
         for _ in 0..40 {
-            let added = random.usize(..600);
+            let added = random.usize(..limit);
             sparse.insert(added);
             model.insert(added);
 
-            let removed = random.usize(..600);
+            let removed = random.usize(..limit);
             sparse.remove(removed);
             model.remove(&removed);
         }
@@ -156,13 +216,26 @@ mod tests {
     fn it_behaves_like_an_ordered_set() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..50 {
-            let (mut first, first_model) = set_and_model(&mut random);
+            let (first, first_model) = set_and_model(&mut random);
             let (second, second_model) = set_and_model(&mut random);
 
             let difference = first.without(&second);
             assert!(difference.iter().eq(&first_model - &second_model));
-            first.extend_with(&second);
-            assert!(first.iter().eq(&first_model | &second_model));
+            assert!(difference.is_subset(&first));
+            let union = first.union(&second);
+            assert!(union.iter().eq(&first_model | &second_model));
+            for member in 0..2100 {
+                assert_eq!(first.contains(member), first_model.contains(&member));
+            }
         }
+    }
+
+    #[test]
+    fn an_operation_that_changes_nothing_makes_no_copy() {
+        let (set, _) = set_and_model(&mut fastrand::Rng::with_seed(2));
+        let large = set.union(&SparseSet::only(5000));
+        assert!(large.union(&set).is_shared_with(&large));
+        assert!(set.union(&large).is_shared_with(&large));
+        assert!(large.without(&SparseSet::only(4999)).is_shared_with(&large));
     }
 }

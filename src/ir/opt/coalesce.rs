@@ -38,8 +38,10 @@ pub fn run(program: &mut Program) {
 /// Merges the two sides of each copy, unless their live ranges overlap.
 fn merge_registers(program: &Program) -> Groups {
     let liveness = Liveness::of(program);
-    let (mut ranges, _) = live_ranges(program, &liveness, program.register_count);
     let mut groups = Groups::new(program.register_count);
+    let Some((mut ranges, _)) = live_ranges(program, &liveness, program.register_count) else {
+        return groups;
+    };
 
     for copy in copies_deepest_first(program) {
         // The one that is live first keeps its name, since it may start with a value.

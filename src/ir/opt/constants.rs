@@ -39,7 +39,9 @@ use crate::ir::{Action, Block, BlockId, Operand, Phi, Program, Register, Termina
 const MOST_SWEEPS: usize = 32;
 
 pub fn run(program: &mut Program) {
-    ssa::enter(program);
+    if !ssa::enter(program) {
+        return;
+    }
     let one_sweep_is_enough = !has_cycles(program);
     let mut knowledge = Knowledge::at_start(program);
 

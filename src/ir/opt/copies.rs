@@ -24,7 +24,9 @@ use crate::ir::{Action, Operand, Phi, Program};
 const MOST_SWEEPS: usize = 8;
 
 pub fn run(program: &mut Program) {
-    ssa::enter(program);
+    if !ssa::enter(program) {
+        return;
+    }
     let mut substitution = Substitution::new(program);
 
     remove_copies(program, &mut substitution);

@@ -32,12 +32,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::ssa;
+use super::{MOST_BEFORE_A_LOOP, ssa};
 use crate::ir::analysis::{LoopId, Loops, homes};
 use crate::ir::{Action, Array, BlockId, Program};
 
 pub fn run(program: &mut Program) {
-    ssa::enter(program);
+    if !ssa::enter(program) {
+        return;
+    }
     let Some(loops) = Loops::of(program) else {
         return;
     };
@@ -45,6 +47,7 @@ pub fn run(program: &mut Program) {
         loops: &loops,
         homes: homes(program),
         stores: stores_in_loops(program, &loops),
+        arrivals: vec![0; program.blocks.len()],
     };
 
     // The blocks are in reverse postorder, so an instruction is met after those that compute its
@@ -72,6 +75,9 @@ fn hoist_from(program: &mut Program, block: BlockId, facts: &mut Facts) {
         let action = instruction.action;
         let destination = facts.destination(action, block, is_at_top);
         program.blocks[destination].instructions.push(instruction);
+        if destination != block {
+            facts.arrivals[destination] += 1;
+        }
 
         // If the result has left the loop, the instructions that read it may be able to follow.
         if let Some(result) = action.result() {
@@ -91,6 +97,8 @@ struct Facts<'a> {
     homes: Vec<BlockId>,
     /// Each loop, paired with each array that it stores to.
     stores: FxHashSet<(LoopId, Array)>,
+    /// For each block, how many instructions have moved there.
+    arrivals: Vec<usize>,
 }
 
 impl Facts<'_> {
@@ -112,6 +120,9 @@ impl Facts<'_> {
             let Some(preheader) = self.loops.all[loop_id].preheader else {
                 break;
             };
+            if self.arrivals[preheader] == MOST_BEFORE_A_LOOP {
+                break;
+            }
             destination = preheader;
 
             // A load that may fault was sure to run once its own loop was entered. The loop

@@ -137,7 +137,12 @@ impl Pass {
             Self::Local => local::run(program, machine),
             Self::ShortCircuit => short_circuit::run(program),
             Self::Flow => flow::run(program),
-            Self::Ssa => ssa::enter(program),
+            Self::Ssa => {
+                // Without that form most passes do nothing, so the one of `-O1` stands in for them.
+                if !ssa::enter(program) {
+                    local::run(program, machine);
+                }
+            }
             Self::Constants => constants::run(program),
             Self::Copies => copies::run(program),
             Self::Simplify => simplify::run(program, machine),
@@ -169,6 +174,10 @@ impl std::fmt::Display for Pass {
         }
     }
 }
+
+/// What is moved out of a loop stays live all through it. Thousands of such values would only be
+/// spilled, and slow every later pass. So a pass puts no more than this before one loop.
+const MOST_BEFORE_A_LOOP: usize = 256;
 
 /// Adds an instruction to the end of a block. It takes the place in the source of the terminator.
 fn append(program: &mut Program, block: BlockId, action: Action) {

@@ -32,7 +32,9 @@ use crate::ir::analysis::{Loops, homes, read_counts};
 use crate::ir::{Action, BlockId, Instruction, Operand, Program, Register};
 
 pub fn run(program: &mut Program) {
-    ssa::enter(program);
+    if !ssa::enter(program) {
+        return;
+    }
     let Some(loops) = Loops::of(program) else {
         return;
     };

@@ -28,12 +28,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{append, ssa};
+use super::{MOST_BEFORE_A_LOOP, append, ssa};
 use crate::ir::analysis::Loops;
 use crate::ir::{Abilities, Action, BlockId, Operand, Program, Register, Terminator, Use};
 
 pub fn run(program: &mut Program, machine: &dyn Abilities) {
-    ssa::enter(program);
+    if !ssa::enter(program) {
+        return;
+    }
     let Some(loops) = Loops::of(program) else {
         return;
     };
@@ -55,8 +57,8 @@ pub fn run(program: &mut Program, machine: &dyn Abilities) {
 struct Sharing<'a> {
     program: &'a mut Program,
     machine: &'a dyn Abilities,
-    /// For a preheader and a constant that it loads, the register that holds the constant.
-    registers: FxHashMap<(BlockId, i32), Register>,
+    /// For each preheader, the constants that it loads, with the register that holds each.
+    registers: FxHashMap<BlockId, FxHashMap<i32, Register>>,
 }
 
 impl Sharing<'_> {
@@ -92,19 +94,25 @@ impl Sharing<'_> {
     fn share(&mut self, operand: &mut Operand, used_as: Use, preheader: BlockId) {
         if let Operand::Constant(value) = *operand
             && self.machine.needs_register(value, used_as)
+            && let Some(register) = self.register_for(value, preheader)
         {
-            *operand = Operand::Register(self.register_for(value, preheader));
+            *operand = Operand::Register(register);
         }
     }
 
-    fn register_for(&mut self, value: i32, preheader: BlockId) -> Register {
-        if let Some(&register) = self.registers.get(&(preheader, value)) {
-            return register;
+    /// Gives `None` if the preheader has no room for another constant.
+    fn register_for(&mut self, value: i32, preheader: BlockId) -> Option<Register> {
+        let loaded = self.registers.entry(preheader).or_default();
+        if let Some(&register) = loaded.get(&value) {
+            return Some(register);
+        }
+        if loaded.len() == MOST_BEFORE_A_LOOP {
+            return None;
         }
         let to = self.program.new_register();
         let from = Operand::Constant(value);
         append(self.program, preheader, Action::Copy { to, from });
-        self.registers.insert((preheader, value), to);
-        to
+        loaded.insert(value, to);
+        Some(to)
     }
 }

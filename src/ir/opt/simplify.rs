@@ -25,7 +25,9 @@ use crate::ir::analysis::read_counts;
 use crate::ir::{Abilities, Action, Block, Instruction, Program, Register};
 
 pub fn run(program: &mut Program, machine: &dyn Abilities) {
-    ssa::enter(program);
+    if !ssa::enter(program) {
+        return;
+    }
     let read_counts = read_counts(program);
     let is_single_use: Vec<bool> = read_counts.iter().map(|&count| count == 1).collect();
     let mut algebra = Algebra {

@@ -62,10 +62,22 @@ use crate::ir::analysis::{
 };
 use crate::ir::{Action, BlockId, Instruction, Operand, Phi, Program, Register, Terminator};
 
-/// Puts a program into SSA form, unless it is in it already.
-pub fn enter(program: &mut Program) {
+/// A join of a thousand paths, each of which assigns its own variable, needs a thousand phis of a
+/// thousand sources. So SSA form is given up once it needs this many sources for each block and
+/// assignment. Ordinary programs need about one.
+const MOST_SOURCES_EACH: usize = 8;
+/// Small programs are allowed more.
+const SPARE_SOURCES: usize = 20_000;
+
+/// Puts a program into SSA form, unless it is in it already. Gives false if that form would be too
+/// large, and the program then stays in plain form.
+#[must_use]
+pub fn enter(program: &mut Program) -> bool {
     if program.is_ssa {
-        return;
+        return true;
+    }
+    if program.is_too_tangled {
+        return false;
     }
 
     // 1. Put the blocks in reverse postorder, and give the loops a regular shape.
@@ -79,12 +91,17 @@ pub fn enter(program: &mut Program) {
     let is_variable = find_variables(program, &assigned_in, &liveness);
 
     // 3. Place the phis.
-    let phi_variables = choose_phis(program, &is_variable, &assigned_in, &dominators, &liveness);
+    let chosen = choose_phis(program, &is_variable, &assigned_in, &dominators, &liveness);
+    let Some(phi_variables) = chosen else {
+        program.is_too_tangled = true;
+        return false;
+    };
     add_empty_phis(program, &phi_variables);
 
     // 4. Make the versions, and fill in the sources of the phis.
     rename(program, &is_variable, &phi_variables, &dominators);
     program.is_ssa = true;
+    true
 }
 
 /// For each register, the block of each assignment to it. [`Lists`] is an array of lists: it is
@@ -113,7 +130,7 @@ fn find_variables(
         .collect()
 }
 
-/// For each block, the variables that need a phi there.
+/// For each block, the variables that need a phi there. Gives `None` if there are too many.
 ///
 /// A variable needs one in the dominance frontier of each block that assigns it. A phi is an
 /// assignment too, so the search goes on from there. This is the *iterated* dominance frontier.
@@ -123,7 +140,11 @@ fn choose_phis(
     assigned_in: &Lists<BlockId>,
     dominators: &Dominators,
     liveness: &Liveness,
-) -> Lists<Register> {
+) -> Option<Lists<Register>> {
+    let size = program.blocks.len() + assigned_in.total_length();
+    let most_sources = SPARE_SOURCES + MOST_SOURCES_EACH * size;
+    let mut sources = 0;
+
     let mut frontiers = Frontiers::of(dominators);
     let mut phi_variables = Vec::new();
     for variable in (0..program.register_count).map(Register::new) {
@@ -135,12 +156,16 @@ fn choose_phis(
             let needs_phi = liveness.live_in[join].contains(variable.index());
             if needs_phi {
                 phi_variables.push((join.index(), variable));
+                sources += dominators.predecessors.of(join.index()).len();
             }
             // The answer says whether to search on from this join.
             needs_phi
         });
+        if sources > most_sources {
+            return None;
+        }
     }
-    Lists::new(program.blocks.len(), phi_variables)
+    Some(Lists::new(program.blocks.len(), phi_variables))
 }
 
 /// Gives each block a phi for each variable in its list in `phi_variables`. Their sources are left

@@ -33,7 +33,9 @@ use crate::ir::analysis::{Dominators, Frontiers, Lists, Scoped};
 use crate::ir::{Action, Array, BlockId, Element, Instruction, Operand, Operator, Program};
 
 pub fn run(program: &mut Program) {
-    ssa::enter(program);
+    if !ssa::enter(program) {
+        return;
+    }
     let dominators = Dominators::of(program);
     let merging_arrays = arrays_that_merge(program, &dominators);
     let mut numbering = Numbering::new(program, &dominators);

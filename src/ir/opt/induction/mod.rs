@@ -47,7 +47,9 @@ use crate::ir::analysis::{Lists, LoopId, Loops, homes, read_counts};
 use crate::ir::{Action, BlockId, Operand, Operator, Phi, Program, Register};
 
 pub fn run(program: &mut Program) {
-    ssa::enter(program);
+    if !ssa::enter(program) {
+        return;
+    }
     let Some(loops) = Loops::of(program) else {
         return;
     };

@@ -34,7 +34,9 @@ use crate::ir::analysis::Range;
 use crate::ir::{Abilities, Action, BlockId, Comparison, Program, Terminator};
 
 pub fn run(program: &mut Program, machine: &dyn Abilities) {
-    ssa::enter(program);
+    if !ssa::enter(program) {
+        return;
+    }
 
     // The program cannot change while it is being walked, so the changes are noted for later.
     let mut replacements = Vec::new();
