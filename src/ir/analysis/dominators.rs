@@ -16,6 +16,7 @@
 //! This is the iterative algorithm of Cooper, Harvey and Kennedy, "A Simple, Fast Dominance
 //! Algorithm" (2001): a block's parent is the common ancestor of its predecessors.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::{Lists, has_cycles, predecessors};
@@ -85,15 +86,23 @@ fn find_parents(program: &Program, predecessors: &Lists<BlockId>) -> Vec<BlockId
 }
 
 fn common_ancestor_of_all(parents: &[BlockId], blocks: &[BlockId]) -> BlockId {
-    // Taking the latest first keeps a long chain of `else if` linear.
-    let Some((&latest, others)) = blocks.split_last() else {
-        return START;
-    };
-    let mut ancestor = latest;
-    for &block in others.iter().rev() {
-        ancestor = common_ancestor(parents, ancestor, block);
+    match *blocks {
+        [] => START,
+        [only] => only,
+        [first, second] => common_ancestor(parents, first, second),
+        _ => {
+            // All climb together, and two that meet go on as one. Taken in pairs, a thousand
+            // `break`s would each climb the whole length of their loop.
+            let mut climbers: BTreeSet<BlockId> = blocks.iter().copied().collect();
+            while let Some(latest) = climbers.pop_last() {
+                if climbers.is_empty() {
+                    return latest;
+                }
+                climbers.insert(parents[latest.index()]);
+            }
+            START
+        }
     }
-    ancestor
 }
 
 /// A parent comes before its children, so the later block climbs until the two meet.

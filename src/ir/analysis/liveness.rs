@@ -37,38 +37,65 @@ pub struct Liveness {
     pub live_out: Vec<SparseSet>,
 }
 
+/// Most programs have settled after this many sweeps.
+const USUAL_SWEEPS: usize = 3;
+
 impl Liveness {
     pub fn of(graph: &impl FlowGraph) -> Self {
         let count = graph.block_count();
         let summaries = Summaries::of(graph);
-        let mut live_in = vec![SparseSet::default(); count];
-        let mut live_out = vec![SparseSet::default(); count];
-
         let back_edges = back_edges(graph);
+        let mut liveness = Self {
+            live_in: vec![SparseSet::default(); count],
+            live_out: vec![SparseSet::default(); count],
+        };
+
+        let mut sweeps = 0;
         loop {
             for block in (0..count).rev().map(BlockId::new) {
-                let mut live = SparseSet::default();
-                for successor in graph.successors(block) {
-                    live = live.union(&live_in[successor]);
-                }
-                live_out[block] = live.clone();
-
-                for &register in summaries.assigned.of(block.index()) {
-                    live.remove(register);
-                }
-                for &register in summaries.used.of(block.index()) {
-                    live.insert(register);
-                }
-                live_in[block] = live;
+                liveness.update(block, graph, &summaries);
+            }
+            if liveness.is_settled(&back_edges) {
+                return liveness;
             }
 
-            // Facts flow backwards, so a sweep from the last block has carried them over every edge
-            // but those that close loops. Only there can an equation still fail.
-            let is_settled = |edge: &Edge| live_in[edge.to].is_subset(&live_out[edge.from]);
-            if back_edges.iter().all(is_settled) {
-                return Self { live_in, live_out };
+            // Such a sweep carries a fact into only one more loop of a nest. This other order
+            // carries it all the way in.
+            sweeps += 1;
+            if sweeps >= USUAL_SWEEPS {
+                for block in nearest_to_an_end_first(graph) {
+                    liveness.update(block, graph, &summaries);
+                }
             }
         }
+    }
+
+    /// Applies the two equations to one block.
+    fn update(&mut self, block: BlockId, graph: &impl FlowGraph, summaries: &Summaries) {
+        let mut live = SparseSet::default();
+        for successor in graph.successors(block) {
+            live = live.union(&self.live_in[successor]);
+        }
+        self.live_out[block] = live.clone();
+
+        for &register in summaries.assigned.of(block.index()) {
+            live.remove(register);
+        }
+        for &register in summaries.used.of(block.index()) {
+            live.insert(register);
+        }
+        self.live_in[block] = live;
+    }
+
+    /// Facts flow backwards, so a sweep from the last block has carried them over every edge but
+    /// those that close loops. Only there can an equation still fail.
+    fn is_settled(&self, back_edges: &[Edge]) -> bool {
+        for edge in back_edges {
+            if !self.live_in[edge.to].is_subset(&self.live_out[edge.from]) {
+                return false;
+            }
+        }
+        true
     }
 }
 
@@ -124,6 +151,35 @@ fn back_edges(graph: &impl FlowGraph) -> Vec<Edge> {
         }
     }
     edges
+}
+
+/// A breadth-first search against the edges, from the blocks that have no successor.
+fn nearest_to_an_end_first(graph: &impl FlowGraph) -> Vec<BlockId> {
+    let mut order = Vec::new();
+    let mut ways_in = Vec::new();
+    for from in (0..graph.block_count()).map(BlockId::new) {
+        let successors = graph.successors(from);
+        if successors.is_empty() {
+            order.push(from);
+        }
+        for to in successors {
+            ways_in.push((to.index(), from));
+        }
+    }
+    let predecessors = Lists::new(graph.block_count(), ways_in);
+
+    let mut is_listed = vec![false; graph.block_count()];
+    let mut next = 0;
+    while let Some(&block) = order.get(next) {
+        for &from in predecessors.of(block.index()) {
+            if !is_listed[from] {
+                is_listed[from] = true;
+                order.push(from);
+            }
+        }
+        next += 1;
+    }
+    order
 }
 
 #[cfg(test)]
