@@ -3,11 +3,16 @@
 //!
 //! `cargo bench -- WORD` runs only the rows whose names contain WORD.
 
-use std::io::Write;
+mod calls;
+mod growth;
+mod shapes;
+mod timing;
+
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::process::Command;
 use std::{env, fs};
+
+use timing::{best_seconds, geometric_mean, print_row, time_once};
 
 const LANCET: &str = env!("CARGO_BIN_EXE_lancet");
 const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
@@ -48,6 +53,12 @@ fn main() {
             bench.workloads(run);
         }
     }
+    if is_wanted("calls") {
+        bench.calls();
+    }
+    if is_wanted("growth") {
+        bench.growth();
+    }
     if is_wanted("start") {
         bench.start();
     }
@@ -69,12 +80,11 @@ struct Bench<'a> {
 impl Bench<'_> {
     /// A row for each workload, and then the mean of their ratios.
     fn workloads(&self, run: &Run) {
-        let workloads = workloads_with(run.extension);
-        let mut product = 1.0;
-        for workload in &workloads {
-            product *= self.workload(run, workload);
+        let mut ratios = Vec::new();
+        for workload in files_in("benches/workloads", run.extension) {
+            ratios.push(self.workload(run, &workload));
         }
-        let mean = product.powf(1.0 / workloads.len() as f64);
+        let mean = geometric_mean(&ratios);
         println!("{}: geometric mean {mean:.2}\n", run.name);
     }
 
@@ -99,7 +109,7 @@ impl Bench<'_> {
 
         let ours = best_seconds(&mut lancet, &input, &output, 3);
         let theirs = best_seconds(&mut native, &input, &output, 3);
-        print_row(&format!("{} {stem}", run.name), ours, theirs);
+        print_row(&format!("{} {stem}", run.name), ours, "gcc", theirs);
         ours / theirs
     }
 
@@ -112,7 +122,7 @@ impl Bench<'_> {
 
         let mut native = Command::new(self.native("int main(void) { return 0; }"));
         let theirs = best_seconds(&mut native, "", "", 300);
-        print_row("start", ours, theirs);
+        print_row("start", ours, "gcc", theirs);
     }
 
     /// A program that does little but print.
@@ -126,7 +136,7 @@ impl Bench<'_> {
 
         let mut native = Command::new(self.native(&lance_as_c(text)));
         let theirs = best_seconds(&mut native, "", &output, 3);
-        print_row("print 5,000,000 lines", ours, theirs);
+        print_row("print 5,000,000 lines", ours, "gcc", theirs);
     }
 
     /// 20,000 statements to assembly, beside `gcc -O0 -S`.
@@ -144,7 +154,7 @@ impl Bench<'_> {
             let mut lancet = Command::new(LANCET);
             lancet.args(["build", level, "-o"]).args([&output, &source]);
             let ours = best_seconds(&mut lancet, "", "", 5);
-            print_row(&format!("compile {level}"), ours, theirs);
+            print_row(&format!("compile {level}"), ours, "gcc", theirs);
         }
     }
 
@@ -184,9 +194,9 @@ impl Bench<'_> {
     }
 }
 
-fn workloads_with(extension: &str) -> Vec<PathBuf> {
+fn files_in(folder: &str, extension: &str) -> Vec<PathBuf> {
     let mut workloads = Vec::new();
-    for entry in fs::read_dir(Path::new(PROJECT).join("benches/workloads")).unwrap() {
+    for entry in fs::read_dir(Path::new(PROJECT).join(folder)).unwrap() {
         let path = entry.unwrap().path();
         if path.extension().is_some_and(|own| own == extension) {
             workloads.push(path);
@@ -231,38 +241,4 @@ fn lance_as_c(lance: &str) -> String {
                   #define read(x) scanf(\"%d\", &x)\n\
                   #define write(x) printf(\"%d\\n\", x)\n";
     format!("{macros}int main(void) {{\n#define int static int\n{lance}\n}}\n")
-}
-
-/// The shortest wall-clock time of some runs.
-fn best_seconds(command: &mut Command, input: &str, expected: &str, runs: usize) -> f64 {
-    let mut best = f64::INFINITY;
-    for _ in 0..runs {
-        best = best.min(time_once(command, input, expected));
-    }
-    best
-}
-
-/// The seconds that one run takes. A time counts only with the right output.
-fn time_once(command: &mut Command, input: &str, expected: &str) -> f64 {
-    command.stdin(Stdio::piped()).stdout(Stdio::piped());
-    let start = Instant::now();
-    let mut child = command.spawn().expect("the benchmark needs gcc");
-    let stdin = child.stdin.as_mut().unwrap();
-    stdin.write_all(input.as_bytes()).unwrap();
-    // This closes stdin before it waits.
-    let done = child.wait_with_output().unwrap();
-    let seconds = start.elapsed().as_secs_f64();
-
-    let is_right = done.status.success() && done.stdout == expected.as_bytes();
-    assert!(is_right, "wrong result from {command:?}");
-    seconds
-}
-
-fn print_row(name: &str, ours: f64, theirs: f64) {
-    println!(
-        "{name:34} {:9.2} ms   gcc {:9.2} ms   ratio {:7.3}",
-        ours * 1e3,
-        theirs * 1e3,
-        ours / theirs
-    );
 }

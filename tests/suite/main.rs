@@ -34,6 +34,7 @@ mod rv32;
 mod rv32_machines;
 mod rv32_syntax;
 mod saved_files;
+mod shapes;
 mod shims;
 mod umachine;
 mod upascal;
