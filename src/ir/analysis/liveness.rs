@@ -153,14 +153,14 @@ fn back_edges(graph: &impl FlowGraph) -> Vec<Edge> {
     edges
 }
 
-/// A breadth-first search against the edges, from the blocks that have no successor.
+/// A breadth-first search against the edges, from each block that has no successor in turn.
 fn nearest_to_an_end_first(graph: &impl FlowGraph) -> Vec<BlockId> {
-    let mut order = Vec::new();
+    let mut ends = Vec::new();
     let mut ways_in = Vec::new();
     for from in (0..graph.block_count()).map(BlockId::new) {
         let successors = graph.successors(from);
         if successors.is_empty() {
-            order.push(from);
+            ends.push(from);
         }
         for to in successors {
             ways_in.push((to.index(), from));
@@ -169,15 +169,19 @@ fn nearest_to_an_end_first(graph: &impl FlowGraph) -> Vec<BlockId> {
     let predecessors = Lists::new(graph.block_count(), ways_in);
 
     let mut is_listed = vec![false; graph.block_count()];
+    let mut order = Vec::new();
     let mut next = 0;
-    while let Some(&block) = order.get(next) {
-        for &from in predecessors.of(block.index()) {
-            if !is_listed[from] {
-                is_listed[from] = true;
-                order.push(from);
+    for end in ends {
+        order.push(end);
+        while let Some(&block) = order.get(next) {
+            for &from in predecessors.of(block.index()) {
+                if !is_listed[from] {
+                    is_listed[from] = true;
+                    order.push(from);
+                }
             }
+            next += 1;
         }
-        next += 1;
     }
     order
 }
