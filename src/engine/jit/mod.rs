@@ -4,7 +4,8 @@
 //! 1. `experience` remembers where computed jumps have gone, and `graph` finds the program's loops.
 //! 2. `outline` cuts each loop nest, with all that it calls, into regions. They make one `unit`.
 //! 3. `region` lifts a region to micro-ops, and `layout` notes what a unit may take for granted.
-//! 4. `plan` decides where paths join, and which slots stay in host registers there.
+//! 4. `unroll` picks the short loops, and `plan` decides where paths join and which slots stay in
+//!    host registers there.
 //! 5. `translate` follows each path, with `expression` simplifying values and `memory` saving
 //!    checks and loads.
 //! 6. `native` has Cranelift make machine code of the result, and calls it.
@@ -26,6 +27,7 @@ mod policy;
 mod region;
 mod translate;
 mod unit;
+mod unroll;
 
 use rustc_hash::FxHashMap;
 

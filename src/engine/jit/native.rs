@@ -131,7 +131,7 @@ impl Compiler {
             module: ManuallyDrop::new(module),
             function,
             sizes: (layout.slot_count, layout.memory_bytes),
-            reserve: region.len() as u64,
+            reserve: region.longest_stretch() as u64,
         })
     }
 }

@@ -167,14 +167,16 @@ impl Plan {
     /// join at which they can be seen, so such a join moves on to where they are overwritten, and
     /// each path gets a copy of what it passes.
     fn place_joins(&mut self, region: &Region, loops: &[Loop]) -> BTreeSet<Node> {
-        let mut arrivals = vec![0; region.dispatch() + 1];
-        for node in 0..=region.dispatch() {
-            for successor in region.inner_successors(node) {
-                arrivals[successor] += 1;
+        let mut arrivals = region.arrivals();
+        // Each copy of an unrolled loop has its own ways out.
+        for nodes in &region.short_loops {
+            for node in nodes.clone() {
+                for successor in region.inner_successors(node) {
+                    if !nodes.contains(&successor) {
+                        arrivals[successor] += 1;
+                    }
+                }
             }
-        }
-        for entry in region.entries.iter().filter_map(|&pc| region.node_at(pc)) {
-            arrivals[entry] += 1;
         }
 
         let mut joins = BTreeSet::from([region.dispatch()]);

@@ -1,11 +1,12 @@
 //! The instructions that are compiled together, as micro-ops, and the edges between them.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use smallvec::{SmallVec, smallvec};
 
 use super::experience::Experience;
 use super::outline::Piece;
+use super::unroll;
 use crate::machine::micro::{Areas, Flow, Liftable, Lifter, MicroOp};
 
 /// A computed jump with no more targets than this always tests for them by itself.
@@ -33,6 +34,7 @@ pub struct Region {
     pub entries: Vec<u32>,
     /// For each node.
     successors: Vec<Successors>,
+    pub short_loops: Vec<RangeInclusive<Node>>,
 }
 
 impl Region {
@@ -56,8 +58,10 @@ impl Region {
             instructions,
             entries: piece.entries.clone(),
             successors: Vec::new(),
+            short_loops: Vec::new(),
         };
         region.successors = region.find_successors(piece);
+        region.short_loops = unroll::short_loops(&region);
         region
     }
 
@@ -118,6 +122,32 @@ impl Region {
     /// The same without the ways out.
     pub fn inner_successors(&self, node: Node) -> impl Iterator<Item = Node> {
         self.successors[node].iter().copied().flatten()
+    }
+
+    /// For each node, how many ways lead to it. An entry is one of them.
+    pub fn arrivals(&self) -> Vec<usize> {
+        let mut arrivals = vec![0; self.dispatch() + 1];
+        for node in 0..=self.dispatch() {
+            for successor in self.inner_successors(node) {
+                arrivals[successor] += 1;
+            }
+        }
+        for &pc in &self.entries {
+            if let Some(entry) = self.node_at(pc) {
+                arrivals[entry] += 1;
+            }
+        }
+        arrivals
+    }
+
+    /// The most steps between two looks at the budget. Addresses only rise from one look to the
+    /// next, but for the copies of short loops.
+    pub fn longest_stretch(&self) -> usize {
+        let mut steps = self.len();
+        for nodes in &self.short_loops {
+            steps += unroll::EXTRA_COPIES * nodes.clone().count();
+        }
+        steps
     }
 
     /// Whether some access has often been found to reach further than was known.

@@ -10,6 +10,7 @@ mod jumps;
 mod slots;
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
@@ -25,6 +26,7 @@ use super::memory::MemoryFacts;
 use super::native::{self, Ending};
 use super::plan::Plan;
 use super::region::{Node, Region};
+use super::unroll;
 use crate::machine::Comparison;
 use crate::machine::micro::{Flow, Order, Slot};
 
@@ -35,10 +37,13 @@ struct Path {
     /// Expressions whose value a branch or a check has settled.
     known: FxHashMap<Id, Id>,
     emitted: Emitted,
-    /// The steps that may still be taken, less the length of the region.
+    /// The steps that may still be taken, less the region's longest stretch.
     budget: Value,
     /// The steps that have been taken, and not yet subtracted from `budget`.
     uncharged: i64,
+    /// The short loop of which it is making a copy, and how many copies it has made.
+    copying: Option<RangeInclusive<Node>>,
+    copies: usize,
 }
 
 impl Path {
@@ -50,6 +55,8 @@ impl Path {
             emitted: Emitted::default(),
             budget,
             uncharged,
+            copying: None,
+            copies: 0,
         }
     }
 }
@@ -151,6 +158,7 @@ impl<'f> Translator<'_, 'f> {
     /// Translates instructions until the path ends or forks.
     fn follow(&mut self, mut path: Path, mut node: Node) {
         while let Some(results) = self.translate_instruction(&mut path, node) {
+            self.consider_another_copy(&mut path, node);
             let lifted = &self.region.instructions[node];
             let next = match lifted.flow {
                 Flow::Goto(next) => next,
@@ -183,6 +191,19 @@ impl<'f> Translator<'_, 'f> {
                 Some(next_node) => node = next_node,
                 None => return,
             }
+        }
+    }
+
+    /// At the end of a short loop, decides whether the path goes round it again by itself.
+    fn consider_another_copy(&self, path: &mut Path, node: Node) {
+        let short_loops = &self.region.short_loops;
+        let Some(nodes) = short_loops.iter().find(|nodes| *nodes.end() == node) else {
+            return;
+        };
+        path.copying = None;
+        if path.copies < unroll::EXTRA_COPIES {
+            path.copying = Some(nodes.clone());
+            path.copies += 1;
         }
     }
 
@@ -247,6 +268,12 @@ impl<'f> Translator<'_, 'f> {
             self.leave(path, target, Ending::Left);
             return None;
         };
+        if let Some(nodes) = &path.copying
+            && nodes.contains(&node)
+        {
+            return Some(node);
+        }
+        path.copying = None;
         if is_backward {
             self.check_budget(path, target);
         }
@@ -257,8 +284,8 @@ impl<'f> Translator<'_, 'f> {
         Some(node)
     }
 
-    /// Addresses only rise between one check and the next, so that stretch is no longer than the
-    /// region. The budget is lowered by that length on entry, and it is enough to test its sign.
+    /// On entry the budget was lowered by the most steps that can come before the next check. So it
+    /// is enough to test its sign.
     fn check_budget(&mut self, path: &mut Path, pc: Id) {
         self.charge(path, 0);
         let zero = self.builder.ins().iconst(I64, 0);
