@@ -20,12 +20,13 @@ const DOUBLE = "int a, b;\nread(a);\nb = a * 2;\nwrite(b);\n";
  * Runs a test on a page that follows a file.
  * @param {string} name
  * @param {(page: import("playwright-core").Page, file: string) => Promise<void>} steps
+ * @param {{ name: string, text: string }} [program]
  */
-function scenario(name, steps) {
+function scenario(name, steps, program = { name: "mine.src", text: DOUBLE }) {
   test(name, async (context) => {
     const folder = mkdtempSync(join(tmpdir(), "lancet-"));
-    const file = join(folder, "mine.src");
-    writeFileSync(file, DOUBLE);
+    const file = join(folder, program.name);
+    writeFileSync(file, program.text);
     const server = spawn(lancet, ["explore", file, "--port", "0", "--no-open"]);
     const page = await browser.newPage({ viewport: { width: 1400, height: 900 } });
     context.after(async () => {
@@ -131,3 +132,15 @@ scenario("every example has every view that it should, and runs", async (page) =
     assert.equal(await page.textContent("#output"), readFileSync(`examples/${name.replace(/\.\w+$/, ".out")}`, "utf8"));
   }
 });
+
+scenario(
+  "a file in another folder can include its neighbour",
+  async (page, file) => {
+    writeFileSync(join(file, "..", "part.s"), "li a0, 42\nli a7, 1\necall\n");
+    await page.fill("#text", '.include "part.s"\nli a7, 10\necall\n');
+    await sees(page, "#right", "part.s");
+    await page.click("#go");
+    await sees(page, "#output", "42");
+  },
+  { name: "mine.s", text: "_start: li a7, 10\necall\n" },
+);

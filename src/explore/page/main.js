@@ -29,7 +29,7 @@ let linkedLine = null;
 let runningLine = null;
 
 const draft = () => ({
-  name: current.title,
+  name: current.name,
   text: current.text,
   target: target.value,
   level: Number(level.value),
