@@ -6,7 +6,9 @@
 
 mod jouette;
 mod mace;
+#[cfg(feature = "jit")]
 mod phrases;
+#[cfg(feature = "jit")]
 mod routines;
 mod rv32;
 mod umachine;
@@ -15,6 +17,7 @@ use fastrand::Rng;
 
 pub use self::jouette::jouette;
 pub use self::mace::{mace, mace_1_1};
+#[cfg(feature = "jit")]
 pub use self::phrases::{
     jouette_with_calls, mace_with_calls, rv32_with_calls, umachine_with_calls,
 };
