@@ -4,6 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io;
+use std::ops::RangeInclusive;
 
 use super::Program;
 use crate::machine::{Console, Machine, Place, Transfer};
@@ -27,12 +28,13 @@ pub fn describe(program: &Program, stopped: &dyn Machine) -> Vec<String> {
     };
     let head = stopped.own_address(found.head);
     let Reverse(end) = found.end;
-    let leaves = |&(&address, &target): &(&u32, &u32)| {
-        address == end || !(head..=end).contains(&stopped.own_address(target))
-    };
-    let Some((&branch, _)) = branches.range(head..=end).find(leaves) else {
+    let Some(branch) = first_way_out(stopped, &branches, head..=end) else {
         let place = program.describe_address(stopped, head);
-        return vec![format!("it is in a loop at {place}, which tests nothing")];
+        let mut note = format!("it is in a loop at {place}");
+        if branches.range(head..=end).next().is_none() {
+            note += ", which tests nothing";
+        }
+        return vec![note];
     };
 
     let comparison = comparison_for(stopped, branch);
@@ -52,6 +54,40 @@ pub fn describe(program: &Program, stopped: &dyn Machine) -> Vec<String> {
         notes.push(rounds);
     }
     notes
+}
+
+/// The first branch in a loop that can end it.
+fn first_way_out(
+    stopped: &dyn Machine,
+    branches: &BTreeMap<u32, u32>,
+    body: RangeInclusive<u32>,
+) -> Option<u32> {
+    let is_outside = |target: u32| !body.contains(&stopped.own_address(target));
+    for (&branch, &target) in branches.range(body.clone()) {
+        if branch == *body.end() || is_outside(target) {
+            return Some(branch);
+        }
+        // Many compilers branch into the body, and follow that with a jump to the way out.
+        let next = branch.wrapping_add(stopped.instruction_size());
+        if target_of_jump(stopped, next).is_some_and(is_outside) {
+            return Some(branch);
+        }
+    }
+    None
+}
+
+/// Gives `None` unless the instruction at the address always jumps.
+fn target_of_jump(stopped: &dyn Machine, address: u32) -> Option<u32> {
+    let Some(Transfer::Jump) = stopped.transfer_at(address) else {
+        return None;
+    };
+    let mut probe = stopped.duplicate();
+    probe.set_pc(address);
+    let mut no_input = io::empty();
+    let mut no_output = io::sink();
+    let console = &mut Console::new(&mut no_input, &mut no_output);
+    probe.step(console).ok()?;
+    Some(probe.pc())
 }
 
 /// Shows `look` a copy of the machine before each step. Gives `None` if the program ends.

@@ -207,3 +207,19 @@ fn a_subscript_must_be_scaled_and_a_table_may_have_labels_inside() {
     let (_, report) = Folder::with(&[("a.s", table)]).report("--check a.s", "");
     assert_eq!(report["exit_code"], 2);
 }
+
+#[test]
+fn a_loop_that_has_a_test_is_never_said_to_have_none() {
+    let leaves_by_a_jump = "main: li t0, 1\ntop: bnez t0, body\nj end\nbody: j top\nend: ret\n";
+    let never_leaves = "main: li t0, 1\ntop: bnez t0, body\nnop\nbody: j top\n";
+    let folder = Folder::with(&[("a.s", leaves_by_a_jump), ("b.s", never_leaves)]);
+
+    let said = folder
+        .lancet("run a.s --dialect gnu --max-steps 99", "")
+        .stderr;
+    assert!(said.contains("whose test is at line 2"), "{said}");
+    let said = folder
+        .lancet("run b.s --dialect gnu --max-steps 99", "")
+        .stderr;
+    assert!(said.contains("it is in a loop at line 2\n"), "{said}");
+}
