@@ -16,6 +16,7 @@ pub fn best_seconds(command: &mut Command, input: &str, expected: &str, runs: us
 /// The seconds that one run takes. A time counts only with the right output.
 pub fn time_once(command: &mut Command, input: &str, expected: &str) -> f64 {
     command.stdin(Stdio::piped()).stdout(Stdio::piped());
+    command.stderr(Stdio::piped());
     let start = Instant::now();
     let mut child = command.spawn().expect("the benchmark needs gcc");
     let stdin = child.stdin.as_mut().unwrap();
@@ -25,7 +26,8 @@ pub fn time_once(command: &mut Command, input: &str, expected: &str) -> f64 {
     let seconds = start.elapsed().as_secs_f64();
 
     let is_right = done.status.success() && done.stdout == expected.as_bytes();
-    assert!(is_right, "wrong result from {command:?}");
+    let complaint = String::from_utf8_lossy(&done.stderr);
+    assert!(is_right, "wrong result from {command:?}\n{complaint}");
     seconds
 }
 
