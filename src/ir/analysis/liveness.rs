@@ -22,7 +22,7 @@
 //! live_in(B)  = used(B) + (live_out(B) - assigned(B))
 //! ```
 
-use super::{FlowGraph, Lists, SparseSet};
+use super::{FlowGraph, Lists, SparseSet, predecessors};
 use crate::ir::BlockId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -155,23 +155,14 @@ fn back_edges(graph: &impl FlowGraph) -> Vec<Edge> {
 
 /// A breadth-first search against the edges, from each block that has no successor in turn.
 fn nearest_to_an_end_first(graph: &impl FlowGraph) -> Vec<BlockId> {
-    let mut ends = Vec::new();
-    let mut ways_in = Vec::new();
-    for from in (0..graph.block_count()).map(BlockId::new) {
-        let successors = graph.successors(from);
-        if successors.is_empty() {
-            ends.push(from);
-        }
-        for to in successors {
-            ways_in.push((to.index(), from));
-        }
-    }
-    let predecessors = Lists::new(graph.block_count(), ways_in);
-
+    let predecessors = predecessors(graph);
     let mut is_listed = vec![false; graph.block_count()];
     let mut order = Vec::new();
     let mut next = 0;
-    for end in ends {
+    for end in (0..graph.block_count()).map(BlockId::new) {
+        if !graph.successors(end).is_empty() {
+            continue;
+        }
         order.push(end);
         while let Some(&block) = order.get(next) {
             for &from in predecessors.of(block.index()) {

@@ -63,9 +63,14 @@ impl FlowGraph for Program {
 }
 
 /// For each block, those that lead to it, in order.
-pub fn predecessors(program: &Program) -> Lists<BlockId> {
-    let ways_in = program.edges().map(|(from, to)| (to.index(), from));
-    Lists::new(program.blocks.len(), ways_in.collect())
+pub fn predecessors(graph: &impl FlowGraph) -> Lists<BlockId> {
+    let mut ways_in = Vec::new();
+    for from in (0..graph.block_count()).map(BlockId::new) {
+        for to in graph.successors(from) {
+            ways_in.push((to.index(), from));
+        }
+    }
+    Lists::new(graph.block_count(), ways_in)
 }
 
 /// Whether control can go back to a block that is not later.
