@@ -169,10 +169,14 @@ impl Jit {
                     self.owners.insert(address, Owner { unit, region });
                 }
             }
-            let old_owner = old_owners.get(&outline.pieces[0].addresses[0]);
-            let is_same = |old: &mut Unit| old.outline == outline;
-            let kept = old_owner.and_then(|owner| old_units[owner.unit].take_if(is_same));
-            self.units.push(kept.unwrap_or_else(|| Unit::new(outline)));
+            let mut kept = None;
+            if let Some(owner) = old_owners.get(&outline.pieces[0].addresses[0]) {
+                kept = old_units[owner.unit].take_if(|old| old.outline == outline);
+            }
+            match kept {
+                Some(unit) => self.units.push(unit),
+                None => self.units.push(Unit::new(outline)),
+            }
         }
         for unit in &mut self.units {
             unit.discard_if_mistaken(&self.experience, machine);

@@ -181,7 +181,7 @@ impl Drop for Compiled {
 }
 
 impl<'a, 'c> Visit<'a, 'c> {
-    /// Gives `None` if the machine is no longer as the layout says.
+    /// Gives `None` if the layout does not describe the machine.
     pub fn begin(
         machine: &'a mut dyn Liftable,
         console: &'a mut Console<'c>,
@@ -208,6 +208,7 @@ impl<'a, 'c> Visit<'a, 'c> {
     #[inline]
     pub fn run(&mut self, compiled: &Compiled, entry: u32, budget: &mut u64) -> Result<Exit, Stop> {
         let Some(spare) = budget.checked_sub(compiled.reserve) else {
+            // This keeps `onward_pc` from offering another region.
             self.ending = Ending::NeedsStep as u32;
             return Ok(Exit::BudgetTooLow);
         };

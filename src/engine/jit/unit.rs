@@ -115,7 +115,10 @@ impl Unit {
         console: &mut Console<'_>,
         budget: &mut u64,
     ) -> Result<Option<Exit>, Stop> {
-        let (Some(code), Some(mut entry)) = (&self.code, self.entry_at(machine.pc())) else {
+        let Some(code) = &self.code else {
+            return Ok(None);
+        };
+        let Some(mut entry) = self.entry_at(machine.pc()) else {
             return Ok(None);
         };
         let Some(mut visit) = Visit::begin(machine, console, &code.layout) else {

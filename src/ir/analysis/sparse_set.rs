@@ -74,7 +74,9 @@ impl SparseSet {
         if self.is_empty() {
             return other.clone();
         }
-        if let (Self::Word(own), Self::Word(others)) = (self, other) {
+        if let Self::Word(own) = self
+            && let Self::Word(others) = other
+        {
             return Self::Word(own | others);
         }
 
@@ -94,7 +96,9 @@ impl SparseSet {
         if self.is_empty() || other.is_empty() {
             return self.clone();
         }
-        if let (Self::Word(own), Self::Word(others)) = (self, other) {
+        if let Self::Word(own) = self
+            && let Self::Word(others) = other
+        {
             return Self::Word(own & !others);
         }
 

@@ -142,7 +142,10 @@ impl Writer<'_> {
 
     /// One of the two comes straight after the swap, where compiled code is most likely to miss it.
     fn swap(&mut self) {
-        let (Some(phrase), Some(&earlier)) = (self.phrases.swap, self.work_labels.last()) else {
+        let Some(phrase) = self.phrases.swap else {
+            return;
+        };
+        let Some(&earlier) = self.work_labels.last() else {
             return;
         };
         let next = self.new_label();
