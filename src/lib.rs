@@ -65,4 +65,4 @@ pub use pipeline::{
     Build, BuildOptions, Failure, Kind, Outcome, Program, RunOptions, Stage, Status, build,
     build_ir,
 };
-pub use source::{Diagnostic, Listing, Position, Severity, Source, Span};
+pub use source::{Diagnostic, Edit, Fix, Listing, Position, Severity, Source, Span};

@@ -24,6 +24,18 @@ struct Message<'a> {
     column: usize,
     message: &'a str,
     help: Option<&'a str>,
+    /// The edits that do what the help says. There are none if that is not definite.
+    fix: Vec<Replacement<'a>>,
+}
+
+/// Puts `text` in the place of what lies from one position up to another.
+#[derive(Serialize)]
+struct Replacement<'a> {
+    line: usize,
+    column: usize,
+    end_line: usize,
+    end_column: usize,
+    text: &'a str,
 }
 
 #[derive(Serialize)]
@@ -97,7 +109,27 @@ fn describe_diagnostic<'a>(diagnostic: &'a Diagnostic, source: &'a Source) -> Me
         column: position.column,
         message: diagnostic.message(),
         help: diagnostic.help(),
+        fix: describe_fix(diagnostic, source),
     }
+}
+
+fn describe_fix<'a>(diagnostic: &'a Diagnostic, source: &Source) -> Vec<Replacement<'a>> {
+    let Some(fix) = diagnostic.fix() else {
+        return Vec::new();
+    };
+    let mut replacements = Vec::new();
+    for edit in fix.edits() {
+        let start = source.position(edit.span);
+        let end = source.position(edit.span.after());
+        replacements.push(Replacement {
+            line: start.line,
+            column: start.column,
+            end_line: end.line,
+            end_column: end.column,
+            text: &edit.text,
+        });
+    }
+    replacements
 }
 
 fn describe_fault<'a>(

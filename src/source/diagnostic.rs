@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Span;
+use super::{Edit, Fix, Span};
 
 /// Whether a diagnostic stops the build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,9 +33,14 @@ pub struct Diagnostic {
     pub(super) related: Vec<(Span, String)>,
     pub(super) notes: Vec<String>,
     pub(super) help: Option<Box<str>>,
+    /// What the help comes to, if that is definite.
+    fix: Option<Box<Fix>>,
+    /// The offset at which the mistake came to light. It may be well after the mistake.
+    noticed_at: u32,
     /// It has no place of its own, so no excerpt is shown.
     pub(super) is_about_file: bool,
     is_found_at_layout: bool,
+    is_about_intent: bool,
     /// For a message about assembly: the line of source that it was compiled from.
     pub(super) origin: Option<Box<Excerpt>>,
 }
@@ -58,8 +63,11 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             help: None,
+            fix: None,
+            noticed_at: span.start,
             is_about_file: false,
             is_found_at_layout: false,
+            is_about_intent: false,
             origin: None,
         }
     }
@@ -108,6 +116,48 @@ impl Diagnostic {
         self
     }
 
+    /// Adds edits that do what the help says. They join any that it has, unless they overlap.
+    pub(crate) fn with_fix(mut self, edits: &[Edit]) -> Self {
+        let so_far = self.fix.as_deref().cloned().unwrap_or_default();
+        if let Some(fix) = so_far.and(edits) {
+            self.fix = Some(Box::new(fix));
+        }
+        self
+    }
+
+    pub(crate) fn without_fix(self) -> Self {
+        Self { fix: None, ..self }
+    }
+
+    /// Adds the fix that puts a text in the place of the one that the caret points at.
+    pub(crate) fn with_replacement(self, text: impl Into<String>) -> Self {
+        let edit = Edit::replace(self.span, text);
+        self.with_fix(&[edit])
+    }
+
+    /// Adds the help and the fix for a misspelt word, if it is known what was meant.
+    pub(crate) fn with_spelling(self, meant: Option<&str>) -> Self {
+        match meant {
+            Some(word) => self
+                .with_help(format!("did you mean `{word}`?"))
+                .with_replacement(word),
+            None => self,
+        }
+    }
+
+    pub(crate) fn noticed_at(self, span: Span) -> Self {
+        Self {
+            noticed_at: span.start,
+            ..self
+        }
+    }
+
+    /// Where a compiler that reads from left to right would stop.
+    pub(crate) fn where_noticed(&self) -> Span {
+        let offset = self.noticed_at as usize;
+        Span::from(offset..offset)
+    }
+
     pub(crate) fn with_origin(self, origin: Excerpt) -> Self {
         Self {
             origin: Some(Box::new(origin)),
@@ -133,6 +183,8 @@ impl Diagnostic {
         Self {
             span,
             related: Vec::new(),
+            fix: None,
+            noticed_at: span.start,
             ..self
         }
     }
@@ -150,6 +202,19 @@ impl Diagnostic {
         self.is_found_at_layout
     }
 
+    /// Marks a warning about a program that has one clear meaning, which is likely not its
+    /// author's. A compiler can be judged on such a program.
+    pub(crate) fn about_intent(self) -> Self {
+        Self {
+            is_about_intent: true,
+            ..self
+        }
+    }
+
+    pub(crate) fn is_about_intent(&self) -> bool {
+        self.is_about_intent
+    }
+
     /// Whether this is an error or a warning.
     pub fn severity(&self) -> Severity {
         self.severity
@@ -165,14 +230,19 @@ impl Diagnostic {
         &self.message
     }
 
-    #[cfg(feature = "editor")]
-    pub(crate) fn related(&self) -> &[(Span, String)] {
+    /// The other places that it points at, each with its label.
+    pub fn related(&self) -> &[(Span, String)] {
         &self.related
     }
 
     /// Advice on how to mend the program.
     pub fn help(&self) -> Option<&str> {
         self.help.as_deref()
+    }
+
+    /// The change that the help asks for, if there is just one way to make it.
+    pub fn fix(&self) -> Option<&Fix> {
+        self.fix.as_deref()
     }
 }
 
@@ -194,7 +264,7 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
-    const MOST_SHOWN: usize = 100;
+    pub const MOST_SHOWN: usize = 100;
 
     /// Adds a diagnostic, unless it is a repeat or comes too late in the file to be shown.
     pub fn report(&mut self, diagnostic: Diagnostic) {
@@ -212,12 +282,6 @@ impl Diagnostics {
 
     pub fn has_errors(&self) -> bool {
         !self.errors.is_empty()
-    }
-
-    pub fn has_error_within(&self, offsets: std::ops::Range<usize>) -> bool {
-        self.errors
-            .iter()
-            .any(|error| offsets.contains(&error.span.start()))
     }
 
     /// Whether more errors are known than will be shown, so that effort on further ones is wasted.

@@ -60,13 +60,15 @@ pub fn stray_character(character: char, offset: usize) -> Diagnostic {
         };
         return Diagnostic::error(span, format!("unexpected character {shown}"));
     };
-    let advice = match plain {
+    let help = match plain {
         "" => "delete it".to_owned(),
         " " => "replace it with an ordinary space".to_owned(),
         _ => format!("replace it with `{plain}`"),
     };
-    Diagnostic::error(span, format!("unexpected {name} ({code}); {advice}"))
+    Diagnostic::error(span, format!("unexpected {name} ({code})"))
         .with_note("text pasted from slides or a word processor often has such characters")
+        .with_help(help)
+        .with_replacement(plain)
 }
 
 /// The error for the first character of a word of the source that is not visible ASCII, if there

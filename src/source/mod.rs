@@ -8,6 +8,7 @@ mod declarations;
 mod decode;
 mod diagnostic;
 mod files;
+mod fix;
 pub(crate) mod hints;
 mod listing;
 mod render;
@@ -22,6 +23,7 @@ pub(crate) use declarations::{Cell, Declaration, Declarations, Meaning};
 pub(crate) use decode::{Encoding, decode, utf16_encoding, without_utf16};
 pub use diagnostic::{Diagnostic, Severity};
 pub(crate) use diagnostic::{Diagnostics, Excerpt};
+pub use fix::{Edit, Fix};
 pub use listing::Listing;
 pub(crate) use listing::SourceQuoter;
 pub(crate) use render::printable;
@@ -136,6 +138,24 @@ impl Source {
             None => self.text.len(),
         };
         Span::from(start..end)
+    }
+
+    /// The spaces and tabs that start the line on which a span starts.
+    pub(crate) fn indentation(&self, span: Span) -> &str {
+        let line = self.slice(self.line_span(self.line_number(span)));
+        &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+    }
+
+    /// How many columns that indentation takes, if a tab takes four.
+    pub(crate) fn depth(&self, span: Span) -> usize {
+        let indentation = self.indentation(span);
+        indentation.len() + 3 * indentation.matches('\t').count()
+    }
+
+    /// Whether only indentation comes before a span on its line.
+    pub(crate) fn starts_line(&self, span: Span) -> bool {
+        let before = self.text[..span.start()].trim_end_matches([' ', '\t']);
+        before.is_empty() || before.ends_with('\n')
     }
 
     /// The empty span after the last character.

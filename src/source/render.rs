@@ -1,14 +1,19 @@
 //! Draws a diagnostic with its source excerpt and caret. The library `annotate_snippets` does the
-//! drawing, and this file chooses what it is given: a title, the excerpts, the notes and the help.
+//! drawing, and this file chooses what it is given: a title, the excerpts, the notes, the help
+//! and the lines that its fix changes.
 
 use std::ops::Range;
 
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{
+    Annotation, AnnotationKind, Group, Level, Origin, Patch, Renderer, Snippet,
+};
 
-use super::{Diagnostic, Excerpt, Severity, Source, Span};
+use super::{Diagnostic, Edit, Excerpt, Severity, Source, Span};
 
 /// How many bytes of a very long line are shown on each side of the place meant.
 const CONTEXT_BYTES: usize = 400;
+/// A fix that changes the text in more places than this is not shown.
+const MOST_EDITS_SHOWN: usize = 12;
 
 impl Diagnostic {
     /// The diagnostic as plain text, with an excerpt of the `source` that it is about.
@@ -38,10 +43,36 @@ impl Diagnostic {
         for note in &self.notes {
             group = group.element(Level::NOTE.message(printable(note)));
         }
-        if let Some(help) = &self.help {
-            group = group.element(Level::HELP.message(printable(help)));
+        let Some(help) = &self.help else {
+            return renderer.render(&[group]);
+        };
+
+        let changes = self.changed_lines(source);
+        if changes.is_empty() {
+            return renderer.render(&[group.element(Level::HELP.message(printable(help)))]);
         }
-        renderer.render(&[group])
+        let fix = Group::with_title(Level::HELP.secondary_title(printable(help)));
+        renderer.render(&[group, fix.elements(changes)])
+    }
+
+    /// A snippet for each run of lines that the fix changes. There are none if they would swamp
+    /// the message.
+    fn changed_lines<'a>(&'a self, source: &'a Source) -> Vec<Snippet<'a, Patch<'a>>> {
+        let Some(fix) = self.fix() else {
+            return Vec::new();
+        };
+        let is_short = |edit: &Edit| {
+            lines_of(source, edit.span).len() <= CONTEXT_BYTES && edit.text.len() <= CONTEXT_BYTES
+        };
+        if fix.edits().len() > MOST_EDITS_SHOWN || !fix.edits().iter().all(is_short) {
+            return Vec::new();
+        }
+
+        let are_close = |first: &Edit, second: &Edit| {
+            source.line_number(second.span) <= source.line_number(first.span.after()) + 3
+        };
+        let runs = fix.edits().chunk_by(are_close);
+        runs.map(|edits| patched_snippet(source, edits)).collect()
     }
 
     /// Adds the name of the file, and the excerpt with its line and column.
@@ -117,6 +148,25 @@ impl Diagnostic {
         }
         snippet
     }
+}
+
+/// The lines from the first of some edits to the last, with their changes.
+fn patched_snippet<'a>(source: &'a Source, edits: &'a [Edit]) -> Snippet<'a, Patch<'a>> {
+    let shown = lines_of(source, edits[0].span.to(edits[edits.len() - 1].span));
+    let first_line = source.position(Span::from(shown.clone())).line;
+    let text = format!("{}\n", &source.text()[shown.clone()]);
+
+    let mut snippet = Snippet::source(text).line_start(first_line);
+    for edit in edits {
+        let range = edit.span.start() - shown.start..edit.span.end() - shown.start;
+        snippet = snippet.patch(Patch::new(range, &edit.text));
+    }
+    snippet
+}
+
+/// All the lines that a span is on.
+fn lines_of(source: &Source, span: Span) -> Range<usize> {
+    line_of(source, span).start()..line_of(source, span.after()).end()
 }
 
 fn other_snippet<'a>(
