@@ -286,6 +286,12 @@ pub fn all_alike(case: &Case, verdict: Result<(), Problem>) -> Vec<Mark> {
 }
 
 fn check_own_refusal(built: &Build, wanted_line: Option<usize>) -> Result<(), Problem> {
+    // An error may point at its cause, such as a `{`, well before where other compilers stop.
+    let noticed = built.first_error().map(|error| error.where_noticed());
+    let line_noticed = noticed.map(|span| built.source().position(span).line);
+    if wanted_line.is_some() && wanted_line == line_noticed {
+        return Ok(());
+    }
     match (line_of_first_error(built), wanted_line) {
         (None, _) => Err(Class::NotRefused.because("it was accepted, but should be refused")),
         (Some(line), Some(wanted)) if line != wanted => Err(Class::NotRefused.because(format!(

@@ -1,16 +1,18 @@
 //! The source languages. Each has a folder with the same files: `description`, which is all that
-//! the rest of Lancet knows of it, and then `tokens`, `grammar`, `tree`, `check` and `lower`.
+//! the rest of Lancet knows of it, and then `tokens`, `grammar`, `tree`, `check` and `lower`. Its
+//! `habits` lists what students bring from other languages.
 //!
 //! The files beside this one hold what they share: scanning, limits on nesting, recovery from
-//! syntax errors and their wording, and printing a tree.
+//! syntax errors, warnings about layout, and printing a tree.
 
 pub mod description;
+mod habits;
 pub mod lance;
+mod layout;
 mod nesting;
 pub mod outline;
 mod recovery;
 pub mod scanner;
-mod syntax_error;
 pub mod upascal;
 pub mod while_lang;
 

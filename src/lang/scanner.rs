@@ -4,6 +4,7 @@ use std::fmt::Debug;
 
 use logos::{Lexer, Logos};
 
+use super::habits::Habit;
 use crate::source::{Diagnostic, Diagnostics, Listing, Source, Span, hints};
 
 /// The tokens of a language, and the wording that its errors need.
@@ -14,15 +15,19 @@ pub trait Vocabulary:
     /// come, an error says "a statement" and lists only the closing punctuation beside that.
     const SUMMARIES: &[(&str, &str)];
     const KEYWORDS: &[&str];
+    /// What opens and closes a group of statements.
+    const BLOCKS: &[(&str, &str)];
+    /// What opens and closes a comment.
+    const COMMENTS: &[(&str, &str)];
+    /// What students write because other languages have it.
+    const HABITS: &[Habit];
+    /// Any token that is in no rule of the grammar. It stands for text that is no token at all.
+    const STRAY: Self;
     /// The name of the token at the end of the file, if the course has one.
     const END: Option<&str> = None;
 
     /// The error for a token that stands for a mistake, such as a comment that is never closed.
     fn mistake(self, span: Span) -> Option<Diagnostic>;
-
-    /// Advice for a syntax error at the middle one of three tokens, from knowing what people tend
-    /// to write.
-    fn advice(around: [&str; 3]) -> Option<&'static str>;
 
     /// The token's name in `--emit tokens`.
     fn name(self) -> String {
@@ -76,15 +81,6 @@ fn next_lexeme<T: Vocabulary>(
         } else {
             let character = lexer.source()[span.start()..].chars().next()?;
             diagnostics.report(hints::stray_character(character, span.start()));
-
-            // A dash from a word processor is read as the `-` that was meant, to save the user
-            // a second error.
-            if let Some((_, plain)) = hints::lookalike(character)
-                && let Some(token) = T::spelled(plain)
-                && token.mistake(span).is_none()
-            {
-                return Some(Lexeme { token, span });
-            }
         }
     }
     None

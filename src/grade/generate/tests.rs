@@ -53,10 +53,10 @@ pub fn run_cleanly(language: Language, dialect: Dialect, text: &str, input: &str
         },
     );
     for diagnostic in build.diagnostics() {
-        assert!(
-            diagnostic.message().ends_with("is never used"),
-            "{diagnostic:?}\n{text}"
-        );
+        // Programs chain comparisons on purpose, and some styles put code in comments.
+        let is_unused = diagnostic.message().ends_with("is never used");
+        let is_harmless = is_unused || diagnostic.is_about_intent();
+        assert!(is_harmless, "{diagnostic:?}\n{text}");
     }
     let program = build.program().unwrap();
     let mut output = Vec::new();

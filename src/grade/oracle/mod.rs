@@ -238,18 +238,18 @@ impl Oracle<'_> {
     }
 }
 
-/// Compilers differ on whatever Lancet warns of, except for these two things.
+/// Compilers differ on whatever Lancet warns of, unless the program's meaning is not in doubt.
 fn check_diagnostics(diagnostics: &[Diagnostic]) -> Result<(), String> {
-    let is_harmless =
-        |message: &str| message.ends_with("is never used") || message.starts_with("unlike in C");
-    match diagnostics
-        .iter()
-        .map(Diagnostic::message)
-        .find(|message| !is_harmless(message))
-    {
-        Some(message) => Err(message.to_owned()),
-        None => Ok(()),
+    for diagnostic in diagnostics {
+        let message = diagnostic.message();
+        let is_harmless = diagnostic.is_about_intent()
+            || message.ends_with("is never used")
+            || message.starts_with("unlike in C");
+        if !is_harmless {
+            return Err(message.to_owned());
+        }
     }
+    Ok(())
 }
 
 impl Model {

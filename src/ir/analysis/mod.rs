@@ -12,6 +12,7 @@ mod loops;
 mod range;
 mod scoped;
 mod sparse_set;
+pub mod stuck_loops;
 
 pub use dominators::Dominators;
 pub use frontiers::Frontiers;

@@ -37,6 +37,8 @@ pub struct Builder {
     assigned_at: Vec<u32>,
     /// How many values are held. A block that looks empty may yet get a copy of one.
     holding: usize,
+    /// Where names were reported that are not declared.
+    unknown_names: Vec<Span>,
 }
 
 /// A value that was set aside by [`Builder::hold`].
@@ -70,6 +72,7 @@ impl Builder {
             clock: 0,
             assigned_at: Vec::new(),
             holding: 0,
+            unknown_names: Vec::new(),
         };
         builder.open_block();
         builder
@@ -332,8 +335,12 @@ impl Builder {
             let last = size - 1;
             let message =
                 format!("index {index} is outside {name}, whose elements are 0 to {last}");
-            let warning = Diagnostic::warning(self.span, message);
-            self.report(warning.with_related(symbol.span, "declared here"));
+            let warning = Diagnostic::warning(self.span, message)
+                .with_related(symbol.span, "declared here")
+                .with_help(format!(
+                    "elements are counted from 0, so the last is number {last}"
+                ));
+            self.report(warning);
         }
         Element::new(array, index)
     }

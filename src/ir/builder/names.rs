@@ -52,7 +52,7 @@ impl Builder {
     /// The register of the variable that is named at `span`. If there is none, this reports it and
     /// gives a stand-in.
     pub fn variable(&mut self, name: &str, span: Span) -> Register {
-        let Some(declared) = self.look_up(name, span) else {
+        let Some(declared) = self.look_up(name, span, false) else {
             return self.new_register();
         };
         if let SymbolKind::Variable { register, .. } = declared.kind {
@@ -70,7 +70,7 @@ impl Builder {
 
     /// The array that is named at `span`. If there is none, this reports it and gives a stand-in.
     pub fn array(&mut self, name: &str, span: Span) -> Array {
-        let Some(declared) = self.look_up(name, span) else {
+        let Some(declared) = self.look_up(name, span, true) else {
             return self.stand_in_array(span);
         };
         if let SymbolKind::Array { array, .. } = declared.kind {
@@ -78,7 +78,8 @@ impl Builder {
         }
 
         let error = Diagnostic::error(span, format!("{} is not an array", hints::quoted(name)))
-            .with_related(declared.span, "declared here as a single variable");
+            .with_related(declared.span, "declared here as a single variable")
+            .with_help("leave the subscript out, or declare it with a size");
         self.report_about(name, error);
         self.stand_in_array(span)
     }
@@ -103,6 +104,11 @@ impl Builder {
         }
     }
 
+    /// The places of the errors about names that are not declared.
+    pub(crate) fn unknown_names(&self) -> &[Span] {
+        &self.unknown_names
+    }
+
     /// Keeps quiet about a name from here on, because an error that has been reported may be the
     /// cause.
     pub(crate) fn excuse(&mut self, name: &str) {
@@ -112,8 +118,9 @@ impl Builder {
     fn declare(&mut self, name: &str, span: Span, kind: SymbolKind) {
         if let Some(first) = self.program.symbols.named(name) {
             let message = format!("{} is declared twice", hints::quoted(name));
-            let error =
-                Diagnostic::error(span, message).with_related(first.span, "first declared here");
+            let error = Diagnostic::error(span, message)
+                .with_related(first.span, "first declared here")
+                .with_help("remove one of the two, or give it another name");
             self.report_about(name, error);
             self.excuse(name);
         }
@@ -121,7 +128,7 @@ impl Builder {
     }
 
     /// Finds a name and marks it as used. An unknown name is reported, once.
-    fn look_up(&mut self, name: &str, span: Span) -> Option<Declared> {
+    fn look_up(&mut self, name: &str, span: Span, wants_array: bool) -> Option<Declared> {
         if let Some(symbol) = self.program.symbols.mark_used(name) {
             return Some(Declared {
                 kind: symbol.kind,
@@ -131,10 +138,17 @@ impl Builder {
 
         // Looking for a similar name is slow, so it is not done for an error that is not shown.
         if !self.excused.contains(name) && !self.diagnostics.is_full() {
-            let symbols = self.program.symbols.iter();
-            let help = hints::did_you_mean(name, symbols.map(|symbol| symbol.name.as_str()));
+            let mut candidates = Vec::new();
+            for symbol in self.program.symbols.iter() {
+                if matches!(symbol.kind, SymbolKind::Array { .. }) == wants_array {
+                    candidates.push(symbol.name.as_str());
+                }
+            }
+            let meant = hints::closest(name, candidates);
             let message = format!("{} is not declared", hints::quoted(name));
-            self.report(Diagnostic::error(span, message).with_optional_help(help));
+            let error = Diagnostic::error(span, message).with_spelling(meant);
+            self.report(error);
+            self.unknown_names.push(span);
             self.excuse(name);
         }
         None

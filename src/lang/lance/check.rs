@@ -3,10 +3,13 @@
 //!
 //! The grammar's actions call in here as they go, so no check has to walk the tree.
 
+use super::Token;
+use super::habits::{LATE, LATE_DECLARATION};
 use super::tree::{
     BinaryOperator, Expression, ExpressionKind, Link, Place, Statement, StatementKind,
 };
 use crate::lang::Node;
+use crate::lang::habits::{self, Words};
 use crate::lang::nesting::{Height, Nesting};
 use crate::machine::mace;
 use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
@@ -191,13 +194,19 @@ impl<'s> Checker<'s> {
             return;
         };
 
-        for &keyword in &self.declarations {
-            if keyword.start() > first.span.start() {
-                let message = "a declaration must come before the first statement";
-                let error = Diagnostic::error(keyword, message)
-                    .with_related(first.span, "the first statement");
-                self.findings.report(error);
-            }
+        self.declarations
+            .retain(|keyword| keyword.start() > first.span.start());
+        if self.declarations.is_empty() {
+            return;
+        }
+        let words = Words::of::<Token>(self.source);
+        for &keyword in self.declarations.iter().take(Diagnostics::MOST_SHOWN + 1) {
+            let error = match habits::starting_at(LATE_DECLARATION, &words, keyword) {
+                Some(found) => found.into_error(),
+                None => Diagnostic::error(keyword, LATE),
+            };
+            self.findings
+                .report(error.with_related(first.span, "the first statement"));
         }
     }
 

@@ -7,10 +7,12 @@ use super::tree::{
     Arm, BinaryOperator, Declaration, Expression, ExpressionKind, Link, Place, Statement,
     StatementKind,
 };
-use super::{Dialect, Tree};
+use super::{Dialect, Tree, layout, names};
+use crate::ir::analysis::stuck_loops;
 use crate::ir::{Array, Builder, Comparison, Label, Operand, Operator, Program, Register};
 use crate::lang::Name;
-use crate::source::{Diagnostics, Source, Span};
+use crate::lang::layout::report_likely_mistakes;
+use crate::source::{Diagnostics, Severity, Source, Span};
 
 pub fn lower(
     tree: &Tree,
@@ -29,8 +31,19 @@ pub fn lower(
         lowering.builder.warn_of_unused_names();
     }
 
-    let (program, findings) = lowering.builder.finish();
-    diagnostics.extend(findings);
+    let unknown_names = lowering.builder.unknown_names().to_vec();
+    let (program, mut findings) = lowering.builder.finish();
+    for finding in &mut findings {
+        if unknown_names.contains(&finding.span()) && finding.severity() == Severity::Error {
+            *finding = names::advise(finding.clone(), source);
+        }
+    }
+    tree.report(findings, diagnostics);
+
+    if !diagnostics.has_errors() {
+        let misleading = layout::warnings(&tree.tree, source);
+        report_likely_mistakes(misleading, stuck_loops::warnings(&program), diagnostics);
+    }
     program
 }
 

@@ -5,8 +5,12 @@
 //! `docs/extending.md` is the guide.
 
 mod check;
+mod declarations;
 mod description;
+mod habits;
+mod layout;
 mod lower;
+mod names;
 mod tokens;
 mod tree;
 

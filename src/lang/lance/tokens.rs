@@ -6,6 +6,7 @@
 
 use logos::{Lexer, Logos};
 
+use crate::lang::habits::Habit;
 use crate::lang::scanner::Vocabulary;
 use crate::source::{Diagnostic, Span, block_comment};
 
@@ -92,6 +93,10 @@ impl Vocabulary for Token {
         ("*", "an operator"),
     ];
     const KEYWORDS: &[&str] = KEYWORDS;
+    const BLOCKS: &[(&str, &str)] = &[("{", "}")];
+    const COMMENTS: &[(&str, &str)] = &[("/*", "*/"), ("//", "\n")];
+    const HABITS: &[Habit] = super::habits::HABITS;
+    const STRAY: Self = Self::UnclosedComment;
 
     fn name(self) -> String {
         let Self::Quoted(number) = self else {
@@ -113,26 +118,7 @@ impl Vocabulary for Token {
         }
         let opener = Span::from(span.start()..span.start() + 2);
         let error = Diagnostic::error(span.after(), "the file ends inside a comment");
-        Some(error.with_related(opener, "this `/*` has no `*/`"))
-    }
-
-    fn advice(around: [&str; 3]) -> Option<&'static str> {
-        let advice = match around {
-            [_, "+" | "-", "+" | "-"] | ["+", "+", _] => {
-                "LanCE has no `++` or `--`; write `a = a + 1`"
-            }
-            [_, "+" | "-" | "*" | "/", "="] => {
-                "LanCE has no operators such as `+=`; write `a = a + b`"
-            }
-            ["0", hexadecimal, _] if hexadecimal.starts_with(['x', 'X']) => {
-                "numbers are written in decimal only"
-            }
-            ["return", ..] => "`return` takes no value, and ends with `;`",
-            [";" | "{" | "}", "{", _] => {
-                "braces can only enclose the body of `if`, `else` or a loop"
-            }
-            _ => return None,
-        };
-        Some(advice)
+        let error = error.with_related(opener, "this `/*` has no `*/`");
+        Some(error.with_help("end the comment with `*/`"))
     }
 }

@@ -6,7 +6,10 @@
 
 mod check;
 mod description;
+mod habits;
+mod layout;
 mod lower;
+mod surroundings;
 mod symbols;
 mod tokens;
 mod tree;

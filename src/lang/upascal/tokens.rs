@@ -2,6 +2,7 @@
 
 use logos::Logos;
 
+use crate::lang::habits::Habit;
 use crate::lang::scanner::{Vocabulary, unclosed};
 use crate::source::{Diagnostic, Span};
 
@@ -114,6 +115,10 @@ impl Vocabulary for Token {
         "write",
         "writeln",
     ];
+    const BLOCKS: &[(&str, &str)] = &[("begin", "end"), ("repeat", "until")];
+    const COMMENTS: &[(&str, &str)] = &[("{", "}")];
+    const HABITS: &[Habit] = super::habits::HABITS;
+    const STRAY: Self = Self::RunComment;
     const END: Option<&str> = Some("MP_EOF");
 
     fn mistake(self, span: Span) -> Option<Diagnostic> {
@@ -123,37 +128,12 @@ impl Vocabulary for Token {
             Self::BadIdentifier => Diagnostic::error(
                 span,
                 "in a name, each `_` must be followed by a letter or a digit",
-            ),
+            )
+            .with_help("remove the spare `_`, wherever the name is written"),
             Self::DoubleQuoted => Diagnostic::error(span, "a string is written between `'` marks"),
             _ => return None,
         };
         Some(error)
-    }
-
-    fn advice(around: [&str; 3]) -> Option<&'static str> {
-        // A keyword may be written in any case.
-        let lower_case = around.map(str::to_ascii_lowercase);
-        let advice = match lower_case.each_ref().map(String::as_str) {
-            [";", "else", _] => "there is no `;` before `else`",
-            ["writeln", ..] | ["(", ")", _] => {
-                "a list in brackets is never empty, and `writeln` needs one: write `writeln('')`"
-            }
-            ["+" | "-" | "*" | "/" | "div" | "mod", "-" | "+", _] => {
-                "a sign cannot follow an operator; write `(-3)`"
-            }
-            [":", "real" | "fixed", _] => "the type is called `float`",
-            ["(", "*", _] | [_, "(", "*"] | [_, "/", "/"] | ["/", "/", _] => {
-                "comments are written between `{` and `}`"
-            }
-            [operand, "<" | "<=" | ">" | ">=" | "<>", _]
-                if operand.ends_with(char::is_alphanumeric) =>
-            {
-                "`and` and `or` bind tightly, so each comparison needs brackets: \
-                 `(a < b) and (c < d)`"
-            }
-            _ => return None,
-        };
-        Some(advice)
     }
 
     /// `FloatDivide` is `MP_FLOAT_DIVIDE`.

@@ -15,13 +15,15 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::Tree;
 use super::tree::{
     Arm, BinaryOperator, Condition, ConditionKind, Expression, ExpressionKind, Statement,
     StatementKind,
 };
+use super::{Tree, layout};
+use crate::ir::analysis::stuck_loops;
 use crate::ir::{Builder, Label, Operand, Operator, Program, Register};
 use crate::lang::Name;
+use crate::lang::layout::report_likely_mistakes;
 use crate::source::{Diagnostic, Diagnostics, Source, hints};
 
 /// Looking for a likely slip takes a time that grows with the number of names.
@@ -32,6 +34,7 @@ pub fn lower(tree: &Tree, source: &Source, diagnostics: &mut Diagnostics) -> Pro
         source,
         builder: Builder::for_source(source),
         variables: FxHashMap::default(),
+        unset_count: 0,
     };
     lowering.block(&tree.tree);
 
@@ -40,6 +43,8 @@ pub fn lower(tree: &Tree, source: &Source, diagnostics: &mut Diagnostics) -> Pro
     // A warning that its variable is never assigned would mislead.
     if !diagnostics.has_errors() {
         diagnostics.extend(findings);
+        let misleading = layout::warnings(&tree.tree, source);
+        report_likely_mistakes(misleading, stuck_loops::warnings(&program), diagnostics);
     }
     program
 }
@@ -49,6 +54,8 @@ struct Lowering<'a> {
     builder: Builder,
     /// The register of each name that has been mentioned so far.
     variables: FxHashMap<&'a str, Register>,
+    /// How many of those were first mentioned by reading them.
+    unset_count: usize,
 }
 
 impl Lowering<'_> {
@@ -200,11 +207,17 @@ impl Lowering<'_> {
             return;
         }
 
+        // Only so many warnings are shown.
+        self.unset_count += 1;
+        if self.unset_count > Diagnostics::MOST_SHOWN + 1 {
+            return;
+        }
+
         let known_names = self.variables.keys().copied().take(MOST_NAMES_COMPARED);
-        let help = hints::did_you_mean(text, known_names);
+        let meant = hints::closest(text, known_names);
         let quoted = hints::quoted(text);
         let message = format!("{quoted} is used before it is assigned, and starts at 0");
-        let warning = Diagnostic::warning(name.span, message).with_optional_help(help);
+        let warning = Diagnostic::warning(name.span, message).with_spelling(meant);
         self.builder.report(warning);
     }
 

@@ -3,6 +3,8 @@
 
 mod check;
 mod description;
+mod habits;
+mod layout;
 mod lower;
 mod tokens;
 mod tree;

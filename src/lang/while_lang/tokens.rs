@@ -2,6 +2,7 @@
 
 use logos::Logos;
 
+use crate::lang::habits::Habit;
 use crate::lang::scanner::{Vocabulary, unclosed};
 use crate::source::{Diagnostic, Span};
 
@@ -54,6 +55,10 @@ impl Vocabulary for Token {
     const KEYWORDS: &[&str] = &[
         "do", "else", "false", "if", "read", "skip", "then", "true", "while", "write", "writeln",
     ];
+    const BLOCKS: &[(&str, &str)] = &[("(", ")")];
+    const COMMENTS: &[(&str, &str)] = &[("{", "}")];
+    const HABITS: &[Habit] = super::habits::HABITS;
+    const STRAY: Self = Self::UnclosedComment;
 
     fn mistake(self, span: Span) -> Option<Diagnostic> {
         let error = match self {
@@ -70,23 +75,6 @@ impl Vocabulary for Token {
             _ => return None,
         };
         Some(error)
-    }
-
-    fn advice(around: [&str; 3]) -> Option<&'static str> {
-        let advice = match around {
-            [";", ")" | "else" | "", _] | [_, ";", "else"] => {
-                "`;` separates statements, so none comes before `)`, `else` or the end"
-            }
-            [":=" | "(" | "+" | "-" | "*" | "=" | "<=", "-", _] => {
-                "While has no unary minus; write `(0 - 5)`"
-            }
-            ["!", "!", _] => "write `!(!b)`",
-            ["writeln", "(", _] => "`writeln` takes no argument; use `write` first",
-            [":=", "true" | "false" | "!", _] => "a variable can hold only a number",
-            [":=", text, _] if text.starts_with('\'') => "a string can only be written",
-            _ => return None,
-        };
-        Some(advice)
     }
 }
 

@@ -19,7 +19,8 @@ impl Checker<'_> {
         let routine = self.call(call.name, &call.arguments, &mut terms)?;
         if self.program.routines[routine].result.is_some() {
             let flaw = "is a function, so its result must be used";
-            self.report_misuse(call.name, Symbol::Routine(routine), flaw);
+            let help = "assign the result to a variable, or make it a `procedure`";
+            self.report_misuse(call.name, Symbol::Routine(routine), flaw, help);
             return None;
         }
         Some(terms)
@@ -35,7 +36,8 @@ impl Checker<'_> {
         let routine = self.call(name, arguments, terms)?;
         let Some(result) = self.program.routines[routine].result else {
             let flaw = "is a procedure, so it has no value";
-            self.report_misuse(name, Symbol::Routine(routine), flaw);
+            let help = "call it as a statement of its own, or make it a `function`";
+            self.report_misuse(name, Symbol::Routine(routine), flaw, help);
             return None;
         };
         Some(self.type_of(result))
@@ -48,9 +50,11 @@ impl Checker<'_> {
         arguments: &[tree::Expression],
         terms: &mut Expression,
     ) -> Option<RoutineId> {
+        self.note_call();
         let symbol = self.look_up(name)?;
         let Symbol::Routine(routine) = symbol else {
-            self.report_misuse(name, symbol, "is a variable, not a routine");
+            let help = "to assign to it, write `:=` and a value; to multiply it, write `*`";
+            self.report_misuse(name, symbol, "is a variable, not a routine", help);
             return None;
         };
 
@@ -58,7 +62,13 @@ impl Checker<'_> {
         if arguments.len() != parameter_count {
             let wanted = hints::counted(parameter_count, "argument");
             let flaw = format!("takes {wanted}, and has {}", arguments.len());
-            self.report_misuse(name, symbol, &flaw);
+            let is_inside = self.scopes.iter().any(|scope| scope.routine == routine);
+            let help = if is_inside && arguments.is_empty() {
+                "in an expression its name is a call; keep the result so far in a variable"
+            } else {
+                "give one argument for each parameter"
+            };
+            self.report_misuse(name, symbol, &flaw, help);
             return None;
         }
 
@@ -101,7 +111,8 @@ impl Checker<'_> {
         let span = argument.span;
         let ExpressionKind::Name(name) = argument.kind else {
             let error = Diagnostic::error(span, "a `var` argument must be the name of a variable");
-            self.report(error.with_related(parameter.name, "the parameter"));
+            let error = error.with_related(parameter.name, "the parameter");
+            self.report(error.with_help("assign the value to a variable, and pass that"));
             return;
         };
         let Some(variable) = self.target(name) else {

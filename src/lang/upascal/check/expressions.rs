@@ -94,6 +94,7 @@ impl Checker<'_> {
             return self.function_call(name, &[], terms);
         };
 
+        self.clock.reads += 1;
         let uses = &mut self.uses[variable];
         if uses.first_read.is_none() {
             uses.first_read = Some(name.span);
@@ -114,7 +115,12 @@ impl Checker<'_> {
     ) -> Option<Type> {
         let found = self.expression(operand, terms)?;
         if operator == UnaryOperator::Not {
-            self.require(operand.span, found, Type::Boolean, "the operand of `not`");
+            if found != Type::Boolean {
+                let flaw = format!("is of type {found}, and `not` needs a boolean");
+                let help = "`not` binds more tightly than a comparison: write `not (a = b)`";
+                self.report(self.error(operand.span, &flaw).with_help(help));
+                return None;
+            }
             terms.push(apply(span, Operation::Not));
             return Some(Type::Boolean);
         }
@@ -174,12 +180,19 @@ impl Checker<'_> {
         right: Type,
     ) {
         let flaw = format!("needs {needed}, but its operands are of types {left} and {right}");
-        let mut error = self.error(operator.span, &flaw);
-        if matches!(operator.kind, BinaryOperator::And | BinaryOperator::Or) {
-            let help = "it binds more tightly than a comparison: write `(a < b) and c`";
-            error = error.with_help(help);
-        }
-        self.report(error);
+        let has = |of_type: Type| left == of_type || right == of_type;
+        let help = match operator.kind {
+            BinaryOperator::And | BinaryOperator::Or => {
+                "it binds more tightly than a comparison: write `(a < b) and (c < d)`"
+            }
+            BinaryOperator::Add if has(Type::String) => {
+                "strings cannot be joined; `write` takes a list, as in `write('sum: ', sum)`"
+            }
+            _ if has(Type::String) => "a string can only be assigned, passed, read and written",
+            _ if has(Type::Boolean) => "a boolean is not a number; it is `true` or `false`",
+            _ => "`/` divides floats; assigning a float to an integer variable cuts it",
+        };
+        self.report(self.error(operator.span, &flaw).with_help(help));
     }
 
     /// In an assignment, either kind of number becomes the other.

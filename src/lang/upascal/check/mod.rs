@@ -13,20 +13,27 @@
 //!
 //! This file has the declarations, and `names` finds what a name means. `statements`,
 //! `expressions` and `calls` check the bodies, and `operators` has the types of the operators.
+//! `loops` warns of a loop that changes nothing that it tests.
 
 mod calls;
 mod expressions;
+mod loops;
 mod names;
 mod operators;
 mod statements;
 
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::loops::Clock;
 use self::names::{Scope, Symbol, key_of};
 use super::tree::Type;
 use super::typed::{Program, Role, Routine, RoutineId, Variable, VariableId};
-use super::{Tree, tree};
+use super::{Tree, layout, tree};
 use crate::lang::Node;
+use crate::lang::habits::Words;
+use crate::lang::layout::report_likely_mistakes;
 use crate::machine::umachine;
 use crate::source::{Diagnostic, Diagnostics, Source, Span, hints};
 
@@ -46,12 +53,17 @@ pub fn check(tree: &Tree, source: &Source, diagnostics: &mut Diagnostics) -> Pro
         excused: excused.collect(),
         uses: Vec::new(),
         counters: Vec::new(),
+        clock: Clock::default(),
+        stuck_loops: Vec::new(),
+        words: OnceCell::new(),
     };
     checker.routine(&tree.tree);
 
     // After an error, the statement that uses a variable may have been left out.
     if !checker.diagnostics.has_errors() {
         checker.warn_of_idle_variables();
+        let misleading = layout::warnings(&tree.tree, source);
+        report_likely_mistakes(misleading, checker.stuck_loops, checker.diagnostics);
     }
     checker.program
 }
@@ -71,6 +83,11 @@ struct Checker<'a> {
     uses: Vec<Uses>,
     /// One for each `for` loop around the code being checked.
     counters: Vec<Counter>,
+    clock: Clock,
+    /// Warnings about loops that change nothing that their conditions read.
+    stuck_loops: Vec<Diagnostic>,
+    /// The text as other languages would read it, for advice on a name that is not declared.
+    words: OnceCell<Words<'a>>,
 }
 
 /// What the statements so far do with a variable.
@@ -78,6 +95,8 @@ struct Checker<'a> {
 struct Uses {
     first_read: Option<Span>,
     is_assigned: bool,
+    /// The time of the latest change, by the [`Clock`].
+    changed_at: u32,
 }
 
 /// The variable that a `for` loop counts with.
@@ -216,7 +235,12 @@ impl Checker<'_> {
             }
             let name = variable.name;
             let warning = match (variable.role, uses.first_read) {
-                (Role::Result, _) => self.warning(name, name, "never sets its result"),
+                (Role::Result, _) => {
+                    let function = self.source.slice(name);
+                    let help = format!("assign it to the function's name: `{function} := ...`");
+                    self.warning(name, name, "never sets its result")
+                        .with_help(help)
+                }
                 (Role::Variable, None) => self.warning(name, name, "is never used"),
                 (Role::Variable, Some(read)) => self.warning(read, name, "is never given a value"),
                 // A parameter gets its value from the call.
@@ -235,7 +259,20 @@ impl Checker<'_> {
         if found != wanted {
             let message =
                 format!("{purpose} must be of type {wanted}, and this is of type {found}");
-            self.report(Diagnostic::error(span, message));
+            let help = match (found, wanted) {
+                (Type::Integer | Type::Float, Type::Boolean) => {
+                    "a number is not true or false; compare it, as in `n <> 0`"
+                }
+                (Type::Boolean, Type::Integer | Type::Float) => {
+                    "a boolean is not a number; choose a number with `if`"
+                }
+                (Type::Float, Type::Integer) => {
+                    "use an integer: `div` divides integers, and `/` always gives a float"
+                }
+                (Type::Integer, Type::Float) => "declare the two with the same type",
+                _ => "nothing converts to or from a string; change the value, or the declaration",
+            };
+            self.report(Diagnostic::error(span, message).with_help(help));
         }
     }
 

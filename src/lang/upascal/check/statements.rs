@@ -45,14 +45,8 @@ impl Checker<'_> {
             Written::Assign { target, value } => self.assignment(*target, value),
             Written::Call(call) => self.procedure_call(call).map(StatementKind::Call),
             Written::If { arms, otherwise } => Some(self.conditional(arms, otherwise.as_deref())),
-            Written::While { condition, body } => Some(StatementKind::While {
-                condition: self.condition(condition),
-                body: self.body(body),
-            }),
-            Written::Repeat { body, until } => Some(StatementKind::Repeat {
-                body: self.sequence(body),
-                until: self.condition(until),
-            }),
+            Written::While { condition, body } => Some(self.while_loop(condition, body)),
+            Written::Repeat { body, until } => Some(self.repeat_loop(body, until)),
             Written::For {
                 counter,
                 first,
@@ -129,6 +123,26 @@ impl Checker<'_> {
         StatementKind::If { arms, otherwise }
     }
 
+    fn while_loop(&mut self, written: &tree::Expression, body: &tree::Statement) -> StatementKind {
+        let before = self.clock;
+        let condition = self.condition(written);
+        let body = self.body(body);
+        self.warn_if_stuck(before, &condition, written.span);
+        StatementKind::While { condition, body }
+    }
+
+    fn repeat_loop(
+        &mut self,
+        body: &[tree::Statement],
+        written: &tree::Expression,
+    ) -> StatementKind {
+        let before = self.clock;
+        let body = self.sequence(body);
+        let until = self.condition(written);
+        self.warn_if_stuck(before, &until, written.span);
+        StatementKind::Repeat { body, until }
+    }
+
     fn for_loop(
         &mut self,
         name: Name,
@@ -141,6 +155,7 @@ impl Checker<'_> {
         if let Some(counter) = counter {
             self.require(name.span, self.type_of(counter), Type::Integer, "a counter");
         }
+        self.warn_if_backwards(first.span, direction, last.span);
         let first = self.expression_of_type(first, Type::Integer, "a bound");
         let last = self.expression_of_type(last, Type::Integer, "a bound");
 
