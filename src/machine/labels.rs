@@ -41,7 +41,7 @@ impl<'a, T: Copy> Labels<'a, T> {
             }
             Entry::Occupied(first) => {
                 let message = format!("the label {} is defined twice", hints::quoted(first.key()));
-                let error = Diagnostic::error(span, message);
+                let error = Diagnostic::error(span, message).with_help("rename one of the two");
                 diagnostics.report(error.with_related(first.get().span, "first defined here"));
             }
         }
@@ -75,9 +75,9 @@ impl<'a, T: Copy> Labels<'a, T> {
 
         // A suggestion means looking at every label, which is wasted if it will not be shown.
         if !diagnostics.is_full() {
-            let help = hints::did_you_mean(name, self.definitions.keys().map(AsRef::as_ref));
+            let meant = hints::closest(name, self.definitions.keys().map(AsRef::as_ref));
             let message = format!("the label {} is not defined", hints::quoted(name));
-            let error = Diagnostic::error(span, message).with_optional_help(help);
+            let error = Diagnostic::error(span, message).with_spelling(meant);
             diagnostics.report(error.found_at_layout());
         }
         None

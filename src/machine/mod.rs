@@ -12,6 +12,7 @@
 //! | `inspect`, `accesses` | What the debugger sees |
 
 mod accesses;
+mod advice;
 mod allocator;
 mod calling;
 mod comparison;

@@ -4,6 +4,7 @@
 mod accesses;
 mod assembler;
 mod description;
+mod habits;
 mod inspect;
 mod instructions;
 #[cfg(feature = "jit")]

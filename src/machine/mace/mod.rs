@@ -6,6 +6,7 @@ mod acse_1_1;
 mod alu;
 mod assembler;
 mod description;
+mod habits;
 mod inspect;
 mod instructions;
 #[cfg(feature = "jit")]

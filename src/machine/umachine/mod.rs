@@ -5,6 +5,7 @@ mod accesses;
 mod assembler;
 mod description;
 mod faults;
+mod habits;
 mod inspect;
 mod instructions;
 #[cfg(feature = "jit")]

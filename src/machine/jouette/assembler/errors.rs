@@ -1,9 +1,10 @@
 //! The wording of the assembler's longer errors, with their guesses at what was meant.
 
 use super::Assembler;
+use crate::machine::jouette::habits::HABITS;
 use crate::machine::jouette::tokens::{Class, LONGEST_WORD, integer_spelling};
 use crate::machine::jouette::{Kind, Opcode};
-use crate::source::{Diagnostic, hints};
+use crate::source::{Diagnostic, Edit, hints};
 
 impl Assembler<'_> {
     pub(super) fn unknown_opcode(&self, mnemonic: &str, statement: &str) -> Diagnostic {
@@ -11,17 +12,25 @@ impl Assembler<'_> {
             return error;
         }
 
-        let name = mnemonic.to_ascii_uppercase();
-        let help = if statement.contains(':') {
-            Some("a line can have only one label".to_owned())
-        } else if matches!(name.as_str(), "MOV" | "MOVE" | "MOVI") {
-            Some("copy with `ADDI Rd,Ra,0`".to_owned())
-        } else {
-            let mnemonics = Opcode::ALL.iter().map(|opcode| opcode.mnemonic());
-            hints::did_you_mean(&name, mnemonics.chain(["DATA"]))
-        };
+        let span = self.source.span_of(mnemonic);
         let message = format!("{} is not an instruction", hints::quoted(mnemonic));
-        Diagnostic::error(self.source.span_of(mnemonic), message).with_optional_help(help)
+        let error = Diagnostic::error(span, message);
+        if statement.contains(':') {
+            return error.with_help("a line can have only one label");
+        }
+
+        let known = Opcode::ALL.iter().map(|opcode| opcode.mnemonic());
+        let error = HABITS.advise_on_unknown(error, span, self.source, known.chain(["DATA"]));
+        let second = statement
+            .split_whitespace()
+            .nth(1)
+            .map(str::to_ascii_uppercase);
+        let may_be_label = second.is_none_or(|word| Opcode::from_mnemonic(&word).is_some());
+        if error.help().is_none() && may_be_label {
+            let colon = Edit::replace(span.after(), ":");
+            return error.with_help("a label ends with `:`").with_fix(&[colon]);
+        }
+        error
     }
 
     /// The error for a statement whose operands are `words`, when it takes `wanted` of them.
@@ -64,8 +73,12 @@ impl Assembler<'_> {
             opcode.mnemonic(),
             class.description()
         );
-        let help = help_with_operand(opcode, index, word, class);
-        Diagnostic::error(self.source.span_of(word), message).with_optional_help(help)
+        let error = Diagnostic::error(self.source.span_of(word), message);
+        if opcode.form()[index] == Kind::Real && matches!(class, Class::Integer(_)) {
+            let error = error.with_help(format!("write `{word}.0`"));
+            return error.with_replacement(format!("{word}.0"));
+        }
+        error.with_optional_help(help_with_operand(opcode, index, class))
     }
 
     pub(super) fn word_too_long(&self, word: &str) -> Diagnostic {
@@ -92,8 +105,16 @@ impl Assembler<'_> {
         let error = Diagnostic::error(self.source.span_of(word), message);
         if word.contains('_') {
             error.with_help("a label has only letters and digits")
+        } else if let Some(number) = word.strip_prefix('#')
+            && number.parse::<i32>().is_ok()
+        {
+            let error = error.with_help("a constant has no `#`");
+            error.with_replacement(number)
         } else if word.starts_with(['#', '/']) {
-            error.with_help("a constant has no `#`, and a comment starts with `;`")
+            let marks = word.len() - word.trim_start_matches(['#', '/']).len();
+            let semicolon = Edit::replace(self.source.span_of(&word[..marks]), ";");
+            let error = error.with_help("a comment starts with `;`");
+            error.with_fix(&[semicolon])
         } else {
             error
         }
@@ -101,9 +122,8 @@ impl Assembler<'_> {
 }
 
 /// What to write in place of a wrong operand, where that can be guessed.
-fn help_with_operand(opcode: Opcode, index: usize, word: &str, class: Class) -> Option<String> {
+fn help_with_operand(opcode: Opcode, index: usize, class: Class) -> Option<String> {
     match (opcode.form()[index], class) {
-        (Kind::Real, Class::Integer(_)) => Some(format!("write `{word}.0`")),
         (Kind::Integer, Class::Register) => {
             let twin = opcode.twin()?;
             Some(format!("for a register, write `{}`", twin.syntax()))
@@ -112,8 +132,6 @@ fn help_with_operand(opcode: Opcode, index: usize, word: &str, class: Class) -> 
             let twin = opcode.twin()?;
             Some(format!("for a constant, write `{}`", twin.syntax()))
         }
-        (_, Class::Register) if opcode == Opcode::Jmp => Some("`JUMP` takes a register".to_owned()),
-        (_, Class::Label) if opcode == Opcode::Jump => Some("`JMP` takes a label".to_owned()),
         _ => None,
     }
 }

@@ -19,6 +19,7 @@ mod errors;
 
 use rustc_hash::FxHashMap;
 
+use super::habits::HABITS;
 use super::tokens::{Class, is_blank};
 use super::{Image, Instruction, Kind, Opcode};
 use crate::machine::labels::Labels;
@@ -147,7 +148,8 @@ impl<'a> Assembler<'a> {
 
         if let Err(error) = self.operands(opcode, mnemonic, &words) {
             let note = format!("the form is `{}`: {}", opcode.syntax(), opcode.meaning());
-            return Err(error.with_note(note));
+            let start = self.source.span_of(mnemonic);
+            return Err(HABITS.advise(error.with_note(note), start, self.source));
         }
         Ok(())
     }

@@ -1,9 +1,10 @@
 //! The wording of the parser's errors, and the way to go on after one.
 
 use super::{Parser, Section};
+use crate::machine::mace::habits::HABITS;
 use crate::machine::mace::tokens::Token;
 use crate::machine::mace::{Form, Opcode};
-use crate::source::{Diagnostic, Span, hints};
+use crate::source::{Diagnostic, Edit, Span, hints};
 
 impl Parser<'_, '_> {
     /// Goes on at a label, or at a name or directive that starts a line. Stopping at any mnemonic
@@ -49,13 +50,30 @@ impl Parser<'_, '_> {
     }
 
     fn stray_character(&self, character: char) -> Diagnostic {
-        let help = match character {
-            ',' => Some("operands are separated by spaces alone"),
-            ';' | '/' => Some("the only comment is `/* ... */`"),
-            '.' => Some("the directives are `.data`, `.text`, `.word` and `.space`"),
-            _ => None,
-        };
-        hints::stray_character(character, self.span.start()).with_optional_help(help)
+        let error = hints::stray_character(character, self.span.start());
+        let line = self.source.line_span(self.source.line_number(self.span));
+        let rest = &self.source.text()[self.span.start()..line.end()];
+        let as_fix = |text: String| [Edit::replace(self.source.span_of(rest), text)];
+        match character {
+            ',' => {
+                let (operands, comment) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
+                let spaced = operands.replace(", ", " ").replace(',', " ");
+                error
+                    .with_help("operands are separated by spaces alone")
+                    .with_fix(&as_fix(spaced + comment))
+            }
+            ';' | '/' if !rest.contains("*/") => {
+                let comment = match rest.trim_start_matches([';', '/']).trim() {
+                    "" => String::new(),
+                    words => format!("/* {words} */"),
+                };
+                error
+                    .with_help("the only comment is `/* ... */`")
+                    .with_fix(&as_fix(comment))
+            }
+            '.' => error.with_help("the directives are `.data`, `.text`, `.word` and `.space`"),
+            _ => error,
+        }
     }
 
     /// The error for a name that is neither a mnemonic nor followed by a colon. The name has been
@@ -69,15 +87,29 @@ impl Parser<'_, '_> {
         } else {
             Diagnostic::error(self.span, message).with_related(word, "this name")
         };
-        let help = hints::did_you_mean(text, Opcode::ALL.iter().map(|opcode| opcode.mnemonic()));
-        error.with_help(help.unwrap_or_else(|| "if it is a label, put `:` after it".to_owned()))
+        let known = Opcode::ALL.iter().map(|opcode| opcode.mnemonic());
+        let error = HABITS.advise_on_unknown(error, word, self.source, known);
+        if error.help().is_some() {
+            return error;
+        }
+        let error = error.with_help("if it is a label, put `:` after it");
+        if self.token == Token::Name && Opcode::from_mnemonic(self.text()).is_some() {
+            return error.with_fix(&[Edit::replace(word.after(), ":")]);
+        }
+        error
     }
 
     /// Adds to an error in the operands how the instruction is written.
-    pub(super) fn with_form(&self, error: Diagnostic, opcode: Opcode) -> Diagnostic {
+    pub(super) fn with_form(&self, error: Diagnostic, opcode: Opcode, start: Span) -> Diagnostic {
         let note = format!("the form is `{}`: {}", opcode.syntax(), opcode.meaning());
-        let error = error.with_note(note);
+        let error = self.with_twin(error.with_note(note), opcode);
+        if self.token == Token::Stray {
+            return error;
+        }
+        HABITS.advise(error, start, self.source)
+    }
 
+    fn with_twin(&self, error: Diagnostic, opcode: Opcode) -> Diagnostic {
         // `ADD R1 R2 #3` was surely meant to be `ADDI`, and `ADDI R1 R2 R3` to be `ADD`.
         let Some(twin) = opcode.twin() else {
             return error;

@@ -35,7 +35,7 @@ impl Parser<'_, '_> {
 
         let written = match self.operands(opcode) {
             Ok(written) => written,
-            Err(error) => return Err(self.with_form(error, opcode)),
+            Err(error) => return Err(self.with_form(error, opcode, start)),
         };
         self.parsed.code.push(Statement {
             instruction: written.instruction,
@@ -46,7 +46,7 @@ impl Parser<'_, '_> {
         match self.token {
             Token::Register | Token::Number | Token::Hash | Token::Open => {
                 let error = Diagnostic::error(self.span, "too many operands");
-                Err(self.with_form(error, opcode))
+                Err(self.with_form(error, opcode, start))
             }
             _ => Ok(()),
         }

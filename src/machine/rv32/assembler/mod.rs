@@ -17,6 +17,7 @@
 mod emit;
 mod executable;
 mod expression;
+mod habits;
 mod layout;
 mod left_out;
 mod library;

@@ -197,11 +197,13 @@ impl<'a> Symbols<'a> {
                 labels.push(symbol.name);
             }
         }
-        error.with_optional_help(hints::did_you_mean(name, labels))
+        error.with_spelling(hints::closest(name, labels))
     }
 }
 
 fn defined_twice(first: &Symbol<'_>, span: Span) -> Diagnostic {
     let message = format!("the label {} is defined twice", hints::quoted(first.name));
-    Diagnostic::error(span, message).with_related(first.span, "first defined here")
+    Diagnostic::error(span, message)
+        .with_related(first.span, "first defined here")
+        .with_help("rename one of the two")
 }

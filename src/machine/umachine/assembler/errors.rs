@@ -4,8 +4,9 @@ use logos::Lexer;
 
 use super::Assembler;
 use crate::machine::umachine::Opcode;
+use crate::machine::umachine::habits::HABITS;
 use crate::machine::umachine::tokens::{BLANKS, Token};
-use crate::source::{Diagnostic, hints};
+use crate::source::{Diagnostic, Edit, hints};
 
 impl Assembler<'_> {
     /// An error that points at a slice of the source.
@@ -23,7 +24,12 @@ impl Assembler<'_> {
         }
 
         let note = format!("the form is `{}`: {}", opcode.syntax(), opcode.meaning());
-        error.with_note(note)
+        let error = error.with_note(note);
+        if error.fix().is_some() {
+            return error;
+        }
+        let mnemonic = self.source.span_of(&line[..opcode.mnemonic().len()]);
+        HABITS.advise(error, mnemonic, self.source)
     }
 
     /// The error for the word at which the lexer stands.
@@ -33,17 +39,49 @@ impl Assembler<'_> {
             return error;
         }
 
-        let help = match word.as_bytes() {
-            [b'#', b'"', ..] => Some("a string ends with `\"` on the same line".to_owned()),
-            [b'#', b'.', ..] => Some("a float needs digits on both sides of its point".to_owned()),
-            [b'(', ..] => Some(format!("the offset cannot be left out: write `0{word}`")),
-            [b',', ..] => Some("operands are separated by spaces alone".to_owned()),
-            [b'"', ..] => Some("a string starts with `#\"`".to_owned()),
-            _ if word.parse::<f64>().is_ok() => Some(format!("a constant is written `#{word}`")),
-            _ => None,
-        };
         let message = format!("{complaint}, found {}", hints::quoted(word));
-        self.error(word, message).with_optional_help(help)
+        let error = self.error(word, message);
+        match word.as_bytes() {
+            [b'#', b'"', ..] => error.with_help("a string ends with `\"` on the same line"),
+            [b'#', b'.', ..] => error.with_help("a float needs digits on both sides of its point"),
+            [b'(', ..] => error
+                .with_help(format!("the offset cannot be left out: write `0{word}`"))
+                .with_replacement(format!("0{word}")),
+            [b',', ..] => error
+                .with_help("operands are separated by spaces alone")
+                .with_fix(&self.without_commas(&lexer.source()[lexer.span().start..])),
+            [b'"', ..] => error
+                .with_help("a string starts with `#\"`")
+                .with_replacement(format!("#{word}")),
+            [b'/', b'/', ..] => error
+                .with_help("a comment starts with `;`")
+                .with_replacement(format!(";{}", &word[2..])),
+            [b'#'] => error
+                .with_help("a comment starts with `;`, and a constant has no space after its `#`"),
+            _ if word.parse::<i32>().is_ok() && complaint.contains("source") => error
+                .with_help(format!("a constant is written `#{word}`"))
+                .with_replacement(format!("#{word}")),
+            _ if word.parse::<f64>().is_ok() => {
+                error.with_help(format!("a constant is written `#{word}`"))
+            }
+            _ if complaint.contains("alone") => error
+                .with_help("put the instruction on the next line")
+                .with_replacement(format!("\n    {word}")),
+            _ if complaint.contains("label") => error.with_help("a label is `L` and a number"),
+            _ => error,
+        }
+    }
+
+    /// The edits that take the commas out of some operands.
+    fn without_commas(&self, rest_of_line: &str) -> Vec<Edit> {
+        let operands = rest_of_line.split([';', '"']).next().unwrap_or_default();
+        let mut edits = Vec::new();
+        for (offset, comma) in operands.match_indices(',') {
+            let has_space = operands[offset + 1..].starts_with(BLANKS);
+            let space = if has_space { "" } else { " " };
+            edits.push(Edit::replace(self.source.span_of(comma), space));
+        }
+        edits
     }
 
     pub(super) fn unknown_opcode(&self, line: &str) -> Diagnostic {
@@ -52,16 +90,22 @@ impl Assembler<'_> {
             return error;
         }
 
-        let name = word.to_ascii_uppercase();
-        let help = if word.ends_with(':') {
-            Some("a label is `L` and a number".to_owned())
-        } else if matches!(name.as_str(), "JMP" | "JUMP" | "GOTO") {
-            Some("`BR` branches always".to_owned())
-        } else {
-            hints::did_you_mean(&name, Opcode::ALL.iter().map(|opcode| opcode.mnemonic()))
-        };
         let message = format!("{} is not an instruction", hints::quoted(word));
-        self.error(word, message).with_optional_help(help)
+        let error = self.error(word, message);
+        if word.ends_with(':') {
+            return error.with_help("a label is `L` and a number");
+        }
+        if word.starts_with(['#', '/']) {
+            return error.with_help("a comment starts with `;`");
+        }
+        let span = self.source.span_of(word);
+        let number = word.strip_prefix(['L', 'l']);
+        if number.is_some_and(|digits| digits.parse::<u32>().is_ok()) {
+            let colon = Edit::replace(span.after(), ":");
+            return error.with_help("a label ends with `:`").with_fix(&[colon]);
+        }
+        let known = Opcode::ALL.iter().map(|opcode| opcode.mnemonic());
+        HABITS.advise_on_unknown(error, span, self.source, known)
     }
 
     /// The error for the backslash at `offset` in what is written between a string's quotes.

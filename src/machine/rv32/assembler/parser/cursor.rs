@@ -100,11 +100,14 @@ impl Parser<'_> {
 
     /// Takes what stands between two operands.
     pub(super) fn comma(&mut self) -> Parse<()> {
-        if self.syntax.commas_are_blanks {
-            Ok(())
-        } else {
-            self.expect(Token::Comma, "`,`")
+        if self.syntax.commas_are_blanks || self.at.accept(Token::Comma) {
+            return Ok(());
         }
+        let error = self.expected("`,`");
+        if self.at.is_at_end() {
+            return Err(error.with_help("an operand is missing"));
+        }
+        Err(error.with_help("put `,` between operands"))
     }
 
     /// Takes the same if another operand follows.

@@ -111,23 +111,34 @@ impl<'a> Parser<'a> {
             ));
         }
 
-        let help = match name.as_str() {
-            _ if self.at.token() == Token::Colon => Some("a label cannot have a `.`".to_owned()),
-            ".section" => Some("the only sections are `.text` and `.data`".to_owned()),
-            // The nearest spelling would drop the zero at the end.
-            ".asciiz" | ".asciz" => Some("write `.string`".to_owned()),
-            ".zero" => Some("write `.space`".to_owned()),
-            _ => hints::did_you_mean(&name, self.syntax.directives.iter().copied()),
-        };
         if family != Family::Rars {
-            return Err(
-                Diagnostic::error(span, format!("{quoted} is not a directive"))
-                    .with_optional_help(help),
-            );
+            let error = Diagnostic::error(span, format!("{quoted} is not a directive"));
+            return Err(self.with_directive_meant(error, &name));
         }
         let message = format!("{quoted} is not a directive of RARS, so the line is passed over");
-        self.report(Diagnostic::warning(span, message).with_optional_help(help));
+        self.report(self.with_directive_meant(Diagnostic::warning(span, message), &name));
         Ok(())
+    }
+
+    fn with_directive_meant(&self, error: Diagnostic, name: &str) -> Diagnostic {
+        let known = self.syntax.directives;
+        let synonym = match name {
+            _ if self.at.token() == Token::Colon => {
+                return error.with_help("a label cannot have a `.`");
+            }
+            ".section" => return error.with_help("the only sections are `.text` and `.data`"),
+            // The nearest spelling, `.ascii`, would drop the zero at the end.
+            ".asciiz" | ".asciz" | ".string" if !known.contains(&".string") => {
+                return error.with_help("write `.ascii`, and then `.byte 0` to end the string");
+            }
+            ".asciiz" | ".asciz" => ".string",
+            ".zero" | ".skip" => ".space",
+            ".int" | ".long" => ".word",
+            ".code" => ".text",
+            _ => return error.with_spelling(hints::closest(name, known.iter().copied())),
+        };
+        let error = error.with_help(format!("write `{synonym}`"));
+        error.with_replacement(synonym)
     }
 
     fn change_section(&mut self, directive: &'static str) -> Parse<()> {

@@ -8,13 +8,14 @@ use super::sections::TEXT;
 use super::values::Value;
 use super::{Parse, Parser};
 use crate::machine::rv32::assembler::expression::Expression;
+use crate::machine::rv32::assembler::habits::HABITS;
 use crate::machine::rv32::assembler::left_out;
 use crate::machine::rv32::assembler::pieces::{Field, Piece, Reference, Relocation, SectionKind};
 use crate::machine::rv32::assembler::tokens::Token;
 use crate::machine::rv32::dialect::syntax::Family;
 use crate::machine::rv32::instructions::{high_part, is_small, low_part};
 use crate::machine::rv32::{Format, Instruction, Opcode, Pseudo, Register};
-use crate::source::{Diagnostic, Span, hints};
+use crate::source::{Diagnostic, Edit, Span, hints};
 
 /// An instruction, and what is to fill in its immediate.
 pub struct Written {
@@ -78,11 +79,15 @@ impl Parser<'_> {
             (Some(Pseudo::Call), _) if self.names_link_register() => self.call_with_link(start),
             (Some(pseudo), _) if self.has_pseudo(pseudo) => {
                 let result = self.pseudo_instruction(pseudo, start);
-                result.map_err(|error| with_form(error, &pseudo.syntax(), pseudo.meaning()))
+                result.map_err(|error| {
+                    self.explained(error, start, &pseudo.syntax(), pseudo.meaning())
+                })
             }
             (None, Some(opcode)) => {
                 let result = self.real_instruction(opcode, start);
-                result.map_err(|error| with_form(error, &opcode.syntax(), opcode.meaning()))
+                result.map_err(|error| {
+                    self.explained(error, start, &opcode.syntax(), opcode.meaning())
+                })
             }
             _ => Err(self.unknown_word(written, start)),
         }
@@ -400,8 +405,9 @@ impl Parser<'_> {
                 .meaning()
                 .trim_end_matches(" (GNU)")
                 .trim_end_matches(" (not ACSE)");
-            return Diagnostic::error(span, message)
-                .with_help(format!("elsewhere it means {meaning}"));
+            let error =
+                Diagnostic::error(span, message).with_help(format!("elsewhere it means {meaning}"));
+            return HABITS.advise(error, span, self.source);
         }
 
         let real = Opcode::ALL.iter().map(|opcode| opcode.mnemonic());
@@ -410,19 +416,19 @@ impl Parser<'_> {
             .filter(|&&own| self.has_pseudo(own))
             .map(|own| own.mnemonic());
         let macros = self.macros.keys().copied();
-        let mut help = match word.as_str() {
-            "subi" => Some("use `addi` with a negative number".to_owned()),
-            "muli" | "divi" => Some("put the number in a register with `li` first".to_owned()),
-            _ => hints::did_you_mean(&word, real.chain(pseudo).chain(macros)),
-        };
-        if help.is_none() && self.at.is_at_end() {
-            help = Some("a label ends with `:`".to_owned());
+        let error = Diagnostic::error(span, format!("{quoted} is not an instruction"));
+        let known = real.chain(pseudo).chain(macros);
+        let error = HABITS.advise_on_unknown(error, span, self.source, known);
+        if error.help().is_none() && self.at.is_at_end() {
+            let colon = Edit::replace(span.after(), ":");
+            return error.with_help("a label ends with `:`").with_fix(&[colon]);
         }
-        Diagnostic::error(span, format!("{quoted} is not an instruction")).with_optional_help(help)
+        error
     }
-}
 
-/// Adds to an error in the operands how the instruction is written.
-fn with_form(error: Diagnostic, syntax: &str, meaning: &str) -> Diagnostic {
-    error.with_note(format!("the form is `{syntax}`: {meaning}"))
+    /// Adds to an error in the operands how the instruction is written, and what was meant.
+    fn explained(&self, error: Diagnostic, start: Span, syntax: &str, meaning: &str) -> Diagnostic {
+        let error = error.with_note(format!("the form is `{syntax}`: {meaning}"));
+        HABITS.advise(error, start, self.source)
+    }
 }

@@ -185,21 +185,28 @@ impl Parser<'_> {
 
     fn not_a_register(&self) -> Diagnostic {
         let error = self.expected("a register");
+        let written = self.at.text();
+        if let Some(bare) = written.strip_prefix(['$', '%'])
+            && Register::named(bare).is_some()
+        {
+            let help = format!("a register has no `{}` before it", &written[..1]);
+            return error.with_help(help).with_replacement(bare);
+        }
         if self.at.token() != Token::Name {
             return error;
         }
-        if Register::named(&self.at.text().to_ascii_lowercase()).is_some() {
-            return error.with_help("registers are written in lower case");
+        let lower_case = written.to_ascii_lowercase();
+        if Register::named(&lower_case).is_some() {
+            let error = error.with_help("registers are written in lower case");
+            return error.with_replacement(lower_case);
         }
 
         // The short names are all so alike that a guess among them would be no help.
         let long_names = registers::NAMES.into_iter().filter(|name| name.len() > 3);
-        match hints::did_you_mean(self.at.text(), long_names) {
-            Some(guess) => error.with_help(guess),
-            None => error.with_help(
-                "the registers are x0 to x31, or zero, ra, sp, gp, tp, fp, t0 to t6, \
-                 s0 to s11 and a0 to a7",
-            ),
-        }
+        let help = "the registers are x0 to x31, or zero, ra, sp, gp, tp, fp, t0 to t6, \
+                    s0 to s11 and a0 to a7";
+        error
+            .with_help(help)
+            .with_spelling(hints::closest(written, long_names))
     }
 }
