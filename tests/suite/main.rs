@@ -27,6 +27,7 @@ mod mace;
 mod mace_1_1;
 #[cfg(unix)]
 mod marking;
+mod messages;
 mod operators;
 mod optimiser;
 mod pass_listings;

@@ -1,0 +1,6 @@
+program morning;
+var who: string;
+begin
+  read(who);
+  writeln('Good morning, ' + who)
+end.

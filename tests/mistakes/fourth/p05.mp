@@ -1,0 +1,8 @@
+program split;
+var
+  bill: float;
+  people: integer;
+begin
+  read(bill, people);
+  writeln(bill div people)
+end.

@@ -1,0 +1,5 @@
+int steps;
+read(steps);
+write(steps * 75);
+write(' cm');
+writeln

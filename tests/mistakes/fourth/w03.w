@@ -1,0 +1,4 @@
+read(mins);
+secs := mins * 60;
+write('Seconds: ', secs);
+writeln

@@ -1,0 +1,7 @@
+read(a);
+read(b);
+if (a <= b)
+  low := a
+else
+  low := b;
+write(low)

@@ -1,0 +1,4 @@
+read(hits);
+write('Your score is );
+write(hits * 10);
+writeln

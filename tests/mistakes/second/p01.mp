@@ -1,0 +1,6 @@
+program greet;
+var name: string;
+begin
+  read(name);
+  writeln('Hello, ', name)
+end

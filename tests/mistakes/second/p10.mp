@@ -1,0 +1,5 @@
+var seats: integer;
+begin
+  read(seats);
+  writeln('Seats booked: ', seats)
+end.

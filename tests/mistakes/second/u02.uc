@@ -1,0 +1,5 @@
+    PUSH #1.5
+    PUSH #2.25
+    ADDS
+    WRTLNS
+    HLT

@@ -1,0 +1,4 @@
+read(n);
+twice = n + n;
+write(twice);
+writeln

@@ -1,0 +1,5 @@
+read(temp);
+if temp <= 0 then
+  write('frost at ');
+write(temp);
+writeln

@@ -1,0 +1,5 @@
+read(w);
+read(h);
+perimeter := 2 * (w + h);
+write(perimeter);
+writeln

@@ -1,0 +1,4 @@
+read(age);
+write("Next year: ");
+write(age + 1);
+writeln

@@ -1,0 +1,6 @@
+p := 1;
+while p <= 100 (
+  write(p);
+  writeln;
+  p := p * 3
+)

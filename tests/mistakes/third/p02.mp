@@ -1,0 +1,7 @@
+program lastdigit;
+var n, digit: integer;
+begin
+  read(n);
+  digit := n % 10;
+  writeln(digit)
+end.

@@ -1,0 +1,6 @@
+program heading;
+begin
+  writeln('Results');
+  writeln;
+  writeln('None yet')
+end.

@@ -1,0 +1,7 @@
+program tile;
+var side, area: integer;
+begin
+  read(side);
+  area := side ** 2;
+  writeln(area)
+end.

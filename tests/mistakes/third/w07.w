@@ -1,0 +1,5 @@
+read(sweets);
+read(kids);
+each := sweets / kids;
+write(each);
+writeln

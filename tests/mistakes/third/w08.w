@@ -1,0 +1,6 @@
+lives := 3;
+while lives do (
+  write('again');
+  writeln;
+  lives := lives - 1
+)

@@ -1,0 +1,4 @@
+read(x);
+y := (x + 1) * (x - 1;
+write(y);
+writeln
