@@ -320,3 +320,42 @@ fn run_script(folder: &Folder, script: &str) -> crate::common::folder::Done {
     command.args(["-c", script, env!("CARGO_BIN_EXE_lancet")]);
     folder.finish(&mut command, "")
 }
+
+#[test]
+fn each_help_ends_with_an_example_that_its_command_accepts() {
+    let help_of = |command: &str| {
+        let output = std::process::Command::new(env!("CARGO_BIN_EXE_lancet"))
+            .args([command, "--help"])
+            .output()
+            .unwrap();
+        String::from_utf8(output.stdout).unwrap()
+    };
+    for command in [
+        "run",
+        "build",
+        "check",
+        "disasm",
+        "debug",
+        "test",
+        "fuzz",
+        "shrink",
+        "compare",
+        "shims",
+        "completions",
+    ] {
+        let help = help_of(command);
+        let (options, examples) = help.rsplit_once("\nExample").unwrap();
+        assert!(examples.contains(&format!("lancet {command} ")), "{help}");
+        for flag in examples
+            .split_whitespace()
+            .filter(|word| word.starts_with("--"))
+        {
+            assert!(options.contains(flag), "{command} {flag}");
+        }
+        assert_eq!(
+            options.contains("reassociate"),
+            command == "build",
+            "{help}"
+        );
+    }
+}

@@ -2,6 +2,7 @@
 
 mod diagnosing;
 mod grading;
+mod help;
 
 use std::path::PathBuf;
 
@@ -11,7 +12,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 pub use diagnosing::{CompareArguments, FuzzArguments, Level, MachineFlags, ShrinkArguments};
 pub use grading::{CompilerFlags, TestArguments, inner_path, output_pattern};
 
-use crate::drop_in::{self, shims::ShimsArguments};
+use crate::drop_in::shims::ShimsArguments;
 use crate::host::files;
 use crate::ir::Pass;
 use crate::machine::mace::MAX_MEMORY_WORDS;
@@ -20,7 +21,7 @@ use crate::{BuildOptions, Dialect, Engine, Kind, Rv32Dialect, Stage, Target};
 
 /// Compile, assemble and run programs for the teaching machines of compiler courses
 #[derive(Parser)]
-#[command(name = "lancet", version, after_help = drop_in::help())]
+#[command(name = "lancet", version, after_help = help::of_lancet())]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -29,28 +30,39 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Run a program, compiling or assembling it first
+    #[command(after_help = help::RUN, mut_args(help::with_short_list))]
     Run(RunArguments),
     /// Make assembly from source, or an object file from assembly; or show any stage on the way
+    #[command(after_help = help::BUILD)]
     Build(BuildArguments),
     /// Report the errors and warnings in files
+    #[command(after_help = help::CHECK, mut_args(help::with_short_list))]
     Check(CheckArguments),
     /// Print an object file as assembly
+    #[command(after_help = help::DISASM, mut_args(help::with_short_list))]
     Disasm(DisasmArguments),
     /// Step through a program, forwards and backwards
+    #[command(after_help = help::DEBUG, mut_args(help::with_short_list))]
     Debug(DebugArguments),
     /// Run test cases, with Lancet's compiler, a student's or a whole class's
+    #[command(after_help = help::TEST, mut_args(help::with_short_list))]
     Test(Box<TestArguments>),
     /// Give a student's compiler a report card, and find the smallest program that shows each of its bugs
+    #[command(after_help = help::FUZZ, mut_args(help::with_short_list))]
     Fuzz(Box<FuzzArguments>),
     /// Make a program that a student's compiler gets wrong as small as it can be
+    #[command(after_help = help::SHRINK, mut_args(help::with_short_list))]
     Shrink(Box<ShrinkArguments>),
     /// Look for an input on which two programs differ
+    #[command(after_help = help::COMPARE, mut_args(help::with_short_list))]
     Compare(Box<CompareArguments>),
     /// See the compiler at work, in a browser
     #[cfg(feature = "explore")]
+    #[command(after_help = help::EXPLORE)]
     Explore(ExploreArguments),
     /// Be an editor's language server, over stdin and stdout
     #[cfg(feature = "editor")]
+    #[command(after_help = help::LSP)]
     Lsp {
         /// Some editors pass this, which is what the server does anyway
         #[arg(long, hide = true)]
@@ -58,10 +70,13 @@ pub enum Command {
     },
     /// Be an editor's debug adapter, over stdin and stdout
     #[cfg(feature = "editor")]
+    #[command(after_help = help::DAP)]
     Dap,
     /// Put the drop-in commands into a folder, or in place of a checkout's tools
+    #[command(after_help = help::SHIMS)]
     Shims(ShimsArguments),
     /// Print the script that completes commands in a shell
+    #[command(after_help = help::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
 }
 
