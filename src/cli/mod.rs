@@ -42,11 +42,7 @@ pub fn main() -> ExitCode {
         #[cfg(feature = "editor")]
         Command::Lsp { .. } => served(crate::editor::lsp::serve(files::read_included)),
         #[cfg(feature = "editor")]
-        Command::Dap => served(crate::editor::dap::serve(crate::editor::dap::Files {
-            read: |path| files::read_binary(path).map_err(|trouble| trouble.to_string()),
-            read_if_there: crate::host::origin::read_if_there,
-            read_included: files::read_included,
-        })),
+        Command::Dap => serve_debugger(),
         Command::Shims(arguments) => shims::shims(&arguments),
         Command::Completions { shell } => print_completions(shell),
     };
@@ -85,8 +81,16 @@ fn print_help_or_error(answer: &clap::Error) -> Exit {
 }
 
 #[cfg(feature = "editor")]
-fn served(result: Result<(), impl std::fmt::Display>) -> Result<Exit, Trouble> {
-    result
-        .and(Ok(Exit::Success))
-        .map_err(|error| Trouble::Message(format!("cannot talk with the editor: {error}")))
+fn serve_debugger() -> Result<Exit, Trouble> {
+    let files = crate::editor::dap::Files {
+        read: |path| files::read_binary(path).map_err(|trouble| trouble.to_string()),
+        read_if_there: crate::host::origin::read_if_there,
+        read_included: files::read_included,
+    };
+    served(crate::editor::dap::serve(files).and(Ok(Exit::Success)))
+}
+
+#[cfg(feature = "editor")]
+fn served(result: std::io::Result<Exit>) -> Result<Exit, Trouble> {
+    result.map_err(|error| Trouble::Message(format!("cannot talk with the editor: {error}")))
 }

@@ -2,4 +2,5 @@
 //! debuggers.
 
 pub mod dap;
+mod framing;
 pub mod lsp;

@@ -1,7 +1,7 @@
 //! The debug adapter: launching a program, and moving through its run as an editor asks.
 
+mod client;
 mod questions;
-mod wire;
 
 use std::io::{self, Cursor};
 use std::path::Path;
@@ -12,10 +12,12 @@ use std::sync::mpsc::{self, Sender, TryRecvError};
 use clap::ValueEnum;
 use serde_json::{Value, json};
 
+use self::client::Client;
 use self::questions::Questions;
-use self::wire::Client;
+use super::framing;
 use crate::codegen::Target;
 use crate::debug::session::{Event, Motion, Session};
+use crate::host::Exit;
 use crate::lang::lance::Dialect;
 use crate::machine::rv32::Rv32Dialect;
 use crate::pipeline::{self, Build, BuildOptions, Includes, Reach, ReadIncluded, Status};
@@ -38,7 +40,14 @@ pub fn serve(files: Files) -> io::Result<()> {
     let mut adapter = Adapter::default();
     let (sender, requests) = mpsc::channel();
     let interrupt = Arc::clone(&adapter.interrupt);
-    std::thread::spawn(move || read_requests(&sender, &interrupt));
+    let client = adapter.client.clone();
+    std::thread::spawn(move || {
+        if let Err(error) = read_requests(&sender, &client, &interrupt) {
+            let _ = sender.send(Err(error));
+        }
+        // The editor has gone away, or cannot be understood.
+        interrupt.store(true, Ordering::Relaxed);
+    });
 
     loop {
         // While the program runs, the adapter does not wait for a request.
@@ -51,7 +60,7 @@ pub fn serve(files: Files) -> io::Result<()> {
             Ok(request) => {
                 let request = request?;
                 if request["command"] == "disconnect" {
-                    return adapter.client.respond(&request, Ok(json!({})));
+                    return adapter.client.respond(&request, Ok(Value::Null));
                 }
                 adapter.handle(&request, files)?;
             }
@@ -61,25 +70,34 @@ pub fn serve(files: Files) -> io::Result<()> {
     }
 }
 
-/// Has a thread of its own. A step over a call can take for ever too, so a request to stop must not
-/// wait its turn.
-fn read_requests(sender: &Sender<io::Result<Value>>, interrupt: &AtomicBool) {
-    while let Some(request) = wire::read(&mut io::stdin().lock()).transpose() {
-        let is_urgent = match &request {
-            Ok(request) => request["command"] == "pause" || request["command"] == "disconnect",
-            Err(_) => true,
-        };
-        if is_urgent {
-            interrupt.store(true, Ordering::Relaxed);
+/// Has a thread of its own. A step over a call can take for ever, so a request to stop must not
+/// wait its turn; nor must `threads`, which some editors ask first.
+fn read_requests(
+    sender: &Sender<io::Result<Value>>,
+    client: &Client,
+    interrupt: &AtomicBool,
+) -> io::Result<()> {
+    while let Some(text) = framing::read(&mut io::stdin().lock())? {
+        let request: Value = serde_json::from_str(&text)?;
+        match request["command"].as_str() {
+            Some("threads") => {
+                let threads = json!({"threads": [{"id": 1, "name": "program"}]});
+                client.respond(&request, Ok(threads))?;
+                continue;
+            }
+            Some("pause") => {
+                // The response must come before the event that says that the program has stopped.
+                client.respond(&request, Ok(Value::Null))?;
+                interrupt.store(true, Ordering::Relaxed);
+            }
+            Some("disconnect") => interrupt.store(true, Ordering::Relaxed),
+            _ => {}
         }
-        let is_broken = request.is_err();
-        let sent = sender.send(request);
-        if sent.is_err() || is_broken {
-            return;
+        if sender.send(Ok(request)).is_err() {
+            break;
         }
     }
-    // The editor has gone away.
-    interrupt.store(true, Ordering::Relaxed);
+    Ok(())
 }
 
 #[derive(Default)]
@@ -89,6 +107,8 @@ struct Adapter {
     interrupt: Arc<AtomicBool>,
     questions: Questions,
     stops_on_entry: bool,
+    /// With `noDebug`, the program just runs.
+    never_stops: bool,
     is_running: bool,
 }
 
@@ -100,12 +120,14 @@ impl Adapter {
         let motion = motion_for(command, arguments["granularity"] == "instruction");
 
         let result = match (command, &mut self.session) {
+            ("pause", _) => return self.pause(),
             ("initialize", _) => Ok(self.initialize(arguments)),
-            ("launch", _) => self.launch(arguments, files).map(|()| json!({})),
-            ("threads", _) => Ok(json!({"threads": [{"id": 1, "name": "program"}]})),
+            ("launch", _) => self.launch(arguments, files).map(|()| Value::Null),
             (_, None) => Err("no program has been launched".to_owned()),
-            ("configurationDone" | "pause" | "setExceptionBreakpoints", _) => Ok(json!({})),
-            _ if motion.is_some() => Ok(json!({})),
+            ("configurationDone", _) => Ok(Value::Null),
+            ("setExceptionBreakpoints", _) => Ok(json!({"breakpoints": []})),
+            ("continue", _) => Ok(json!({"allThreadsContinued": true})),
+            _ if motion.is_some() => Ok(Value::Null),
             (_, Some(session)) => self.questions.answer(session, command, arguments),
         };
         let has_failed = result.is_err();
@@ -118,9 +140,8 @@ impl Adapter {
             return self.go(motion);
         }
         match command {
-            "launch" => self.client.event("initialized", json!({})),
+            "launch" => self.client.event("initialized", Value::Null),
             "configurationDone" => self.start(),
-            "pause" => self.pause(),
             _ => Ok(()),
         }
     }
@@ -149,7 +170,7 @@ impl Adapter {
         let options = build_options(arguments, files)?;
         let input = match arguments["inputFile"].as_str() {
             Some(path) => without_utf16((files.read)(path.as_ref())?),
-            None => arguments["input"].as_str().unwrap_or_default().into(),
+            None => typed_input(&arguments["input"]).into_bytes(),
         };
 
         let mut build = pipeline::build(path, (files.read)(path.as_ref())?, &options);
@@ -167,7 +188,9 @@ impl Adapter {
             .map_err(|fault| fault.message().to_owned())?;
         session.history.interrupt = Arc::clone(&self.interrupt);
         self.session = Some(session);
-        self.stops_on_entry = arguments["stopOnEntry"] == true;
+        self.never_stops = arguments["noDebug"] == true;
+        self.questions.refuses_breakpoints = self.never_stops;
+        self.stops_on_entry = arguments["stopOnEntry"] == true && !self.never_stops;
         Ok(())
     }
 
@@ -209,16 +232,21 @@ impl Adapter {
             Event::Arrived => self.stop("step", None),
             Event::AtStart => self.stop("entry", None),
             Event::Hit(_) => self.stop("breakpoint", None),
-            Event::Ended(Status::Halted(code)) => {
-                self.client.event("exited", json!({"exitCode": code}))?;
-                self.client.event("terminated", json!({}))
-            }
+            Event::Ended(Status::Halted(code)) => self.finish(code),
             Event::Ended(_) => {
                 let description = description.unwrap_or_default();
                 self.client.show("stderr", &format!("{description}\n"))?;
+                if self.never_stops {
+                    return self.finish(Exit::Fault as i32);
+                }
                 self.stop("exception", description.lines().next())
             }
         }
+    }
+
+    fn finish(&self, code: i32) -> io::Result<()> {
+        self.client.event("exited", json!({"exitCode": code}))?;
+        self.client.event("terminated", Value::Null)
     }
 
     fn stop(&mut self, reason: &str, text: Option<&str>) -> io::Result<()> {
@@ -230,6 +258,16 @@ impl Adapter {
             "allThreadsStopped": true,
         });
         self.client.event("stopped", body)
+    }
+}
+
+/// Some editors send an input that looks like a number as a number.
+fn typed_input(input: &Value) -> String {
+    match input {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        Value::Array(items) => Vec::from_iter(items.iter().map(typed_input)).join("\n"),
+        other => other.to_string(),
     }
 }
 

@@ -15,6 +15,7 @@ pub struct Questions {
     /// The numbers that the editor gives to the first line and the first column.
     pub first_line: usize,
     pub first_column: usize,
+    pub refuses_breakpoints: bool,
     /// The editor replaces all those of one file at a time.
     breakpoints: Vec<Breakpoint>,
 }
@@ -74,6 +75,7 @@ impl Questions {
         let mut answers = Vec::new();
         for wanted in all_wanted {
             let result = match part {
+                _ if self.refuses_breakpoints => Err("this run is not debugged".to_owned()),
                 Some(part) => self.set_breakpoint(session, part, wanted),
                 None => Err("this file is not being run".to_owned()),
             };

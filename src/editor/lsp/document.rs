@@ -118,6 +118,42 @@ impl Document {
         })
     }
 
+    /// The fixes of the diagnostics that point at any of the lines asked about.
+    pub fn quick_fixes(&self, question: &Value) -> Option<Value> {
+        let first_line = question["range"]["start"]["line"].as_u64()? as usize + 1;
+        let last_line = question["range"]["end"]["line"].as_u64()? as usize + 1;
+        let is_asked_about =
+            |span| (first_line..=last_line).contains(&self.source().line_number(span));
+
+        let mut actions = Vec::new();
+        for diagnostic in self.build.diagnostics() {
+            let mut others = diagnostic.related().iter().map(|(span, _)| *span);
+            if is_asked_about(diagnostic.span()) || others.any(is_asked_about) {
+                actions.extend(self.quick_fix(diagnostic));
+            }
+        }
+        Some(Value::Array(actions))
+    }
+
+    /// Gives `None` for a fix in an included file, which the editor may hold in another state.
+    fn quick_fix(&self, diagnostic: &Diagnostic) -> Option<Value> {
+        let mut edits = Vec::new();
+        for edit in diagnostic.fix()?.edits() {
+            if self.source().file_of(edit.span).lines_before > 0 {
+                return None;
+            }
+            let range = positions::range(self.source(), edit.span);
+            edits.push(json!({"range": range, "newText": edit.text}));
+        }
+        Some(json!({
+            "title": diagnostic.help().unwrap_or(diagnostic.message()),
+            "kind": "quickfix",
+            "isPreferred": true,
+            "diagnostics": [self.describe_diagnostic(diagnostic)],
+            "edit": {"changes": {&self.uri: edits}},
+        }))
+    }
+
     pub fn hover(&self, question: &Value) -> Option<Value> {
         let word = self.word_at(question)?;
         let text = match word.class {

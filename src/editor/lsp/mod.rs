@@ -5,45 +5,77 @@ mod document;
 mod positions;
 
 use std::collections::HashMap;
-use std::error::Error;
+use std::io;
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
 
 use self::document::{Document, TOKEN_TYPES};
+use super::framing;
+use crate::host::Exit;
 use crate::pipeline::ReadIncluded;
 
 /// The open documents, by URI.
 type Documents = HashMap<String, Document>;
 
-/// Serves until the editor says to exit, or goes away.
-pub fn serve(read_included: ReadIncluded) -> Result<(), Box<dyn Error>> {
-    let (connection, threads) = Connection::stdio();
-    connection.initialize(capabilities())?;
+/// The protocol allows other messages only between `initialize` and `shutdown`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Starting,
+    Serving,
+    ShutDown,
+}
 
+/// Serves until the editor says to exit, or goes away.
+pub fn serve(read_included: ReadIncluded) -> io::Result<Exit> {
+    let mut phase = Phase::Starting;
     let mut documents = Documents::new();
-    for message in &connection.receiver {
-        match message {
-            Message::Request(request) => {
-                if connection.handle_shutdown(&request)? {
-                    break;
-                }
-                connection.sender.send(answer(request, &documents).into())?;
-            }
-            Message::Notification(notification) => {
+    while let Some(text) = framing::read(&mut io::stdin().lock())? {
+        match serde_json::from_str(&text) {
+            Ok(Message::Request(request)) => send(respond(request, &mut phase, &documents))?,
+            Ok(Message::Notification(notification)) if notification.method == "exit" => break,
+            Ok(Message::Notification(notification)) if phase == Phase::Serving => {
                 if let Some(diagnostics) = take_note(&notification, &mut documents, read_included) {
                     let method = "textDocument/publishDiagnostics".to_owned();
-                    let publication = Notification::new(method, diagnostics);
-                    connection.sender.send(publication.into())?;
+                    send(Notification::new(method, diagnostics))?;
                 }
             }
-            Message::Response(_) => {}
+            Ok(_) => {}
+            Err(problem) => {
+                let code = ErrorCode::ParseError as i32;
+                let error = json!({"code": code, "message": problem.to_string()});
+                framing::write(&json!({"jsonrpc": "2.0", "id": null, "error": error}))?;
+            }
         }
     }
+    match phase {
+        Phase::ShutDown => Ok(Exit::Success),
+        _ => Ok(Exit::Rejected),
+    }
+}
 
-    // The thread that writes goes on for as long as there is a connection.
-    drop(connection);
-    Ok(threads.join()?)
+fn send(message: impl Into<Message>) -> io::Result<()> {
+    message.into().write(&mut io::stdout().lock())
+}
+
+fn respond(request: Request, phase: &mut Phase, documents: &Documents) -> Response {
+    let (code, problem) = match (*phase, request.method.as_str()) {
+        (Phase::Starting, "initialize") => {
+            *phase = Phase::Serving;
+            let server = json!({"name": "lancet", "version": env!("CARGO_PKG_VERSION")});
+            let result = json!({"capabilities": capabilities(), "serverInfo": server});
+            return Response::new_ok(request.id, result);
+        }
+        (Phase::Starting, _) => (ErrorCode::ServerNotInitialized, "`initialize` comes first"),
+        (Phase::Serving, "initialize") => (ErrorCode::InvalidRequest, "that was done already"),
+        (Phase::Serving, "shutdown") => {
+            *phase = Phase::ShutDown;
+            return Response::new_ok(request.id, Value::Null);
+        }
+        (Phase::Serving, _) => return answer(request, documents),
+        (Phase::ShutDown, _) => (ErrorCode::InvalidRequest, "the server has shut down"),
+    };
+    Response::new_err(request.id, code as i32, problem.to_owned())
 }
 
 fn capabilities() -> Value {
@@ -55,6 +87,7 @@ fn capabilities() -> Value {
         "definitionProvider": true,
         "referencesProvider": true,
         "completionProvider": {},
+        "codeActionProvider": {"codeActionKinds": ["quickfix"]},
         "semanticTokensProvider": {
             "legend": {"tokenTypes": token_types, "tokenModifiers": []},
             "full": true,
@@ -94,6 +127,7 @@ fn answer(request: Request, documents: &Documents) -> Response {
         "textDocument/definition" => Document::definition,
         "textDocument/references" => Document::references,
         "textDocument/completion" => Document::completions,
+        "textDocument/codeAction" => Document::quick_fixes,
         "textDocument/semanticTokens/full" => |document, _| Some(document.semantic_tokens()),
         _ => {
             let message = format!("Lancet does not answer {method}");

@@ -1,0 +1,91 @@
+//! The editor, as something to send responses, events and the program's output to.
+
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use serde_json::{Value, json};
+
+use crate::editor::framing;
+
+/// What is written to it is shown as the program's output.
+#[derive(Clone, Default)]
+pub struct Client {
+    /// How many messages it has been sent, by any clone of this.
+    sent: Arc<Mutex<u64>>,
+    /// The first bytes of a character, when the program has yet to print the rest.
+    unfinished: Vec<u8>,
+}
+
+impl Client {
+    /// A result of `null` makes a response with no body.
+    pub fn respond(&self, request: &Value, result: Result<Value, String>) -> io::Result<()> {
+        let mut message = json!({
+            "type": "response",
+            "request_seq": request["seq"],
+            "command": request["command"],
+            "success": result.is_ok(),
+        });
+        match result {
+            Ok(Value::Null) => {}
+            Ok(body) => message["body"] = body,
+            Err(problem) => message["message"] = problem.into(),
+        }
+        self.send(message)
+    }
+
+    pub fn event(&self, name: &str, body: Value) -> io::Result<()> {
+        let mut message = json!({"type": "event", "event": name});
+        if !body.is_null() {
+            message["body"] = body;
+        }
+        self.send(message)
+    }
+
+    pub fn show(&self, category: &str, text: &str) -> io::Result<()> {
+        self.event("output", json!({"category": category, "output": text}))
+    }
+
+    fn send(&self, mut message: Value) -> io::Result<()> {
+        // The lock is held while writing, so that the numbers go out in order.
+        let mut sent = self.sent.lock().unwrap_or_else(PoisonError::into_inner);
+        *sent += 1;
+        message["seq"] = json!(*sent);
+        framing::write(&message)
+    }
+}
+
+impl Write for Client {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut whole = std::mem::take(&mut self.unfinished);
+        whole.extend_from_slice(bytes);
+        self.unfinished = whole.split_off(whole.len() - length_of_unfinished(&whole));
+        if !whole.is_empty() {
+            self.show("stdout", &String::from_utf8_lossy(&whole))?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        if !self.unfinished.is_empty() {
+            // If the editor has gone, there is nobody to tell.
+            let _ = self.show("stdout", &String::from_utf8_lossy(&self.unfinished));
+        }
+    }
+}
+
+/// How many bytes at the end are the start of a character of UTF-8.
+fn length_of_unfinished(bytes: &[u8]) -> usize {
+    let Some(last) = bytes.utf8_chunks().last() else {
+        return 0;
+    };
+    match str::from_utf8(last.invalid()) {
+        Err(error) if error.error_len().is_none() => last.invalid().len(),
+        _ => 0,
+    }
+}
