@@ -18,7 +18,17 @@
 //! To compile a language of your own, make IR with [`ir::Builder`] and pass it to [`build_ir`].
 //! `ARCHITECTURE.md` is the map of the source.
 
-// Each module uses only those before it. `tests/suite/layers.rs` holds them to that.
+// A build without the explorer, the editors or the command line leaves some of the rest unused.
+#![cfg_attr(
+    any(
+        not(all(feature = "explore", feature = "editor")),
+        target_family = "wasm"
+    ),
+    allow(dead_code, unused_imports)
+)]
+
+// Each module uses only those before it. `tests/suite/layers.rs` holds them to that. WebAssembly
+// has no files or processes, so it goes without the modules that need them.
 mod source;
 
 mod machine;
@@ -35,11 +45,12 @@ mod pipeline;
 
 mod debug;
 
+#[cfg(not(target_family = "wasm"))]
 mod grade;
 
+#[cfg(not(target_family = "wasm"))]
 mod host;
 
-#[cfg(any(feature = "explore", feature = "editor"))]
 mod assist;
 
 #[cfg(feature = "explore")]
@@ -48,16 +59,23 @@ mod explore;
 #[cfg(feature = "editor")]
 mod editor;
 
+#[cfg(not(target_family = "wasm"))]
 mod course;
 
+#[cfg(not(target_family = "wasm"))]
 mod drop_in;
 
+#[cfg(not(target_family = "wasm"))]
 mod cli;
 
+#[cfg(not(target_family = "wasm"))]
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use codegen::Target;
 pub use engine::Engine;
+#[cfg(feature = "explore")]
+#[doc(hidden)]
+pub use explore::Explorer;
 pub use lang::lance::Dialect;
 pub use machine::rv32::Rv32Dialect;
 pub use machine::{Fault, FaultKind};

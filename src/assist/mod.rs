@@ -1,4 +1,7 @@
-//! What the explorer and the editors are told about a text while it is being typed, right or not.
+//! What helps a person to read a program: highlighting, reference tables and pictures.
 
+pub mod blocks;
+pub mod pictures;
 pub mod reference;
+pub mod rows;
 pub mod words;

@@ -2,14 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::{BuildArguments, CheckArguments, DisasmArguments, Product};
-use crate::Stage;
-use crate::codegen::graph;
+use super::arguments::{BuildArguments, BuildFlags, CheckArguments, DisasmArguments, Product};
+use crate::assist::{blocks, pictures, rows};
 use crate::host::{Exit, Trouble, build_file, build_files, files, word_for};
+use crate::{Build, Kind, Stage};
 
 pub fn build(arguments: &BuildArguments) -> Result<Exit, Trouble> {
     // Only source passes through the `asm` stage, so by default assembly goes on to become an object.
     let options = match arguments.emit.unwrap_or(Product::Listing(Stage::Asm)) {
+        Product::Listing(Stage::Cfg) => {
+            let options = arguments.flags.options().stop_after(Stage::Cfg);
+            options.show(Stage::Vasm).show(Stage::Asm)
+        }
         Product::Listing(stage) => arguments.flags.options().stop_after(stage),
         Product::Object => arguments.flags.options(),
     };
@@ -37,20 +41,16 @@ pub fn build(arguments: &BuildArguments) -> Result<Exit, Trouble> {
         ))
     };
     match product {
+        Product::Listing(Stage::Cfg) => {
+            let is_picture = output
+                .extension()
+                .is_some_and(|own| own.eq_ignore_ascii_case("svg"));
+            let text = flow_graph(&build, &arguments.flags, is_picture).ok_or_else(no_such)?;
+            files::write(&output, text.as_bytes())?;
+        }
         Product::Listing(stage) => {
             let text = build.listing(stage).ok_or_else(no_such)?.text();
-            if stage == Stage::Cfg
-                && output
-                    .extension()
-                    .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"))
-            {
-                files::write(
-                    &output,
-                    graph::svg(text).map_err(Trouble::Message)?.as_bytes(),
-                )?;
-            } else {
-                files::write(&output, &build.source().original_bytes(text))?;
-            }
+            files::write(&output, &build.source().original_bytes(text))?;
         }
         Product::Object => files::write(
             &output,
@@ -61,6 +61,28 @@ pub fn build(arguments: &BuildArguments) -> Result<Exit, Trouble> {
         )?,
     }
     Ok(Exit::Success)
+}
+
+/// As SVG or as Graphviz text. Gives `None` for an object file.
+fn flow_graph(build: &Build, flags: &BuildFlags, is_picture: bool) -> Option<String> {
+    if !is_picture && let Some(listing) = build.listing(Stage::Cfg) {
+        return Some(listing.text().to_owned());
+    }
+
+    let own_target = build.kind().own_target(flags.dialect.unwrap_or_default());
+    let (language, text) = match build.listing(Stage::Vasm).or(build.listing(Stage::Asm)) {
+        Some(listing) => (
+            Kind::assembly_of(flags.target.or(own_target)?),
+            listing.text(),
+        ),
+        None if build.kind().is_object() => return None,
+        None => (build.kind(), build.source().text()),
+    };
+    let blocks = blocks::blocks(language, &rows::highlighted(language, text));
+    if is_picture {
+        return Some(pictures::flow::draw(&blocks));
+    }
+    Some(blocks::graphviz(&blocks))
 }
 
 /// As with `cc -c`, the object goes into the current folder.

@@ -55,6 +55,30 @@ impl Code {
         &self.instructions[self.blocks[block].instructions.clone()]
     }
 
+    /// For each instruction that is printed after allocation: its block, the index in that block of
+    /// the instruction that it was made for, and its span.
+    pub fn printed_instructions(&self) -> Vec<(BlockId, usize, Span)> {
+        let mut printed = Vec::new();
+        for block in self.block_ids() {
+            let mut passed = 0;
+            for instruction in self.instructions_of(block) {
+                match instruction.role {
+                    Role::Elided => {}
+                    // A result is in its slot only once it has been spilled.
+                    Role::Spill => printed.push((block, passed - 1, instruction.span)),
+                    _ => printed.push((block, passed, instruction.span)),
+                }
+                if !matches!(
+                    instruction.role,
+                    Role::Initialise | Role::Reload | Role::Spill
+                ) {
+                    passed += 1;
+                }
+            }
+        }
+        printed
+    }
+
     /// The variable that a virtual register stands for, unless it is a temporary.
     pub fn symbol<'a>(
         &self,

@@ -50,14 +50,15 @@ pub fn liveness(liveness: &Liveness, printer: &Printer<'_>) -> Listing {
         let heading = block_heading(block, printer);
         let live_in = names(printer, &liveness.live_in[block]);
         listing.line(None, format_args!("{heading:34}live in:  {live_in}"));
+        listing.mark_last_line();
+        listing.cells.push(vec![format!("{block}:"), live_in]);
 
         // Liveness is known at the end of the block, so its lines are made from last to first.
         let mut live = liveness.live_out[block].clone();
         let mut lines = Vec::new();
         for instruction in printer.code.instructions_of(block).iter().rev() {
             let text = printer.instruction_text(instruction);
-            let line = format!("    {text:29} live out: {}", names(printer, &live));
-            lines.push((instruction.span, line));
+            lines.push((instruction.span, text, names(printer, &live)));
 
             if let Some(register) = instruction.writes() {
                 live.remove(register.index());
@@ -66,8 +67,9 @@ pub fn liveness(liveness: &Liveness, printer: &Printer<'_>) -> Listing {
                 live.insert(register.index());
             }
         }
-        for (span, line) in lines.into_iter().rev() {
-            listing.line(span, line);
+        for (span, text, live_out) in lines.into_iter().rev() {
+            listing.line(span, format_args!("    {text:29} live out: {live_out}"));
+            listing.cells.push(vec![text, live_out]);
         }
     }
     listing

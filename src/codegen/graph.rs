@@ -1,15 +1,9 @@
-//! The control-flow graph as Graphviz text, and that text as a picture.
-
-use layout::backends::svg::SVGWriter;
-use layout::gv::{DotParser, GraphBuilder};
+//! The control-flow graph as Graphviz text.
 
 use super::assembly::Printer;
 use super::code::Instruction;
 use crate::ir::BlockId;
 use crate::source::Listing;
-
-/// Laying a graph out takes far more than linear time, and nobody could read a larger one.
-const MOST_EDGES_DRAWN: usize = 400;
 
 pub fn graphviz(printer: &Printer<'_>) -> Listing {
     let mut listing = Listing::default();
@@ -44,20 +38,4 @@ fn write_edges(listing: &mut Listing, block: BlockId, printer: &Printer<'_>) {
         let label = if is_taken { " [label=\"taken\"]" } else { "" };
         listing.line(None, format_args!("    {block} -> {successor}{label};"));
     }
-}
-
-/// Draws what [`graphviz`] gave.
-pub fn svg(graphviz: &str) -> Result<String, String> {
-    let edges = graphviz.matches(" -> ").count();
-    if edges > MOST_EDGES_DRAWN {
-        return Err(format!(
-            "the graph has {edges} edges, and at most {MOST_EDGES_DRAWN} can be drawn; \
-             save it as Graphviz text"
-        ));
-    }
-    let mut builder = GraphBuilder::new();
-    builder.visit_graph(&DotParser::new(graphviz).process()?);
-    let mut writer = SVGWriter::new();
-    builder.get().do_it(false, false, false, &mut writer);
-    Ok(writer.finalize())
 }

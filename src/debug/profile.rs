@@ -66,7 +66,6 @@ impl Observer for Profile {
 
 impl Profile {
     /// The address of each instruction that ran, and how often it did.
-    #[cfg(feature = "explore")]
     pub fn counts(&self) -> impl Iterator<Item = (u32, u64)> {
         self.tallies
             .iter()

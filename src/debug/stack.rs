@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::calls::Call;
-use super::session::{Frame, Session};
+use super::session::{File, Frame, Session};
 use crate::machine::{Accesses, Machine, Place, Transfer};
 use crate::source::Meaning;
 
@@ -16,7 +16,6 @@ const MOST_CELLS_IN_A_FRAME: usize = 32;
 const STEPS_BEFORE_CALL: u64 = 32;
 const STEPS_AFTER_CALL: u64 = 48;
 
-#[derive(serde::Serialize)]
 pub struct Stack {
     /// The cells that are not in use and that a register points at, the furthest first.
     pub beyond: Vec<Cell>,
@@ -25,16 +24,16 @@ pub struct Stack {
     pub hidden_frames: u64,
 }
 
-#[derive(serde::Serialize)]
 pub struct FrameCells {
     pub title: String,
     pub position: String,
+    /// That of the source, if the source is known.
+    pub line: Option<usize>,
     /// Newest first.
     pub cells: Vec<Cell>,
     pub hidden_cells: usize,
 }
 
-#[derive(serde::Serialize)]
 pub struct Cell {
     pub address: u32,
     pub place: String,
@@ -135,6 +134,8 @@ impl Session {
             cells,
             title: self.title_of(frame)?,
             position: self.position(frame.pc(self.machine())),
+            line: File::nearest_to_source(self.program())
+                .line_at(self.program(), frame.pc(self.machine())),
         })
     }
 

@@ -69,9 +69,7 @@ pub trait OwnBackEnd {
 pub struct Lexicon {
     /// What `--emit tokens` prints.
     pub print_tokens: fn(&Source, &mut Diagnostics) -> Listing,
-    #[cfg(any(feature = "explore", feature = "editor"))]
     pub keywords: fn() -> Vec<&'static str>,
-    #[cfg(any(feature = "explore", feature = "editor"))]
     pub split: fn(&str) -> Vec<Piece>,
 }
 
@@ -79,23 +77,19 @@ impl Lexicon {
     pub const fn of<Token: Vocabulary>() -> Self {
         Self {
             print_tokens: scanner::print_tokens::<Token>,
-            #[cfg(any(feature = "explore", feature = "editor"))]
             keywords: || Token::KEYWORDS.to_vec(),
-            #[cfg(any(feature = "explore", feature = "editor"))]
             split: split::<Token>,
         }
     }
 }
 
 /// A token, or some text that is none, as a highlighter sees it.
-#[cfg(any(feature = "explore", feature = "editor"))]
 pub struct Piece {
     pub range: std::ops::Range<usize>,
     pub is_token: bool,
     pub is_name: bool,
 }
 
-#[cfg(any(feature = "explore", feature = "editor"))]
 fn split<Token: Vocabulary>(text: &str) -> Vec<Piece> {
     let name = Token::spelled("name");
     let mut pieces = Vec::new();

@@ -103,12 +103,19 @@ fn too_deep(what: &str, offset: usize) -> Diagnostic {
 }
 
 /// Runs `work`, which makes, walks and drops the tree of `text`, on a stack that is large enough.
+#[cfg(not(target_family = "wasm"))]
 pub fn with_room_to_nest<T>(text: &str, work: impl FnOnce() -> T) -> T {
     if text.len() < SHALLOW_TEXT_BYTES {
         work()
     } else {
         stacker::grow(STACK_BYTES, work)
     }
+}
+
+/// WebAssembly has the one stack, whose size is chosen when it is linked.
+#[cfg(target_family = "wasm")]
+pub fn with_room_to_nest<T>(_text: &str, work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 #[cfg(test)]

@@ -31,7 +31,6 @@ pub struct Description {
     pub variable_prefix: &'static str,
     /// Whether that compiler keeps a variable in a register, and stores it later in the block.
     pub stores_variables_late: bool,
-    #[cfg(any(feature = "explore", feature = "editor"))]
     pub reference: Reference,
 }
 
@@ -97,14 +96,12 @@ pub trait Image: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     }
 
     /// Where to look first in memory, if the program has no data of its own.
-    #[cfg(any(feature = "explore", feature = "editor"))]
     fn first_free_address(&self) -> u32 {
         0
     }
 }
 
 /// What it takes to highlight a machine's assembly, and to say what a word of it means.
-#[cfg(any(feature = "explore", feature = "editor"))]
 pub struct Reference {
     pub instructions: fn() -> Vec<InstructionRow>,
     pub directives: fn() -> Vec<&'static str>,
@@ -122,7 +119,6 @@ pub struct Reference {
     pub strings_are_greedy: bool,
 }
 
-#[cfg(any(feature = "explore", feature = "editor"))]
 pub struct InstructionRow {
     pub mnemonic: &'static str,
     /// With placeholders for its operands.
@@ -133,7 +129,6 @@ pub struct InstructionRow {
 }
 
 /// The row of an opcode. Each instruction table makes a type of its own, so this is a macro.
-#[cfg(any(feature = "explore", feature = "editor"))]
 macro_rules! row_of {
     ($opcode:expr) => {
         $crate::machine::description::InstructionRow {
@@ -145,5 +140,4 @@ macro_rules! row_of {
     };
 }
 
-#[cfg(any(feature = "explore", feature = "editor"))]
 pub(super) use row_of;

@@ -14,7 +14,10 @@ pub struct Timers {
 
 impl Timers {
     pub fn start(&mut self) {
-        self.started = Some(Instant::now());
+        // Plain WebAssembly has no clock.
+        if !cfg!(target_family = "wasm") {
+            self.started = Some(Instant::now());
+        }
     }
 
     pub fn stop(&mut self) {

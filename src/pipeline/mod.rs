@@ -18,7 +18,6 @@ use std::sync::{Arc, OnceLock};
 
 pub use failure::Failure;
 pub(crate) use failure::Replay;
-#[cfg(any(feature = "explore", feature = "editor"))]
 pub(crate) use gather::ReadIncluded;
 pub(crate) use gather::{Includes, Reach};
 pub(crate) use kind::Form;
@@ -81,7 +80,6 @@ pub struct Build {
     source: Arc<Source>,
     diagnostics: Vec<Diagnostic>,
     listings: Vec<(Stage, Listing)>,
-    #[cfg(feature = "editor")]
     declarations: Arc<crate::source::Declarations>,
     program: Option<Program>,
 }
@@ -135,7 +133,6 @@ impl Build {
             source,
             diagnostics: diagnostics.into_sorted(),
             listings: notes.listings,
-            #[cfg(feature = "editor")]
             declarations: notes.declarations,
             program,
         }
@@ -173,7 +170,6 @@ impl Build {
         self.program.as_ref()
     }
 
-    #[cfg(feature = "editor")]
     pub(crate) fn declarations(&self) -> &crate::source::Declarations {
         &self.declarations
     }

@@ -87,7 +87,6 @@ impl Program {
     }
 
     /// Where to look first in memory.
-    #[cfg(any(feature = "explore", feature = "editor"))]
     pub(crate) fn start_of_data(&self) -> u32 {
         match self.lines.stretches_of_data().first() {
             Some(data) => data.start,
@@ -124,7 +123,6 @@ impl Program {
     }
 
     /// The same for what shows the first file alone.
-    #[cfg(feature = "explore")]
     pub(crate) fn line_in_first_file_at(&self, address: u32) -> Option<usize> {
         let span = self.source.in_first_file(self.lines.span_at(address)?);
         Some(self.source.line_number(span))

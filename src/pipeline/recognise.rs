@@ -33,7 +33,7 @@ impl Kind {
         None
     }
 
-    pub(super) fn of_text(source: &Source) -> Self {
+    pub(crate) fn of_text(source: &Source) -> Self {
         let text = source.text();
         match Self::of_name(source.name()) {
             Some(Self::Mace) => likeliest(&sample(text), assembly_languages()),

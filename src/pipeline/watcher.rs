@@ -31,6 +31,8 @@ pub struct Watcher<'a> {
     unallocated: Option<Code>,
     /// The place of each subscript among the instructions that are printed.
     subscript_numbers: Vec<usize>,
+    /// The line in the listing of liveness of each instruction that is printed.
+    liveness_lines: Vec<usize>,
 }
 
 /// What is kept of a build, besides its program and its diagnostics.
@@ -67,6 +69,7 @@ impl<'a> Watcher<'a> {
             lowered: None,
             unallocated: None,
             subscript_numbers: Vec::new(),
+            liveness_lines: Vec::new(),
         }
     }
 
@@ -213,18 +216,42 @@ impl<'a> Watcher<'a> {
         if !self.notes.subscripts.is_empty() {
             self.subscript_numbers = printer.subscripts();
         }
+        let mut listings = self.notes.listings.iter();
+        if let Some((_, liveness)) = listings.find(|(stage, _)| *stage == Stage::Liveness) {
+            for (block, index, _) in printer.code.printed_instructions() {
+                let heading = liveness.marked[block.index()];
+                let next_heading = liveness.marked.get(block.index() + 1);
+                let last = next_heading.map_or(liveness.cells.len(), |line| line - 1);
+                self.liveness_lines.push(last.min(heading + 1 + index));
+            }
+        }
     }
 
     pub fn printed(&mut self, assembly: &Listing) -> Result<(), Stop> {
         self.show(Stage::Asm, |_| assembly.clone())
     }
 
-    /// Tells the subscripts and the whereabouts where their instructions have been put.
+    /// Tells the listings, the subscripts and the whereabouts where their instructions have been put.
     pub fn assembled(&mut self, assembly: &Listing, text: &Source, lines: &LineTable) {
-        if self.notes.subscripts.is_empty() && self.notes.whereabouts.is_none() {
+        let notes = &mut self.notes;
+        if notes.listings.is_empty() && notes.subscripts.is_empty() && notes.whereabouts.is_none() {
             return;
         }
         let addresses = addresses_of_instructions(assembly, text, lines);
+        for (stage, listing) in &mut notes.listings {
+            match stage {
+                Stage::Asm => link_lines(listing, &assembly_lines(text, lines)),
+                Stage::Liveness => {
+                    let pairs = self
+                        .liveness_lines
+                        .iter()
+                        .copied()
+                        .zip(addresses.iter().cloned());
+                    link_lines(listing, &Vec::from_iter(pairs));
+                }
+                _ => {}
+            }
+        }
         for (subscript, &number) in self
             .notes
             .subscripts
@@ -255,6 +282,23 @@ impl<'a> Watcher<'a> {
 /// handed out.
 pub fn trust(what: &str, verdict: Result<(), String>) -> Result<(), Stop> {
     verdict.map_err(|problem| Stop::OwnMistake(format!("the compiler got {what} wrong: {problem}")))
+}
+
+fn link_lines(listing: &mut Listing, lines: &[(usize, Range<u32>)]) {
+    for (line, addresses) in lines {
+        listing.add_addresses(*line, addresses.clone());
+    }
+}
+
+/// The line of each instruction in some assembly, and its addresses.
+fn assembly_lines(text: &Source, lines: &LineTable) -> Vec<(usize, Range<u32>)> {
+    let mut found = Vec::new();
+    for (addresses, span) in lines.instructions() {
+        if let Some(span) = span {
+            found.push((text.line_number(span), addresses));
+        }
+    }
+    found
 }
 
 /// For each instruction that the compiler printed, in order: what the assembler made of it.

@@ -132,7 +132,6 @@ impl Source {
 
     /// For what shows the first file alone: a place in another file becomes the directive that
     /// brought that file in.
-    #[cfg(any(feature = "explore", feature = "editor"))]
     pub(crate) fn in_first_file(&self, mut span: Span) -> Span {
         while self.file_of(span).lines_before > 0 {
             span = self.file_of(span).named_at.unwrap_or_default();
@@ -141,7 +140,6 @@ impl Source {
     }
 
     /// "lib.s:3:5: " for a place that is not in the first file, and else nothing.
-    #[cfg(any(feature = "explore", feature = "editor"))]
     pub(crate) fn prefix_for_other_file(&self, span: Span) -> String {
         if self.file_of(span).lines_before == 0 {
             return String::new();

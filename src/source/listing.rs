@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 use std::fmt::{self, Display, Write};
+use std::ops::Range;
 
 use super::{Source, Span, hints};
 
@@ -12,10 +13,13 @@ pub struct Listing {
     text: String,
     /// For each line, the place in the source that it was made from.
     origins: Vec<Option<Span>>,
-    /// In assembly, the number of the line of each instruction, so that it can be found again.
+    /// The numbers of the lines that must be found again: in assembly those of the instructions,
+    /// and in the listing of liveness those of the blocks' headings.
     pub(crate) marked: Vec<usize>,
     /// If it is a table, the cells of each line.
     pub(crate) cells: Vec<Vec<String>>,
+    /// If it shows instructions that have been assembled, the addresses that each line became.
+    pub(crate) addresses: Vec<Range<u32>>,
 }
 
 impl Listing {
@@ -32,6 +36,18 @@ impl Listing {
 
     pub(crate) fn mark_last_line(&mut self) {
         self.marked.push(self.origins.len());
+    }
+
+    /// Notes that a line, counted from 1, became some addresses. They follow any that it has.
+    pub(crate) fn add_addresses(&mut self, line: usize, more: Range<u32>) {
+        self.addresses.resize(self.origins.len(), 0..0);
+        let own = &mut self.addresses[line - 1];
+        let start = if own.start == own.end {
+            more.start
+        } else {
+            own.start
+        };
+        *own = start..more.end;
     }
 
     /// Each line, with the place that it was made from.

@@ -359,3 +359,17 @@ fn each_help_ends_with_an_example_that_its_command_accepts() {
         );
     }
 }
+
+#[test]
+fn the_graph_of_assembly_is_printed_or_drawn() {
+    let text = "L1:\nWRT #\"<a> & \\\\\"\nBR L1\n";
+    let folder = Folder::with(&[("a.uc", text)]);
+    assert_eq!(folder.status("build a.uc --emit cfg -o a.dot"), 0);
+    let graphviz = std::fs::read_to_string(folder.path("a.dot")).unwrap();
+    assert!(graphviz.contains(r#"WRT #\"<a> & \\\\\"\l"#), "{graphviz}");
+    assert!(graphviz.contains("B0 -> B0"), "{graphviz}");
+
+    assert_eq!(folder.status("build a.uc --emit cfg -o a.svg"), 0);
+    let picture = std::fs::read_to_string(folder.path("a.svg")).unwrap();
+    assert!(picture.contains("&lt;a&gt; &amp;"), "{picture}");
+}

@@ -25,7 +25,7 @@ use self::code::Optimised;
 use self::source::Lowered;
 use super::allocate::{Allocation, Location};
 use super::assembly::Printer;
-use super::code::{Code, Role, VirtualRegister};
+use super::code::{Code, VirtualRegister};
 use super::dumps;
 use crate::ir::{BlockId, Program, Register, SymbolKind};
 use crate::source::Span;
@@ -90,29 +90,10 @@ impl Whereabouts {
 
     /// Matches the instructions of the finished code with those from before allocation.
     pub fn follow_rewriting(&mut self, finished: &Code) {
-        for block in finished.block_ids() {
-            let mut passed = 0;
-            for instruction in finished.instructions_of(block) {
-                // A result is in its slot only once it has been spilled.
-                let index = if instruction.role == Role::Spill {
-                    passed - 1
-                } else {
-                    passed
-                };
-                // A far branch at the end of the block has become several instructions.
-                let last = self.optimised.length_of(block).saturating_sub(1);
-                if instruction.role != Role::Elided {
-                    let index = index.min(last);
-                    self.printed
-                        .push((Point { block, index }, instruction.span));
-                }
-                if !matches!(
-                    instruction.role,
-                    Role::Initialise | Role::Reload | Role::Spill
-                ) {
-                    passed += 1;
-                }
-            }
+        for (block, index, span) in finished.printed_instructions() {
+            // A far branch at the end of the block has become several instructions.
+            let index = index.min(self.optimised.length_of(block).saturating_sub(1));
+            self.printed.push((Point { block, index }, span));
         }
     }
 

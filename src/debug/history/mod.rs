@@ -101,7 +101,6 @@ impl History {
     }
 
     /// How many bytes the program had printed by now.
-    #[cfg(feature = "explore")]
     pub fn printed(&self) -> u64 {
         self.output.position
     }

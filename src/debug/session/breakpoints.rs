@@ -86,7 +86,6 @@ impl Breakpoints {
         self.newest
     }
 
-    #[cfg(feature = "editor")]
     pub fn is_at(&self, number: u32, address: u32) -> bool {
         let trigger = self.all.get(&number).map(|breakpoint| &breakpoint.trigger);
         matches!(trigger, Some(Trigger::Reach(conditions)) if conditions.contains_key(&address))

@@ -92,7 +92,6 @@ impl Session {
         Ok(scope.parse(text)?.number(self.view())? as i64 as u32)
     }
 
-    #[cfg(feature = "editor")]
     pub fn is_at_breakpoint(&mut self) -> bool {
         self.breakpoints
             .hits(&*self.history.machine)

@@ -20,7 +20,6 @@ pub static DESCRIPTION: Description = Description {
     word_size: 4,
     variable_prefix: "_",
     stores_variables_late: false,
-    #[cfg(any(feature = "explore", feature = "editor"))]
     reference: description::Reference {
         instructions: || {
             Opcode::ALL

@@ -26,7 +26,6 @@ pub static DESCRIPTION: Description = Description {
     word_size: 1,
     variable_prefix: "_",
     stores_variables_late: true,
-    #[cfg(any(feature = "explore", feature = "editor"))]
     reference: description::Reference {
         instructions: instruction_rows,
         directives: || DIRECTIVES.to_vec(),
@@ -78,7 +77,6 @@ fn read_object(bytes: &[u8], settings: &Settings) -> Loaded {
     }))
 }
 
-#[cfg(any(feature = "explore", feature = "editor"))]
 fn instruction_rows() -> Vec<description::InstructionRow> {
     let mut rows = Vec::new();
     for opcode in Opcode::ALL {
@@ -159,7 +157,6 @@ impl description::Image for Image {
         printer::disassemble(&self.words, self.version).ok_or(reason.to_owned())
     }
 
-    #[cfg(any(feature = "explore", feature = "editor"))]
     fn first_free_address(&self) -> u32 {
         self.words.len() as u32
     }

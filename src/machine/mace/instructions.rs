@@ -101,7 +101,6 @@ pub enum Form {
 
 impl Opcode {
     /// In a few words, for the editor's help.
-    #[cfg(any(feature = "explore", feature = "editor"))]
     pub fn effect_on_flags(self) -> &'static str {
         match self {
             _ if matches!(self.form(), Form::Ternary | Form::Binary) => "sets N, Z, V and C",

@@ -27,7 +27,6 @@ pub static DESCRIPTION: Description = Description {
     word_size: 4,
     variable_prefix: "l_",
     stores_variables_late: false,
-    #[cfg(any(feature = "explore", feature = "editor"))]
     reference: description::Reference {
         instructions: instruction_rows,
         directives: directives_of_all_dialects,
@@ -208,7 +207,6 @@ fn read_object(bytes: &[u8], settings: &Settings) -> Loaded {
     Ok(Arc::new(image))
 }
 
-#[cfg(any(feature = "explore", feature = "editor"))]
 fn directives_of_all_dialects() -> Vec<&'static str> {
     let mut all = BTreeSet::new();
     for dialect in Rv32Dialect::value_variants() {
@@ -217,7 +215,6 @@ fn directives_of_all_dialects() -> Vec<&'static str> {
     all.into_iter().collect()
 }
 
-#[cfg(any(feature = "explore", feature = "editor"))]
 fn instruction_rows() -> Vec<description::InstructionRow> {
     let real = Opcode::ALL
         .iter()

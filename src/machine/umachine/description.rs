@@ -22,7 +22,6 @@ pub static DESCRIPTION: Description = Description {
     word_size: 1,
     variable_prefix: "_",
     stores_variables_late: false,
-    #[cfg(any(feature = "explore", feature = "editor"))]
     reference: description::Reference {
         instructions: || {
             Opcode::ALL
