@@ -1,26 +1,21 @@
 //! `lancet explore`.
 
 use std::net::{Ipv4Addr, TcpListener};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::arguments::ExploreArguments;
-use crate::explore::{self, Choices, Followed};
+use crate::explore::{Choices, Followed, NamedText, Setting, server};
 use crate::host::{Exit, Trouble, files, origin, terminal};
-use crate::{Build, Kind, Source};
+use crate::{Kind, Source};
 
 /// A browser keeps what was typed for each port, so the same one is used whenever it is free.
 const USUAL_PORT: u16 = 7468;
 
 pub fn explore(arguments: &ExploreArguments) -> Result<Exit, Trouble> {
-    let mut file = arguments.file.as_deref().map(follow).transpose()?;
-    if let (Some(file), Some(path)) = (&mut file, arguments.source.clone()) {
-        origin::read(&path)?;
-        file.link_to_origin = Box::new(move |build| {
-            if let Ok(source) = origin::read(&path) {
-                build.set_origin(source);
-            }
-        });
-    }
+    let file = match &arguments.file {
+        Some(path) => Some(follow(path, arguments)?),
+        None => None,
+    };
     let listen = |port: u16| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
     let cannot_serve = |error| files::trouble("cannot serve the explorer", &error);
     let listener = arguments
@@ -37,13 +32,15 @@ pub fn explore(arguments: &ExploreArguments) -> Result<Exit, Trouble> {
         dialect: arguments.dialect.unwrap_or_default(),
         rv32_dialect: arguments.rv32_dialect,
         starts_at_main: arguments.start_at_main,
+        target: arguments.target,
+        level: arguments.level,
     };
-    explore::serve(&listener, file.as_ref(), choices)
+    server::serve(&listener, Setting { file, choices })
         .map_err(cannot_serve)
         .and(Ok(Exit::Success))
 }
 
-fn follow(path: &Path) -> Result<Followed, Trouble> {
+fn follow(path: &Path, arguments: &ExploreArguments) -> Result<Followed, Trouble> {
     let path = path
         .canonicalize()
         .and(std::path::absolute(path))
@@ -68,18 +65,41 @@ fn follow(path: &Path) -> Result<Followed, Trouble> {
             .map_err(|error| error.message().to_owned())
     };
     read().map_err(Trouble::Message)?;
-    // The page sends the text, which must not get to choose the files that are read.
-    let on_disk = name.clone();
-    let link_to_origin = move |build: &mut Build| {
-        let bytes = origin::read_if_there(Path::new(&on_disk)).unwrap_or_default();
-        if let Some(source) = origin::beside(Path::new(&on_disk), &bytes) {
-            build.set_origin(source);
-        }
+
+    let assembly = PathBuf::from(&name);
+    let named_source = arguments.source.clone();
+    if let Some(path) = &named_source {
+        origin::read(path)?;
+    }
+    let read_origin = move || origin_of(&assembly, named_source.as_deref());
+    let input = match &arguments.input {
+        Some(path) => origin::read(path)?.text().to_owned(),
+        None => input_beside(&name, read_origin()).unwrap_or_default(),
     };
     Ok(Followed {
         name,
         read: Box::new(read),
-        link_to_origin: Box::new(link_to_origin),
+        read_origin: Box::new(read_origin),
+        input,
         read_included: files::read_included,
     })
+}
+
+/// It goes by the assembly on disk, since the page's text must not choose the files that are read.
+fn origin_of(assembly: &Path, named: Option<&Path>) -> Option<NamedText> {
+    let source = match named {
+        Some(path) => origin::read(path).ok()?,
+        None => origin::beside(assembly, &origin::read_if_there(assembly)?)?,
+    };
+    Some(NamedText {
+        name: source.name().to_owned(),
+        text: source.text().to_owned(),
+    })
+}
+
+/// The `.in` file of a program, or else that of its source.
+fn input_beside(name: &str, origin: Option<NamedText>) -> Option<String> {
+    let input_of = |name: &str| origin::read_if_there(&Path::new(name).with_extension("in"));
+    let bytes = input_of(name).or_else(|| input_of(&origin?.name))?;
+    Some(Source::new("", bytes).ok()?.text().to_owned())
 }

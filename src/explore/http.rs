@@ -6,12 +6,8 @@ use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::Duration;
 
-use serde::de::DeserializeOwned;
-
 const MOST_HEAD_BYTES: u64 = 64 << 10;
 const MOST_BODY_BYTES: usize = 2 << 20;
-/// Browsers open connections before they need them, so each waits in a thread of its own.
-const MOST_CONNECTIONS: usize = 16;
 const PATIENCE: Duration = Duration::from_secs(10);
 /// Headers that keep other sites from framing the page, adding to it or reading it.
 const GUARDS: &str = "\
@@ -23,13 +19,7 @@ const GUARDS: &str = "\
 pub struct Request {
     pub method: String,
     pub path: String,
-    body: Vec<u8>,
-}
-
-impl Request {
-    pub fn json<T: DeserializeOwned>(&self) -> Result<T, String> {
-        serde_json::from_slice(&self.body).map_err(|error| format!("the request is wrong: {error}"))
-    }
+    pub body: Vec<u8>,
 }
 
 pub struct Response {
@@ -39,11 +29,11 @@ pub struct Response {
 }
 
 impl Response {
-    pub fn json(value: &serde_json::Value) -> Self {
+    pub fn json(text: String) -> Self {
         Self {
             status: 200,
             media_type: "application/json",
-            body: value.to_string(),
+            body: text,
         }
     }
 
@@ -69,8 +59,8 @@ impl Response {
         }
     }
 
-    /// As it is sent.
-    fn text(&self) -> String {
+    /// All that comes before the body.
+    fn head(&self) -> String {
         let Self {
             status,
             media_type,
@@ -83,8 +73,7 @@ impl Response {
              Content-Length: {length}\r\n\
              {GUARDS}\
              Connection: close\r\n\
-             \r\n\
-             {body}"
+             \r\n"
         )
     }
 }
@@ -100,13 +89,9 @@ pub fn serve(
     listener: &TcpListener,
     mut answer: impl FnMut(&Request) -> Response,
 ) -> io::Result<()> {
-    let port = listener.local_addr()?.port();
     let (sender, errands) = mpsc::channel();
-    for _ in 0..MOST_CONNECTIONS {
-        let listener = listener.try_clone()?;
-        let sender = sender.clone();
-        thread::spawn(move || accept_connections(&listener, port, &sender));
-    }
+    let listener = listener.try_clone()?;
+    thread::spawn(move || accept_connections(&listener, &sender));
     for errand in errands {
         // Sending fails only if nobody is waiting any more.
         let _ = errand.reply_to.send(answer(&errand.request));
@@ -114,22 +99,35 @@ pub fn serve(
     Ok(())
 }
 
-fn accept_connections(listener: &TcpListener, port: u16, errands: &Sender<Errand>) {
-    // A connection that fails is the loss of whoever made it.
-    for stream in listener.incoming().flatten() {
-        let _ = converse(&stream, port, errands);
+/// Browsers open connections before they need them, so each waits in a thread of its own.
+fn accept_connections(listener: &TcpListener, errands: &Sender<Errand>) {
+    for stream in listener.incoming() {
+        let Ok(stream) = stream else {
+            // There may be too many open. The idle ones will close.
+            thread::sleep(Duration::from_millis(100));
+            continue;
+        };
+        let errands = errands.clone();
+        // A connection that fails is the loss of whoever made it.
+        let _ = thread::Builder::new().spawn(move || converse(&stream, &errands));
     }
 }
 
 /// Reads one request, and writes its response.
-fn converse(mut stream: &TcpStream, port: u16, errands: &Sender<Errand>) -> io::Result<()> {
+fn converse(mut stream: &TcpStream, errands: &Sender<Errand>) -> io::Result<()> {
     stream.set_read_timeout(Some(PATIENCE))?;
     stream.set_write_timeout(Some(PATIENCE))?;
-    let response = match read_request(&mut BufReader::new(stream), port)? {
+    let mut reader = BufReader::new(stream);
+    let head = read_head(&mut reader)?;
+    let response = match read_request(&head, &mut reader)? {
         Ok(request) => wait_for_answer(request, errands)?,
         Err(refusal) => refusal,
     };
-    stream.write_all(response.text().as_bytes())?;
+    let mut text = response.head();
+    if !head.starts_with(b"HEAD ") {
+        text += &response.body;
+    }
+    stream.write_all(text.as_bytes())?;
 
     // Closing with a refused body still unread would reset the connection, and the reason would be
     // lost.
@@ -148,16 +146,15 @@ fn wait_for_answer(request: Request, errands: &Sender<Errand>) -> io::Result<Res
 }
 
 /// Gives the request, or else the response that refuses it.
-fn read_request(reader: &mut impl BufRead, port: u16) -> io::Result<Result<Request, Response>> {
+fn read_request(bytes: &[u8], reader: &mut impl BufRead) -> io::Result<Result<Request, Response>> {
     let refuse = |status, reason| Ok(Err(Response::refusal(status, reason)));
 
-    let bytes = read_head(reader)?;
     let mut headers = [httparse::EMPTY_HEADER; 64];
     let mut head = httparse::Request::new(&mut headers);
-    if !head.parse(&bytes).is_ok_and(|status| status.is_complete()) {
+    if !head.parse(bytes).is_ok_and(|status| status.is_complete()) {
         return refuse(400, "that is not an HTTP request");
     }
-    if !is_from_own_page(&head, port) {
+    if !is_from_own_page(&head) {
         return refuse(403, "the explorer answers only its own page");
     }
     let Some(length) = body_length(&head) else {
@@ -191,12 +188,16 @@ fn read_head(reader: &mut impl BufRead) -> io::Result<Vec<u8>> {
 }
 
 /// Another site can send requests here, and can even make its own name lead here. These two headers
-/// give it away.
-fn is_from_own_page(head: &httparse::Request<'_, '_>, port: u16) -> bool {
+/// give it away. The port is not compared with ours, since it may have been forwarded.
+fn is_from_own_page(head: &httparse::Request<'_, '_>) -> bool {
     let Some(host) = header(head, "Host") else {
         return false;
     };
-    if host != format!("127.0.0.1:{port}") && host != format!("localhost:{port}") {
+    let name = match host.rsplit_once(':') {
+        Some((name, port)) if port.parse::<u16>().is_ok() => name,
+        _ => &host,
+    };
+    if !["127.0.0.1", "localhost", "[::1]"].contains(&name) {
         return false;
     }
     match header(head, "Origin") {

@@ -1,45 +1,58 @@
-//! The explorer: a page that shows the compiler at work, and the server behind it.
+//! The explorer: a page that shows the compiler at work, and the answers to its requests.
 //!
-//! `http` guards the door. `views` makes what the page shows of a build, and `runs` what it shows
-//! of a run. The page itself is in `page/`, and its `types.js` describes the JSON that passes
-//! between the two.
+//! [`Explorer`] answers a request with JSON, and knows nothing of how it came. `server` brings it
+//! requests over HTTP, and the package in `web/` brings them from a web worker.
+//!
+//! `views` makes what the page shows of a build, and `runs` what it shows of a run. The page itself
+//! is in `page/`, and its `types.js` describes the JSON that passes between the two.
 
-mod graph;
+mod draft;
+#[cfg(not(target_family = "wasm"))]
 mod http;
-mod rows;
+mod memory;
+mod passes;
 mod runs;
+#[cfg(not(target_family = "wasm"))]
+pub mod server;
 mod views;
 
-use std::io;
-use std::net::TcpListener;
-
 use clap::ValueEnum;
-use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use self::http::{Request, Response};
-use self::runs::{Order, Runs};
+pub use self::draft::NamedText;
+use self::runs::Runs;
 use crate::codegen::Target;
 use crate::lang::lance::Dialect;
 use crate::machine::rv32::Rv32Dialect;
-use crate::pipeline::{self, Build, BuildOptions, Includes, Reach, ReadIncluded};
+use crate::pipeline::ReadIncluded;
 
-/// The file that the explorer follows. The server can read nothing but it, its source, and what it
-/// includes from its own folder.
+/// The file that the explorer follows. It can read nothing but that, its source, its input, and
+/// what it includes from its own folder.
 pub struct Followed {
     pub name: String,
     pub read: Box<dyn Fn() -> Result<String, String>>,
-    /// Gives assembly the source that it was compiled from, if that is known.
-    pub link_to_origin: Box<dyn Fn(&mut Build)>,
+    /// For assembly, gives the source that it was compiled from, if that is known.
+    pub read_origin: Box<dyn Fn() -> Option<NamedText>>,
+    pub input: String,
     pub read_included: ReadIncluded,
 }
 
-/// What the command line has chosen, which the page cannot change.
-#[derive(Clone, Copy, Default, PartialEq)]
+/// What the command line has chosen. The page can change only the target and the level.
+#[derive(Clone, Copy, Default)]
 pub struct Choices {
     pub dialect: Dialect,
     pub rv32_dialect: Option<Rv32Dialect>,
     pub starts_at_main: bool,
+    pub target: Option<Target>,
+    pub level: Option<u8>,
+}
+
+/// What every build depends on, besides its request.
+#[derive(Default)]
+pub struct Setting {
+    pub file: Option<Followed>,
+    pub choices: Choices,
 }
 
 /// A file that is built into the executable.
@@ -54,11 +67,7 @@ macro_rules! embed {
         &[$(Embedded { name: $name, text: include_str!(concat!($folder, $name)) }),*]
     };
 }
-
-const PAGE: &[Embedded] = embed!("page/";
-    "index.html", "style.css", "icon.svg",
-    "main.js", "documents.js", "dom.js", "editor.js", "graph.js", "pane.js", "run.js", "server.js",
-);
+use embed;
 
 /// Each program is followed by its input.
 const EXAMPLES: &[Embedded] = embed!("../../examples/";
@@ -73,44 +82,53 @@ const EXAMPLES: &[Embedded] = embed!("../../examples/";
     "power.uc", "power.in",
 );
 
-/// Answers requests until the process ends.
-pub fn serve(listener: &TcpListener, file: Option<&Followed>, choices: Choices) -> io::Result<()> {
-    let mut runs = Runs::default();
-    http::serve(listener, |request| {
-        answer(request, file, choices, &mut runs)
-            .unwrap_or_else(|problem| Response::refusal(400, &problem))
-    })
+/// Answers the page's requests.
+#[derive(Default)]
+pub struct Explorer {
+    setting: Setting,
+    runs: Runs,
 }
 
-fn answer(
-    request: &Request,
-    file: Option<&Followed>,
-    choices: Choices,
-    runs: &mut Runs,
-) -> Result<Response, String> {
-    let value = match (request.method.as_str(), request.path.as_str()) {
-        ("GET", "/api/examples") => examples(),
-        ("GET", "/api/file") => match file {
-            Some(file) => json!({"name": file.name, "text": (file.read)()?, "input": ""}),
-            None => Value::Null,
-        },
-        ("POST", "/api/build") => {
-            let mut draft: Draft = request.json()?;
-            draft.choices = choices;
-            views::of(&draft, file)?
-        }
-        ("POST", "/api/run") => {
-            let mut order: Order = request.json()?;
-            order.draft.choices = choices;
-            runs.answer(&order, file)?
-        }
-        ("GET", path) => return Ok(file_of_page(path)),
-        _ => {
-            let reason = "that is not something that the explorer does";
-            return Ok(Response::refusal(405, reason));
-        }
-    };
-    Ok(Response::json(&value))
+impl Explorer {
+    /// Gives JSON, or else a message for the user.
+    pub fn answer(&mut self, route: &str, body: &[u8]) -> Result<String, String> {
+        let value = match route {
+            "examples" => examples(),
+            "choices" => self.choices(),
+            "file" => self.file()?,
+            "build" => views::of(&from_json(body)?, &self.setting)?,
+            "run" => self.runs.answer(&from_json(body)?, &self.setting)?,
+            _ => return Err("that is not something that the explorer does".to_owned()),
+        };
+        Ok(value.to_string())
+    }
+
+    fn choices(&self) -> Value {
+        let choices = self.setting.choices;
+        json!({"target": choices.target.map(name_of), "level": choices.level})
+    }
+
+    fn file(&self) -> Result<Value, String> {
+        let Some(file) = &self.setting.file else {
+            return Ok(Value::Null);
+        };
+        Ok(json!({
+            "name": file.name,
+            "text": (file.read)()?,
+            "input": file.input,
+            "origin": (file.read_origin)(),
+        }))
+    }
+}
+
+fn from_json<T: DeserializeOwned>(body: &[u8]) -> Result<T, String> {
+    serde_json::from_slice(body).map_err(|error| format!("the request is wrong: {error}"))
+}
+
+/// The word that the page and the command line have for a value.
+fn name_of(value: impl ValueEnum) -> String {
+    let possible = value.to_possible_value();
+    possible.map_or_else(String::new, |own| own.get_name().to_owned())
 }
 
 fn examples() -> Value {
@@ -121,68 +139,4 @@ fn examples() -> Value {
         examples.push(json!({"name": program.name, "text": program.text, "input": input.text}));
     }
     Value::Array(examples)
-}
-
-fn file_of_page(path: &str) -> Response {
-    let name = match path {
-        "/" => "index.html",
-        _ => path.trim_start_matches('/'),
-    };
-    match PAGE.iter().find(|file| file.name == name) {
-        Some(file) => Response::file(file.name, file.text),
-        None => Response::refusal(404, "there is no such page"),
-    }
-}
-
-/// A program as the page has it.
-#[derive(Clone, PartialEq, Deserialize)]
-struct Draft {
-    name: String,
-    text: String,
-    /// Empty for the language's own machine.
-    target: String,
-    level: u8,
-    /// Whether variables stay in their registers, where a run can show them.
-    keep: bool,
-    #[serde(skip)]
-    choices: Choices,
-}
-
-impl Draft {
-    const MOST_BYTES: usize = 256 << 10;
-
-    fn build(&self, options: BuildOptions, file: Option<&Followed>) -> Result<Build, String> {
-        if self.text.len() > Self::MOST_BYTES {
-            return Err(format!(
-                "the explorer shows programs of up to {} KiB",
-                Self::MOST_BYTES >> 10
-            ));
-        }
-        let target = match self.target.as_str() {
-            "" => None,
-            name => Some(Target::from_str(name, true)?),
-        };
-        let mut options = BuildOptions {
-            target,
-            dialect: self.choices.dialect,
-            level: self.level,
-            keeps_variables: self.keep,
-            ..options
-        };
-        // The page chooses the name, and so could choose the folder of any other program.
-        if let Some(file) = file
-            && file.name == self.name
-        {
-            options.includes = Some(Includes {
-                read: file.read_included,
-                reach: Reach::OwnFolder,
-            });
-        }
-        // The examples are in dialects of their own.
-        if !EXAMPLES.iter().any(|example| example.text == self.text) {
-            options.rv32_dialect = self.choices.rv32_dialect;
-            options.starts_at_main = self.choices.starts_at_main;
-        }
-        Ok(pipeline::build(&self.name, &self.text, &options))
-    }
 }

@@ -11,11 +11,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Draft, Followed};
+use super::draft::Draft;
+use super::{Setting, memory};
+use crate::assist::pictures;
 use crate::debug;
 use crate::debug::profile::Profile;
 use crate::debug::session::{Event, File, Motion, Part, Session};
-use crate::grade::difference::Capped;
 use crate::machine::Console;
 use crate::pipeline::{BuildOptions, Program, Status};
 
@@ -26,14 +27,13 @@ const MOST_STEPS_AT_ONCE: u64 = 1_000_000;
 const PROFILED_STEPS: u64 = 1_000_000;
 const MOST_OUTPUT_BYTES: usize = 1 << 20;
 const SHOWN_OUTPUT_BYTES: usize = 16 << 10;
-const SHOWN_WORDS: u32 = 48;
 const SHOWN_REGISTERS: usize = 256;
 const MOST_BREAKPOINTS: usize = 1000;
 
 /// What the page asks of a run.
 #[derive(Deserialize)]
 pub struct Order {
-    pub(super) draft: Draft,
+    draft: Draft,
     input: String,
     time: u64,
     /// Lines of the source.
@@ -43,6 +43,11 @@ pub struct Order {
     why: Option<String>,
     /// An expression for the first address to show, or nothing.
     memory: String,
+    #[serde(default)]
+    format: memory::Format,
+    /// Whether to draw the stack, which takes some replaying.
+    #[serde(default)]
+    stack: bool,
 }
 
 #[derive(Default)]
@@ -52,11 +57,11 @@ pub struct Runs {
 }
 
 impl Runs {
-    pub fn answer(&mut self, order: &Order, file: Option<&Followed>) -> Result<Value, String> {
+    pub fn answer(&mut self, order: &Order, setting: &Setting) -> Result<Value, String> {
         let is_meant = |run: &Run| run.draft == order.draft && run.input == order.input;
         let mut run = match self.recent.iter().position(is_meant) {
             Some(index) => self.recent.remove(index),
-            None => Run::start(order, file)?,
+            None => Run::start(order, setting)?,
         };
         let state = run.obey(order).map_err(|error| error.to_string())?;
 
@@ -80,16 +85,10 @@ struct Run {
 }
 
 impl Run {
-    fn start(order: &Order, file: Option<&Followed>) -> Result<Self, String> {
-        let mut build = order
+    fn start(order: &Order, setting: &Setting) -> Result<Self, String> {
+        let build = order
             .draft
-            .build(BuildOptions::default().for_debugging(), file)?;
-        if let Some(file) = file
-            && file.name == order.draft.name
-            && !build.kind().is_source()
-        {
-            (file.link_to_origin)(&mut build);
-        }
+            .build(BuildOptions::default().for_debugging(), setting)?;
         let Some(program) = build.program() else {
             return Err("Mend the errors, and then the program can run.".to_owned());
         };
@@ -130,8 +129,11 @@ impl Run {
         };
         self.end = self.end.max(self.session.history.time);
 
-        let mut state = self.state(&event, &order.memory);
+        let mut state = self.state(&event, order);
         state["why"] = json!(cause);
+        if order.stack && state["status"] != "running" {
+            state["stack"] = json!(self.session.stack()?.as_ref().map(pictures::stack::draw));
+        }
         Ok(state)
     }
 
@@ -166,7 +168,7 @@ impl Run {
         }
     }
 
-    fn state(&self, event: &Event, memory: &str) -> Value {
+    fn state(&self, event: &Event, order: &Order) -> Value {
         let session = &self.session;
         let machine = session.machine();
         let (status, message) = self.status_and_message(event);
@@ -175,11 +177,7 @@ impl Run {
         let bytes = self.printed.bytes.borrow();
         let printed = bytes.len().min(session.history.printed() as usize);
         let hidden = printed.saturating_sub(SHOWN_OUTPUT_BYTES);
-        let start = if memory.trim().is_empty() {
-            Ok(session.program().start_of_data())
-        } else {
-            session.address(memory)
-        };
+        let span = session.program().lines().span_at(machine.pc());
         let mut registers = session.registers();
         // The flags come first, since `false` sorts before `true`.
         registers.sort_by_key(|(name, _)| name != "flags");
@@ -192,12 +190,15 @@ impl Run {
             "end": self.end,
             "line": session.program().line_in_first_file_at(machine.pc()),
             "origin": origin_of(session.program(), machine.pc()),
+            "originLine": session.program().origin_line_at(machine.pc()),
+            "address": machine.own_address(machine.pc()),
+            "span": span.map(|span| [span.start(), span.end()]),
             "instruction": machine.instruction_text(machine.pc()),
             "output": String::from_utf8_lossy(&bytes[hidden..printed]),
             "hiddenBytes": hidden,
             "variables": session.variables(),
             "registers": registers,
-            "memory": start.map(|start| session.memory(start, SHOWN_WORDS)),
+            "memory": memory::rows(session, &order.memory, order.format),
             "heat": self.heat,
         })
     }
@@ -223,7 +224,7 @@ fn preview(program: &Program, input: &str) -> Preview {
     let mut budget = PROFILED_STEPS;
     if let Ok(mut machine) = program.load() {
         let mut input = input.as_bytes();
-        let mut output = Capped::new(MOST_OUTPUT_BYTES);
+        let mut output = io::sink();
         let mut console = Console::new(&mut input, &mut output);
         let ending = debug::observe(
             &mut *machine,

@@ -1,81 +1,182 @@
 //! Everything that the page shows of a build.
 
-use std::time::{Duration, Instant};
+use std::io;
 
+use serde::Deserialize;
 use serde_json::{Value, json};
-use similar::{Algorithm, ChangeTag};
 
-use super::rows::{self, MOST_ROWS, Row};
-use super::{Draft, Followed, graph};
-use crate::pipeline::{Build, BuildOptions, Kind, Stage};
-use crate::source::{Diagnostic, Listing, Source, Span};
+use super::draft::Draft;
+use super::{Setting, name_of, passes};
+use crate::assist::blocks::{self, Block};
+use crate::assist::pictures::{flow, ranges, tree};
+use crate::assist::rows::{self, Row};
+use crate::engine::Engine;
+use crate::lang;
+use crate::pipeline::{Build, BuildOptions, Kind, Program, RunOptions, Stage, Status};
+use crate::source::{Diagnostic, Source};
 
-/// How many unchanged rows are shown on each side of a change.
-const CONTEXT: usize = 2;
-/// After this, the differences between passes are still right but may not be the smallest.
-const TIME_FOR_COMPARING: Duration = Duration::from_millis(300);
+/// A browser slows down with more.
+const MOST_ROWS: usize = 50_000;
+const MOST_ROWS_DRAWN: usize = 4000;
+const MOST_STEPS_COUNTED: u64 = 2_000_000;
 
-const SHOWN: [Stage; 6] = [
-    Stage::Tokens,
-    Stage::Ast,
-    Stage::Passes,
-    Stage::Ir,
-    Stage::Regalloc,
-    Stage::Asm,
-];
-
-/// A view is null if the build did not pass through its stage.
-pub fn of(draft: &Draft, file: Option<&Followed>) -> Result<Value, String> {
-    let mut options = BuildOptions::default();
-    for stage in SHOWN {
-        options = options.show(stage);
-    }
-    let build = draft.build(options, file)?;
-    let source = build.source();
-    let source_rows = rows::highlighted(build.kind(), source.own_text());
-
-    let mut assembly = None;
-    let mut blocks = None;
-    if let Some(program) = build.program() {
-        let language = Kind::assembly_of(program.target());
-        let rows = match build.listing(Stage::Asm) {
-            Some(listing) => rows::of_listing(listing, Some(language), source),
-            // The file is assembly itself.
-            None => source_rows.clone(),
-        };
-        if rows.len() <= MOST_ROWS {
-            blocks = Some(graph::blocks(language, &rows));
-        }
-        assembly = Some(rows::shortened(rows));
-    }
-
-    let diagnostics: Vec<Value> = build
-        .diagnostics()
-        .iter()
-        .map(|each| diagnostic(each, source))
-        .collect();
-    let passes = plain_rows(&build, Stage::Passes).map(|all| changes(&all));
-    Ok(json!({
-        "isSource": build.kind().is_source(),
-        "hasErrors": build.has_errors(),
-        "source": source_rows,
-        "diagnostics": diagnostics,
-        "tokens": plain_rows(&build, Stage::Tokens).map(rows::shortened),
-        "tree": plain_rows(&build, Stage::Ast).map(rows::shortened),
-        "ir": plain_rows(&build, Stage::Ir).map(rows::shortened),
-        "passes": passes.map(rows::shortened),
-        "assembly": assembly,
-        "graph": blocks,
-        "ranges": build.listing(Stage::Regalloc).map(|listing| ranges(listing, source)),
-    }))
+#[derive(Deserialize)]
+pub struct Request {
+    #[serde(flatten)]
+    draft: Draft,
+    #[serde(default = "plain_views")]
+    views: Vec<String>,
+    /// For the counts.
+    #[serde(default)]
+    input: String,
 }
 
-fn plain_rows(build: &Build, stage: Stage) -> Option<Vec<Row>> {
-    Some(rows::of_listing(
-        build.listing(stage)?,
-        None,
-        build.source(),
-    ))
+fn plain_views() -> Vec<String> {
+    let names = [
+        "source", "tokens", "tree", "ir", "passes", "assembly", "graph", "ranges",
+    ];
+    Vec::from(names.map(String::from))
+}
+
+/// The listings that a view is made from.
+fn stages_for(view: &str) -> &'static [Stage] {
+    match view {
+        "tokens" => &[Stage::Tokens],
+        "tree" | "treePicture" => &[Stage::Ast],
+        "ir" => &[Stage::Ir],
+        "passes" => &[Stage::Passes],
+        "assembly" | "graph" | "graphPicture" => &[Stage::Asm],
+        "ranges" | "rangesPicture" => &[Stage::Liveness, Stage::Regalloc],
+        _ => &[],
+    }
+}
+
+/// A view is null if the build did not pass through its stage, or if it is too large to draw.
+pub fn of(request: &Request, setting: &Setting) -> Result<Value, String> {
+    let mut options = BuildOptions::default();
+    for &stage in request.views.iter().flat_map(|view| stages_for(view)) {
+        options = options.show(stage);
+    }
+    let build = request.draft.build(options, setting)?;
+    let diagnostics = build.diagnostics().iter();
+    let diagnostics = Vec::from_iter(diagnostics.map(|each| diagnostic(each, build.source())));
+
+    let mut answer = json!({
+        "language": name_of(build.kind()),
+        "machine": build.program().map(|program| name_of(program.target())),
+        "isSource": build.kind().is_source(),
+        "hasErrors": build.has_errors(),
+        "hasOrigin": build.program().is_some_and(|program| program.origin().is_some()),
+        "diagnostics": diagnostics,
+        "looksLike": likelier_language(&request.draft, &build, setting).map(name_of),
+    });
+    for name in &request.views {
+        answer[name] = view(name, &build, &request.input).unwrap_or_default();
+    }
+    Ok(answer)
+}
+
+fn view(name: &str, build: &Build, input: &str) -> Option<Value> {
+    let source = build.source();
+    let plain = |stage| Some(rows::of_listing(build.listing(stage)?, None, source));
+    Some(match name {
+        "source" => match build.program() {
+            Some(program) if !build.kind().is_source() => json!(rows::of_assembly(program)),
+            _ => json!(rows::highlighted(build.kind(), source.own_text())),
+        },
+        "tokens" | "tree" | "ir" => shortened(plain(stages_for(name)[0])?),
+        "passes" => shortened(passes::changes(&plain(Stage::Passes)?)),
+        "assembly" => shortened(assembly(build)?),
+        "graph" => json!(graph(build)?),
+        "graphPicture" => json!(flow::draw(&graph(build)?)),
+        "treePicture" => {
+            let outline = plain(Stage::Ast).filter(|rows| rows.len() <= MOST_ROWS_DRAWN)?;
+            json!(lang::with_room_to_nest(source.text(), || tree::draw(
+                &outline
+            )))
+        }
+        "ranges" => json!(ranges::in_table(build.listing(Stage::Regalloc)?, source)),
+        "rangesPicture" => json!(ranges_picture(build)?),
+        "counts" => counts(build.program()?, input),
+        _ => return None,
+    })
+}
+
+fn assembly(build: &Build) -> Option<Vec<Row>> {
+    let program = build.program()?;
+    let language = Kind::assembly_of(program.target());
+    Some(match build.listing(Stage::Asm) {
+        Some(listing) => rows::of_listing(listing, Some(language), build.source()),
+        None => rows::of_assembly(program),
+    })
+}
+
+fn graph(build: &Build) -> Option<Vec<Block>> {
+    let language = Kind::assembly_of(build.program()?.target());
+    let rows = assembly(build).filter(|rows| rows.len() <= MOST_ROWS_DRAWN)?;
+    Some(blocks::blocks(language, &rows))
+}
+
+fn ranges_picture(build: &Build) -> Option<String> {
+    let language = Kind::assembly_of(build.program()?.target());
+    let liveness = build.listing(Stage::Liveness)?;
+    if liveness.cells.len() > MOST_ROWS_DRAWN {
+        return None;
+    }
+    let all = ranges::in_table(build.listing(Stage::Regalloc)?, build.source());
+    Some(ranges::draw(&all, liveness, language, build.source()))
+}
+
+/// The figures of `--stats`.
+fn counts(program: &Program, input: &str) -> Value {
+    let options = RunOptions::default()
+        .engine(Engine::Interpreter)
+        .max_steps(MOST_STEPS_COUNTED);
+    let Ok(outcome) = program.run(&options, &mut input.as_bytes(), &mut io::sink()) else {
+        return Value::Null;
+    };
+    let ending = match outcome.status {
+        Status::Halted(_) => "halted",
+        Status::Faulted(..) => "fault",
+        Status::LimitReached(_) => "limit",
+    };
+    json!({
+        "size": program.size(),
+        "registers": program.register_count(),
+        "executed": outcome.executed,
+        "ending": ending,
+    })
+}
+
+/// Puts a note in place of the rows that are too many for the page.
+fn shortened(mut rows: Vec<Row>) -> Value {
+    if rows.len() > MOST_ROWS {
+        let left_out = rows.len() - MOST_ROWS;
+        let note = format!("and {left_out} more lines, which `lancet build --emit` prints");
+        rows.truncate(MOST_ROWS);
+        rows.push(Row::heading(&note));
+    }
+    json!(rows)
+}
+
+/// For a text that is refused: another language, in which it would be accepted.
+fn likelier_language(draft: &Draft, build: &Build, setting: &Setting) -> Option<Kind> {
+    if !build.has_errors() {
+        return None;
+    }
+    let nameless = Draft {
+        name: String::new(),
+        language: String::new(),
+        target: String::new(),
+        level: 0,
+        ..draft.clone()
+    };
+    let kind = Kind::of_text(&Source::new("", &draft.text).ok()?);
+    if kind == build.kind() {
+        return None;
+    }
+    let other = nameless.build(BuildOptions::default(), setting).ok()?;
+    (!other.has_errors()).then_some(kind)
 }
 
 /// The page underlines `marked`, which follows `before` on its line. So neither side counts
@@ -92,116 +193,25 @@ fn diagnostic(diagnostic: &Diagnostic, source: &Source) -> Value {
         "marked": piece(span.start(), span.end().min(line.end())),
         "message": source.prefix_for_other_file(diagnostic.span()) + diagnostic.message(),
         "help": diagnostic.help(),
+        "fix": fix(diagnostic, source),
     })
 }
 
-/// What each pass changed, under its heading, with a little of what it left alone.
-fn changes(listing: &[Row]) -> Vec<Row> {
-    let deadline = Instant::now() + TIME_FOR_COMPARING;
-    let mut shown = Vec::new();
-    let mut before: &[Row] = &[];
-    for section in listing.chunk_by(|_, next| name_of_pass(next).is_none()) {
-        shown.push(Row::heading(name_of_pass(&section[0]).unwrap_or_default()));
-        let after = &section[1..];
-        // A pass that changed nothing has only its heading.
-        if after.is_empty() {
-            continue;
-        }
-        if !before.is_empty() {
-            shown.extend(differences(before, after, deadline));
-        }
-        before = after;
+/// The edits of a fix, with their offsets in UTF-16 as JavaScript counts.
+fn fix(diagnostic: &Diagnostic, source: &Source) -> Option<Vec<Value>> {
+    let mut edits = Vec::new();
+    let mut counted_to = 0;
+    let mut end = 0;
+    for edit in diagnostic.fix()?.edits() {
+        let own_text = source.own_text();
+        let start = end
+            + own_text
+                .get(counted_to..edit.span.start())?
+                .encode_utf16()
+                .count();
+        end = start + own_text.get(edit.span.range())?.encode_utf16().count();
+        counted_to = edit.span.end();
+        edits.push(json!({"start": start, "end": end, "text": edit.text}));
     }
-    // Lowering is not a pass, and has its own view.
-    shown.split_off(1)
-}
-
-/// Gives `None` unless the row is a heading in the listing of the passes.
-fn name_of_pass(row: &Row) -> Option<&str> {
-    row.plain_text().strip_prefix("==== after ")
-}
-
-fn differences(before: &[Row], after: &[Row], deadline: Instant) -> Vec<Row> {
-    // Adding or removing a block renumbers those after it, which would hide the change. So then
-    // labels count as alike.
-    let ignores_labels = count_blocks(before) != count_blocks(after);
-    let old = comparable(before, ignores_labels);
-    let new = comparable(after, ignores_labels);
-    let operations =
-        similar::capture_diff_slices_deadline(Algorithm::Patience, &old, &new, Some(deadline));
-
-    let mut rows = Vec::new();
-    for (index, group) in similar::group_diff_ops(operations, CONTEXT)
-        .iter()
-        .enumerate()
-    {
-        if index > 0 {
-            rows.push(Row::plain("⋮"));
-        }
-        for operation in group {
-            for change in operation.iter_changes(before, after) {
-                let mut row = change.value();
-                row.change = match change.tag() {
-                    ChangeTag::Insert => Some('+'),
-                    ChangeTag::Delete => Some('-'),
-                    ChangeTag::Equal => None,
-                };
-                rows.push(row);
-            }
-        }
-    }
-    rows
-}
-
-fn count_blocks(rows: &[Row]) -> usize {
-    rows.iter()
-        .filter(|row| row.plain_text().ends_with(':'))
-        .count()
-}
-
-/// What must be the same for two rows to count as alike.
-fn comparable(rows: &[Row], ignores_labels: bool) -> Vec<String> {
-    let mut texts = Vec::new();
-    for row in rows {
-        let words = row.plain_text().split([' ', ':', ',']);
-        texts.push(
-            words
-                .filter(|word| !(ignores_labels && is_label(word)))
-                .collect(),
-        );
-    }
-    texts
-}
-
-/// Such as `L12`.
-fn is_label(word: &str) -> bool {
-    word.strip_prefix('L')
-        .is_some_and(|number| number.parse::<u32>().is_ok())
-}
-
-/// The live ranges in the register allocator's table.
-fn ranges(table: &Listing, source: &Source) -> Vec<Value> {
-    let rows = table.cells.iter().zip(table.lines());
-    rows.filter_map(|(cells, (_, origin))| range(cells, origin, source))
-        .take(MOST_ROWS)
-        .collect()
-}
-
-/// Gives `None` for a row that is no range, such as the table's heading.
-fn range(cells: &[String], origin: Option<Span>, source: &Source) -> Option<Value> {
-    let [register, variable, from, to, place, _] = cells else {
-        return None;
-    };
-    let from: usize = from.parse().ok()?;
-    let to: usize = to.parse().ok()?;
-    let slot = place.strip_prefix("memory at ");
-    Some(json!({
-        "register": register,
-        "variable": variable,
-        "from": from,
-        "to": to,
-        "place": slot.unwrap_or(place),
-        "isSpilled": slot.is_some(),
-        "line": origin.map(|span| source.line_number(span)),
-    }))
+    Some(edits)
 }

@@ -104,6 +104,16 @@ fn only_its_own_page_is_answered_and_no_file_is_served() {
     assert!(server.host.starts_with("127.0.0.1:"));
     for (request, status) in [
         ("GET / HTTP/1.1\r\nHost: HERE\r\nOrigin: http://HERE", 200),
+        ("GET / HTTP/1.1\r\nHost: localhost", 200),
+        (
+            "GET / HTTP/1.1\r\nHost: localhost:9000\r\nOrigin: http://localhost:9000",
+            200,
+        ),
+        (
+            "GET / HTTP/1.1\r\nHost: HERE\r\nOrigin: http://127.0.0.1:1",
+            403,
+        ),
+        ("GET / HTTP/1.1\r\nHost: localhost.other.example", 403),
         ("GET / HTTP/1.1\r\nHost: other.example", 403),
         ("GET / HTTP/1.1", 403),
         (
@@ -198,4 +208,41 @@ fn assembly_is_shown_with_its_names_whole_and_the_errors_of_what_it_includes() {
     let error = &build("nop\n.include \"part.s\"\n")["diagnostics"][0];
     assert_eq!(error["line"], 2);
     assert!(error["message"].as_str().unwrap().contains("part.s:2:11"));
+}
+
+#[test]
+fn idle_connections_hold_nothing_up_and_head_has_no_body() {
+    let server = Server::start();
+    let idle = Vec::from_iter((0..40).map(|_| TcpStream::connect(&server.host).unwrap()));
+    let response = server.exchange("HEAD / HTTP/1.1\r\nHost: HERE\r\n\r\n");
+    assert_eq!(response.status, 200);
+    assert_eq!(response.body, "");
+
+    // Had the answer waited for these to time out, the first would be closed by now.
+    let mut first = &idle[0];
+    first.write_all(b"nonsense\r\n\r\n").unwrap();
+    let mut answer = String::new();
+    first.read_to_string(&mut answer).unwrap();
+    assert!(answer.starts_with("HTTP/1.1 400"), "{answer}");
+}
+
+#[test]
+fn each_pass_shows_the_ir_that_it_leaves() {
+    let text = "int a, b;\nread(a); read(b);\nif (a < 9 && b > a) write(1);";
+    let passes = Server::start().post("build", &draft(text, 2))["passes"].take();
+    let mut shown = String::new();
+    for row in passes.as_array().unwrap() {
+        let line = row["pieces"][0][1].as_str().unwrap();
+        match row["change"].as_str() {
+            Some("=") => shown += &format!("==== after {line}\n"),
+            Some("-") => {}
+            _ => shown += &format!("{line}\n"),
+        }
+    }
+    let options = lancet::BuildOptions::default().level(2);
+    let listing = common::stages("a.src", text, &options, &[lancet::Stage::Passes]);
+    assert!(
+        shown.contains("goto") && listing.ends_with(&shown),
+        "{shown}"
+    );
 }

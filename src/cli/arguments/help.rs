@@ -36,7 +36,7 @@ pub const COMPARE: &str = "Example:
 
 #[cfg(feature = "explore")]
 pub const EXPLORE: &str = "Examples:
-  lancet explore factorial.src
+  lancet explore -O2 factorial.src
   lancet explore output.asm --source factorial.src";
 
 #[cfg(feature = "editor")]

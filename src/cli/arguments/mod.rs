@@ -234,6 +234,15 @@ pub struct ExploreArguments {
     /// For assembly: the source that it was compiled from [default: the one that it names, or one beside it]
     #[arg(long, requires = "file", value_name = "FILE")]
     pub source: Option<PathBuf>,
+    /// The program's input [default: the `.in` file beside it, or beside its source]
+    #[arg(long, requires = "file", value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// The machine to compile for at first
+    #[arg(long, value_name = "MACHINE")]
+    pub target: Option<Target>,
+    /// The level of optimisation at first
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=2))]
+    pub level: Option<u8>,
     /// The port to listen on; 0 is any that is free [default: 7468 if that is free]
     #[arg(long, value_name = "N")]
     pub port: Option<u16>,
