@@ -42,22 +42,40 @@ export function highlighted(row) {
   return row.pieces.map(([className, text]) => (className ? make("span", className, text) : text));
 }
 
-/**
- * A row of a view, which shows the number of the source line that it is linked to.
- * @param {number | null} line
- * @param {(Node | string)[]} children
- */
-export function linkedRow(line, ...children) {
-  const element = make("div", "row", make("span", "origin", String(line ?? "")), ...children);
-  element.role = "option";
-  if (line) element.dataset.line = String(line);
-  return element;
+/** @param {string} text */
+export function hint(text) {
+  return make("p", "hint", text);
 }
 
 /** @param {Row} row */
-export function codeRow(row) {
-  if (row.change === "=") return make("h4", "", ...highlighted(row));
-  const element = linkedRow(row.line, make("span", "code", ...highlighted(row)));
-  if (row.change) element.classList.add(row.change === "+" ? "added" : "removed");
-  return element;
+export function textOf(row) {
+  return row.pieces.map(([, text]) => text).join("");
+}
+
+/**
+ * The part of a long list of lines that can be seen in a box. Only those lines are put in the page.
+ * @param {HTMLElement} box
+ * @param {number} count
+ */
+export function visibleLines(box, count) {
+  const height = lineHeight();
+  const first = Math.max(0, Math.floor(box.scrollTop / height) - 2);
+  const end = Math.min(count, first + Math.ceil(box.clientHeight / height) + 5);
+  return { first, end, top: first * height };
+}
+
+/**
+ * Scrolls as little as will bring some lines into sight, with one to spare. The first of them matters most.
+ * @param {HTMLElement} box
+ * @param {number} first Counted from 0.
+ * @param {number} last
+ */
+export function revealLines(box, first, last = first) {
+  const height = lineHeight();
+  const least = (last + 2) * height - box.clientHeight;
+  box.scrollTop = Math.min(Math.max(box.scrollTop, least), (first - 1) * height);
+}
+
+function lineHeight() {
+  return parseFloat(document.documentElement.style.getPropertyValue("--line"));
 }

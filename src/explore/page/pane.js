@@ -1,137 +1,260 @@
-// A pane of tabs, each with one view of the build. Its rows are linked to the lines of the source.
+// A pane of tabs, each with one view. It has a target and a level of its own, and is linked to the source and the run.
 
-import { recall, remember } from "./documents.js";
-import { button, codeRow, linkedRow, make } from "./dom.js";
-import { drawGraph } from "./graph.js";
+import { titleOf } from "./documents.js";
+import { button, find, hint, make } from "./dom.js";
+import { ask, messageOf, oneAtATime } from "./engine.js";
+import { Picture } from "./picture.js";
+import { RowList } from "./rows.js";
+import { VIEWS, countsText, currentPlaces, draftFor, indicesOf, reasonForNone } from "./views.js";
 
-/** @import { Build, LiveRange } from "./types.js" */
-
-/** @param {string} text */
-const legend = (text) => make("p", "hint legend", text);
-
-/** @param {LiveRange[]} ranges */
-function drawRanges(ranges) {
-  const length = Math.max(1, ...ranges.map(({ to }) => to + 1));
-  const rows = ranges.map(({ register, variable, from, to, place, isSpilled, line }) => {
-    const bar = make("span", isSpilled ? "range spilled" : "range");
-    bar.style.marginLeft = `${(100 * from) / length}%`;
-    bar.style.width = `${(100 * (to - from + 1)) / length}%`;
-    const name = make("span", "holder", register, " ", make("b", "", variable));
-    const home = make("span", `home ${isSpilled ? "label" : "register"}`, isSpilled ? "spilled" : place);
-    const row = linkedRow(line, name, home, make("span", "track", bar));
-    row.title = `${register} ${variable} is live from instruction ${from} to ${to}, in ${place}`;
-    return row;
-  });
-  return [
-    legend(
-      "Each virtual register, the place that it got, and the instructions over which it is live. " +
-        "While variables are kept, they are live to the end.",
-    ),
-    ...rows,
-  ];
-}
-
-/** @type {Record<string, (build: Build) => HTMLElement[] | null | undefined>} */
-const VIEWS = {
-  Tokens: ({ tokens }) => tokens?.map(codeRow),
-  Tree: ({ tree }) => tree?.map(codeRow),
-  IR: ({ ir }) => ir?.map(codeRow),
-  Passes: ({ passes }) =>
-    passes?.length === 0 ? [legend("No pass runs at -O0. Choose a higher level.")] : passes?.map(codeRow),
-  Assembly: ({ assembly }) => assembly?.map(codeRow),
-  Graph: ({ graph }) =>
-    graph && [legend("A solid edge is a branch that is taken. A dashed one runs on."), drawGraph(graph)],
-  Ranges: ({ ranges }) => ranges && drawRanges(ranges),
-};
-
-/**
- * @param {Build} build
- * @param {string} view
- */
-function reasonForNone({ hasErrors, isSource, assembly }, view) {
-  if (hasErrors) return "The errors stop the compiler before this stage.";
-  if (view === "Graph" && assembly) return "This program is too large to draw.";
-  if (isSource) return "uPascal goes from its tree straight to stack code, with no IR and no registers to allocate.";
-  return "Assembly is not compiled, so it has only the Assembly and Graph views.";
-}
+/** @import { PaneChoice } from "./documents.js" */
+/** @import { Build, Row, State } from "./types.js" */
+/** @import { Subject } from "./views.js" */
 
 export class Pane {
-  /** @type {Build | null} */
-  #build = null;
-  #tabs = make("div", "bar tabs");
-  #body = make("div", "view");
-  #key;
-  #view;
+  /** @type {PaneChoice} */
+  choice = { view: "IR", target: "", level: "" };
+  /** @type {Subject | null} */
+  #subject = null;
+  /** @type {State | null} */
+  #state = null;
+  /** @type {number | null} */
+  #linkedLine = null;
+  /** @type {number | null} The index of the place that the user chose here. */
+  #cursor = null;
+  /** The last request that was answered, so that the same is not asked again. */
+  #answered = "";
+
+  #tabs = make("div", "tabs");
+  #target = menuLike("target", "Same machine");
+  #level = menuLike("level", "Same level");
+  #counts = make("span", "counts hint");
+  #rows = new RowList();
+  #picture = new Picture();
+  #reason = make("div", "view reason");
+  #note = make("p", "note");
+  /** @type {RowList | Picture | null} */
+  #shown = null;
+  #card;
+  #on;
 
   /**
    * @param {HTMLElement} card
-   * @param {string} firstView
-   * @param {{select: (line: number) => void, enter: () => void, redraw: () => void}} on
+   * @param {{choose: () => void, select: (line: number) => void, enter: () => void}} on
    */
-  constructor(card, firstView, on) {
-    this.#key = `view ${card.id}`;
-    this.#view = recall(this.#key, firstView);
-    for (const name of Object.keys(VIEWS)) {
-      const choose = () => {
-        remember(this.#key, (this.#view = name));
-        this.#draw();
-        on.redraw();
-      };
-      this.#tabs.append(button("", choose, name));
+  constructor(card, on) {
+    this.#card = card;
+    this.#on = on;
+    for (const view of VIEWS.keys()) this.#tabs.append(button("", () => this.#choose({ view }), view));
+    this.#target.addEventListener("change", () => this.#choose({ target: this.#target.value }));
+    this.#level.addEventListener("change", () => this.#choose({ level: this.#level.value }));
+
+    const settings = make("div", "bar settings", this.#target, this.#level, this.#picture.tools, this.#counts);
+    const bodies = [this.#rows.element, this.#picture.element];
+    card.append(make("div", "bar top", this.#tabs), settings, ...bodies, this.#reason, this.#note);
+    for (const body of bodies) {
+      Object.assign(body, { tabIndex: 0, role: "listbox" });
+      body.addEventListener("click", ({ target }) => {
+        const index = target instanceof Element && target.closest("[data-index]")?.getAttribute("data-index");
+        if (index) this.#pick(Number(index));
+      });
+      body.addEventListener("keydown", (event) => this.#press(event));
     }
-    Object.assign(this.#body, { tabIndex: 0, role: "listbox" });
-    card.append(this.#tabs, this.#body);
-
-    const pick = (/** @type {Element | null | undefined} */ row) => {
-      if (!(row instanceof HTMLElement)) return;
-      this.#body.querySelector(".cursor")?.classList.remove("cursor");
-      row.classList.add("cursor");
-      row.scrollIntoView({ block: "nearest" });
-      on.select(Number(row.dataset.line));
-    };
-    this.#body.addEventListener(
-      "click",
-      ({ target }) => target instanceof Element && pick(target.closest("[data-line]")),
-    );
-    this.#body.addEventListener("keydown", (event) => {
-      const rows = [...this.#body.querySelectorAll("[data-line]")];
-      const cursor = this.#body.querySelector(".cursor.linked") ?? this.#body.querySelector(".linked");
-      const at = cursor ? rows.indexOf(cursor) : -1;
-      const index = { ArrowDown: at + 1, ArrowUp: at - 1, Home: 0, End: rows.length - 1 }[event.key];
-      if (index !== undefined) pick(rows[index]);
-      else if (event.key === "Enter" && !event.ctrlKey && !event.metaKey) on.enter();
-      else return;
-      event.preventDefault();
-    });
-  }
-
-  /** @param {Build} build */
-  show(build) {
-    this.#build = build;
-    this.#draw();
+    this.#display(null);
   }
 
   /**
-   * Marks the rows that were made from a line.
-   * @param {number | null} line
-   * @param {boolean} shouldReveal
+   * @param {Subject} subject
+   * @param {PaneChoice} choice
    */
-  link(line, shouldReveal) {
-    const rows = [...this.#body.querySelectorAll(`[data-line="${line}"]`)];
-    for (const row of [...this.#body.querySelectorAll(".linked"), ...rows]) {
-      row.ariaSelected = String(row.classList.toggle("linked", rows.includes(row)));
+  show(subject, choice) {
+    const hasOrigin = !subject.build.isSource && subject.draft.origin !== null;
+    const isThere = VIEWS.has(choice.view) && (choice.view !== "Source" || hasOrigin);
+    this.#subject = subject;
+    this.choice = isThere ? choice : { ...choice, view: "Assembly" };
+
+    const { view, target, level } = this.choice;
+    for (const tab of this.#tabs.querySelectorAll("button")) {
+      tab.ariaPressed = String(tab.textContent === view);
+      tab.hidden = tab.textContent === "Source" && !hasOrigin;
     }
-    if (!shouldReveal || document.activeElement === this.#body) return;
-    // As many as will fit, from the first.
-    for (const row of [rows.slice(0, 8).at(-1), rows[0]]) row?.scrollIntoView({ block: "nearest" });
+    const isCompiled = (subject.build.isSource || hasOrigin) && !["Source", "Tokens", "Tree", "Stack"].includes(view);
+    const ownCode = VIEWS.get(view)?.isOfAssembly ? "Your assembly" : "Your machine";
+    this.#target.options[0].text = hasOrigin ? ownCode : "Same machine";
+    Object.assign(this.#target, { value: target, hidden: !isCompiled });
+    Object.assign(this.#level, { value: level, hidden: !isCompiled || (hasOrigin && this.#isRunningCode()) });
+    this.#card.classList.toggle("stale", subject.isStale);
+    this.#rows.element.ariaLabel = this.#picture.element.ariaLabel = view;
+    this.#fetch();
   }
 
-  #draw() {
-    for (const tab of this.#tabs.children) tab.ariaPressed = String(tab.textContent === this.#view);
-    this.#body.ariaLabel = this.#view;
-    if (!this.#build) return;
-    this.#body.replaceChildren(
-      ...(VIEWS[this.#view]?.(this.#build) ?? [legend(reasonForNone(this.#build, this.#view))]),
-    );
+  /** @param {State | null} state */
+  showState(state) {
+    if (state?.time !== (this.#state?.time ?? 0)) this.#cursor = null;
+    this.#state = state;
+    if (this.choice.view === "Stack") this.#showStack();
+    this.#mark(Boolean(state?.time));
   }
+
+  /** @param {number | null} line */
+  link(line) {
+    this.#linkedLine = line;
+    if (this.#cursor !== null && this.#shown?.places[this.#cursor]?.line !== line) this.#cursor = null;
+    const { linked } = this.#mark(false);
+    if (linked.length && !this.#card.contains(document.activeElement)) this.#shown?.reveal(linked);
+  }
+
+  /** @param {Partial<PaneChoice>} change */
+  #choose(change) {
+    this.choice = { ...this.choice, ...change };
+    this.#on.choose();
+  }
+
+  #fetch = oneAtATime(async () => {
+    const subject = this.#subject;
+    const choice = this.choice;
+    const view = VIEWS.get(choice.view);
+    if (!subject || !view) return;
+    const draft = draftFor(subject, choice);
+    const hasCounts = ["Assembly", "Graph", "Ranges", "IR"].includes(choice.view);
+    const request = { ...draft, views: hasCounts ? [view.field, "counts"] : [view.field], input: subject.input };
+    const wanted = JSON.stringify(request);
+    if (wanted === this.#answered) return void this.#mark(false);
+
+    this.#answered = "";
+    if (choice.view === "Stack") return this.#showStack();
+    try {
+      const build = /** @type {Build & Record<string, Row[] | string | null>} */ (await ask("build", request));
+      if (choice.view !== this.choice.view) return;
+      const isOfOrigin = draft.name !== subject.draft.name;
+      const content = build[view.field];
+      this.#counts.textContent = build.counts ? countsText(build.counts) : "";
+      if (!content) this.#display(reasonForNone(build, choice.view, isOfOrigin));
+      else if (content.length === 0) this.#display(choice.view === "Passes" ? "No pass runs at -O0." : "Nothing.");
+      else this.#draw(content);
+      this.#answered = wanted;
+    } catch (error) {
+      this.#display(messageOf(error));
+    }
+  });
+
+  #showStack() {
+    this.#counts.textContent = "";
+    const state = this.#state;
+    if (state?.stack) this.#draw(state.stack);
+    else if (state?.stack === null) this.#display("This program has no stack at this step.");
+    else if (!this.#subject?.isStale || !this.#shown) this.#display("The stack is drawn whenever the run stops.");
+  }
+
+  /** @param {Row[] | string} content */
+  #draw(content) {
+    this.#cursor = null;
+    if (typeof content === "string") {
+      const stem = titleOf(this.#subject?.draft.name ?? "").replace(/\.\w+$/, "");
+      this.#display(this.#picture);
+      this.#picture.show(
+        content,
+        `${stem}-${this.choice.view.toLowerCase()}`,
+        VIEWS.get(this.choice.view)?.fit ?? "whole",
+      );
+    } else {
+      this.#display(this.#rows);
+      this.#rows.show(content);
+    }
+    const { linked } = this.#mark(Boolean(this.#state?.time));
+    if (linked.length && !this.#state?.time) this.#shown?.reveal(linked);
+  }
+
+  /** @param {RowList | Picture | string | null} what A text is the reason why there is nothing to show. */
+  #display(what) {
+    this.#shown = typeof what === "string" ? null : what;
+    this.#rows.element.hidden = what !== this.#rows;
+    this.#picture.element.hidden = this.#picture.tools.hidden = what !== this.#picture;
+    this.#reason.hidden = this.#shown !== null;
+    this.#reason.replaceChildren(hint(typeof what === "string" ? what : ""));
+    if (!this.#shown) this.#note.textContent = "";
+  }
+
+  /** Whether the addresses in this view are those of the run. */
+  #isRunningCode() {
+    if (!this.#subject || this.#subject.isStale) return false;
+    const { draft, build } = this.#subject;
+    const own = draftFor(this.#subject, this.choice);
+    const isSameTarget = own.target === draft.target || own.target === build.machine;
+    return own.name === draft.name && own.level === draft.level && isSameTarget;
+  }
+
+  /** Assembly that does not say where it came from cannot be linked to its source. */
+  #isLinked() {
+    if (!this.#subject) return false;
+    const { draft, build } = this.#subject;
+    return build.hasOrigin || draftFor(this.#subject, this.choice).name === draft.name;
+  }
+
+  /** @param {boolean} revealsCurrent */
+  #mark(revealsCurrent) {
+    const places = this.#shown?.places ?? [];
+    const state = this.#state;
+    const isLinked = this.#isLinked();
+    const linked = indicesOf(places, ({ line }) => isLinked && line && line === this.#linkedLine);
+    const lineOfRun = this.#subject?.build.hasOrigin ? state?.originLine : state?.line;
+    const current = state ? currentPlaces(places, state, this.#isRunningCode(), (isLinked && lineOfRun) || null) : [];
+    const cursor = this.#cursor === null ? [] : [this.#cursor];
+    this.#shown?.mark({ linked: new Set(linked), running: new Set(current), cursor: new Set(cursor) });
+    if (revealsCurrent && current.length) this.#shown?.reveal(current);
+    if (this.#shown) this.#note.textContent = this.#noteOn(cursor[0] ?? current[0]);
+    return { linked };
+  }
+
+  /** @param {number | undefined} index */
+  #noteOn(index) {
+    if (this.#subject?.isStale) return "As it was before the errors.";
+    if (!this.#isLinked())
+      return "The assembly names no lines of its source. A comment `line 6` marks the code of line 6.";
+    const note = this.#shown === this.#picture ? this.#picture.places[index ?? -1]?.note : "";
+    return note || (VIEWS.get(this.choice.view)?.legend ?? "");
+  }
+
+  /** @param {number} index */
+  #pick(index) {
+    const line = this.#shown?.places[index].line;
+    this.#cursor = index;
+    if (line && this.#isLinked()) this.#on.select(line);
+    this.#mark(false);
+  }
+
+  /** @param {KeyboardEvent} event */
+  #press(event) {
+    if (event.key === "Enter" && !event.ctrlKey && !event.metaKey) {
+      event.preventDefault();
+      return this.#on.enter();
+    }
+    const places = this.#shown?.places ?? [];
+    const choosable = indicesOf(places, ({ line }) => line);
+    const from = this.#cursor ?? places.findIndex(({ line }) => line && line === this.#linkedLine);
+    const index = {
+      ArrowDown: choosable.find((own) => own > from),
+      ArrowUp: choosable.findLast((own) => own < from),
+      Home: choosable.at(0),
+      End: choosable.at(-1),
+    }[event.key];
+    if (index === undefined) return;
+    event.preventDefault();
+    this.#pick(index);
+    this.#shown?.reveal([index]);
+  }
+}
+
+/**
+ * A copy of one of the header's menus, with a first choice that follows that one.
+ * @param {string} id
+ * @param {string} first
+ */
+function menuLike(id, first) {
+  const menu = make("select", id, new Option(first, ""));
+  menu.ariaLabel = `This view's ${id}`;
+  for (const { text, value } of find(id, HTMLSelectElement).options) {
+    if (value) menu.append(new Option(text, value));
+  }
+  return menu;
 }

@@ -1,7 +1,7 @@
 // The run panel. A run goes on by short requests, one after another, so the page never waits long and can always stop it.
 
-import { button, find, make } from "./dom.js";
-import { ask, messageOf, oneAtATime } from "./server.js";
+import { button, find, hint, make } from "./dom.js";
+import { ask, messageOf, oneAtATime } from "./engine.js";
 
 /** @import { Cause, Cells, Draft, State } from "./types.js" */
 /** @typedef {{motion?: string, time?: number, why?: string}} Wish */
@@ -9,12 +9,13 @@ import { ask, messageOf, oneAtATime } from "./server.js";
 const go = find("go", HTMLButtonElement);
 const timeline = find("timeline", HTMLInputElement);
 const address = find("address", HTMLInputElement);
+const format = find("format", HTMLSelectElement);
 const output = find("output", HTMLElement);
 const status = find("status", HTMLElement);
 const why = find("why", HTMLElement);
 
-/** @param {string} text */
-const hint = (text) => make("p", "hint", text);
+/** A run starts again only once the typing has paused for this long. */
+const PAUSE_MS = 200;
 
 export class RunPanel {
   /** @type {State | null} */
@@ -24,11 +25,12 @@ export class RunPanel {
   /** Counts the changes of program, so that an answer about an old one is not shown. */
   #edition = 0;
   #isRunning = false;
+  #timer = 0;
   #subject;
   #onState;
 
   /**
-   * @param {() => {draft: Draft, input: string, breakpoints: number[]}} subject
+   * @param {() => {draft: Draft, input: string, breakpoints: number[], stack: boolean}} subject
    * @param {(state: State | null) => void} onState
    */
   constructor(subject, onState) {
@@ -37,7 +39,8 @@ export class RunPanel {
     go.addEventListener("click", () => this.runOrStop());
     find("restart", HTMLElement).addEventListener("click", () => this.goTo(0));
     timeline.addEventListener("input", () => this.goTo(timeline.valueAsNumber));
-    address.addEventListener("input", () => this.#wish({}));
+    address.addEventListener("input", () => this.refresh());
+    format.addEventListener("change", () => this.refresh());
     for (const each of document.querySelectorAll("[data-motion]")) {
       each.addEventListener("click", () => this.move(each.getAttribute("data-motion") ?? ""));
     }
@@ -47,7 +50,17 @@ export class RunPanel {
   reset() {
     this.#edition++;
     this.#state = null;
-    this.goTo(0);
+    this.#wishes = [];
+    this.#isRunning = false;
+    go.textContent = "Run";
+    status.textContent = "";
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.goTo(0), PAUSE_MS);
+  }
+
+  /** Shows the same step again, since something else about it is wanted. A run that is under way will show that. */
+  refresh() {
+    if (!this.#isRunning) this.#wish({});
   }
 
   /** @param {number} time */
@@ -68,6 +81,7 @@ export class RunPanel {
 
   /** @param {Wish} wish */
   #wish(wish) {
+    clearTimeout(this.#timer);
     this.#wishes.push(wish);
     this.#work();
   }
@@ -75,7 +89,8 @@ export class RunPanel {
   #work = oneAtATime(async () => {
     for (let wish; (wish = this.#wishes.shift());) {
       const edition = this.#edition;
-      const order = { ...this.#subject(), ...wish, time: wish.time ?? this.#state?.time ?? 0, memory: address.value };
+      const time = wish.time ?? this.#state?.time ?? 0;
+      const order = { ...this.#subject(), ...wish, time, memory: address.value, format: format.value };
       try {
         const state = /** @type {State} */ (await ask("run", order));
         if (edition !== this.#edition) continue;
@@ -84,6 +99,7 @@ export class RunPanel {
         if (state.why) why.replaceChildren(state.why.Ok ? this.#explain(state.why.Ok) : hint(state.why.Err ?? ""));
         else this.#show(state);
       } catch (error) {
+        if (edition !== this.#edition) continue;
         this.#isRunning = false;
         this.#clear(messageOf(error));
       }
@@ -103,7 +119,12 @@ export class RunPanel {
     output.scrollTop = output.scrollHeight;
     const origin = state.origin ? ` (${state.origin})` : "";
     const next = `Next: ${state.instruction ?? "no instruction"}${state.line ? `, from line ${state.line}` : ""}${origin}`;
-    status.textContent = [state.message, state.status === "stopped" || !state.message ? next : null]
+    // A message names the followed file with its folder, which takes too much room here.
+    const folder = this.#subject().draft.name.replace(/[^\\/]*$/, "");
+    status.textContent = [
+      state.message?.replaceAll(folder, ""),
+      state.status === "stopped" || !state.message ? next : null,
+    ]
       .filter(Boolean)
       .join("\n");
     status.className = state.status;

@@ -1,9 +1,29 @@
-// The JSON that the page and the server exchange. Only the type checker reads this file.
+// The JSON that the page and Lancet exchange. Only the type checker reads this file.
 
-/** @typedef {{name: string, text: string, input: string}} Original An example, or the file that is followed. */
-/** @typedef {{name: string, text: string, target: string, level: number, keep: boolean}} Draft */
-/** @typedef {{pieces: [string | null, string][], line: number | null, change: string | null}} Row */
-/** @typedef {{rows: Row[], taken: number | null, next: number | null}} Block */
+/** @typedef {{name: string, text: string}} NamedText */
+/** @typedef {NamedText & {input: string, origin?: NamedText | null}} Original An example, or a file. */
+
+/**
+ * @typedef {object} Draft
+ * @property {string} name
+ * @property {string} text
+ * @property {string} language Empty if the name and the text are to decide.
+ * @property {string} target Empty for the language's own machine.
+ * @property {number} level
+ * @property {boolean} keep
+ * @property {NamedText | null} origin For assembly, the source that it was compiled from.
+ */
+
+/**
+ * What a row of a view, or a spot in a picture, was made from and has become.
+ * @typedef {object} Place
+ * @property {number | null} line
+ * @property {number[]} [span]
+ * @property {number[]} [addresses]
+ */
+
+/** @typedef {Place & {pieces: [string | null, string][], change: string | null}} Row */
+/** @typedef {{start: number, end: number, text: string}} Edit */
 
 /**
  * @typedef {object} Diagnostic
@@ -13,32 +33,23 @@
  * @property {string} marked
  * @property {string} message
  * @property {string | null} help
+ * @property {Edit[] | null} fix
  */
 
-/**
- * @typedef {object} LiveRange
- * @property {string} register
- * @property {string} variable
- * @property {number} from
- * @property {number} to
- * @property {string} place
- * @property {boolean} isSpilled
- * @property {number | null} line
- */
+/** @typedef {{size: number, registers: number, executed: number, ending: string}} Counts */
 
 /**
+ * It also has a field for each view that was asked for: rows, or a picture as SVG, or else null.
  * @typedef {object} Build
+ * @property {string} language
+ * @property {string | null} machine
+ * @property {string | null} looksLike Another language, in which a text with errors would have none.
  * @property {boolean} isSource
  * @property {boolean} hasErrors
- * @property {Row[]} source
+ * @property {boolean} hasOrigin Whether it is assembly that says which lines of its source it came from.
  * @property {Diagnostic[]} diagnostics
- * @property {Row[] | null} tokens
- * @property {Row[] | null} tree
- * @property {Row[] | null} ir
- * @property {Row[] | null} passes
- * @property {Row[] | null} assembly
- * @property {Block[] | null} graph
- * @property {LiveRange[] | null} ranges
+ * @property {Row[]} [source]
+ * @property {Counts | null} [counts]
  */
 
 /** @typedef {{instruction: string, lineName: string | null, origin: string | null, time: number, operands: Cause[]}} Writer */
@@ -53,7 +64,11 @@
  * @property {number} end
  * @property {number | null} line
  * @property {string | null} origin
+ * @property {number | null} originLine
+ * @property {number} address
+ * @property {number[] | null} span
  * @property {string | null} instruction
+ * @property {string | null} [stack] A picture, if that was asked for.
  * @property {string} output
  * @property {number} hiddenBytes
  * @property {Cells} variables
