@@ -15,7 +15,7 @@ use super::arguments::DebugArguments;
 use crate::Fault;
 use crate::debug::commands::{self, Error, Vocabulary};
 use crate::debug::session::Session;
-use crate::host::{Exit, Trouble, build_files, files, origin, stream_trouble, terminal};
+use crate::host::{Exit, Trouble, build_files, files, origin, stdout, stream_trouble, terminal};
 use crate::source::{printable, without_utf16};
 
 const PROMPT: &str = "(lancet) ";
@@ -203,7 +203,7 @@ impl Write for Screen {
         if let Some(&last) = bytes.last() {
             self.is_inside_line.set(last != b'\n');
         }
-        io::stdout().write_all(bytes)?;
+        stdout::open().write_all(bytes)?;
         Ok(bytes.len())
     }
 

@@ -69,7 +69,7 @@ pub fn write_with(
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Trouble> {
     if is_standard_stream(path) {
-        return buffered(io::stdout().lock(), fill)
+        return buffered(super::stdout::open(), fill)
             .map_err(|error| trouble("cannot write the output", &error));
     }
     replace(path, fill).map_err(|error| cannot_write(path, &error))

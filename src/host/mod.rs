@@ -6,6 +6,7 @@ pub mod guest_folder;
 pub mod interrupt;
 pub mod origin;
 pub mod stdin;
+pub mod stdout;
 pub mod terminal;
 
 use std::path::{Path, PathBuf};

@@ -13,7 +13,7 @@ pub fn with_console<T>(
     prompt: &'static str,
     run: impl FnOnce(&mut Console<'_>) -> T,
 ) -> T {
-    let mut output = io::stdout().lock();
+    let mut output = super::stdout::open();
     let Some(mut file) = as_file() else {
         return run(&mut Console::new(stream, &mut output).with_prompt(prompt));
     };

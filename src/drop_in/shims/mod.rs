@@ -67,6 +67,15 @@ pub fn shims(arguments: &ShimsArguments) -> Result<Exit, Trouble> {
     Ok(Exit::Success)
 }
 
+/// The words of the command that this program stands for, if it is a shim's executable.
+pub fn own_command() -> Vec<String> {
+    if !cfg!(windows) {
+        return Vec::new();
+    }
+    let executable = env::current_exe().unwrap_or_default();
+    script::command_of(&executable).unwrap_or_default()
+}
+
 fn install(arguments: &ShimsArguments, checkout: Option<&Checkout>) -> Result<(), Trouble> {
     let folder = &arguments.folder;
     let lancet = own_path()?;
@@ -98,6 +107,9 @@ fn install(arguments: &ShimsArguments, checkout: Option<&Checkout>) -> Result<()
     // folder newer.
     for name in &names {
         script::touch(&folder.join(name));
+        if cfg!(windows) {
+            script::touch(&folder.join(name).with_extension("exe"));
+        }
     }
 
     tell_of_installing(folder, &names, version, checkout);

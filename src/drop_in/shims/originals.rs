@@ -37,6 +37,10 @@ pub fn replace(tool: &Path, shim: &Shim<'_>) -> Result<(), Trouble> {
         return Err(trouble);
     }
 
+    if cfg!(windows) {
+        // The first release made a batch file.
+        remove_if_ours(&tool.with_extension("cmd"))?;
+    }
     for path in &moved {
         let kept = kept_name(path);
         tell(&format!("{} is kept as {}", path.display(), kept.display()));
@@ -76,8 +80,7 @@ pub fn is_original(path: &Path) -> bool {
     exists(path) && !script::is_ours(path)
 }
 
-/// The files that a command of this name could run. Windows prefers an `.exe` to either kind of
-/// shim.
+/// The files that a command of this name could run.
 fn spellings(tool: &Path) -> Vec<PathBuf> {
     if cfg!(windows) {
         vec![

@@ -1,7 +1,11 @@
-//! The text of a shim, and how to know one.
+//! The contents of a shim, and how to know one.
+//!
+//! A shim is a shell script. On Windows there is an executable beside it, since a batch file cannot
+//! stand in for one: it does not return to a batch file that runs it, and cannot hold every path.
+//! The executable is a copy of `lancet` with a line at its end, which says what command it is.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 use std::time::SystemTime;
 
@@ -29,8 +33,7 @@ impl<'a> Shim<'a> {
         Self { lancet, command }
     }
 
-    /// Writes a shell script, which Windows needs too for MSYS and Git Bash, and on Windows a batch
-    /// file as well.
+    /// Windows needs the script too, for MSYS and Git Bash.
     pub fn write(&self, path: &Path) -> Result<(), Trouble> {
         let command = &self.command;
         let script = format!(
@@ -42,13 +45,25 @@ impl<'a> Shim<'a> {
         make_executable(path)?;
 
         if cfg!(windows) {
-            // A batch file would take a single `%` for the start of a variable.
-            let escaped = self.lancet.replace('%', "%%");
-            let batch = format!("@rem {SIGNATURE}\r\n@\"{escaped}\" {command} %*\r\n");
-            files::write(&path.with_extension("cmd"), batch.as_bytes())?;
+            let mut program = files::read_binary(Path::new(self.lancet))?;
+            program.extend(format!("\n{command}\n{SIGNATURE}").bytes());
+            files::write(&path.with_extension("exe"), &program)?;
         }
         Ok(())
     }
+}
+
+/// The words of the command that an executable stands for, if it is a shim.
+pub fn command_of(executable: &Path) -> Option<Vec<String>> {
+    const END_BYTES: i64 = 100;
+    let mut file = File::open(executable).ok()?;
+    file.seek(SeekFrom::End(-END_BYTES)).ok()?;
+    let mut end = Vec::new();
+    file.read_to_end(&mut end).ok()?;
+
+    let end = String::from_utf8_lossy(&end);
+    let command = end.strip_suffix(SIGNATURE)?.lines().last()?;
+    Some(command.split(' ').map(str::to_owned).collect())
 }
 
 /// Lets anyone run a file, as `chmod 755` does.
@@ -70,8 +85,8 @@ pub fn quoted(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }
 
-/// Whether this command wrote a file. Only its start counts, since `lancet` itself has the
-/// signature further in.
+/// Whether this command wrote a file. Only its start and its end count, since `lancet` itself has
+/// the signature in between.
 pub fn is_ours(path: &Path) -> bool {
     const START_BYTES: u64 = 200;
     // Opening a pipe would wait for ever.
@@ -86,7 +101,7 @@ pub fn is_ours(path: &Path) -> bool {
     if file.take(START_BYTES).read_to_end(&mut start).is_err() {
         return false;
     }
-    String::from_utf8_lossy(&start).contains(SIGNATURE)
+    String::from_utf8_lossy(&start).contains(SIGNATURE) || command_of(path).is_some()
 }
 
 /// Makes a file as new as can be. The shim works even if this fails.

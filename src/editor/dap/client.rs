@@ -12,8 +12,6 @@ use crate::editor::framing;
 pub struct Client {
     /// How many messages it has been sent, by any clone of this.
     sent: Arc<Mutex<u64>>,
-    /// The first bytes of a character, when the program has yet to print the rest.
-    unfinished: Vec<u8>,
 }
 
 impl Client {
@@ -56,36 +54,11 @@ impl Client {
 
 impl Write for Client {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let mut whole = std::mem::take(&mut self.unfinished);
-        whole.extend_from_slice(bytes);
-        self.unfinished = whole.split_off(whole.len() - length_of_unfinished(&whole));
-        if !whole.is_empty() {
-            self.show("stdout", &String::from_utf8_lossy(&whole))?;
-        }
+        self.show("stdout", &String::from_utf8_lossy(bytes))?;
         Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
-    }
-}
-
-impl Drop for Client {
-    fn drop(&mut self) {
-        if !self.unfinished.is_empty() {
-            // If the editor has gone, there is nobody to tell.
-            let _ = self.show("stdout", &String::from_utf8_lossy(&self.unfinished));
-        }
-    }
-}
-
-/// How many bytes at the end are the start of a character of UTF-8.
-fn length_of_unfinished(bytes: &[u8]) -> usize {
-    let Some(last) = bytes.utf8_chunks().last() else {
-        return 0;
-    };
-    match str::from_utf8(last.invalid()) {
-        Err(error) if error.error_len().is_none() => last.invalid().len(),
-        _ => 0,
     }
 }

@@ -18,6 +18,7 @@ use super::framing;
 use crate::codegen::Target;
 use crate::debug::session::{Event, Motion, Session};
 use crate::host::Exit;
+use crate::host::stdout::OnlyText;
 use crate::lang::lance::Dialect;
 use crate::machine::rv32::Rv32Dialect;
 use crate::pipeline::{self, Build, BuildOptions, Includes, Reach, ReadIncluded, Status};
@@ -183,7 +184,7 @@ impl Adapter {
         }
 
         let program = Arc::new(build.program().ok_or("the program has errors")?.clone());
-        let output = Box::new(self.client.clone());
+        let output = Box::new(OnlyText::new(self.client.clone()));
         let mut session = Session::new(program, Box::new(Cursor::new(input)), output)
             .map_err(|fault| fault.message().to_owned())?;
         session.history.interrupt = Arc::clone(&self.interrupt);

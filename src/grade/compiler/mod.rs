@@ -5,6 +5,9 @@
 
 mod attempt;
 mod command;
+#[cfg_attr(unix, path = "family_on_unix.rs")]
+#[cfg_attr(windows, path = "family_on_windows.rs")]
+mod family;
 mod folder;
 mod process;
 mod workspace;

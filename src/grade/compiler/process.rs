@@ -2,10 +2,11 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::process::{Child, Command, ExitStatus};
+use std::process::{Command, ExitStatus};
 use std::time::{Duration, Instant};
 
 use super::attempt::{Ending, MOST_WRITTEN_BYTES};
+use super::family::Family;
 use crate::grade::stop;
 
 /// Adding up the files in a folder takes a while, so it is done only this often.
@@ -52,27 +53,21 @@ pub fn run(
     command
         .stdout(streams.stdout.try_clone()?)
         .stderr(streams.stderr.try_clone()?);
-    // In a group of its own, it can be ended together with its children.
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(command, 0);
-    let mut child = spawn(command)?;
-    let ending = watch(&mut child, limit, || streams.length() + bytes_in_files());
-    let has_ended = matches!(ending, Ok(Ending::Exited(_) | Ending::Crashed(_)));
-    end_tree(&child, has_ended);
-    let _ = child.kill();
-    let _ = child.wait();
+    let mut family = Family::start(command)?;
+    let ending = watch(&mut family, limit, || streams.length() + bytes_in_files());
+    family.end();
     ending
 }
 
 fn watch(
-    child: &mut Child,
+    family: &mut Family,
     limit: Duration,
     bytes_written: impl Fn() -> u64,
 ) -> io::Result<Ending> {
     let start = Instant::now();
     let mut last_measured = start;
     loop {
-        if let Some(status) = child.try_wait()? {
+        if let Some(status) = family.status_of_first()? {
             return Ok(ending_of(status));
         }
         if stop::is_requested() {
@@ -95,72 +90,31 @@ fn watch(
 
 fn ending_of(status: ExitStatus) -> Ending {
     match status.code() {
-        // A shell reports a child's signal as 128 and its number, and Windows reports a fault as a
-        // negative number.
-        None | Some(..0 | 129..160) => Ending::Crashed(status.to_string()),
-        Some(code) => Ending::Exited(code),
+        Some(code) if !is_crash(code) => Ending::Exited(code),
+        _ => Ending::Crashed(status.to_string()),
     }
 }
 
-/// A program that has just been copied counts as busy while a child of another thread still has it
-/// open.
-fn spawn(command: &mut Command) -> io::Result<Child> {
-    for _ in 0..50 {
-        match command.spawn() {
-            Err(error) if error.kind() == io::ErrorKind::ExecutableFileBusy => {
-                std::thread::sleep(Duration::from_millis(10));
-            }
-            result => return result,
+fn is_crash(code: i32) -> bool {
+    // A shell reports a child's signal as 128 and its number.
+    let is_signal = (129..160).contains(&code);
+    // Windows reports a fault with a code of its own. Any other negative one, such as the -1 of
+    // `System.exit(-1)`, is the program's choice.
+    let is_fault_of_windows =
+        matches!(code as u32, 0xc000_0000..=0xc000_ffff | 0x8000_0001..=0x8000_0004);
+    is_signal || is_fault_of_windows
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_negative_status_is_a_crash_only_if_windows_gave_it() {
+        const ACCESS_VIOLATION: u32 = 0xc000_0005;
+        assert!(is_crash(ACCESS_VIOLATION as i32) && is_crash(139));
+        for code in [-1, -2, -1000, 1, 255] {
+            assert!(!is_crash(code), "{code}");
         }
-    }
-    command.spawn()
-}
-
-/// Ends the child's process group, and on Linux also those of its descendants that have left the
-/// group.
-#[cfg(unix)]
-fn end_tree(child: &Child, has_ended: bool) {
-    use rustix::process::{Pid, Signal, kill_process, kill_process_group};
-    // The number of a process that has ended may already belong to another.
-    let family = if has_ended {
-        Vec::new()
-    } else {
-        family_of(child.id() as i32)
-    };
-    let _ = kill_process_group(Pid::from_child(child), Signal::KILL);
-    for process in family.into_iter().filter_map(Pid::from_raw) {
-        let _ = kill_process(process, Signal::KILL);
-    }
-}
-
-/// A process and all its descendants, as far as Linux's `/proc` tells.
-#[cfg(unix)]
-fn family_of(root: i32) -> Vec<i32> {
-    let mut family = vec![root];
-    let mut next = 0;
-    while let Some(&parent) = family.get(next) {
-        next += 1;
-        let Ok(threads) = std::fs::read_dir(format!("/proc/{parent}/task")) else {
-            continue;
-        };
-        for thread in threads.flatten() {
-            let children =
-                std::fs::read_to_string(thread.path().join("children")).unwrap_or_default();
-            family.extend(
-                children
-                    .split_whitespace()
-                    .filter_map(|number| number.parse::<i32>().ok()),
-            );
-        }
-    }
-    family
-}
-
-#[cfg(not(unix))]
-fn end_tree(child: &Child, has_ended: bool) {
-    if !has_ended {
-        let _ = Command::new("taskkill")
-            .args(["/T", "/F", "/PID", &child.id().to_string()])
-            .output();
     }
 }
