@@ -9,6 +9,8 @@ mod grading;
 mod report;
 mod run;
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -20,7 +22,9 @@ use crate::host::{Exit, Trouble, files};
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     // The drop-in commands take their arguments as the originals did, not as clap would.
-    let words: Vec<_> = std::env::args_os().collect();
+    let mut words = Vec::from_iter(std::env::args_os().take(1));
+    words.extend(shims::own_command().into_iter().map(OsString::from));
+    words.extend(std::env::args_os().skip(1));
     if let Some(status) = drop_in::run_if_named(words.get(1..).unwrap_or_default()) {
         return ExitCode::from(status);
     }
@@ -43,8 +47,10 @@ pub fn main() -> ExitCode {
         Command::Lsp { .. } => served(crate::editor::lsp::serve(files::read_included)),
         #[cfg(feature = "editor")]
         Command::Dap => serve_debugger(),
+        Command::Autograder(arguments) => grading::autograder::autograder(&arguments),
         Command::Shims(arguments) => shims::shims(&arguments),
         Command::Completions { shell } => print_completions(shell),
+        Command::ManPages { folder } => write_manual_pages(&folder),
     };
     ExitCode::from(match result {
         Ok(exit) => exit as u8,
@@ -65,6 +71,14 @@ fn print_completions(shell: clap_complete::Shell) -> Result<Exit, Trouble> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, "lancet", &mut script);
     files::print(&script)?;
+    Ok(Exit::Success)
+}
+
+fn write_manual_pages(folder: &Path) -> Result<Exit, Trouble> {
+    files::make_folder(folder)?;
+    clap_mangen::generate_to(Arguments::command(), folder).map_err(|error| {
+        files::trouble(&format!("cannot write in {}", folder.display()), &error)
+    })?;
     Ok(Exit::Success)
 }
 

@@ -340,6 +340,8 @@ fn each_help_ends_with_an_example_that_its_command_accepts() {
         "fuzz",
         "shrink",
         "compare",
+        "autograder",
+        "man-pages",
         "shims",
         "completions",
     ] {

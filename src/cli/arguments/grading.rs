@@ -71,6 +71,25 @@ pub struct TestArguments {
     pub flags: BuildFlags,
 }
 
+#[derive(Args)]
+pub struct AutograderArguments {
+    /// The folder that has the cases and lancet.toml
+    #[arg(value_name = "DIR", default_value = ".")]
+    pub folder: PathBuf,
+    /// Where to write
+    #[arg(short, long, value_name = "OUT", default_value = "autograder.zip")]
+    pub output: PathBuf,
+    /// The Ubuntu packages that the students' compilers need
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub packages: Vec<String>,
+    /// The assignment's time limit on Gradescope; marking stops at nine tenths of it
+    #[arg(long, value_name = "SECONDS", default_value_t = 600, value_parser = clap::value_parser!(u32).range(2..))]
+    pub time_limit: u32,
+    /// The `lancet` for x86-64 Linux to put inside [default: this one]
+    #[arg(long, value_name = "FILE")]
+    pub binary: Option<PathBuf>,
+}
+
 /// The description of a student's compiler, which is the same for every command that calls one.
 #[derive(Args)]
 #[command(next_help_heading = "The student's compiler (each is also a key of lancet.toml)")]

@@ -25,6 +25,12 @@ pub const TEST: &str = "Examples:
   lancet test cases --compiler './acse {src} {out}'
   lancet test cases --submissions class --build make --compiler './acse {src} {out}'";
 
+pub const AUTOGRADER: &str = "Example:
+  lancet autograder course --packages bison,flex -o autograder.zip";
+
+pub const MAN_PAGES: &str = "Example:
+  lancet man-pages ~/.local/share/man/man1";
+
 pub const FUZZ: &str = "Example:
   lancet fuzz --lang lance --compiler './acse {src} {out}'";
 

@@ -10,7 +10,7 @@ use clap::builder::{PossibleValue, RangedU64ValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 pub use diagnosing::{CompareArguments, FuzzArguments, Level, MachineFlags, ShrinkArguments};
-pub use grading::{CompilerFlags, TestArguments, inner_path, output_pattern};
+pub use grading::{AutograderArguments, CompilerFlags, TestArguments, inner_path, output_pattern};
 
 use crate::drop_in::shims::ShimsArguments;
 use crate::host::files;
@@ -56,6 +56,9 @@ pub enum Command {
     /// Look for an input on which two programs differ
     #[command(after_help = help::COMPARE, mut_args(help::with_short_list))]
     Compare(Box<CompareArguments>),
+    /// Make a Gradescope autograder of a folder of cases and its lancet.toml
+    #[command(after_help = help::AUTOGRADER)]
+    Autograder(AutograderArguments),
     /// See the compiler at work, in a browser
     #[cfg(feature = "explore")]
     #[command(after_help = help::EXPLORE)]
@@ -78,6 +81,12 @@ pub enum Command {
     /// Print the script that completes commands in a shell
     #[command(after_help = help::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
+    /// Write a page for `man` about each command
+    #[command(after_help = help::MAN_PAGES)]
+    ManPages {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
 }
 
 /// The options of every command that builds a program.

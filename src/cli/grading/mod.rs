@@ -1,5 +1,6 @@
 //! The commands that examine a student's compiler, and what they share.
 
+pub mod autograder;
 mod cards;
 mod compare;
 mod compilers;

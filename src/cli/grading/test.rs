@@ -148,7 +148,7 @@ fn judge_for(arguments: &TestArguments) -> Judge {
     }
 }
 
-fn find_cases(
+pub fn find_cases(
     arguments: &TestArguments,
     settings: &Settings,
     has_student: bool,

@@ -23,8 +23,12 @@ impl Folder {
     }
 }
 
-/// A value for `PATH` with which a shell finds the binary under test first.
+/// A value for `PATH` with which a shell finds the binary under test first. `LANCET_FOLDER` names
+/// the folder of another `lancet`, such as a script that runs one under an emulator.
 pub fn search_path() -> String {
+    if let Ok(folder) = env::var("LANCET_FOLDER") {
+        return format!("{folder}:{}", env::var("PATH").unwrap());
+    }
     let binaries = Path::new(env!("CARGO_BIN_EXE_lancet")).parent().unwrap();
     format!("{}:{}", binaries.display(), env::var("PATH").unwrap())
 }

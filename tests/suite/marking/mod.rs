@@ -1,6 +1,8 @@
 //! Marking compilers that have the habits of real students' ones. Each mock is a few lines of shell
 //! around Lancet's compiler.
 
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod autograder;
 mod case_files;
 mod classes;
 mod habits;

@@ -55,6 +55,21 @@ impl SettingsFile {
         Ok(file)
     }
 
+    /// Its text without the entries that have some keys.
+    pub fn text_without(&self, keys: &[&str]) -> String {
+        let mut text = self.source.text().to_owned();
+        for entry in self.entries.iter().rev() {
+            if keys.contains(&entry.key.as_str()) {
+                // The key may follow the name of its table, as in `test.html`.
+                let line = self
+                    .source
+                    .line_span(self.source.line_number(entry.key_span));
+                text.replace_range(line.start()..entry.value_span.end(), "");
+            }
+        }
+        text
+    }
+
     /// The folder that its paths start from. That of a bare name is empty, so that joining a path to it adds nothing.
     pub fn folder(&self) -> &Path {
         self.path.parent().unwrap_or(Path::new(""))
