@@ -246,3 +246,19 @@ fn each_pass_shows_the_ir_that_it_leaves() {
         "{shown}"
     );
 }
+
+#[test]
+fn the_routes_that_were_released_give_their_fields() {
+    let server = Server::start();
+    for promise in crate::promises::json_lines("routes.jsonl") {
+        let route = promise["route"].as_str().unwrap();
+        let answer = match &promise["request"] {
+            Value::Null => {
+                let request = format!("GET /api/{route} HTTP/1.1\r\nHost: HERE\r\n\r\n");
+                serde_json::from_str(&server.exchange(&request).body).unwrap()
+            }
+            body => server.post(route, body),
+        };
+        crate::promises::check_kept(&promise["answer"], &answer, route);
+    }
+}

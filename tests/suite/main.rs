@@ -31,6 +31,7 @@ mod messages;
 mod operators;
 mod optimiser;
 mod pass_listings;
+mod promises;
 mod rv32;
 mod rv32_machines;
 mod rv32_syntax;
