@@ -34,10 +34,11 @@ export class Editor {
   /** @param {{edit: (text: string, caret: number) => void, select: (line: number) => void, toggle: (line: number) => void}} on */
   constructor(on) {
     this.#on = on;
+    // A browser may report each line of one insertion by itself, so the text is taken only once for each frame.
+    let frame = 0;
     area.addEventListener("input", () => {
-      this.#lines = area.value.split("\n");
-      on.edit(area.value, area.selectionEnd);
-      this.#paint();
+      cancelAnimationFrame(frame);
+      frame = requestAnimationFrame(() => this.#takeText());
     });
     area.addEventListener("keydown", (event) => this.#press(event));
     area.addEventListener("blur", () => (this.#mayLeave = false));
@@ -98,7 +99,7 @@ export class Editor {
    * @param {HTMLElement[]} advice To go above the diagnostics.
    */
   annotate(rows, diagnostics, advice) {
-    this.#checkedText = area.value;
+    this.#checkedText = this.#lines.join("\n");
     this.#rows = rows;
     this.#known = new Map(rows.map((row) => [textOf(row), row]));
     this.#diagnostics = diagnostics;
@@ -109,6 +110,12 @@ export class Editor {
   /** @param {Marks} marks */
   mark(marks) {
     this.#marks = marks;
+    this.#paint();
+  }
+
+  #takeText() {
+    this.#lines = area.value.split("\n");
+    this.#on.edit(area.value, area.selectionEnd);
     this.#paint();
   }
 
@@ -149,7 +156,7 @@ export class Editor {
     // This is the only way to make a change that Undo knows of.
     document.execCommand(edit.text ? "insertText" : "delete", false, edit.text);
     this.reveal(this.line);
-    if (edit.text.startsWith("\n")) area.scrollLeft = 0;
+    if (/\n\s*$/.test(edit.text)) area.scrollLeft = 0;
   }
 
   /** @param {number} line */

@@ -35,6 +35,7 @@ let subject = null;
 let state = null;
 /** @type {number | null} A line of the source. Beside a student's assembly, that is not what the editor shows. */
 let linkedLine = null;
+let checkTimer = 0;
 let viewTimer = 0;
 
 const editor = new Editor({ edit, select: selectInEditor, toggle: toggleBreakpoint });
@@ -142,7 +143,9 @@ function save() {
 
 function changed() {
   save();
-  check();
+  // Taking in the colours of a long text would hold up the typing.
+  clearTimeout(checkTimer);
+  checkTimer = setTimeout(check, Math.min(PAUSE_MS, library.current.text.length / 100));
   run.reset();
   markEditor();
 }

@@ -46,10 +46,11 @@ export class Picture {
     this.element.addEventListener("dblclick", (event) => {
       this.#zoom(Math.max(ZOOM_STEP, fullScale() / this.#scale), event);
     });
-    this.element.addEventListener("pointermove", (event) => {
+    let last = { x: 0, y: 0 };
+    this.element.addEventListener("pointermove", ({ buttons, pointerType, clientX: x, clientY: y }) => {
       // A finger scrolls it already.
-      if (event.buttons === 1 && event.pointerType === "mouse")
-        this.element.scrollBy(-event.movementX, -event.movementY);
+      if (buttons === 1 && pointerType === "mouse") this.element.scrollBy(last.x - x, last.y - y);
+      last = { x, y };
     });
     this.element.addEventListener("keydown", (event) => {
       if (event.ctrlKey || event.metaKey) return;

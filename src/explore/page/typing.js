@@ -4,6 +4,8 @@
 
 /** A line that ends so is followed by a deeper one. */
 const OPENER = /(?:[{(]|\b(?:begin|repeat|then|else|do)|^[\w.$]+:)\s*$/i;
+/** After these only one statement is deeper. */
+const HEAD = /\b(?:then|else|do)\s*$/i;
 
 /**
  * One step of indentation, as the text has it.
@@ -29,6 +31,21 @@ export function lineAt(text, offset) {
   return text.slice(0, offset).split("\n").length;
 }
 
+/** @param {string} line */
+function indentationOf(line) {
+  return line.slice(0, line.length - line.trimStart().length);
+}
+
+/**
+ * The last line with any text before the one that an offset is in.
+ * @param {string} text
+ * @param {number} offset
+ */
+function lineAbove(text, offset) {
+  const above = text.slice(0, lineStart(text, offset)).trimEnd();
+  return above.slice(lineStart(above, above.length));
+}
+
 /**
  * Enter starts a line that is as deep as the last, or deeper if that opened a block.
  * @param {string} text
@@ -37,9 +54,30 @@ export function lineAt(text, offset) {
  * @returns {Edit}
  */
 export function newLine(text, start, end) {
-  const before = text.slice(lineStart(text, start), start);
-  const indentation = /^[ \t]*/.exec(before)?.[0] ?? "";
-  return { start, end, text: `\n${indentation}${OPENER.test(before) ? stepOf(text) : ""}` };
+  const first = lineStart(text, start);
+  const typed = text.slice(first, start);
+  const above = lineAbove(text, start);
+  const line = linedUp(typed, above, stepOf(text));
+
+  let indentation = indentationOf(line);
+  if (OPENER.test(line)) indentation += stepOf(text);
+  else if (HEAD.test(above) && line.trim()) indentation = indentationOf(above);
+  if (line === typed) return { start, end, text: `\n${indentation}` };
+  return { start: first, end, text: `${line}\n${indentation}` };
+}
+
+/**
+ * A line that starts with `begin`, `end` or `until` goes back one step, unless it is there already.
+ * @param {string} line
+ * @param {string} above
+ * @param {string} step
+ */
+function linedUp(line, above, step) {
+  const depth = indentationOf(line).length;
+  const depthAbove = indentationOf(above).length;
+  const isDeepBegin = /^\s+begin\b/i.test(line) && HEAD.test(above) && depth > depthAbove;
+  const isDeepEnd = /^\s+(end|until)\b/i.test(line) && depth >= depthAbove && !/\bbegin\s*$/i.test(above);
+  return (isDeepBegin || isDeepEnd) && line.startsWith(step) ? line.slice(step.length) : line;
 }
 
 /**

@@ -15,7 +15,7 @@ scenario("the caret stays in view, lines are indented, and Tab has a way out", a
   await page.keyboard.press("Tab");
   assert.match(await textOf(page), /\nwhile \(a\) {\n {4}a = 0;\n}\n {4}$/);
   const gutter = await page.locator("#gutter").boundingBox();
-  const line = await page.locator('#painted [data-line="2"]').boundingBox();
+  const line = await page.locator("#painted").boundingBox();
   assert.ok(line.x >= gutter.x + gutter.width - 1);
 
   await page.keyboard.press("Shift+Tab");
@@ -23,6 +23,13 @@ scenario("the caret stays in view, lines are indented, and Tab has a way out", a
   await page.keyboard.press("Escape");
   await page.keyboard.press("Tab");
   assert.notEqual(await page.evaluate(() => document.activeElement.id), "text");
+});
+
+scenario("uPascal is indented as it is typed", async (page) => {
+  const program = "begin\n    if a then\n        b;\n    while a do\n    begin\n        b\n    end\nend.\n";
+  await page.click("#new");
+  await page.keyboard.type(program.replaceAll("    ", ""));
+  assert.equal(await textOf(page), program);
 });
 
 scenario("an error shows in place, the views stay, and its fix can be made and undone", async (page) => {

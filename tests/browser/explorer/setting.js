@@ -57,9 +57,7 @@ async function serveStatically(context) {
 }
 
 async function visit(context, { address, folder }, steps) {
-  // A stock Firefox cannot be told to pretend about these.
-  const preferences = { colorScheme: null, reducedMotion: null, forcedColors: null, contrast: null };
-  const page = await browser.newPage({ viewport: { width: 1366, height: 768 }, ...preferences });
+  const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
   context.after(() => page.close());
   page.setDefaultTimeout(20_000);
   const faults = [];

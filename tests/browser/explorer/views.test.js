@@ -47,7 +47,9 @@ scenario("a large graph opens fitted, can be zoomed and dragged, and is saved as
   const fitted = await page.locator("#left svg").boundingBox();
   assert.ok(fitted.height <= frame.height && fitted.height > frame.height * 0.9);
 
-  await picture.dblclick();
+  // Firefox's driver cannot make a double click of two clicks.
+  await picture.hover();
+  await picture.dispatchEvent("dblclick", { clientX: frame.x + frame.width / 2, clientY: frame.y + frame.height / 2 });
   assert.ok((await widthOf(page, "#left svg")) > 10 * fitted.width);
   const before = await picture.evaluate((own) => own.scrollTop);
   await page.mouse.down();
@@ -88,7 +90,8 @@ scenario("panes can be resized and maximised, and large text leaves room for the
 
   for (let click = 0; click < 5; click++) await page.click("#larger");
   const { height } = await page.locator("#text").boundingBox();
-  assert.ok(height / (await page.locator("#painted .line").first().boundingBox()).height >= 13);
+  const lineHeight = await page.evaluate(() => document.querySelector("#painted .line").offsetHeight);
+  assert.ok(height / lineHeight >= 13);
 });
 
 scenario("markup stays text", async (page) => {
