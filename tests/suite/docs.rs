@@ -28,6 +28,15 @@ fn links_between_pages_lead_somewhere() {
     }
 }
 
+#[test]
+fn each_page_of_the_manual_has_an_example_that_is_run() {
+    for page in common::files_with_extension("docs", "md") {
+        let text = fs::read_to_string(&page).unwrap();
+        let has_example = text.contains("```sh\n") || text.contains("```console\n");
+        assert!(has_example, "{}", page.display());
+    }
+}
+
 /// The contents of each fenced block of a language.
 fn blocks(language: &str) -> Vec<String> {
     let opening = format!("```{language}\n");
@@ -55,12 +64,21 @@ fn shell(script: &str, input: String) -> std::process::Output {
     command.output().unwrap()
 }
 
+/// Elsewhere it needs a download, for Gradescope's platform.
+#[cfg(unix)]
+fn can_make_autograder() -> bool {
+    cfg!(all(target_os = "linux", target_arch = "x86_64"))
+}
+
 /// A `console` block is a command and exactly what it prints, but for lines left out at a `...`.
 /// What follows the debugger's prompt is typed.
 #[cfg(unix)]
 #[test]
 fn transcripts_are_true() {
     for block in blocks("console") {
+        if !can_make_autograder() && block.contains("lancet autograder") {
+            continue;
+        }
         let (command, expected) = block.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
         let mut typed = String::new();
         for line in expected.lines() {
@@ -96,6 +114,12 @@ fn commands_work() {
             continue;
         }
         if block.contains("riscv64") && !common::has_tool("riscv64-unknown-elf-as") {
+            continue;
+        }
+        if !can_make_autograder() && block.contains("lancet autograder") {
+            continue;
+        }
+        if block.contains("python3") && !common::has_tool("python3") {
             continue;
         }
         let output = shell(&block, String::new());
