@@ -14,17 +14,18 @@ need_packages() {
 
 # cargo_for TARGET COMMAND [ARGUMENTS]
 # Where rustup cannot fetch a target, Debian's Rust builds the standard library for it from source.
+# Each target has a folder of its own, or the two compilers would replace each other's build scripts.
 cargo_for() {
     local target=$1 command=$2
     shift 2
     if rustup target list --installed | grep -qx "$target" || timeout 60 rustup target add "$target" 2>/dev/null; then
-        cargo "$command" --target "$target" --target-dir "$target_folder/cross" "$@"
+        cargo "$command" --target "$target" --target-dir "$target_folder/for-$target" "$@"
         return
     fi
     need_packages rustc-web cargo-web rust-web-src
     CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER="$(find "$(rustc --print sysroot)" -name rust-lld | head -n 1)" \
         RUSTC=/usr/bin/rustc RUSTDOC=/usr/bin/rustdoc RUSTC_BOOTSTRAP=1 \
-        /usr/bin/cargo "$command" -Zbuild-std=std,panic_abort --target "$target" --target-dir "$target_folder/cross" "$@"
+        /usr/bin/cargo "$command" -Zbuild-std=std,panic_abort --target "$target" --target-dir "$target_folder/for-$target" "$@"
 }
 
 LINUX=x86_64-unknown-linux-gnu
@@ -58,7 +59,7 @@ cargo_for_download() (
 program_for() {
     local suffix=
     [ "$1" != "$WINDOWS" ] || suffix=.exe
-    echo "$target_folder/cross/$1/release/lancet$suffix"
+    echo "$target_folder/for-$1/$1/release/lancet$suffix"
 }
 
 # Makes `wine` ready to run the program for Windows.
