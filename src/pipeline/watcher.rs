@@ -240,14 +240,17 @@ impl<'a> Watcher<'a> {
         let addresses = addresses_of_instructions(assembly, text, lines);
         for (stage, listing) in &mut notes.listings {
             match stage {
-                Stage::Asm => link_lines(listing, &assembly_lines(text, lines)),
+                Stage::Asm => {
+                    for (own, span) in lines.instructions() {
+                        if let Some(span) = span {
+                            listing.add_addresses(text.line_number(span), own);
+                        }
+                    }
+                }
                 Stage::Liveness => {
-                    let pairs = self
-                        .liveness_lines
-                        .iter()
-                        .copied()
-                        .zip(addresses.iter().cloned());
-                    link_lines(listing, &Vec::from_iter(pairs));
+                    for (&line, own) in self.liveness_lines.iter().zip(&addresses) {
+                        listing.add_addresses(line, own.clone());
+                    }
                 }
                 _ => {}
             }
@@ -282,23 +285,6 @@ impl<'a> Watcher<'a> {
 /// handed out.
 pub fn trust(what: &str, verdict: Result<(), String>) -> Result<(), Stop> {
     verdict.map_err(|problem| Stop::OwnMistake(format!("the compiler got {what} wrong: {problem}")))
-}
-
-fn link_lines(listing: &mut Listing, lines: &[(usize, Range<u32>)]) {
-    for (line, addresses) in lines {
-        listing.add_addresses(*line, addresses.clone());
-    }
-}
-
-/// The line of each instruction in some assembly, and its addresses.
-fn assembly_lines(text: &Source, lines: &LineTable) -> Vec<(usize, Range<u32>)> {
-    let mut found = Vec::new();
-    for (addresses, span) in lines.instructions() {
-        if let Some(span) = span {
-            found.push((text.line_number(span), addresses));
-        }
-    }
-    found
 }
 
 /// For each instruction that the compiler printed, in order: what the assembler made of it.

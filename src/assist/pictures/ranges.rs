@@ -177,7 +177,10 @@ impl Column<'_> {
                 .or(tops_of_instructions.last())
         };
         for range in &self.ranges {
-            let (Some(&first), Some(&last)) = (top_of(range.from), top_of(range.to)) else {
+            let Some(&first) = top_of(range.from) else {
+                continue;
+            };
+            let Some(&last) = top_of(range.to) else {
                 continue;
             };
             // An instruction reads in the upper half of its line, and writes in the lower.

@@ -127,7 +127,9 @@ fn simplified(mut node: Node) -> Node {
 fn grouped_to_the_left(first: Node, links: Vec<Node>) -> Node {
     let mut left = first;
     let mut links = links.into_iter();
-    while let (Some(mut operator), Some(right)) = (links.next(), links.next()) {
+    while let Some(mut operator) = links.next()
+        && let Some(right) = links.next()
+    {
         operator.is_operator = true;
         operator.children = vec![left, right];
         left = operator;

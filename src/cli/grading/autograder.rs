@@ -23,19 +23,9 @@ use crate::cli::arguments::{AutograderArguments, Command, TestArguments};
 use crate::host::{Exit, Trouble, files, terminal};
 use crate::source::hints;
 
-/// Keys that are about marking at home. On Gradescope `run_autograder` decides these things.
-const KEYS_LEFT_OUT: [&str; 10] = [
-    "submissions",
-    "in",
-    "deadline",
-    "jobs",
-    "logs",
-    "json",
-    "junit",
-    "gradescope",
-    "csv",
-    "html",
-];
+/// Keys that are about marking at home, as are those of the reports. On Gradescope `run_autograder`
+/// decides these things.
+const KEYS_FOR_HOME: [&str; 4] = ["submissions", "in", "deadline", "jobs"];
 /// The staff's own script, for setting up more than packages.
 const OWN_SET_UP: &str = "setup.sh";
 
@@ -61,7 +51,8 @@ pub fn autograder(arguments: &AutograderArguments) -> Result<Exit, Trouble> {
     let case_count = count_cases(&test, &settings)?;
 
     let mut members = course_files(arguments, &test, &settings)?;
-    let settings_text = SettingsFile::read(&settings_path)?.text_without(&KEYS_LEFT_OUT);
+    let left_out = [&KEYS_FOR_HOME[..], &settings::KEYS_OF_TEST].concat();
+    let settings_text = SettingsFile::read(&settings_path)?.text_without(&left_out);
     members.insert(
         format!("course/{NAME}"),
         Member::text(&settings_text, false),

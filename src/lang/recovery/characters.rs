@@ -77,8 +77,10 @@ pub fn nested_comment<T: Vocabulary>(site: &Site<T>) -> Vec<Repair> {
             let mut later = site.tokens[index..]
                 .iter()
                 .map(|lexeme| lexeme.span.start());
-            let spare = later.find(|&offset| text[offset..].starts_with(closer));
-            let (Some(inner), Some(spare)) = (gap.rfind(closer), spare) else {
+            let Some(spare) = later.find(|&offset| text[offset..].starts_with(closer)) else {
+                continue;
+            };
+            let Some(inner) = gap.rfind(closer) else {
                 continue;
             };
 

@@ -39,7 +39,7 @@ const PATH_KEYS: [&str; 11] = [
     "out",
 ];
 /// Outside any table these are for `test` alone, so that no other command overwrites the marks.
-const KEYS_OF_TEST: [&str; 6] = ["logs", "json", "junit", "gradescope", "csv", "html"];
+pub const KEYS_OF_TEST: [&str; 6] = ["logs", "json", "junit", "gradescope", "csv", "html"];
 
 /// Where the options came from.
 #[derive(Default)]
